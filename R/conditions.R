@@ -1,0 +1,71 @@
+# Messages are pasted together and never used as a format, so users' text stays as typed.
+new_condition <- function(type, kind, argument, ...) {
+  structure(
+    list(message = paste0(...), call = NULL, argument = argument),
+    class = c(paste0("marktest_", type, c(paste0("_", kind), "")), type, "condition")
+  )
+}
+
+abort <- function(kind, argument, ...) {
+  stop(new_condition("error", kind, argument, ...))
+}
+
+# An error whose message starts with the argument's name.
+abort_argument <- function(argument, ...) {
+  abort("argument", argument, "`", argument, "` ", ...)
+}
+
+warn <- function(kind, argument, ...) {
+  warning(new_condition("warning", kind, argument, ...))
+}
+
+inform <- function(kind, argument, ...) {
+  message(new_condition("message", kind, argument, ..., "\n"))
+}
+
+quoted <- function(text) {
+  paste0("\"", text, "\"")
+}
+
+# "a, b or c", cut short after `most` items.
+listing <- function(items, last = "and", most = 12L) {
+  if (length(items) > most) {
+    items <- c(items[seq_len(most)], paste(big_number(length(items) - most), "more"))
+  }
+  if (length(items) < 2L) {
+    return(paste(items, collapse = ""))
+  }
+  paste(paste(items[-length(items)], collapse = ", "), last, items[length(items)])
+}
+
+big_number <- function(number) {
+  format(number, big.mark = ",", scientific = number >= 1e15, trim = TRUE, decimal.mark = ".")
+}
+
+short_number <- function(number) {
+  as.character(signif(number, 4))
+}
+
+counted <- function(count, noun) {
+  paste0(big_number(count), " ", noun, if (count != 1) "s")
+}
+
+# "3 marks (points 2, 5 and 9)"
+counted_at <- function(indices, noun, place = "point") {
+  paste0(
+    counted(length(indices), noun), " (", place, if (length(indices) > 1L) "s", " ",
+    listing(indices, most = 5L), ")"
+  )
+}
+
+# What the user passed, briefly.
+describe <- function(value) {
+  if (is.null(value)) {
+    return("NULL")
+  }
+  if (is.atomic(value) && !is.object(value) && length(value) %in% 1:4) {
+    shown <- if (is.character(value)) ifelse(is.na(value), "NA", quoted(value)) else value
+    return(paste(shown, collapse = ", "))
+  }
+  paste0("an object of class ", quoted(class(value)[1L]), " and length ", length(value))
+}

@@ -1,0 +1,78 @@
+check_distances <- function(r, lowest = 0) {
+  if (!is.numeric(r) || length(r) == 0L || !all(is.finite(r))) {
+    abort_argument("r", "must be a vector of finite numbers, not ", describe(r), ".")
+  }
+  check_count(length(r), "length(r)", most = limits$distances)
+  r <- as.double(r)
+  if (r[1L] < lowest || is.unsorted(r, strictly = TRUE)) {
+    abort_argument(
+      "r", "must be strictly increasing", if (lowest == 0) " and not negative",
+      ". Use, for example, seq(0, 10, by = 0.1)."
+    )
+  }
+  r
+}
+
+check_interval <- function(rinterval, lowest = 0) {
+  ends <- if (is.numeric(rinterval) && length(rinterval) == 2L) as.double(rinterval) else NA
+  if (!all(is.finite(ends)) || ends[1L] < lowest || ends[1L] > ends[2L]) {
+    abort_argument(
+      "rinterval", "must be two finite numbers c(from, to) with ", if (lowest == 0) "0 <= ",
+      "from <= to, not ", describe(rinterval), "."
+    )
+  }
+  ends
+}
+
+# The first and last row of `r` in the closed interval. An end that a grid value misses only by
+# rounding, as 0.3 misses 3 * 0.1, includes it.
+interval_rows <- function(r, rinterval) {
+  if (is.null(rinterval)) {
+    return(c(1L, length(r)))
+  }
+  ends <- rinterval + c(-1, 1) * 1e-12 * abs(rinterval)
+  inside <- which(r >= ends[1L] & r <= ends[2L])
+  span <- paste0("from ", short_number(r[1L]), " to ", short_number(r[length(r)]))
+  if (length(inside) == 0L) {
+    abort_argument(
+      "rinterval", "holds none of the distances `r`, which run ", span, ". Widen it."
+    )
+  }
+  last_gap <- if (length(r) > 1L) r[length(r)] - r[length(r) - 1L] else 0
+  if (ends[2L] > r[length(r)] + last_gap + 4e-12 * abs(ends[2L])) {
+    warn(
+      "interval", "rinterval", "`rinterval` goes up to ", short_number(rinterval[2L]), ", but ",
+      "the distances `r` only run ", span, ". The test ends there; extend `r` to go further."
+    )
+  }
+  range(inside)
+}
+
+# spatstat's default for K.
+default_rmax <- function(pattern) {
+  sides <- window_sides(pattern$window)
+  if (length(sides) == 3L) {
+    return(sqrt(sum(sides^2)) / 2)
+  }
+  min(min(sides) / 4, sqrt(1000 * window_volume(pattern$window) / (pi * length(pattern$x))))
+}
+
+default_grid <- function(rmax) {
+  unique(seq(0, rmax, length.out = 513L))
+}
+
+# The distances to compute: those of the grid that are tested.
+tested_distances <- function(r, rinterval, patterns) {
+  if (!is.null(rinterval)) {
+    rinterval <- check_interval(rinterval)
+  }
+  r <- if (!is.null(r)) {
+    check_distances(r)
+  } else if (!is.null(rinterval)) {
+    default_grid(rinterval[2L])
+  } else {
+    default_grid(min(vapply(patterns, default_rmax, 0)))
+  }
+  rows <- interval_rows(r, rinterval)
+  r[rows[1L]:rows[2L]]
+}

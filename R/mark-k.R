@@ -1,0 +1,93 @@
+#' Mark-weighted K-function
+#'
+#' Estimates how a function of two marks adds up over pairs of points within each distance, beside
+#' the value to expect if the marks had been dealt to the points at random.
+#'
+#' @details
+#' For \eqn{n} points \eqn{x_i} with marks \eqn{m_i} in a window \eqn{W},
+#' \deqn{K_f(r) = \frac{|W|}{n (n - 1) c_f} \sum_{i \ne j} f(m_i, m_j) \, e_{ij} \,
+#'   1(\|x_i - x_j\| \le r),}{K_f(r) = |W| / (n (n - 1) c_f) * sum over i != j of
+#'   f(m_i, m_j) e_ij 1(|x_i - x_j| <= r),}
+#' where \eqn{e_{ij}}{e_ij} is the edge weight and \eqn{c_f} is the mean of \eqn{f} over the
+#' \eqn{n (n - 1)} ordered pairs of distinct points. The mean of \eqn{K_f} over all permutations of
+#' the marks, \eqn{T_0}, is then exactly the estimate of Ripley's \eqn{K} with the same weights.
+#' For `"moran"`, \eqn{c_f} is the sample variance and \eqn{T_0 = -K / n}.
+#'
+#' A distance that differs from \eqn{r} only by rounding of the coordinates counts as equal to it,
+#' so the curve does not depend on the unit, the origin or the grid. Coincident points count from
+#' \eqn{r = 0}.
+#'
+#' [spatstat.explore::Kmark()] differs by a constant factor; see `vignette("spatstat-and-get")`.
+#'
+#' @section Mark functions:
+#' | `f` | \eqn{f(a, b)} | marks | a curve above \eqn{T_0} says that |
+#' | --- | --- | --- | --- |
+#' | `"m"` | \eqn{a} | numbers, none negative | points with close neighbours have large marks |
+#' | `"mm"` | \eqn{a b} | numbers, none negative | close pairs have large marks |
+#' | `"gamma"` | \eqn{(a - b)^2 / 2} | numbers | close pairs differ |
+#' | `"abs_diff"` | `abs(a - b)` | numbers | close pairs differ |
+#' | `"moran"` | \eqn{(a - \bar m)(b - \bar m)}{(a - mean)(b - mean)} | numbers | they are alike |
+#' | `"equal"` | 1 if \eqn{a = b} | factor, text or logical | close pairs share a category |
+#'
+#' Logical marks count as 0 and 1 for the numeric functions. A factor is never read as its codes.
+#'
+#' `f` can also be a vectorised R function of two marks, symmetric or not. It is evaluated once
+#' for every pair of distinct mark values, so there can be at most 15,000 of those, and the table
+#' takes 8 bytes a pair (800 MB for 10,000 values).
+#'
+#' @section Edge corrections:
+#' `"translate"` works in every window. It is exact in rectangles, boxes and masks; in polygons
+#' the weights come from a table that is made once, and are within 0.5% of the exact ones.
+#' `"isotropic"` is exact, in rectangles and polygons only. Weights are capped at 100. A warning
+#' says when distances you chose reach that cap or pass the window's extent. A test is exact with
+#' any correction, `"none"` included.
+#'
+#' @param X The marked points: a spatstat `ppp` or `pp3`, an `sf` object of points in a projected
+#'   coordinate system, or a data frame. A list of these is pooled; see [mark_test()].
+#' @param f The mark function: `"m"`, `"mm"`, `"gamma"`, `"abs_diff"`, `"moran"`, `"equal"`, or a
+#'   vectorised function of two marks.
+#' @param r Numeric vector of increasing distances. The default is 513 values from 0 to the
+#'   largest distance that spatstat would use for \eqn{K}.
+#' @param correction String: `"translate"`, `"isotropic"` or `"none"`. spatstat's spellings
+#'   `"trans"`, `"translation"`, `"iso"`, `"Ripley"` and `"un"` work too.
+#' @param transform `"none"`; `"sqrt"` for the L-function, \eqn{\sqrt{K / \pi}}{sqrt(K / pi)} or in
+#'   three dimensions \eqn{(3 K / 4 \pi)^{1/3}}{(3 K / (4 pi))^(1/3)}; `"fourth_root"`; `"arcsine"`
+#'   for \eqn{\arcsin \sqrt{1 - x}}{asin(sqrt(1 - x))}; or an R function that acts on each value
+#'   separately. `NULL` means `"sqrt"` if `f` cannot be negative and `"none"` otherwise.
+#' @param mark String or number: the name or position of the mark column. It is needed only if
+#'   several columns suit `f`. Integer, `units` and `difftime` columns count as numbers.
+#' @param na_rm Logical: drop points whose mark is `NA`, with a message? Otherwise they are an error.
+#' @param window For a data frame or `sf` object, the study region: an `owin`, an `sf` polygon, or
+#'   for three coordinates a `box3`. By default it is estimated from the points, with a message.
+#' @param coords For a data frame, the names or positions of two or three coordinate columns. By
+#'   default they are `x` and `y`, in any letter case. Rows with nothing in them are dropped, with
+#'   a message.
+#' @return A spatstat [fv][spatstat.explore::fv.object] with the columns `r`, `obs` (\eqn{K_f}) and
+#'   `theo` (\eqn{T_0}), both transformed.
+#' @inherit marktest-package references
+#' @seealso [mark_test()] for the test, [mark_moments()] for the exact standard deviation.
+#' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
+#' plot(mark_k(spatstat.data::spruces, f = "mm", transform = "sqrt"))
+#'
+#' # One column of several, and a function of your own
+#' mark_k(spatstat.data::finpines, f = function(a, b) pmin(a, b), mark = "height")
+#' @export
+mark_k <- function(X, f = "m", r = NULL, correction = "translate", transform = "none",
+                   mark = NULL, na_rm = FALSE, window = NULL, coords = NULL) {
+  functions <- check_mark_functions(f, several = FALSE)
+  transform <- check_transform(transform)
+  design <- mark_design(X, functions, correction, mark, na_rm, window, coords, least_points = 2L)
+  curve <- observed_curve(design, r, transform, with_sd = FALSE)
+  new_fv(curve[c("r", "obs", "theo")], curve$axes)
+}
+
+observed_curve <- function(design, r, transform, with_sd) {
+  distances <- tested_distances(r, NULL, design$patterns)
+  request <- c(design_request(design, distances, transform), list(sd = with_sd, seed = c(0, 0)))
+  answer <- run_design("mark_curve", design, request)
+  if (!is.null(r)) {
+    check_design_reach(design, distances, answer)
+  }
+  axes <- mark_axes(design$functions[[1L]]$name, request$transforms[[1L]]$label, design$unit)
+  c(answer, list(r = distances, axes = axes))
+}

@@ -1,0 +1,147 @@
+#' Test thousands of marks on one pattern
+#'
+#' Runs the test of [mark_test()] for each of many marks, such as the genes of a tissue section or
+#' the traits of a forest plot, and adjusts the p-values. The pairs of points are found once.
+#'
+#' @details
+#' With exact scaling each mark stops early by the rule of Besag and Clifford (1991). If the
+#' \eqn{h}-th permutation that is as extreme as the data is number \eqn{l}, where \eqn{h} is
+#' `exceedances`, then \eqn{p = h / l}. A mark that never gets there uses all `nsim` permutations and
+#' has the ordinary p-value. Both are valid p-values, and a mark with nothing in it takes about
+#' \eqn{h (1 + \log(nsim / h))}{h (1 + log(nsim / h))} permutations. Other scalings always use all.
+#'
+#' No p-value is below `1 / (nsim + 1)`. To detect \eqn{k} marks among \eqn{M} after adjustment,
+#' `nsim` must exceed about \eqn{M / (k \alpha)}{M / (k alpha)}.
+#'
+#' Every mark gets the same permutations, those that [mark_test()] would draw from the same seed. So
+#' a mark's result does not depend on the other columns, apart from `p_adj`. Under a
+#' [future::plan()] with workers the marks are sent to them in chunks, with the same results.
+#'
+#' @inheritParams mark_test
+#' @param X The points: a spatstat `ppp` or `pp3`, an `sf` object or a data frame.
+#' @param marks A data frame, a matrix or a sparse matrix such as a `dgCMatrix`, with one *row for
+#'   each point* and one column for each mark; or names of mark columns of `X`. The default is all
+#'   mark columns of `X`. A sparse matrix is made dense only one column at a time.
+#' @param f String: one built-in mark function; see [mark_k()].
+#' @param nsim Whole number: the most permutations for one mark.
+#' @param ... Must be empty; the arguments after it are given by name.
+#' @param scaling String, as in [mark_test()]. The default is `"exact"`, or `"qdir"` if `transform`,
+#'   `strata` or a rank measure rules that out.
+#' @param alpha Number between 0 and 1: the level at which `plot()` highlights adjusted p-values.
+#' @param strata The name of a mark column of `X`, or a factor with one value for each point.
+#' @param exceedances Whole number: \eqn{h} of the stopping rule, for exact scaling. The relative
+#'   error of a p-value that stopped early is about \eqn{1 / \sqrt{h}}{1 / sqrt(h)}.
+#' @param adjust String: a method of [p.adjust()].
+#' @return A data frame of class `marktest_screen` with one row for each mark, in their order:
+#' \describe{
+#'   \item{`mark`}{The column's name, or its position as text.}
+#'   \item{`statistic`, `p`, `p_adj`}{The data's measure, and the p-value before and after
+#'     adjustment over the marks that could be tested.}
+#'   \item{`nsim`}{The permutations used.}
+#'   \item{`r`, `z`, `direction`}{The distance of the largest scaled residual, its value, and
+#'     whether it lies `"above"` or `"below"` the null expectation.}
+#'   \item{`reason`}{`NA`, or why the mark could not be tested, such as being constant or having
+#'     missing values. Its other columns are then `NA`.}
+#' }
+#' @references Besag, J. and Clifford, P. (1991). Sequential Monte Carlo p-values. *Biometrika* 78,
+#'   301-304.
+#' @seealso [plot.marktest_screen()], `vignette("large-data")`.
+#' @examples
+#' set.seed(1)
+#' cells <- data.frame(x = runif(500), y = runif(500))
+#' genes <- matrix(rpois(500 * 40, 2), 500, dimnames = list(NULL, paste0("gene", 1:40)))
+#' genes[, 1] <- rpois(500, 2 + 2 * sin(12 * cells$x))
+#' found <- mark_screen(cells, genes, f = "moran", window = spatstat.geom::square(1))
+#' head(found[order(found$p), ])
+#' plot(found)
+#' @export
+mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval = NULL, r = NULL,
+                        correction = "translate", transform = NULL, scaling = NULL,
+                        measure = "max", alternative = "two.sided", alpha = 0.05, strata = NULL,
+                        exceedances = 20, adjust = "BH", window = NULL, coords = NULL) {
+  check_no_dots(...)
+  f <- built_in_function(f)
+  transform <- check_transform(transform)
+  settings <- screen_settings(scaling, measure, alternative, alpha, transform, strata)
+  transform <- transform_for_scaling(settings$scaling, transform, strata)
+  if (!missing(exceedances) && settings$scaling != "exact") {
+    abort_argument("exceedances", "is only for scaling = \"exact\". Leave it out.")
+  }
+  adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
+  correction <- check_correction(correction)
+  pattern <- as_pattern(check_given(X, "X"), window, coords)
+  check_enough_points(pattern, 3L)
+  check_correction_fits(correction, pattern$window)
+  marks <- screen_marks(marks, pattern, f$type, if (is_string(strata)) strata)
+
+  request <- c(engine_pattern(pattern), settings, list(
+    r = tested_distances(r, rinterval, list(pattern)), correction = correction, name = f$name,
+    transforms = list(resolve_transform(transform, f$is_signed, length(window_sides(pattern$window)))),
+    nsim = check_count(nsim, "nsim", most = limits$nsim),
+    exceedances = check_count(exceedances, "exceedances", most = limits$nsim),
+    strata = strata_codes(strata, pattern), seed = draw_seed()
+  ))
+  found <- screen_in_chunks(request, marks)
+  warn_if_few_simulations(request$nsim, settings$alpha)
+  if (!is.null(r) || !is.null(rinterval)) {
+    warn_if_unsupported(correction, max(request$r), list(pattern$window), found$capped)
+  }
+  screen_table(found, marks, request, adjust)
+}
+
+screen_settings <- function(scaling, measure, alternative, alpha, transform, strata) {
+  is_default <- is.null(scaling)
+  if (is_default) {
+    is_rank <- measures[[check_choice(measure, "measure", names(measures))]]$is_rank
+    is_plain <- is.null(transform) || identical(transform, "none")
+    scaling <- if (is_plain && is.null(strata) && !is_rank) "exact" else "qdir"
+  }
+  test_settings(scaling, measure, alternative, alpha, is_default)
+}
+
+# A list of vectors with one value for each mark, and the count `capped`.
+screen_in_chunks <- function(request, marks) {
+  count <- length(marks$names)
+  fields <- c("statistic", "p", "nsim", "peak_row", "peak_residual")
+  found <- lapply(stats::setNames(nm = fields), function(field) rep(NA_real_, count))
+  found <- c(found, list(fault = character(count), capped = 0))
+  testable <- which(is.na(marks$reasons))
+  # Each chunk repeats the pair search, so there are only enough to keep workers busy and fed.
+  pieces <- if (has_workers()) {
+    max(4 * min(future::nbrOfWorkers(), 100), mark_bytes(marks, length(request$x)) / 1e8)
+  } else {
+    1
+  }
+  chunks <- split(testable, ceiling(seq_along(testable) * ceiling(pieces) / length(testable)))
+  run_tasks(
+    seq_along(chunks), function(index) engine_marks(marks, chunks[[index]]), screen_chunk, request,
+    collect = function(index, answer) {
+      for (field in c(fields, "fault")) {
+        found[[field]][chunks[[index]]] <<- answer[[field]]
+      }
+      found$capped <<- answer$capped
+    },
+    label = "Marks", functions = Filter(is.function, request$transforms[[1L]])
+  )
+  found
+}
+
+screen_chunk <- function(marks, request) {
+  run_engine("mark_screen", c(request, list(marks = marks)))
+}
+
+fault_reasons <- c(
+  missing = "missing (NA) values", infinite = "infinite values", constant = "constant",
+  negative = "negative values", zero_mean = "f is zero for every pair"
+)
+
+screen_table <- function(found, marks, request, adjust) {
+  reason <- ifelse(is.na(marks$reasons), fault_reasons[found$fault], marks$reasons)
+  table <- data.frame(
+    mark = marks$names, statistic = found$statistic, p = found$p,
+    p_adj = stats::p.adjust(found$p, adjust), nsim = as.integer(found$nsim),
+    r = request$r[found$peak_row], z = found$peak_residual,
+    direction = c("below", NA, "above")[sign(found$peak_residual) + 2], reason = unname(reason)
+  )
+  structure(table, class = c("marktest_screen", "data.frame"), alpha = request$alpha)
+}

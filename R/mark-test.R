@@ -1,0 +1,129 @@
+#' Test whether marks depend on locations
+#'
+#' The Monte Carlo deviation test of random labelling. The points stay where they are, the marks
+#' are permuted `nsim` times, and the data's mark-weighted K-function (see [mark_k()]) is compared
+#' with those of the permutations over all tested distances at once.
+#'
+#' @inheritSection curve_test How curves are tested
+#' @inheritSection curve_test The band
+#' @inheritSection curve_test Combined tests
+#'
+#' @section Exact scaling:
+#' `scaling = "exact"` divides by the standard deviation of [mark_moments()]. No simulated curve
+#' has to be kept, so memory grows with `nsim` only through `deviations`. It works on the K scale,
+#' with `"max"`, `"int2"` and `"int"`, and without `strata`. The pointwise band of its integral
+#' measures is the normal one, 1.96 standard deviations to each side.
+#'
+#' @section Strata:
+#' With `strata`, marks move only among points of the same stratum, so that a known difference
+#' between species or plots is not taken for interaction. Pairs across strata still count.
+#' \eqn{T_0} is then unknown, and each curve is compared with the mean of the others.
+#'
+#' @section Replicated patterns:
+#' A list of patterns, such as a `solist` or a column of a hyperframe, gives one test. Marks are
+#' permuted within each pattern, and each pattern's \eqn{K_f} has its own \eqn{c_f}. The curves are
+#' averaged before the transformation with weights proportional to \eqn{n (n - 1) / |W|}, so that
+#' every close pair counts the same. The default grid is the shortest of the patterns' own. A
+#' pattern with fewer than 3 points is left out with a warning and listed in `replicates`.
+#'
+#' @inheritParams mark_k
+#' @inheritParams curve_test
+#' @param X The marked points: a spatstat `ppp` or `pp3`, an `sf` object of points in a projected
+#'   coordinate system, a data frame, or a list of these.
+#' @param f The mark function: `"m"`, `"mm"`, `"gamma"`, `"abs_diff"`, `"moran"`, `"equal"`, or a
+#'   vectorised function of two marks; see [mark_k()]. Several names, or a list of names and
+#'   functions, give one combined test.
+#' @param nsim Whole number of permutations.
+#' @param r Numeric vector of increasing distances. The default is 513 values from 0 to
+#'   `rinterval[2]`, or else to the largest distance that spatstat would use for \eqn{K}.
+#' @param transform As in [mark_k()]. The default, `NULL`, means `"sqrt"` (the L-function) if `f`
+#'   cannot be negative and the scaling is not `"exact"`, and `"none"` otherwise.
+#' @param scaling String: `"qdir"`, `"q"`, `"st"`, `"none"` or `"exact"`.
+#' @param strata The name of a mark column, or a factor with one value for each point. For a list
+#'   of patterns, a name or a list of factors.
+#' @param permutations Integer matrix with one row for each point tested and one column for each
+#'   simulation, used in place of random ones: simulation `i` has the marks
+#'   `marks[permutations[, i]]`. For a single pattern without `strata`.
+#' @inherit curve_test return
+#' @inherit marktest-package references
+#' @seealso [plot.marktest_result()], [summary.marktest_result()], [as_envelope()];
+#'   [marktest-package] for seeds, threads and limits.
+#' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
+#' set.seed(1)
+#' result <- mark_test(spatstat.data::spruces, f = "mm")
+#' result
+#' plot(result, centre = TRUE)
+#'
+#' # One test over three mark functions
+#' mark_test(spatstat.data::longleaf, f = c("m", "mm", "gamma"))
+#'
+#' # Permute cell areas only within each cell type
+#' mark_test(spatstat.data::betacells, f = "gamma", mark = "area", strata = "type")
+#' @export
+mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
+                      correction = "translate", transform = NULL, scaling = "qdir",
+                      measure = "max", alternative = "two.sided", alpha = 0.05,
+                      mark = NULL, na_rm = FALSE, strata = NULL, permutations = NULL,
+                      savefuns = FALSE, window = NULL, coords = NULL) {
+  data_name <- label_of(substitute(X))
+  is_default_nsim <- missing(nsim)
+  functions <- check_mark_functions(f)
+  settings <- test_settings(scaling, measure, alternative, alpha, missing(scaling))
+  transform <- transform_for_scaling(settings$scaling, check_transform(transform), strata)
+  nsim <- check_count(nsim, "nsim", most = limits$nsim)
+  savefuns <- check_flag(savefuns, "savefuns")
+  design <- mark_design(X, functions, correction, mark, na_rm, window, coords, strata)
+  distances <- tested_distances(r, rinterval, design$patterns)
+
+  request <- design_request(design, distances, transform)
+  if (is.null(permutations)) {
+    request$seed <- draw_seed()
+  } else {
+    check_free_single_pattern(design, strata)
+    permutations <- check_permutations(permutations, length(design$patterns[[1L]]$x))
+    nsim <- permutation_count(permutations, nsim, is_default_nsim)
+    request$patterns[[1L]]$permutations <- permutations
+    request$seed <- c(0, 0)
+  }
+  request <- c(
+    request, settings,
+    list(nsim = nsim, savefuns = savefuns, is_pooled = !is.null(design$replicates))
+  )
+  answer <- run_design("mark_test", design, request)
+  warn_if_few_simulations(nsim, settings$alpha)
+  if (!is.null(r) || !is.null(rinterval)) {
+    check_design_reach(design, distances, answer)
+  }
+
+  tests <- lapply(seq_along(functions), function(index) {
+    mark_result(design, request, answer, index, c(settings, nsim = nsim), data_name)
+  })
+  combine_results(stats::setNames(tests, names(functions)), answer$report$p_value)
+}
+
+check_free_single_pattern <- function(design, strata) {
+  if (!is.null(strata) || !is.null(design$replicates)) {
+    abort_argument(
+      "permutations", "cannot be combined with `strata` or with a list of patterns. ",
+      "Leave it out and use set.seed()."
+    )
+  }
+}
+
+mark_result <- function(design, request, answer, index, settings, data_name) {
+  f <- design$functions[[index]]
+  transform <- request$transforms[[index]]$label
+  strata <- lapply(design$patterns, `[[`, "strata")
+  settings <- c(settings, list(
+    f = f$name, correction = design$correction, transform = transform,
+    dimension = design$dimension, mark = design$patterns[[1L]]$mark_name,
+    n = sum(vapply(design$patterns, function(pattern) length(pattern$x), 0L)),
+    strata = sum(vapply(strata, function(codes) max(0L, codes), 0L)),
+    has_theo = all(lengths(strata) == 0L)
+  ))
+  new_result(
+    answer$report$outcomes[[index]], request$r, mark_axes(f$name, transform, design$unit),
+    settings, "Monte Carlo test of random labelling", data_name,
+    replicate_fields(design, answer, index, request$r)
+  )
+}

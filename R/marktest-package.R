@@ -1,0 +1,51 @@
+#' marktest: do the values at mapped points depend on where the points are?
+#'
+#' Monte Carlo deviation tests for marked point patterns. Start with [mark_test()] and
+#' `vignette("marktest")`.
+#'
+#' * Test a pattern: [mark_test()]; thousands of marks: [mark_screen()]; any curves: [curve_test()].
+#' * Describe a pattern: [mark_k()], [mark_moments()].
+#' * Use a result: [plot.marktest_result()], [summary.marktest_result()], [as_envelope()].
+#' * Plan a study: [mark_power()], [rseqnimpp()], [rexpimcp()], [toy_power()], [power_study].
+#'
+#' @section Randomness:
+#' Each call takes a seed from R's generator, so [set.seed()] decides the result. Permutation
+#' \eqn{i} depends only on that seed and on \eqn{i}: results are identical, to the last bit, for
+#' any number of threads or workers, any memory budget and any setting of `marktest.simd`.
+#'
+#' @section Options:
+#' \describe{
+#'   \item{`marktest.threads`}{The number of threads. The default is
+#'     [parallelly::availableCores()]. Set it to 1 inside parallel loops of your own.}
+#'   \item{`marktest.memory`}{The bytes for pairs of points and permuted marks; 768 MiB by default.
+#'     Pairs that do not fit are made afresh, tile by tile, for each batch of permutations. At
+#'     least 140 bytes a point are used whatever the budget. The curves come on top: 8 bytes for
+#'     each distance and simulation, and up to 20 for rank measures.}
+#'   \item{`marktest.progress`}{Whether work that lasts over two seconds shows a progress bar. The
+#'     default is [interactive()].}
+#'   \item{`marktest.simd`}{`FALSE` turns off vector instructions that are chosen at run time.}
+#' }
+#'
+#' @section Limits:
+#' A pattern can have 50 million points, a test 100 million simulations and 100,000 distances. Past
+#' these, or past the memory that is available, a call stops at once and says what to reduce. Any
+#' call can be interrupted, and works inside [parallel::mclapply()].
+#'
+#' @section Conditions:
+#' Errors inherit from `marktest_error`, warnings from `marktest_warning` and messages from
+#' `marktest_message`. Their field `argument` names the argument at fault, if there is one.
+#'
+#' @references
+#' Myllymäki, M., Grabarnik, P., Seijo, H. and Stoyan, D. (2015). Deviation test construction and
+#' power comparison for marked spatial point patterns. *Spatial Statistics* 11, 19-34.
+#'
+#' Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017). Global envelope tests
+#' for spatial processes. *Journal of the Royal Statistical Society B* 79, 381-404.
+#'
+#' Myllymäki, M. and Mrkvička, T. (2024). GET: Global envelopes in R. *Journal of Statistical
+#' Software* 111(3).
+#' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
+#' mark_test(spatstat.data::spruces, f = "mm")
+#' @useDynLib marktest, .registration = TRUE
+#' @importFrom spatstat.geom square
+"_PACKAGE"

@@ -1,0 +1,80 @@
+read_sf <- function(X, window, coords) {
+  check_installed("sf", "X")
+  if (!is.null(coords)) {
+    abort_argument("coords", "is not for sf objects, whose geometry holds them. Drop it.")
+  }
+  geometry <- sf::st_geometry(X)
+  if (isTRUE(sf::st_is_longlat(geometry))) {
+    abort_longitude_latitude()
+  }
+  check_same_crs(geometry, window)
+  columns <- if (inherits(X, "sf")) as.list(sf::st_drop_geometry(X)) else list()
+  is_empty <- sf::st_is_empty(geometry)
+  is_kept <- non_empty_rows(columns, is_empty)
+  check_point_geometry(geometry, is_kept, is_empty)
+
+  coordinates <- matrix(NA_real_, length(geometry), 2L)
+  if (any(is_kept)) {
+    coordinates[is_kept, ] <- planar_coordinates(geometry[is_kept])
+  }
+  pattern <- new_pattern(
+    list(coordinates[, 1L], coordinates[, 2L]), as_window(window, 2L), columns, is_kept
+  )
+  unit <- sf::st_crs(geometry)$units_gdal
+  if (is_string(unit)) {
+    spatstat.geom::unitname(pattern$window) <- c(unit, sub("foots$", "feet", paste0(unit, "s")))
+  }
+  pattern
+}
+
+check_same_crs <- function(geometry, window) {
+  if (inherits(window, c("sf", "sfc")) && sf::st_crs(window) != sf::st_crs(geometry)) {
+    abort_argument(
+      "window", "has another coordinate reference system (CRS) than `X`. ",
+      "Use sf::st_transform(window, sf::st_crs(X))."
+    )
+  }
+}
+
+check_point_geometry <- function(geometry, is_kept, is_empty) {
+  if (any(is_kept & is_empty)) {
+    abort(
+      "coordinates", "X", "`X` has ", counted_at(which(is_kept & is_empty), "feature", "row"),
+      " with an empty geometry. Remove them with X[!sf::st_is_empty(X), ]."
+    )
+  }
+  other <- which(is_kept & sf::st_geometry_type(geometry) != "POINT")
+  if (length(other) > 0L) {
+    abort(
+      "coordinates", "X", "`X` has ", counted_at(other, "feature", "row"), " whose geometry is ",
+      "not a POINT. Convert them with sf::st_cast() or sf::st_centroid()."
+    )
+  }
+}
+
+planar_coordinates <- function(points) {
+  coordinates <- sf::st_coordinates(sf::st_cast(points, "POINT"))
+  if ("Z" %in% colnames(coordinates)) {
+    abort(
+      "coordinates", "X", "`X` has Z coordinates. Drop them with sf::st_zm() for a test in the ",
+      "plane, or pass a pp3 pattern for one in space."
+    )
+  }
+  coordinates[, 1:2]
+}
+
+sf_window <- function(window, argument) {
+  check_installed("sf", argument)
+  geometry <- sf::st_zm(sf::st_geometry(window))
+  if (isTRUE(sf::st_is_longlat(geometry))) {
+    abort_argument(argument, "is in longitude and latitude. Project it with sf::st_transform().")
+  }
+  is_polygon <- sf::st_geometry_type(geometry) %in% c("POLYGON", "MULTIPOLYGON")
+  if (length(geometry) == 0L || !all(is_polygon) || any(sf::st_is_empty(geometry))) {
+    abort_argument(argument, "must hold only polygons, none of them empty. Pass the study region.")
+  }
+  if (!isTRUE(all(sf::st_is_valid(geometry)))) {
+    abort_argument(argument, "is not a valid polygon. Repair it with sf::st_make_valid().")
+  }
+  spatstat.geom::as.owin(sf::st_union(geometry))
+}

@@ -1,0 +1,140 @@
+#' Print and summarise a test
+#'
+#' `print()` says what was tested and how, the p-value, and where the data leave the band.
+#' `summary()` gives the same facts as tables. `as.data.frame()` and `tidy()` give the curves, and
+#' `glance()` the test in one row.
+#'
+#' @param x,object A result of [mark_test()] or [curve_test()].
+#' @param row.names,optional As in [as.data.frame()].
+#' @param ... Not used; present because the generics have it.
+#' @return
+#' * `print()`: `x`, invisibly.
+#' * `summary()`: a list with `method`, `data.name`, `p.value`, `tests` (one row for each function)
+#'   and `departures` (the columns `from`, `to` and `direction`, with one row for each stretch of
+#'   distances outside the band).
+#' * `as.data.frame()`: the columns `r`, `obs`, `theo`, `lo` and `hi`. `tidy()` adds the logical
+#'   `outside`. For a combined test, a first column `test` names the function.
+#' * `glance()`: a data frame with one row.
+#' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
+#' result <- mark_test(spatstat.data::longleaf, f = c("mm", "gamma"), nsim = 199)
+#' summary(result)
+#' glance(result)
+#' head(tidy(result))
+#' @name summary.marktest_result
+#' @export
+print.marktest_result <- function(x, ...) {
+  parts <- parts_of(x)
+  cat("\n\t", x$method, "\n\n", sep = "")
+  print_field("data", data_text(x$data.name, parts[[1L]]))
+  if (is_combined(x)) {
+    print_field("test", test_text(parts[[1L]]$settings))
+    cat("p-value = ", format_p(x$p.value), ", driven by ", x$driver, "\n", sep = "")
+    for (name in names(parts)) {
+      cat("\n", name, " alone: ", statistic_text(parts[[name]]), "\n", sep = "")
+      print_field("curve", curve_text(parts[[name]]))
+      print_field("band", departure_text(parts[[name]], is_rejected = FALSE))
+    }
+  } else {
+    print_field("curve", curve_text(x))
+    print_field("test", test_text(x$settings))
+    print_field("band", departure_text(x, !x$settings$joint && x$p.value <= x$settings$alpha))
+    cat("\n", statistic_text(x), "\n", sep = "")
+  }
+  cat("\n")
+  invisible(x)
+}
+
+print_field <- function(label, text) {
+  lead <- formatC(paste0(label, ":"), width = -7L)
+  cat(strwrap(text, 0.9 * getOption("width") - 7, initial = lead, prefix = strrep(" ", 7L)),
+      sep = "\n")
+}
+
+data_text <- function(name, test) {
+  settings <- test$settings
+  if (is.null(settings[["n"]])) {
+    return(name)
+  }
+  used <- test[["replicates"]]$used
+  paste0(
+    name, ", ", counted(settings$n, "point"),
+    if (!is.null(used)) paste(" in", counted(sum(used), "pattern")),
+    if (!all(used)) paste0(" (", sum(!used), " more left out for too few points)"),
+    if (settings$mark != "marks") paste(", mark", quoted(settings$mark))
+  )
+}
+
+curve_text <- function(test) {
+  settings <- test$settings
+  f <- settings[["f"]]
+  what <- if (is.null(f)) {
+    paste(deparse(attr(test$curves, "ylab")), collapse = "")
+  } else {
+    c(
+      paste0(
+        "K_", f, " (", c(mark_functions[[f]]$text, "a user's function")[1L], ")"
+      ),
+      correction_labels[[settings$correction]]
+    )
+  }
+  paste(
+    c(
+      what, transform_text(settings$transform, settings$dimension),
+      paste("r from", span_text(min(test$curves$r), max(test$curves$r), test))
+    ),
+    collapse = ", "
+  )
+}
+
+span_text <- function(from, to, test) {
+  unit <- unit_of(test)
+  spans <- ifelse(from == to, short_number(from), paste(short_number(from), "to", short_number(to)))
+  paste(c(listing(spans, most = 6L), if (!unit$vanilla) c(unit$plural, unit$explain)),
+        collapse = " ")
+}
+
+test_text <- function(settings) {
+  measure <- measures[[settings$measure]]
+  paste(
+    c(
+      paste0(
+        counted(settings$nsim, if (is.null(settings[["f"]])) "simulation" else "permutation"),
+        if (isTRUE(settings$strata > 0)) paste(" within", settings$strata, "strata")
+      ),
+      if (!measure$is_rank) scaling_labels[[settings$scaling]],
+      if (!measure$is_rank && !settings$has_theo) "each curve against the mean of the others",
+      measure$text,
+      switch(settings$alternative,
+        two.sided = "two-sided", less = "one-sided (less)", greater = "one-sided (greater)"
+      )
+    ),
+    collapse = ", "
+  )
+}
+
+statistic_text <- function(test) {
+  interval <- test[["p.interval"]]
+  paste0(
+    "u = ", short_number(test$statistic), ", p-value = ", format_p(test$p.value),
+    if (!is.null(interval)) {
+      paste0(", p-interval (", format_p(interval[1L]), ", ", format_p(interval[2L]), "]")
+    }
+  )
+}
+
+departure_text <- function(test, is_rejected) {
+  band <- band_label(test$settings)
+  stretches <- departures(test)
+  is_global <- test$settings$band == "global"
+  sides <- vapply(split(stretches, stretches$direction), FUN.VALUE = "", function(side) {
+    paste0(side$direction[1L], " the ", band, " at r = ", span_text(side$from, side$to, test))
+  })
+  text <- if (length(sides) > 0L) {
+    paste("the data lie", paste(sides, collapse = "; and "))
+  } else if (is_global && is_rejected) {
+    paste("the data touch the", band, "but, because of ties, do not cross it")
+  } else {
+    paste("the data stay inside the", band)
+  }
+  paste0(text, if (!is_global) " (this band is no test)")
+}

@@ -1,0 +1,111 @@
+# Stored results carry this number, so that a later release can tell what to migrate.
+result_format <- 1L
+
+new_result <- function(outcome, r, axes, settings, method, data_name, extra = NULL) {
+  settings$band <- measures[[settings$measure]]$band
+  settings$joint <- FALSE
+  result <- list(
+    statistic = c(u = outcome$deviations[1L]),
+    parameter = c(nsim = settings$nsim),
+    p.value = outcome$p_value,
+    alternative = settings$alternative,
+    method = method,
+    data.name = data_name,
+    deviations = outcome$deviations,
+    curves = new_fv(c(list(r = r), outcome[c("obs", "theo", "lo", "hi")]), axes, settings$band),
+    peak = c(r = r[outcome$peak_row], residual = outcome$peak_residual),
+    settings = settings,
+    format = result_format
+  )
+  result$simulated <- outcome$simulated
+  if (settings$measure == "rank") {
+    result$p.interval <- c(outcome$p_liberal, outcome$p_value)
+  }
+  structure(c(result, extra), class = c("marktest_result", "htest"))
+}
+
+combine_results <- function(tests, p_value) {
+  if (length(tests) == 1L) {
+    return(tests[[1L]])
+  }
+  tests <- lapply(tests, function(test) {
+    test$settings$joint <- TRUE
+    test
+  })
+  first <- tests[[1L]]
+  p <- vapply(tests, `[[`, 0, "p.value")
+  # Of functions with the same p-value, the one that strays furthest drives the test.
+  strays <- vapply(tests, function(test) abs(test$peak[["residual"]]), 0)
+  structure(
+    list(
+      statistic = c(`smallest p` = min(p)),
+      parameter = first$parameter,
+      p.value = p_value,
+      alternative = first$alternative,
+      method = paste("Combined", first$method),
+      data.name = first$data.name,
+      driver = names(tests)[order(p, -strays)[1L]],
+      tests = tests,
+      format = result_format
+    ),
+    class = c("marktest_combined", "marktest_result", "htest")
+  )
+}
+
+is_combined <- function(x) {
+  inherits(x, "marktest_combined")
+}
+
+# The single tests of any result, named.
+parts_of <- function(x) {
+  if (is_combined(x)) x$tests else stats::setNames(list(x), c(x$settings[["f"]], "1")[1L])
+}
+
+# Applies `table_of` to each single test; a combined test gets a first column that names them.
+stack_parts <- function(x, table_of) {
+  if (!is_combined(x)) {
+    return(table_of(x))
+  }
+  tables <- lapply(x$tests, table_of)
+  names <- rep(names(tables), vapply(tables, nrow, 0L))
+  data.frame(test = names, do.call(rbind, unname(tables)), check.names = FALSE)
+}
+
+curve_table <- function(test) {
+  list2DF(unclass(test$curves)[c("r", "obs", "theo", "lo", "hi")])
+}
+
+# 1 above the band, -1 below it and 0 inside.
+band_side <- function(curves) {
+  (curves$obs > curves$hi) - (curves$obs < curves$lo)
+}
+
+# The stretches of distance over which the data lie outside the band.
+departures <- function(test) {
+  curves <- curve_table(test)
+  runs <- rle(band_side(curves))
+  last <- cumsum(runs$lengths)
+  is_outside <- runs$values != 0
+  data.frame(
+    from = curves$r[(last - runs$lengths + 1L)[is_outside]],
+    to = curves$r[last[is_outside]],
+    direction = c("below", "", "above")[runs$values[is_outside] + 2L]
+  )
+}
+
+band_label <- function(settings) {
+  if (settings$band == "pointwise") {
+    return(paste(if (settings$alternative == "two.sided") "95%" else "97.5%", "pointwise band"))
+  }
+  paste0(
+    short_number(100 * (1 - settings$alpha)), "% ", if (settings$joint) "joint ", "global band"
+  )
+}
+
+unit_of <- function(test) {
+  summary(spatstat.geom::unitname(test$curves))
+}
+
+format_p <- function(p) {
+  format(p, digits = 3L, scientific = p < 1e-4)
+}

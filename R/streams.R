@@ -1,0 +1,28 @@
+# Each pattern of a power study has its own L'Ecuyer-CMRG substream, so its draws do not depend on
+# which session makes it, or when.
+
+# The state of a fresh stream, drawn from R's current generator.
+draw_stream <- function() {
+  # The first number selects L'Ecuyer-CMRG with inversion for normals and rejection sampling.
+  c(10407L, sample.int(.Machine$integer.max, 6L, replace = TRUE))
+}
+
+# The states after 0, 1, ..., count - 1 steps.
+stream_sequence <- function(state, count, step) {
+  states <- rep(list(state), count)
+  for (index in seq_len(count - 1L)) {
+    states[[index + 1L]] <- step(states[[index]])
+  }
+  states
+}
+
+# Evaluates `code` on a stream and leaves R's generator as it was.
+with_stream <- function(state, code) {
+  if (!exists(".Random.seed", globalenv(), inherits = FALSE)) {
+    stats::runif(1L)
+  }
+  before <- get(".Random.seed", globalenv())
+  on.exit(assign(".Random.seed", before, envir = globalenv())) # nolint: object_name_linter.
+  assign(".Random.seed", state, envir = globalenv()) # nolint: object_name_linter.
+  code
+}

@@ -1,0 +1,71 @@
+#' @rdname summary.marktest_result
+#' @export
+summary.marktest_result <- function(object, ...) {
+  structure(
+    list(
+      method = object$method,
+      data.name = object$data.name,
+      p.value = object$p.value,
+      tests = stack_parts(object, test_row),
+      departures = stack_parts(object, departures),
+      band = band_label(parts_of(object)[[1L]]$settings),
+      replicates = parts_of(object)[[1L]][["replicates"]]
+    ),
+    class = "marktest_summary"
+  )
+}
+
+test_row <- function(test) {
+  data.frame(
+    statistic = unname(test$statistic), p.value = test$p.value,
+    test$settings[c("nsim", "transform", "scaling", "measure", "alternative")],
+    rmin = min(test$curves$r), rmax = max(test$curves$r), peak_r = test$peak[["r"]]
+  )
+}
+
+#' @export
+print.marktest_summary <- function(x, ...) {
+  cat(x$method, "\ndata: ", x$data.name, "\np-value = ", format_p(x$p.value), "\n\n", sep = "")
+  print(x$tests, row.names = FALSE, digits = 4L)
+  cat("\nOutside the ", x$band, ":", if (nrow(x$departures) == 0L) " nowhere", "\n", sep = "")
+  for (table in x[c("departures", "replicates")]) {
+    if (NROW(table) > 0L) {
+      print(table, row.names = FALSE, digits = 4L)
+      cat("\n")
+    }
+  }
+  invisible(x)
+}
+
+#' @rdname summary.marktest_result
+#' @export
+as.data.frame.marktest_result <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
+  as.data.frame(stack_parts(x, curve_table), row.names = row.names, optional = optional)
+}
+
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' @rdname summary.marktest_result
+#' @export
+tidy.marktest_result <- function(x, ...) {
+  curves <- as.data.frame(x)
+  curves$outside <- band_side(curves) != 0
+  curves
+}
+
+#' @rdname summary.marktest_result
+#' @export
+glance.marktest_result <- function(x, ...) {
+  parts <- parts_of(x)
+  data.frame(
+    statistic = unname(x$statistic), p.value = x$p.value,
+    parts[[1L]]$settings[c("nsim", "scaling", "measure", "alternative", "alpha")],
+    driver = if (is_combined(x)) x$driver else names(parts), method = x$method
+  )
+}

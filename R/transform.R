@@ -1,0 +1,42 @@
+transform_labels <- c(
+  none = "no transformation",
+  sqrt = "square root transformation",
+  fourth_root = "fourth root transformation",
+  arcsine = "arcsine transformation"
+)
+
+check_transform <- function(transform) {
+  if (is.null(transform) || is.function(transform)) {
+    return(transform)
+  }
+  check_choice(transform, "transform", names(transform_labels), "a function")
+}
+
+# A transformation as the engine reads it, for a curve that may or may not be negative.
+resolve_transform <- function(transform, is_signed = FALSE, dimension = 2L) {
+  if (is.function(transform)) {
+    return(list(name = "custom", label = "custom", fun = transform))
+  }
+  if (is.null(transform)) {
+    transform <- if (is_signed) "none" else "sqrt"
+  }
+  if (is_signed && transform %in% c("sqrt", "fourth_root")) {
+    abort_argument(
+      "transform", "cannot be ", quoted(transform), " with an `f` that takes negative values. ",
+      "Use \"none\", or NULL to choose for each function."
+    )
+  }
+  name <- if (transform == "sqrt" && dimension == 3L) "cube_root" else transform
+  list(name = name, label = transform)
+}
+
+apply_transform <- function(fun, values) {
+  call_vectorised(fun, list(values), "transform")
+}
+
+transform_text <- function(label, dimension) {
+  if (label == "sqrt" && dimension == 3L) {
+    return("cube root transformation")
+  }
+  c(transform_labels, custom = "a user's transformation")[[label]]
+}

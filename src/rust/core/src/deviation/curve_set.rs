@@ -1,0 +1,91 @@
+use ndarray::parallel::prelude::*;
+use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis};
+
+use crate::control::Control;
+use crate::{memory, Error, Need, Result};
+
+/// A curve for the data and one for each simulation.
+pub struct CurveSet {
+    /// The increasing distances.
+    pub r: Vec<f64>,
+    /// One contiguous row per distance, with the data in column 0. All finite.
+    pub values: Array2<f64>,
+    /// T_0. Without it, each curve is compared with the mean of the others.
+    pub theo: Option<Vec<f64>>,
+    /// How far two values may differ and still be the same.
+    pub rounding: Rounding,
+}
+
+impl CurveSet {
+    /// Copies curves of any layout that were made elsewhere. Fails unless they are finite.
+    pub fn copy_of(
+        r: &[f64],
+        curves: ArrayView2<f64>,
+        theo: Option<&[f64]>,
+        control: &Control,
+    ) -> Result<Self> {
+        let mut values = memory::matrix(curves.nrows(), curves.ncols(), Need::Curves)?;
+        let rows = values.axis_chunks_iter_mut(Axis(0), TRANSPOSE_BAND).into_par_iter();
+        rows.zip(curves.axis_chunks_iter(Axis(0), TRANSPOSE_BAND)).try_for_each(
+            |(mut to, from)| {
+                copy_across(from, &mut to);
+                if !to
+                    .fold(true, |is_finite, value: &f64| is_finite & (value.abs() < f64::INFINITY))
+                {
+                    return Err(Error::NotFinite);
+                }
+                control.check()
+            },
+        )?;
+        if theo.is_some_and(|theo| theo.iter().any(|value| !value.is_finite())) {
+            return Err(Error::NotFinite);
+        }
+        Ok(Self {
+            r: r.to_vec(),
+            values,
+            theo: theo.map(<[f64]>::to_vec),
+            rounding: Rounding::typical(r.len()),
+        })
+    }
+}
+
+/// Writes the simulated curves, one after another, to `out`.
+pub fn export_simulations(values: &Array2<f64>, out: &mut [f64], control: &Control) -> Result<()> {
+    let simulated = values.slice(ndarray::s![.., 1..]).reversed_axes();
+    let mut out = ArrayViewMut2::from_shape(simulated.dim(), out).expect("one cell for each value");
+    let curves = out.axis_chunks_iter_mut(Axis(0), TRANSPOSE_BAND).into_par_iter();
+    curves.zip(simulated.axis_chunks_iter(Axis(0), TRANSPOSE_BAND)).try_for_each(
+        |(mut to, from)| {
+            copy_across(from, &mut to);
+            control.check()
+        },
+    )
+}
+
+/// Rows that change layout together: enough to use whole cache lines on both sides.
+const TRANSPOSE_BAND: usize = 16;
+
+fn copy_across(from: ArrayView2<f64>, to: &mut ArrayViewMut2<f64>) {
+    let squares = to.axis_chunks_iter_mut(Axis(1), 64).zip(from.axis_chunks_iter(Axis(1), 64));
+    squares.for_each(|(mut to, from)| to.assign(&from));
+}
+
+/// The rounding error that the values in each row can carry.
+#[derive(Debug, Clone)]
+pub struct Rounding {
+    /// As a share of the largest value in the row.
+    pub relative: f64,
+    /// For each row, the size of the terms that went into it, if that can exceed their sum.
+    pub of_at_least: Vec<f64>,
+}
+
+impl Rounding {
+    /// For curves of unknown origin: the error of a sum of about a thousand terms.
+    pub fn typical(rows: usize) -> Self {
+        Self { relative: 1024.0 * f64::EPSILON, of_at_least: vec![0.0; rows] }
+    }
+
+    pub(crate) fn in_row(&self, row: usize, largest: f64) -> f64 {
+        self.relative * largest.max(self.of_at_least[row])
+    }
+}

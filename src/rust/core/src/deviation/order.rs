@@ -1,0 +1,145 @@
+//! Ties and the order of curves. Ties always count against rejection.
+
+use crate::control::{sort_by, Control};
+use crate::{memory, Need, Result};
+
+/// A value with its place in a list, encoded so that integers sort as the values do.
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    key: i64,
+    index: u32,
+}
+
+/// Its own inverse.
+fn flip_negatives(bits: i64) -> i64 {
+    bits ^ ((bits >> 63) as u64 >> 1) as i64
+}
+
+impl Entry {
+    pub fn value(self) -> f64 {
+        f64::from_bits(flip_negatives(self.key) as u64)
+    }
+
+    pub fn index(self) -> usize {
+        self.index as usize
+    }
+}
+
+/// Values in increasing order, cut wherever neighbours differ by more than a tolerance.
+pub(super) struct TieGroups<F> {
+    pub sorted: Vec<Entry>,
+    tolerance: F,
+}
+
+pub(super) fn tie_groups<F: Fn(f64) -> f64>(
+    values: &[f64],
+    tolerance: F,
+    control: &Control,
+) -> Result<TieGroups<F>> {
+    let entries = values.iter().enumerate().map(|(index, value)| Entry {
+        key: flip_negatives(value.to_bits() as i64),
+        index: index as u32,
+    });
+    let mut sorted = memory::collect(entries, Need::Curves)?;
+    sort_by(&mut sorted, &|a, b| a.key.cmp(&b.key), control)?;
+    Ok(TieGroups { sorted, tolerance })
+}
+
+impl<F: Fn(f64) -> f64> TieGroups<F> {
+    /// Calls `visit(number of lower values, group)` for each group.
+    pub fn for_each(&self, mut visit: impl FnMut(usize, &[Entry])) {
+        let is_tie = |low: &Entry, high: &Entry| {
+            low.value() >= high.value() - (self.tolerance)(high.value())
+        };
+        let mut lower = 0;
+        for group in self.sorted.chunk_by(is_tie) {
+            visit(lower, group);
+            lower += group.len();
+        }
+    }
+}
+
+/// The lowest of `values` that ties with `value`, as [`tie_groups`] would find without sorting.
+pub(crate) fn lowest_tie(values: &[f64], mut value: f64, tolerance: impl Fn(f64) -> f64) -> f64 {
+    loop {
+        let limit = value - tolerance(value);
+        let lowest = values.iter().copied().filter(|&other| other >= limit).fold(value, f64::min);
+        if lowest >= value {
+            return value;
+        }
+        value = lowest;
+    }
+}
+
+/// How extreme each curve is.
+pub(crate) struct Ordering {
+    /// The measure of each curve. Ties are exactly equal.
+    pub deviations: Vec<f64>,
+    /// For each curve, how many are at least as extreme, itself included.
+    pub as_extreme: Vec<u32>,
+}
+
+impl Ordering {
+    pub(super) fn largest_first(
+        deviations: Vec<f64>,
+        tolerance: impl Fn(f64) -> f64,
+        control: &Control,
+    ) -> Result<Self> {
+        let curves = deviations.len();
+        Self::new(deviations, tolerance, |lower, _| curves - lower, control)
+    }
+
+    pub(super) fn smallest_first(
+        deviations: Vec<f64>,
+        tolerance: impl Fn(f64) -> f64,
+        control: &Control,
+    ) -> Result<Self> {
+        Self::new(deviations, tolerance, |lower, tied| lower + tied, control)
+    }
+
+    fn new(
+        mut deviations: Vec<f64>,
+        tolerance: impl Fn(f64) -> f64,
+        count: impl Fn(usize, usize) -> usize,
+        control: &Control,
+    ) -> Result<Self> {
+        let mut as_extreme = memory::zeros(deviations.len(), Need::Curves)?;
+        tie_groups(&deviations, tolerance, control)?.for_each(|lower, group| {
+            for member in group {
+                // Adding zero turns -0 into 0.
+                deviations[member.index()] = group[0].value() + 0.0;
+                as_extreme[member.index()] = count(lower, group.len()) as u32;
+            }
+        });
+        Ok(Self { deviations, as_extreme })
+    }
+}
+
+/// For each of some sorted lists of `len` ranks, how many lists are lexically no larger.
+pub(super) fn count_lexically(lists: &[u32], len: usize, control: &Control) -> Result<Vec<u32>> {
+    let list = |index: &u32| &lists[*index as usize * len..][..len];
+    let mut order = memory::collect(0..(lists.len() / len) as u32, Need::Curves)?;
+    sort_by(&mut order, &|a, b| list(a).cmp(list(b)), control)?;
+    let mut counts = memory::zeros(order.len(), Need::Curves)?;
+    let mut so_far = 0;
+    for group in order.chunk_by(|a, b| list(a) == list(b)) {
+        so_far += group.len() as u32;
+        group.iter().for_each(|&index| counts[index as usize] = so_far);
+    }
+    Ok(counts)
+}
+
+/// The joint order of simulations that have a curve in each of several sets: by their smallest
+/// p-value, then by their second smallest, and so on. It treats all simulations alike, so the
+/// level stays exact however the sets depend on each other.
+pub(crate) fn combine(sets: &[&Ordering], control: &Control) -> Result<Vec<u32>> {
+    if let [only] = sets {
+        return memory::collect(only.as_extreme.iter().copied(), Need::Curves);
+    }
+    let mut lists = memory::zeros(sets[0].as_extreme.len() * sets.len(), Need::Curves)?;
+    for (curve, list) in lists.chunks_exact_mut(sets.len()).enumerate() {
+        list.iter_mut().zip(sets).for_each(|(count, set)| *count = set.as_extreme[curve]);
+        list.sort_unstable();
+    }
+    count_lexically(&lists, sets.len(), control)
+}

@@ -1,0 +1,75 @@
+use super::{Measure, Spread, Test};
+
+/// What residuals are divided by.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Scaling {
+    /// Nothing.
+    None,
+    /// The standard deviation.
+    Studentised,
+    /// The distance between the 2.5% and 97.5% quantiles.
+    Quantile,
+    /// The distance from T_0 to the quantile on the residual's own side.
+    Directional,
+}
+
+/// The largest scaled residual of a curve.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Peak {
+    /// Its row.
+    pub row: usize,
+    /// Its value, with its sign.
+    pub residual: f64,
+}
+
+/// Turns the values at one distance into scaled residuals.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Scale {
+    pub centre: f64,
+    pub noise: f64,
+    /// Multiplies distances below and above the centre; 0 where the scale is zero.
+    pub factors: [f64; 2],
+}
+
+impl Scale {
+    pub fn new(spread: &Spread, scaling: Scaling) -> Self {
+        let inverse = |scale: f64| {
+            if scale > spread.noise && scale.is_normal() {
+                spread.stretch / scale
+            } else {
+                0.0
+            }
+        };
+        let factors = match scaling {
+            Scaling::None => [spread.stretch; 2],
+            Scaling::Studentised => [inverse(spread.sd); 2],
+            Scaling::Quantile => [inverse(spread.quantiles[1] - spread.quantiles[0]); 2],
+            Scaling::Directional => {
+                spread.quantiles.map(|quantile| inverse((quantile - spread.centre).abs()))
+            }
+        };
+        Self { centre: spread.centre, noise: spread.noise, factors }
+    }
+
+    #[inline(always)]
+    pub fn residual(&self, value: f64) -> f64 {
+        let distance = value - self.centre;
+        let below = if distance < -self.noise { self.factors[0] } else { 0.0 };
+        let above = if distance > self.noise { self.factors[1] } else { 0.0 };
+        distance * (below + above)
+    }
+}
+
+/// Rank measures have no scaled residual of their own, so theirs is studentised.
+pub(crate) fn peak(curve: &[f64], spreads: &[Spread], test: &Test) -> Peak {
+    let scaling =
+        if matches!(test.measure, Measure::Rank(_)) { Scaling::Studentised } else { test.scaling };
+    let peaks = curve.iter().zip(spreads).enumerate().map(|(row, (&value, spread))| Peak {
+        row,
+        residual: Scale::new(spread, scaling).residual(value),
+    });
+    let size = |peak: &Peak| test.alternative.orient(peak.residual);
+    peaks
+        .reduce(|best, next| if size(&next) > size(&best) { next } else { best })
+        .unwrap_or_default()
+}

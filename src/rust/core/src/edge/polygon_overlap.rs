@@ -1,0 +1,194 @@
+//! The exact area that a polygon shares with a shifted copy.
+//!
+//! On one horizontal line, two unions of intervals share the length `-sum(s * t * max(dx - z, 0))`
+//! over all pairs of interval ends, where `s` and `t` tell left ends from right ones and `z` is the
+//! distance between the two. Integrated over y, each pair of edges that share some heights adds a
+//! piecewise quadratic in `dx`. So one pass over those pairs gives a whole row of the table.
+
+use ndarray::parallel::prelude::*;
+use ndarray::{Array2, Axis};
+
+use super::overlap_table::{Exact, OverlapTable};
+use super::MAX_WEIGHT;
+use crate::control::Control;
+use crate::window::{edges, extent};
+use crate::{memory, Need, Result};
+
+/// Table steps across the polygon's typical thickness, 2 x area / perimeter.
+const STEPS_PER_THICKNESS: f64 = 256.0;
+/// The most steps along the longer side of the frame, which bounds the table's memory.
+const MAX_STEPS: f64 = 3072.0;
+/// A cell is interpolated only if its relative error is estimated to stay below this.
+const MAX_ERROR: f64 = 0.004;
+
+struct Edge {
+    bottom: f64,
+    top: f64,
+    x_at_bottom: f64,
+    x_at_top: f64,
+    /// 1 going up and -1 going down.
+    sign: f64,
+}
+
+impl Edge {
+    fn x_at(&self, y: f64) -> f64 {
+        let share = ((y - self.bottom) / (self.top - self.bottom)).clamp(0.0, 1.0);
+        self.x_at_bottom + share * (self.x_at_top - self.x_at_bottom)
+    }
+}
+
+/// The edges of a polygon that are not horizontal, lowest first.
+pub(crate) struct Outline(Vec<Edge>);
+
+/// Two edges over their shared heights: `z` runs evenly from `low` to `high`.
+struct Term {
+    weight: f64,
+    low: f64,
+    high: f64,
+}
+
+impl Term {
+    fn at(&self, dx: f64) -> f64 {
+        if dx <= self.low {
+            0.0
+        } else if dx >= self.high {
+            self.weight * (dx - (self.low + self.high) / 2.0)
+        } else {
+            self.weight * (dx - self.low).powi(2) / (2.0 * (self.high - self.low))
+        }
+    }
+}
+
+impl Outline {
+    fn new(rings: &[Vec<[f64; 2]>], origin: [f64; 2]) -> Self {
+        let mut sloped: Vec<Edge> = rings
+            .iter()
+            .flat_map(|ring| edges(ring))
+            .map(|(a, b)| {
+                let (low, high, sign) = if a[1] < b[1] { (a, b, 1.0) } else { (b, a, -1.0) };
+                Edge {
+                    bottom: low[1] - origin[1],
+                    top: high[1] - origin[1],
+                    x_at_bottom: low[0] - origin[0],
+                    x_at_top: high[0] - origin[0],
+                    sign,
+                }
+            })
+            .filter(|edge| edge.bottom < edge.top)
+            .collect();
+        sloped.sort_by(|a, b| a.bottom.total_cmp(&b.bottom));
+        Self(sloped)
+    }
+
+    /// Merges the edges with their copies raised by `dy`, in time linear in edges plus terms.
+    fn for_each_term(&self, dy: f64, mut visit: impl FnMut(Term)) {
+        let mut meet = |fixed: &Edge, raised: &Edge| {
+            let bottom = fixed.bottom.max(raised.bottom + dy);
+            let top = fixed.top.min(raised.top + dy);
+            let [z0, z1] = [bottom, top].map(|y| fixed.x_at(y) - raised.x_at(y - dy));
+            visit(Term {
+                weight: -fixed.sign * raised.sign * (top - bottom),
+                low: z0.min(z1),
+                high: z0.max(z1),
+            });
+        };
+        let (mut fixed, mut raised) = (&self.0[..], &self.0[..]);
+        while let (Some(a), Some(b)) = (fixed.first(), raised.first()) {
+            if a.bottom <= b.bottom + dy {
+                raised.iter().take_while(|b| b.bottom + dy < a.top).for_each(|b| meet(a, b));
+                fixed = &fixed[1..];
+            } else {
+                fixed.iter().take_while(|a| a.bottom < b.top + dy).for_each(|a| meet(a, b));
+                raised = &raised[1..];
+            }
+        }
+    }
+
+    /// The shared area at one shift.
+    pub fn overlap(&self, [dx, dy]: [f64; 2]) -> f64 {
+        let mut area = 0.0;
+        self.for_each_term(dy, |term| area += term.at(dx));
+        area
+    }
+
+    /// The shared areas at `dy` and at multiples of `step` in x, centred on zero.
+    fn fill_row(&self, dy: f64, step: f64, row: &mut [f64]) {
+        let (len, middle) = (row.len(), (row.len() / 2) as f64);
+        let dx = |column: usize| (column as f64 - middle) * step;
+        let first_past = |z: f64| ((z / step + middle + 1.0) as u32 as usize).min(len);
+        // Past its upper end a term is linear: note its slope and intercept where that starts.
+        let mut lines = vec![[0.0; 2]; len + 1];
+        self.for_each_term(dy, |term| {
+            let (start, end) = (first_past(term.low), first_past(term.high));
+            for (area, column) in row[start..end].iter_mut().zip(start..) {
+                *area += term.at(dx(column));
+            }
+            lines[end][0] += term.weight;
+            lines[end][1] -= term.weight * (term.low + term.high) / 2.0;
+        });
+        let (mut slope, mut intercept) = (0.0, 0.0);
+        for (column, (area, line)) in row.iter_mut().zip(lines).enumerate() {
+            slope += line[0];
+            intercept += line[1];
+            *area += slope * dx(column) + intercept;
+        }
+    }
+}
+
+/// The step depends on the window alone, so a pair has the same weight on any grid of distances.
+pub(super) fn tabulate(
+    rings: &[Vec<[f64; 2]>],
+    area: f64,
+    reach: f64,
+    control: &Control,
+) -> Result<OverlapTable> {
+    let frame = extent(rings.iter().flatten());
+    let size = frame.map(|[low, high]| high - low);
+    let outline = Outline::new(rings, frame.map(|[low, _]| low));
+    let lengths =
+        rings.iter().flat_map(|ring| edges(ring)).map(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1]));
+    let thickness = 2.0 * area / lengths.sum::<f64>();
+    let step = (thickness / STEPS_PER_THICKNESS).max(size[0].max(size[1]) / MAX_STEPS);
+    // Steps near the thickness could miss a ridge altogether, so then every shift is computed.
+    let [lags_x, lags_y] =
+        size.map(
+            |side| if step < thickness / 4.0 { (reach.min(side) / step) as usize + 3 } else { 1 },
+        );
+
+    let mut areas = memory::matrix(lags_y, 2 * lags_x + 1, Need::Raster)?;
+    areas.axis_iter_mut(Axis(0)).into_par_iter().enumerate().try_for_each(|(lag, row)| {
+        outline.fill_row(lag as f64 * step, step, row.into_slice().expect("rows are contiguous"));
+        control.check()
+    })?;
+    let is_smooth = smooth_cells(&areas, area / MAX_WEIGHT)?;
+    Ok(OverlapTable { areas, step: [step; 2], exact: Some(Exact { outline, is_smooth }) })
+}
+
+/// Next to a crease, interpolation is off by up to about a quarter of the second differences.
+/// Areas below `floor` all get the capped weight, so errors are judged against no less.
+fn smooth_cells(areas: &Array2<f64>, floor: f64) -> Result<Array2<bool>> {
+    let (rows, columns) = areas.dim();
+    let mut is_smooth = memory::matrix(rows.saturating_sub(2), columns - 2, Need::Raster)?;
+    is_smooth.fill(true);
+    is_smooth.column_mut(0).fill(false);
+    for row in 0..rows - 1 {
+        for column in 1..columns - 1 {
+            let here = areas[[row, column]];
+            let below =
+                if row == 0 { areas[[1, columns - 1 - column]] } else { areas[[row - 1, column]] };
+            let bend = (areas[[row, column - 1]] + areas[[row, column + 1]] - 2.0 * here).abs()
+                + (below + areas[[row + 1, column]] - 2.0 * here).abs();
+            if bend / 4.0 > MAX_ERROR * here.max(floor) {
+                for cell in [row.saturating_sub(1), row]
+                    .into_iter()
+                    .flat_map(|row| [(row, column - 1), (row, column)])
+                {
+                    if let Some(is_smooth) = is_smooth.get_mut(cell) {
+                        *is_smooth = false;
+                    }
+                }
+            }
+        }
+    }
+    Ok(is_smooth)
+}

@@ -1,0 +1,47 @@
+use crate::marks::MarkFault;
+
+/// Why a computation stopped. Errors are data: the caller words them.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Error {
+    /// The caller cancelled the work.
+    Interrupted,
+    /// An allocation of this many bytes does not fit.
+    Memory(f64, Need),
+    /// The system refused to start the threads.
+    Threads,
+    /// The marks do not suit a mark function.
+    Marks {
+        /// What is wrong with them.
+        fault: MarkFault,
+        /// Index of the pattern.
+        pattern: usize,
+        /// Index of the mark function.
+        function: usize,
+    },
+    /// No two points lie within the largest distance.
+    NoPairs,
+    /// A curve that was passed in is not finite.
+    NotFinite,
+    /// The transformation is not finite at this distance.
+    Domain(f64),
+    /// A simulation would need a grid of this many cells.
+    FieldSize(f64),
+    /// A simulation would give this many points on average.
+    PointCount(f64),
+}
+
+/// What an allocation was for, so that the caller can say what to reduce.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Need {
+    /// Grows with the number of points.
+    Points,
+    /// Grows with the number of close pairs.
+    Pairs,
+    /// Grows with the number of simulations and of distances.
+    Curves,
+    /// Grows with the extent of the window in pixels or grid cells.
+    Raster,
+}
+
+/// The result of any fallible step of the engine.
+pub type Result<T> = std::result::Result<T, Error>;

@@ -1,0 +1,46 @@
+/// Finds the first grid distance at which a pair counts, in constant expected time.
+pub(crate) struct Bins {
+    /// Each distance plus its rounding allowance, then infinity as a sentinel.
+    limits: Vec<f64>,
+    /// For equal cells along the distance axis, a bin no later than any distance in the cell has.
+    guesses: Vec<u32>,
+    cells_per_unit: f64,
+}
+
+impl Bins {
+    /// `slack` is the error that rounding of the coordinates can put into a distance.
+    pub fn new(r: &[f64], slack: f64) -> Self {
+        let mut limits: Vec<f64> =
+            r.iter().map(|r| r * (1.0 + 4.0 * f64::EPSILON) + slack).collect();
+        let cells = 2 * r.len();
+        let cells_per_unit = (cells as f64 / limits[r.len() - 1]).min(f64::MAX);
+        // The same product as in `find`, so that rounding cannot make a guess overshoot.
+        let guesses = (0..=cells)
+            .map(|cell| limits.partition_point(|limit| ((limit * cells_per_unit) as usize) < cell))
+            .map(|bin| bin.min(r.len() - 1) as u32)
+            .collect();
+        limits.push(f64::INFINITY);
+        Self { limits, guesses, cells_per_unit }
+    }
+
+    pub fn len(&self) -> usize {
+        self.limits.len() - 1
+    }
+
+    /// The largest distance that still counts.
+    pub fn reach(&self) -> f64 {
+        self.limits[self.len() - 1]
+    }
+
+    /// The bin of a distance no larger than [`reach`](Self::reach).
+    #[inline(always)]
+    pub fn find(&self, distance: f64) -> usize {
+        let cell = (distance * self.cells_per_unit) as u32 as usize;
+        let mut bin = self.guesses[cell.min(self.guesses.len() - 1)] as usize;
+        bin += usize::from(distance > self.limits[bin]);
+        if distance > self.limits[bin] {
+            bin += self.limits[bin..].partition_point(|&limit| limit < distance);
+        }
+        bin
+    }
+}

@@ -1,0 +1,273 @@
+//! Close pairs, their distance bins and their edge weights: all that permuting marks leaves alone.
+
+mod bins;
+mod grid;
+mod tile;
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+
+use crate::control::{Control, Stage};
+use crate::edge::{Correction, EdgeWeights};
+use crate::window::Window;
+use crate::{memory, Result};
+use bins::Bins;
+use grid::Grid;
+use tile::{Patch, TileBuilder, MAX_TILE_BYTES, PATCH_POINTS};
+pub(crate) use tile::{Tile, TILE_POINTS};
+
+/// Points and the window they were mapped in.
+#[derive(Debug, Clone)]
+pub struct Pattern {
+    /// x, y and z, which is 0 in the plane.
+    pub points: Vec<[f64; 3]>,
+    /// Must contain the points.
+    pub window: Window,
+}
+
+/// Finds and weighs the neighbours of a point.
+pub(crate) struct Search {
+    pub grid: Grid,
+    pub bins: Bins,
+    pub weights: EdgeWeights,
+}
+
+impl Search {
+    /// Calls `visit(index, bin, [weight out, weight back])` for each of `others` within reach.
+    #[inline(always)]
+    pub fn close_pairs(
+        &self,
+        from: [f64; 3],
+        others: &[[f64; 3]],
+        control: &Control,
+        mut visit: impl FnMut(usize, usize, [f64; 2]),
+    ) -> Result<()> {
+        const BATCH: usize = 64;
+        let reach = self.bins.reach();
+        let mut close = [(0, 0.0); BATCH];
+        for (batch, others) in others.chunks(BATCH).enumerate() {
+            // About half the candidates are close: a branch here would be mispredicted.
+            let mut count = 0;
+            for (index, to) in others.iter().enumerate() {
+                let squared = (to[0] - from[0]).powi(2)
+                    + (to[1] - from[1]).powi(2)
+                    + (to[2] - from[2]).powi(2);
+                close[count % BATCH] = (index, squared);
+                count += usize::from(squared <= reach * reach);
+            }
+            for &(index, squared) in &close[..count] {
+                control.check()?;
+                let distance = squared.sqrt().min(reach);
+                let weights = self.weights.of_pair(from, others[index], distance);
+                visit(batch * BATCH + index, self.bins.find(distance), weights);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Totals over all close pairs.
+#[derive(Debug, Clone, Default)]
+pub struct Tally {
+    /// For each distance, the weights of all ordered pairs within it.
+    pub weight: Vec<f64>,
+    /// The number of unordered pairs.
+    pub pairs: usize,
+    /// How many of them have a weight at the cap.
+    pub capped: usize,
+    longest_run: usize,
+}
+
+impl Tally {
+    fn add(&mut self, tile: &Tile) {
+        let mut start = 0;
+        for run in &tile.runs {
+            let end = start + run.len as usize;
+            self.weight[run.bin as usize] += tile.weights[start..end].iter().sum::<f64>();
+            self.longest_run = self.longest_run.max(end - start);
+            start = end;
+        }
+        self.pairs += start;
+        self.capped += tile.capped;
+    }
+}
+
+/// The close pairs of a pattern, as a fixed sequence of tiles.
+///
+/// The tiles are held if they fit the memory budget and are made afresh in each sweep if not.
+pub struct Geometry {
+    pub(crate) search: Search,
+    patches: Vec<Patch>,
+    /// The number of tiles before each patch, then the total.
+    tiles_before: Vec<usize>,
+    held: Option<Vec<Tile>>,
+    tally: OnceLock<Tally>,
+    volume: f64,
+    /// The bytes of the budget that tiles leave free.
+    pub(crate) spare_bytes: usize,
+}
+
+impl Geometry {
+    /// Prepares the pairs within the increasing distances `r`. Takes O(n log n + pairs) time.
+    ///
+    /// `budget` is the bytes for pairs and permuted marks. It never changes a result.
+    pub fn new(
+        pattern: &Pattern,
+        r: &[f64],
+        correction: Correction,
+        budget: usize,
+        control: &Control,
+    ) -> Result<Self> {
+        let largest = pattern.points.iter().flatten().fold(0.0, |so_far, at| at.abs().max(so_far));
+        let slack = 4.0 * f64::EPSILON * largest;
+        let bins = Bins::new(r, slack);
+        let reach = bins.reach() * (1.0 + 1e-12) + 2.0 * slack;
+        let search = Search {
+            grid: Grid::new(&pattern.points, reach, control)?,
+            weights: EdgeWeights::new(&pattern.window, correction, reach, slack, control)?,
+            bins,
+        };
+        let n = pattern.points.len();
+        let patches = (0..n.div_ceil(PATCH_POINTS))
+            .into_par_iter()
+            .map(|patch| {
+                control.check()?;
+                Ok(Patch::new(&search, patch * PATCH_POINTS..n.min((patch + 1) * PATCH_POINTS)))
+            })
+            .collect::<Result<Vec<_>>>()?;
+        let mut tiles_before = vec![0];
+        for (index, patch) in patches.iter().enumerate() {
+            tiles_before.push(tiles_before[index] + patch.tile_count());
+        }
+        let mut geometry = Self {
+            search,
+            patches,
+            tiles_before,
+            held: None,
+            tally: OnceLock::new(),
+            volume: pattern.window.volume(),
+            spare_bytes: budget,
+        };
+        geometry.hold_if_affordable(control)?;
+        Ok(geometry)
+    }
+
+    fn hold_if_affordable(&mut self, control: &Control) -> Result<()> {
+        let pair_bytes = if self.search.weights.is_directed() { 20.0 } else { 12.0 };
+        let candidates: f64 = self.patches.iter().map(|patch| patch.candidates as f64).sum();
+        let at_most = candidates * pair_bytes;
+        if at_most > 1e7 {
+            self.spare_bytes = self.spare_bytes.min((memory::available() / 2.0) as usize);
+        }
+        control.begin(Stage::Pairs, self.tile_count());
+        if at_most <= 0.75 * self.spare_bytes as f64 {
+            self.held = Some(self.build(0..self.tile_count(), control)?);
+            self.spare_bytes = self.spare_bytes.saturating_sub(self.held_bytes());
+        } else {
+            self.spare_bytes -= self.spare_bytes / 4;
+        }
+        Ok(())
+    }
+
+    fn build(&self, tiles: Range<usize>, control: &Control) -> Result<Vec<Tile>> {
+        tiles
+            .into_par_iter()
+            .map_init(TileBuilder::default, |builder, index| {
+                control.check()?;
+                let patch = self.tiles_before.partition_point(|&before| before <= index) - 1;
+                control.advance(Stage::Pairs, 1);
+                builder.build(
+                    &self.search,
+                    &self.patches[patch],
+                    index - self.tiles_before[patch],
+                    control,
+                )
+            })
+            .collect()
+    }
+
+    /// Shows every tile to `visit`, in order, in batches that fit the budget.
+    pub(crate) fn sweep(
+        &self,
+        control: &Control,
+        mut visit: impl FnMut(&[Tile]) -> Result<()>,
+    ) -> Result<()> {
+        let mut tally = self
+            .tally
+            .get()
+            .is_none()
+            .then(|| Tally { weight: vec![0.0; self.bin_count()], ..Tally::default() });
+        let mut count_and_visit = |tiles: &[Tile]| {
+            if let Some(tally) = &mut tally {
+                tiles.iter().for_each(|tile| tally.add(tile));
+            }
+            visit(tiles)
+        };
+        if let Some(tiles) = &self.held {
+            count_and_visit(tiles)?;
+        } else {
+            let batch = (self.spare_bytes / 3 / MAX_TILE_BYTES).clamp(1, 256);
+            for start in (0..self.tile_count()).step_by(batch) {
+                count_and_visit(
+                    &self.build(start..self.tile_count().min(start + batch), control)?,
+                )?;
+            }
+        }
+        if let Some(mut tally) = tally {
+            cumulate(&mut tally.weight);
+            self.tally.get_or_init(|| tally);
+        }
+        Ok(())
+    }
+
+    /// The totals. They cost a sweep unless one has been made already.
+    pub fn tally(&self, control: &Control) -> Result<&Tally> {
+        if self.tally.get().is_none() {
+            self.sweep(control, |_| Ok(()))?;
+        }
+        Ok(self.tally.get().expect("a finished sweep leaves a tally"))
+    }
+
+    /// A bound on the relative rounding error of a sum of non-negative terms over the pairs:
+    /// one unit in the last place for each addition that a term can pass through.
+    pub(crate) fn rounding(&self, control: &Control) -> Result<f64> {
+        let additions = self.tally(control)?.longest_run + self.tile_count() + self.bin_count();
+        Ok((additions + 256) as f64 * f64::EPSILON)
+    }
+
+    /// The factor |W| / (n (n - 1)) that turns a sum of weights into an estimate of K.
+    pub fn k_factor(&self) -> f64 {
+        let n = self.point_count() as f64;
+        self.volume / (n * (n - 1.0))
+    }
+
+    /// Whether all tiles are in memory.
+    pub fn is_held(&self) -> bool {
+        self.held.is_some()
+    }
+
+    pub(crate) fn held_bytes(&self) -> usize {
+        self.held.iter().flatten().map(Tile::bytes).sum()
+    }
+
+    pub(crate) fn point_count(&self) -> usize {
+        self.search.grid.points.len()
+    }
+
+    pub(crate) fn bin_count(&self) -> usize {
+        self.search.bins.len()
+    }
+
+    pub(crate) fn tile_count(&self) -> usize {
+        self.tiles_before[self.patches.len()]
+    }
+}
+
+/// Replaces values by their running totals.
+pub(crate) fn cumulate(values: &mut [f64]) {
+    for index in 1..values.len() {
+        values[index] += values[index - 1];
+    }
+}

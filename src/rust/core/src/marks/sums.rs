@@ -1,0 +1,87 @@
+//! Sums over marks, arranged so that large terms do not cancel.
+
+use crate::{memory, Need, Result};
+
+pub(super) fn largest_size<'a>(values: impl Iterator<Item = &'a f64>) -> f64 {
+    values.fold(0.0, |so_far, value| value.abs().max(so_far))
+}
+
+/// Brings the marks near 1, so that products cannot overflow. A power of two changes no digit.
+pub(super) fn rescale(marks: &mut [f64]) {
+    let exponent = largest_size(marks.iter()).log2().floor().clamp(-1000.0, 1000.0);
+    let factor = 2f64.powi(-exponent as i32);
+    marks.iter_mut().for_each(|mark| *mark *= factor);
+}
+
+/// Kahan's compensated sum: the error does not grow with the number of terms.
+pub(super) fn total(terms: impl Iterator<Item = f64>) -> f64 {
+    let add = |(sum, lost): (f64, f64), term: f64| {
+        let next = sum + (term - lost);
+        (next, (next - sum) - (term - lost))
+    };
+    terms.fold((0.0, 0.0), add).0
+}
+
+pub(super) fn mean(values: &[f64]) -> f64 {
+    total(values.iter().copied()) / values.len() as f64
+}
+
+pub(super) fn median(values: &[f64]) -> Result<f64> {
+    let mut copy = memory::collect(values.iter().copied(), Need::Points)?;
+    Ok(*copy.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1)
+}
+
+/// The second pass removes what rounding left of the mean when the marks share a large offset.
+pub(super) fn centred(marks: &[f64]) -> Result<Vec<f64>> {
+    let first = mean(marks);
+    let mut centred = memory::collect(marks.iter().map(|mark| mark - first), Need::Points)?;
+    let second = mean(&centred);
+    centred.iter_mut().for_each(|mark| *mark -= second);
+    Ok(centred)
+}
+
+pub(super) fn sum_of_squares(values: &[f64]) -> f64 {
+    total(values.iter().map(|value| value * value))
+}
+
+/// The sum of a b over ordered pairs of distinct items.
+pub(super) fn sum_of_products(values: impl Iterator<Item = f64>) -> f64 {
+    let with_earlier =
+        |earlier: &mut f64, value: f64| Some(value * std::mem::replace(earlier, *earlier + value));
+    2.0 * total(values.scan(0.0, with_earlier))
+}
+
+/// For each item the sum of the others.
+pub(super) fn sums_of_others(values: &[f64]) -> Result<Vec<f64>> {
+    let mut sums = memory::zeros(values.len(), Need::Points)?;
+    let (mut before, mut after) = (0.0, 0.0);
+    for (up, down) in (0..values.len()).zip((0..values.len()).rev()) {
+        sums[up] += before;
+        sums[down] += after;
+        before += values[up];
+        after += values[down];
+    }
+    Ok(sums)
+}
+
+/// For each mark, in increasing order, the sum of its distances to the others.
+pub(super) fn distances_to_others(marks: &[f64]) -> Result<Vec<f64>> {
+    let mut sorted = memory::collect(marks.iter().copied(), Need::Points)?;
+    sorted.sort_unstable_by(f64::total_cmp);
+    let mut sums = memory::zeros(marks.len(), Need::Points)?;
+    let (mut below, mut above) = (0.0, 0.0);
+    for (up, down) in (1..marks.len()).zip((0..marks.len() - 1).rev()) {
+        below += up as f64 * (sorted[up] - sorted[up - 1]);
+        above += up as f64 * (sorted[down + 1] - sorted[down]);
+        sums[up] += below;
+        sums[down] += above;
+    }
+    Ok(sums)
+}
+
+/// How often each code occurs.
+pub(super) fn counts(codes: &[f64]) -> Result<Vec<f64>> {
+    let mut counts = memory::zeros(largest_size(codes.iter()) as usize + 1, Need::Points)?;
+    codes.iter().for_each(|&code| counts[code as usize] += 1.0);
+    Ok(counts)
+}

@@ -1,0 +1,67 @@
+//! Run-time choice of the instruction set.
+
+/// An instruction set that this CPU is known to run.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Simd {
+    avx2: bool,
+}
+
+impl Simd {
+    /// What the target has everywhere: SSE2 on x86-64, NEON on aarch64.
+    pub const PORTABLE: Self = Self { avx2: false };
+
+    /// The widest instruction set that this CPU and this build share.
+    pub fn detect() -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if std::is_x86_feature_detected!("avx2") {
+            return Self { avx2: true };
+        }
+        Self::PORTABLE
+    }
+
+    /// A name for reports.
+    pub fn name(self) -> &'static str {
+        if self.avx2 {
+            "avx2"
+        } else {
+            "portable"
+        }
+    }
+
+    /// Runs `body` compiled for this instruction set. That reaches only inlined code, so `body`
+    /// and its hot callees must be `#[inline(always)]`.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub(crate) fn run<T>(self, body: impl FnOnce() -> T) -> T {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            #[target_feature(enable = "avx2")]
+            unsafe fn with_avx2<T>(body: impl FnOnce() -> T) -> T {
+                body()
+            }
+            // SAFETY: only `detect` sets the private flag, after asking the CPU.
+            return unsafe { with_avx2(body) };
+        }
+        body()
+    }
+}
+
+/// The maximum as one instruction; `f64::max` spends more on NaN, which cannot occur here.
+#[inline(always)]
+pub(crate) fn larger(a: f64, b: f64) -> f64 {
+    if a > b {
+        a
+    } else {
+        b
+    }
+}
+
+/// The counterpart of [`larger`].
+#[inline(always)]
+pub(crate) fn smaller(a: f64, b: f64) -> f64 {
+    if a < b {
+        a
+    } else {
+        b
+    }
+}

@@ -1,0 +1,31 @@
+#!/bin/sh
+# Builds src/libmarktest.a. Makevars runs it in src/, with a Rust target as an optional argument.
+# The build is always optimised: devtools asks for a debug build, which would be useless here.
+set -eu
+PATH="$PATH:${HOME:-}/.cargo/bin"
+target=${1:-}
+target_dir=${CARGO_TARGET_DIR:-$(pwd)/rust/target}
+set -- --lib --release --locked --manifest-path rust/Cargo.toml
+[ -z "$target" ] || set -- "$@" --target "$target"
+
+if [ -f rust/vendor.tar.xz ]; then
+  # A release tarball: offline, two jobs, and nothing written outside the build directory.
+  trap 'rm -rf rust/vendor rust/cargo-home rust/target' EXIT
+  xz -dc rust/vendor.tar.xz | tar -xf - -C rust
+  export CARGO_HOME="$(pwd)/rust/cargo-home"
+  target_dir="$(pwd)/rust/target"
+  set -- "$@" --offline -j 2 \
+    --config 'source.crates-io.replace-with="vendored"' \
+    --config 'source.vendored.directory="rust/vendor"'
+fi
+
+if [ "$target" = x86_64-pc-windows-gnu ]; then
+  # Rust asks the linker for libgcc_eh, whose contents Rtools keeps in libgcc.
+  mkdir -p "$target_dir/stub" && : > "$target_dir/stub/libgcc_eh.a"
+  export LIBRARY_PATH="${LIBRARY_PATH:-};$target_dir/stub"
+fi
+
+cargo build "$@" --target-dir "$target_dir"
+cp "$target_dir/$target/release/libmarktest.a" .
+# R CMD check inspects any static library that it finds in the sources.
+[ -z "${_R_CHECK_PACKAGE_NAME_:-}" ] || rm -rf rust/target
