@@ -10,7 +10,9 @@
 #'
 #' With `scaling = "none"`, the p-values for `"max"` and, on an even grid, `"int2"` equal those of
 #' `mad.test()` and `dclf.test()` on the envelope. They can differ only through ties, which
-#' spatstat breaks at random and marktest counts against rejection.
+#' spatstat breaks at random and marktest counts against rejection. spatstat uses a theoretical curve
+#' only in envelopes that are flagged as CSR, so its printouts say "CSR" for these, whatever the
+#' null model was.
 #'
 #' @param x A result of [mark_test()] or [curve_test()].
 #' @return An `fv`, an `envelope` or a `curve_set`. A combined test gives a named list of them.
@@ -29,9 +31,9 @@ as_envelope <- function(x) {
     colnames(simulated) <- paste0("sim", seq_len(ncol(simulated)))
     # spatstat makes the object, so it has whatever fields its current version expects.
     envelope <- spatstat.explore::envelope(
-      simulated, rvals = curves$r, observed = curves$obs, theory = if (settings$has_theo) curves$theo,
-      funX = curves, type = "pointwise", alternative = settings$alternative,
-      use.theory = settings$has_theo, savefuns = TRUE, check = FALSE, Yname = test$data.name
+      simulated, rvals = curves$r, observed = curves$obs, funX = curves, type = "pointwise",
+      theory = if (settings$has_theo) curves$theo, csr = settings$has_theo,
+      alternative = settings$alternative, savefuns = TRUE, check = FALSE, Yname = test$data.name
     )
     with_band(envelope, test)
   })
@@ -46,10 +48,10 @@ with_band <- function(envelope, test) {
   columns[c("lo", "hi")] <- curve_table(test)[c("lo", "hi")]
   attributes$desc[match(c("theo", "lo", "hi"), names(columns), 0L)] <-
     attr(test$curves, "desc")[c(if (settings$has_theo) 3L, 4:5)]
-  attributes$einfo[c("global", "nrank", "simtype", "valname")] <- list(
-    is_global, max(1, floor((settings$nsim + 1) * if (is_global) settings$alpha else 0.025)),
-    "funs", "obs"
+  attributes$einfo[c("global", "nrank", "simtype")] <- list(
+    is_global, max(1, floor((settings$nsim + 1) * if (is_global) settings$alpha else 0.025)), "funs"
   )
+  attributes$einfo$valname <- settings[["correction"]]
   attributes(columns) <- attributes
   columns
 }

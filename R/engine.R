@@ -41,7 +41,7 @@ run_engine <- function(task, request, explain = list()) {
     }
   ))
 
-  answer <- .Call(wrap__engine_run, task, request, host)
+  answer <- call_engine(task, request, host)
   if (is.null(answer$failure)) {
     lapply(warnings, warning)
     return(answer$value)
@@ -50,6 +50,10 @@ run_engine <- function(task, request, explain = list()) {
     resume_stop(stopped_by)
   }
   c(explain, failures)[[answer$failure]](answer)
+}
+
+call_engine <- function(task, request, host) {
+  .Call(wrap__engine_run, task, request, host)
 }
 
 # Does what R would have done with the error or the interrupt that stopped the engine.

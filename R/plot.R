@@ -93,14 +93,18 @@ plot_panel <- function(test, centre, legend, title, ...,
   graphics::lines(curves$r, curves$theo, type = type, col = plot_colours[["theo"]], lty = 2)
   graphics::lines(curves$r, curves$obs, type = type, col = col, lty = lty, lwd = lwd)
   outside <- curves[curves$outside, ]
-  graphics::points(outside$r, outside$obs, col = plot_colours[["outside"]], pch = 16, cex = 0.6)
+  graphics::points(
+    outside$r, outside$obs, col = plot_colours[["outside"]], pch = 16,
+    cex = if (nrow(outside) > 20L) 0.6 else 1
+  )
   graphics::box()
   if (!isFALSE(legend)) {
     shown <- seq_len(3L + any(curves$outside))
     key <- list(
       legend = c("data", "null expectation", band_label(test$settings), "outside the band")[shown],
       col = c(col[1L], plot_colours[-1L])[shown], lty = c(1, 2, NA, NA)[shown],
-      pch = c(NA, NA, 15, 16)[shown], pt.cex = c(1, 1, 2, 0.8)[shown], bty = "n", cex = 0.85
+      pch = c(NA, NA, 15, 16)[shown], pt.cex = c(1, 1, 2, 0.8)[shown], bty = "n", cex = 0.85,
+      inset = 0.02
     )
     place <- if (isTRUE(legend)) emptiest_corner(curves, key) else legend
     do.call(graphics::legend, c(list(place), key))

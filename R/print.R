@@ -89,8 +89,8 @@ curve_text <- function(test) {
 span_text <- function(from, to, test) {
   unit <- unit_of(test)
   spans <- ifelse(from == to, short_number(from), paste(short_number(from), "to", short_number(to)))
-  paste(c(listing(spans, most = 6L), if (!unit$vanilla) c(unit$plural, unit$explain)),
-        collapse = " ")
+  shown <- c(listing(utils::head(spans, 5L)), if (!unit$vanilla) c(unit$plural, unit$explain))
+  paste0(paste(shown, collapse = " "), if (length(spans) > 5L) ", and more: see summary()")
 }
 
 test_text <- function(settings) {

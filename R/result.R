@@ -107,5 +107,5 @@ unit_of <- function(test) {
 }
 
 format_p <- function(p) {
-  format(p, digits = 3L, scientific = p < 1e-4)
+  format(p, digits = 3L, scientific = p > 0 && p < 1e-4)
 }

@@ -23,7 +23,7 @@ struct Contribution {
 
 impl Contribution {
     fn of_each(study: &Study, with_curves: bool, control: &Control) -> Result<Vec<Self>> {
-                let contribution = |sample: &Sample| {
+        let contribution = |sample: &Sample| {
             let tally = sample.geometry.tally(control)?;
             let observed = if with_curves { sample.observed(control)? } else { Vec::new() };
             let curves = observed

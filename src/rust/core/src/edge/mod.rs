@@ -102,3 +102,69 @@ impl EdgeWeights {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use rand::RngExt;
+
+    use super::*;
+    use crate::permute::generator;
+    use crate::simd::Simd;
+
+    fn weights(window: &Window, correction: Correction, reach: f64) -> EdgeWeights {
+        EdgeWeights::new(window, correction, reach, 1e-14, &Control::new(0, Simd::PORTABLE))
+            .unwrap()
+    }
+
+    /// A turned rectangle has the overlaps of an upright one, so their exact values are known.
+    #[test]
+    fn tabled_overlaps_are_within_half_a_percent_however_thin_the_window() {
+        let mut rng = generator(1);
+        for (length, angle) in [(1.0, 0.0), (2.0, 0.4), (30.0, 0.8), (400.0, 0.01), (5000.0, 1.0)] {
+            let (sin, cos) = f64::sin_cos(angle);
+            let turn = |[x, y]: [f64; 2]| [cos * x - sin * y, sin * x + cos * y];
+            let ring = [[0.0, 0.0], [length, 0.0], [length, 1.0], [0.0, 1.0]].map(turn);
+            let tabled = weights(
+                &Window::Polygon(vec![ring.to_vec()]),
+                Correction::Translate,
+                length / 3.0 + 1.0,
+            );
+            for _ in 0..20_000 {
+                let shift = [length / 3.0, 1.0]
+                    .map(|most| most * (2.0 * rng.random::<f64>() - 1.0).powi(3));
+                let exact = (1.0 / (1.0 - shift[0].abs() / length) / (1.0 - shift[1].abs()))
+                    .min(MAX_WEIGHT);
+                let [x, y] = turn(shift);
+                let [found, _] = tabled.of_pair([x, y, 0.0], [0.0; 3], x.hypot(y));
+                assert!((found / exact - 1.0).abs() < 0.005, "length {length}, shift {shift:?}");
+            }
+        }
+    }
+
+    /// Integer coordinates put centres on edges and corners, and circles through vertices.
+    #[test]
+    fn isotropic_weights_equal_a_walk_round_the_circle() {
+        let outer = [[0, 0], [9, 0], [9, 3], [6, 3], [6, 5], [9, 8], [4, 9], [4, 7], [0, 7]];
+        let rings = [&outer[..], &[[2, 2], [2, 4], [4, 4], [4, 2]], &[[8, 4], [11, 4], [11, 7]]];
+        let window = Window::Polygon(
+            rings.map(|ring| ring.iter().map(|at| at.map(f64::from)).collect()).to_vec(),
+        );
+        let isotropic = weights(&window, Correction::Isotropic, 20.0);
+        for (x, y) in (0..12).flat_map(|x| (0..10).map(move |y| (f64::from(x), f64::from(y)))) {
+            for radius in [0.3, 1.0, 2f64.sqrt(), 2.0, 3.0, 5.0, 8.5] {
+                let steps =
+                    (0..5000).map(|step| (TAU * (f64::from(step) + 0.5) / 5000.0).sin_cos());
+                let inside = steps
+                    .filter(|(sin, cos)| window.contains([x + radius * cos, y + radius * sin]))
+                    .count();
+                let [weight, _] = isotropic.of_pair([x, y, 0.0], [0.0; 3], radius);
+                assert!(
+                    (1.0 / weight - (inside as f64 / 5000.0).max(0.01)).abs() < 1e-3,
+                    "({x}, {y}), radius {radius}"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! The tiled, vectorised engine against a double loop.
+
+mod common;
+
+use common::run;
+use marktest_core::curves::curve_sets;
+use marktest_core::edge::Correction;
+use marktest_core::geometry::Pattern;
+use marktest_core::mark_test::{Replicate, Study};
+use marktest_core::marks::Kind;
+use marktest_core::permute::{generator, Generator, Permutations};
+use marktest_core::simd::Simd;
+use marktest_core::window::Window;
+use marktest_core::Error;
+use ndarray::Array2;
+use rand::RngExt;
+
+const NSIM: usize = 17;
+const KINDS: [Kind; 4] = [Kind::First, Kind::Product, Kind::Variogram, Kind::AbsDiff];
+
+fn f(kind: Kind, a: f64, b: f64) -> f64 {
+    match kind {
+        Kind::First => a,
+        Kind::Product => a * b,
+        Kind::Variogram => (a - b).powi(2) / 2.0,
+        _ => (a - b).abs(),
+    }
+}
+
+/// In the unit square or cube: uniform, crowded into a corner, or on a coarse lattice.
+fn random_pattern(case: usize, rng: &mut Generator) -> Pattern {
+    let dimension = 2 + case % 2;
+    let mut coordinate = || match case % 3 {
+        0 => rng.random::<f64>(),
+        1 => rng.random::<f64>().powi(6),
+        _ => f64::from(rng.random_range(0..16)) / 16.0,
+    };
+    let points = (0..5 + 70 * case)
+        .map(|_| [0, 1, 2].map(|axis| if axis < dimension { coordinate() } else { 0.0 }));
+    Pattern { points: points.collect(), window: Window::Box(vec![[0.0, 1.0]; dimension]) }
+}
+
+fn brute_force(pattern: &Pattern, kind: Kind, marks: &[f64], r: &[f64]) -> Vec<f64> {
+    let mut sums = vec![0.0; r.len()];
+    let mut total = 0.0;
+    for (i, a) in pattern.points.iter().enumerate() {
+        for (j, b) in pattern.points.iter().enumerate().filter(|&(j, _)| j != i) {
+            let gaps = [0, 1, 2].map(|axis| (a[axis] - b[axis]).abs());
+            let distance = gaps.iter().map(|gap| gap * gap).sum::<f64>().sqrt();
+            let weight = (1.0 / gaps.iter().map(|gap| 1.0 - gap).product::<f64>()).min(100.0);
+            let value = f(kind, marks[i], marks[j]);
+            total += value;
+            sums.iter_mut()
+                .zip(r)
+                .filter(|(_, &r)| distance <= r)
+                .for_each(|(sum, _)| *sum += weight * value);
+        }
+    }
+    sums.iter().map(|sum| sum / total).collect()
+}
+
+fn engine(
+    pattern: &Pattern,
+    kinds: &[Kind],
+    marks: &[f64],
+    r: &[f64],
+    resources: (usize, usize, Simd),
+) -> Vec<Array2<f64>> {
+    run(resources.0, resources.1, resources.2, |control| {
+        let replicates = [Replicate {
+            pattern: pattern.clone(),
+            functions: kinds.iter().map(|&kind| (kind, marks)).collect(),
+            permutations: Permutations::random(9, 0),
+        }];
+        let study = Study::new(&replicates, r, Correction::Translate, control).unwrap();
+        curve_sets(&study.samples(), r, NSIM, control)
+            .unwrap()
+            .into_iter()
+            .map(|set| set.values)
+            .collect()
+    })
+}
+
+#[test]
+fn every_path_equals_brute_force() {
+    let mut rng = generator(1);
+    for case in 0..14 {
+        let pattern = random_pattern(case, &mut rng);
+        let marks: Vec<f64> = pattern.points.iter().map(|_| rng.random::<f64>() * 7.0).collect();
+        let reach = [0.0625, 0.25, 0.5, 2.0][case % 4];
+        let r = [0.0, 1e-6, 1.01e-6, 1.02e-6, 0.25, 0.3, 0.5, 1.0].map(|share| share * reach);
+        let curves = engine(&pattern, &KINDS, &marks, &r, (1, usize::MAX, Simd::PORTABLE));
+
+        let permutations = Permutations::random(9, 0);
+        let mut permuted = marks.clone();
+        for simulation in [0, 1, 16, NSIM] {
+            permutations.apply(
+                simulation,
+                &marks,
+                &mut permuted,
+                &mut permutations.scratch(marks.len()).unwrap(),
+            );
+            for (&kind, curves) in KINDS.iter().zip(&curves) {
+                for (found, wanted) in
+                    curves.column(simulation).iter().zip(brute_force(&pattern, kind, &permuted, &r))
+                {
+                    assert!(
+                        (found - wanted).abs() <= 1e-10 * wanted,
+                        "case {case}, {kind:?}: {found} for {wanted}"
+                    );
+                }
+            }
+        }
+        for resources in
+            [(2, usize::MAX, Simd::detect()), (2, 0, Simd::detect()), (3, 400_000, Simd::PORTABLE)]
+        {
+            assert_eq!(
+                engine(&pattern, &KINDS, &marks, &r, resources),
+                curves,
+                "case {case}, {resources:?}"
+            );
+        }
+        for (&kind, together) in KINDS.iter().zip(&curves) {
+            assert_eq!(
+                engine(&pattern, &[kind], &marks, &r, (2, usize::MAX, Simd::detect()))[0],
+                together
+            );
+        }
+    }
+}
+
+#[test]
+fn a_cancelled_job_stops() {
+    let pattern = random_pattern(3, &mut generator(2));
+    let marks: Vec<f64> = pattern.points.iter().map(|point| point[0]).collect();
+    run(2, usize::MAX, Simd::detect(), |control| {
+        let replicates = [Replicate {
+            pattern,
+            functions: vec![(Kind::First, &marks)],
+            permutations: Permutations::random(1, 0),
+        }];
+        let study = Study::new(&replicates, &[0.3], Correction::None, control).unwrap();
+        control.cancel();
+        assert_eq!(
+            curve_sets(&study.samples(), &[0.3], 99, control).err(),
+            Some(Error::Interrupted)
+        );
+    });
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(marktest)
+
+test_check("marktest")

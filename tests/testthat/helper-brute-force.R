@@ -1,0 +1,87 @@
+# The definitions, written as plainly as possible and sharing no code with the package.
+
+plain_functions <- list(
+  m = function(a, b) a,
+  mm = function(a, b) a * b,
+  gamma = function(a, b) (a - b)^2 / 2,
+  abs_diff = function(a, b) abs(a - b),
+  equal = function(a, b) as.numeric(a == b)
+)
+
+plain_weights <- function(X, correction) {
+  n <- spatstat.geom::npoints(X)
+  if (correction == "none") {
+    return(matrix(1, n, n))
+  }
+  if (correction == "isotropic") {
+    return(spatstat.explore::edge.Ripley(X, spatstat.geom::pairdist(X)))
+  }
+  window <- spatstat.geom::domain(X)
+  ranges <- Filter(Negate(is.null), unclass(window)[c("xrange", "yrange", "zrange")])
+  shares <- Map(spatstat.geom::coords(X), ranges, f = function(at, range) {
+    1 - abs(outer(at, at, "-")) / diff(range)
+  })
+  pmin(1 / Reduce(`*`, shares), 100)
+}
+
+# A function that gives K_f at `r` for any arrangement of the marks.
+plain_k <- function(X, f, r, correction = "translate", weights = plain_weights(X, correction)) {
+  distances <- as.matrix(stats::dist(spatstat.geom::coords(X)))
+  is_pair <- row(distances) != col(distances)
+  n <- nrow(distances)
+  volume <- spatstat.geom::volume(spatstat.geom::domain(X))
+  function(marks = spatstat.geom::marks(X)) {
+    if (identical(f, "moran")) {
+      values <- outer(marks - mean(marks), marks - mean(marks)) / stats::var(marks)
+    } else {
+      values <- outer(marks, marks, if (is.function(f)) f else plain_functions[[f]])
+      values <- values / mean(values[is_pair])
+    }
+    terms <- (values * weights)[is_pair]
+    within <- distances[is_pair]
+    vapply(r, function(r) sum(terms[within <= r * (1 + 1e-12)]), 0) * volume / (n * (n - 1))
+  }
+}
+
+plain_residuals <- function(curves, theo, scaling) {
+  count <- ncol(curves)
+  centre <- if (is.null(theo)) rowMeans(curves) else theo
+  residuals <- curves - if (is.null(theo)) (rowSums(curves) - curves) / (count - 1) else theo
+  low <- apply(curves, 1, stats::quantile, 0.025)
+  high <- apply(curves, 1, stats::quantile, 0.975)
+  scale <- switch(scaling,
+    none = 1,
+    st = apply(curves, 1, stats::sd),
+    q = high - low,
+    qdir = ifelse(residuals >= 0, abs(high - centre), abs(low - centre))
+  )
+  ifelse(array(scale, dim(curves)) > 1e-10, residuals / scale, 0)
+}
+
+plain_deviations <- function(curves, r, theo, scaling, measure, alternative = "two.sided") {
+  z <- plain_residuals(curves, theo, scaling)
+  z <- switch(alternative, two.sided = abs(z), greater = z, less = -z)
+  gaps <- diff(r)
+  widths <- (c(gaps[1], gaps) + c(gaps, gaps[length(gaps)])) / 2
+  unname(switch(measure,
+    max = apply(z, 2, max),
+    int = colSums(widths * z),
+    int2 = colSums(widths * sign(z) * z^2)
+  ))
+}
+
+# For each curve, the share of curves whose sorted ranks come no later in a dictionary.
+plain_erl <- function(ranks) {
+  words <- apply(ranks, 2, function(own) paste(sprintf("%08d", sort(2 * own)), collapse = ""))
+  rank(words, ties.method = "max") / length(words)
+}
+
+all_permutations <- function(n) {
+  if (n == 1) {
+    return(matrix(1L))
+  }
+  shorter <- all_permutations(n - 1)
+  do.call(cbind, lapply(seq_len(n), function(first) {
+    rbind(first, shorter + (shorter >= first), deparse.level = 0)
+  }))
+}

@@ -1,0 +1,53 @@
+dataset <- function(name) {
+  testthat::skip_if_not_installed("spatstat.data")
+  getExportedValue("spatstat.data", name)
+}
+
+uniform_pattern <- function(n, marks = stats::rexp(n), side = 1) {
+  spatstat.geom::ppp(
+    stats::runif(n, 0, side), stats::runif(n, 0, side), c(0, side), c(0, side), marks = marks
+  )
+}
+
+remark <- function(X, marks) {
+  spatstat.geom::setmarks(X, marks)
+}
+
+seeded <- function(code, seed = 1) {
+  withr::with_seed(seed, code)
+}
+
+all_curves <- function(result) {
+  cbind(result$curves$obs, result$simulated)
+}
+
+leaves_band <- function(result) {
+  any(tidy(result)$outside)
+}
+
+expect_refusal <- function(code, text) {
+  testthat::expect_error(code, text, class = "marktest_error")
+}
+
+# That `rejected` is a plausible sample from an exact test, or with ties from a cautious one.
+expect_level <- function(rejected, alpha, has_ties = FALSE) {
+  bounds <- stats::qbinom(c(1e-4, 1 - 1e-4), length(rejected), alpha)
+  testthat::expect_lte(sum(rejected), bounds[2])
+  testthat::expect_gte(sum(rejected), if (has_ties) bounds[1] / 3 else bounds[1])
+}
+
+# Other R processes load the installed package, which is not this one under devtools::load_all().
+skip_unless_installed <- function() {
+  testthat::skip_on_cran()
+  testthat::skip_if_not_installed("callr")
+  is_installed <- file.exists(file.path(getNamespaceInfo("marktest", "path"), "Meta"))
+  testthat::skip_if_not(is_installed, "needs the installed package")
+}
+
+local_two_workers <- function(frame = parent.frame()) {
+  skip_unless_installed()
+  cluster <- parallelly::makeClusterPSOCK(2, rscript_libs = .libPaths())
+  old <- future::plan("cluster", workers = cluster)
+  withr::defer(parallel::stopCluster(cluster), frame)
+  withr::defer(future::plan(old), frame)
+}

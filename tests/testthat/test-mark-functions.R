@@ -1,0 +1,42 @@
+test_that("a user's function equals brute force, symmetric or not", {
+  X <- dataset("spruces")
+  r <- c(2, 4, 9)
+  for (f in list(pmin, function(a, b) a / b, function(a, b) a - 2 * b, function(a, b) a > b)) {
+    for (correction in c("translate", "isotropic")) {
+      expect_equal(mark_k(X, f, r, correction)$obs, plain_k(X, f, r, correction)(), tolerance = 1e-9)
+    }
+  }
+})
+
+test_that("a user's function gives the same test as its built-in twin", {
+  X <- dataset("longleaf")
+  both <- mark_test(X, list("gamma", own = function(a, b) (a - b)^2, function(a, b) a - 2 * b), 99)
+  expect_named(both$tests, c("gamma", "own", "f"))
+  expect_equal(both$tests$own$deviations, both$tests$gamma$deviations)
+  expect_equal(both$tests$own$settings$transform, "sqrt")
+  expect_equal(both$tests$f$settings$transform, "none")
+})
+
+test_that("a function need not be finite for a mark with itself if no two marks are equal", {
+  X <- seeded(uniform_pattern(30))
+  f <- function(a, b) 1 / abs(a - b)
+  expect_equal(mark_k(X, f, 0.2)$obs, plain_k(X, f, 0.2)())
+  expect_refusal(mark_k(remark(X, rep(1:15, 2)), f), "gives Inf for the marks 1 and 1")
+})
+
+test_that("ten thousand distinct values work, and too many are refused before any work", {
+  skip_on_cran()
+  X <- seeded(uniform_pattern(10000, marks = runif(10000)))
+  expect_equal(mark_k(X, `*`, 0.02)$obs, mark_k(X, "mm", 0.02)$obs)
+  expect_refusal(
+    mark_k(uniform_pattern(20000), function(a, b) stop("called")), "limit.*15,000.*signif"
+  )
+})
+
+test_that("unsuitable functions are refused", {
+  X <- dataset("spruces")
+  expect_refusal(mark_k(X, max), "vectorised")
+  expect_refusal(mark_k(X, function(a) a), "`f` failed.*2 arguments")
+  expect_refusal(mark_k(X, paste), "one number for each")
+  expect_refusal(mark_k(X, function(a, b) a - b), "cannot be normalised")
+})

@@ -1,0 +1,100 @@
+counts <- function(n, columns, mean = 2) {
+  matrix(stats::rpois(n * columns, mean), n, dimnames = list(NULL, paste0("g", seq_len(columns))))
+}
+
+test_that("each mark gets Besag and Clifford's p-value for mark_test's own deviations", {
+  withr::local_seed(1)
+  X <- uniform_pattern(120)
+  marks <- cbind(counts(120, 8), signal = rpois(120, 6 * X$x))
+  found <- seeded(mark_screen(X, marks, "gamma", 299, exceedances = 7))
+  for (column in seq_len(ncol(marks))) {
+    full <- seeded(mark_test(remark(X, marks[, column]), "gamma", 299, scaling = "exact"))
+    stop <- which(full$deviations[-1] >= full$deviations[1])[7]
+    expect_equal(found$p[column], if (is.na(stop)) full$p.value else 7 / stop)
+    expect_equal(found$nsim[column], if (is.na(stop)) 299 else stop)
+    expect_equal(found$statistic[column], unname(full$statistic))
+    moments <- mark_moments(remark(X, marks[, column]), "gamma")
+    expect_equal(found$r[column], moments$r[which.max(abs(moments$z))])
+  }
+  expect_equal(found[9, c("nsim", "direction")], data.frame(299L, "below"), ignore_attr = TRUE)
+  expect_equal(found$p_adj, stats::p.adjust(found$p, "BH"))
+})
+
+test_that("other scalings and strata run the full test", {
+  X <- dataset("betacells")
+  found <- seeded(mark_screen(X, f = "gamma", nsim = 99, strata = "type"))
+  expect_equal(found$mark, "area")
+  expect_equal(found$p, seeded(mark_test(X, "gamma", 99, strata = "type"))$p.value)
+  expect_equal(
+    seeded(mark_screen(X, "type", "equal", 99, measure = "erl", transform = log1p))$statistic,
+    unname(seeded(mark_test(X, "equal", 99, measure = "erl"))$statistic)
+  )
+})
+
+test_that("a result depends on neither the container, the other columns nor the resources", {
+  skip_if_not_installed("Matrix")
+  withr::local_seed(2)
+  X <- uniform_pattern(200)
+  marks <- counts(200, 6, 0.3)
+  screen <- function(marks, points = X) seeded(mark_screen(points, marks, nsim = 199))
+  wanted <- screen(marks)
+  sparse <- Matrix::Matrix(marks, sparse = TRUE)
+  expect_identical(screen(as.data.frame(marks)), wanted)
+  expect_identical(screen(sparse), wanted)
+  expect_identical(screen(methods::as(sparse, "TsparseMatrix")), wanted)
+  expect_identical(screen(NULL, remark(X, as.data.frame(marks))), wanted)
+  expect_identical(screen(sparse[, 4, drop = FALSE])$p, wanted$p[4])
+  expect_named(screen(marks[, 4]), names(wanted))
+  withr::with_options(list(marktest.threads = 1, marktest.memory = 1), {
+    expect_identical(screen(marks), wanted)
+  })
+  local_two_workers()
+  expect_identical(screen(sparse), wanted)
+  expect_identical(screen(as.data.frame(marks)), wanted)
+})
+
+test_that("marks that cannot be tested get a reason and the rest go on", {
+  X <- seeded(uniform_pattern(50))
+  marks <- data.frame(
+    flat = 1, holed = c(NA, 2:50), fine = X$marks, signed = -1:48, kind = gl(2, 25, labels = c("a", "b")),
+    text = "12,5", lone = c(1, numeric(49))
+  )
+  found <- mark_screen(X, marks, nsim = 99)
+  expect_equal(is.na(found$p), names(marks) != "fine")
+  expect_equal(found$p_adj, found$p)
+  wanted <- c("constant", "missing", "negative", "not numeric", "\"12,5\"", "zero")
+  expect_true(all(mapply(grepl, wanted, found$reason[-3])))
+  expect_equal(mark_screen(X, marks["kind"])$reason, "not numeric")
+})
+
+test_that("the level and the false discovery rate hold, for sparse counts too", {
+  withr::local_seed(3)
+  for (mean in c(3, 0.1)) {
+    outcomes <- replicate(25, simplify = FALSE, {
+      X <- uniform_pattern(150)
+      signal <- matrix(rpois(150 * 10, 3 * (X$x < 0.3)), 150)
+      mark_screen(X, cbind(counts(150, 40, mean), signal), nsim = 499, r = 1:8 / 40)
+    })
+    null_p <- unlist(lapply(outcomes, function(found) found$p[1:40]))
+    expect_level(stats::na.omit(null_p) <= 0.1, 0.1, has_ties = mean < 1)
+    found <- lapply(outcomes, function(found) which(found$p_adj <= 0.1))
+    expect_gt(mean(lengths(found)), 9)
+    expect_lt(mean(vapply(found, function(marks) mean(marks <= 40), 0)), 0.1 + 0.04)
+  }
+})
+
+test_that("bad screens are refused", {
+  X <- seeded(uniform_pattern(50))
+  marks <- counts(50, 3)
+  expect_refusal(mark_screen(X, t(marks)), "transposed")
+  expect_refusal(mark_screen(X, marks[-1, ]), "each of the 50 points, not 49")
+  expect_refusal(mark_screen(X, marks[, 0]), "no columns")
+  expect_refusal(mark_screen(X, "gene"), "`marks` must be")
+  expect_refusal(mark_screen(X, list(1)), "dgCMatrix")
+  expect_refusal(mark_screen(X, marks, c("m", "mm")), "`f` must be")
+  expect_refusal(mark_screen(X, marks, "equal"), "categorical")
+  expect_refusal(mark_screen(X, marks, na_rm = TRUE), "Unknown argument: `na_rm`")
+  expect_refusal(mark_screen(X, marks, scaling = "st", exceedances = 5), "only for")
+  expect_refusal(mark_screen(X, marks, adjust = "bh"), "\"BH\"")
+  expect_refusal(mark_screen(X, marks, r = 1e-9), "No pair")
+})
