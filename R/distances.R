@@ -58,7 +58,7 @@ default_rmax <- function(pattern) {
 }
 
 default_grid <- function(rmax) {
-  unique(seq(0, rmax, length.out = 513L))
+  if (rmax > 0) 0:512 / 512 * rmax else 0
 }
 
 # The distances to compute: those of the grid that are tested.

@@ -2,7 +2,7 @@
 
 mark_axes <- function(f_name, transform, unit) {
   axes <- list(
-    fname = c("K", f_name), ylab = bquote(K[.(as.name(f_name))](r)), unit = unit
+    fname = c("K", f_name), ylab = substitute(K[f](r), list(f = as.name(f_name))), unit = unit
   )
   transformed_axes(axes, transform)
 }

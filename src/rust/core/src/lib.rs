@@ -25,6 +25,7 @@ pub mod moments;
 pub mod permute;
 pub mod power;
 pub mod screen;
+mod shuffle;
 pub mod simd;
 pub mod window;
 

@@ -33,6 +33,7 @@ pub fn p_values(
 ) -> Result<Vec<f64>> {
     let raw = curves::curve_sets(&study.begin(nsim + 1, control)?, r, nsim, control)?;
     study.require_pairs(control)?;
+    let with_sd = variants.iter().any(|variant| variant.test.needs_sd());
     let mut counts = vec![0; variants.len()];
     let mut orderings: Vec<Vec<Ordering>> = variants.iter().map(|_| Vec::new()).collect();
     let mut values = memory::matrix(r.len(), nsim + 1, Need::Curves)?;
@@ -46,7 +47,7 @@ pub fn p_values(
             rounding: source.rounding.clone(),
         };
         transform.apply(&mut set, control)?;
-        let spreads = deviation::spreads(&set, control)?;
+        let spreads = deviation::spreads(&set, with_sd, control)?;
         for (index, variant) in
             variants.iter().enumerate().filter(|(_, variant)| variant.members.contains(&scale))
         {

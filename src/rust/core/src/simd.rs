@@ -65,3 +65,38 @@ pub(crate) fn smaller(a: f64, b: f64) -> f64 {
         b
     }
 }
+
+/// Calls `visit` with the position of each item that passes a test. Items are tested in vectors
+/// into the bits of a word, which spares a branch for each that the CPU could not predict.
+#[inline(always)]
+pub(crate) fn for_each_where<T>(
+    items: &[T],
+    passes: impl Fn(&T) -> bool,
+    mut visit: impl FnMut(usize),
+) {
+    const WORD: usize = 64;
+    let test = |items: &[T]| {
+        items
+            .iter()
+            .enumerate()
+            .fold(0, |bits, (bit, item)| bits | if passes(item) { 1u64 << bit } else { 0 })
+    };
+    for (word, items) in items.chunks(WORD).enumerate() {
+        let mut bits = if items.len() == WORD { test(&items[..WORD]) } else { test(items) };
+        while bits != 0 {
+            visit(word * WORD + bits.trailing_zeros() as usize);
+            bits &= bits - 1;
+        }
+    }
+}
+
+/// Asks for the cache line of an address that will be needed soon. Any address is harmless.
+#[inline(always)]
+#[allow(unsafe_code, unused_variables)]
+pub(crate) fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: the instruction is part of every x86-64 CPU, reads nothing and cannot fault.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+}

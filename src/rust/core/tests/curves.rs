@@ -91,15 +91,8 @@ fn every_path_equals_brute_force() {
         let r = [0.0, 1e-6, 1.01e-6, 1.02e-6, 0.25, 0.3, 0.5, 1.0].map(|share| share * reach);
         let curves = engine(&pattern, &KINDS, &marks, &r, (1, usize::MAX, Simd::PORTABLE));
 
-        let permutations = Permutations::random(9, 0);
-        let mut permuted = marks.clone();
         for simulation in [0, 1, 16, NSIM] {
-            permutations.apply(
-                simulation,
-                &marks,
-                &mut permuted,
-                &mut permutations.scratch(marks.len()).unwrap(),
-            );
+            let permuted = Permutations::random(9, 0).permuted(simulation, &marks).unwrap();
             for (&kind, curves) in KINDS.iter().zip(&curves) {
                 for (found, wanted) in
                     curves.column(simulation).iter().zip(brute_force(&pattern, kind, &permuted, &r))

@@ -2,21 +2,25 @@ use std::ops::Range;
 
 use ndarray::ArrayViewMut2;
 
-use super::kernel::{LaneRows, Lanes, Sweep, LANES};
+use super::kernel::{Lanes, Sweep, LANES};
+use super::lane_rows::LaneRows;
 use crate::control::{Control, Stage};
 use crate::geometry::{Geometry, Tile, TILE_POINTS};
 use crate::marks::{accumulate_all, MarkFunction};
 use crate::permute::{Permutations, Scratch};
-use crate::{memory, Need, Result};
+use crate::simd::prefetch;
+use crate::{Need, Result};
 
 /// Points whose marks are turned from one row a permutation to one row a point in a single step.
 const CHUNK: usize = 128;
+
+/// The marks of up to this many points stay in the cache without help.
+const CACHED_POINTS: usize = 4096;
 
 /// Up to [`LANES`] permutations on their way through the tiles. Reused from block to block.
 pub struct Block {
     /// One row for each point.
     marks: LaneRows,
-    line: Vec<f64>,
     scratch: Scratch,
     tile_marks: LaneRows,
     sums: LaneRows,
@@ -34,7 +38,6 @@ impl Block {
         let n = geometry.point_count();
         Ok(Self {
             marks: LaneRows::zeros(n.next_multiple_of(CHUNK), Need::Points)?,
-            line: memory::zeros(n, Need::Points)?,
             scratch: permutations.scratch(n)?,
             tile_marks: LaneRows::zeros(TILE_POINTS, Need::Points)?,
             sums: LaneRows::zeros(geometry.bin_count() * functions, Need::Curves)?,
@@ -50,22 +53,18 @@ impl Block {
         control: &Control,
     ) -> Result<()> {
         let cells: &mut [f64] = self.marks.as_flattened_mut();
-        for lane in 0..LANES {
+        // Spare lanes keep stale marks, whose sums are never read.
+        for (lane, simulation) in simulations.enumerate() {
             control.check()?;
-            // Spare lanes repeat the last simulation, so that they hold valid marks.
-            if lane < simulations.len() {
-                permutations.apply(
-                    simulations.start + lane,
-                    marks,
-                    &mut self.line,
-                    &mut self.scratch,
-                );
-            }
             // Writing a lane straight into its column would touch a cache line for each mark.
-            for (chunk, piece) in cells.chunks_exact_mut(CHUNK * LANES).zip(self.line.chunks(CHUNK))
-            {
-                chunk[lane * CHUNK..][..piece.len()].copy_from_slice(piece);
-            }
+            permutations.apply(simulation, marks, &mut self.scratch, |mut point, mut piece| {
+                while !piece.is_empty() {
+                    let (now, later) = piece.split_at(piece.len().min(CHUNK - point % CHUNK));
+                    let start = (point / CHUNK * LANES + lane) * CHUNK + point % CHUNK;
+                    cells[start..][..now.len()].copy_from_slice(now);
+                    (point, piece) = (point + now.len(), later);
+                }
+            });
         }
         let mut by_lane = [[0.0; CHUNK]; LANES];
         for chunk in self.marks.chunks_exact_mut(CHUNK) {
@@ -97,22 +96,22 @@ impl Block {
         let (marks, sums) = (&*self.marks, &mut *self.sums);
         let tile_marks: &mut [Lanes; TILE_POINTS] =
             (&mut *self.tile_marks).try_into().expect("sized in `new`");
-        for group in tiles.chunks(16) {
+        for (index, tile) in tiles.iter().enumerate() {
+            let next = tiles.get(index + 1).filter(|_| marks.len() > CACHED_POINTS);
+            let upcoming = (marks, next.map_or(&[][..], |next| &next.points).iter());
             control.check()?;
             control.simd.run(
                 #[inline(always)]
                 || {
-                    for tile in group {
-                        for (row, &point) in tile_marks.iter_mut().zip(&tile.points) {
-                            *row = marks[point as usize];
-                        }
-                        let mut sweep =
-                            Sweep { tile, marks: tile_marks, sums, slots: functions.len() };
-                        accumulate_all(functions, &mut sweep);
+                    for (row, &point) in tile_marks.iter_mut().zip(&tile.points) {
+                        *row = marks[point as usize];
                     }
+                    let mut sweep =
+                        Sweep { tile, marks: tile_marks, sums, slots: functions.len(), upcoming };
+                    accumulate_all(functions, &mut sweep);
                 },
             );
-            control.advance(Stage::Permutations, group.len());
+            control.advance(Stage::Permutations, 1);
         }
         Ok(())
     }
@@ -121,9 +120,14 @@ impl Block {
     pub(crate) fn emit(&self, slot: usize, factor: f64, curves: &mut ArrayViewMut2<f64>) {
         let slots = self.sums.len() / curves.nrows();
         let mut within = [0.0; LANES];
+        let ahead = 8 * curves.strides()[0] as usize;
         for (row, sums) in curves.rows_mut().into_iter().zip(self.sums.chunks_exact(slots)) {
             within = std::array::from_fn(|lane| within[lane] + sums[slot][lane]);
             let row = row.into_slice().expect("rows are contiguous");
+            // Rows lie too far apart for the CPU to foresee the next ones.
+            [0, 8, LANES - 1]
+                .into_iter()
+                .for_each(|lane| prefetch(row.as_ptr().wrapping_add(ahead + lane)));
             row.iter_mut().zip(within).for_each(|(value, total)| *value += factor * total);
         }
     }

@@ -1,44 +1,13 @@
 //! The hot loop: many permutations ride through each pair together, one per vector lane.
 
-use std::ops::{Deref, DerefMut};
-
 use crate::geometry::{Tile, TILE_POINTS};
-use crate::{memory, Need, Result};
+use crate::simd::prefetch;
 
 /// Permutations per block. Sums of this many stay in registers while a run of pairs is added.
 pub const LANES: usize = 16;
 
 /// One value for each permutation of a block.
 pub(crate) type Lanes = [f64; LANES];
-
-/// Rows of [`Lanes`] that start on a cache line, so that no vector load straddles two.
-pub(crate) struct LaneRows {
-    storage: Vec<f64>,
-    start: usize,
-    len: usize,
-}
-
-impl LaneRows {
-    pub fn zeros(rows: usize, need: Need) -> Result<Self> {
-        let storage: Vec<f64> = memory::zeros((rows + 1) * LANES, need)?;
-        let start = storage.as_ptr().align_offset(size_of::<Lanes>()) % LANES;
-        Ok(Self { storage, start, len: rows * LANES })
-    }
-}
-
-impl Deref for LaneRows {
-    type Target = [Lanes];
-
-    fn deref(&self) -> &[Lanes] {
-        bytemuck::cast_slice(&self.storage[self.start..][..self.len])
-    }
-}
-
-impl DerefMut for LaneRows {
-    fn deref_mut(&mut self) -> &mut [Lanes] {
-        bytemuck::cast_slice_mut(&mut self.storage[self.start..][..self.len])
-    }
-}
 
 /// One tile with one block of permuted marks.
 pub(crate) struct Sweep<'a> {
@@ -48,6 +17,8 @@ pub(crate) struct Sweep<'a> {
     /// `slots` rows for each bin, one per mark function.
     pub sums: &'a mut [Lanes],
     pub slots: usize,
+    /// All marks, and the next tile's points: their rows are fetched while this one is summed.
+    pub upcoming: (&'a [Lanes], std::slice::Iter<'a, u32>),
 }
 
 impl Sweep<'_> {
@@ -96,18 +67,27 @@ impl Sweep<'_> {
         for run in &self.tile.runs {
             let pairs = start..start + run.len as usize;
             start = pairs.end;
+            for &point in self.upcoming.1.by_ref().take(2) {
+                let row = &self.upcoming.0[point as usize];
+                prefetch(&row[0]);
+                prefetch(&row[LANES / 2]);
+            }
             let mut totals = [[0.0; LANES]; K];
             let weights = self.tile.weights[pairs.clone()].iter().zip(&forward[pairs.clone()]);
             for (ends, (&both, &out)) in self.tile.ends[pairs].iter().zip(weights) {
                 let first = &self.marks[ends[0] as usize % TILE_POINTS];
                 let second = &self.marks[ends[1] as usize % TILE_POINTS];
-                for lane in 0..LANES {
-                    for (total, term) in
-                        totals.iter_mut().zip(term(first[lane], second[lane], both, out))
-                    {
-                        total[lane] += term;
+                // Written out, since the compiler keeps the totals in memory if this stays a loop.
+                let mut add_four = |start: usize| {
+                    for lane in start..start + 4 {
+                        let terms = term(first[lane], second[lane], both, out);
+                        totals.iter_mut().zip(terms).for_each(|(total, term)| total[lane] += term);
                     }
-                }
+                };
+                add_four(0);
+                add_four(4);
+                add_four(8);
+                add_four(12);
             }
             for (total, slot) in totals.iter().zip(slots) {
                 let sum = &mut self.sums[run.bin as usize * self.slots + slot];

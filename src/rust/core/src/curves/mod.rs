@@ -2,6 +2,7 @@
 
 mod block;
 pub(crate) mod kernel;
+mod lane_rows;
 
 use std::ops::Range;
 
@@ -78,17 +79,17 @@ impl Sample<'_> {
 
         if geometry.is_held() {
             geometry.tally(control)?;
-            return share_out(
-                tasks,
-                affordable.min(rayon::current_num_threads()),
-                new_block,
-                |block, mut task| {
-                    load(block, &task)?;
-                    block.add_all(geometry, functions, control)?;
-                    self.emit(block, functions, &mut task.1);
-                    Ok(())
-                },
-            );
+            let workers = affordable.min(rayon::current_num_threads());
+            // Neighbouring blocks share cache lines of the output, so they should not run together.
+            let mut tasks: Vec<Task> = tasks.collect();
+            let stretch = tasks.len().div_ceil(workers);
+            tasks.sort_by_key(|task| (task.0.start - first) / LANES % stretch);
+            return share_out(tasks.into_iter(), workers, new_block, |block, mut task| {
+                load(block, &task)?;
+                block.add_all(geometry, functions, control)?;
+                self.emit(block, functions, &mut task.1);
+                Ok(())
+            });
         }
         // Making tiles costs more than one block's use of them, so many blocks share each sweep.
         let mut blocks = Vec::new();

@@ -2,9 +2,9 @@ use ndarray::parallel::prelude::*;
 use ndarray::{Array2, Axis};
 
 use super::scale::Scale;
+use super::spread::range;
 use super::{Alternative, Measure, Measured, Norm, RankMeasure, Test};
 use crate::control::Control;
-use crate::simd::{larger, smaller};
 use crate::Result;
 
 /// The `[low, high]` limits at each distance. The side that is not tested is infinite.
@@ -58,9 +58,7 @@ fn hull(
             .zip(ranks)
             .enumerate()
             .filter(|(curve, (_, &rank))| is_inside(*curve, rank));
-        Ok(inside.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], (_, (&value, _))| {
-            [smaller(low, value), larger(high, value)]
-        }))
+        Ok(range(inside.map(|(_, (&value, _))| value)))
     })
     .collect()
 }

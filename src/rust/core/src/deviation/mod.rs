@@ -36,6 +36,20 @@ pub struct Test {
     pub alpha: f64,
 }
 
+impl Test {
+    /// Rank measures have no scaled residual of their own, so their peak is a studentised one.
+    fn peak_scaling(&self) -> Scaling {
+        match self.measure {
+            Measure::Norm(_) => self.scaling,
+            Measure::Rank(_) => Scaling::Studentised,
+        }
+    }
+
+    pub(crate) fn needs_sd(&self) -> bool {
+        self.peak_scaling() == Scaling::Studentised
+    }
+}
+
 /// The result for one set of curves.
 pub struct Outcome {
     /// The share of curves at least as extreme as the data's.
@@ -77,7 +91,7 @@ pub(crate) struct Measured<'a> {
 pub fn test_curves(sets: &[CurveSet], test: &Test, control: &Control) -> Result<Verdict> {
     let measure = |set| -> Result<Measured> {
         let set: &CurveSet = set;
-        let spreads = spreads(set, control)?;
+        let spreads = spreads(set, test.needs_sd(), control)?;
         let (ordering, ranks) = order(set, 0..set.r.len(), &spreads, test, control)?;
         let ranked = ranks.map(|ranks| (&set.values, ranks));
         Ok(Measured { spreads, observed: set.values.column(0).to_vec(), ordering, ranked })

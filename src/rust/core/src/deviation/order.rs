@@ -6,7 +6,7 @@ use crate::{memory, Need, Result};
 /// A value with its place in a list, encoded so that integers sort as the values do.
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
-    key: i64,
+    pub key: i64,
     index: u32,
 }
 
@@ -16,6 +16,11 @@ fn flip_negatives(bits: i64) -> i64 {
 }
 
 impl Entry {
+    #[inline(always)]
+    pub fn new(value: f64, index: usize) -> Self {
+        Self { key: flip_negatives(value.to_bits() as i64), index: index as u32 }
+    }
+
     pub fn value(self) -> f64 {
         f64::from_bits(flip_negatives(self.key) as u64)
     }
@@ -36,10 +41,7 @@ pub(super) fn tie_groups<F: Fn(f64) -> f64>(
     tolerance: F,
     control: &Control,
 ) -> Result<TieGroups<F>> {
-    let entries = values.iter().enumerate().map(|(index, value)| Entry {
-        key: flip_negatives(value.to_bits() as i64),
-        index: index as u32,
-    });
+    let entries = values.iter().enumerate().map(|(index, &value)| Entry::new(value, index));
     let mut sorted = memory::collect(entries, Need::Curves)?;
     sort_by(&mut sorted, &|a, b| a.key.cmp(&b.key), control)?;
     Ok(TieGroups { sorted, tolerance })

@@ -1,4 +1,4 @@
-use super::{Measure, Spread, Test};
+use super::{Spread, Test};
 
 /// What residuals are divided by.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -60,10 +60,8 @@ impl Scale {
     }
 }
 
-/// Rank measures have no scaled residual of their own, so theirs is studentised.
 pub(crate) fn peak(curve: &[f64], spreads: &[Spread], test: &Test) -> Peak {
-    let scaling =
-        if matches!(test.measure, Measure::Rank(_)) { Scaling::Studentised } else { test.scaling };
+    let scaling = test.peak_scaling();
     let peaks = curve.iter().zip(spreads).enumerate().map(|(row, (&value, spread))| Peak {
         row,
         residual: Scale::new(spread, scaling).residual(value),

@@ -1,9 +1,10 @@
 use ndarray::parallel::prelude::*;
 use ndarray::Axis;
 
+use super::order::Entry;
 use super::CurveSet;
 use crate::control::Control;
-use crate::simd::{larger, smaller};
+use crate::simd::{for_each_where, larger, smaller};
 use crate::Result;
 
 /// The share of curves below the lower quantile, and above the upper one.
@@ -12,6 +13,8 @@ const TAIL: f64 = 0.025;
 const NORMAL_TAIL: f64 = 1.959_963_984_540_054;
 /// Separate partial results, which the compiler can keep in vectors.
 const WIDTH: usize = 16;
+/// The first row of a task has no previous one to learn its tails from.
+const ROWS_PER_TASK: usize = 32;
 
 /// The null distribution of the curves at one distance.
 #[derive(Debug, Clone, Copy)]
@@ -41,37 +44,45 @@ impl Spread {
     }
 }
 
-/// The spread of each row, over all curves so that they stay exchangeable.
-pub(crate) fn spreads(set: &CurveSet, control: &Control) -> Result<Vec<Spread>> {
+/// The spread of each row, over all curves so that they stay exchangeable. Unless `with_sd`, the
+/// standard deviations are left at zero.
+pub(crate) fn spreads(set: &CurveSet, with_sd: bool, control: &Control) -> Result<Vec<Spread>> {
     let rows = set.values.axis_iter(Axis(0)).into_par_iter().enumerate();
-    rows.map_init(Tails::default, |tails, (index, row)| {
-        control.check()?;
-        let row = row.to_slice().expect("rows are contiguous");
-        Ok(control.simd.run(
-            #[inline(always)]
-            || {
-                let count = row.len() as f64;
-                let (range, quantiles) = tails.find(row);
-                let theo = set.theo.as_ref().map(|theo| theo[index]);
-                let largest = range[1].max(-range[0]).max(theo.map_or(0.0, f64::abs));
-                // In units of the range, squares neither overflow nor vanish.
-                let unit = (range[1] - range[0]).max(1e-300);
-                let per_unit = 1.0 / unit;
-                let mean =
-                    range[0] + unit * sum(row, |value| (value - range[0]) * per_unit) / count;
-                let squares = sum(row, |value| ((value - mean) * per_unit).powi(2));
-                Spread {
-                    centre: theo.unwrap_or(mean),
-                    stretch: if theo.is_some() { 1.0 } else { count / (count - 1.0) },
-                    noise: set.rounding.in_row(index, largest),
-                    sd: unit * (squares / (count - 1.0)).sqrt(),
-                    quantiles,
-                    range,
-                }
-            },
-        ))
-    })
-    .collect()
+    rows.with_min_len(ROWS_PER_TASK.min(set.r.len() / rayon::current_num_threads()).max(1))
+        .map_init(Tails::default, |tails, (index, row)| {
+            control.check()?;
+            let row = row.to_slice().expect("rows are contiguous");
+            let theo = set.theo.as_ref().map(|theo| theo[index]);
+            Ok(control.simd.run(
+                #[inline(always)]
+                || {
+                    let count = row.len() as f64;
+                    let (range, quantiles) = tails.find(row);
+                    let largest = range[1].max(-range[0]).max(theo.map_or(0.0, f64::abs));
+                    let (mean, sd) =
+                        if with_sd || theo.is_none() { moments(row, range) } else { (0.0, 0.0) };
+                    Spread {
+                        centre: theo.unwrap_or(mean),
+                        stretch: if theo.is_some() { 1.0 } else { count / (count - 1.0) },
+                        noise: set.rounding.in_row(index, largest),
+                        sd,
+                        quantiles,
+                        range,
+                    }
+                },
+            ))
+        })
+        .collect()
+}
+
+/// The mean and the standard deviation. In units of the range, squares neither overflow nor vanish.
+#[inline(always)]
+fn moments(row: &[f64], [low, high]: [f64; 2]) -> (f64, f64) {
+    let (count, unit) = (row.len() as f64, (high - low).max(1e-300));
+    let per_unit = 1.0 / unit;
+    let mean = low + unit * sum(row, |value| (value - low) * per_unit) / count;
+    let squares = sum(row, |value| ((value - mean) * per_unit).powi(2));
+    (mean, unit * (squares / (count - 1.0)).sqrt())
 }
 
 #[inline(always)]
@@ -87,66 +98,51 @@ fn sum(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
 
 /// The lowest and the highest value.
 #[inline(always)]
-pub(super) fn range(values: &[f64]) -> [f64; 2] {
-    let widen = |[low, high]: [f64; 2], &value: &f64| [smaller(low, value), larger(high, value)];
-    values.iter().fold([f64::INFINITY, f64::NEG_INFINITY], widen)
+pub(super) fn range(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    let widen = |[low, high]: [f64; 2], value: f64| [smaller(low, value), larger(high, value)];
+    values.fold([f64::INFINITY, f64::NEG_INFINITY], widen)
 }
 
 /// Finds the two quantiles while ordering only the tails of a row.
 ///
-/// The k-th lowest of the minima of some groups cannot be below the k-th lowest value, and is
-/// seldom far above it. So one cheap pass gives a cut that leaves few values to select among.
+/// The k lowest values cannot exceed the largest of any k values. Taking those of the curves that
+/// were lowest in the previous row gives a cut that leaves few values to select among.
 #[derive(Default)]
 struct Tails {
-    /// The minimum of each group; for the upper tail, of the negated values.
-    minima: [Vec<f64>; 2],
-    beyond: [Vec<f64>; 2],
+    /// For each tail, the curves that were last found in it.
+    members: [Vec<Entry>; 2],
 }
 
 impl Tails {
     /// The range and the quantiles, of R's type 7.
     #[inline(always)]
     fn find(&mut self, row: &[f64]) -> ([f64; 2], [f64; 2]) {
+        let low = Self::lower(&mut self.members[0], row, |value| value);
+        let high = Self::lower(&mut self.members[1], row, |value| -value);
+        ([low[0], -high[0]], [low[1], -high[1]])
+    }
+
+    /// The minimum and the lower quantile of the oriented values.
+    #[inline(always)]
+    fn lower(members: &mut Vec<Entry>, row: &[f64], orient: impl Fn(f64) -> f64) -> [f64; 2] {
         let position = TAIL * (row.len() - 1) as f64;
         let rank = position as usize;
-        let groups = (2 * (rank + 2)).next_multiple_of(WIDTH).min(row.len());
-        let [lows, highs] = &mut self.minima;
-        for minima in [&mut *lows, &mut *highs] {
-            minima.clear();
-            minima.resize(groups, f64::INFINITY);
-        }
-        for chunk in row.chunks(groups) {
-            for ((low, high), &value) in lows.iter_mut().zip(highs.iter_mut()).zip(chunk) {
-                *low = smaller(*low, value);
-                *high = smaller(*high, -value);
-            }
-        }
-        let extremes = [range(lows)[0], -range(highs)[0]];
-        let cuts =
-            [lows, highs].map(|minima| *minima.select_nth_unstable_by(rank + 1, f64::total_cmp).1);
-
-        self.beyond.iter_mut().for_each(|beyond| beyond.resize(row.len(), 0.0));
-        let [below, above] = &mut self.beyond;
-        let mut counts = [0; 2];
-        for &value in row {
-            below[counts[0]] = value;
-            counts[0] += usize::from(value < cuts[0]);
-            above[counts[1]] = -value;
-            counts[1] += usize::from(-value < cuts[1]);
-        }
-        let [low, high] = [0, 1].map(|side| {
-            let beyond = &mut self.beyond[side][..counts[side]];
-            // Ranks past the values beyond the cut are held by the cut itself.
-            let (lower, next) = if beyond.len() > rank + 1 {
-                let (lower, next, _) = beyond.select_nth_unstable_by(rank + 1, f64::total_cmp);
-                (&*lower, *next)
-            } else {
-                (&*beyond, cuts[side])
-            };
-            let at_rank = if lower.len() > rank { range(lower)[1] } else { cuts[side] };
-            at_rank + (position - rank as f64) * (next - at_rank)
-        });
-        (extremes, [low, -high])
+        let cut = members
+            .iter()
+            .map(|member| orient(row[member.index()]))
+            .reduce(larger)
+            .unwrap_or(f64::INFINITY);
+        members.clear();
+        for_each_where(
+            row,
+            |&value| orient(value) <= cut,
+            |index| members.push(Entry::new(orient(row[index]), index)),
+        );
+        let (lower, next, _) = members.select_nth_unstable_by_key(rank + 1, |member| member.key);
+        let (next, [minimum, at_rank]) =
+            (next.value(), range(lower.iter().map(|member| member.value())));
+        members.truncate(rank + 2);
+        [minimum, at_rank + (position - rank as f64) * (next - at_rank)]
     }
 }
 
@@ -159,9 +155,9 @@ mod tests {
     #[test]
     fn tail_selection_equals_sorting() {
         let mut rng = crate::permute::generator(1);
-        let mut tails = Tails::default();
         for len in (2..300).chain([999, 1000, 1001, 5000]) {
-            for levels in [1, 2, 7, 1 << 30] {
+            let mut tails = Tails::default();
+            for levels in [1 << 30, 1, 2, 7, 1 << 30, 1 << 30] {
                 let row: Vec<f64> = (0..len)
                     .map(|_| f64::from(rng.random_range(0..levels)).powi(3) - 5.0)
                     .collect();

@@ -95,7 +95,7 @@ fn make_ties_exact(set: &mut CurveSet, control: &Control) -> Result<()> {
     let rows = set.values.axis_iter_mut(Axis(0)).into_par_iter().enumerate();
     rows.try_for_each(|(index, row)| {
         let row = row.into_slice().expect("rows are contiguous");
-        let [low, high] = range(row);
+        let [low, high] = range(row.iter().copied());
         let noise = set.rounding.in_row(index, high.max(-low));
         let theo = set.theo.as_ref().map(|theo| theo[index]);
         tie_groups(row, |_| noise, control)?.for_each(|_, group| {

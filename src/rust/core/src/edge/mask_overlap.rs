@@ -34,5 +34,5 @@ pub(super) fn tabulate(
         let count = counts[[row, (column + shape.1 - lags_x) % shape.1]][0] / grid.len() as f64;
         *area = count.round() * step[0] * step[1];
     }
-    Ok(OverlapTable { areas, step, exact: None })
+    Ok(OverlapTable { areas, steps_per_unit: step.map(f64::recip), exact: None })
 }

@@ -6,7 +6,7 @@ use super::polygon_overlap::Outline;
 pub(crate) struct OverlapTable {
     /// Row `j` is a shift of `j` steps in y; the middle column is no shift in x.
     pub areas: Array2<f64>,
-    pub step: [f64; 2],
+    pub steps_per_unit: [f64; 2],
     /// Computes the shifts that the table cannot be trusted for.
     pub exact: Option<Exact>,
 }
@@ -19,12 +19,12 @@ pub(crate) struct Exact {
 
 impl OverlapTable {
     /// The shared area, by bilinear interpolation.
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, shift: [f64; 2]) -> f64 {
         // Opposite shifts share the same area.
-        let [dx, dy] = if (shift[1], shift[0]) < (0.0, 0.0) { shift.map(|by| -by) } else { shift };
-        let x = dx / self.step[0] + (self.areas.ncols() / 2) as f64;
-        let y = dy / self.step[1];
+        let [dx, dy] = [shift[0] * 1f64.copysign(shift[1]), shift[1].abs()];
+        let x = dx * self.steps_per_unit[0] + (self.areas.ncols() / 2) as f64;
+        let y = dy * self.steps_per_unit[1];
         let (row, column) = (y as u32 as usize, x as u32 as usize);
         if let Some(exact) = &self.exact {
             if exact.is_smooth.get((row, column)) != Some(&true) {

@@ -11,6 +11,7 @@ use ndarray::{Array2, Axis};
 use super::overlap_table::{Exact, OverlapTable};
 use super::MAX_WEIGHT;
 use crate::control::Control;
+use crate::simd::{larger, smaller};
 use crate::window::{edges, extent};
 use crate::{memory, Need, Result};
 
@@ -25,15 +26,15 @@ struct Edge {
     bottom: f64,
     top: f64,
     x_at_bottom: f64,
-    x_at_top: f64,
+    /// The change in x for each unit of y.
+    slope: f64,
     /// 1 going up and -1 going down.
     sign: f64,
 }
 
 impl Edge {
     fn x_at(&self, y: f64) -> f64 {
-        let share = ((y - self.bottom) / (self.top - self.bottom)).clamp(0.0, 1.0);
-        self.x_at_bottom + share * (self.x_at_top - self.x_at_bottom)
+        self.x_at_bottom + self.slope * (smaller(larger(y, self.bottom), self.top) - self.bottom)
     }
 }
 
@@ -70,7 +71,7 @@ impl Outline {
                     bottom: low[1] - origin[1],
                     top: high[1] - origin[1],
                     x_at_bottom: low[0] - origin[0],
-                    x_at_top: high[0] - origin[0],
+                    slope: (high[0] - low[0]) / ((high[1] - origin[1]) - (low[1] - origin[1])),
                     sign,
                 }
             })
@@ -83,13 +84,13 @@ impl Outline {
     /// Merges the edges with their copies raised by `dy`, in time linear in edges plus terms.
     fn for_each_term(&self, dy: f64, mut visit: impl FnMut(Term)) {
         let mut meet = |fixed: &Edge, raised: &Edge| {
-            let bottom = fixed.bottom.max(raised.bottom + dy);
-            let top = fixed.top.min(raised.top + dy);
+            let bottom = larger(fixed.bottom, raised.bottom + dy);
+            let top = smaller(fixed.top, raised.top + dy);
             let [z0, z1] = [bottom, top].map(|y| fixed.x_at(y) - raised.x_at(y - dy));
             visit(Term {
                 weight: -fixed.sign * raised.sign * (top - bottom),
-                low: z0.min(z1),
-                high: z0.max(z1),
+                low: smaller(z0, z1),
+                high: larger(z0, z1),
             });
         };
         let (mut fixed, mut raised) = (&self.0[..], &self.0[..]);
@@ -115,7 +116,7 @@ impl Outline {
     fn fill_row(&self, dy: f64, step: f64, row: &mut [f64]) {
         let (len, middle) = (row.len(), (row.len() / 2) as f64);
         let dx = |column: usize| (column as f64 - middle) * step;
-        let first_past = |z: f64| ((z / step + middle + 1.0) as u32 as usize).min(len);
+        let first_past = |z: f64| ((z * (1.0 / step) + middle + 1.0) as u32 as usize).min(len);
         // Past its upper end a term is linear: note its slope and intercept where that starts.
         let mut lines = vec![[0.0; 2]; len + 1];
         self.for_each_term(dy, |term| {
@@ -161,7 +162,11 @@ pub(super) fn tabulate(
         control.check()
     })?;
     let is_smooth = smooth_cells(&areas, area / MAX_WEIGHT)?;
-    Ok(OverlapTable { areas, step: [step; 2], exact: Some(Exact { outline, is_smooth }) })
+    Ok(OverlapTable {
+        areas,
+        steps_per_unit: [1.0 / step; 2],
+        exact: Some(Exact { outline, is_smooth }),
+    })
 }
 
 /// Next to a crease, interpolation is off by up to about a quarter of the second differences.

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use crate::control::{Control, Stage};
 use crate::edge::{Correction, EdgeWeights};
+use crate::simd::{for_each_where, smaller};
 use crate::window::Window;
 use crate::{memory, Result};
 use bins::Bins;
@@ -44,27 +45,27 @@ impl Search {
         control: &Control,
         mut visit: impl FnMut(usize, usize, [f64; 2]),
     ) -> Result<()> {
-        const BATCH: usize = 64;
         let reach = self.bins.reach();
-        let mut close = [(0, 0.0); BATCH];
-        for (batch, others) in others.chunks(BATCH).enumerate() {
-            // About half the candidates are close: a branch here would be mispredicted.
-            let mut count = 0;
-            for (index, to) in others.iter().enumerate() {
-                let squared = (to[0] - from[0]).powi(2)
-                    + (to[1] - from[1]).powi(2)
-                    + (to[2] - from[2]).powi(2);
-                close[count % BATCH] = (index, squared);
-                count += usize::from(squared <= reach * reach);
-            }
-            for &(index, squared) in &close[..count] {
-                control.check()?;
-                let distance = squared.sqrt().min(reach);
-                let weights = self.weights.of_pair(from, others[index], distance);
-                visit(batch * BATCH + index, self.bins.find(distance), weights);
-            }
-        }
-        Ok(())
+        let squared = |to: &[f64; 3]| {
+            (to[0] - from[0]).powi(2) + (to[1] - from[1]).powi(2) + (to[2] - from[2]).powi(2)
+        };
+        for_each_where(
+            others,
+            |to| squared(to) <= reach * reach,
+            #[inline(always)]
+            |index| {
+                // One weight in a very intricate window can take a millisecond.
+                if control.check().is_ok() {
+                    let distance = smaller(squared(&others[index]).sqrt(), reach);
+                    visit(
+                        index,
+                        self.bins.find(distance),
+                        self.weights.of_pair(from, others[index], distance),
+                    );
+                }
+            },
+        );
+        control.check()
     }
 }
 

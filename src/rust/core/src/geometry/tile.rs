@@ -5,9 +5,9 @@ use crate::control::Control;
 use crate::{memory, Need, Result};
 
 /// Consecutive sorted points whose later neighbours make up one patch of tiles.
-pub(crate) const PATCH_POINTS: usize = 128;
+pub(crate) const PATCH_POINTS: usize = 256;
 /// The most points a tile refers to: their permuted marks should stay in the nearest caches.
-pub(crate) const TILE_POINTS: usize = 512;
+pub(crate) const TILE_POINTS: usize = 1024;
 const PARTNER_POINTS: usize = TILE_POINTS - PATCH_POINTS;
 /// An upper bound on the bytes of one tile.
 pub(crate) const MAX_TILE_BYTES: usize = PATCH_POINTS * TILE_POINTS * 28;

@@ -1,0 +1,37 @@
+# Time and peak memory as points, pairs, threads and permutations grow.
+source("bench/common.R")
+
+both_thread_counts <- function(run) {
+  two <- run(2)
+  c(two, speed_up = run(1)[["seconds"]] / two[["seconds"]])
+}
+
+large <- lapply(c(`n = 100,000` = 1e5, `n = 1,000,000` = 1e6), function(n) {
+  both_thread_counts(function(threads) {
+    eval(bquote(in_fresh_process(
+      X <- paper_density(.(n)), mark_test(X, "mm", rinterval = c(0, 25)), threads
+    )))
+  })
+})
+large$`n = 500,000, r to 127, nsim = 99` <- both_thread_counts(function(threads) {
+  in_fresh_process(X <- paper_density(5e5), mark_test(X, "mm", 99, c(0, 127)), threads)
+})
+large$clmfires <- both_thread_counts(function(threads) {
+  in_fresh_process(
+    X <- spatstat.data::clmfires, mark_test(X, "mm", 999, c(0, 54.5), mark = "burnt.area"), threads
+  )
+})
+report("Large patterns on two threads, and the speed-up over one", large)
+cat("1,000,000 over 100,000 points:", large[[2]][["seconds"]] / large[[1]][["seconds"]], "\n")
+
+X <- paper_density(200)
+report("Microseconds for each permutation at n = 200", lapply(
+  c(`999` = 999, `9,999` = 9999, `99,999` = 99999),
+  function(nsim) c(us = 1e6 * seconds(mark_test(X, "mm", nsim)) / nsim)
+))
+report("Exact scaling at n = 200", list(
+  `nsim = 999` = in_fresh_process(X <- paper_density(200), mark_test(X, "mm", scaling = "exact")),
+  `nsim = 1e6` = in_fresh_process(
+    X <- paper_density(200), mark_test(X, "mm", 1e6, scaling = "exact")
+  )
+))

@@ -1,0 +1,53 @@
+# Whole calls beside spatstat's, in one run.
+source("bench/common.R")
+suppressMessages(library(spatstat.explore))
+suppressMessages(library(spatstat.random))
+
+# Seconds for 999 permutations, scaled by the number of curves if `nsim` is smaller.
+spatstat_seconds <- function(X, r, nsim) {
+  taken <- system.time({
+    curves <- envelope(
+      X, fun = Kmark, r = r, correction = "translate", nsim = nsim,
+      simulate = expression(rlabel(X)), savefuns = TRUE, verbose = FALSE
+    )
+    mad.test(curves, verbose = FALSE)
+  })
+  taken[["elapsed"]] * 1000 / (nsim + 1)
+}
+
+compare <- function(X, rmax, baseline_nsim) {
+  r <- seq(0, rmax, length.out = 513)
+  theirs <- spatstat_seconds(X, r, baseline_nsim)
+  ours <- vapply(
+    list(mm = "mm", m = "m", gamma = "gamma", all = c("m", "mm", "gamma")),
+    function(f) seconds(mark_test(X, f, r = r)), 0
+  )
+  c(
+    spatstat_nsim = baseline_nsim, spatstat_s = theirs, ms = 1000 * ours,
+    ratio = theirs / ours[["mm"]], all_over_mm = ours[["all"]] / ours[["mm"]]
+  )
+}
+
+fires <- spatstat.data::clmfires
+marks(fires) <- marks(fires)$burnt.area
+report("mark_test() beside envelope(Kmark, rlabel) and mad.test()", list(
+  `n = 200` = compare(paper_density(200), 25, 999),
+  `n = 5,000` = compare(paper_density(5000), 25, 999),
+  clmfires = compare(fires, 54.5, 4)
+))
+report("clmfires with isotropic weights", list(
+  c(seconds = seconds(mark_test(fires, "mm", rinterval = c(0, 54.5), correction = "isotropic")))
+))
+
+curves <- as_envelope(mark_test(paper_density(200), "mm", savefuns = TRUE))
+values <- cbind(curves$obs, as.matrix(as.data.frame(attr(curves, "simfuns"))[-1]))
+report("curve_test() on 513 x 1,000 curves, in ms", list(
+  matrix = 1000 * c(
+    qdir = seconds(curve_test(values, curves$r, curves$theo)),
+    erl = seconds(curve_test(values, curves$r, curves$theo, measure = "erl")), mad.test = NA
+  ),
+  envelope = 1000 * c(
+    seconds(curve_test(curves)), seconds(curve_test(curves, measure = "erl")),
+    seconds(mad.test(curves))
+  )
+))
