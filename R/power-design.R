@@ -68,14 +68,18 @@ settle_design <- function(design, first, alternative, alpha) {
   members <- Map(variants$f, variants$transform, f = function(f, transform) {
     which(scales$f %in% design$members[[f]] & scales$transform == transform)
   })
-  one_correction <- which(variants$correction == variants$correction[1L])
+  # The variants are groups of scales, which change fastest, crossed with tests.
+  is_test <- variants$f == 1L & variants$transform == 1L &
+    variants$correction == variants$correction[1L]
   design$request <- list(
     r = design$r[used[1L]:used[2L]], functions = scales$f, transforms = transforms,
-    variants = lapply(one_correction, function(row) {
+    groups = lapply(members[!duplicated(variants[c("f", "transform")])], function(scales) {
+      list(scales = scales)
+    }),
+    tests = lapply(which(is_test), function(row) {
       list(
-        members = members[[row]], rows = rows[[variants$interval[row]]] - used[1L] + 1L,
-        scaling = variants$scaling[row], measure = variants$measure[row],
-        alternative = alternative, alpha = alpha
+        rows = rows[[variants$interval[row]]] - used[1L] + 1L, scaling = variants$scaling[row],
+        measure = variants$measure[row], alternative = alternative, alpha = alpha
       )
     })
   )

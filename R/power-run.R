@@ -52,7 +52,7 @@ power_chunk <- function(task, study) {
   states <- stream_sequence(task$stream, task$size, parallel::nextRNGSubStream)
   counts <- vapply(states, FUN.VALUE = logical(variants + 1L), function(state) {
     tryCatch(
-      c(with_stream(state, pattern_p_values(task$value, study)) <= study$alpha, FALSE),
+      c(with_stream(state, pattern_rejections(task$value, study)), FALSE),
       marktest_error = function(condition) {
         if (!inherits(condition, untestable)) {
           stop(condition)
@@ -64,13 +64,13 @@ power_chunk <- function(task, study) {
   rowSums(counts)
 }
 
-pattern_p_values <- function(value, study) {
+pattern_rejections <- function(value, study) {
   X <- draw_pattern(study$model, value)
   shared <- c(study$design$request, list(nsim = study$nsim, seed = draw_seed()))
-  p <- lapply(unique(study$design$labels$correction), function(correction) {
+  rejections <- lapply(unique(study$design$labels$correction), function(correction) {
     design <- mark_design(X, study$design$functions, correction)
     request <- design_request(design, shared$r, "none")[c("patterns", "correction")]
-    run_design("mark_power", design, c(request, shared))$p
+    run_design("mark_power", design, c(request, shared))$rejections
   })
-  unlist(p)
+  unlist(rejections)
 }

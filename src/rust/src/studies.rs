@@ -3,7 +3,7 @@
 use extendr_api::prelude::*;
 use marktest_core::geometry::Geometry;
 use marktest_core::mark_test::Study;
-use marktest_core::power::{p_values, Variant};
+use marktest_core::power::Design;
 use marktest_core::screen::{Column, Finding, Method, Screen};
 use marktest_core::{Need, Result};
 
@@ -29,7 +29,8 @@ pub fn screen(request: &Fields, host: &Host) -> Result<List> {
     let stop_at = (request.text("scaling") == "exact").then(|| request.count("exceedances"));
     let columns = columns(&request.part("marks"), pattern.points.len());
     let (rows, capped) = host.run(|control, line| {
-        let geometry = Geometry::new(&pattern, r, correction, control.budget, control)?;
+        let geometry =
+            Geometry::new(&pattern, r, correction, kind.is_linear(), control.budget, control)?;
         let rows = transforms.with(line, |transforms| {
             let method = stop_at.map_or(Method::Full(transforms[0]), Method::Sequential);
             Screen { geometry: &geometry, r, permutations: &permutations, kind, nsim, test, method }
@@ -58,19 +59,16 @@ pub fn power(request: &Fields, host: &Host) -> Result<List> {
     let from_one =
         |indices: &[i32]| indices.iter().map(|&index| index as usize - 1).collect::<Vec<_>>();
     let functions = from_one(request.integers("functions"));
-    let variant = |variant: &Fields| Variant {
-        members: from_one(variant.integers("members")),
-        rows: variant.rows(),
-        test: variant.test(),
-    };
-    let variants: Vec<Variant> = request.each("variants").iter().map(variant).collect();
-    let p = host.run(|control, line| {
+    let groups: Vec<_> =
+        request.each("groups").iter().map(|group| from_one(group.integers("scales"))).collect();
+    let tests: Vec<_> =
+        request.each("tests").iter().map(|test| (test.rows(), test.test())).collect();
+    let rejections = host.run(|control, line| {
         let study = Study::new(&replicates, r, correction, control)?;
         transforms.with(line, |transforms| {
-            let scales: Vec<_> =
-                functions.iter().copied().zip(transforms.iter().copied()).collect();
-            p_values(&study, r, nsim, &scales, &variants, control)
+            let scales = functions.iter().copied().zip(transforms.iter().copied()).collect();
+            Design { scales, groups: &groups, tests: &tests }.rejections(&study, r, nsim, control)
         })
     })?;
-    Ok(list!(p = p))
+    Ok(list!(rejections = rejections))
 }

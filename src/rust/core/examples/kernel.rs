@@ -39,6 +39,21 @@ fn clock() -> f64 {
     4.0 * STEPS as f64 / time(|| (0..black_box(STEPS)).fold(black_box(3), step))
 }
 
+/// The kernel's loads alone, from the first-level cache, in nanoseconds per pair and lane.
+fn loads_only() -> f64 {
+    let mut rng = generator(2);
+    let rows = [[1u64; LANES]; 64];
+    let ends: Vec<[u8; 2]> = (0..4096).map(|_| rng.random()).collect();
+    let sweep = || {
+        let rows = black_box(&rows);
+        ends.iter().fold([0; LANES], |bits, ends| {
+            let [a, b] = [&rows[ends[0] as usize % 64], &rows[ends[1] as usize % 64]];
+            std::array::from_fn(|lane| bits[lane] | (a[lane] ^ b[lane]))
+        })
+    };
+    time(sweep) / (ends.len() * LANES) as f64
+}
+
 /// One permutation at a time through a plain list of pairs, in nanoseconds per pair.
 fn scalar(pattern: &Pattern, marks: &[f64], reach: f64) -> f64 {
     let mut points = pattern.points.clone();
@@ -80,12 +95,14 @@ fn report(n: usize, reach: f64, control: &Control) -> Result<()> {
     };
     let marks: Vec<f64> = (0..n).map(|_| rng.random()).collect();
     let r: Vec<f64> = (0..BINS).map(|bin| reach * bin as f64 / (BINS - 1) as f64).collect();
-    let search = || Geometry::new(&pattern, &r, Correction::Translate, usize::MAX, control);
-    let geometry = search()?;
+    let search = |linear: bool| {
+        Geometry::new(&pattern, &r, Correction::Translate, linear, usize::MAX, control)
+    };
+    let geometry = search(true)?;
     let pairs = geometry.tally(control)?.pairs as f64;
     let permutations = Permutations::random(1, 0);
 
-    print!("| {n} | {:.0} | {:.1} ", pairs / n as f64, time(search) / pairs);
+    print!("| {n} | {:.0} | {:.1} ", pairs / n as f64, time(|| search(false)) / pairs);
     let mut block = Block::new(&geometry, &permutations, 1)?;
     print!(
         "| {:.1} ",
@@ -118,7 +135,15 @@ fn report(n: usize, reach: f64, control: &Control) -> Result<()> {
 
 fn main() -> Result<()> {
     let control = Control::new(usize::MAX, Simd::detect());
-    println!("{:.2} GHz, {}. Nanoseconds: search per pair, shuffle per mark, the rest per pair and permutation.\n", clock(), control.simd.name());
+    println!(
+        "{:.2} GHz, {}; loads alone take {:.2} ns.",
+        clock(),
+        control.simd.name(),
+        loads_only()
+    );
+    println!(
+        "Nanoseconds: search per pair, shuffle per mark, the rest per pair and permutation.\n"
+    );
     println!("| n | pairs a point | search | shuffle | scalar mm | portable mm | mm | m | gamma | all three |");
     println!("|{}", " --- |".repeat(10));
     let cases = [(200, 25.0), (5000, 25.0), (100_000, 25.0), (1_000_000, 25.0), (8000, 130.0)];

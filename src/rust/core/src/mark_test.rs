@@ -58,7 +58,9 @@ impl<'a> Study<'a> {
         let functions = functions.collect::<Result<Vec<Vec<_>>>>()?;
         let mut budget = control.budget;
         let parts = replicates.iter().zip(functions).map(|(replicate, functions)| {
-            let geometry = Geometry::new(&replicate.pattern, r, correction, budget, control)?;
+            let is_linear = replicate.functions.iter().any(|(kind, _)| kind.is_linear());
+            let geometry =
+                Geometry::new(&replicate.pattern, r, correction, is_linear, budget, control)?;
             budget -= geometry.held_bytes().min(budget);
             Ok((geometry, functions, &replicate.permutations))
         });

@@ -5,81 +5,90 @@ use std::ops::Range;
 use crate::control::Control;
 use crate::curves;
 use crate::deviation::{
-    self, combine, lowest_tie, CurveSet, Measure, Ordering, Reducer, Spread, Test, Transform,
+    self, combine, rejection_count, tied_range, CurveSet, Measure, Ordering, Reducer, Spread, Test,
+    Transform,
 };
 use crate::mark_test::Study;
 use crate::{memory, Need, Result};
 
-/// One way to test a pattern.
-pub struct Variant {
-    /// The curves it uses, as indices into the list of scales; several make a combined test.
-    pub members: Vec<usize>,
-    /// The rows it tests.
-    pub rows: Range<usize>,
-    /// Scaling, measure and side.
-    pub test: Test,
+/// A crossed design: every group is tested in every way.
+pub struct Design<'a> {
+    /// Mark functions, by index, with their transformations.
+    pub scales: Vec<(usize, Transform<'a>)>,
+    /// Indices into `scales`. A group of several is a combined test.
+    pub groups: &'a [Vec<usize>],
+    /// The rows to test, and how.
+    pub tests: &'a [(Range<usize>, Test)],
 }
 
-/// The p-value of each variant. `scales` lists the functions, by index, with their transformations.
-///
-/// Each scale is transformed and summarised once, however many variants use it.
-pub fn p_values(
-    study: &Study,
-    r: &[f64],
-    nsim: usize,
-    scales: &[(usize, Transform)],
-    variants: &[Variant],
-    control: &Control,
-) -> Result<Vec<f64>> {
-    let raw = curves::curve_sets(&study.begin(nsim + 1, control)?, r, nsim, control)?;
-    study.require_pairs(control)?;
-    let with_sd = variants.iter().any(|variant| variant.test.needs_sd());
-    let mut counts = vec![0; variants.len()];
-    let mut orderings: Vec<Vec<Ordering>> = variants.iter().map(|_| Vec::new()).collect();
-    let mut values = memory::matrix(r.len(), nsim + 1, Need::Curves)?;
-    for (scale, &(function, transform)) in scales.iter().enumerate() {
-        let source = &raw[function];
-        values.assign(&source.values);
-        let mut set = CurveSet {
-            r: r.to_vec(),
-            values,
-            theo: source.theo.clone(),
-            rounding: source.rounding.clone(),
-        };
-        transform.apply(&mut set, control)?;
-        let spreads = deviation::spreads(&set, with_sd, control)?;
-        for (index, variant) in
-            variants.iter().enumerate().filter(|(_, variant)| variant.members.contains(&scale))
-        {
-            if variant.members.len() == 1 {
-                counts[index] = as_extreme_as_data(&set, &spreads, variant, control)?;
-            } else {
-                orderings[index].push(
-                    deviation::order(&set, variant.rows.clone(), &spreads, &variant.test, control)?
-                        .0,
-                );
+/// One test of one scale.
+struct Measurement {
+    /// How many curves are more extreme than the data's.
+    beyond: usize,
+    /// How many are at least as extreme.
+    as_extreme: usize,
+    curves: Curves,
+}
+
+/// With no band to draw, the curves seldom need sorting.
+enum Curves {
+    Unsorted(Reducer, Vec<f64>),
+    Sorted(Ordering),
+}
+
+impl Design<'_> {
+    /// Whether each variant rejects, with the groups changing fastest. Each scale is transformed
+    /// once and measured once for each test, however many groups it is in.
+    pub fn rejections(
+        &self,
+        study: &Study,
+        r: &[f64],
+        nsim: usize,
+        control: &Control,
+    ) -> Result<Vec<bool>> {
+        let raw = curves::curve_sets(&study.begin(nsim + 1, control)?, r, nsim, control)?;
+        study.require_pairs(control)?;
+        let with_sd = self.tests.iter().any(|(_, test)| test.needs_sd());
+        let mut by_test: Vec<Vec<Measurement>> = self.tests.iter().map(|_| Vec::new()).collect();
+        let mut values = memory::matrix(r.len(), nsim + 1, Need::Curves)?;
+        for &(function, transform) in &self.scales {
+            let source = &raw[function];
+            values.assign(&source.values);
+            let mut set = CurveSet {
+                r: r.to_vec(),
+                values,
+                theo: source.theo.clone(),
+                rounding: source.rounding.clone(),
+            };
+            transform.apply(&mut set, control)?;
+            let spreads = deviation::spreads(&set, with_sd, control)?;
+            for ((rows, test), measurements) in self.tests.iter().zip(&mut by_test) {
+                measurements.push(measure(&set, &spreads, rows.clone(), test, control)?);
+            }
+            values = set.values;
+        }
+        let mut rejections = Vec::new();
+        for ((_, test), measurements) in self.tests.iter().zip(&by_test) {
+            for group in self.groups {
+                let members: Vec<_> = group.iter().map(|&scale| &measurements[scale]).collect();
+                rejections.push(rejects(&members, rejection_count(test.alpha, nsim + 1), control)?);
             }
         }
-        values = set.values;
+        Ok(rejections)
     }
-    for (count, orderings) in
-        counts.iter_mut().zip(&orderings).filter(|(_, orderings)| !orderings.is_empty())
-    {
-        *count = combine(&orderings.iter().collect::<Vec<_>>(), control)?[0] as usize;
-    }
-    Ok(counts.into_iter().map(|count| count as f64 / (nsim + 1) as f64).collect())
 }
 
-/// With no band to draw, a norm needs no sorting.
-fn as_extreme_as_data(
+fn measure(
     set: &CurveSet,
     spreads: &[Spread],
-    variant: &Variant,
+    rows: Range<usize>,
+    test: &Test,
     control: &Control,
-) -> Result<usize> {
-    let (rows, test) = (variant.rows.clone(), &variant.test);
+) -> Result<Measurement> {
     let Measure::Norm(norm) = test.measure else {
-        return Ok(deviation::order(set, rows, spreads, test, control)?.0.as_extreme[0] as usize);
+        let (ordering, _) = deviation::order(set, rows, spreads, test, control)?;
+        let (beyond, as_extreme) = (ordering.beyond_data(), ordering.as_extreme[0] as usize);
+        return Ok(Measurement { beyond, as_extreme, curves: Curves::Sorted(ordering) });
     };
     let reducer = Reducer::new(
         &set.r[rows.clone()],
@@ -89,6 +98,28 @@ fn as_extreme_as_data(
         test.alternative,
     );
     let deviations = reducer.reduce_all(set.values.slice(ndarray::s![rows, ..]), control)?;
-    let threshold = lowest_tie(&deviations, deviations[0], reducer.tolerance());
-    Ok(deviations.iter().filter(|&&deviation| deviation >= threshold).count())
+    let [low, high] = tied_range(&deviations, deviations[0], reducer.tolerance());
+    Ok(Measurement {
+        beyond: deviations.iter().filter(|&&deviation| deviation > high).count(),
+        as_extreme: deviations.iter().filter(|&&deviation| deviation >= low).count(),
+        curves: Curves::Unsorted(reducer, deviations),
+    })
+}
+
+/// Whether at most `limit` curves are as extreme as the data's, in the joint order of `members`.
+fn rejects(members: &[&Measurement], limit: usize, control: &Control) -> Result<bool> {
+    let best = members.iter().min_by_key(|member| member.as_extreme).expect("a group has members");
+    // The curves beyond the data in its best member precede it jointly too, and no member can put
+    // more than `as_extreme` curves before it. These bounds mostly decide.
+    if members.len() == 1 || best.as_extreme * members.len() <= limit || best.beyond >= limit {
+        return Ok(best.as_extreme <= limit);
+    }
+    let orderings = members.iter().map(|member| match &member.curves {
+        Curves::Unsorted(reducer, deviations) => {
+            reducer.order(memory::collect(deviations.iter().copied(), Need::Curves)?, control)
+        }
+        Curves::Sorted(ordering) => Ok(ordering.clone()),
+    });
+    let orderings = orderings.collect::<Result<Vec<_>>>()?;
+    Ok(combine(&orderings.iter().collect::<Vec<_>>(), control)?[0] as usize <= limit)
 }

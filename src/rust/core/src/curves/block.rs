@@ -14,9 +14,6 @@ use crate::{Need, Result};
 /// Points whose marks are turned from one row a permutation to one row a point in a single step.
 const CHUNK: usize = 128;
 
-/// The marks of up to this many points stay in the cache without help.
-const CACHED_POINTS: usize = 4096;
-
 /// Up to [`LANES`] permutations on their way through the tiles. Reused from block to block.
 pub struct Block {
     /// One row for each point.
@@ -96,9 +93,7 @@ impl Block {
         let (marks, sums) = (&*self.marks, &mut *self.sums);
         let tile_marks: &mut [Lanes; TILE_POINTS] =
             (&mut *self.tile_marks).try_into().expect("sized in `new`");
-        for (index, tile) in tiles.iter().enumerate() {
-            let next = tiles.get(index + 1).filter(|_| marks.len() > CACHED_POINTS);
-            let upcoming = (marks, next.map_or(&[][..], |next| &next.points).iter());
+        for tile in tiles {
             control.check()?;
             control.simd.run(
                 #[inline(always)]
@@ -106,8 +101,7 @@ impl Block {
                     for (row, &point) in tile_marks.iter_mut().zip(&tile.points) {
                         *row = marks[point as usize];
                     }
-                    let mut sweep =
-                        Sweep { tile, marks: tile_marks, sums, slots: functions.len(), upcoming };
+                    let mut sweep = Sweep { tile, marks: tile_marks, sums, slots: functions.len() };
                     accumulate_all(functions, &mut sweep);
                 },
             );

@@ -1,7 +1,6 @@
 //! The hot loop: many permutations ride through each pair together, one per vector lane.
 
-use crate::geometry::{Tile, TILE_POINTS};
-use crate::simd::prefetch;
+use crate::geometry::{Terms, Tile, TILE_POINTS};
 
 /// Permutations per block. Sums of this many stay in registers while a run of pairs is added.
 pub const LANES: usize = 16;
@@ -17,8 +16,6 @@ pub(crate) struct Sweep<'a> {
     /// `slots` rows for each bin, one per mark function.
     pub sums: &'a mut [Lanes],
     pub slots: usize,
-    /// All marks, and the next tile's points: their rows are fetched while this one is summed.
-    pub upcoming: (&'a [Lanes], std::slice::Iter<'a, u32>),
 }
 
 impl Sweep<'_> {
@@ -35,8 +32,8 @@ impl Sweep<'_> {
         slots: [usize; K],
         f: impl Fn(f64, f64) -> [f64; K],
     ) {
-        let weights = &self.tile.weights;
-        self.add(slots, weights, |a, b, both, _| {
+        let pairs = &self.tile.pairs;
+        self.add(slots, pairs, &pairs.weights, |a, b, both, _| {
             let mut terms = f(a, b);
             terms.iter_mut().for_each(|term| *term *= both);
             terms
@@ -46,13 +43,27 @@ impl Sweep<'_> {
     /// Adds any function, in both directions of each pair.
     #[inline(always)]
     pub fn directed(&mut self, slot: usize, f: impl Fn(f64, f64) -> f64) {
-        let tile = self.tile;
+        let Tile { pairs, forward, .. } = self.tile;
         if self.is_directed() {
-            self.add([slot], &tile.forward, |a, b, both, out| {
+            self.add([slot], pairs, forward, |a, b, both, out| {
                 [out * f(a, b) + (both - out) * f(b, a)]
             });
         } else {
-            self.add([slot], &tile.weights, |a, b, both, _| [0.5 * both * (f(a, b) + f(b, a))]);
+            self.add([slot], pairs, &pairs.weights, |a, b, both, _| {
+                [0.5 * both * (f(a, b) + f(b, a))]
+            });
+        }
+    }
+
+    /// Adds twice the first mark of each ordered pair, in the cheapest way that the tile allows.
+    #[inline(always)]
+    pub fn twice_first(&mut self, slot: usize) {
+        match &self.tile.by_point {
+            Some(points) => {
+                self.add([slot], points, &points.weights, |a, _, weight, _| [weight * a])
+            }
+            None if self.is_directed() => self.directed(slot, |a, _| a + a),
+            None => self.symmetric([slot], |a, b| [a + b]),
         }
     }
 
@@ -60,21 +71,14 @@ impl Sweep<'_> {
     fn add<const K: usize>(
         &mut self,
         slots: [usize; K],
+        terms: &Terms,
         forward: &[f64],
         term: impl Fn(f64, f64, f64, f64) -> [f64; K],
     ) {
-        let mut start = 0;
-        for run in &self.tile.runs {
-            let pairs = start..start + run.len as usize;
-            start = pairs.end;
-            for &point in self.upcoming.1.by_ref().take(2) {
-                let row = &self.upcoming.0[point as usize];
-                prefetch(&row[0]);
-                prefetch(&row[LANES / 2]);
-            }
+        for (bin, pairs) in terms.by_bin() {
             let mut totals = [[0.0; LANES]; K];
-            let weights = self.tile.weights[pairs.clone()].iter().zip(&forward[pairs.clone()]);
-            for (ends, (&both, &out)) in self.tile.ends[pairs].iter().zip(weights) {
+            let weights = terms.weights[pairs.clone()].iter().zip(&forward[pairs.clone()]);
+            for (ends, (&both, &out)) in terms.ends[pairs].iter().zip(weights) {
                 let first = &self.marks[ends[0] as usize % TILE_POINTS];
                 let second = &self.marks[ends[1] as usize % TILE_POINTS];
                 // Written out, since the compiler keeps the totals in memory if this stays a loop.
@@ -90,7 +94,7 @@ impl Sweep<'_> {
                 add_four(12);
             }
             for (total, slot) in totals.iter().zip(slots) {
-                let sum = &mut self.sums[run.bin as usize * self.slots + slot];
+                let sum = &mut self.sums[bin * self.slots + slot];
                 *sum = std::array::from_fn(|lane| sum[lane] + total[lane]);
             }
         }

@@ -53,10 +53,9 @@ impl Sample<'_> {
         functions: &[MarkFunction],
         columns: &mut [ArrayViewMut2<f64>],
     ) {
-        let is_directed = self.geometry.search.weights.is_directed();
         for (slot, (function, columns)) in functions.iter().zip(columns).enumerate() {
-            let factor = self.geometry.k_factor() * function.deferred_factor(is_directed)
-                / function.normaliser;
+            let factor =
+                self.geometry.k_factor() * function.deferred_factor() / function.normaliser;
             block.emit(slot, self.share * factor, columns);
         }
     }

@@ -5,7 +5,7 @@ use rayon::slice::ParallelSliceMut;
 use super::scale::Scale;
 use super::{Ordering, Scaling, Spread};
 use crate::control::Control;
-use crate::simd::{larger, Simd};
+use crate::simd::Simd;
 use crate::{memory, Need, Result};
 
 /// How a curve is reduced to one number.
@@ -82,7 +82,7 @@ impl Alternative {
 
 /// However ill-conditioned a row is, deviations further apart than this share are never ties.
 const WIDEST_TIE: f64 = 1e-7;
-const CURVES_PER_TASK: usize = 256;
+const CURVES_PER_TASK: usize = 512;
 
 /// Takes a [`Norm`] of curves, one at a time and so in any grouping.
 pub(crate) struct Reducer {
@@ -128,8 +128,9 @@ impl Reducer {
     /// Writes the deviation of each column of `curves` to `out`.
     pub fn reduce(&self, curves: ArrayView2<f64>, out: &mut [f64], simd: Simd) {
         match self.norm {
+            // A comparison here would compile to a masked store, which is slow on AMD cores.
             Norm::Max => {
-                self.fold(curves, out, simd, f64::NEG_INFINITY, |so_far, z, _| larger(so_far, z))
+                self.fold(curves, out, simd, f64::NEG_INFINITY, |so_far, z, _| so_far.max(z))
             }
             Norm::SquaredIntegral => {
                 self.fold(curves, out, simd, 0.0, |so_far, z, width| so_far + width * z * z.abs())
@@ -157,13 +158,15 @@ impl Reducer {
                 {
                     // Orienting the factors orients the residuals, and keeps the loop branch-free.
                     let [below, above] = scale.factors;
-                    let factors =
-                        [-self.alternative.orient(-below), self.alternative.orient(above)];
-                    let scale = Scale { factors, ..scale };
+                    let (below, above) =
+                        (-self.alternative.orient(-below), self.alternative.orient(above));
                     for (so_far, &value) in
                         out.iter_mut().zip(row.to_slice().expect("rows are contiguous"))
                     {
-                        *so_far = step(*so_far, scale.residual(value), width);
+                        // A residual that is only rounding needs no care here: it ends up a tie.
+                        let distance = value - scale.centre;
+                        let factor = if distance.is_sign_negative() { below } else { above };
+                        *so_far = step(*so_far, distance * factor, width);
                     }
                 }
             },

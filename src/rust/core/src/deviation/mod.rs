@@ -17,7 +17,7 @@ pub use band::Band;
 pub use curve_set::{export_simulations, CurveSet, Rounding};
 pub(crate) use measure::Reducer;
 pub use measure::{Alternative, Measure, Norm, RankMeasure};
-pub(crate) use order::{combine, lowest_tie, Ordering};
+pub(crate) use order::{combine, tied_range, Ordering};
 pub(crate) use scale::peak;
 pub use scale::{Peak, Scaling};
 pub(crate) use spread::{spreads, Spread};
@@ -122,7 +122,7 @@ pub(crate) fn order(
 }
 
 /// The largest number of curves, the data's included, that may be as extreme as a rejected one.
-fn rejection_count(alpha: f64, curves: usize) -> usize {
+pub(crate) fn rejection_count(alpha: f64, curves: usize) -> usize {
     // The same comparison as `p <= alpha`, which a rounded product could contradict.
     let guess = (alpha * curves as f64) as usize;
     (0..=guess + 1).rev().find(|&count| count as f64 / curves as f64 <= alpha).unwrap_or(0)
@@ -134,10 +134,9 @@ pub(crate) fn conclude(sets: Vec<Measured>, test: &Test, control: &Control) -> R
     let limit = rejection_count(test.alpha, joint.len());
     let is_kept: Vec<bool> = joint.iter().map(|&count| count as usize > limit).collect();
     let outcomes = sets.into_iter().map(|set| {
-        let counts = &set.ordering.as_extreme;
         Ok(Outcome {
-            p_value: share(counts[0] as usize),
-            p_liberal: share(counts.iter().filter(|&&count| count < counts[0]).count()),
+            p_value: share(set.ordering.as_extreme[0] as usize),
+            p_liberal: share(set.ordering.beyond_data()),
             centre: set
                 .spreads
                 .iter()

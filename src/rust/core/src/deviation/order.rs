@@ -1,6 +1,7 @@
 //! Ties and the order of curves. Ties always count against rejection.
 
 use crate::control::{sort_by, Control};
+use crate::simd::for_each_where;
 use crate::{memory, Need, Result};
 
 /// A value with its place in a list, encoded so that integers sort as the values do.
@@ -61,19 +62,28 @@ impl<F: Fn(f64) -> f64> TieGroups<F> {
     }
 }
 
-/// The lowest of `values` that ties with `value`, as [`tie_groups`] would find without sorting.
-pub(crate) fn lowest_tie(values: &[f64], mut value: f64, tolerance: impl Fn(f64) -> f64) -> f64 {
+/// The lowest and highest of `values` that tie with `value`, as [`tie_groups`] would find them.
+pub(crate) fn tied_range(values: &[f64], value: f64, tolerance: impl Fn(f64) -> f64) -> [f64; 2] {
+    let mut tied = [value; 2];
     loop {
-        let limit = value - tolerance(value);
-        let lowest = values.iter().copied().filter(|&other| other >= limit).fold(value, f64::min);
-        if lowest >= value {
-            return value;
+        let [low, high] = [tied[0] - tolerance(tied[0]), tied[1] + tolerance(tied[1])];
+        let mut wider = tied;
+        for_each_where(
+            values,
+            |&other| (low <= other) & (other <= high),
+            |index| {
+                wider = [wider[0].min(values[index]), wider[1].max(values[index])];
+            },
+        );
+        if wider == tied {
+            return tied;
         }
-        value = lowest;
+        tied = wider;
     }
 }
 
 /// How extreme each curve is.
+#[derive(Clone)]
 pub(crate) struct Ordering {
     /// The measure of each curve. Ties are exactly equal.
     pub deviations: Vec<f64>,
@@ -82,6 +92,11 @@ pub(crate) struct Ordering {
 }
 
 impl Ordering {
+    /// How many curves are more extreme than the data's.
+    pub fn beyond_data(&self) -> usize {
+        self.as_extreme.iter().filter(|&&count| count < self.as_extreme[0]).count()
+    }
+
     pub(super) fn largest_first(
         deviations: Vec<f64>,
         tolerance: impl Fn(f64) -> f64,

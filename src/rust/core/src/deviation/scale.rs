@@ -51,12 +51,14 @@ impl Scale {
         Self { centre: spread.centre, noise: spread.noise, factors }
     }
 
-    #[inline(always)]
+    /// The scaled residual, with its sign; 0 if it is only rounding.
     pub fn residual(&self, value: f64) -> f64 {
         let distance = value - self.centre;
-        let below = if distance < -self.noise { self.factors[0] } else { 0.0 };
-        let above = if distance > self.noise { self.factors[1] } else { 0.0 };
-        distance * (below + above)
+        if distance.abs() > self.noise {
+            distance * self.factors[usize::from(distance > 0.0)]
+        } else {
+            0.0
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod bins;
 mod grid;
+mod terms;
 mod tile;
 
 use std::ops::Range;
@@ -16,6 +17,7 @@ use crate::window::Window;
 use crate::{memory, Result};
 use bins::Bins;
 use grid::Grid;
+pub(crate) use terms::Terms;
 use tile::{Patch, TileBuilder, MAX_TILE_BYTES, PATCH_POINTS};
 pub(crate) use tile::{Tile, TILE_POINTS};
 
@@ -33,39 +35,37 @@ pub(crate) struct Search {
     pub grid: Grid,
     pub bins: Bins,
     pub weights: EdgeWeights,
+    pub sums_by_point: bool,
 }
 
 impl Search {
-    /// Calls `visit(index, bin, [weight out, weight back])` for each of `others` within reach.
+    /// The index, the bin and the weights `[out, back]` of each of `others` within reach. `close` is
+    /// working space. The weights of a cancelled job are void, so callers check afterwards.
     #[inline(always)]
-    pub fn close_pairs(
-        &self,
+    pub fn close_pairs<'a>(
+        &'a self,
         from: [f64; 3],
-        others: &[[f64; 3]],
-        control: &Control,
-        mut visit: impl FnMut(usize, usize, [f64; 2]),
-    ) -> Result<()> {
+        others: &'a [[f64; 3]],
+        close: &'a mut Vec<usize>,
+        control: &'a Control,
+    ) -> impl Iterator<Item = (usize, usize, [f64; 2])> + 'a {
         let reach = self.bins.reach();
-        let squared = |to: &[f64; 3]| {
+        let squared = move |to: &[f64; 3]| {
             (to[0] - from[0]).powi(2) + (to[1] - from[1]).powi(2) + (to[2] - from[2]).powi(2)
         };
-        for_each_where(
-            others,
-            |to| squared(to) <= reach * reach,
+        close.clear();
+        for_each_where(others, |to| squared(to) <= reach * reach, |index| close.push(index));
+        close.iter().map(
             #[inline(always)]
-            |index| {
+            move |&index| {
+                let distance = smaller(squared(&others[index]).sqrt(), reach);
                 // One weight in a very intricate window can take a millisecond.
-                if control.check().is_ok() {
-                    let distance = smaller(squared(&others[index]).sqrt(), reach);
-                    visit(
-                        index,
-                        self.bins.find(distance),
-                        self.weights.of_pair(from, others[index], distance),
-                    );
-                }
+                let weights = control
+                    .check()
+                    .map_or([1.0; 2], |()| self.weights.of_pair(from, others[index], distance));
+                (index, self.bins.find(distance), weights)
             },
-        );
-        control.check()
+        )
     }
 }
 
@@ -83,14 +83,11 @@ pub struct Tally {
 
 impl Tally {
     fn add(&mut self, tile: &Tile) {
-        let mut start = 0;
-        for run in &tile.runs {
-            let end = start + run.len as usize;
-            self.weight[run.bin as usize] += tile.weights[start..end].iter().sum::<f64>();
-            self.longest_run = self.longest_run.max(end - start);
-            start = end;
+        for (bin, pairs) in tile.pairs.by_bin() {
+            self.longest_run = self.longest_run.max(pairs.len());
+            self.weight[bin] += tile.pairs.weights[pairs].iter().sum::<f64>();
         }
-        self.pairs += start;
+        self.pairs += tile.pairs.ends.len();
         self.capped += tile.capped;
     }
 }
@@ -113,11 +110,13 @@ pub struct Geometry {
 impl Geometry {
     /// Prepares the pairs within the increasing distances `r`. Takes O(n log n + pairs) time.
     ///
-    /// `budget` is the bytes for pairs and permuted marks. It never changes a result.
+    /// `sums_by_point` prepares for a linear mark function. `budget` is the bytes for pairs and
+    /// permuted marks, and never changes a result.
     pub fn new(
         pattern: &Pattern,
         r: &[f64],
         correction: Correction,
+        sums_by_point: bool,
         budget: usize,
         control: &Control,
     ) -> Result<Self> {
@@ -129,6 +128,7 @@ impl Geometry {
             grid: Grid::new(&pattern.points, reach, control)?,
             weights: EdgeWeights::new(&pattern.window, correction, reach, slack, control)?,
             bins,
+            sums_by_point,
         };
         let n = pattern.points.len();
         let patches = (0..n.div_ceil(PATCH_POINTS))
@@ -158,7 +158,10 @@ impl Geometry {
     fn hold_if_affordable(&mut self, control: &Control) -> Result<()> {
         let pair_bytes = if self.search.weights.is_directed() { 20.0 } else { 12.0 };
         let candidates: f64 = self.patches.iter().map(|patch| patch.candidates as f64).sum();
-        let at_most = candidates * pair_bytes;
+        // Sums by point matter only where a point has many pairs for each bin.
+        let is_dense = self.search.sums_by_point
+            && candidates > (self.bin_count() * self.point_count()) as f64 / 8.0;
+        let at_most = candidates * (pair_bytes + if is_dense { 12.0 } else { 0.0 });
         if at_most > 1e7 {
             self.spare_bytes = self.spare_bytes.min((memory::available() / 2.0) as usize);
         }

@@ -1,5 +1,6 @@
 use std::ops::Range;
 
+use super::terms::{Run, Terms};
 use super::Search;
 use crate::control::Control;
 use crate::{memory, Need, Result};
@@ -10,35 +11,30 @@ pub(crate) const PATCH_POINTS: usize = 256;
 pub(crate) const TILE_POINTS: usize = 1024;
 const PARTNER_POINTS: usize = TILE_POINTS - PATCH_POINTS;
 /// An upper bound on the bytes of one tile.
-pub(crate) const MAX_TILE_BYTES: usize = PATCH_POINTS * TILE_POINTS * 28;
+pub(crate) const MAX_TILE_BYTES: usize = PATCH_POINTS * TILE_POINTS * 32;
 
-/// The close pairs among a few hundred points, grouped by distance bin.
+/// Where a tile has fewer pairs than this for each bin, summing them by point cannot pay.
+const DENSE_RUN: usize = 32;
+
+/// The close pairs among a few hundred points.
 pub(crate) struct Tile {
-    /// The caller's index of each point that `ends` refers to.
+    /// The caller's index of each point that the terms refer to.
     pub points: Vec<u32>,
-    /// Shortest first, which makes the kernel's loop exits predictable.
-    pub runs: Vec<Run>,
-    pub ends: Vec<[u16; 2]>,
-    /// The edge weights of a pair's two directions, added.
-    pub weights: Vec<f64>,
+    /// Each with the edge weights of its two directions added.
+    pub pairs: Terms,
     /// The weight from the first end to the second; empty if it is always half the sum.
     pub forward: Vec<f64>,
+    /// A shorter list that serves a linear mark function as well.
+    pub by_point: Option<Terms>,
     /// How many pairs have a weight at the cap.
     pub capped: usize,
 }
 
 impl Tile {
     pub fn bytes(&self) -> usize {
-        4 * (self.points.len() + self.ends.len())
-            + 8 * (self.runs.len() + self.weights.len() + self.forward.len())
+        let by_point = self.by_point.as_ref().map_or(0, Terms::bytes);
+        4 * self.points.len() + self.pairs.bytes() + 8 * self.forward.len() + by_point
     }
-}
-
-/// Consecutive pairs of a tile that share a bin.
-#[derive(Clone, Copy)]
-pub(crate) struct Run {
-    pub bin: u32,
-    pub len: u32,
 }
 
 /// What is known of a patch before its pairs are found.
@@ -92,6 +88,7 @@ struct Pair {
 #[derive(Default)]
 pub(crate) struct TileBuilder {
     pairs: Vec<Pair>,
+    close: Vec<usize>,
     /// Zero between tiles.
     per_bin: Vec<u32>,
 }
@@ -122,16 +119,19 @@ impl TileBuilder {
         let points: Vec<[f64; 3]> =
             members.iter().map(|&member| search.grid.points[member]).collect();
         for (first, seconds) in spans {
-            search.close_pairs(
+            let close = search.close_pairs(
                 points[first],
                 &points[seconds.clone()],
+                &mut self.close,
                 control,
-                |offset, bin, weights| {
-                    let ends = [first as u16, (seconds.start + offset) as u16];
-                    self.pairs.push(Pair { ends, bin: bin as u32, weights });
-                },
-            )?;
+            );
+            self.pairs.extend(close.map(|(offset, bin, weights)| Pair {
+                ends: [first as u16, (seconds.start + offset) as u16],
+                bin: bin as u32,
+                weights,
+            }));
         }
+        control.check()?;
         self.group_by_bin(search, &members)
     }
 
@@ -176,6 +176,9 @@ impl TileBuilder {
             }
         }
         self.per_bin.fill(0);
-        Ok(Tile { points, runs, ends, weights, forward, capped })
+        let is_dense = search.sums_by_point && count >= DENSE_RUN * runs.len();
+        let pairs = Terms { runs, ends, weights };
+        let by_point = if is_dense { pairs.by_point(&forward)? } else { None };
+        Ok(Tile { points, pairs, forward, by_point, capped })
     }
 }

@@ -47,6 +47,11 @@ impl Table<'_> {
 }
 
 impl Kind<'_> {
+    /// Whether f is a sum of terms for single points, which tiles can add up in advance.
+    pub fn is_linear(&self) -> bool {
+        matches!(self, Self::First)
+    }
+
     /// The built-in function with this public name.
     pub fn named(name: &str) -> Option<Self> {
         Some(match name {
@@ -138,8 +143,7 @@ impl<'a> MarkFunction<'a> {
     #[inline(always)]
     pub(crate) fn accumulate(&self, sweep: &mut Sweep, slot: usize) {
         match self.kind {
-            Kind::First if sweep.is_directed() => sweep.directed(slot, |a, _| a),
-            Kind::First => sweep.symmetric([slot], |a, b| [sum(a, b)]),
+            Kind::First => sweep.twice_first(slot),
             Kind::Product | Kind::Moran => sweep.symmetric([slot], |a, b| [a * b]),
             Kind::Variogram => sweep.symmetric([slot], |a, b| [squared_difference(a, b)]),
             Kind::AbsDiff => sweep.symmetric([slot], |a, b| [(a - b).abs()]),
@@ -151,10 +155,9 @@ impl<'a> MarkFunction<'a> {
     }
 
     /// The factor that [`accumulate`](Self::accumulate) leaves out of the hot loop.
-    pub(crate) fn deferred_factor(&self, is_directed: bool) -> f64 {
+    pub(crate) fn deferred_factor(&self) -> f64 {
         match self.kind {
-            Kind::First if !is_directed => 0.5,
-            Kind::Variogram => 0.5,
+            Kind::First | Kind::Variogram => 0.5,
             _ => 1.0,
         }
     }
@@ -192,24 +195,25 @@ impl<'a> MarkFunction<'a> {
 #[inline(always)]
 pub(crate) fn accumulate_all(functions: &[MarkFunction], sweep: &mut Sweep) {
     let slot_of = |kind: Kind| functions.iter().position(|function| function.kind == kind);
-    // The paper's three share each load; the arithmetic is the same as one by one.
-    let together = match [Kind::First, Kind::Product, Kind::Variogram].map(slot_of) {
-        [Some(m), Some(mm), Some(gamma)] if !sweep.is_directed() => Some([m, mm, gamma]),
-        _ => None,
-    };
-    if let Some(slots) = together {
-        sweep.symmetric(slots, |a, b| [sum(a, b), a * b, squared_difference(a, b)]);
+    // The paper's functions share each load; the arithmetic is the same as one by one.
+    let mut done = [Kind::First, Kind::Product, Kind::Variogram].map(slot_of);
+    match done {
+        [Some(m), Some(mm), Some(gamma)]
+            if !sweep.is_directed() && sweep.tile.by_point.is_none() =>
+        {
+            sweep.symmetric([m, mm, gamma], |a, b| [a + b, a * b, squared_difference(a, b)]);
+        }
+        [_, Some(mm), Some(gamma)] => {
+            sweep.symmetric([mm, gamma], |a, b| [a * b, squared_difference(a, b)]);
+            done[0] = None;
+        }
+        _ => done = [None; 3],
     }
     for (slot, function) in functions.iter().enumerate() {
-        if !together.is_some_and(|slots| slots.contains(&slot)) {
+        if !done.contains(&Some(slot)) {
             function.accumulate(sweep, slot);
         }
     }
-}
-
-#[inline(always)]
-fn sum(a: f64, b: f64) -> f64 {
-    a + b
 }
 
 #[inline(always)]

@@ -1,0 +1,65 @@
+# Makes data/power_study.rda: the paper's Table 2 at full size, and its two side studies.
+# Run `make study`. A run that is stopped resumes from out/study.
+library(marktest)
+future::plan("multisession", workers = parallelly::availableCores())
+
+# `...` passes the size of the pattern on.
+models <- list(
+  SeqNIMPP = list(
+    values = 0:10 / 50, simulate = function(value, ...) rseqnimpp(theta = value, ...)
+  ),
+  ExpNIMCP = list(
+    values = 0:10 * 20, simulate = function(value, ...) rexpimcp(a = value, b = 1, ...)
+  ),
+  ExpPIMCP = list(
+    values = 0:10 * 250,
+    simulate = function(value, ...) rexpimcp(a = value, b = 6600, dependence = "positive", ...)
+  ),
+  `GNIMCP, b < 0` = list(
+    values = 0:12 / 2, simulate = function(value, ...) rgnimcp(b = -0.12, sigma_eps = value, ...)
+  ),
+  `GNIMCP, b > 0` = list(
+    values = 0:12 / 2, simulate = function(value, ...) rgnimcp(b = 0.12, sigma_eps = value, ...)
+  ),
+  GNCP = list(values = 0:14 / 4, simulate = function(value, ...) rgncp(sigma_eps = value, ...))
+)
+
+single <- list("m", "mm", "gamma")
+studies <- list(
+  main = list(
+    n = 200, side = 100, which = TRUE, f = c(single, list(unlist(single))),
+    rinterval = list(c(4, 8), c(3, 15), c(0, 25)), correction = "translate"
+  ),
+  edge = list(
+    n = 200, side = 100, which = c(3, 6), f = single, rinterval = c(0, 25),
+    correction = c("translate", "none")
+  ),
+  large = list(
+    n = 800, side = 200, which = c(3, 6), f = single, rinterval = c(0, 25), correction = "translate"
+  )
+)
+
+run <- function(study, model) {
+  design <- studies[[study]]
+  simulate <- models[[model]]$simulate
+  window <- spatstat.geom::square(design$side)
+  seed <- 10 * match(study, names(studies)) + match(model, names(models))
+  set.seed(seed)
+  power <- mark_power(
+    function(value) simulate(value, n = design$n, win = window),
+    models[[model]]$values[design$which], npattern = 1000, nsim = 999, f = design$f,
+    transform = c("none", "sqrt"), scaling = c("none", "st", "q", "qdir"),
+    measure = c("max", "int2"), rinterval = design$rinterval, r = seq(0, 25, by = 0.25),
+    correction = design$correction, checkpoint = file.path("out", "study", seed), chunk_size = 250
+  )
+  data.frame(study = study, model = factor(model, names(models)), power)
+}
+
+power_study <- do.call(rbind, lapply(names(studies), function(study) {
+  taken <- system.time(tables <- lapply(names(models), run, study = study))
+  message(study, ": ", round(taken[["elapsed"]] / 60, 1), " minutes")
+  do.call(rbind, tables)
+}))
+power_study <- structure(power_study, class = c("marktest_power", "data.frame"), alpha = 0.05)
+dir.create("data", showWarnings = FALSE)
+save(power_study, file = file.path("data", "power_study.rda"), compress = "xz")
