@@ -6,7 +6,7 @@ stage_labels <- c("Preparing", "Pairs", "Permutations", "Marks", "Points")
 # The engine calls back, on this thread, to poll and to run users' transformations. A condition
 # there must not jump over Rust's frames, so it is kept and signalled once the engine is back.
 # `explain` may hold functions, named by failure, that raise a more specific error.
-run_engine <- function(task, request, explain = list()) {
+run_engine <- function(task, request, explain = list(), is_serial = FALSE) {
   bar <- progress_bar()
   on.exit(bar$close())
   stopped_by <- NULL
@@ -40,6 +40,10 @@ run_engine <- function(task, request, explain = list()) {
       guarded(apply_transform(request$transforms[[index]]$fun, values))
     }
   ))
+
+  if (is_serial) {
+    host$threads <- 1L
+  }
 
   answer <- call_engine(task, request, host)
   if (is.null(answer$failure)) {

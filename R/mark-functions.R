@@ -61,7 +61,7 @@ engine_function <- function(f, pattern) {
     abort_mark_fault("infinite", pattern, f$name)
   }
   table <- tabulate_function(f$fun, values)
-  list(table = table, marks = category_codes(values), is_signed = min(table) < 0)
+  list(table = table, marks = category_codes(values), is_signed = min(table, 0) < 0)
 }
 
 # Worker threads cannot call R, so a user's function is evaluated for all pairs of values first.
@@ -82,7 +82,7 @@ tabulate_function <- function(fun, values) {
   bar <- progress_bar()
   on.exit(bar$close())
   width <- max(1L, 200000L %/% size)
-  for (start in seq(1L, size, by = width)) {
+  for (start in seq(1L, by = width, length.out = ceiling(size / width))) {
     columns <- start:min(size, start + width - 1L)
     a <- rep(distinct, times = length(columns))
     b <- rep(distinct[columns], each = size)

@@ -131,7 +131,8 @@ simulate_cox <- function(n, marking, mu_z, phi_z, win) {
 simulate_model <- function(task, win, parameters) {
   win <- as_window(if (is.null(win)) NA else win, 2L, "win")
   check_window_size(win, "win")
-  points <- run_engine(task, c(parameters, list(window = engine_window(win), seed = draw_seed())))
+  request <- c(parameters, list(window = engine_window(win), seed = draw_seed()))
+  points <- run_engine(task, request, is_serial = TRUE)
   if (!all(is.finite(points$marks))) {
     abort("argument", NULL, "The marks overflow. Use less extreme values of the parameters.")
   }

@@ -76,5 +76,5 @@ sf_window <- function(window, argument) {
   if (!isTRUE(all(sf::st_is_valid(geometry)))) {
     abort_argument(argument, "is not a valid polygon. Repair it with sf::st_make_valid().")
   }
-  spatstat.geom::as.owin(sf::st_union(geometry))
+  spatstat.geom::rescue.rectangle(spatstat.geom::as.owin(sf::st_union(geometry)))
 }

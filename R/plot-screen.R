@@ -16,7 +16,10 @@
 #' @export
 plot.marktest_screen <- function(x, alpha = NULL, label = 5, ...) {
   check_has_columns(x, c("mark", "p", "p_adj", "z"))
-  alpha <- check_number(c(alpha, attr(x, "alpha"), 0.05)[1L], "alpha", "level")
+  if (is.null(alpha)) {
+    alpha <- c(attr(x, "alpha"), 0.05)[1L]
+  }
+  alpha <- check_number(alpha, "alpha", "level")
   label <- check_count(label, "label", most = 1e6, least = 0)
   tested <- x[!is.na(x$p), ]
   if (nrow(tested) == 0L) {

@@ -52,7 +52,9 @@ impl<'a> Study<'a> {
         let functions = replicates.iter().enumerate().map(|(pattern, replicate)| {
             let functions = replicate.functions.iter().enumerate();
             functions
-                .map(|(index, &(kind, marks))| MarkFunction::new(kind, marks, (pattern, index)))
+                .map(|(index, &(kind, marks))| {
+                    MarkFunction::new(kind, marks, (pattern, index), control)
+                })
                 .collect()
         });
         let functions = functions.collect::<Result<Vec<Vec<_>>>>()?;
@@ -215,7 +217,7 @@ pub(crate) fn exact_spreads(
     let (theo, rounding) = curves::null_model(samples, function, control)?;
     let mut sds = vec![0.0_f64; theo.len()];
     for (sample, contrasts) in samples.iter().zip(contrasts) {
-        let own = contrasts.sd(&sample.functions[function])?;
+        let own = contrasts.sd(&sample.functions[function], control)?;
         sds.iter_mut().zip(own).for_each(|(sd, own)| *sd = sd.hypot(sample.share * own));
     }
     let rows = theo.into_iter().zip(sds).enumerate();

@@ -45,8 +45,8 @@ impl WeightContrasts {
     }
 
     /// The standard deviation of K_f at each distance.
-    pub fn sd(&self, function: &MarkFunction) -> Result<Vec<f64>> {
-        let marks = function.contrasts()?;
+    pub fn sd(&self, function: &MarkFunction, control: &Control) -> Result<Vec<f64>> {
+        let marks = function.contrasts(control)?;
         let factor = self.k_factor / function.normaliser.abs();
         let sd = |weights: &Contrasts| factor * weights.permutation_variance(&marks, self.n).sqrt();
         Ok(self.by_distance.iter().map(sd).collect())

@@ -80,7 +80,7 @@ impl Screen<'_> {
         let new_block = || Block::new(self.geometry, self.permutations, 1);
         share_out(columns.iter().zip(&mut rows), workers, new_block, |block, (&column, row)| {
             control.check()?;
-            *row = match self.function(column) {
+            *row = match self.function(column, control) {
                 Err(Error::Marks { fault, .. }) => Err(fault),
                 function => Ok(self.test_one(function?, &contrasts, block, control)?),
             };
@@ -90,16 +90,16 @@ impl Screen<'_> {
         Ok(rows)
     }
 
-    fn function(&self, column: Column) -> Result<MarkFunction<'_>> {
+    fn function(&self, column: Column, control: &Control) -> Result<MarkFunction<'_>> {
         match column {
-            Column::Dense(marks) => MarkFunction::new(self.kind, marks, (0, 0)),
+            Column::Dense(marks) => MarkFunction::new(self.kind, marks, (0, 0), control),
             Column::Sparse(points, values) => {
                 let mut marks = memory::zeros(self.geometry.point_count(), Need::Points)?;
                 points
                     .iter()
                     .zip(values)
                     .for_each(|(&point, &value)| marks[point as usize] = value);
-                MarkFunction::new(self.kind, &marks, (0, 0))
+                MarkFunction::new(self.kind, &marks, (0, 0), control)
             }
         }
     }

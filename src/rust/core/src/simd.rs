@@ -1,4 +1,4 @@
-//! Run-time choice of the instruction set.
+//! Run-time choice of the instruction set, and small loops written to suit vector units.
 
 /// An instruction set that this CPU is known to run.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -64,6 +64,13 @@ pub(crate) fn smaller(a: f64, b: f64) -> f64 {
     } else {
         b
     }
+}
+
+/// The lowest and the highest value.
+#[inline(always)]
+pub(crate) fn range(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    let widen = |[low, high]: [f64; 2], value: f64| [smaller(low, value), larger(high, value)];
+    values.fold([f64::INFINITY, f64::NEG_INFINITY], widen)
 }
 
 /// Calls `visit` with the position of each item that passes a test. Items are tested in vectors

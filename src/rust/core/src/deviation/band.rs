@@ -2,9 +2,9 @@ use ndarray::parallel::prelude::*;
 use ndarray::{Array2, Axis};
 
 use super::scale::Scale;
-use super::spread::range;
 use super::{Alternative, Measure, Measured, Norm, RankMeasure, Test};
 use crate::control::Control;
+use crate::simd::range;
 use crate::Result;
 
 /// The `[low, high]` limits at each distance. The side that is not tested is infinite.

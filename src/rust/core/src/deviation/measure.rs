@@ -3,7 +3,7 @@ use ndarray::{ArrayView2, Axis};
 use rayon::slice::ParallelSliceMut;
 
 use super::scale::Scale;
-use super::{Ordering, Scaling, Spread};
+use super::{Ordering, RankMeasure, Scaling, Spread};
 use crate::control::Control;
 use crate::simd::Simd;
 use crate::{memory, Need, Result};
@@ -28,19 +28,6 @@ pub enum Norm {
     Integral,
 }
 
-/// The measures of global envelope tests.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum RankMeasure {
-    /// The most extreme pointwise rank.
-    Extreme,
-    /// That rank, with ties broken by how often it and the next ones are reached.
-    Length,
-    /// The most extreme continuous rank.
-    Continuous,
-    /// The extreme rank, less the mean amount by which continuous ranks fall below it.
-    Area,
-}
-
 impl Measure {
     /// The measure with this public name.
     pub fn named(name: &str) -> Option<Self> {
@@ -48,11 +35,7 @@ impl Measure {
             "max" => Self::Norm(Norm::Max),
             "int2" => Self::Norm(Norm::SquaredIntegral),
             "int" => Self::Norm(Norm::Integral),
-            "rank" => Self::Rank(RankMeasure::Extreme),
-            "erl" => Self::Rank(RankMeasure::Length),
-            "cont" => Self::Rank(RankMeasure::Continuous),
-            "area" => Self::Rank(RankMeasure::Area),
-            _ => return None,
+            _ => Self::Rank(RankMeasure::named(name)?),
         })
     }
 }

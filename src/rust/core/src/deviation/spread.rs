@@ -4,7 +4,7 @@ use ndarray::Axis;
 use super::order::Entry;
 use super::CurveSet;
 use crate::control::Control;
-use crate::simd::{for_each_where, larger, smaller};
+use crate::simd::{for_each_where, larger, range};
 use crate::Result;
 
 /// The share of curves below the lower quantile, and above the upper one.
@@ -94,13 +94,6 @@ fn sum(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
         partial.iter_mut().zip(chunk).for_each(|(sum, &value)| *sum += term(value));
     }
     partial.iter().sum::<f64>() + rest
-}
-
-/// The lowest and the highest value.
-#[inline(always)]
-pub(super) fn range(values: impl Iterator<Item = f64>) -> [f64; 2] {
-    let widen = |[low, high]: [f64; 2], value: f64| [smaller(low, value), larger(high, value)];
-    values.fold([f64::INFINITY, f64::NEG_INFINITY], widen)
 }
 
 /// Finds the two quantiles while ordering only the tails of a row.

@@ -4,9 +4,9 @@ use ndarray::parallel::prelude::*;
 use ndarray::Axis;
 
 use super::order::tie_groups;
-use super::spread::range;
 use super::{CurveSet, Rounding};
 use crate::control::Control;
+use crate::simd::range;
 use crate::{Error, Result};
 
 /// Changes some values in place, or fails.

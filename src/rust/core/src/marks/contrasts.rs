@@ -1,5 +1,7 @@
 use super::sums::{mean, sum_of_products, sum_of_squares, sums_of_others, total};
 use super::Table;
+use crate::control::Control;
+use crate::simd::range;
 use crate::{memory, Need, Result};
 
 /// The sizes of the orthogonal parts of a square array over its off-diagonal cells:
@@ -101,9 +103,15 @@ impl Contrasts {
     }
 
     /// For a table of f whose codes occur `counts` times and whose mean over pairs is `mean`.
-    pub(super) fn of_table(table: Table, counts: &[f64], mean: f64) -> Self {
+    pub(super) fn of_table(
+        table: Table,
+        counts: &[f64],
+        mean: f64,
+        control: &Control,
+    ) -> Result<Self> {
         let mut sums = RawSums::default();
         for (a, count) in counts.iter().enumerate() {
+            control.check()?;
             let (mut row, mut cells) = ([0.0; 2], [0.0; 2]);
             for (b, partners) in partners(counts, a).enumerate() {
                 let (out, back) = (table.at(a, b), table.at(b, a));
@@ -117,7 +125,7 @@ impl Contrasts {
             let [s, t] = row;
             sums.add(&RawSums { total: s, cells, rows: [s * s, s * t, t * t] }, *count);
         }
-        Self::from_sums(sums, counts.iter().sum())
+        Ok(Self::from_sums(sums, counts.iter().sum()))
     }
 }
 
@@ -134,10 +142,17 @@ fn partners(counts: &[f64], own: usize) -> impl Iterator<Item = f64> + '_ {
     counts.iter().enumerate().map(move |(code, count)| count - f64::from(code == own))
 }
 
-/// The sum of a table of f over ordered pairs of distinct points.
-pub(super) fn table_total(table: Table, counts: &[f64]) -> f64 {
-    let column_sum = |b: usize| {
-        partners(counts, b).enumerate().map(|(a, times)| times * table.at(a, b)).sum::<f64>()
-    };
-    total(counts.iter().enumerate().map(|(b, count)| count * column_sum(b)))
+/// The sum of a table of f over ordered pairs of distinct points, and the range of its cells.
+pub(super) fn table_summary(
+    table: Table,
+    counts: &[f64],
+    control: &Control,
+) -> Result<(f64, [f64; 2])> {
+    let (mut sums, mut extremes) = (Vec::new(), Vec::new());
+    for (b, (column, count)) in table.cells.chunks(table.side).zip(counts).enumerate() {
+        control.check()?;
+        sums.push(count * partners(counts, b).zip(column).map(|(times, f)| times * f).sum::<f64>());
+        extremes.extend(range(column.iter().copied()));
+    }
+    Ok((total(sums.into_iter()), range(extremes.into_iter())))
 }

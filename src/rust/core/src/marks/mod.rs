@@ -3,6 +3,7 @@
 mod contrasts;
 mod sums;
 
+use crate::control::Control;
 use crate::curves::kernel::Sweep;
 use crate::{memory, Error, Need, Result};
 pub(crate) use contrasts::{Contrasts, RawSums};
@@ -98,7 +99,12 @@ impl<'a> MarkFunction<'a> {
     /// Checks the marks and finds c_f. `place` names the pattern and the function in an error.
     ///
     /// Linear time, but for one sort with `AbsDiff` and one pass over a `Table`.
-    pub fn new(kind: Kind<'a>, marks: &[f64], place: (usize, usize)) -> Result<Self> {
+    pub fn new(
+        kind: Kind<'a>,
+        marks: &[f64],
+        place: (usize, usize),
+        control: &Control,
+    ) -> Result<Self> {
         let unsuitable =
             |fault: MarkFault| Error::Marks { fault, pattern: place.0, function: place.1 };
         if let Some(fault) = first_fault(kind, marks) {
@@ -115,7 +121,7 @@ impl<'a> MarkFunction<'a> {
             Kind::First => mean(&marks),
             Kind::Product => sum_of_products(marks.iter().copied()) / pairs,
             Kind::Variogram => sum_of_squares(&centred(&marks)?) / (n - 1.0),
-            Kind::AbsDiff => mean(&distances_to_others(&marks)?) / (n - 1.0),
+            Kind::AbsDiff => mean(&distances_to_others(&marks, control)?) / (n - 1.0),
             Kind::Moran => {
                 marks = centred(&marks)?;
                 null_ratio = -1.0 / n;
@@ -126,10 +132,10 @@ impl<'a> MarkFunction<'a> {
                 counts(&marks)?.iter().map(|count| count * (count - 1.0)).sum::<f64>() / pairs
             }
             Kind::Table(table) => {
-                if table.cells.iter().any(|&value| value < 0.0) {
-                    signed_bound = largest_size(table.cells.iter());
-                }
-                contrasts::table_total(table, &counts(&marks)?) / pairs
+                let (total, [low, high]) =
+                    contrasts::table_summary(table, &counts(&marks)?, control)?;
+                signed_bound = if low < 0.0 { high.max(-low) } else { 0.0 };
+                total / pairs
             }
         };
         if !normaliser.is_normal() || normaliser.abs() < 1e-12 * signed_bound {
@@ -163,7 +169,7 @@ impl<'a> MarkFunction<'a> {
     }
 
     /// The sums over all pairs of marks that the permutation variance needs.
-    pub(crate) fn contrasts(&self) -> Result<Contrasts> {
+    pub(crate) fn contrasts(&self, control: &Control) -> Result<Contrasts> {
         let marks = &self.marks;
         let n = marks.len() as f64;
         Ok(match self.kind {
@@ -175,7 +181,7 @@ impl<'a> MarkFunction<'a> {
             }
             Kind::Variogram => Contrasts::of_product(marks, median(marks)?, -1.0, |y| y * y / 2.0)?,
             Kind::AbsDiff => Contrasts::of_symmetric(
-                &distances_to_others(marks)?,
+                &distances_to_others(marks, control)?,
                 2.0 * n * sum_of_squares(&centred(marks)?),
             ),
             Kind::Equal => {
@@ -186,7 +192,9 @@ impl<'a> MarkFunction<'a> {
                 )?;
                 Contrasts::of_symmetric(&matches, matches.iter().sum())
             }
-            Kind::Table(table) => Contrasts::of_table(table, &counts(marks)?, self.normaliser),
+            Kind::Table(table) => {
+                Contrasts::of_table(table, &counts(marks)?, self.normaliser, control)?
+            }
         })
     }
 }

@@ -1,5 +1,6 @@
 //! Sums over marks, arranged so that large terms do not cancel.
 
+use crate::control::{sort_by, Control};
 use crate::{memory, Need, Result};
 
 pub(super) fn largest_size<'a>(values: impl Iterator<Item = &'a f64>) -> f64 {
@@ -65,9 +66,9 @@ pub(super) fn sums_of_others(values: &[f64]) -> Result<Vec<f64>> {
 }
 
 /// For each mark, in increasing order, the sum of its distances to the others.
-pub(super) fn distances_to_others(marks: &[f64]) -> Result<Vec<f64>> {
+pub(super) fn distances_to_others(marks: &[f64], control: &Control) -> Result<Vec<f64>> {
     let mut sorted = memory::collect(marks.iter().copied(), Need::Points)?;
-    sorted.sort_unstable_by(f64::total_cmp);
+    sort_by(&mut sorted, &f64::total_cmp, control)?;
     let mut sums = memory::zeros(marks.len(), Need::Points)?;
     let (mut below, mut above) = (0.0, 0.0);
     for (up, down) in (1..marks.len()).zip((0..marks.len() - 1).rev()) {

@@ -1,0 +1,59 @@
+# `make demo` and `make test` install whatever they lack. Output goes to out/.
+
+OUT := $(CURDIR)/out
+RUST := --manifest-path src/rust/Cargo.toml
+PATH := $(PATH):$(HOME)/.cargo/bin
+export PATH
+export CARGO_TARGET_DIR ?= $(OUT)/cargo
+export R_LIBS := $(OUT)/library:$(R_LIBS)
+
+.PHONY: demo test lint install docs bench study release check-installs coverage mutations \
+	setup-run setup-dev clean
+
+demo: install
+	Rscript tools/demo.R
+
+test: setup-dev
+	bash tools/test.sh
+
+lint: setup-dev install
+	cargo fmt $(RUST) --all --check
+	cargo check $(RUST) --locked --workspace
+	cargo clippy $(RUST) --locked --workspace --all-targets -- -D warnings
+	Rscript tools/lint.R
+
+# Into out/library, which leaves your own R library alone.
+install: setup-run
+	mkdir -p "$(OUT)/library"
+	R CMD INSTALL --library="$(OUT)/library" .
+
+docs: setup-dev
+	Rscript -e 'roxygen2::roxygenise()'
+
+bench: setup-dev install
+	Rscript bench/speed.R
+	Rscript bench/scale.R
+	Rscript bench/screen.R
+	cargo run $(RUST) --release --quiet -p marktest-core --example kernel
+
+study: install
+	Rscript data-raw/power-study.R
+
+release: setup-dev
+	bash tools/release.sh
+
+check-installs: setup-dev
+	bash tools/check-installs.sh
+
+coverage: setup-dev
+	bash tools/coverage.sh
+
+mutations: setup-dev
+	bash tools/mutations.sh
+
+setup-run setup-dev:
+	sh tools/setup.sh $(@:setup-%=%)
+
+clean:
+	sh cleanup
+	rm -rf "$(OUT)"

@@ -1,0 +1,18 @@
+#!/usr/bin/env bash
+# Line coverage of the R code by testthat, and of the Rust code by cargo test and testthat.
+# Needs the llvm-profdata and llvm-cov that match rustc: rustup component add llvm-tools.
+set -euo pipefail
+work="$(pwd)/out/coverage"
+rm -rf "$work" && mkdir -p "$work"
+llvm=${LLVM_BIN:-$(rustc --print target-libdir)/../bin}
+export CARGO_TARGET_DIR="$work/cargo" RUSTFLAGS="-C instrument-coverage" NOT_CRAN=true
+export LLVM_PROFILE_FILE="$work/profiles/%m.profraw" CARGO_PROFILE_RELEASE_LTO=false
+
+Rscript -e "
+  coverage <- covr::package_coverage(install_path = '$work/library', clean = FALSE)
+  print(coverage)
+  write.csv(covr::zero_coverage(coverage), '$work/r-missed.csv')"
+"$llvm/llvm-profdata" merge -sparse "$work"/profiles/*.profraw -o "$work/all.profdata"
+"$llvm/llvm-cov" report "$work/library/marktest/libs/marktest.so" \
+  --instr-profile="$work/all.profdata" --ignore-filename-regex='registry|rustc'
+sh cleanup

@@ -1,0 +1,28 @@
+# Lists the missing R packages for `run` or `dev`; with `install`, gets them from CRAN.
+arguments <- commandArgs(trailingOnly = TRUE)
+
+declared <- function(field) {
+  trimws(sub("[(].*", "", strsplit(read.dcf("DESCRIPTION", field), ",")[[1]]))
+}
+
+wanted <- c(
+  declared("Imports"), "spatstat.data",
+  if (arguments[1] == "dev") c(declared("Suggests"), declared("Config/Needs/development"))
+)
+
+lacking <- function() {
+  Filter(function(package) !nzchar(system.file(package = package)), unique(wanted))
+}
+
+if (is.na(arguments[2])) {
+  writeLines(as.character(lacking()))
+} else if (length(lacking()) > 0) {
+  personal <- path.expand(strsplit(Sys.getenv("R_LIBS_USER"), .Platform$path.sep)[[1]][1])
+  dir.create(personal, recursive = TRUE, showWarnings = FALSE)
+  .libPaths(c(personal, .libPaths()))
+  repos <- getOption("repos")
+  utils::install.packages(lacking(), repos = sub("@CRAN@", "https://cloud.r-project.org", repos))
+  if (length(lacking()) > 0) {
+    stop("Please install these R packages: ", toString(lacking()), call. = FALSE)
+  }
+}
