@@ -10,9 +10,9 @@
 #'
 #' With `scaling = "none"`, the p-values for `"max"` and, on an even grid, `"int2"` equal those of
 #' `mad.test()` and `dclf.test()` on the envelope. They can differ only through ties, which
-#' spatstat breaks at random and marktest counts against rejection. spatstat uses a theoretical curve
-#' only in envelopes that are flagged as CSR, so its printouts say "CSR" for these, whatever the
-#' null model was.
+#' spatstat breaks at random and marktest counts against rejection. spatstat uses a theoretical
+#' curve only in envelopes that are flagged as CSR, so its printouts say "CSR" for these, whatever
+#' the null model was.
 #'
 #' @param x A result of [mark_test()] or [curve_test()].
 #' @return An `fv`, an `envelope` or a `curve_set`. A combined test gives a named list of them.

@@ -63,19 +63,16 @@ read_envelope <- function(x) {
   argument <- attr(x, "argu")
   columns <- unclass(x)
   simulated <- unclass(simulated)
-  # Taking rows of an envelope leaves its saved functions whole.
-  rows <- match(columns[[argument]], simulated[[argument]])
-  if (anyNA(rows) || is.null(columns[["obs"]])) {
+  if (!identical(columns[[argument]], simulated[[argument]]) || is.null(columns[["obs"]])) {
     abort_argument(
       "x", "was changed after it was made and no longer matches its saved functions. ",
       "Pass the original, and use `transform` and `rinterval`."
     )
   }
-  curves <- do.call(cbind, unname(simulated[names(simulated) != argument]))
+  curves <- do.call(cbind, unname(c(columns["obs"], simulated[names(simulated) != argument])))
   fname <- attr(x, "fname")
   list(
-    r = columns[[argument]], curves = cbind(columns[["obs"]], curves[rows, , drop = FALSE]),
-    theo = columns[["theo"]],
+    r = columns[[argument]], curves = curves, theo = columns[["theo"]],
     axes = list(
       fname = if (length(fname) %in% 1:2) fname else "T", ylab = attr(x, "yexp"),
       unit = spatstat.geom::unitname(x)
@@ -108,7 +105,11 @@ check_curve_matrix <- function(curves) {
     abort_argument(
       "x", "must be an envelope, a curve_set, a numeric matrix or a list of these, not ",
       describe(curves), ".",
-      if (is.data.frame(curves)) " Pass as.matrix() of its curves, and the distances as `r`."
+      if (inherits(curves, "fv")) {
+        " An envelope loses its simulations when it is cut or changed; pass the original."
+      } else if (is.data.frame(curves)) {
+        " Pass as.matrix() of its curves, and the distances as `r`."
+      }
     )
   }
   if (nrow(curves) == 0L || ncol(curves) < 2L) {

@@ -43,6 +43,10 @@
 #' and so on. The level is exact however the functions depend on each other. The bands hold
 #' jointly: the data leave at least one when the *combined* p-value is at most `alpha`.
 #'
+#' The mark function `"m"` (in `curve_test()`, a set named `m`) has its p-values halved in this
+#' ordering. It is the most powerful, or nearly so, in five of the paper's six models, and the
+#' larger share keeps the combined test close to the best single one.
+#'
 #' @param x The curves: a spatstat `envelope` made with `savefuns = TRUE`, a GET `curve_set`, or a
 #'   numeric matrix with one row for each distance and the data in column 1. A list of these, all
 #'   from the same simulations in the same order, gives one combined test.
@@ -77,9 +81,9 @@
 #'   \item{`replicates`, `replicate_curves`}{For a list of patterns: a data frame with each one's
 #'     points, close pairs and weight, and each one's own [mark_k()].}
 #' }
-#' A combined test has the class `marktest_combined` as well. It holds `p.value`, the smallest single
-#' p-value as `statistic`, the name of the function that has it as `driver`, and `tests`, a named
-#' list of results as above.
+#' A combined test has the class `marktest_combined` as well. It holds `p.value`, the smallest
+#' single p-value as `statistic`, the name of the function that decided the order as `driver`, and
+#' `tests`, a named list of results as above.
 #' @inherit marktest-package references
 #' @seealso [plot.marktest_result()], [summary.marktest_result()], [as_envelope()].
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
@@ -109,9 +113,13 @@ curve_test <- function(x, r = NULL, theo = NULL, rinterval = NULL, transform = "
   sets <- read_curve_sets(check_given(x, "x"), r, theo, rinterval)
   transforms <- lapply(sets, function(set) resolve_transform(transform, dimension = set$dimension))
   nsim <- ncol(sets[[1L]]$curves) - 1L
+  request <- list(
+    sets = sets, transforms = transforms, savefuns = savefuns,
+    favoured = favoured_member(names(sets))
+  )
 
   report <- run_engine(
-    "curve_test", c(list(sets = sets, transforms = transforms, savefuns = savefuns), settings),
+    "curve_test", c(request, settings),
     explain = list(not_finite = function(failure) abort_not_finite(sets))
   )
   warn_if_few_simulations(nsim, settings$alpha)
@@ -125,5 +133,5 @@ curve_test <- function(x, r = NULL, theo = NULL, rinterval = NULL, transform = "
       c(settings, own), "Monte Carlo test of a set of curves", data_name
     )
   })
-  combine_results(tests, report$p_value)
+  combine_results(tests, report$p_value, request$favoured)
 }

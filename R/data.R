@@ -7,13 +7,15 @@
 #' @format A data frame as [mark_power()] returns it, with two more columns in front:
 #' \describe{
 #'   \item{`study`}{`"main"`: 200 points in a 100 x 100 window, at all 74 parameter values.
-#'     `"edge"`: the same with and without edge correction. `"large"`: 800 points in a 200 x 200
-#'     window. These two use the third and sixth value of each model, and distances from 0 to 25.}
+#'     `"combined"`: the combined test, `"m+mm+gamma"`, with the default transformation, scaling and
+#'     measure, on the same patterns and permutations.
+#'     `"edge"`: the main study with and without edge correction. `"large"`: 800 points in a 200 x
+#'     200 window. The last two use the third and sixth value of each model, and distances from 0 to
+#'     25.}
 #'   \item{`model`}{A factor. `value` is `theta` of [rseqnimpp()] for SeqNIMPP; `a` of [rexpimcp()]
 #'     for ExpNIMCP (`b = 1`) and ExpPIMCP (`b = 6600`); and `sigma_eps` of [rgnimcp()] for the two
 #'     GNIMCP models (`b = -0.12` or `0.12`) and of [rgncp()] for GNCP.}
 #' }
-#' The value `"m+mm+gamma"` of `f` is the combined test.
 #' @source Simulated with this package by `data-raw/power-study.R` in its repository. These are not
 #'   the paper's own numbers.
 #' @inherit marktest-package references

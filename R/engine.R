@@ -109,6 +109,12 @@ failures <- list(
       "curves between 0 and 1. Choose another `transform`, or an `rinterval` without that distance."
     )
   },
+  magnitude = function(failure) {
+    abort(
+      "limit", NULL, "The largest value of the curves is ", short_number(failure$size),
+      ", but it must lie between 1e-153 and 1e153. Use other units, or another `transform`."
+    )
+  },
   field_size = function(failure) {
     abort(
       "limit", "phi_z", "The random field would need a grid of ", big_number(failure$cells),

@@ -56,7 +56,8 @@
 #'   separately. `NULL` means `"sqrt"` if `f` cannot be negative and `"none"` otherwise.
 #' @param mark String or number: the name or position of the mark column. It is needed only if
 #'   several columns suit `f`. Integer, `units` and `difftime` columns count as numbers.
-#' @param na_rm Logical: drop points whose mark is `NA`, with a message? Otherwise they are an error.
+#' @param na_rm Logical: drop points whose mark is `NA`, with a message? Otherwise they are an
+#'   error.
 #' @param window For a data frame or `sf` object, the study region: an `owin`, an `sf` polygon, or
 #'   for three coordinates a `box3`. By default it is estimated from the points, with a message.
 #' @param coords For a data frame, the names or positions of two or three coordinate columns. By

@@ -116,7 +116,9 @@ check_model <- function(model, values) {
 
 draw_pattern <- function(model, value) {
   X <- tryCatch(model(value), error = function(condition) {
-    abort_argument("model", "failed for the value ", describe(value), ": ", conditionMessage(condition))
+    abort_argument(
+      "model", "failed for the value ", describe(value), ": ", conditionMessage(condition)
+    )
   })
   patterns <- if (is_pattern_list(X)) X else list(X)
   if (length(patterns) == 0L || !all(vapply(patterns, inherits, NA, c("ppp", "pp3")))) {

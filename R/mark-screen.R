@@ -6,8 +6,8 @@
 #' @details
 #' With exact scaling each mark stops early by the rule of Besag and Clifford (1991). If the
 #' \eqn{h}-th permutation that is as extreme as the data is number \eqn{l}, where \eqn{h} is
-#' `exceedances`, then \eqn{p = h / l}. A mark that never gets there uses all `nsim` permutations and
-#' has the ordinary p-value. Both are valid p-values, and a mark with nothing in it takes about
+#' `exceedances`, then \eqn{p = h / l}. A mark that never gets there uses all `nsim` permutations
+#' and has the ordinary p-value. Both are valid p-values, and a mark with nothing in it takes about
 #' \eqn{h (1 + \log(nsim / h))}{h (1 + log(nsim / h))} permutations. Other scalings always use all.
 #'
 #' No p-value is below `1 / (nsim + 1)`. To detect \eqn{k} marks among \eqn{M} after adjustment,
@@ -76,7 +76,9 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
 
   request <- c(engine_pattern(pattern), settings, list(
     r = tested_distances(r, rinterval, list(pattern)), correction = correction, name = f$name,
-    transforms = list(resolve_transform(transform, f$is_signed, length(window_sides(pattern$window)))),
+    transforms = list(
+      resolve_transform(transform, f$is_signed, length(window_sides(pattern$window)))
+    ),
     nsim = check_count(nsim, "nsim", most = limits$nsim),
     exceedances = check_count(exceedances, "exceedances", most = limits$nsim),
     strata = strata_codes(strata, pattern), seed = draw_seed()

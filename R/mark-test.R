@@ -87,7 +87,10 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
   }
   request <- c(
     request, settings,
-    list(nsim = nsim, savefuns = savefuns, is_pooled = !is.null(design$replicates))
+    list(
+      nsim = nsim, savefuns = savefuns, is_pooled = !is.null(design$replicates),
+      favoured = favoured_member(vapply(functions, `[[`, "", "name"))
+    )
   )
   answer <- run_design("mark_test", design, request)
   warn_if_few_simulations(nsim, settings$alpha)
@@ -98,7 +101,8 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
   tests <- lapply(seq_along(functions), function(index) {
     mark_result(design, request, answer, index, c(settings, nsim = nsim), data_name)
   })
-  combine_results(stats::setNames(tests, names(functions)), answer$report$p_value)
+  names(tests) <- names(functions)
+  combine_results(tests, answer$report$p_value, request$favoured)
 }
 
 check_free_single_pattern <- function(design, strata) {

@@ -36,10 +36,19 @@ check_not_number_text <- function(column, what, argument) {
   }
 }
 
+has_decimals <- function(text) {
+  any(grepl("[0-9][.,][0-9]", text, useBytes = TRUE))
+}
+
+# Whole numbers in a factor are labels, such as those of plots.
+is_misread_quantity <- function(column) {
+  (!is.factor(column) || has_decimals(levels(column))) && !is.null(number_text(column))
+}
+
 # Text that looks like numbers counts, so that it is reported rather than passed over.
 is_usable <- function(column, type) {
   switch(type,
-    numeric = is_quantity(column) || !is.null(number_text(column)),
+    numeric = is_quantity(column) || is_misread_quantity(column),
     categorical = is_category(column),
     any = is_quantity(column) || is_category(column)
   )
@@ -136,7 +145,7 @@ as_categories <- function(column, what) {
     return(column)
   }
   # Whole numbers are common labels; decimals are measurements that were misread.
-  if (is.character(column) && any(grepl("[0-9][.,][0-9]", column, useBytes = TRUE))) {
+  if (is.character(column) && has_decimals(column)) {
     check_not_number_text(column, what, "mark")
   }
   replace(as.vector(column), is_blank(column), NA)

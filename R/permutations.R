@@ -63,7 +63,9 @@ strata_codes <- function(strata, pattern) {
     )
   }
   codes <- match(groups, unique(groups))
-  check_strata_leave_freedom(codes, if (is.null(pattern$values)) seq_along(codes) else pattern$values)
+  check_strata_leave_freedom(
+    codes, if (is.null(pattern$values)) seq_along(codes) else pattern$values
+  )
   codes
 }
 

@@ -36,7 +36,9 @@ plot.marktest_result <- function(x, centre = center, ..., legend = TRUE, center 
   on.exit(graphics::par(old))
   given <- list(...)
   for (index in seq_len(count)) {
-    panel <- list(x$tests[[index]], centre, if (index == 1L) legend else FALSE, panel_titles(x)[index])
+    panel <- list(
+      x$tests[[index]], centre, if (index == 1L) legend else FALSE, panel_titles(x)[index]
+    )
     do.call(plot_panel, c(panel, given[names(given) != "main"]), quote = TRUE)
   }
   graphics::title(if ("main" %in% names(given)) given$main else result_title(x), outer = TRUE)

@@ -4,7 +4,9 @@
 # and `intervals`, and `variants`: a data frame with one row for each combination.
 power_design <- function(f, transform, scaling, measure, rinterval, r, correction) {
   tests <- lapply(as_items(f, "f"), check_mark_functions)
-  names(tests) <- item_names(tests, vapply(tests, function(test) paste(names(test), collapse = "+"), ""))
+  names(tests) <- item_names(
+    tests, vapply(tests, function(test) paste(names(test), collapse = "+"), "")
+  )
   all_functions <- unlist(unname(tests), recursive = FALSE)
   functions <- unique(all_functions)
   names(functions) <- item_names(functions, vapply(functions, `[[`, "", "name"))
@@ -73,8 +75,9 @@ settle_design <- function(design, first, alternative, alpha) {
     variants$correction == variants$correction[1L]
   design$request <- list(
     r = design$r[used[1L]:used[2L]], functions = scales$f, transforms = transforms,
-    groups = lapply(members[!duplicated(variants[c("f", "transform")])], function(scales) {
-      list(scales = scales)
+    groups = lapply(members[!duplicated(variants[c("f", "transform")])], function(own) {
+      functions <- vapply(design$functions[scales$f[own]], `[[`, "", "name")
+      list(scales = own, favoured = favoured_member(functions))
     }),
     tests = lapply(which(is_test), function(row) {
       list(

@@ -24,7 +24,7 @@ new_result <- function(outcome, r, axes, settings, method, data_name, extra = NU
   structure(c(result, extra), class = c("marktest_result", "htest"))
 }
 
-combine_results <- function(tests, p_value) {
+combine_results <- function(tests, p_value, favoured) {
   if (length(tests) == 1L) {
     return(tests[[1L]])
   }
@@ -44,7 +44,7 @@ combine_results <- function(tests, p_value) {
       alternative = first$alternative,
       method = paste("Combined", first$method),
       data.name = first$data.name,
-      driver = names(tests)[order(p, -strays)[1L]],
+      driver = names(tests)[order(replace(p, favoured, p[favoured] / 2), -strays)[1L]],
       tests = tests,
       format = result_format
     ),

@@ -27,7 +27,8 @@ paper_density <- function(n) {
 
 # Runs `setup`, then times `call`, in a fresh R process. Returns seconds and its peak MB (Linux).
 in_fresh_process <- function(setup, call, threads = 2) {
-  callr::r(args = list(substitute(setup), substitute(call), threads), function(setup, call, threads) {
+  arguments <- list(substitute(setup), substitute(call), threads)
+  callr::r(args = arguments, function(setup, call, threads) {
     source("bench/common.R")
     options(marktest.threads = threads)
     eval(setup, globalenv())

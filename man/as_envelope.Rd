@@ -29,7 +29,9 @@ All three are on the transformed scale and the tested interval. \code{as_envelop
 
 With \code{scaling = "none"}, the p-values for \code{"max"} and, on an even grid, \code{"int2"} equal those of
 \code{mad.test()} and \code{dclf.test()} on the envelope. They can differ only through ties, which
-spatstat breaks at random and marktest counts against rejection.
+spatstat breaks at random and marktest counts against rejection. spatstat uses a theoretical
+curve only in envelopes that are flagged as CSR, so its printouts say "CSR" for these, whatever
+the null model was.
 }
 \examples{
 \dontshow{if (requireNamespace("spatstat.data", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -63,9 +63,9 @@ residual (studentised for rank measures).}
 \item{\code{replicates}, \code{replicate_curves}}{For a list of patterns: a data frame with each one's
 points, close pairs and weight, and each one's own \code{\link[=mark_k]{mark_k()}}.}
 }
-A combined test has the class \code{marktest_combined} as well. It holds \code{p.value}, the smallest single
-p-value as \code{statistic}, the name of the function that has it as \code{driver}, and \code{tests}, a named
-list of results as above.
+A combined test has the class \code{marktest_combined} as well. It holds \code{p.value}, the smallest
+single p-value as \code{statistic}, the name of the function that decided the order as \code{driver}, and
+\code{tests}, a named list of results as above.
 }
 \description{
 Tests whether the data's curve is typical of curves simulated under a null model: any summary
@@ -116,6 +116,10 @@ Several functions of the same simulations give one test. Each simulation gets a 
 function, and simulations are ordered by their smallest p-value, then by their second smallest,
 and so on. The level is exact however the functions depend on each other. The bands hold
 jointly: the data leave at least one when the \emph{combined} p-value is at most \code{alpha}.
+
+The mark function \code{"m"} (in \code{curve_test()}, a set named \code{m}) has its p-values halved in this
+ordering. It is the most powerful, or nearly so, in five of the paper's six models, and the
+larger share keeps the combined test close to the best single one.
 }
 
 \examples{

@@ -34,7 +34,8 @@ largest distance that spatstat would use for \eqn{K}.}
 \item{mark}{String or number: the name or position of the mark column. It is needed only if
 several columns suit \code{f}. Integer, \code{units} and \code{difftime} columns count as numbers.}
 
-\item{na_rm}{Logical: drop points whose mark is \code{NA}, with a message? Otherwise they are an error.}
+\item{na_rm}{Logical: drop points whose mark is \code{NA}, with a message? Otherwise they are an
+error.}
 
 \item{window}{For a data frame or \code{sf} object, the study region: an \code{owin}, an \code{sf} polygon, or
 for three coordinates a \code{box3}. By default it is estimated from the points, with a message.}

@@ -94,8 +94,8 @@ the traits of a forest plot, and adjusts the p-values. The pairs of points are f
 \details{
 With exact scaling each mark stops early by the rule of Besag and Clifford (1991). If the
 \eqn{h}-th permutation that is as extreme as the data is number \eqn{l}, where \eqn{h} is
-\code{exceedances}, then \eqn{p = h / l}. A mark that never gets there uses all \code{nsim} permutations and
-has the ordinary p-value. Both are valid p-values, and a mark with nothing in it takes about
+\code{exceedances}, then \eqn{p = h / l}. A mark that never gets there uses all \code{nsim} permutations
+and has the ordinary p-value. Both are valid p-values, and a mark with nothing in it takes about
 \eqn{h (1 + \log(nsim / h))}{h (1 + log(nsim / h))} permutations. Other scalings always use all.
 
 No p-value is below \code{1 / (nsim + 1)}. To detect \eqn{k} marks among \eqn{M} after adjustment,

@@ -59,7 +59,8 @@ cannot be negative and the scaling is not \code{"exact"}, and \code{"none"} othe
 \item{mark}{String or number: the name or position of the mark column. It is needed only if
 several columns suit \code{f}. Integer, \code{units} and \code{difftime} columns count as numbers.}
 
-\item{na_rm}{Logical: drop points whose mark is \code{NA}, with a message? Otherwise they are an error.}
+\item{na_rm}{Logical: drop points whose mark is \code{NA}, with a message? Otherwise they are an
+error.}
 
 \item{strata}{The name of a mark column, or a factor with one value for each point. For a list
 of patterns, a name or a list of factors.}
@@ -93,9 +94,9 @@ residual (studentised for rank measures).}
 \item{\code{replicates}, \code{replicate_curves}}{For a list of patterns: a data frame with each one's
 points, close pairs and weight, and each one's own \code{\link[=mark_k]{mark_k()}}.}
 }
-A combined test has the class \code{marktest_combined} as well. It holds \code{p.value}, the smallest single
-p-value as \code{statistic}, the name of the function that has it as \code{driver}, and \code{tests}, a named
-list of results as above.
+A combined test has the class \code{marktest_combined} as well. It holds \code{p.value}, the smallest
+single p-value as \code{statistic}, the name of the function that decided the order as \code{driver}, and
+\code{tests}, a named list of results as above.
 }
 \description{
 The Monte Carlo deviation test of random labelling. The points stay where they are, the marks
@@ -171,6 +172,10 @@ Several functions of the same simulations give one test. Each simulation gets a 
 function, and simulations are ordered by their smallest p-value, then by their second smallest,
 and so on. The level is exact however the functions depend on each other. The bands hold
 jointly: the data leave at least one when the \emph{combined} p-value is at most \code{alpha}.
+
+The mark function \code{"m"} (in \code{curve_test()}, a set named \code{m}) has its p-values halved in this
+ordering. It is the most powerful, or nearly so, in five of the paper's six models, and the
+larger share keeps the combined test close to the best single one.
 }
 
 \examples{

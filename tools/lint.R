@@ -8,7 +8,9 @@ library(testthat)
 invisible(testthat::source_test_helpers("tests/testthat", globalenv()))
 source("bench/common.R")
 
-lints <- unlist(parallel::mclapply(files, lintr::lint, mc.cores = 2), recursive = FALSE)
-invisible(lapply(lints, print))
+lints <- do.call(c, lapply(parallel::mclapply(files, lintr::lint, mc.cores = 2), unclass))
+for (lint in lints) {
+  cat(lint$filename, ":", lint$line_number, ": ", lint$message, "\n", sep = "")
+}
 cat(length(lints), "lints in", length(files), "files\n")
 quit(status = length(lints) > 0)

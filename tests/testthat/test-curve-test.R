@@ -3,7 +3,9 @@ reference <- function(name) utils::read.csv(test_path("fixtures", paste0(name, "
 walks <- function(rows, count) apply(matrix(stats::rnorm(rows * count), rows), 2, cumsum)
 
 cell_envelope <- function(fun, ...) {
-  spatstat.explore::envelope(dataset("cells"), fun, nsim = 19, savefuns = TRUE, verbose = FALSE, ...)
+  spatstat.explore::envelope(
+    dataset("cells"), fun, nsim = 19, savefuns = TRUE, verbose = FALSE, ...
+  )
 }
 
 test_that("measures and p-values match GET", {
@@ -96,6 +98,14 @@ test_that("it is the second half of mark_test", {
   }
 })
 
+test_that("the size of the curves does not matter", {
+  curves <- seeded(walks(5, 200))
+  for (scaling in c("none", "st", "qdir")) {
+    p_of <- function(size) curve_test(curves * size, scaling = scaling, measure = "int2")$p.value
+    expect_equal(c(p_of(1e-150), p_of(1e150)), rep(p_of(1), 2))
+  }
+})
+
 test_that("transformations act on the curves and on theo", {
   curves <- seeded(matrix(runif(200), 5))
   twins <- list(
@@ -126,7 +136,8 @@ test_that("spatstat's envelopes give the p-values of mad.test and dclf.test", {
     for (side in c("two.sided", "greater")) {
       ours <- function(measure) {
         curve_test(
-          envelope, rinterval = c(0.05, 0.2), scaling = "none", measure = measure, alternative = side
+          envelope, rinterval = c(0.05, 0.2), scaling = "none", measure = measure,
+          alternative = side
         )$p.value
       }
       theirs <- function(test) test(envelope, rinterval = c(0.05, 0.2), alternative = side)$p.value
@@ -139,7 +150,9 @@ test_that("spatstat's envelopes give the p-values of mad.test and dclf.test", {
 test_that("other summary functions work, and values that are not finite name the usable interval", {
   withr::local_seed(3)
   for (fun in list(spatstat.explore::Gest, spatstat.explore::Fest)) {
-    expect_equal(curve_test(cell_envelope(fun), transform = "arcsine", scaling = "none")$p.value, 0.05)
+    expect_equal(
+      curve_test(cell_envelope(fun), transform = "arcsine", scaling = "none")$p.value, 0.05
+    )
   }
   for (fun in list(spatstat.explore::Jest, spatstat.explore::pcf)) {
     envelope <- cell_envelope(fun)
@@ -183,6 +196,10 @@ test_that("bad curves are refused", {
   expect_refusal(curve_test(curves, theo = 1:4), "`theo` must be")
   expect_refusal(curve_test(curves, theo = c(NA, 0, 0, 0, 0)), "rinterval = c\\(2, 5\\)")
   expect_refusal(curve_test(curves * NA), "No tested distance is usable")
+  for (size in c(1e-200, 1e200)) {
+    expect_refusal(curve_test(curves * size), "between 1e-153 and 1e153")
+  }
+  expect_refusal(curve_test(bare[1:9, ]), "pass the original|savefuns")
   expect_refusal(curve_test(curves, scaling = "exact"), "`scaling` must be")
   expect_refusal(curve_test(list(curves, curves[, 1:20])), "different numbers of simulations")
   expect_refusal(curve_test(list(curves, curves), theo = list(0)), "one item for each")

@@ -13,7 +13,9 @@ awkward_windows <- function() {
   square <- spatstat.geom::square
   list(
     holed = dataset("letterR"),
-    pieces = spatstat.geom::union.owin(square(1), spatstat.geom::disc(0.4, c(1.8, 0.7), npoly = 24)),
+    pieces = spatstat.geom::union.owin(
+      square(1), spatstat.geom::disc(0.4, c(1.8, 0.7), npoly = 24)
+    ),
     diagonal = spatstat.geom::rotate(spatstat.geom::owin(c(0, 30), c(0, 1)), 0.7),
     hair = spatstat.geom::rotate(spatstat.geom::owin(c(0, 3000), c(0, 1)), 0.3),
     ring = spatstat.geom::setminus.owin(
@@ -60,7 +62,9 @@ test_that("isotropic weights in polygons equal edge.Ripley, on edges and corners
     c(0, 8, 4, 4, 2.3, 0, 6.1, 1.2, 3.1), c(0, 4, 4, 6.3, 0, 5.2, 1.7, 1.9, 5.4),
     window = ell, marks = 1:9
   )
-  expect_equal(mark_k(X, "m", 1:5, "iso")$obs, plain_k(X, "m", 1:5, "isotropic")(), tolerance = 1e-9)
+  expect_equal(
+    mark_k(X, "m", 1:5, "iso")$obs, plain_k(X, "m", 1:5, "isotropic")(), tolerance = 1e-9
+  )
 })
 
 test_that("isotropic weights are right along a border of thousands of vertices", {

@@ -113,7 +113,7 @@ test_that("calls survive gctorture", {
     run <- function() {
       set.seed(1)
       list(
-        mark_test(X, c("m", "mm"), 19, r = 2:3, transform = sqrt, savefuns = TRUE)$tests$mm$simulated,
+        as_curve_set(mark_test(X, c("m", "mm"), 19, r = 2:3, transform = sqrt, savefuns = TRUE)),
         curve_test(matrix(1:40, 2))$deviations,
         mark_screen(X, nsim = 19, r = 2:3)$p,
         rgncp(3, sigma_eps = 0, win = X$window)$marks

@@ -3,7 +3,9 @@ test_that("a user's function equals brute force, symmetric or not", {
   r <- c(2, 4, 9)
   for (f in list(pmin, function(a, b) a / b, function(a, b) a - 2 * b, function(a, b) a > b)) {
     for (correction in c("translate", "isotropic")) {
-      expect_equal(mark_k(X, f, r, correction)$obs, plain_k(X, f, r, correction)(), tolerance = 1e-9)
+      expect_equal(
+        mark_k(X, f, r, correction)$obs, plain_k(X, f, r, correction)(), tolerance = 1e-9
+      )
     }
   }
 })

@@ -23,7 +23,9 @@ test_that("K_f equals Kmark up to the known factors, and T_0 equals Kest", {
     column <- c(translate = "trans", isotropic = "iso")[[correction]]
     for (f in names(factors)) {
       theirs <- spatstat.explore::Kmark(X, plain_functions[[f]], r = r, correction = correction)
-      expect_equal(mark_k(X, f, r, correction)$obs * factors[[f]], theirs[[column]], tolerance = 1e-9)
+      expect_equal(
+        mark_k(X, f, r, correction)$obs * factors[[f]], theirs[[column]], tolerance = 1e-9
+      )
     }
     plain <- spatstat.explore::Kest(X, r = r, correction = correction)[[column]]
     expect_equal(mark_k(X, "mm", r, correction)$theo, plain, tolerance = 1e-9)
@@ -49,9 +51,13 @@ test_that("three-dimensional patterns equal brute force, with the d-dimensional 
   ))
   r <- c(0.05, 0.1, 0.2, 0.3)
   for (correction in c("translate", "none")) {
-    expect_equal(mark_k(X, "mm", r, correction)$obs, plain_k(X, "mm", r, correction)(), tolerance = 1e-9)
+    expect_equal(
+      mark_k(X, "mm", r, correction)$obs, plain_k(X, "mm", r, correction)(), tolerance = 1e-9
+    )
   }
-  expect_equal(mark_k(X, "m", r, transform = "sqrt")$obs, (plain_k(X, "m", r)() * 0.75 / pi)^(1 / 3))
+  expect_equal(
+    mark_k(X, "m", r, transform = "sqrt")$obs, (plain_k(X, "m", r)() * 0.75 / pi)^(1 / 3)
+  )
   expect_equal(max(mark_k(X)$r), max(spatstat.explore::K3est(X, nrval = 2)$r))
   expect_output(print(mark_test(X, nsim = 19)), "cube root")
   expect_refusal(mark_k(X, correction = "isotropic"), "three dimensions.*translate")

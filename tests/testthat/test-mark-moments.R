@@ -34,7 +34,9 @@ test_that("nothing cancels at large n or with a large offset", {
     curves <- seeded(mark_test(X, f, 499, r = r, transform = "none", savefuns = TRUE))$simulated
     expect_equal(mark_moments(X, f, r)$sd / apply(curves, 1, stats::sd), c(1, 1), tolerance = 0.1)
   }
-  expect_equal(mark_moments(X, "gamma", r)$sd, mark_moments(remark(X, X$marks - 1e6), "gamma", r)$sd)
+  expect_equal(
+    mark_moments(X, "gamma", r)$sd, mark_moments(remark(X, X$marks - 1e6), "gamma", r)$sd
+  )
   # To first order a product of such marks varies twice as much as one of them.
   expect_equal(mark_moments(X, "mm", r)$sd / mark_moments(X, "m", r)$sd, c(2, 2), tolerance = 1e-5)
 })

@@ -78,7 +78,9 @@ test_that("a two-worker cluster gives the same numbers, on one thread each", {
   })
   withr::local_envvar(MARKTEST_MAIN = Sys.getpid())
   expect_identical(seeded(small_study(model)), wanted)
-  expect_refusal(small_study(function(slope) if (slope > 0) stop("50% off") else model(0)), "50% off")
+  expect_refusal(
+    small_study(function(slope) if (slope > 0) stop("50% off") else model(0)), "50% off"
+  )
 })
 
 test_that("patterns that cannot be tested are counted and reported", {

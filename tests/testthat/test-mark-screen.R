@@ -56,8 +56,8 @@ test_that("a result depends on neither the container, the other columns nor the 
 test_that("marks that cannot be tested get a reason and the rest go on", {
   X <- seeded(uniform_pattern(50))
   marks <- data.frame(
-    flat = 1, holed = c(NA, 2:50), fine = X$marks, signed = -1:48, kind = gl(2, 25, labels = c("a", "b")),
-    text = "12,5", lone = c(1, numeric(49))
+    flat = 1, holed = c(NA, 2:50), fine = X$marks, signed = -1:48,
+    kind = gl(2, 25, labels = c("a", "b")), text = "12,5", lone = c(1, numeric(49))
   )
   found <- mark_screen(X, marks, nsim = 99)
   expect_equal(is.na(found$p), names(marks) != "fine")

@@ -23,6 +23,7 @@ test_that("a column is chosen by name or position, or else must be the only usab
   for (mark in list("Height", 3, 1.5, c(1, 2), NA)) {
     expect_refusal(mark_k(X, mark = mark), "`mark` must be.*\"diameter\"")
   }
+  expect_equal(mark_k(remark(X, data.frame(X$marks[2], plot = gl(2, 63))))$obs, heights)
   names(X$marks) <- c("100%s {a}", "%n%d")
   expect_error(mark_k(X), "\"100%s {a}\" and \"%n%d\"", fixed = TRUE)
 })
@@ -40,7 +41,9 @@ test_that("numbers are read in any of their usual guises", {
     X$marks <- guise
     expect_equal(mark_k(X, "mm")$obs, wanted)
   }
-  expect_equal(mark_k(remark(X, centimetres > 25))$obs, mark_k(remark(X, 1 * (centimetres > 25)))$obs)
+  expect_equal(
+    mark_k(remark(X, centimetres > 25))$obs, mark_k(remark(X, 1 * (centimetres > 25)))$obs
+  )
 })
 
 test_that("categories equal brute force as factor, text and logical", {

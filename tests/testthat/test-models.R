@@ -3,13 +3,14 @@ revealing <- function(simulate, ...) simulate(a = 1, b = 1, sigma_eps = 0, ...)
 
 test_that("simulators obey the seed, n and any window", {
   letter <- spatstat.geom::affine(dataset("letterR"), diag(c(30, 30)))
+  strip <- spatstat.geom::owin(c(-9, 80), c(5, 25))
   models <- list(
     function(...) rseqnimpp(theta = 0.1, ...), function(...) rseqnimpp(theta = -0.02, ...),
     function(...) rexpimcp(a = 1, b = 1, ...), function(...) rgnimcp(b = 1, sigma_eps = 1, ...),
     function(...) rgncp(sigma_eps = 1, ...)
   )
   for (model in models) {
-    for (win in list(letter, spatstat.geom::as.mask(letter), spatstat.geom::owin(c(-9, 80), c(5, 25)))) {
+    for (win in list(letter, spatstat.geom::as.mask(letter), strip)) {
       X <- seeded(model(n = 40, win = win))
       expect_equal(X$n, 40)
       expect_true(all(spatstat.geom::inside.owin(X$x, X$y, win)) && all(X$marks > 0))
@@ -35,7 +36,7 @@ test_that("the field has mean 0, variance 1 and exponential covariance", {
   expect_lt(max(abs(sums[3:5] / sums[6:8] - exp(-c(2, 4, 8) / 4))), 0.05)
 })
 
-test_that("the unconditional process has the intensity and K-function of a log Gaussian Cox process", {
+test_that("the unconditional process has the log Gaussian Cox intensity and K-function", {
   withr::local_seed(2)
   r <- c(2, 5, 10)
   intensity <- exp(-4.4 + 1 / 2)
@@ -93,5 +94,6 @@ test_that("bad parameters are refused", {
   expect_refusal(rgncp(sigma_eps = -1), "`sigma_eps`")
   expect_refusal(rgncp(sigma_eps = 0, phi_z = 1e-3), "limit.*larger `phi_z`")
   expect_refusal(rgncp(NULL, sigma_eps = 0, mu_z = 30), "Lower `mu_z`")
+  expect_refusal(seeded(suppressWarnings(rseqnimpp(30, 1, sigma = 1.7e308))), "overflow")
   expect_refusal(rgncp(b = 1e6, sigma_eps = 0), "overflow")
 })

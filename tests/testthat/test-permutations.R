@@ -36,7 +36,9 @@ test_that("with strata each curve is compared with the mean of the others", {
   result <- seeded(mark_test(X, "mm", 99, r = r, strata = X$marks$species, savefuns = TRUE))
   expect_equal(result$deviations, plain_deviations(all_curves(result), r, NULL, "qdir", "max"))
   expect_equal(result$curves$theo, rowMeans(result$simulated))
-  expect_equal(seeded(mark_test(X, "mm", 99, r = r, strata = "species"))$deviations, result$deviations)
+  expect_equal(
+    seeded(mark_test(X, "mm", 99, r = r, strata = "species"))$deviations, result$deviations
+  )
 })
 
 test_that("strata follow their points when some are dropped", {

@@ -38,7 +38,9 @@ test_that("autoplot draws the same curves", {
 
 test_that("a screen names its findings", {
   X <- dataset("longleaf")
-  found <- seeded(mark_screen(X, cbind(`dbh %s` = X$marks, noise = runif(584), flat = 1), nsim = 199))
+  found <- seeded(
+    mark_screen(X, cbind(`dbh %s` = X$marks, noise = runif(584), flat = 1), nsim = 199)
+  )
   expect_true(all(c("dbh %s", "1 of 2 marks with adjusted p <= 0.05") %in% plot_text(plot(found))))
   expect_refusal(plot(found[3, ]), "no mark that could be tested")
   expect_refusal(plot(found[1:2]), "needs.*columns")

@@ -17,7 +17,7 @@ test_that("the print says what was tested, the p-value and where the data leave 
   expect_match(printed(spiked()), "above the 95% global band at r = 2 to 3; and below .* r = 5 ")
   expect_match(printed(spiked(rinterval = c(4, 4))), "stay inside")
   expect_match(printed(spiked(measure = "rank")), "p-interval (0, ", fixed = TRUE)
-  expect_match(printed(mark_test(dataset("longleaf"), c("m", "gamma"), 99)), "driven by gamma")
+  expect_match(printed(mark_test(dataset("longleaf"), c("mm", "gamma"), 99)), "driven by gamma")
 })
 
 test_that("summary, tidy and glance give the same facts as tables", {

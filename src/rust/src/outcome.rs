@@ -48,6 +48,7 @@ pub fn failure(error: &Error) -> List {
         Error::NoPairs => list!(failure = "no_pairs"),
         Error::NotFinite => list!(failure = "not_finite"),
         Error::Domain(r) => list!(failure = "domain", r = r),
+        Error::Magnitude(size) => list!(failure = "magnitude", size = size),
         Error::FieldSize(cells) => list!(failure = "field_size", cells = cells),
         Error::PointCount(points) => list!(failure = "point_count", points = points),
         Error::Memory(bytes, need) => {

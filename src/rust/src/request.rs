@@ -98,6 +98,10 @@ impl<'a> Fields<'a> {
         }
     }
 
+    pub fn favoured(&self) -> Option<usize> {
+        self.has("favoured").then(|| self.count("favoured") - 1)
+    }
+
     pub fn test(&self) -> Test {
         Test {
             scaling: match self.text("scaling").as_str() {
@@ -115,6 +119,7 @@ impl<'a> Fields<'a> {
                 _ => malformed("alternative"),
             },
             alpha: self.number("alpha"),
+            favoured: self.favoured(),
         }
     }
 

@@ -59,8 +59,11 @@ pub fn power(request: &Fields, host: &Host) -> Result<List> {
     let from_one =
         |indices: &[i32]| indices.iter().map(|&index| index as usize - 1).collect::<Vec<_>>();
     let functions = from_one(request.integers("functions"));
-    let groups: Vec<_> =
-        request.each("groups").iter().map(|group| from_one(group.integers("scales"))).collect();
+    let groups: Vec<_> = request
+        .each("groups")
+        .iter()
+        .map(|group| (from_one(group.integers("scales")), group.favoured()))
+        .collect();
     let tests: Vec<_> =
         request.each("tests").iter().map(|test| (test.rows(), test.test())).collect();
     let rejections = host.run(|control, line| {

@@ -24,6 +24,8 @@ pub enum Error {
     NotFinite,
     /// The transformation is not finite at this distance.
     Domain(f64),
+    /// The largest value of some curves is too large or too small to compute with.
+    Magnitude(f64),
     /// A simulation would need a grid of this many cells.
     FieldSize(f64),
     /// A simulation would give this many points on average.

@@ -5,8 +5,8 @@ use std::ops::Range;
 use crate::control::Control;
 use crate::curves;
 use crate::deviation::{
-    self, combine, rejection_count, tied_range, CurveSet, Measure, Ordering, Reducer, Spread, Test,
-    Transform,
+    self, combine, handicap, rejection_count, tied_range, CurveSet, Measure, Ordering, Reducer,
+    Spread, Test, Transform,
 };
 use crate::mark_test::Study;
 use crate::{memory, Need, Result};
@@ -15,8 +15,9 @@ use crate::{memory, Need, Result};
 pub struct Design<'a> {
     /// Mark functions, by index, with their transformations.
     pub scales: Vec<(usize, Transform<'a>)>,
-    /// Indices into `scales`. A group of several is a combined test.
-    pub groups: &'a [Vec<usize>],
+    /// Indices into `scales`, and the place among them of a [`Test::favoured`] one. A group of
+    /// several is a combined test.
+    pub groups: &'a [(Vec<usize>, Option<usize>)],
     /// The rows to test, and how.
     pub tests: &'a [(Range<usize>, Test)],
 }
@@ -69,9 +70,14 @@ impl Design<'_> {
         }
         let mut rejections = Vec::new();
         for ((_, test), measurements) in self.tests.iter().zip(&by_test) {
-            for group in self.groups {
+            for (group, favoured) in self.groups {
                 let members: Vec<_> = group.iter().map(|&scale| &measurements[scale]).collect();
-                rejections.push(rejects(&members, rejection_count(test.alpha, nsim + 1), control)?);
+                rejections.push(rejects(
+                    &members,
+                    *favoured,
+                    rejection_count(test.alpha, nsim + 1),
+                    control,
+                )?);
             }
         }
         Ok(rejections)
@@ -107,12 +113,21 @@ fn measure(
 }
 
 /// Whether at most `limit` curves are as extreme as the data's, in the joint order of `members`.
-fn rejects(members: &[&Measurement], limit: usize, control: &Control) -> Result<bool> {
-    let best = members.iter().min_by_key(|member| member.as_extreme).expect("a group has members");
-    // The curves beyond the data in its best member precede it jointly too, and no member can put
-    // more than `as_extreme` curves before it. These bounds mostly decide.
-    if members.len() == 1 || best.as_extreme * members.len() <= limit || best.beyond >= limit {
-        return Ok(best.as_extreme <= limit);
+fn rejects(
+    members: &[&Measurement],
+    favoured: Option<usize>,
+    limit: usize,
+    control: &Control,
+) -> Result<bool> {
+    let handicaps = (0..members.len()).map(|member| handicap(member, favoured));
+    let scores =
+        members.iter().zip(handicaps.clone()).map(|(member, by)| (member.as_extreme * by, member));
+    let (score, best) = scores.min_by_key(|&(score, _)| score).expect("a group has members");
+    // The joint count is at most the number of curves that can match the data's best score, and
+    // above the number that beat it in the same member. These bounds mostly decide.
+    let at_most: usize = handicaps.map(|by| score / by).sum();
+    if members.len() == 1 || at_most <= limit || best.beyond >= limit {
+        return Ok(at_most <= limit);
     }
     let orderings = members.iter().map(|member| match &member.curves {
         Curves::Unsorted(reducer, deviations) => {
@@ -121,5 +136,5 @@ fn rejects(members: &[&Measurement], limit: usize, control: &Control) -> Result<
         Curves::Sorted(ordering) => Ok(ordering.clone()),
     });
     let orderings = orderings.collect::<Result<Vec<_>>>()?;
-    Ok(combine(&orderings.iter().collect::<Vec<_>>(), control)?[0] as usize <= limit)
+    Ok(combine(&orderings.iter().collect::<Vec<_>>(), favoured, control)?[0] as usize <= limit)
 }

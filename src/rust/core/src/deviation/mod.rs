@@ -17,7 +17,7 @@ pub use band::Band;
 pub use curve_set::{export_simulations, CurveSet, Rounding};
 pub(crate) use measure::Reducer;
 pub use measure::{Alternative, Measure, Norm};
-pub(crate) use order::{combine, tied_range, Ordering};
+pub(crate) use order::{combine, handicap, tied_range, Ordering};
 pub use rank::RankMeasure;
 pub(crate) use scale::peak;
 pub use scale::{Peak, Scaling};
@@ -35,6 +35,8 @@ pub struct Test {
     pub alternative: Alternative,
     /// The level of the band.
     pub alpha: f64,
+    /// In a combined test, the set whose p-values count as half their size.
+    pub favoured: Option<usize>,
 }
 
 impl Test {
@@ -130,7 +132,8 @@ pub(crate) fn rejection_count(alpha: f64, curves: usize) -> usize {
 }
 
 pub(crate) fn conclude(sets: Vec<Measured>, test: &Test, control: &Control) -> Result<Verdict> {
-    let joint = combine(&sets.iter().map(|set| &set.ordering).collect::<Vec<_>>(), control)?;
+    let joint =
+        combine(&sets.iter().map(|set| &set.ordering).collect::<Vec<_>>(), test.favoured, control)?;
     let share = |count: usize| count as f64 / joint.len() as f64;
     let limit = rejection_count(test.alpha, joint.len());
     let is_kept: Vec<bool> = joint.iter().map(|&count| count as usize > limit).collect();

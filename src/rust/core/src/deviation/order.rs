@@ -146,16 +146,31 @@ pub(super) fn count_lexically(lists: &[u32], len: usize, control: &Control) -> R
     Ok(counts)
 }
 
+/// What the counts of one set are multiplied by in a combined test.
+pub(crate) fn handicap(set: usize, favoured: Option<usize>) -> usize {
+    if favoured == Some(set) {
+        1
+    } else {
+        2
+    }
+}
+
 /// The joint order of simulations that have a curve in each of several sets: by their smallest
-/// p-value, then by their second smallest, and so on. It treats all simulations alike, so the
-/// level stays exact however the sets depend on each other.
-pub(crate) fn combine(sets: &[&Ordering], control: &Control) -> Result<Vec<u32>> {
+/// p-value, then by their second smallest, and so on, with those of the `favoured` set halved. It
+/// treats all simulations alike, so the level stays exact however the sets depend on each other.
+pub(crate) fn combine(
+    sets: &[&Ordering],
+    favoured: Option<usize>,
+    control: &Control,
+) -> Result<Vec<u32>> {
     if let [only] = sets {
         return memory::collect(only.as_extreme.iter().copied(), Need::Curves);
     }
     let mut lists = memory::zeros(sets[0].as_extreme.len() * sets.len(), Need::Curves)?;
     for (curve, list) in lists.chunks_exact_mut(sets.len()).enumerate() {
-        list.iter_mut().zip(sets).for_each(|(count, set)| *count = set.as_extreme[curve]);
+        for (index, (count, set)) in list.iter_mut().zip(sets).enumerate() {
+            *count = set.as_extreme[curve] * handicap(index, favoured) as u32;
+        }
         list.sort_unstable();
     }
     count_lexically(&lists, sets.len(), control)

@@ -5,12 +5,14 @@ use super::order::Entry;
 use super::CurveSet;
 use crate::control::Control;
 use crate::simd::{for_each_where, larger, range};
-use crate::Result;
+use crate::{Error, Result};
 
 /// The share of curves below the lower quantile, and above the upper one.
 const TAIL: f64 = 0.025;
 /// The standard normal quantile with [`TAIL`] above it.
 const NORMAL_TAIL: f64 = 1.959_963_984_540_054;
+/// Curves beyond this size, or wholly below its inverse, would lose their squared residuals.
+const LARGEST: f64 = 1e153;
 /// Separate partial results, which the compiler can keep in vectors.
 const WIDTH: usize = 16;
 /// The first row of a task has no previous one to learn its tails from.
@@ -48,7 +50,8 @@ impl Spread {
 /// standard deviations are left at zero.
 pub(crate) fn spreads(set: &CurveSet, with_sd: bool, control: &Control) -> Result<Vec<Spread>> {
     let rows = set.values.axis_iter(Axis(0)).into_par_iter().enumerate();
-    rows.with_min_len(ROWS_PER_TASK.min(set.r.len() / rayon::current_num_threads()).max(1))
+    let spreads = rows
+        .with_min_len(ROWS_PER_TASK.min(set.r.len() / rayon::current_num_threads()).max(1))
         .map_init(Tails::default, |tails, (index, row)| {
             control.check()?;
             let row = row.to_slice().expect("rows are contiguous");
@@ -72,7 +75,13 @@ pub(crate) fn spreads(set: &CurveSet, with_sd: bool, control: &Control) -> Resul
                 },
             ))
         })
-        .collect()
+        .collect::<Result<Vec<_>>>()?;
+    let sizes = spreads.iter().flat_map(|spread| [spread.centre, spread.range[0], spread.range[1]]);
+    let size = sizes.fold(0.0, |so_far, value| value.abs().max(so_far));
+    if size != 0.0 && !(1.0 / LARGEST..LARGEST).contains(&size) {
+        return Err(Error::Magnitude(size));
+    }
+    Ok(spreads)
 }
 
 /// The mean and the standard deviation. In units of the range, squares neither overflow nor vanish.

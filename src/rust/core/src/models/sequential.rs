@@ -110,7 +110,7 @@ impl Placer<'_> {
     /// The density of a new point is proportional to exp(-energy).
     fn energy(&self, at: [f64; 2], mark: f64) -> f64 {
         let SeqNimpp { theta, radius, mu, .. } = self.model;
-        if theta == 0.0 {
+        if theta == 0.0 || self.points.is_empty() {
             return 0.0;
         }
         let shortest = if theta < 0.0 { SHORTEST_DISTANCE * radius } else { 0.0 };
