@@ -10,6 +10,10 @@ export R_LIBS := $(OUT)/library:$(R_LIBS)
 .PHONY: demo test lint install docs bench study release check-installs coverage mutations \
 	setup-run setup-dev clean
 
+# These build the engine three times; link-time optimisation would add minutes and change no result.
+test lint: export CARGO_PROFILE_RELEASE_LTO := false
+test lint: export CARGO_PROFILE_RELEASE_CODEGEN_UNITS := 16
+
 demo: install
 	Rscript tools/demo.R
 

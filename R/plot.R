@@ -8,7 +8,7 @@ plot_colours <- c(obs = "black", theo = "#0072B2", band = "grey82", outside = "#
 #' @param x,object A result of [mark_test()] or [curve_test()].
 #' @param centre,center Logical: subtract the null expectation? On the raw scale the band is often
 #'   too thin to see. Either spelling works.
-#' @param legend Where the legend goes: a keyword of [graphics::legend()], `TRUE` for the corner
+#' @param legend Where the legend goes: a keyword of [graphics::legend()], `TRUE` for the place
 #'   with the most room, or `FALSE` for none.
 #' @param ... For `plot()`, arguments of [plot.default()] such as `main` and `xlim`, and `col`,
 #'   `lty` and `lwd` for the data's line. For `autoplot()`, nothing.
@@ -24,25 +24,34 @@ plot.marktest_result <- function(x, centre = center, ..., legend = TRUE, center 
   if (!isTRUE(legend) && !isFALSE(legend)) {
     check_choice(legend, "legend", legend_places, c("TRUE", "FALSE"))
   }
-  if (!is_combined(x)) {
+  if (is_combined(x)) {
+    plot_combined(x, centre, legend, ...)
+  } else {
     plot_panel(x, centre, legend, result_title(x), ...)
-    return(invisible(x))
   }
+  invisible(x)
+}
+
+plot_combined <- function(x, centre, legend, ..., main = result_title(x)) {
   count <- length(x$tests)
   old <- graphics::par(
-    mfrow = if (count <= 3L) c(1L, count) else grDevices::n2mfrow(count), oma = c(0, 0, 2, 0),
-    mar = c(4.1, 4.6, 2.6, 1.1)
+    mfrow = if (count <= 3L) c(1L, count) else grDevices::n2mfrow(count),
+    oma = c(2 * isTRUE(legend), 0, 2, 0), mar = c(4.1, 4.6, 2.6, 1.1), cex.main = 1
   )
   on.exit(graphics::par(old))
-  given <- list(...)
   for (index in seq_len(count)) {
-    panel <- list(
-      x$tests[[index]], centre, if (index == 1L) legend else FALSE, panel_titles(x)[index]
-    )
-    do.call(plot_panel, c(panel, given[names(given) != "main"]), quote = TRUE)
+    place <- if (index == 1L && is.character(legend)) legend else FALSE
+    plot_panel(x$tests[[index]], centre, place, panel_titles(x)[index], ...)
   }
-  graphics::title(if ("main" %in% names(given)) given$main else result_title(x), outer = TRUE)
-  invisible(x)
+  graphics::title(main, outer = TRUE, cex.main = 1.3)
+  # Panels are too narrow for a legend, so by default it goes below them.
+  if (isTRUE(legend)) {
+    foot <- list(
+      graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"), xjust = 0.5, yjust = 0,
+      horiz = TRUE, xpd = NA, bty = "n"
+    )
+    do.call(graphics::legend, c(foot, legend_key(x, list(...)[["col"]])))
+  }
 }
 
 legend_places <- c(
@@ -101,16 +110,21 @@ plot_panel <- function(test, centre, legend, title, ...,
   )
   graphics::box()
   if (!isFALSE(legend)) {
-    shown <- seq_len(3L + any(curves$outside))
-    key <- list(
-      legend = c("data", "null expectation", band_label(test$settings), "outside the band")[shown],
-      col = c(col[1L], plot_colours[-1L])[shown], lty = c(1, 2, NA, NA)[shown],
-      pch = c(NA, NA, 15, 16)[shown], pt.cex = c(1, 1, 2, 0.8)[shown], bty = "n", cex = 0.85,
-      inset = 0.02
-    )
+    key <- legend_key(test, col)
     place <- if (isTRUE(legend)) emptiest_corner(curves, key) else legend
     do.call(graphics::legend, c(list(place), key))
   }
+}
+
+legend_key <- function(x, col) {
+  shown <- seq_len(3L + any(tidy(x)$outside))
+  band <- band_label(parts_of(x)[[1L]]$settings)
+  list(
+    legend = c("data", "null expectation", band, "outside the band")[shown],
+    col = c(c(col, plot_colours[["obs"]])[1L], plot_colours[-1L])[shown],
+    lty = c(1, 2, NA, NA)[shown], pch = c(NA, NA, 15, 16)[shown], pt.cex = c(1, 1, 2, 0.8)[shown],
+    bg = "white", box.col = "grey60", cex = 0.85, inset = 0.02
+  )
 }
 
 emptiest_corner <- function(curves, key) {

@@ -18,7 +18,7 @@ too thin to see. Either spelling works.}
 
 \item{x, object}{A result of \code{\link[=mark_test]{mark_test()}} or \code{\link[=curve_test]{curve_test()}}.}
 
-\item{legend}{Where the legend goes: a keyword of \code{\link[graphics:legend]{graphics::legend()}}, \code{TRUE} for the corner
+\item{legend}{Where the legend goes: a keyword of \code{\link[graphics:legend]{graphics::legend()}}, \code{TRUE} for the place
 with the most room, or \code{FALSE} for none.}
 }
 \value{

@@ -5,7 +5,7 @@
 \alias{power_study}
 \title{The paper's power study, rerun}
 \format{
-A data frame as \code{\link[=mark_power]{mark_power()}} returns it, with two more columns in front:
+A data frame of class \code{marktest_power}:
 \describe{
 \item{\code{study}}{\code{"main"}: 200 points in a 100 x 100 window, at all 74 parameter values.
 \code{"combined"}: the combined test, \code{"m+mm+gamma"}, with the default transformation, scaling and
@@ -16,6 +16,8 @@ measure, on the same patterns and permutations.
 \item{\code{model}}{A factor. \code{value} is \code{theta} of \code{\link[=rseqnimpp]{rseqnimpp()}} for SeqNIMPP; \code{a} of \code{\link[=rexpimcp]{rexpimcp()}}
 for ExpNIMCP (\code{b = 1}) and ExpPIMCP (\code{b = 6600}); and \code{sigma_eps} of \code{\link[=rgnimcp]{rgnimcp()}} for the two
 GNIMCP models (\code{b = -0.12} or \code{0.12}) and of \code{\link[=rgncp]{rgncp()}} for GNCP.}
+\item{\code{value}, \code{f}, \code{transform}, \code{scaling}, \code{measure}, \code{rmin}, \code{rmax}, \code{correction}, \code{power},
+\code{se}}{As in the result of \code{\link[=mark_power]{mark_power()}}.}
 }
 }
 \source{
