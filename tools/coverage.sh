@@ -1,12 +1,13 @@
 #!/usr/bin/env bash
-# Line coverage of the R code by testthat, and of the Rust code by cargo test and testthat.
+# Line coverage of the R and the Rust code by the testthat tests that stay in one process.
 # Needs the llvm-profdata and llvm-cov that match rustc: rustup component add llvm-tools.
 set -euo pipefail
 work="$(pwd)/out/coverage"
 rm -rf "$work" && mkdir -p "$work"
 llvm=${LLVM_BIN:-$(rustc --print target-libdir)/../bin}
-export CARGO_TARGET_DIR="$work/cargo" RUSTFLAGS="-C instrument-coverage" NOT_CRAN=true
+export CARGO_TARGET_DIR="$work/cargo" RUSTFLAGS="-C instrument-coverage" NOT_CRAN=false
 export LLVM_PROFILE_FILE="$work/profiles/%m.profraw" CARGO_PROFILE_RELEASE_LTO=false
+export CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16
 
 Rscript -e "
   coverage <- covr::package_coverage(install_path = '$work/library', clean = FALSE)
