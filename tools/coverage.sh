@@ -9,7 +9,9 @@ export CARGO_TARGET_DIR="$work/cargo" RUSTFLAGS="-C instrument-coverage" NOT_CRA
 export LLVM_PROFILE_FILE="$work/profiles/%m.profraw" CARGO_PROFILE_RELEASE_LTO=false
 export CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16
 
+# The linker would drop the code that writes Rust's counts, since nothing refers to it.
 Rscript -e "
+  options(covr.flags = c(LDFLAGS = '-Wl,-u,__llvm_profile_runtime'))
   coverage <- covr::package_coverage(install_path = '$work/library', clean = FALSE)
   print(coverage)
   write.csv(covr::zero_coverage(coverage), '$work/r-missed.csv')"
