@@ -61,10 +61,12 @@ engine_function <- function(f, pattern) {
     abort_mark_fault("infinite", pattern, f$name)
   }
   table <- tabulate_function(f$fun, values)
-  list(table = table, marks = category_codes(values), is_signed = min(table, 0) < 0)
+  is_signed <- any(vapply(table, function(piece) min(piece$cells) < 0, NA))
+  list(table = table, marks = category_codes(values), is_signed = is_signed)
 }
 
 # Worker threads cannot call R, so a user's function is evaluated for all pairs of values first.
+# The table comes in pieces of whole columns, since R cannot interrupt one huge allocation.
 tabulate_function <- function(fun, values) {
   distinct <- unique(values)
   size <- length(distinct)
@@ -76,24 +78,34 @@ tabulate_function <- function(fun, values) {
     )
   }
   is_single <- tabulate(match(values, distinct), size) == 1L
-  table <- tryCatch(matrix(0, size, size), error = function(condition) {
-    abort_memory(8 * size^2, "table of `f`", "Round the marks, or use a built-in `f`.")
-  })
+  pieces <- unname(split(seq_len(size), (seq_len(size) - 1L) %/% max(1L, 200000L %/% size)))
+  table <- empty_table(pieces, size)
   bar <- progress_bar()
   on.exit(bar$close())
-  width <- max(1L, 200000L %/% size)
-  for (start in seq(1L, by = width, length.out = ceiling(size / width))) {
-    columns <- start:min(size, start + width - 1L)
+  for (piece in seq_along(pieces)) {
+    columns <- pieces[[piece]]
     a <- rep(distinct, times = length(columns))
     b <- rep(distinct[columns], each = size)
     cells <- call_vectorised(fun, list(a, b), "f")
     # A value that only one point has never meets itself.
-    cells[((columns - start) * size + columns)[is_single[columns]]] <- 0
+    cells[((columns - columns[1L]) * size + columns)[is_single[columns]]] <- 0
     check_finite_cells(cells, a, b)
-    table[, columns] <- cells
+    table[[piece]]$cells <- cells
     bar$update("Tabulating f", max(columns) / size)
   }
   table
+}
+
+empty_table <- function(pieces, size) {
+  too_large <- function(...) {
+    abort_memory(8 * size^2, "table of `f`", "Round the marks, or use a built-in `f`.")
+  }
+  # Linux tells beforehand, and might kill the process later; other systems fail to allocate.
+  run_engine("require_memory", list(bytes = 8 * size^2), explain = list(memory = too_large))
+  tryCatch(
+    lapply(pieces, function(columns) list(side = size, cells = numeric(size * length(columns)))),
+    error = too_large
+  )
 }
 
 check_finite_cells <- function(cells, a, b) {

@@ -17,6 +17,8 @@ export R_PROFILE_USER="$root/tools/offline.Rprofile"
 R CMD build "$root" && R CMD check --no-manual marktest_*.tar.gz || broken=1
 grep -E '^Status:.*(ERROR|WARNING)' marktest.Rcheck/00check.log && broken=1
 summary=$(cat marktest.Rcheck/tests/testthat.Rout* | grep -E '^\[ FAIL' | tail -n 1)
+# Repeated here, since the end of a long log may be all that is shown.
+cat marktest.Rcheck/tests/testthat.Rout* | sed -n '/Failed tests/,/^\[ FAIL/p' | head -n 40
 echo "testthat: ${summary:-did not finish}"
 [ -n "$summary" ] || broken=1
 

@@ -12,6 +12,7 @@ mod request;
 mod studies;
 
 use extendr_api::prelude::*;
+use marktest_core::{memory, Need};
 
 use host::Host;
 use request::Fields;
@@ -30,6 +31,9 @@ fn engine_run(task: &str, request: List, host: List) -> List {
             "mark_power" => studies::power(&request, &host),
             "cox" => models::cox(&request, &host),
             "seqnimpp" => models::seqnimpp(&request, &host),
+            "require_memory" => {
+                memory::require(request.number("bytes"), Need::Points).map(|()| List::new(0))
+            }
             _ => panic!("there is no task {task}"),
         }
     };

@@ -179,8 +179,10 @@ impl<'a> Fields<'a> {
 
     pub fn kind(&self) -> Kind<'a> {
         if self.has("table") {
-            let cells = self.numbers("table");
-            return Kind::Table(Table { cells, side: cells.len().isqrt() });
+            let pieces = self.each("table").into_iter();
+            let columns =
+                pieces.flat_map(|piece| piece.numbers("cells").chunks(piece.count("side")));
+            return Kind::Table(Table { columns: columns.collect() });
         }
         Kind::named(&self.text("name")).unwrap_or_else(|| malformed("mark function"))
     }

@@ -52,7 +52,7 @@ impl<'a> Study<'a> {
         let functions = replicates.iter().enumerate().map(|(pattern, replicate)| {
             let functions = replicate.functions.iter().enumerate();
             functions
-                .map(|(index, &(kind, marks))| {
+                .map(|(index, (kind, marks))| {
                     MarkFunction::new(kind, marks, (pattern, index), control)
                 })
                 .collect()

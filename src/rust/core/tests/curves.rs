@@ -18,7 +18,7 @@ use rand::RngExt;
 const NSIM: usize = 17;
 const KINDS: [Kind; 4] = [Kind::First, Kind::Product, Kind::Variogram, Kind::AbsDiff];
 
-fn f(kind: Kind, a: f64, b: f64) -> f64 {
+fn f(kind: &Kind, a: f64, b: f64) -> f64 {
     match kind {
         Kind::First => a,
         Kind::Product => a * b,
@@ -40,7 +40,7 @@ fn random_pattern(case: usize, rng: &mut Generator) -> Pattern {
     Pattern { points: points.collect(), window: Window::Box(vec![[0.0, 1.0]; dimension]) }
 }
 
-fn brute_force(pattern: &Pattern, kind: Kind, marks: &[f64], r: &[f64]) -> Vec<f64> {
+fn brute_force(pattern: &Pattern, kind: &Kind, marks: &[f64], r: &[f64]) -> Vec<f64> {
     let mut sums = vec![0.0; r.len()];
     let mut total = 0.0;
     for (i, a) in pattern.points.iter().enumerate() {
@@ -69,7 +69,7 @@ fn engine(
     run(resources.0, resources.1, resources.2, |control| {
         let replicates = [Replicate {
             pattern: pattern.clone(),
-            functions: kinds.iter().map(|&kind| (kind, marks)).collect(),
+            functions: kinds.iter().map(|kind| (kind.clone(), marks)).collect(),
             permutations: Permutations::random(9, 0),
         }];
         let study = Study::new(&replicates, r, Correction::Translate, control).unwrap();
@@ -93,7 +93,7 @@ fn every_path_equals_brute_force() {
 
         for simulation in [0, 1, 16, NSIM] {
             let permuted = Permutations::random(9, 0).permuted(simulation, &marks).unwrap();
-            for (&kind, curves) in KINDS.iter().zip(&curves) {
+            for (kind, curves) in KINDS.iter().zip(&curves) {
                 for (found, wanted) in
                     curves.column(simulation).iter().zip(brute_force(&pattern, kind, &permuted, &r))
                 {
@@ -113,9 +113,15 @@ fn every_path_equals_brute_force() {
                 "case {case}, {resources:?}"
             );
         }
-        for (&kind, together) in KINDS.iter().zip(&curves) {
+        for (kind, together) in KINDS.iter().zip(&curves) {
             assert_eq!(
-                engine(&pattern, &[kind], &marks, &r, (2, usize::MAX, Simd::detect()))[0],
+                engine(
+                    &pattern,
+                    std::slice::from_ref(kind),
+                    &marks,
+                    &r,
+                    (2, usize::MAX, Simd::detect())
+                )[0],
                 together
             );
         }

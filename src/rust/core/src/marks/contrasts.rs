@@ -104,7 +104,7 @@ impl Contrasts {
 
     /// For a table of f whose codes occur `counts` times and whose mean over pairs is `mean`.
     pub(super) fn of_table(
-        table: Table,
+        table: &Table,
         counts: &[f64],
         mean: f64,
         control: &Control,
@@ -144,12 +144,12 @@ fn partners(counts: &[f64], own: usize) -> impl Iterator<Item = f64> + '_ {
 
 /// The sum of a table of f over ordered pairs of distinct points, and the range of its cells.
 pub(super) fn table_summary(
-    table: Table,
+    table: &Table,
     counts: &[f64],
     control: &Control,
 ) -> Result<(f64, [f64; 2])> {
     let (mut sums, mut extremes) = (Vec::new(), Vec::new());
-    for (b, (column, count)) in table.cells.chunks(table.side).zip(counts).enumerate() {
+    for (b, (&column, count)) in table.columns.iter().zip(counts).enumerate() {
         control.check()?;
         sums.push(count * partners(counts, b).zip(column).map(|(times, f)| times * f).sum::<f64>());
         extremes.extend(range(column.iter().copied()));

@@ -13,7 +13,7 @@ use sums::{
 };
 
 /// A function of two marks.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum Kind<'a> {
     /// a
     First,
@@ -31,19 +31,17 @@ pub enum Kind<'a> {
     Table(Table<'a>),
 }
 
-/// A square table of f, stored column by column.
-#[derive(Debug, Clone, Copy, PartialEq)]
+/// A square table of f.
+#[derive(Debug, Clone, PartialEq)]
 pub struct Table<'a> {
-    /// The values.
-    pub cells: &'a [f64],
-    /// The number of rows.
-    pub side: usize,
+    /// Column b holds f(a, b) for each a.
+    pub columns: Vec<&'a [f64]>,
 }
 
 impl Table<'_> {
     #[inline(always)]
     fn at(&self, a: usize, b: usize) -> f64 {
-        self.cells[a + b * self.side]
+        self.columns[b][a]
     }
 }
 
@@ -84,7 +82,7 @@ pub enum MarkFault {
 
 /// A mark function with the marks it applies to.
 pub struct MarkFunction<'a> {
-    pub(crate) kind: Kind<'a>,
+    pub(crate) kind: &'a Kind<'a>,
     /// Rescaled or centred, in ways that leave K_f alone.
     pub(crate) marks: Vec<f64>,
     /// c_f, which sums of f are divided by.
@@ -100,7 +98,7 @@ impl<'a> MarkFunction<'a> {
     ///
     /// Linear time, but for one sort with `AbsDiff` and one pass over a `Table`.
     pub fn new(
-        kind: Kind<'a>,
+        kind: &'a Kind<'a>,
         marks: &[f64],
         place: (usize, usize),
         control: &Control,
@@ -202,7 +200,7 @@ impl<'a> MarkFunction<'a> {
 /// Adds the sums of all `functions`, which share their marks, to the slots in the same order.
 #[inline(always)]
 pub(crate) fn accumulate_all(functions: &[MarkFunction], sweep: &mut Sweep) {
-    let slot_of = |kind: Kind| functions.iter().position(|function| function.kind == kind);
+    let slot_of = |kind: Kind| functions.iter().position(|function| *function.kind == kind);
     // The paper's functions share each load; the arithmetic is the same as one by one.
     let mut done = [Kind::First, Kind::Product, Kind::Variogram].map(slot_of);
     match done {
@@ -229,7 +227,7 @@ fn squared_difference(a: f64, b: f64) -> f64 {
     (a - b) * (a - b)
 }
 
-fn first_fault(kind: Kind, marks: &[f64]) -> Option<MarkFault> {
+fn first_fault(kind: &Kind, marks: &[f64]) -> Option<MarkFault> {
     if marks.iter().any(|mark| mark.is_nan()) {
         Some(MarkFault::Missing)
     } else if marks.iter().any(|mark| mark.is_infinite()) {
