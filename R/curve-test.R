@@ -133,5 +133,5 @@ curve_test <- function(x, r = NULL, theo = NULL, rinterval = NULL, transform = "
       c(settings, own), "Monte Carlo test of a set of curves", data_name
     )
   })
-  combine_results(tests, report$p_value, request$favoured)
+  combine_results(tests, report)
 }

@@ -102,7 +102,7 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
     mark_result(design, request, answer, index, c(settings, nsim = nsim), data_name)
   })
   names(tests) <- names(functions)
-  combine_results(tests, answer$report$p_value, request$favoured)
+  combine_results(tests, answer$report)
 }
 
 check_free_single_pattern <- function(design, strata) {

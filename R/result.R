@@ -24,7 +24,7 @@ new_result <- function(outcome, r, axes, settings, method, data_name, extra = NU
   structure(c(result, extra), class = c("marktest_result", "htest"))
 }
 
-combine_results <- function(tests, p_value, favoured) {
+combine_results <- function(tests, report) {
   if (length(tests) == 1L) {
     return(tests[[1L]])
   }
@@ -34,17 +34,15 @@ combine_results <- function(tests, p_value, favoured) {
   })
   first <- tests[[1L]]
   p <- vapply(tests, `[[`, 0, "p.value")
-  # Of functions with the same p-value, the one that strays furthest drives the test.
-  strays <- vapply(tests, function(test) abs(test$peak[["residual"]]), 0)
   structure(
     list(
       statistic = c(`smallest p` = min(p)),
       parameter = first$parameter,
-      p.value = p_value,
+      p.value = report$p_value,
       alternative = first$alternative,
       method = paste("Combined", first$method),
       data.name = first$data.name,
-      driver = names(tests)[order(replace(p, favoured, p[favoured] / 2), -strays)[1L]],
+      driver = names(tests)[report$driver],
       tests = tests,
       format = result_format
     ),

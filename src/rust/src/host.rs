@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 use extendr_api::prelude::*;
 use marktest_core::control::{with_pool, Control};
 use marktest_core::deviation::export_simulations;
+use marktest_core::memory::Matrix;
 use marktest_core::simd::Simd;
 use marktest_core::{memory, Error, Need, Result};
-use ndarray::Array2;
 
 use crate::request::Fields;
 
@@ -111,9 +111,9 @@ impl<'a> Host<'a> {
     }
 
     /// An R matrix of all curves but the data's.
-    pub fn simulations(&self, curves: &Array2<f64>) -> Result<Robj> {
-        let mut matrix =
-            self.allocate(&[curves.nrows() as f64, curves.ncols() as f64 - 1.0], Need::Curves)?;
+    pub fn simulations(&self, curves: &Matrix) -> Result<Robj> {
+        let (rows, columns) = curves.view().dim();
+        let mut matrix = self.allocate(&[rows as f64, columns as f64 - 1.0], Need::Curves)?;
         let cells = matrix.as_real_slice_mut().expect("R allocates doubles");
         self.run(|control, _| export_simulations(curves, cells, control))?;
         Ok(matrix)

@@ -2,9 +2,9 @@
 
 use extendr_api::prelude::*;
 use marktest_core::control::Control;
-use marktest_core::curves::{curve_sets, Sample};
+use marktest_core::curves::Sample;
 use marktest_core::deviation::{test_curves, CurveSet};
-use marktest_core::mark_test::{Report, Study};
+use marktest_core::mark_test::Study;
 use marktest_core::Result;
 use ndarray::{s, ArrayView2, ShapeBuilder};
 
@@ -63,19 +63,13 @@ pub fn curve(request: &Fields, host: &Host) -> Result<List> {
     let (transforms, with_sd) = (request.transforms(), request.flag("sd"));
     let (set, sd, contributions) = host.run(|control, line| {
         let study = Study::new(&replicates, r, correction, control)?;
-        let mut set = curve_sets(&study.begin(1, control)?, r, 0, control)?.remove(0);
-        study.require_pairs(control)?;
+        let mut set = study.curve_sets(0, control)?.remove(0);
         transforms.with(line, |transforms| transforms[0].apply(&mut set, control))?;
         let sd = if with_sd { study.exact_sd(control)? } else { Vec::new() };
         Ok((set, sd, Contribution::of_each(&study, false, control)?))
     })?;
     let theo = set.theo.unwrap_or_default();
-    Ok(list!(
-        obs = set.values.column(0).to_vec(),
-        theo = theo,
-        sd = sd,
-        patterns = as_list(contributions)
-    ))
+    Ok(list!(obs = set.values.observed(), theo = theo, sd = sd, patterns = as_list(contributions)))
 }
 
 pub fn test(request: &Fields, host: &Host) -> Result<List> {
@@ -83,13 +77,14 @@ pub fn test(request: &Fields, host: &Host) -> Result<List> {
         (request.replicates()?, request.numbers("r"), request.correction());
     let (nsim, test, transforms) = (request.count("nsim"), request.test(), request.transforms());
     let (is_exact, savefuns) = (request.text("scaling") == "exact", request.flag("savefuns"));
-    let is_pooled = request.flag("is_pooled");
+    let (is_pooled, favoured) = (request.flag("is_pooled"), request.favoured());
     let (report, contributions) = host.run(|control, line| {
         let study = Study::new(&replicates, r, correction, control)?;
         let report = if is_exact {
-            study.exact_test(nsim, &test, savefuns, control)?
+            study.exact_test(nsim, &test, favoured, savefuns, control)?
         } else {
-            transforms.with(line, |transforms| study.test(nsim, transforms, &test, control))?
+            transforms
+                .with(line, |transforms| study.test(nsim, transforms, &test, favoured, control))?
         };
         Ok((report, Contribution::of_each(&study, is_pooled, control)?))
     })?;
@@ -97,7 +92,7 @@ pub fn test(request: &Fields, host: &Host) -> Result<List> {
 }
 
 pub fn curve_test(request: &Fields, host: &Host) -> Result<List> {
-    let (test, transforms) = (request.test(), request.transforms());
+    let (test, transforms, favoured) = (request.test(), request.transforms(), request.favoured());
     let inputs = request.each("sets").into_iter().map(|set| {
         let (r, cells, rows) = (set.numbers("r"), set.numbers("curves"), set.rows());
         let curves = ArrayView2::from_shape((r.len(), cells.len() / r.len()).f(), cells)
@@ -109,12 +104,8 @@ pub fn curve_test(request: &Fields, host: &Host) -> Result<List> {
     let report = host.run(|control, line| {
         let sets =
             inputs.iter().map(|&(r, curves, theo)| CurveSet::copy_of(r, curves, theo, control));
-        let mut sets = sets.collect::<Result<Vec<_>>>()?;
-        transforms.with(line, |transforms| {
-            sets.iter_mut().zip(transforms).try_for_each(|(set, h)| h.apply(set, control))
-        })?;
-        let verdict = test_curves(&sets, &test, control)?;
-        Ok(Report { verdict, curves: sets.into_iter().map(|set| set.values).collect() })
+        let sets = sets.collect::<Result<_>>()?;
+        transforms.with(line, |transforms| test_curves(sets, transforms, &test, favoured, control))
     })?;
     outcome::report(report, request.flag("savefuns"), host)
 }

@@ -3,7 +3,7 @@
 use std::any::Any;
 
 use extendr_api::prelude::*;
-use marktest_core::mark_test::Report;
+use marktest_core::deviation::Report;
 use marktest_core::marks::MarkFault;
 use marktest_core::{Error, Need, Result};
 
@@ -28,7 +28,11 @@ pub fn report(report: Report, with_curves: bool, host: &Host) -> Result<List> {
         ))
     });
     let outcomes = outcomes.collect::<Result<Vec<List>>>()?;
-    Ok(list!(p_value = report.verdict.p_value, outcomes = List::from_values(outcomes)))
+    Ok(list!(
+        p_value = report.verdict.p_value,
+        driver = report.verdict.driver as f64 + 1.0,
+        outcomes = List::from_values(outcomes)
+    ))
 }
 
 pub fn fault_name(fault: MarkFault) -> &'static str {

@@ -119,7 +119,6 @@ impl<'a> Fields<'a> {
                 _ => malformed("alternative"),
             },
             alpha: self.number("alpha"),
-            favoured: self.favoured(),
         }
     }
 

@@ -70,7 +70,7 @@ pub fn power(request: &Fields, host: &Host) -> Result<List> {
         let study = Study::new(&replicates, r, correction, control)?;
         transforms.with(line, |transforms| {
             let scales = functions.iter().copied().zip(transforms.iter().copied()).collect();
-            Design { scales, groups: &groups, tests: &tests }.rejections(&study, r, nsim, control)
+            Design { scales, groups: &groups, tests: &tests }.rejections(&study, nsim, control)
         })
     })?;
     Ok(list!(rejections = rejections))

@@ -135,12 +135,7 @@ fn report(n: usize, reach: f64, control: &Control) -> Result<()> {
 
 fn main() -> Result<()> {
     let control = Control::new(usize::MAX, Simd::detect());
-    println!(
-        "{:.2} GHz, {}; loads alone take {:.2} ns.",
-        clock(),
-        control.simd.name(),
-        loads_only()
-    );
+    println!("{:.2} GHz, {:?}; loads alone take {:.2} ns.", clock(), control.simd, loads_only());
     println!(
         "Nanoseconds: search per pair, shuffle per mark, the rest per pair and permutation.\n"
     );

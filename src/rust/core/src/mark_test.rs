@@ -1,15 +1,12 @@
 //! The random labelling test of one pattern, or of several pooled.
 
-use ndarray::Array2;
-
 use crate::control::{Control, Stage};
 use crate::curves::{self, Sample, LANES};
-use crate::deviation::{
-    self, Measure, Measured, Reducer, Scaling, Spread, Test, Transform, Verdict,
-};
+use crate::deviation::{self, CurveSet, Measured, Reducer, Report, Spread, Test, Transform};
 use crate::edge::Correction;
 use crate::geometry::{Geometry, Pattern};
 use crate::marks::{Kind, MarkFunction};
+use crate::memory::Matrix;
 use crate::moments::WeightContrasts;
 use crate::permute::Permutations;
 use crate::{memory, Error, Need, Result};
@@ -31,14 +28,6 @@ pub struct Replicate<'a> {
 pub struct Study<'a> {
     r: &'a [f64],
     parts: Vec<(Geometry, Vec<MarkFunction<'a>>, &'a Permutations<'a>)>,
-}
-
-/// The result of [`Study::test`].
-pub struct Report {
-    /// The p-values and bands.
-    pub verdict: Verdict,
-    /// For each function, the transformed curves; empty if exact scaling dropped them.
-    pub curves: Vec<Array2<f64>>,
 }
 
 impl<'a> Study<'a> {
@@ -82,7 +71,7 @@ impl<'a> Study<'a> {
     }
 
     /// Starts counting progress for this many curves, and returns the samples.
-    pub fn begin(&self, curves: usize, control: &Control) -> Result<Vec<Sample<'_>>> {
+    fn begin(&self, curves: usize, control: &Control) -> Result<Vec<Sample<'_>>> {
         let samples = self.samples();
         // Held pairs are counted at once; others only in the sweep that uses them.
         if samples.iter().all(|sample| sample.geometry.is_held()) {
@@ -93,7 +82,7 @@ impl<'a> Study<'a> {
     }
 
     /// Fails if no pattern has a close pair.
-    pub fn require_pairs(&self, control: &Control) -> Result<()> {
+    fn require_pairs(&self, control: &Control) -> Result<()> {
         for (geometry, ..) in &self.parts {
             if geometry.tally(control)?.pairs > 0 {
                 return Ok(());
@@ -108,26 +97,26 @@ impl<'a> Study<'a> {
         nsim: usize,
         transforms: &[Transform],
         test: &Test,
+        favoured: Option<usize>,
         control: &Control,
     ) -> Result<Report> {
-        let report = simulated_test(
-            &self.begin(nsim + 1, control)?,
-            self.r,
-            nsim,
-            transforms,
-            test,
-            control,
-        )?;
+        deviation::test_curves(self.curve_sets(nsim, control)?, transforms, test, favoured, control)
+    }
+
+    /// The data's curve and those of `nsim` simulations, as one set for each function.
+    pub fn curve_sets(&self, nsim: usize, control: &Control) -> Result<Vec<CurveSet>> {
+        let sets = curves::curve_sets(&self.begin(nsim + 1, control)?, self.r, nsim, control)?;
         self.require_pairs(control)?;
-        Ok(report)
+        Ok(sets)
     }
 
     /// Tests untransformed curves studentised by their exact standard deviation. Unless
-    /// `keep_curves`, only the deviations grow with `nsim`. `test` must hold a [`Measure::Norm`].
+    /// `keep_curves`, only the deviations grow with `nsim`. `test` must hold a norm and the studentised scaling.
     pub fn exact_test(
         &self,
         nsim: usize,
         test: &Test,
+        favoured: Option<usize>,
         keep_curves: bool,
         control: &Control,
     ) -> Result<Report> {
@@ -139,7 +128,7 @@ impl<'a> Study<'a> {
             .map(|f| exact_spreads(&samples, &contrasts, f, control))
             .collect::<Result<Vec<_>>>()?;
         let reducers: Vec<Reducer> =
-            spreads.iter().map(|spreads| exact_reducer(self.r, spreads, test)).collect();
+            spreads.iter().map(|spreads| Reducer::new(self.r, spreads, test)).collect();
 
         let batch = if keep_curves {
             nsim + 1
@@ -153,7 +142,7 @@ impl<'a> Study<'a> {
         for start in (0..=nsim).step_by(batch) {
             let curves = curves::simulate(&samples, start..(start + batch).min(nsim + 1), control)?;
             if start == 0 {
-                observed = curves.iter().map(|curves| curves.column(0).to_vec()).collect();
+                observed = curves.iter().map(Matrix::observed).collect();
             }
             for ((reducer, curves), deviations) in reducers.iter().zip(&curves).zip(&mut deviations)
             {
@@ -172,7 +161,8 @@ impl<'a> Study<'a> {
                 ranked: None,
             })
         });
-        let verdict = deviation::conclude(measured.collect::<Result<_>>()?, test, control)?;
+        let verdict =
+            deviation::conclude(measured.collect::<Result<_>>()?, test, favoured, control)?;
         Ok(Report { verdict, curves: kept })
     }
 
@@ -189,22 +179,6 @@ impl<'a> Study<'a> {
             .map(|spread| if spread.sd > spread.noise { spread.sd } else { 0.0 })
             .collect())
     }
-}
-
-pub(crate) fn simulated_test(
-    samples: &[Sample],
-    r: &[f64],
-    nsim: usize,
-    transforms: &[Transform],
-    test: &Test,
-    control: &Control,
-) -> Result<Report> {
-    let mut sets = curves::curve_sets(samples, r, nsim, control)?;
-    sets.iter_mut()
-        .zip(transforms)
-        .try_for_each(|(set, transform)| transform.apply(set, control))?;
-    let verdict = deviation::test_curves(&sets, test, control)?;
-    Ok(Report { verdict, curves: sets.into_iter().map(|set| set.values).collect() })
 }
 
 /// The exact null distribution of one function's pooled curve. Patterns are independent.
@@ -224,12 +198,4 @@ pub(crate) fn exact_spreads(
     Ok(rows
         .map(|(row, (mean, sd))| Spread::exact(mean, sd, rounding.in_row(row, mean.abs() + sd)))
         .collect())
-}
-
-pub(crate) fn exact_reducer(r: &[f64], spreads: &[Spread], test: &Test) -> Reducer {
-    let norm = match test.measure {
-        Measure::Norm(norm) => norm,
-        Measure::Rank(_) => unreachable!("rank measures need every curve"),
-    };
-    Reducer::new(r, spreads, Scaling::Studentised, norm, test.alternative)
 }

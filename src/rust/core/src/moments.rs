@@ -66,14 +66,14 @@ fn steps_by_bin(
 
     let mut steps = vec![RawSums::default(); geometry.bin_count()];
     let mut gains = vec![[0.0; 2]; geometry.bin_count()];
-    let (mut touched, mut close) = (Vec::new(), Vec::new());
+    let mut touched = Vec::new();
     for spans in spans.chunk_by(|a, b| a.0 == b.0) {
         for (point, near) in spans {
             let (from, others) = (search.grid.points[*point], &search.grid.points[near.clone()]);
-            let neighbours = search.close_pairs(from, others, &mut close, control);
-            for (_, bin, [out, back]) in
-                neighbours.filter(|(offset, ..)| near.start + offset != *point)
-            {
+            search.close_pairs(from, others, control, |offset, bin, [out, back]| {
+                if near.start + offset == *point {
+                    return;
+                }
                 if gains[bin][0] == 0.0 {
                     touched.push(bin);
                 }
@@ -83,7 +83,7 @@ fn steps_by_bin(
                     gains[bin][part] += weight;
                     steps[bin].cells[part] += weight * weight;
                 }
-            }
+            });
         }
         control.check()?;
         touched.sort_unstable();

@@ -3,20 +3,20 @@
 use std::ops::Range;
 
 use crate::control::Control;
-use crate::curves;
 use crate::deviation::{
-    self, combine, handicap, rejection_count, tied_range, CurveSet, Measure, Ordering, Reducer,
-    Spread, Test, Transform,
+    combine, handicap, rank_order, rejection_count, survey, tied_range, CurveSet, Measure,
+    Ordering, Reducer, Spread, Test, Transform,
 };
 use crate::mark_test::Study;
+use crate::memory::Matrix;
 use crate::{memory, Need, Result};
 
 /// A crossed design: every group is tested in every way.
 pub struct Design<'a> {
     /// Mark functions, by index, with their transformations.
     pub scales: Vec<(usize, Transform<'a>)>,
-    /// Indices into `scales`, and the place among them of a [`Test::favoured`] one. A group of
-    /// several is a combined test.
+    /// Indices into `scales`, and the place among them of one whose p-values are halved. A group
+    /// of several is a combined test.
     pub groups: &'a [(Vec<usize>, Option<usize>)],
     /// The rows to test, and how.
     pub tests: &'a [(Range<usize>, Test)],
@@ -40,31 +40,24 @@ enum Curves {
 impl Design<'_> {
     /// Whether each variant rejects, with the groups changing fastest. Each scale is transformed
     /// once and measured once for each test, however many groups it is in.
-    pub fn rejections(
-        &self,
-        study: &Study,
-        r: &[f64],
-        nsim: usize,
-        control: &Control,
-    ) -> Result<Vec<bool>> {
-        let raw = curves::curve_sets(&study.begin(nsim + 1, control)?, r, nsim, control)?;
-        study.require_pairs(control)?;
-        let with_sd = self.tests.iter().any(|(_, test)| test.needs_sd());
+    pub fn rejections(&self, study: &Study, nsim: usize, control: &Control) -> Result<Vec<bool>> {
+        let raw = study.curve_sets(nsim, control)?;
         let mut by_test: Vec<Vec<Measurement>> = self.tests.iter().map(|_| Vec::new()).collect();
-        let mut values = memory::matrix(r.len(), nsim + 1, Need::Curves)?;
+        let mut values = Matrix::unfilled(raw[0].r.len(), nsim + 1, control)?;
         for &(function, transform) in &self.scales {
             let source = &raw[function];
-            values.assign(&source.values);
+            values.view_mut().assign(&source.values.view());
             let mut set = CurveSet {
-                r: r.to_vec(),
+                r: source.r.clone(),
                 values,
                 theo: source.theo.clone(),
                 rounding: source.rounding.clone(),
             };
-            transform.apply(&mut set, control)?;
-            let spreads = deviation::spreads(&set, with_sd, control)?;
-            for ((rows, test), measurements) in self.tests.iter().zip(&mut by_test) {
-                measurements.push(measure(&set, &spreads, rows.clone(), test, control)?);
+            let found = survey(&mut set, transform, self.tests, control)?;
+            let tests = self.tests.iter().zip(found.deviations);
+            for (((rows, test), deviations), measurements) in tests.zip(&mut by_test) {
+                let spreads = &found.spreads[rows.clone()];
+                measurements.push(measure(&set, rows.clone(), spreads, deviations, test, control)?);
             }
             values = set.values;
         }
@@ -84,26 +77,22 @@ impl Design<'_> {
     }
 }
 
+/// `spreads` and, for a norm, `deviations` are those of `rows`.
 fn measure(
     set: &CurveSet,
-    spreads: &[Spread],
     rows: Range<usize>,
+    spreads: &[Spread],
+    deviations: Vec<f64>,
     test: &Test,
     control: &Control,
 ) -> Result<Measurement> {
-    let Measure::Norm(norm) = test.measure else {
-        let (ordering, _) = deviation::order(set, rows, spreads, test, control)?;
+    if let Measure::Rank(measure) = test.measure {
+        let values = set.values.view().slice_move(ndarray::s![rows, ..]);
+        let (ordering, _) = rank_order(values, spreads, measure, test.alternative, control)?;
         let (beyond, as_extreme) = (ordering.beyond_data(), ordering.as_extreme[0] as usize);
         return Ok(Measurement { beyond, as_extreme, curves: Curves::Sorted(ordering) });
-    };
-    let reducer = Reducer::new(
-        &set.r[rows.clone()],
-        &spreads[rows.clone()],
-        test.scaling,
-        norm,
-        test.alternative,
-    );
-    let deviations = reducer.reduce_all(set.values.slice(ndarray::s![rows, ..]), control)?;
+    }
+    let reducer = Reducer::new(&set.r[rows], spreads, test);
     let [low, high] = tied_range(&deviations, deviations[0], reducer.tolerance());
     Ok(Measurement {
         beyond: deviations.iter().filter(|&&deviation| deviation > high).count(),

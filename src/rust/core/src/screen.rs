@@ -1,12 +1,10 @@
 //! One pattern with many marks: the pairs are found once and each mark is tested on its own.
 
-use ndarray::s;
-
 use crate::control::{share_out, Control, Stage};
-use crate::curves::{affordable_blocks, Block, Sample, LANES};
-use crate::deviation::{self, Peak, Test, Transform};
+use crate::curves::{affordable_blocks, curve_sets, Block, Sample, LANES};
+use crate::deviation::{self, Peak, Reducer, Test, Transform};
 use crate::geometry::Geometry;
-use crate::mark_test::{exact_reducer, exact_spreads, simulated_test};
+use crate::mark_test::exact_spreads;
 use crate::marks::{Kind, MarkFault, MarkFunction};
 use crate::moments::WeightContrasts;
 use crate::permute::Permutations;
@@ -122,8 +120,8 @@ impl Screen<'_> {
                 self.sequential(&samples, contrasts, stop_at, block, control)
             }
             Method::Full(transform) => {
-                let report =
-                    simulated_test(&samples, self.r, self.nsim, &[transform], &self.test, control)?;
+                let sets = curve_sets(&samples, self.r, self.nsim, control)?;
+                let report = deviation::test_curves(sets, &[transform], &self.test, None, control)?;
                 let outcome = &report.verdict.outcomes[0];
                 Ok(Finding {
                     statistic: outcome.deviations[0],
@@ -147,7 +145,7 @@ impl Screen<'_> {
     ) -> Result<Finding> {
         let [sample] = samples;
         let spreads = exact_spreads(samples, contrasts, 0, control)?;
-        let reducer = exact_reducer(self.r, &spreads, &self.test);
+        let reducer = Reducer::new(self.r, &spreads, &self.test);
         let mut curves = memory::matrix(self.r.len(), LANES, Need::Curves)?;
         let mut finding =
             Finding { statistic: 0.0, p_value: 1.0, nsim: self.nsim, peak: Peak::default() };
@@ -161,14 +159,12 @@ impl Screen<'_> {
                 control,
             )?;
             block.add_all(self.geometry, sample.functions, control)?;
-            curves.fill(0.0);
-            sample.emit(block, sample.functions, &mut [curves.view_mut()]);
+            sample.emit(block, sample.functions, true, &mut [curves.view_mut()], control);
             let mut deviations = [0.0; LANES];
             reducer.reduce(curves.view(), &mut deviations, control.simd);
             if start == 0 {
                 finding.statistic = deviations[0];
-                finding.peak =
-                    deviation::peak(&curves.slice(s![.., 0]).to_vec(), &spreads, &self.test);
+                finding.peak = deviation::peak(&curves.column(0).to_vec(), &spreads, &self.test);
                 threshold = deviations[0] - reducer.tolerance()(deviations[0]);
             }
             for (simulation, deviation) in

@@ -3,7 +3,6 @@
 mod common;
 
 use common::run;
-use marktest_core::curves::curve_sets;
 use marktest_core::edge::Correction;
 use marktest_core::geometry::Pattern;
 use marktest_core::mark_test::{Replicate, Study};
@@ -73,10 +72,11 @@ fn engine(
             permutations: Permutations::random(9, 0),
         }];
         let study = Study::new(&replicates, r, Correction::Translate, control).unwrap();
-        curve_sets(&study.samples(), r, NSIM, control)
+        study
+            .curve_sets(NSIM, control)
             .unwrap()
             .into_iter()
-            .map(|set| set.values)
+            .map(|set| set.values.view().to_owned())
             .collect()
     })
 }
@@ -140,9 +140,6 @@ fn a_cancelled_job_stops() {
         }];
         let study = Study::new(&replicates, &[0.3], Correction::None, control).unwrap();
         control.cancel();
-        assert_eq!(
-            curve_sets(&study.samples(), &[0.3], 99, control).err(),
-            Some(Error::Interrupted)
-        );
+        assert_eq!(study.curve_sets(99, control).err(), Some(Error::Interrupted));
     });
 }

@@ -3,24 +3,28 @@ use std::ops::Range;
 use ndarray::ArrayViewMut2;
 
 use super::kernel::{Lanes, Sweep, LANES};
-use super::lane_rows::LaneRows;
 use crate::control::{Control, Stage};
 use crate::geometry::{Geometry, Tile, TILE_POINTS};
 use crate::marks::{accumulate_all, MarkFunction};
+use crate::memory::Aligned;
 use crate::permute::{Permutations, Scratch};
-use crate::simd::prefetch;
+use crate::simd::{prefetch, Simd};
 use crate::{Need, Result};
 
 /// Points whose marks are turned from one row a permutation to one row a point in a single step.
 const CHUNK: usize = 128;
+/// Up to this many points, all permuted marks stay in the nearest caches.
+const FEW_POINTS: usize = 512;
+/// Rows of curves lie too far apart for the CPU to foresee the next ones.
+const ROWS_AHEAD: usize = 12;
 
 /// Up to [`LANES`] permutations on their way through the tiles. Reused from block to block.
 pub struct Block {
     /// One row for each point.
-    marks: LaneRows,
+    marks: Aligned<Lanes>,
     scratch: Scratch,
-    tile_marks: LaneRows,
-    sums: LaneRows,
+    tile_marks: Aligned<Lanes>,
+    sums: Aligned<Lanes>,
 }
 
 impl Block {
@@ -34,14 +38,15 @@ impl Block {
     pub fn new(geometry: &Geometry, permutations: &Permutations, functions: usize) -> Result<Self> {
         let n = geometry.point_count();
         Ok(Self {
-            marks: LaneRows::zeros(n.next_multiple_of(CHUNK), Need::Points)?,
+            marks: Aligned::zeros(n.next_multiple_of(CHUNK), Need::Points)?,
             scratch: permutations.scratch(n)?,
-            tile_marks: LaneRows::zeros(TILE_POINTS, Need::Points)?,
-            sums: LaneRows::zeros(geometry.bin_count() * functions, Need::Curves)?,
+            tile_marks: Aligned::zeros(TILE_POINTS, Need::Points)?,
+            sums: Aligned::zeros(geometry.bin_count() * functions, Need::Curves)?,
         })
     }
 
-    /// Permutes `marks` for the given simulations and clears the sums.
+    /// Permutes `marks` for the given simulations. Spare lanes keep stale marks, whose sums are
+    /// never read.
     pub fn load(
         &mut self,
         marks: &[f64],
@@ -49,11 +54,29 @@ impl Block {
         simulations: Range<usize>,
         control: &Control,
     ) -> Result<()> {
+        if marks.len() > FEW_POINTS {
+            return self.load_in_chunks(marks, permutations, simulations, control);
+        }
+        let rows = &mut *self.marks;
+        for (lane, simulation) in (0..LANES).zip(simulations) {
+            permutations.apply(simulation, marks, &mut self.scratch, |point, piece| {
+                rows[point..].iter_mut().zip(piece).for_each(|(row, &mark)| row[lane] = mark);
+            });
+        }
+        Ok(())
+    }
+
+    /// Writing a lane straight into its column would touch a cache line for each mark.
+    fn load_in_chunks(
+        &mut self,
+        marks: &[f64],
+        permutations: &Permutations,
+        simulations: Range<usize>,
+        control: &Control,
+    ) -> Result<()> {
         let cells: &mut [f64] = self.marks.as_flattened_mut();
-        // Spare lanes keep stale marks, whose sums are never read.
         for (lane, simulation) in simulations.enumerate() {
             control.check()?;
-            // Writing a lane straight into its column would touch a cache line for each mark.
             permutations.apply(simulation, marks, &mut self.scratch, |mut point, mut piece| {
                 while !piece.is_empty() {
                     let (now, later) = piece.split_at(piece.len().min(CHUNK - point % CHUNK));
@@ -70,7 +93,6 @@ impl Block {
                 *row = std::array::from_fn(|lane| by_lane[lane][point]);
             }
         }
-        self.sums.fill([0.0; LANES]);
         Ok(())
     }
 
@@ -101,28 +123,56 @@ impl Block {
                     for (row, &point) in tile_marks.iter_mut().zip(&tile.points) {
                         *row = marks[point as usize];
                     }
-                    let mut sweep = Sweep { tile, marks: tile_marks, sums, slots: functions.len() };
-                    accumulate_all(functions, &mut sweep);
                 },
             );
+            let (slots, simd) = (functions.len(), control.simd);
+            accumulate_all(functions, &mut Sweep { tile, marks: tile_marks, sums, slots, simd });
             control.advance(Stage::Permutations, 1);
         }
         Ok(())
     }
 
-    /// Adds `factor` times the running totals of one function's sums to the columns of `curves`.
-    pub(crate) fn emit(&self, slot: usize, factor: f64, curves: &mut ArrayViewMut2<f64>) {
+    /// Writes `factor` times the running totals of one function's sums to the columns of `curves`,
+    /// or adds it unless `is_first`, and clears those sums.
+    pub(crate) fn emit(
+        &mut self,
+        slot: usize,
+        factor: f64,
+        is_first: bool,
+        curves: &mut ArrayViewMut2<f64>,
+        simd: Simd,
+    ) {
         let slots = self.sums.len() / curves.nrows();
-        let mut within = [0.0; LANES];
-        let ahead = 8 * curves.strides()[0] as usize;
-        for (row, sums) in curves.rows_mut().into_iter().zip(self.sums.chunks_exact(slots)) {
-            within = std::array::from_fn(|lane| within[lane] + sums[slot][lane]);
-            let row = row.into_slice().expect("rows are contiguous");
-            // Rows lie too far apart for the CPU to foresee the next ones.
-            [0, 8, LANES - 1]
-                .into_iter()
-                .for_each(|lane| prefetch(row.as_ptr().wrapping_add(ahead + lane)));
-            row.iter_mut().zip(within).for_each(|(value, total)| *value += factor * total);
-        }
+        let ahead = ROWS_AHEAD * curves.strides()[0] as usize;
+        let sums = self.sums[slot..].iter_mut().step_by(slots);
+        simd.run(
+            #[inline(always)]
+            || {
+                let mut within = [0.0; LANES];
+                for (row, sums) in curves.outer_iter_mut().zip(sums) {
+                    let sums = std::mem::take(sums);
+                    within.iter_mut().zip(sums).for_each(|(total, sum)| *total += sum);
+                    let row = row.into_slice().expect("rows are contiguous");
+                    for lane in [0, LANES / 2, LANES - 1] {
+                        prefetch(row.as_ptr().wrapping_add(ahead + lane));
+                    }
+                    // With the length known, the compiler uses whole vectors.
+                    match <&mut Lanes>::try_from(&mut *row) {
+                        Ok(row) => put(row, factor, within, is_first),
+                        Err(_) => put(row, factor, within, is_first),
+                    }
+                }
+            },
+        );
+    }
+}
+
+#[inline(always)]
+fn put(row: &mut [f64], factor: f64, totals: Lanes, is_first: bool) {
+    let values = row.iter_mut().zip(totals);
+    if is_first {
+        values.for_each(|(value, total)| *value = factor * total);
+    } else {
+        values.for_each(|(value, total)| *value += factor * total);
     }
 }

@@ -1,12 +1,26 @@
 //! The hot loop: many permutations ride through each pair together, one per vector lane.
 
-use crate::geometry::{Terms, Tile, TILE_POINTS};
+use crate::geometry::{Terms, Tile, TILE_POINTS, WIDEST_FAN};
+use crate::simd::{InQuads, Quad, Simd};
 
 /// Permutations per block. Sums of this many stay in registers while a run of pairs is added.
 pub const LANES: usize = 16;
+const QUADS: usize = LANES / 4;
 
 /// One value for each permutation of a block.
 pub(crate) type Lanes = [f64; LANES];
+
+/// `K` sums over pairs that are found together, sharing each load.
+pub(crate) trait Summand<const K: usize>: Copy {
+    /// For the marks of a pair, the sum of its two weights, and the weight from `a` to `b`.
+    fn of_pair<Q: Quad>(self, a: Q, b: Q, both: Q, out: Q) -> [Q; K];
+
+    /// Applies factors that depend only on `a` to the sums over a fan.
+    #[inline(always)]
+    fn of_fan<Q: Quad>(self, _a: Q, sums: [Q; K]) -> [Q; K] {
+        sums
+    }
+}
 
 /// One tile with one block of permuted marks.
 pub(crate) struct Sweep<'a> {
@@ -16,87 +30,115 @@ pub(crate) struct Sweep<'a> {
     /// `slots` rows for each bin, one per mark function.
     pub sums: &'a mut [Lanes],
     pub slots: usize,
+    pub simd: Simd,
 }
 
 impl Sweep<'_> {
-    /// Whether the two directions of a pair differ in weight.
-    #[inline(always)]
-    pub fn is_directed(&self) -> bool {
-        !self.tile.forward.is_empty()
+    /// Adds the sums over the tile's pairs to `slots`.
+    pub fn add<const K: usize>(&mut self, slots: [usize; K], summand: impl Summand<K>) {
+        self.add_terms(&self.tile.pairs, slots, summand);
     }
 
-    /// Adds `K` functions that do not depend on the order of their marks.
-    #[inline(always)]
-    pub fn symmetric<const K: usize>(
+    /// The same over other terms for the tile's points.
+    pub fn add_terms<const K: usize>(
         &mut self,
-        slots: [usize; K],
-        f: impl Fn(f64, f64) -> [f64; K],
-    ) {
-        let pairs = &self.tile.pairs;
-        self.add(slots, pairs, &pairs.weights, |a, b, both, _| {
-            let mut terms = f(a, b);
-            terms.iter_mut().for_each(|term| *term *= both);
-            terms
-        });
-    }
-
-    /// Adds any function, in both directions of each pair.
-    #[inline(always)]
-    pub fn directed(&mut self, slot: usize, f: impl Fn(f64, f64) -> f64) {
-        let Tile { pairs, forward, .. } = self.tile;
-        if self.is_directed() {
-            self.add([slot], pairs, forward, |a, b, both, out| {
-                [out * f(a, b) + (both - out) * f(b, a)]
-            });
-        } else {
-            self.add([slot], pairs, &pairs.weights, |a, b, both, _| {
-                [0.5 * both * (f(a, b) + f(b, a))]
-            });
-        }
-    }
-
-    /// Adds twice the first mark of each ordered pair, in the cheapest way that the tile allows.
-    #[inline(always)]
-    pub fn twice_first(&mut self, slot: usize) {
-        match &self.tile.by_point {
-            Some(points) => {
-                self.add([slot], points, &points.weights, |a, _, weight, _| [weight * a])
-            }
-            None if self.is_directed() => self.directed(slot, |a, _| a + a),
-            None => self.symmetric([slot], |a, b| [a + b]),
-        }
-    }
-
-    #[inline(always)]
-    fn add<const K: usize>(
-        &mut self,
-        slots: [usize; K],
         terms: &Terms,
-        forward: &[f64],
-        term: impl Fn(f64, f64, f64, f64) -> [f64; K],
+        slots: [usize; K],
+        summand: impl Summand<K>,
     ) {
-        for (bin, pairs) in terms.by_bin() {
-            let mut totals = [[0.0; LANES]; K];
-            let weights = terms.weights[pairs.clone()].iter().zip(&forward[pairs.clone()]);
-            for (ends, (&both, &out)) in terms.ends[pairs].iter().zip(weights) {
-                let first = &self.marks[ends[0] as usize % TILE_POINTS];
-                let second = &self.marks[ends[1] as usize % TILE_POINTS];
+        self.simd.run_in_quads(Pass { sweep: self, terms, slots, summand });
+    }
+}
+
+struct Pass<'a, 'b, S, const K: usize> {
+    sweep: &'a mut Sweep<'b>,
+    terms: &'a Terms,
+    slots: [usize; K],
+    summand: S,
+}
+
+impl<S: Summand<K>, const K: usize> InQuads for Pass<'_, '_, S, K> {
+    #[inline(always)]
+    fn run<Q: Quad>(mut self) {
+        self.add_fans::<Q, 1>();
+        self.add_fans::<Q, 2>();
+        self.add_fans::<Q, 3>();
+        self.add_fans::<Q, WIDEST_FAN>();
+    }
+}
+
+// Closures are avoided here: the compiler may leave one out of line, and so without AVX2.
+impl<S: Summand<K>, const K: usize> Pass<'_, '_, S, K> {
+    #[inline(always)]
+    fn add_fans<Q: Quad, const WIDTH: usize>(&mut self) {
+        let (marks, terms) = (self.sweep.marks, self.terms);
+        let (sums, slots) = (&mut *self.sweep.sums, self.sweep.slots);
+        let forward = terms.forward.as_ref().unwrap_or(&terms.weights);
+        for run in &terms.runs[WIDTH - 1] {
+            let mut totals = [[Q::splat(0.0); K]; QUADS];
+            let ends = terms.ends[run.terms()].chunks_exact(WIDTH);
+            let both = terms.weights[run.terms()].chunks_exact(WIDTH);
+            for ((ends, both), out) in ends.zip(both).zip(forward[run.terms()].chunks_exact(WIDTH))
+            {
+                let fan = Fan::<WIDTH> { marks, ends, both, out };
                 // Written out, since the compiler keeps the totals in memory if this stays a loop.
-                let mut add_four = |start: usize| {
-                    for lane in start..start + 4 {
-                        let terms = term(first[lane], second[lane], both, out);
-                        totals.iter_mut().zip(terms).for_each(|(total, term)| total[lane] += term);
-                    }
-                };
-                add_four(0);
-                add_four(4);
-                add_four(8);
-                add_four(12);
+                add_to(&mut totals[0], fan.sums(0, self.summand));
+                add_to(&mut totals[1], fan.sums(1, self.summand));
+                add_to(&mut totals[2], fan.sums(2, self.summand));
+                add_to(&mut totals[3], fan.sums(3, self.summand));
             }
-            for (total, slot) in totals.iter().zip(slots) {
-                let sum = &mut self.sums[bin * self.slots + slot];
-                *sum = std::array::from_fn(|lane| sum[lane] + total[lane]);
+            for (index, slot) in self.slots.iter().enumerate() {
+                let sum: &mut [[f64; 4]; QUADS] =
+                    bytemuck::cast_mut(&mut sums[run.bin as usize * slots + slot]);
+                for quad in 0..QUADS {
+                    sum[quad] = (Q::from(sum[quad]) + totals[quad][index]).into();
+                }
             }
         }
+    }
+}
+
+/// Pairs that share their first point.
+struct Fan<'a, const WIDTH: usize> {
+    marks: &'a [Lanes; TILE_POINTS],
+    ends: &'a [[u16; 2]],
+    both: &'a [f64],
+    out: &'a [f64],
+}
+
+impl<const WIDTH: usize> Fan<'_, WIDTH> {
+    #[inline(always)]
+    fn sums<Q: Quad, const K: usize>(&self, quad: usize, summand: impl Summand<K>) -> [Q; K] {
+        let a = self.marks(self.ends[0][0], quad);
+        let mut sums = self.of_pair(0, a, quad, summand);
+        for pair in 1..WIDTH {
+            add_to(&mut sums, self.of_pair(pair, a, quad, summand));
+        }
+        summand.of_fan(a, sums)
+    }
+
+    #[inline(always)]
+    fn of_pair<Q: Quad, const K: usize>(
+        &self,
+        pair: usize,
+        a: Q,
+        quad: usize,
+        summand: impl Summand<K>,
+    ) -> [Q; K] {
+        let b = self.marks(self.ends[pair][1], quad);
+        summand.of_pair(a, b, Q::splat(self.both[pair]), Q::splat(self.out[pair]))
+    }
+
+    #[inline(always)]
+    fn marks<Q: Quad>(&self, point: u16, quad: usize) -> Q {
+        let row: &[[f64; 4]; QUADS] = bytemuck::cast_ref(&self.marks[point as usize % TILE_POINTS]);
+        row[quad].into()
+    }
+}
+
+#[inline(always)]
+fn add_to<Q: Quad, const K: usize>(sums: &mut [Q; K], terms: [Q; K]) {
+    for index in 0..K {
+        sums[index] = sums[index] + terms[index];
     }
 }

@@ -2,17 +2,17 @@
 
 mod block;
 pub(crate) mod kernel;
-mod lane_rows;
 
 use std::ops::Range;
 
-use ndarray::{Array2, ArrayViewMut2, Axis};
+use ndarray::{ArrayViewMut2, Axis};
 use rayon::prelude::*;
 
 use crate::control::{share_out, Control};
 use crate::deviation::{CurveSet, Rounding};
 use crate::geometry::Geometry;
 use crate::marks::MarkFunction;
+use crate::memory::Matrix;
 use crate::permute::Permutations;
 use crate::{memory, Need, Result};
 pub use block::Block;
@@ -43,20 +43,23 @@ impl Sample<'_> {
     /// The pattern's own curve for each function.
     pub fn observed(&self, control: &Control) -> Result<Vec<Vec<f64>>> {
         let curves = simulate(&[Sample { share: 1.0, ..*self }], 0..1, control)?;
-        Ok(curves.iter().map(|curve| curve.column(0).to_vec()).collect())
+        Ok(curves.iter().map(Matrix::observed).collect())
     }
 
-    /// Adds the block's curves for `functions` to `columns`, one matrix for each function.
+    /// Writes the block's curves for `functions` to `columns`, one matrix for each function, or adds
+    /// them unless this `is_first` among the samples.
     pub(crate) fn emit(
         &self,
-        block: &Block,
+        block: &mut Block,
         functions: &[MarkFunction],
+        is_first: bool,
         columns: &mut [ArrayViewMut2<f64>],
+        control: &Control,
     ) {
         for (slot, (function, columns)) in functions.iter().zip(columns).enumerate() {
             let factor =
                 self.geometry.k_factor() * function.deferred_factor() / function.normaliser;
-            block.emit(slot, self.share * factor, columns);
+            block.emit(slot, self.share * factor, is_first, columns, control.simd);
         }
     }
 
@@ -64,8 +67,9 @@ impl Sample<'_> {
     fn add_curves(
         &self,
         functions: &[MarkFunction],
-        first: usize,
-        curves: &mut [Array2<f64>],
+        first_simulation: usize,
+        is_first: bool,
+        curves: &mut [Matrix],
         control: &Control,
     ) -> Result<()> {
         let geometry = self.geometry;
@@ -74,7 +78,8 @@ impl Sample<'_> {
         let load = |block: &mut Block, task: &Task| {
             block.load(&functions[0].marks, self.permutations, task.0.clone(), control)
         };
-        let mut tasks = tasks(first, curves);
+        let mut curves: Vec<_> = curves.iter_mut().map(Matrix::view_mut).collect();
+        let mut tasks = tasks(first_simulation, &mut curves);
 
         if geometry.is_held() {
             geometry.tally(control)?;
@@ -82,11 +87,11 @@ impl Sample<'_> {
             // Neighbouring blocks share cache lines of the output, so they should not run together.
             let mut tasks: Vec<Task> = tasks.collect();
             let stretch = tasks.len().div_ceil(workers);
-            tasks.sort_by_key(|task| (task.0.start - first) / LANES % stretch);
+            tasks.sort_by_key(|task| (task.0.start - first_simulation) / LANES % stretch);
             return share_out(tasks.into_iter(), workers, new_block, |block, mut task| {
                 load(block, &task)?;
                 block.add_all(geometry, functions, control)?;
-                self.emit(block, functions, &mut task.1);
+                self.emit(block, functions, is_first, &mut task.1, control);
                 Ok(())
             });
         }
@@ -105,10 +110,9 @@ impl Sample<'_> {
             geometry.sweep(control, |tiles| {
                 blocks.par_iter_mut().try_for_each(|block| block.add(tiles, functions, control))
             })?;
-            blocks
-                .par_iter()
-                .zip(&mut pass)
-                .for_each(|(block, task)| self.emit(block, functions, &mut task.1));
+            blocks.par_iter_mut().zip(&mut pass).for_each(|(block, task)| {
+                self.emit(block, functions, is_first, &mut task.1, control)
+            });
         }
     }
 }
@@ -118,7 +122,10 @@ pub(crate) fn affordable_blocks(geometry: &Geometry, functions: usize) -> usize 
     (geometry.spare_bytes / Block::bytes(geometry, functions)).max(1)
 }
 
-fn tasks(first: usize, curves: &mut [Array2<f64>]) -> impl Iterator<Item = Task<'_>> + Send {
+fn tasks<'a>(
+    first: usize,
+    curves: &'a mut [ArrayViewMut2<f64>],
+) -> impl Iterator<Item = Task<'a>> + Send {
     let mut chunks: Vec<_> =
         curves.iter_mut().map(|curves| curves.axis_chunks_iter_mut(Axis(1), LANES)).collect();
     (first..).step_by(LANES).map_while(move |start| {
@@ -145,18 +152,19 @@ pub fn simulate(
     samples: &[Sample],
     simulations: Range<usize>,
     control: &Control,
-) -> Result<Vec<Array2<f64>>> {
+) -> Result<Vec<Matrix>> {
     let (functions, distances) = (samples[0].functions.len(), samples[0].geometry.bin_count());
     memory::require(8.0 * (functions * distances) as f64 * simulations.len() as f64, Need::Curves)?;
     let mut curves = (0..functions)
-        .map(|_| memory::matrix(distances, simulations.len(), Need::Curves))
+        .map(|_| Matrix::unfilled(distances, simulations.len(), control))
         .collect::<Result<Vec<_>>>()?;
-    for sample in samples {
+    for (index, sample) in samples.iter().enumerate() {
         let mut done = 0;
         for group in sample.functions.chunk_by(share_marks) {
             sample.add_curves(
                 group,
                 simulations.start,
+                index == 0,
                 &mut curves[done..done + group.len()],
                 control,
             )?;

@@ -1,5 +1,5 @@
 use ndarray::parallel::prelude::*;
-use ndarray::{Array2, Axis};
+use ndarray::{ArrayView2, Axis};
 
 use super::scale::Scale;
 use super::{Alternative, Measure, Measured, Norm, RankMeasure, Test};
@@ -24,9 +24,11 @@ pub(super) fn band(
     let mut band = match (&set.ranked, test.measure) {
         (Some((values, ranks)), Measure::Rank(RankMeasure::Extreme)) => {
             let critical = kept().fold(f64::INFINITY, f64::min);
-            hull(values, ranks, |_, rank| rank >= critical, control)?
+            hull(*values, ranks.view(), |_, rank| rank >= critical, control)?
         }
-        (Some((values, ranks)), _) => hull(values, ranks, |curve, _| is_kept[curve], control)?,
+        (Some((values, ranks)), _) => {
+            hull(*values, ranks.view(), |curve, _| is_kept[curve], control)?
+        }
         (None, Measure::Norm(Norm::Max)) => {
             supremum_band(set, kept().fold(f64::NEG_INFINITY, f64::max), is_kept[0], test)
         }
@@ -45,8 +47,8 @@ pub(super) fn band(
 }
 
 fn hull(
-    values: &Array2<f64>,
-    ranks: &Array2<f64>,
+    values: ArrayView2<f64>,
+    ranks: ArrayView2<f64>,
     is_inside: impl Fn(usize, f64) -> bool + Sync,
     control: &Control,
 ) -> Result<Band> {

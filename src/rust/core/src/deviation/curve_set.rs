@@ -1,15 +1,16 @@
 use ndarray::parallel::prelude::*;
-use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis};
+use ndarray::{ArrayView2, ArrayViewMut2, Axis};
 
 use crate::control::Control;
-use crate::{memory, Error, Need, Result};
+use crate::memory::Matrix;
+use crate::{Error, Result};
 
 /// A curve for the data and one for each simulation.
 pub struct CurveSet {
     /// The increasing distances.
     pub r: Vec<f64>,
-    /// One contiguous row per distance, with the data in column 0. All finite.
-    pub values: Array2<f64>,
+    /// The data are in column 0. All finite.
+    pub values: Matrix,
     /// T_0. Without it, each curve is compared with the mean of the others.
     pub theo: Option<Vec<f64>>,
     /// How far two values may differ and still be the same.
@@ -24,8 +25,9 @@ impl CurveSet {
         theo: Option<&[f64]>,
         control: &Control,
     ) -> Result<Self> {
-        let mut values = memory::matrix(curves.nrows(), curves.ncols(), Need::Curves)?;
-        let rows = values.axis_chunks_iter_mut(Axis(0), TRANSPOSE_BAND).into_par_iter();
+        let mut values = Matrix::unfilled(curves.nrows(), curves.ncols(), control)?;
+        let mut cells = values.view_mut();
+        let rows = cells.axis_chunks_iter_mut(Axis(0), TRANSPOSE_BAND).into_par_iter();
         rows.zip(curves.axis_chunks_iter(Axis(0), TRANSPOSE_BAND)).try_for_each(
             |(mut to, from)| {
                 copy_across(from, &mut to);
@@ -50,8 +52,8 @@ impl CurveSet {
 }
 
 /// Writes the simulated curves, one after another, to `out`.
-pub fn export_simulations(values: &Array2<f64>, out: &mut [f64], control: &Control) -> Result<()> {
-    let simulated = values.slice(ndarray::s![.., 1..]).reversed_axes();
+pub fn export_simulations(values: &Matrix, out: &mut [f64], control: &Control) -> Result<()> {
+    let simulated = values.view().slice_move(ndarray::s![.., 1..]).reversed_axes();
     let mut out = ArrayViewMut2::from_shape(simulated.dim(), out).expect("one cell for each value");
     let curves = out.axis_chunks_iter_mut(Axis(0), TRANSPOSE_BAND).into_par_iter();
     curves.zip(simulated.axis_chunks_iter(Axis(0), TRANSPOSE_BAND)).try_for_each(

@@ -1,12 +1,5 @@
-use ndarray::parallel::prelude::*;
-use ndarray::{ArrayView2, Axis};
-use rayon::slice::ParallelSliceMut;
-
 use super::scale::Scale;
-use super::{Ordering, RankMeasure, Scaling, Spread};
-use crate::control::Control;
-use crate::simd::Simd;
-use crate::{memory, Need, Result};
+use super::RankMeasure;
 
 /// How a curve is reduced to one number.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -40,6 +33,69 @@ impl Measure {
     }
 }
 
+impl Norm {
+    /// The value over no rows.
+    pub(super) fn start(self) -> f64 {
+        if self == Self::Max {
+            f64::NEG_INFINITY
+        } else {
+            0.0
+        }
+    }
+
+    /// Takes in each curve's value in one more row, which has this `width` in an integral.
+    #[inline(always)]
+    pub(super) fn add_row(
+        self,
+        so_far: &mut [f64],
+        row: &[f64],
+        scale: Scale,
+        alternative: Alternative,
+        width: f64,
+    ) {
+        // Orienting the factors orients the residuals, and keeps the loop branch-free.
+        let factors =
+            [-alternative.orient(-scale.factors[0]), alternative.orient(scale.factors[1])];
+        let scale = Scale { factors, ..scale };
+        match self {
+            // A comparison here would compile to a masked store, which is slow on AMD cores.
+            Self::Max => fold(so_far, row, scale, f64::max),
+            Self::SquaredIntegral => fold(so_far, row, scale, |sum, z| sum + width * z * z.abs()),
+            Self::Integral => fold(so_far, row, scale, |sum, z| sum + width * z),
+        }
+    }
+
+    /// Takes in each curve's value over other rows.
+    pub(super) fn merge(self, so_far: &mut [f64], others: &[f64]) {
+        let pairs = so_far.iter_mut().zip(others);
+        if self == Self::Max {
+            pairs.for_each(|(so_far, &other)| *so_far = so_far.max(other));
+        } else {
+            pairs.for_each(|(so_far, &other)| *so_far += other);
+        }
+    }
+}
+
+#[inline(always)]
+fn fold(so_far: &mut [f64], row: &[f64], scale: Scale, step: impl Fn(f64, f64) -> f64) {
+    let [below, above] = scale.factors;
+    for (so_far, &value) in so_far.iter_mut().zip(row) {
+        // A residual that is only rounding needs no care here: it ends up a tie.
+        let distance = value - scale.centre;
+        *so_far = step(*so_far, distance * if distance.is_sign_negative() { below } else { above });
+    }
+}
+
+/// A row's weight in an integral: the mean of its gaps to its neighbours.
+pub(super) fn width(r: &[f64], row: usize) -> f64 {
+    let (before, after) = (row.saturating_sub(1), (row + 1).min(r.len() - 1));
+    if before == after {
+        1.0
+    } else {
+        (r[after] - r[before]) / (after - before) as f64
+    }
+}
+
 /// Which side of T_0 speaks against the null hypothesis.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Alternative {
@@ -60,131 +116,5 @@ impl Alternative {
             Self::Less => -residual,
             Self::Greater => residual,
         }
-    }
-}
-
-/// However ill-conditioned a row is, deviations further apart than this share are never ties.
-const WIDEST_TIE: f64 = 1e-7;
-const CURVES_PER_TASK: usize = 512;
-
-/// Takes a [`Norm`] of curves, one at a time and so in any grouping.
-pub(crate) struct Reducer {
-    scales: Vec<Scale>,
-    /// Each row's weight in an integral.
-    widths: Vec<f64>,
-    norm: Norm,
-    alternative: Alternative,
-    /// The rounding error of a scaled residual.
-    error: f64,
-    is_scaled: bool,
-}
-
-impl Reducer {
-    pub fn new(
-        r: &[f64],
-        spreads: &[Spread],
-        scaling: Scaling,
-        norm: Norm,
-        alternative: Alternative,
-    ) -> Self {
-        let scales: Vec<Scale> = spreads.iter().map(|spread| Scale::new(spread, scaling)).collect();
-        let widths = (0..r.len()).map(|row| {
-            let (before, after) = (row.saturating_sub(1), (row + 1).min(r.len() - 1));
-            if before == after {
-                1.0
-            } else {
-                (r[after] - r[before]) / (after - before) as f64
-            }
-        });
-        let errors =
-            scales.iter().map(|scale| scale.noise * scale.factors[0].max(scale.factors[1]));
-        Self {
-            error: errors.fold(0.0, f64::max),
-            widths: widths.collect(),
-            scales,
-            norm,
-            alternative,
-            is_scaled: scaling != Scaling::None,
-        }
-    }
-
-    /// Writes the deviation of each column of `curves` to `out`.
-    pub fn reduce(&self, curves: ArrayView2<f64>, out: &mut [f64], simd: Simd) {
-        match self.norm {
-            // A comparison here would compile to a masked store, which is slow on AMD cores.
-            Norm::Max => {
-                self.fold(curves, out, simd, f64::NEG_INFINITY, |so_far, z, _| so_far.max(z))
-            }
-            Norm::SquaredIntegral => {
-                self.fold(curves, out, simd, 0.0, |so_far, z, width| so_far + width * z * z.abs())
-            }
-            Norm::Integral => {
-                self.fold(curves, out, simd, 0.0, |so_far, z, width| so_far + width * z)
-            }
-        }
-    }
-
-    fn fold(
-        &self,
-        curves: ArrayView2<f64>,
-        out: &mut [f64],
-        simd: Simd,
-        start: f64,
-        step: impl Fn(f64, f64, f64) -> f64,
-    ) {
-        out.fill(start);
-        simd.run(
-            #[inline(always)]
-            || {
-                for ((row, &scale), &width) in
-                    curves.rows().into_iter().zip(&self.scales).zip(&self.widths)
-                {
-                    // Orienting the factors orients the residuals, and keeps the loop branch-free.
-                    let [below, above] = scale.factors;
-                    let (below, above) =
-                        (-self.alternative.orient(-below), self.alternative.orient(above));
-                    for (so_far, &value) in
-                        out.iter_mut().zip(row.to_slice().expect("rows are contiguous"))
-                    {
-                        // A residual that is only rounding needs no care here: it ends up a tie.
-                        let distance = value - scale.centre;
-                        let factor = if distance.is_sign_negative() { below } else { above };
-                        *so_far = step(*so_far, distance * factor, width);
-                    }
-                }
-            },
-        );
-    }
-
-    /// The deviations of all columns, in parallel.
-    pub fn reduce_all(&self, curves: ArrayView2<f64>, control: &Control) -> Result<Vec<f64>> {
-        let mut deviations = memory::zeros(curves.ncols(), Need::Curves)?;
-        let tasks = curves.axis_chunks_iter(Axis(1), CURVES_PER_TASK).into_par_iter();
-        tasks.zip(deviations.par_chunks_mut(CURVES_PER_TASK)).try_for_each(|(curves, out)| {
-            self.reduce(curves, out, control.simd);
-            control.check()
-        })?;
-        Ok(deviations)
-    }
-
-    /// How far from `deviation` another one can be through rounding alone.
-    pub fn tolerance(&self) -> impl Fn(f64) -> f64 + Sync + '_ {
-        let length = if self.norm == Norm::Max { 1.0 } else { self.widths.iter().sum() };
-        let is_squared = self.norm == Norm::SquaredIntegral;
-        move |deviation: f64| {
-            let mean = deviation.abs() / length;
-            let residual = if is_squared { mean.sqrt() } else { mean };
-            // A scale is as inexact as the values it comes from.
-            let error = if self.is_scaled {
-                self.error.min(WIDEST_TIE) * (1.0 + residual)
-            } else {
-                self.error
-            };
-            length * error * if is_squared { 2.0 * residual } else { 1.0 }
-        }
-    }
-
-    pub fn order(&self, deviations: Vec<f64>, control: &Control) -> Result<Ordering> {
-        Ordering::largest_first(deviations, self.tolerance(), control)
     }
 }

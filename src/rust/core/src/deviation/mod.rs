@@ -5,23 +5,29 @@ mod curve_set;
 mod measure;
 mod order;
 mod rank;
+mod reducer;
 mod scale;
 mod spread;
+mod survey;
+mod tails;
 mod transform;
 
-use ndarray::Array2;
+use ndarray::ArrayView2;
 
 use crate::control::Control;
+use crate::memory::Matrix;
 use crate::Result;
 pub use band::Band;
 pub use curve_set::{export_simulations, CurveSet, Rounding};
-pub(crate) use measure::Reducer;
 pub use measure::{Alternative, Measure, Norm};
 pub(crate) use order::{combine, handicap, tied_range, Ordering};
+pub(crate) use rank::rank_order;
 pub use rank::RankMeasure;
+pub(crate) use reducer::Reducer;
 pub(crate) use scale::peak;
 pub use scale::{Peak, Scaling};
-pub(crate) use spread::{spreads, Spread};
+pub(crate) use spread::Spread;
+pub(crate) use survey::survey;
 pub use transform::{Mapping, Transform};
 
 /// The choices that make a test of a set of transformed curves.
@@ -35,8 +41,6 @@ pub struct Test {
     pub alternative: Alternative,
     /// The level of the band.
     pub alpha: f64,
-    /// In a combined test, the set whose p-values count as half their size.
-    pub favoured: Option<usize>,
 }
 
 impl Test {
@@ -48,7 +52,7 @@ impl Test {
         }
     }
 
-    pub(crate) fn needs_sd(&self) -> bool {
+    fn needs_sd(&self) -> bool {
         self.peak_scaling() == Scaling::Studentised
     }
 }
@@ -75,6 +79,8 @@ pub struct Outcome {
 pub struct Verdict {
     /// The p-value of all sets together.
     pub p_value: f64,
+    /// The set in which the data are most extreme.
+    pub driver: usize,
     /// One for each set.
     pub outcomes: Vec<Outcome>,
 }
@@ -85,43 +91,53 @@ pub(crate) struct Measured<'a> {
     pub observed: Vec<f64>,
     pub ordering: Ordering,
     /// For rank measures: the curves and their pointwise ranks.
-    pub ranked: Option<(&'a Array2<f64>, Array2<f64>)>,
+    pub ranked: Option<(ArrayView2<'a, f64>, Matrix)>,
 }
 
-/// Tests one set of transformed curves, or several in one combined test.
+/// A verdict with the curves behind it.
+pub struct Report {
+    /// The p-values and bands.
+    pub verdict: Verdict,
+    /// For each set, the transformed curves; empty if they were not kept.
+    pub curves: Vec<Matrix>,
+}
+
+/// Transforms and tests one set of curves, or several in one combined test, in which the p-values
+/// of the `favoured` set count as half their size.
 ///
 /// Linear in the number of values; rank measures sort each row.
-pub fn test_curves(sets: &[CurveSet], test: &Test, control: &Control) -> Result<Verdict> {
-    let measure = |set| -> Result<Measured> {
-        let set: &CurveSet = set;
-        let spreads = spreads(set, test.needs_sd(), control)?;
-        let (ordering, ranks) = order(set, 0..set.r.len(), &spreads, test, control)?;
-        let ranked = ranks.map(|ranks| (&set.values, ranks));
-        Ok(Measured { spreads, observed: set.values.column(0).to_vec(), ordering, ranked })
-    };
-    conclude(sets.iter().map(measure).collect::<Result<_>>()?, test, control)
+pub fn test_curves(
+    mut sets: Vec<CurveSet>,
+    transforms: &[Transform],
+    test: &Test,
+    favoured: Option<usize>,
+    control: &Control,
+) -> Result<Report> {
+    let measured = sets.iter_mut().zip(transforms).map(|(set, &h)| measure(set, h, test, control));
+    let verdict = conclude(measured.collect::<Result<_>>()?, test, favoured, control)?;
+    Ok(Report { verdict, curves: sets.into_iter().map(|set| set.values).collect() })
 }
 
-/// Orders the curves by their measure over some rows. Rank measures also give pointwise ranks.
-pub(crate) fn order(
-    set: &CurveSet,
-    rows: std::ops::Range<usize>,
-    spreads: &[Spread],
+fn measure<'a>(
+    set: &'a mut CurveSet,
+    transform: Transform,
     test: &Test,
     control: &Control,
-) -> Result<(Ordering, Option<Array2<f64>>)> {
-    let values = set.values.slice(ndarray::s![rows.clone(), ..]);
-    let spreads = &spreads[rows.clone()];
-    match test.measure {
-        Measure::Norm(norm) => {
-            let reducer = Reducer::new(&set.r[rows], spreads, test.scaling, norm, test.alternative);
-            Ok((reducer.order(reducer.reduce_all(values, control)?, control)?, None))
+) -> Result<Measured<'a>> {
+    let mut survey = survey(set, transform, &[(0..set.r.len(), *test)], control)?;
+    let (values, spreads) = (set.values.view(), survey.spreads);
+    let (ordering, ranked) = match test.measure {
+        Measure::Norm(_) => {
+            let reducer = Reducer::new(&set.r, &spreads, test);
+            (reducer.order(survey.deviations.remove(0), control)?, None)
         }
         Measure::Rank(measure) => {
-            let ranks = rank::pointwise(values, spreads, measure, test.alternative, control)?;
-            Ok((rank::order(&ranks, measure, control)?, Some(ranks)))
+            let (ordering, ranks) =
+                rank_order(values, &spreads, measure, test.alternative, control)?;
+            (ordering, Some((values, ranks)))
         }
-    }
+    };
+    Ok(Measured { spreads, observed: set.values.observed(), ordering, ranked })
 }
 
 /// The largest number of curves, the data's included, that may be as extreme as a rejected one.
@@ -131,12 +147,20 @@ pub(crate) fn rejection_count(alpha: f64, curves: usize) -> usize {
     (0..=guess + 1).rev().find(|&count| count as f64 / curves as f64 <= alpha).unwrap_or(0)
 }
 
-pub(crate) fn conclude(sets: Vec<Measured>, test: &Test, control: &Control) -> Result<Verdict> {
+pub(crate) fn conclude(
+    sets: Vec<Measured>,
+    test: &Test,
+    favoured: Option<usize>,
+    control: &Control,
+) -> Result<Verdict> {
     let joint =
-        combine(&sets.iter().map(|set| &set.ordering).collect::<Vec<_>>(), test.favoured, control)?;
+        combine(&sets.iter().map(|set| &set.ordering).collect::<Vec<_>>(), favoured, control)?;
     let share = |count: usize| count as f64 / joint.len() as f64;
     let limit = rejection_count(test.alpha, joint.len());
     let is_kept: Vec<bool> = joint.iter().map(|&count| count as usize > limit).collect();
+    let scores: Vec<usize> = (0..sets.len())
+        .map(|set| sets[set].ordering.as_extreme[0] as usize * handicap(set, favoured))
+        .collect();
     let outcomes = sets.into_iter().map(|set| {
         Ok(Outcome {
             p_value: share(set.ordering.as_extreme[0] as usize),
@@ -153,5 +177,11 @@ pub(crate) fn conclude(sets: Vec<Measured>, test: &Test, control: &Control) -> R
             deviations: set.ordering.deviations,
         })
     });
-    Ok(Verdict { p_value: share(joint[0] as usize), outcomes: outcomes.collect::<Result<_>>()? })
+    let outcomes: Vec<Outcome> = outcomes.collect::<Result<_>>()?;
+    // Of sets with the same score, the one that strays furthest drives the test.
+    let strays = |set: usize| outcomes[set].peak.residual.abs();
+    let driver = (0..outcomes.len())
+        .min_by(|&a, &b| scores[a].cmp(&scores[b]).then(strays(b).total_cmp(&strays(a))))
+        .unwrap_or(0);
+    Ok(Verdict { p_value: share(joint[0] as usize), driver, outcomes })
 }

@@ -22,6 +22,12 @@ impl Entry {
         Self { key: flip_negatives(value.to_bits() as i64), index: index as u32 }
     }
 
+    #[inline(always)]
+    pub fn negated(self) -> Self {
+        Self { key: !self.key, ..self }
+    }
+
+    #[inline(always)]
     pub fn value(self) -> f64 {
         f64::from_bits(flip_negatives(self.key) as u64)
     }

@@ -1,12 +1,13 @@
 //! The rank measures of Myllymäki et al. (2017) and Myllymäki and Mrkvička (2024).
 
 use ndarray::parallel::prelude::*;
-use ndarray::{Array2, ArrayView2, Axis, Zip};
+use ndarray::{ArrayView2, Axis, Zip};
 use rayon::slice::ParallelSliceMut;
 
 use super::order::{count_lexically, tie_groups, Entry};
 use super::{Alternative, Ordering, Spread};
 use crate::control::Control;
+use crate::memory::{Aligned, Matrix};
 use crate::simd::smaller;
 use crate::{memory, Need, Result};
 
@@ -39,18 +40,30 @@ impl RankMeasure {
     }
 }
 
-/// Each value's rank in its row, counted from the end that is extreme. Ties share their mean rank.
-pub(super) fn pointwise(
+/// Orders the curves by a rank measure, and gives their pointwise ranks.
+pub(crate) fn rank_order(
     values: ArrayView2<f64>,
     spreads: &[Spread],
     measure: RankMeasure,
     alternative: Alternative,
     control: &Control,
-) -> Result<Array2<f64>> {
+) -> Result<(Ordering, Matrix)> {
+    let ranks = pointwise(values, spreads, measure, alternative, control)?;
+    Ok((order(ranks.view(), measure, control)?, ranks))
+}
+
+/// Each value's rank in its row, counted from the end that is extreme. Ties share their mean rank.
+fn pointwise(
+    values: ArrayView2<f64>,
+    spreads: &[Spread],
+    measure: RankMeasure,
+    alternative: Alternative,
+    control: &Control,
+) -> Result<Matrix> {
     let is_continuous = matches!(measure, RankMeasure::Continuous | RankMeasure::Area);
-    let mut ranks = memory::matrix(values.nrows(), values.ncols(), Need::Curves)?;
-    let rows = ranks.axis_iter_mut(Axis(0)).into_par_iter().enumerate();
-    rows.try_for_each(|(index, mut ranks)| {
+    let mut ranks = Matrix::unfilled(values.nrows(), values.ncols(), control)?;
+    let rows = ranks.cells_mut().par_chunks_exact_mut(values.ncols()).enumerate();
+    rows.try_for_each(|(index, ranks)| {
         let row = values.row(index).to_slice().expect("rows are contiguous");
         let groups = tie_groups(row, |_| spreads[index].noise, control)?;
         groups.for_each(|lower, group| {
@@ -91,11 +104,7 @@ fn continuous(sorted: &[Entry], place: usize) -> [f64; 2] {
 }
 
 /// Orders the curves by a measure of their pointwise ranks, scaled as in the GET package.
-pub(super) fn order(
-    ranks: &Array2<f64>,
-    measure: RankMeasure,
-    control: &Control,
-) -> Result<Ordering> {
+fn order(ranks: ArrayView2<f64>, measure: RankMeasure, control: &Control) -> Result<Ordering> {
     let curves = ranks.ncols() as f64;
     let lowest =
         || fold_rows(ranks, f64::INFINITY, |so_far, rank, _| smaller(so_far, rank), control);
@@ -115,7 +124,7 @@ pub(super) fn order(
 }
 
 fn fold_rows(
-    ranks: &Array2<f64>,
+    ranks: ArrayView2<f64>,
     start: f64,
     step: impl Fn(f64, f64, usize) -> f64,
     control: &Control,
@@ -130,9 +139,9 @@ fn fold_rows(
     Ok(folded)
 }
 
-fn by_length(ranks: &Array2<f64>, control: &Control) -> Result<Ordering> {
+fn by_length(ranks: ArrayView2<f64>, control: &Control) -> Result<Ordering> {
     let (rows, curves) = ranks.dim();
-    let mut lists = memory::zeros::<u32>(rows * curves, Need::Curves)?;
+    let mut lists = Aligned::<u32>::zeros(rows * curves, Need::Curves)?;
     let tasks = ranks.axis_chunks_iter(Axis(1), CURVES_PER_TASK).into_par_iter();
     tasks.zip(lists.par_chunks_mut(rows * CURVES_PER_TASK)).try_for_each(|(ranks, lists)| {
         for ((row, curve), rank) in ranks.indexed_iter() {

@@ -1,22 +1,12 @@
-use ndarray::parallel::prelude::*;
-use ndarray::Axis;
-
-use super::order::Entry;
-use super::CurveSet;
-use crate::control::Control;
-use crate::simd::{for_each_where, larger, range};
+use super::tails::Tails;
 use crate::{Error, Result};
 
-/// The share of curves below the lower quantile, and above the upper one.
-const TAIL: f64 = 0.025;
-/// The standard normal quantile with [`TAIL`] above it.
+/// The standard normal quantile with 2.5% above it.
 const NORMAL_TAIL: f64 = 1.959_963_984_540_054;
 /// Curves beyond this size, or wholly below its inverse, would lose their squared residuals.
 const LARGEST: f64 = 1e153;
 /// Separate partial results, which the compiler can keep in vectors.
 const WIDTH: usize = 16;
-/// The first row of a task has no previous one to learn its tails from.
-const ROWS_PER_TASK: usize = 32;
 
 /// The null distribution of the curves at one distance.
 #[derive(Debug, Clone, Copy)]
@@ -40,48 +30,43 @@ impl Spread {
         Self { centre: mean, stretch: 1.0, noise, sd, quantiles, range: [mean; 2] }
     }
 
+    /// Over all curves, so that they stay exchangeable. Unless `with_sd`, `sd` is left at zero.
+    /// `noise` is the rounding error of a row whose largest value has the given size.
+    #[inline(always)]
+    pub(super) fn of_row(
+        row: &[f64],
+        theo: Option<f64>,
+        with_sd: bool,
+        tails: &mut Tails,
+        noise: impl Fn(f64) -> f64,
+    ) -> Self {
+        let count = row.len() as f64;
+        let (range, quantiles) = tails.find(row);
+        let (mean, sd) = if with_sd || theo.is_none() { moments(row, range) } else { (0.0, 0.0) };
+        Self {
+            centre: theo.unwrap_or(mean),
+            stretch: if theo.is_some() { 1.0 } else { count / (count - 1.0) },
+            noise: noise(range[1].max(-range[0]).max(theo.map_or(0.0, f64::abs))),
+            sd,
+            quantiles,
+            range,
+        }
+    }
+
     /// What a curve with this value is compared with.
     pub fn compared_with(&self, value: f64) -> f64 {
         self.centre - (self.stretch - 1.0) * (value - self.centre)
     }
 }
 
-/// The spread of each row, over all curves so that they stay exchangeable. Unless `with_sd`, the
-/// standard deviations are left at zero.
-pub(crate) fn spreads(set: &CurveSet, with_sd: bool, control: &Control) -> Result<Vec<Spread>> {
-    let rows = set.values.axis_iter(Axis(0)).into_par_iter().enumerate();
-    let spreads = rows
-        .with_min_len(ROWS_PER_TASK.min(set.r.len() / rayon::current_num_threads()).max(1))
-        .map_init(Tails::default, |tails, (index, row)| {
-            control.check()?;
-            let row = row.to_slice().expect("rows are contiguous");
-            let theo = set.theo.as_ref().map(|theo| theo[index]);
-            Ok(control.simd.run(
-                #[inline(always)]
-                || {
-                    let count = row.len() as f64;
-                    let (range, quantiles) = tails.find(row);
-                    let largest = range[1].max(-range[0]).max(theo.map_or(0.0, f64::abs));
-                    let (mean, sd) =
-                        if with_sd || theo.is_none() { moments(row, range) } else { (0.0, 0.0) };
-                    Spread {
-                        centre: theo.unwrap_or(mean),
-                        stretch: if theo.is_some() { 1.0 } else { count / (count - 1.0) },
-                        noise: set.rounding.in_row(index, largest),
-                        sd,
-                        quantiles,
-                        range,
-                    }
-                },
-            ))
-        })
-        .collect::<Result<Vec<_>>>()?;
+/// Fails if the curves are too large or too small to compute with.
+pub(super) fn check_magnitude(spreads: &[Spread]) -> Result<()> {
     let sizes = spreads.iter().flat_map(|spread| [spread.centre, spread.range[0], spread.range[1]]);
     let size = sizes.fold(0.0, |so_far, value| value.abs().max(so_far));
     if size != 0.0 && !(1.0 / LARGEST..LARGEST).contains(&size) {
         return Err(Error::Magnitude(size));
     }
-    Ok(spreads)
+    Ok(())
 }
 
 /// The mean and the standard deviation. In units of the range, squares neither overflow nor vanish.
@@ -103,80 +88,4 @@ fn sum(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
         partial.iter_mut().zip(chunk).for_each(|(sum, &value)| *sum += term(value));
     }
     partial.iter().sum::<f64>() + rest
-}
-
-/// Finds the two quantiles while ordering only the tails of a row.
-///
-/// The k lowest values cannot exceed the largest of any k values. Taking those of the curves that
-/// were lowest in the previous row gives a cut that leaves few values to select among.
-#[derive(Default)]
-struct Tails {
-    /// For each tail, the curves that were last found in it.
-    members: [Vec<Entry>; 2],
-}
-
-impl Tails {
-    /// The range and the quantiles, of R's type 7.
-    #[inline(always)]
-    fn find(&mut self, row: &[f64]) -> ([f64; 2], [f64; 2]) {
-        let low = Self::lower(&mut self.members[0], row, |value| value);
-        let high = Self::lower(&mut self.members[1], row, |value| -value);
-        ([low[0], -high[0]], [low[1], -high[1]])
-    }
-
-    /// The minimum and the lower quantile of the oriented values.
-    #[inline(always)]
-    fn lower(members: &mut Vec<Entry>, row: &[f64], orient: impl Fn(f64) -> f64) -> [f64; 2] {
-        let position = TAIL * (row.len() - 1) as f64;
-        let rank = position as usize;
-        let cut = members
-            .iter()
-            .map(|member| orient(row[member.index()]))
-            .reduce(larger)
-            .unwrap_or(f64::INFINITY);
-        members.clear();
-        for_each_where(
-            row,
-            |&value| orient(value) <= cut,
-            |index| members.push(Entry::new(orient(row[index]), index)),
-        );
-        let (lower, next, _) = members.select_nth_unstable_by_key(rank + 1, |member| member.key);
-        let (next, [minimum, at_rank]) =
-            (next.value(), range(lower.iter().map(|member| member.value())));
-        members.truncate(rank + 2);
-        [minimum, at_rank + (position - rank as f64) * (next - at_rank)]
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use rand::RngExt;
-
-    use super::*;
-
-    #[test]
-    fn tail_selection_equals_sorting() {
-        let mut rng = crate::permute::generator(1);
-        for len in (2..300).chain([999, 1000, 1001, 5000]) {
-            let mut tails = Tails::default();
-            for levels in [1 << 30, 1, 2, 7, 1 << 30, 1 << 30] {
-                let row: Vec<f64> = (0..len)
-                    .map(|_| f64::from(rng.random_range(0..levels)).powi(3) - 5.0)
-                    .collect();
-                let mut sorted = row.clone();
-                sorted.sort_by(f64::total_cmp);
-                let (range, quantiles) = tails.find(&row);
-                assert_eq!(range, [sorted[0], sorted[len - 1]]);
-                for (found, share) in quantiles.into_iter().zip([0.025, 0.975]) {
-                    let at = share * (len - 1) as f64;
-                    let wanted = sorted[at as usize]
-                        + at.fract() * (sorted[at as usize + 1] - sorted[at as usize]);
-                    assert!(
-                        (found - wanted).abs() <= 1e-12 * (range[1] - range[0]),
-                        "{len} values"
-                    );
-                }
-            }
-        }
-    }
 }

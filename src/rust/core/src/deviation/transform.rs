@@ -1,10 +1,9 @@
 use std::f64::consts::PI;
 
-use ndarray::parallel::prelude::*;
-use ndarray::Axis;
+use rayon::prelude::*;
 
 use super::order::tie_groups;
-use super::{CurveSet, Rounding};
+use super::CurveSet;
 use crate::control::Control;
 use crate::simd::range;
 use crate::{Error, Result};
@@ -35,66 +34,69 @@ pub enum Transform<'a> {
 impl Transform<'_> {
     /// Transforms the curves and T_0. Fails where a result is not finite.
     pub fn apply(self, set: &mut CurveSet, control: &Control) -> Result<()> {
-        match self {
-            Self::None => return Ok(()),
-            Self::Disc => map(set, |area| (area * (1.0 / PI)).sqrt(), control)?,
-            Self::Ball => map(set, |volume| (volume * (0.75 / PI)).cbrt(), control)?,
-            Self::FourthRoot => map(set, |value| value.sqrt().sqrt(), control)?,
-            Self::Arcsine => {
-                make_ties_exact(set, control)?;
-                // Estimates of a distribution function can pass 0 or 1 by rounding.
-                let tidy =
-                    |p: f64| if (p - 0.5).abs() <= 0.5 + 1e-12 { p.clamp(0.0, 1.0) } else { p };
-                map(set, |p| (1.0 - tidy(p)).sqrt().asin(), control)?;
-            }
-            Self::Custom(mapping) => {
-                make_ties_exact(set, control)?;
-                let values = set.values.as_slice_mut().expect("rows are contiguous");
-                values
-                    .chunks_mut(CUSTOM_BATCH)
-                    .chain(set.theo.as_deref_mut())
-                    .try_for_each(mapping)?;
-                map(set, |value| value, control)?;
-            }
+        self.prepare(set, control)?;
+        let columns = set.values.columns();
+        for (index, row) in set.values.cells_mut().chunks_exact_mut(columns).enumerate() {
+            let theo = set.theo.as_mut().map(|theo| &mut theo[index]);
+            self.finish_row(row, theo, set.r[index])?;
         }
-        set.rounding = Rounding { of_at_least: vec![0.0; set.r.len()], ..set.rounding };
         Ok(())
+    }
+
+    /// The part that needs the whole set. Each row must then go through `finish_row`.
+    pub(super) fn prepare(self, set: &mut CurveSet, control: &Control) -> Result<()> {
+        if matches!(self, Self::Arcsine | Self::Custom(_)) {
+            make_ties_exact(set, control)?;
+        }
+        if let Self::Custom(mapping) = self {
+            let batches = set.values.cells_mut().chunks_mut(CUSTOM_BATCH);
+            batches.chain(set.theo.as_deref_mut()).try_for_each(mapping)?;
+        }
+        if !matches!(self, Self::None) {
+            set.rounding.of_at_least.fill(0.0);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn finish_row(self, row: &mut [f64], theo: Option<&mut f64>, r: f64) -> Result<()> {
+        let is_finite = match self {
+            Self::None => true,
+            Self::Disc => map(row, theo, |area| (area * (1.0 / PI)).sqrt()),
+            Self::Ball => map(row, theo, |volume| (volume * (0.75 / PI)).cbrt()),
+            Self::FourthRoot => map(row, theo, |value| value.sqrt().sqrt()),
+            Self::Arcsine => map(row, theo, |p| {
+                // Estimates of a distribution function can pass 0 or 1 by rounding.
+                let p = if (p - 0.5).abs() <= 0.5 + 1e-12 { p.clamp(0.0, 1.0) } else { p };
+                (1.0 - p).sqrt().asin()
+            }),
+            Self::Custom(_) => map(row, theo, |value| value),
+        };
+        is_finite.then_some(()).ok_or(Error::Domain(r))
     }
 }
 
-fn map(set: &mut CurveSet, h: impl Fn(f64) -> f64 + Sync, control: &Control) -> Result<()> {
-    let map_row = |row: &mut [f64]| {
-        control.simd.run(
-            #[inline(always)]
-            || {
-                row.iter_mut().fold(true, |is_finite, value| {
-                    *value = h(*value);
-                    is_finite & (value.abs() < f64::INFINITY)
-                })
-            },
-        )
+/// Whether all results are finite.
+#[inline(always)]
+fn map(row: &mut [f64], theo: Option<&mut f64>, h: impl Fn(f64) -> f64) -> bool {
+    let mut is_finite = true;
+    let mut step = |value: &mut f64| {
+        *value = h(*value);
+        is_finite &= value.abs() < f64::INFINITY;
     };
-    let rows = set.values.axis_iter_mut(Axis(0)).into_par_iter();
-    let mut is_finite = rows
-        .map(|row| {
-            control.check().map(|()| map_row(row.into_slice().expect("rows are contiguous")))
-        })
-        .collect::<Result<Vec<bool>>>()?;
-    for (value, is_finite) in set.theo.iter_mut().flatten().zip(&mut is_finite) {
-        *is_finite &= map_row(std::slice::from_mut(value));
+    for value in row {
+        step(value);
     }
-    match is_finite.iter().position(|is_finite| !is_finite) {
-        Some(row) => Err(Error::Domain(set.r[row])),
-        None => Ok(()),
-    }
+    theo.into_iter().for_each(step);
+    is_finite
 }
 
 /// An arbitrary function can magnify rounding, so values that differ by no more are first made
 /// equal. Roots need no such care: they shrink relative errors.
 fn make_ties_exact(set: &mut CurveSet, control: &Control) -> Result<()> {
-    let rows = set.values.axis_iter_mut(Axis(0)).into_par_iter().enumerate();
+    let columns = set.values.columns();
+    let rows = set.values.cells_mut().par_chunks_exact_mut(columns).enumerate();
     rows.try_for_each(|(index, row)| {
-        let row = row.into_slice().expect("rows are contiguous");
         let [low, high] = range(row.iter().copied());
         let noise = set.rounding.in_row(index, high.max(-low));
         let theo = set.theo.as_ref().map(|theo| theo[index]);

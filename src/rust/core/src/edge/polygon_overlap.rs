@@ -8,7 +8,7 @@
 use ndarray::parallel::prelude::*;
 use ndarray::{Array2, Axis};
 
-use super::overlap_table::{Exact, OverlapTable};
+use super::overlap_table::OverlapTable;
 use super::MAX_WEIGHT;
 use crate::control::Control;
 use crate::simd::{larger, smaller};
@@ -161,21 +161,20 @@ pub(super) fn tabulate(
         outline.fill_row(lag as f64 * step, step, row.into_slice().expect("rows are contiguous"));
         control.check()
     })?;
-    let is_smooth = smooth_cells(&areas, area / MAX_WEIGHT)?;
     Ok(OverlapTable {
-        areas,
+        areas: without_creases(&areas, area / MAX_WEIGHT)?,
         steps_per_unit: [1.0 / step; 2],
-        exact: Some(Exact { outline, is_smooth }),
+        exact: Some(outline),
     })
 }
 
-/// Next to a crease, interpolation is off by up to about a quarter of the second differences.
-/// Areas below `floor` all get the capped weight, so errors are judged against no less.
-fn smooth_cells(areas: &Array2<f64>, floor: f64) -> Result<Array2<bool>> {
+/// Puts NaN at nodes next to a crease, where interpolation is off by up to about a quarter of the
+/// second differences, and on the rim, where those are unknown. Areas below `floor` all get the
+/// capped weight, so errors are judged against no less.
+fn without_creases(areas: &Array2<f64>, floor: f64) -> Result<Array2<f64>> {
     let (rows, columns) = areas.dim();
-    let mut is_smooth = memory::matrix(rows.saturating_sub(2), columns - 2, Need::Raster)?;
-    is_smooth.fill(true);
-    is_smooth.column_mut(0).fill(false);
+    let mut smooth = memory::matrix(rows, columns, Need::Raster)?;
+    smooth.fill(f64::NAN);
     for row in 0..rows - 1 {
         for column in 1..columns - 1 {
             let here = areas[[row, column]];
@@ -183,17 +182,10 @@ fn smooth_cells(areas: &Array2<f64>, floor: f64) -> Result<Array2<bool>> {
                 if row == 0 { areas[[1, columns - 1 - column]] } else { areas[[row - 1, column]] };
             let bend = (areas[[row, column - 1]] + areas[[row, column + 1]] - 2.0 * here).abs()
                 + (below + areas[[row + 1, column]] - 2.0 * here).abs();
-            if bend / 4.0 > MAX_ERROR * here.max(floor) {
-                for cell in [row.saturating_sub(1), row]
-                    .into_iter()
-                    .flat_map(|row| [(row, column - 1), (row, column)])
-                {
-                    if let Some(is_smooth) = is_smooth.get_mut(cell) {
-                        *is_smooth = false;
-                    }
-                }
+            if bend / 4.0 <= MAX_ERROR * here.max(floor) {
+                smooth[[row, column]] = here;
             }
         }
     }
-    Ok(is_smooth)
+    Ok(smooth)
 }

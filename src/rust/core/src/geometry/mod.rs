@@ -2,6 +2,8 @@
 
 mod bins;
 mod grid;
+mod patch;
+mod search;
 mod terms;
 mod tile;
 
@@ -11,15 +13,14 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 
 use crate::control::{Control, Stage};
-use crate::edge::{Correction, EdgeWeights};
-use crate::simd::{for_each_where, smaller};
+use crate::edge::Correction;
 use crate::window::Window;
 use crate::{memory, Result};
-use bins::Bins;
-use grid::Grid;
-pub(crate) use terms::Terms;
-use tile::{Patch, TileBuilder, MAX_TILE_BYTES, PATCH_POINTS};
+use patch::{Patch, PATCH_POINTS};
+pub(crate) use search::Search;
+pub(crate) use terms::{Terms, WIDEST_FAN};
 pub(crate) use tile::{Tile, TILE_POINTS};
+use tile::{TileBuilder, MAX_TILE_BYTES};
 
 /// Points and the window they were mapped in.
 #[derive(Debug, Clone)]
@@ -28,45 +29,6 @@ pub struct Pattern {
     pub points: Vec<[f64; 3]>,
     /// Must contain the points.
     pub window: Window,
-}
-
-/// Finds and weighs the neighbours of a point.
-pub(crate) struct Search {
-    pub grid: Grid,
-    pub bins: Bins,
-    pub weights: EdgeWeights,
-    pub sums_by_point: bool,
-}
-
-impl Search {
-    /// The index, the bin and the weights `[out, back]` of each of `others` within reach. `close` is
-    /// working space. The weights of a cancelled job are void, so callers check afterwards.
-    #[inline(always)]
-    pub fn close_pairs<'a>(
-        &'a self,
-        from: [f64; 3],
-        others: &'a [[f64; 3]],
-        close: &'a mut Vec<usize>,
-        control: &'a Control,
-    ) -> impl Iterator<Item = (usize, usize, [f64; 2])> + 'a {
-        let reach = self.bins.reach();
-        let squared = move |to: &[f64; 3]| {
-            (to[0] - from[0]).powi(2) + (to[1] - from[1]).powi(2) + (to[2] - from[2]).powi(2)
-        };
-        close.clear();
-        for_each_where(others, |to| squared(to) <= reach * reach, |index| close.push(index));
-        close.iter().map(
-            #[inline(always)]
-            move |&index| {
-                let distance = smaller(squared(&others[index]).sqrt(), reach);
-                // One weight in a very intricate window can take a millisecond.
-                let weights = control
-                    .check()
-                    .map_or([1.0; 2], |()| self.weights.of_pair(from, others[index], distance));
-                (index, self.bins.find(distance), weights)
-            },
-        )
-    }
 }
 
 /// Totals over all close pairs.
@@ -83,9 +45,9 @@ pub struct Tally {
 
 impl Tally {
     fn add(&mut self, tile: &Tile) {
-        for (bin, pairs) in tile.pairs.by_bin() {
-            self.longest_run = self.longest_run.max(pairs.len());
-            self.weight[bin] += tile.pairs.weights[pairs].iter().sum::<f64>();
+        for run in tile.pairs.runs.iter().flatten() {
+            self.longest_run = self.longest_run.max(run.terms().len());
+            self.weight[run.bin as usize] += tile.pairs.weights[run.terms()].iter().sum::<f64>();
         }
         self.pairs += tile.pairs.ends.len();
         self.capped += tile.capped;
@@ -97,6 +59,7 @@ impl Tally {
 /// The tiles are held if they fit the memory budget and are made afresh in each sweep if not.
 pub struct Geometry {
     pub(crate) search: Search,
+    sums_by_point: bool,
     patches: Vec<Patch>,
     /// The number of tiles before each patch, then the total.
     tiles_before: Vec<usize>,
@@ -120,16 +83,7 @@ impl Geometry {
         budget: usize,
         control: &Control,
     ) -> Result<Self> {
-        let largest = pattern.points.iter().flatten().fold(0.0, |so_far, at| at.abs().max(so_far));
-        let slack = 4.0 * f64::EPSILON * largest;
-        let bins = Bins::new(r, slack);
-        let reach = bins.reach() * (1.0 + 1e-12) + 2.0 * slack;
-        let search = Search {
-            grid: Grid::new(&pattern.points, reach, control)?,
-            weights: EdgeWeights::new(&pattern.window, correction, reach, slack, control)?,
-            bins,
-            sums_by_point,
-        };
+        let search = Search::new(pattern, r, correction, control)?;
         let n = pattern.points.len();
         let patches = (0..n.div_ceil(PATCH_POINTS))
             .into_par_iter()
@@ -144,6 +98,7 @@ impl Geometry {
         }
         let mut geometry = Self {
             search,
+            sums_by_point,
             patches,
             tiles_before,
             held: None,
@@ -156,12 +111,8 @@ impl Geometry {
     }
 
     fn hold_if_affordable(&mut self, control: &Control) -> Result<()> {
-        let pair_bytes = if self.search.weights.is_directed() { 20.0 } else { 12.0 };
-        let candidates: f64 = self.patches.iter().map(|patch| patch.candidates as f64).sum();
-        // Sums by point matter only where a point has many pairs for each bin.
-        let is_dense = self.search.sums_by_point
-            && candidates > (self.bin_count() * self.point_count()) as f64 / 8.0;
-        let at_most = candidates * (pair_bytes + if is_dense { 12.0 } else { 0.0 });
+        let builder = TileBuilder::new(&self.search, self.sums_by_point);
+        let at_most: f64 = self.patches.iter().map(|patch| builder.bytes_at_most(patch)).sum();
         if at_most > 1e7 {
             self.spare_bytes = self.spare_bytes.min((memory::available() / 2.0) as usize);
         }
@@ -178,17 +129,15 @@ impl Geometry {
     fn build(&self, tiles: Range<usize>, control: &Control) -> Result<Vec<Tile>> {
         tiles
             .into_par_iter()
-            .map_init(TileBuilder::default, |builder, index| {
-                control.check()?;
-                let patch = self.tiles_before.partition_point(|&before| before <= index) - 1;
-                control.advance(Stage::Pairs, 1);
-                builder.build(
-                    &self.search,
-                    &self.patches[patch],
-                    index - self.tiles_before[patch],
-                    control,
-                )
-            })
+            .map_init(
+                || TileBuilder::new(&self.search, self.sums_by_point),
+                |builder, index| {
+                    control.check()?;
+                    let patch = self.tiles_before.partition_point(|&before| before <= index) - 1;
+                    control.advance(Stage::Pairs, 1);
+                    builder.build(&self.patches[patch], index - self.tiles_before[patch], control)
+                },
+            )
             .collect()
     }
 
@@ -237,7 +186,8 @@ impl Geometry {
     /// A bound on the relative rounding error of a sum of non-negative terms over the pairs:
     /// one unit in the last place for each addition that a term can pass through.
     pub(crate) fn rounding(&self, control: &Control) -> Result<f64> {
-        let additions = self.tally(control)?.longest_run + self.tile_count() + self.bin_count();
+        let additions =
+            self.tally(control)?.longest_run + WIDEST_FAN * self.tile_count() + self.bin_count();
         Ok((additions + 256) as f64 * f64::EPSILON)
     }
 

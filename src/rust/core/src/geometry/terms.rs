@@ -3,65 +3,75 @@ use std::ops::Range;
 use super::TILE_POINTS;
 use crate::{memory, Need, Result};
 
+/// The most pairs in a fan: pairs that share their bin and their first point, whose marks the
+/// kernel then loads only once.
+pub(crate) const WIDEST_FAN: usize = 4;
+
 /// Weighted pairs of a tile's points, grouped by distance bin.
 pub(crate) struct Terms {
-    /// Shortest first, which makes the kernel's loop exits predictable.
-    pub(super) runs: Vec<Run>,
+    /// For each width of fan from 1 up. Shortest first, which makes loop exits predictable.
+    pub runs: [Vec<Run>; WIDEST_FAN],
     pub ends: Vec<[u16; 2]>,
+    /// The edge weights of the two directions, added.
     pub weights: Vec<f64>,
+    /// The weight from the first end to the second, unless it is always half the sum.
+    pub forward: Option<Vec<f64>>,
 }
 
 /// Consecutive terms that share a bin.
 #[derive(Clone, Copy)]
-pub(super) struct Run {
+pub(crate) struct Run {
     pub bin: u32,
+    pub start: u32,
     pub len: u32,
 }
 
-impl Terms {
-    /// Each bin that has terms, with their positions.
+impl Run {
     #[inline(always)]
-    pub fn by_bin(&self) -> impl Iterator<Item = (usize, Range<usize>)> + '_ {
-        self.runs.iter().scan(0, |end, run| {
-            let start = std::mem::replace(end, *end + run.len as usize);
-            Some((run.bin as usize, start..*end))
-        })
+    pub fn terms(&self) -> Range<usize> {
+        self.start as usize..self.start as usize + self.len as usize
     }
+}
 
+impl Terms {
     pub(super) fn bytes(&self) -> usize {
-        8 * self.runs.len() + 12 * self.ends.len()
+        let runs: usize = self.runs.iter().map(|runs| size_of_val(&runs[..])).sum();
+        runs + self.ends.len() * if self.forward.is_some() { 20 } else { 12 }
     }
 
     /// One term for each point of each bin, with twice the weight of all pairs that start there.
     /// `None` if those are more than the pairs, since they then save little.
-    pub(super) fn by_point(&self, forward: &[f64]) -> Result<Option<Self>> {
+    pub(super) fn by_point(&self) -> Result<Option<Self>> {
         let most = self.ends.len();
-        let mut runs = memory::with_capacity(self.runs.len(), Need::Pairs)?;
-        let mut ends: Vec<[u16; 2]> = memory::with_capacity(most + TILE_POINTS, Need::Pairs)?;
-        let mut weights = memory::with_capacity(most + TILE_POINTS, Need::Pairs)?;
+        let mut by_bin = self.runs.concat();
+        by_bin.sort_by_key(|run| run.bin);
+        let mut runs: [Vec<Run>; WIDEST_FAN] = Default::default();
+        let mut ends: Vec<[u16; 2]> = memory::with_capacity(most, Need::Pairs)?;
+        let mut weights = memory::with_capacity(most, Need::Pairs)?;
         let mut totals = [0.0; TILE_POINTS];
-        for (bin, pairs) in self.by_bin() {
-            let start = ends.len();
-            for pair in pairs {
+        let mut touched = [0; TILE_POINTS + 1];
+        for same_bin in by_bin.chunk_by(|a, b| a.bin == b.bin) {
+            let mut len = 0;
+            for pair in same_bin.iter().flat_map(Run::terms) {
                 let both = self.weights[pair];
-                let out = forward.get(pair).map_or(both, |out| 2.0 * out);
+                let out = self.forward.as_ref().map_or(both, |out| 2.0 * out[pair]);
                 for (point, weight) in self.ends[pair].into_iter().zip([out, 2.0 * both - out]) {
-                    if totals[point as usize] == 0.0 {
-                        ends.push([point; 2]);
-                    }
+                    // Written in any case, since a branch here could not be predicted.
+                    touched[len] = point;
+                    len += usize::from(totals[point as usize] == 0.0);
                     totals[point as usize] += weight;
                 }
             }
-            if ends.len() > most {
+            if ends.len() + len > most {
                 return Ok(None);
             }
-            weights.extend(
-                ends[start..].iter().map(|end| std::mem::take(&mut totals[end[0] as usize])),
-            );
-            runs.push(Run { bin: bin as u32, len: (ends.len() - start) as u32 });
+            runs[0].push(Run { bin: same_bin[0].bin, start: ends.len() as u32, len: len as u32 });
+            let points = touched[..len].iter();
+            ends.extend(points.clone().map(|&point| [point; 2]));
+            weights.extend(points.map(|&point| std::mem::take(&mut totals[point as usize])));
         }
         ends.shrink_to_fit();
         weights.shrink_to_fit();
-        Ok(Some(Self { runs, ends, weights }))
+        Ok(Some(Self { runs, ends, weights, forward: None }))
     }
 }

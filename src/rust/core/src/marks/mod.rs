@@ -1,12 +1,17 @@
 //! Mark functions f(a, b). A new one is a [`Kind`] and its arms in this file.
 
 mod contrasts;
+mod summands;
 mod sums;
 
 use crate::control::Control;
 use crate::curves::kernel::Sweep;
+use crate::geometry::Tile;
 use crate::{memory, Error, Need, Result};
 pub(crate) use contrasts::{Contrasts, RawSums};
+use summands::{
+    DirectedSum, Product, SquaredDifference, Sum, SumByPoint, Symmetric, Tabled, Together,
+};
 use sums::{
     centred, counts, distances_to_others, largest_size, mean, median, rescale, sum_of_products,
     sum_of_squares,
@@ -144,17 +149,23 @@ impl<'a> MarkFunction<'a> {
     }
 
     /// Adds this function's weighted values over a tile to the sums in `slot`.
-    #[inline(always)]
-    pub(crate) fn accumulate(&self, sweep: &mut Sweep, slot: usize) {
+    fn accumulate(&self, sweep: &mut Sweep, slot: usize) {
+        let Tile { pairs, by_point, .. } = sweep.tile;
+        let is_directed = pairs.forward.is_some();
         match self.kind {
-            Kind::First => sweep.twice_first(slot),
-            Kind::Product | Kind::Moran => sweep.symmetric([slot], |a, b| [a * b]),
-            Kind::Variogram => sweep.symmetric([slot], |a, b| [squared_difference(a, b)]),
-            Kind::AbsDiff => sweep.symmetric([slot], |a, b| [(a - b).abs()]),
-            Kind::Equal => sweep.symmetric([slot], |a, b| [if a == b { 1.0 } else { 0.0 }]),
-            Kind::Table(table) => {
-                sweep.directed(slot, |a, b| table.at(a as u32 as usize, b as u32 as usize))
+            Kind::First => match by_point {
+                Some(points) => sweep.add_terms(points, [slot], SumByPoint),
+                None if is_directed => sweep.add([slot], DirectedSum),
+                None => sweep.add([slot], Sum),
+            },
+            Kind::Product | Kind::Moran => sweep.add([slot], Product),
+            Kind::Variogram => sweep.add([slot], SquaredDifference),
+            Kind::AbsDiff => sweep.add([slot], Symmetric(|a: f64, b: f64| (a - b).abs())),
+            Kind::Equal => {
+                sweep.add([slot], Symmetric(|a: f64, b: f64| if a == b { 1.0 } else { 0.0 }))
             }
+            Kind::Table(table) if is_directed => sweep.add([slot], Tabled::<true>(table)),
+            Kind::Table(table) => sweep.add([slot], Tabled::<false>(table)),
         }
     }
 
@@ -198,19 +209,17 @@ impl<'a> MarkFunction<'a> {
 }
 
 /// Adds the sums of all `functions`, which share their marks, to the slots in the same order.
-#[inline(always)]
 pub(crate) fn accumulate_all(functions: &[MarkFunction], sweep: &mut Sweep) {
     let slot_of = |kind: Kind| functions.iter().position(|function| *function.kind == kind);
-    // The paper's functions share each load; the arithmetic is the same as one by one.
+    let is_plain = sweep.tile.pairs.forward.is_none() && sweep.tile.by_point.is_none();
+    let quadratic = Together((Product, SquaredDifference));
     let mut done = [Kind::First, Kind::Product, Kind::Variogram].map(slot_of);
     match done {
-        [Some(m), Some(mm), Some(gamma)]
-            if !sweep.is_directed() && sweep.tile.by_point.is_none() =>
-        {
-            sweep.symmetric([m, mm, gamma], |a, b| [a + b, a * b, squared_difference(a, b)]);
+        [Some(m), Some(mm), Some(gamma)] if is_plain => {
+            sweep.add([m, mm, gamma], Together((Sum, quadratic)));
         }
         [_, Some(mm), Some(gamma)] => {
-            sweep.symmetric([mm, gamma], |a, b| [a * b, squared_difference(a, b)]);
+            sweep.add([mm, gamma], quadratic);
             done[0] = None;
         }
         _ => done = [None; 3],
@@ -220,11 +229,6 @@ pub(crate) fn accumulate_all(functions: &[MarkFunction], sweep: &mut Sweep) {
             function.accumulate(sweep, slot);
         }
     }
-}
-
-#[inline(always)]
-fn squared_difference(a: f64, b: f64) -> f64 {
-    (a - b) * (a - b)
 }
 
 fn first_fault(kind: &Kind, marks: &[f64]) -> Option<MarkFault> {

@@ -1,48 +1,53 @@
 //! Run-time choice of the instruction set, and small loops written to suit vector units.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod quad;
+
+pub(crate) use quad::{InQuads, Quad};
+
 /// An instruction set that this CPU is known to run.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Simd {
-    avx2: bool,
+pub struct Simd(Level);
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Level {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(avx2::Proof),
 }
 
 impl Simd {
     /// What the target has everywhere: SSE2 on x86-64, NEON on aarch64.
-    pub const PORTABLE: Self = Self { avx2: false };
+    pub const PORTABLE: Self = Self(Level::Portable);
 
     /// The widest instruction set that this CPU and this build share.
     pub fn detect() -> Self {
         #[cfg(target_arch = "x86_64")]
-        if std::is_x86_feature_detected!("avx2") {
-            return Self { avx2: true };
+        if let Some(proof) = avx2::Proof::new() {
+            return Self(Level::Avx2(proof));
         }
         Self::PORTABLE
-    }
-
-    /// A name for reports.
-    pub fn name(self) -> &'static str {
-        if self.avx2 {
-            "avx2"
-        } else {
-            "portable"
-        }
     }
 
     /// Runs `body` compiled for this instruction set. That reaches only inlined code, so `body`
     /// and its hot callees must be `#[inline(always)]`.
     #[inline(always)]
-    #[allow(unsafe_code)]
     pub(crate) fn run<T>(self, body: impl FnOnce() -> T) -> T {
-        #[cfg(target_arch = "x86_64")]
-        if self.avx2 {
-            #[target_feature(enable = "avx2")]
-            unsafe fn with_avx2<T>(body: impl FnOnce() -> T) -> T {
-                body()
-            }
-            // SAFETY: only `detect` sets the private flag, after asking the CPU.
-            return unsafe { with_avx2(body) };
+        match self.0 {
+            Level::Portable => body(),
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2(proof) => proof.run(body),
         }
-        body()
+    }
+
+    /// The same for work that spells out its vectors.
+    pub(crate) fn run_in_quads(self, work: impl InQuads) {
+        match self.0 {
+            Level::Portable => work.run::<quad::Portable>(),
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2(proof) => proof.run_in_quads(work),
+        }
     }
 }
 

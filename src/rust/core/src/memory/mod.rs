@@ -1,9 +1,14 @@
 //! Allocation that fails with an error, since a failed plain allocation aborts the process.
 
+mod aligned;
+mod matrix;
+
 use bytemuck::Zeroable;
 use ndarray::Array2;
 
 use crate::{Error, Need, Result};
+pub(crate) use aligned::Aligned;
+pub use matrix::Matrix;
 
 /// Below this size, asking the system costs more than it is worth.
 const ASK_ABOVE: f64 = 32e6;

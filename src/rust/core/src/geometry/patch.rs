@@ -1,0 +1,54 @@
+use std::ops::Range;
+
+use super::{Search, TILE_POINTS};
+
+/// Consecutive sorted points whose later neighbours make up one patch of tiles.
+pub(super) const PATCH_POINTS: usize = 256;
+const PARTNER_POINTS: usize = TILE_POINTS - PATCH_POINTS;
+
+/// What is known of a patch before its pairs are found.
+pub(super) struct Patch {
+    pub own: Range<usize>,
+    /// The later points that may be close to one of `own`, as sorted, disjoint ranges.
+    partners: Vec<Range<usize>>,
+    /// An upper bound on the number of pairs.
+    pub candidates: usize,
+}
+
+impl Patch {
+    pub fn new(search: &Search, own: Range<usize>) -> Self {
+        let mut candidates = 0;
+        let mut partners: Vec<Range<usize>> = Vec::new();
+        search.grid.candidates(own.clone(), false, |_, near| {
+            candidates += near.len();
+            let near = near.start.max(own.end)..near.end;
+            match partners.last_mut() {
+                _ if near.is_empty() => {}
+                Some(last) if last.start <= near.start && near.start <= last.end => {
+                    last.end = last.end.max(near.end)
+                }
+                _ => partners.push(near),
+            }
+        });
+        partners.sort_unstable_by_key(|range| range.start);
+        partners.dedup_by(|next, last| {
+            let overlaps = next.start <= last.end;
+            if overlaps {
+                last.end = last.end.max(next.end);
+            }
+            overlaps
+        });
+        Self { own, partners, candidates }
+    }
+
+    pub fn tile_count(&self) -> usize {
+        let partners: usize = self.partners.iter().map(Range::len).sum();
+        partners.div_ceil(PARTNER_POINTS).max(usize::from(self.candidates > 0))
+    }
+
+    /// The points of tile number `part`: the patch's own, then one share of the partners.
+    pub fn members(&self, part: usize) -> Vec<usize> {
+        let share = self.partners.iter().cloned().flatten().skip(part * PARTNER_POINTS);
+        self.own.clone().chain(share.take(PARTNER_POINTS)).collect()
+    }
+}

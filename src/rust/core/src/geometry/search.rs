@@ -1,0 +1,62 @@
+use super::bins::Bins;
+use super::grid::Grid;
+use super::Pattern;
+use crate::control::Control;
+use crate::edge::{Correction, EdgeWeights};
+use crate::simd::{for_each_where, smaller};
+use crate::Result;
+
+/// Finds and weighs the neighbours of a point.
+pub(crate) struct Search {
+    pub grid: Grid,
+    pub bins: Bins,
+    pub weights: EdgeWeights,
+}
+
+impl Search {
+    pub fn new(
+        pattern: &Pattern,
+        r: &[f64],
+        correction: Correction,
+        control: &Control,
+    ) -> Result<Self> {
+        let largest = pattern.points.iter().flatten().fold(0.0, |so_far, at| at.abs().max(so_far));
+        let slack = 4.0 * f64::EPSILON * largest;
+        let bins = Bins::new(r, slack);
+        let reach = bins.reach() * (1.0 + 1e-12) + 2.0 * slack;
+        Ok(Self {
+            grid: Grid::new(&pattern.points, reach, control)?,
+            weights: EdgeWeights::new(&pattern.window, correction, reach, slack, control)?,
+            bins,
+        })
+    }
+
+    /// Calls `visit(index, bin, [out, back])` with the weights of each of `others` within reach.
+    /// A cancelled job skips pairs, so callers check afterwards.
+    #[inline(always)]
+    pub fn close_pairs(
+        &self,
+        from: [f64; 3],
+        others: &[[f64; 3]],
+        control: &Control,
+        mut visit: impl FnMut(usize, usize, [f64; 2]),
+    ) {
+        let reach = self.bins.reach();
+        let squared = |to: &[f64; 3]| {
+            (to[0] - from[0]).powi(2) + (to[1] - from[1]).powi(2) + (to[2] - from[2]).powi(2)
+        };
+        for_each_where(
+            others,
+            |to| squared(to) <= reach * reach,
+            #[inline(always)]
+            |index| {
+                // One weight in a very intricate window can take a millisecond.
+                if control.check().is_ok() {
+                    let distance = smaller(squared(&others[index]).sqrt(), reach);
+                    let weights = self.weights.of_pair(from, others[index], distance);
+                    visit(index, self.bins.find(distance), weights);
+                }
+            },
+        );
+    }
+}
