@@ -84,7 +84,7 @@ fingerprint <- function(X) {
     return(lapply(unclass(X), fingerprint))
   }
   pattern <- as_pattern(X)
-  columns <- c(pattern[c("x", "y", "z")], pattern$marks, engine_window(pattern$window)["frame"])
+  columns <- c(pattern[c("x", "y", "z")], pattern$marks, list(window_frame(pattern$window)))
   lapply(unname(columns), function(column) {
     values <- if (is_quantity(column)) as.double(column) else category_codes(column)
     c(length(values), sum(values), sum(values * cos(seq_along(values))))

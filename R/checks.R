@@ -19,10 +19,10 @@ check_given <- function(value, argument) {
 }
 
 check_flag <- function(value, argument) {
-  if (!isTRUE(value) && !isFALSE(value)) {
+  if (!is.logical(value) || length(value) != 1L || is.na(value)) {
     abort_argument(argument, "must be TRUE or FALSE, not ", describe(value), ".")
   }
-  isTRUE(value)
+  value[[1L]]
 }
 
 number_ranges <- list(
@@ -95,5 +95,8 @@ item_names <- function(items, fallback = as.character(seq_along(items))) {
 
 # A short text for an argument's expression, even if a whole object was passed through do.call().
 label_of <- function(expression) {
+  if (is.name(expression)) {
+    return(as.character(expression))
+  }
   if (is.language(expression)) deparse(expression, 60L, nlines = 1L) else "the data"
 }

@@ -22,7 +22,7 @@ mark_design <- function(X, functions, correction, mark = NULL, na_rm = FALSE, wi
   c(design, list(
     functions = functions,
     correction = correction,
-    dimension = if (is.null(first$z)) 2L else 3L,
+    dimension = first$dimension,
     unit = spatstat.geom::unitname(first$window)
   ))
 }
@@ -36,9 +36,10 @@ design_request <- function(design, r, transform) {
     )
     c(engine_pattern(pattern), list(functions = functions, strata = pattern$strata))
   })
-  is_signed <- Reduce(`|`, lapply(patterns, function(pattern) {
-    vapply(pattern$functions, `[[`, NA, "is_signed")
-  }))
+  is_signed <- FALSE
+  for (pattern in patterns) {
+    is_signed <- is_signed | vapply(pattern$functions, `[[`, NA, "is_signed")
+  }
   list(
     patterns = patterns, r = r, correction = design$correction, is_signed = is_signed,
     transforms = lapply(is_signed, resolve_transform, transform = transform, design$dimension)

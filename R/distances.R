@@ -51,7 +51,7 @@ interval_rows <- function(r, rinterval) {
 # spatstat's default for K.
 default_rmax <- function(pattern) {
   sides <- window_sides(pattern$window)
-  if (length(sides) == 3L) {
+  if (pattern$dimension == 3L) {
     return(sqrt(sum(sides^2)) / 2)
   }
   min(min(sides) / 4, sqrt(1000 * window_volume(pattern$window) / (pi * length(pattern$x))))

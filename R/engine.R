@@ -47,7 +47,9 @@ run_engine <- function(task, request, explain = list(), is_serial = FALSE) {
 
   answer <- call_engine(task, request, host)
   if (is.null(answer$failure)) {
-    lapply(warnings, warning)
+    for (condition in warnings) {
+      warning(condition)
+    }
     return(answer$value)
   }
   if (inherits(stopped_by, "interrupt") || answer$failure == "interrupted") {

@@ -37,20 +37,19 @@ column_descriptions <- c(
   z = "standardised residual of %s"
 )
 
-# `columns` is a named list that starts with r.
+# `columns` is a named list that starts with r. This is what spatstat's fv() would return, without
+# its checks, which would be a twentieth of the time of a small test.
 new_fv <- function(columns, axes, band = "") {
-  names <- names(columns)[-1L]
+  names <- names(columns)
   around <- if (length(axes$fname) == 1L) c("%s[", "](r)") else c("{%s[%s]^{", "}}(r)")
-  curves <- spatstat.explore::fv(
-    list2DF(columns), argu = "r", ylab = axes$ylab, valu = "obs", fmla = ". ~ r",
-    alim = range(columns$r),
-    labl = c("r", paste0(around[1L], names, around[2L])),
-    desc = unname(sub("BAND", band, column_descriptions[names(columns)], fixed = TRUE)),
-    unitname = axes$unit, fname = axes$fname, yexp = axes$ylab
+  has_band <- any(names == "lo")
+  attributes(columns) <- list(
+    names = names, class = c("fv", "data.frame"), row.names = .set_row_names(length(columns$r)),
+    argu = "r", valu = "obs", ylab = axes$ylab, yexp = axes$ylab, fmla = ". ~ r",
+    alim = range(columns$r), labl = c("r", paste0(around[1L], names[-1L], around[2L])),
+    desc = as.vector(sub("BAND", band, column_descriptions[names], fixed = TRUE)),
+    units = spatstat.geom::as.unitname(axes$unit), fname = axes$fname,
+    dotnames = c("obs", "theo", if (has_band) c("hi", "lo")), shade = if (has_band) c("lo", "hi")
   )
-  attr(curves, "dotnames") <- intersect(c("obs", "theo", "hi", "lo"), names)
-  if ("lo" %in% names) {
-    attr(curves, "shade") <- c("lo", "hi")
-  }
-  curves
+  columns
 }

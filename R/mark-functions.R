@@ -36,8 +36,9 @@ check_mark_functions <- function(f, several = TRUE) {
 
 # The type of marks that suits all of `functions`.
 mark_type <- function(functions) {
-  types <- setdiff(vapply(functions, `[[`, "", "type"), "any")
-  if (length(types) > 1L) {
+  types <- vapply(functions, `[[`, "", "type", USE.NAMES = FALSE)
+  types <- types[types != "any"]
+  if (any(types != types[1L])) {
     abort_argument(
       "f", "mixes \"equal\", which needs categorical marks, with functions that need numbers. ",
       "Test them in separate calls."

@@ -76,9 +76,7 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
 
   request <- c(engine_pattern(pattern), settings, list(
     r = tested_distances(r, rinterval, list(pattern)), correction = correction, name = f$name,
-    transforms = list(
-      resolve_transform(transform, f$is_signed, length(window_sides(pattern$window)))
-    ),
+    transforms = list(resolve_transform(transform, f$is_signed, pattern$dimension)),
     nsim = check_count(nsim, "nsim", most = limits$nsim),
     exceedances = check_count(exceedances, "exceedances", most = limits$nsim),
     strata = strata_codes(strata, pattern), seed = draw_seed()

@@ -1,9 +1,10 @@
 # Reads any supported input into a plain list:
-#   x, y, z  coordinates (z is NULL in the plane)
-#   window   an owin or a box3
-#   marks    a named list of columns, which may be empty
-#   rows     each point's row in the input
-#   size     the number of rows in the input
+#   x, y, z    coordinates (z is NULL in the plane)
+#   dimension  2 or 3
+#   window     an owin or a box3
+#   marks      a named list of columns, which may be empty
+#   rows       each point's row in the input
+#   size       the number of rows in the input
 as_pattern <- function(X, window = NULL, coords = NULL) {
   if (inherits(X, c("ppp", "pp3"))) {
     if (!is.null(window) || !is.null(coords)) {
@@ -31,22 +32,23 @@ as_pattern <- function(X, window = NULL, coords = NULL) {
 new_pattern <- function(coordinates, window, marks, is_kept = NULL) {
   size <- length(coordinates[[1L]])
   check_count(size, "npoints(X)", most = limits$points, least = 0)
-  coordinates <- stats::setNames(
-    lapply(coordinates, as.double), c("x", "y", "z")[seq_along(coordinates)]
-  )
-  pattern <- c(coordinates, list(marks = marks, rows = seq_len(size), size = size))
+  axes <- c("x", "y", "z")[seq_along(coordinates)]
+  pattern <- list(dimension = length(axes), marks = marks, rows = seq_len(size), size = size)
+  pattern[axes] <- lapply(coordinates, as.double)
   if (!is.null(is_kept)) {
     pattern <- keep_points(pattern, is_kept)
   }
-  coordinates <- pattern[names(coordinates)]
-  is_placed <- Reduce(`&`, lapply(coordinates, is.finite))
+  is_placed <- TRUE
+  for (axis in axes) {
+    is_placed <- is_placed & is.finite(pattern[[axis]])
+  }
   if (!all(is_placed)) {
     abort(
       "coordinates", "X", "`X` has ", counted_at(pattern$rows[!is_placed], "point", "row"),
       " with missing or infinite coordinates. Correct or remove them."
     )
   }
-  pattern$window <- if (is.null(window)) estimate_window(coordinates) else window
+  pattern$window <- if (is.null(window)) estimate_window(pattern[axes]) else window
   pattern
 }
 
@@ -69,6 +71,7 @@ read_ppp <- function(X) {
       "X <- as.ppp(X)."
     )
   }
+  X <- unclass(X)
   new_pattern(list(X$x, X$y), X$window, as_columns(X$marks))
 }
 

@@ -66,11 +66,14 @@ power_chunk <- function(task, study) {
 
 pattern_rejections <- function(value, study) {
   X <- draw_pattern(study$model, value)
-  shared <- c(study$design$request, list(nsim = study$nsim, seed = draw_seed()))
+  request <- c(study$design$request, list(nsim = study$nsim, seed = draw_seed()))
+  design <- mark_design(X, study$design$functions, "none")
+  request$patterns <- design_request(design, request$r, "none")$patterns
   rejections <- lapply(unique(study$design$labels$correction), function(correction) {
-    design <- mark_design(X, study$design$functions, correction)
-    request <- design_request(design, shared$r, "none")[c("patterns", "correction")]
-    run_design("mark_power", design, c(request, shared))$rejections
+    for (pattern in design$patterns) {
+      check_correction_fits(correction, pattern$window)
+    }
+    run_design("mark_power", design, c(request, correction = correction))$rejections
   })
   unlist(rejections)
 }

@@ -2,7 +2,7 @@
 progress_bar <- function(wanted = TRUE) {
   wanted <- wanted &&
     check_flag(getOption("marktest.progress", interactive()), "options(marktest.progress)")
-  started <- Sys.time()
+  started <- if (wanted) Sys.time()
   shown <- ""
   list(
     update = function(label, share) {

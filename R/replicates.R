@@ -56,7 +56,7 @@ strata_of_each <- function(strata, count) {
 }
 
 check_alike <- function(patterns) {
-  if (length(unique(vapply(patterns, function(pattern) is.null(pattern$z), NA))) > 1L) {
+  if (length(unique(vapply(patterns, `[[`, 0L, "dimension"))) > 1L) {
     abort_argument("X", "mixes patterns in two and three dimensions. Test them separately.")
   }
   units <- lapply(patterns, function(pattern) spatstat.geom::unitname(pattern$window))

@@ -21,7 +21,9 @@ new_result <- function(outcome, r, axes, settings, method, data_name, extra = NU
   if (settings$measure == "rank") {
     result$p.interval <- c(outcome$p_liberal, outcome$p_value)
   }
-  structure(c(result, extra), class = c("marktest_result", "htest"))
+  result <- c(result, extra)
+  class(result) <- c("marktest_result", "htest")
+  result
 }
 
 combine_results <- function(tests, report) {

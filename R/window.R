@@ -1,25 +1,33 @@
-# A window as the engine reads it.
-engine_window <- function(window) {
-  request <- list(frame = as.double(c(window$xrange, window$yrange, window$zrange)))
-  if (identical(window$type, "polygonal")) {
-    request$rings <- lapply(window$bdry, function(ring) lapply(ring[c("x", "y")], as.double))
-  } else if (identical(window$type, "mask")) {
-    request$pixels <- as.integer(window$m)
-    request$pixel_rows <- nrow(window$m)
-  }
-  request
+# The low and the high end on each axis in turn.
+window_frame <- function(window) {
+  window <- unclass(window)
+  as.double(c(window$xrange, window$yrange, window$zrange))
 }
 
 window_sides <- function(window) {
-  ranges <- c(window$xrange, window$yrange, window$zrange)
-  as.double(ranges[c(FALSE, TRUE)] - ranges[c(TRUE, FALSE)])
+  frame <- window_frame(window)
+  frame[c(FALSE, TRUE)] - frame[c(TRUE, FALSE)]
+}
+
+is_box <- function(window) {
+  inherits(window, "box3") || window$type == "rectangle"
 }
 
 window_volume <- function(window) {
-  if (inherits(window, "box3") || window$type == "rectangle") {
-    return(prod(window_sides(window)))
+  if (is_box(window)) prod(window_sides(window)) else spatstat.geom::area(window)
+}
+
+# A window as the engine reads it.
+engine_window <- function(window) {
+  frame <- window_frame(window)
+  if (is_box(window)) {
+    list(frame = frame)
+  } else if (window$type == "mask") {
+    list(frame = frame, pixels = as.integer(window$m), pixel_rows = nrow(window$m))
+  } else {
+    rings <- lapply(window$bdry, function(ring) lapply(ring[c("x", "y")], as.double))
+    list(frame = frame, rings = rings)
   }
-  spatstat.geom::area(window)
 }
 
 check_window_size <- function(window, argument) {
@@ -46,17 +54,23 @@ check_inside <- function(pattern) {
 # A point on the border stays inside even if rounding has moved it.
 which_outside <- function(pattern) {
   window <- pattern$window
-  slack <- 16 * .Machine$double.eps * max(abs(c(window$xrange, window$yrange, window$zrange)))
-  beyond <- function(at, range) at < range[1L] - slack | at > range[2L] + slack
-  is_outside <- beyond(pattern$x, window$xrange) | beyond(pattern$y, window$yrange)
-  if (!is.null(pattern$z)) {
-    return(which(is_outside | beyond(pattern$z, window$zrange)))
+  frame <- window_frame(window)
+  slack <- 16 * .Machine$double.eps * max(abs(frame))
+  if (is_box(window)) {
+    beyond <- function(at, low) at < frame[low] - slack | at > frame[low + 1L] + slack
+    is_outside <- beyond(pattern$x, 1L) | beyond(pattern$y, 3L)
+    return(which(if (pattern$dimension == 2L) is_outside else is_outside | beyond(pattern$z, 5L)))
   }
-  if (window$type == "rectangle") {
-    return(which(is_outside))
+  if (window$type == "mask") {
+    return(which(!spatstat.geom::inside.owin(pattern$x, pattern$y, window)))
   }
-  doubtful <- which(!spatstat.geom::inside.owin(pattern$x, pattern$y, window))
-  if (length(doubtful) == 0L || window$type == "mask") {
+  # spatstat tries every point against every edge, so it gets only those that the engine doubts.
+  doubtful <- sort(as.integer(run_engine("outside", engine_pattern(pattern))$points))
+  if (length(doubtful) > 0L) {
+    is_inside <- spatstat.geom::inside.owin(pattern$x[doubtful], pattern$y[doubtful], window)
+    doubtful <- doubtful[!is_inside]
+  }
+  if (length(doubtful) == 0L) {
     return(doubtful)
   }
   points <- spatstat.geom::ppp(

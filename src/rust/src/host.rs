@@ -5,10 +5,11 @@ use std::sync::mpsc::{channel, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
 use extendr_api::prelude::*;
-use marktest_core::control::{with_pool, Control};
+use marktest_core::control::Control;
 use marktest_core::deviation::export_simulations;
 use marktest_core::memory::Matrix;
 use marktest_core::simd::Simd;
+use marktest_core::threads::with_pool;
 use marktest_core::{memory, Error, Need, Result};
 
 use crate::request::Fields;

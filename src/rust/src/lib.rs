@@ -4,6 +4,7 @@
 
 #![deny(unsafe_code)]
 
+mod checks;
 mod host;
 mod mark_test;
 mod models;
@@ -12,7 +13,6 @@ mod request;
 mod studies;
 
 use extendr_api::prelude::*;
-use marktest_core::{memory, Need};
 
 use host::Host;
 use request::Fields;
@@ -31,9 +31,8 @@ fn engine_run(task: &str, request: List, host: List) -> List {
             "mark_power" => studies::power(&request, &host),
             "cox" => models::cox(&request, &host),
             "seqnimpp" => models::seqnimpp(&request, &host),
-            "require_memory" => {
-                memory::require(request.number("bytes"), Need::Points).map(|()| List::new(0))
-            }
+            "outside" => checks::outside(&request, &host),
+            "require_memory" => checks::require_memory(&request),
             _ => panic!("there is no task {task}"),
         }
     };

@@ -3,13 +3,14 @@
 use std::hint::black_box;
 use std::time::Instant;
 
-use marktest_core::control::{with_pool, Control};
+use marktest_core::control::Control;
 use marktest_core::curves::{Block, LANES};
 use marktest_core::edge::Correction;
 use marktest_core::geometry::{Geometry, Pattern};
 use marktest_core::marks::{Kind, MarkFunction};
 use marktest_core::permute::{generator, Permutations};
 use marktest_core::simd::Simd;
+use marktest_core::threads::with_pool;
 use marktest_core::window::Window;
 use marktest_core::Result;
 use rand::RngExt;

@@ -1,9 +1,6 @@
-//! Threads, cancellation and progress.
+//! Cancellation and progress.
 
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize, Ordering::Relaxed};
-use std::sync::Mutex;
-
-use rayon::prelude::*;
 
 use crate::simd::Simd;
 use crate::{Error, Result};
@@ -78,58 +75,4 @@ impl Control {
             self.done.fetch_add(steps, Relaxed);
         }
     }
-}
-
-/// Runs `job` on a pool of its own while this thread runs `meanwhile`, then joins the threads.
-///
-/// A pool that outlived the call, as rayon's global one does, would hang a forked child.
-pub fn with_pool(
-    threads: usize,
-    job: impl FnOnce() + Send,
-    meanwhile: impl FnOnce(),
-) -> Result<()> {
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(threads.max(1))
-        .build_scoped(rayon::ThreadBuilder::run, |pool| {
-            pool.in_place_scope(|scope| {
-                scope.spawn(|_| job());
-                meanwhile();
-            })
-        })
-        .map_err(|_| Error::Threads)
-}
-
-/// Works through `tasks` with at most `workers` scratch spaces alive, which bounds memory.
-pub(crate) fn share_out<T, S>(
-    tasks: impl Iterator<Item = T> + Send,
-    workers: usize,
-    scratch: impl Fn() -> Result<S> + Sync,
-    work: impl Fn(&mut S, T) -> Result<()> + Sync,
-) -> Result<()> {
-    let queue = Mutex::new(tasks);
-    let next = || queue.lock().ok().and_then(|mut tasks| tasks.next());
-    (0..workers).into_par_iter().try_for_each(|_| {
-        let Some(first) = next() else { return Ok(()) };
-        let mut space = scratch()?;
-        std::iter::once(first)
-            .chain(std::iter::from_fn(next))
-            .try_for_each(|task| work(&mut space, task))
-    })
-}
-
-/// A parallel unstable sort that notices cancellation.
-pub(crate) fn sort_by<T: Send>(
-    items: &mut [T],
-    compare: &(impl Fn(&T, &T) -> std::cmp::Ordering + Sync),
-    control: &Control,
-) -> Result<()> {
-    control.check()?;
-    if items.len() <= 1 << 16 {
-        items.sort_unstable_by(compare);
-        return Ok(());
-    }
-    let (low, _, high) = items.select_nth_unstable_by(items.len() / 2, compare);
-    let (low, high) =
-        rayon::join(|| sort_by(low, compare, control), || sort_by(high, compare, control));
-    low.and(high)
 }

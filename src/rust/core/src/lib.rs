@@ -4,7 +4,7 @@
 //! [`marks`] function over them for each permutation, and [`deviation`] turns a set of curves into
 //! a p-value and a band. [`mark_test`], [`screen`] and [`power`] chain those steps.
 //!
-//! Parallel code must run inside [`control::with_pool`]. No result depends on the thread count,
+//! Parallel code must run inside [`threads::with_pool`]. No result depends on the thread count,
 //! the memory budget or the CPU: every sum has one fixed order and none is fused.
 
 #![deny(unsafe_code)]
@@ -27,6 +27,7 @@ pub mod power;
 pub mod screen;
 mod shuffle;
 pub mod simd;
+pub mod threads;
 pub mod window;
 
 pub use error::{Error, Need, Result};

@@ -1,6 +1,6 @@
 //! One pattern with many marks: the pairs are found once and each mark is tested on its own.
 
-use crate::control::{share_out, Control, Stage};
+use crate::control::{Control, Stage};
 use crate::curves::{affordable_blocks, curve_sets, Block, Sample, LANES};
 use crate::deviation::{self, Peak, Reducer, Test, Transform};
 use crate::geometry::Geometry;
@@ -8,6 +8,7 @@ use crate::mark_test::exact_spreads;
 use crate::marks::{Kind, MarkFault, MarkFunction};
 use crate::moments::WeightContrasts;
 use crate::permute::Permutations;
+use crate::threads::share_out;
 use crate::{memory, Error, Need, Result};
 
 /// The values of one mark.

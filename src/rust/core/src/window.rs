@@ -2,6 +2,10 @@
 
 use ndarray::Array2;
 
+use crate::control::Control;
+use crate::threads::sort_by;
+use crate::{memory, Need, Result};
+
 /// The region in which points were mapped.
 #[derive(Debug, Clone)]
 pub enum Window {
@@ -32,6 +36,31 @@ pub(crate) fn extent<'a, const D: usize>(
             [so_far[axis][0].min(point[axis]), so_far[axis][1].max(point[axis])]
         })
     })
+}
+
+fn passes_to_the_right((a, b): ([f64; 2], [f64; 2]), [x, y]: [f64; 2]) -> bool {
+    (a[1] > y) != (b[1] > y) && x < a[0] + (y - a[1]) / (b[1] - a[1]) * (b[0] - a[0])
+}
+
+/// The indices of the points that a polygon does not [contain](Window::contains), in no order.
+/// Each edge meets only the points at its own heights.
+pub fn outside_polygon(
+    rings: &[Vec<[f64; 2]>],
+    points: &[[f64; 3]],
+    control: &Control,
+) -> Result<Vec<usize>> {
+    let numbered = points.iter().enumerate().map(|(index, at)| ([at[0], at[1]], index, false));
+    let mut points = memory::collect(numbered, Need::Points)?;
+    sort_by(&mut points, &|a, b| a.0[1].total_cmp(&b.0[1]), control)?;
+    for edge @ (a, b) in rings.iter().flat_map(|ring| edges(ring)) {
+        control.check()?;
+        let [low, high] = [a[1], b[1]].map(|y| points.partition_point(|point| point.0[1] < y));
+        for (at, _, is_inside) in &mut points[low.min(high)..low.max(high)] {
+            *is_inside ^= passes_to_the_right(edge, *at);
+        }
+    }
+    points.retain(|&(.., is_inside)| !is_inside);
+    memory::collect(points.iter().map(|&(_, index, _)| index), Need::Points)
 }
 
 impl Window {
@@ -78,12 +107,8 @@ impl Window {
                 sides.iter().zip(point).all(|(&[low, high], at)| low <= at && at <= high)
             }
             Self::Polygon(rings) => {
-                let passes_to_the_right = |(a, b): &([f64; 2], [f64; 2])| {
-                    (a[1] > y) != (b[1] > y)
-                        && x < a[0] + (y - a[1]) / (b[1] - a[1]) * (b[0] - a[0])
-                };
-                rings.iter().flat_map(|ring| edges(ring)).filter(passes_to_the_right).count() % 2
-                    == 1
+                let all_edges = rings.iter().flat_map(|ring| edges(ring));
+                all_edges.filter(|&edge| passes_to_the_right(edge, point)).count() % 2 == 1
             }
             Self::Mask { frame, inside } => {
                 let pixel = |at: f64, [low, high]: [f64; 2], count: usize| {

@@ -8,12 +8,13 @@ use std::ops::Range;
 use ndarray::{ArrayViewMut2, Axis};
 use rayon::prelude::*;
 
-use crate::control::{share_out, Control};
+use crate::control::Control;
 use crate::deviation::{CurveSet, Rounding};
 use crate::geometry::Geometry;
 use crate::marks::MarkFunction;
 use crate::memory::Matrix;
 use crate::permute::Permutations;
+use crate::threads::share_out;
 use crate::{memory, Need, Result};
 pub use block::Block;
 pub use kernel::LANES;

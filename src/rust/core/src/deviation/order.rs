@@ -1,7 +1,8 @@
 //! Ties and the order of curves. Ties always count against rejection.
 
-use crate::control::{sort_by, Control};
+use crate::control::Control;
 use crate::simd::for_each_where;
+use crate::threads::sort_by;
 use crate::{memory, Need, Result};
 
 /// A value with its place in a list, encoded so that integers sort as the values do.

@@ -47,12 +47,15 @@ pub(crate) fn survey(
     let tasks = set.values.cells_mut().par_chunks_mut(ROWS_PER_TASK * columns).enumerate();
     // All results are gathered, so that the error is that of the first faulty row.
     let parts: Vec<Result<Survey>> = tasks
-        .map(|(task, rows)| {
-            control.simd.run(
-                #[inline(always)]
-                || surveyor.rows(task * ROWS_PER_TASK, rows, control),
-            )
-        })
+        .map_init(
+            || None,
+            |tails, (task, rows)| {
+                control.simd.run(
+                    #[inline(always)]
+                    || surveyor.rows(task * ROWS_PER_TASK, rows, tails, control),
+                )
+            },
+        )
         .collect();
     let mut whole = Survey { spreads: Vec::new(), deviations: vec![Vec::new(); tests.len()] };
     for part in parts {
@@ -65,9 +68,18 @@ pub(crate) fn survey(
 
 impl Surveyor<'_> {
     #[inline(always)]
-    fn rows(&self, first: usize, rows: &mut [f64], control: &Control) -> Result<Survey> {
+    fn rows(
+        &self,
+        first: usize,
+        rows: &mut [f64],
+        tails: &mut Option<Tails>,
+        control: &Control,
+    ) -> Result<Survey> {
         let with_sd = self.tests.iter().any(|(_, test)| test.needs_sd());
-        let mut tails = Tails::new(&rows[..self.columns])?;
+        let tails = match tails {
+            Some(tails) => tails,
+            None => tails.insert(Tails::new(&rows[..self.columns])?),
+        };
         let mut part = Survey {
             spreads: Vec::with_capacity(ROWS_PER_TASK),
             deviations: vec![Vec::new(); self.tests.len()],
@@ -77,7 +89,7 @@ impl Surveyor<'_> {
             let mut theo = self.theo.map(|theo| theo[index]);
             self.transform.finish_row(row, theo.as_mut(), self.r[index])?;
             let noise = |largest: f64| self.rounding.in_row(index, largest);
-            let spread = Spread::of_row(row, theo, with_sd, &mut tails, noise);
+            let spread = Spread::of_row(row, theo, with_sd, tails, noise);
             for ((rows, test), so_far) in self.tests.iter().zip(&mut part.deviations) {
                 if let (Measure::Norm(norm), true) = (test.measure, rows.contains(&index)) {
                     if so_far.is_empty() {

@@ -15,10 +15,11 @@ impl Bins {
         let cells = 2 * r.len();
         let cells_per_unit = (cells as f64 / limits[r.len() - 1]).min(f64::MAX);
         // The same product as in `find`, so that rounding cannot make a guess overshoot.
-        let guesses = (0..=cells)
-            .map(|cell| limits.partition_point(|limit| ((limit * cells_per_unit) as usize) < cell))
-            .map(|bin| bin.min(r.len() - 1) as u32)
-            .collect();
+        let mut guesses = Vec::with_capacity(cells + 1);
+        for (bin, limit) in (0..).zip(&limits) {
+            guesses.resize(((limit * cells_per_unit) as usize).min(cells) + 1, bin);
+        }
+        guesses.resize(cells + 1, r.len() as u32 - 1);
         limits.push(f64::INFINITY);
         Self { limits, guesses, cells_per_unit }
     }

@@ -1,6 +1,7 @@
 use std::ops::Range;
 
-use crate::control::{sort_by, Control};
+use crate::control::Control;
+use crate::threads::sort_by;
 use crate::window::extent;
 use crate::{memory, Need, Result};
 

@@ -20,7 +20,10 @@ use patch::{Patch, PATCH_POINTS};
 pub(crate) use search::Search;
 pub(crate) use terms::{Terms, WIDEST_FAN};
 pub(crate) use tile::{Tile, TILE_POINTS};
-use tile::{TileBuilder, MAX_TILE_BYTES};
+use tile::{TileBuilder, MAX_TILE_PAIRS};
+
+/// More tiles at once would only leave the caches.
+const MAX_BATCH: usize = 128;
 
 /// Points and the window they were mapped in.
 #[derive(Debug, Clone)]
@@ -111,8 +114,9 @@ impl Geometry {
     }
 
     fn hold_if_affordable(&mut self, control: &Control) -> Result<()> {
-        let builder = TileBuilder::new(&self.search, self.sums_by_point);
-        let at_most: f64 = self.patches.iter().map(|patch| builder.bytes_at_most(patch)).sum();
+        let builder = self.builder();
+        let at_most: f64 =
+            self.patches.iter().map(|patch| builder.bytes_at_most(patch.candidates)).sum();
         if at_most > 1e7 {
             self.spare_bytes = self.spare_bytes.min((memory::available() / 2.0) as usize);
         }
@@ -126,19 +130,34 @@ impl Geometry {
         Ok(())
     }
 
+    fn builder(&self) -> TileBuilder<'_> {
+        TileBuilder::new(&self.search, self.sums_by_point)
+    }
+
+    /// The patch of a tile, and the tile's number in it.
+    fn place_of(&self, tile: usize) -> (&Patch, usize) {
+        let patch = self.tiles_before.partition_point(|&before| before <= tile) - 1;
+        (&self.patches[patch], tile - self.tiles_before[patch])
+    }
+
+    /// As many tiles as fit the part of the budget that was set aside for them: at least one.
+    fn batch_from(&self, start: usize) -> Range<usize> {
+        let (builder, mut left) = (self.builder(), (self.spare_bytes / 3) as f64);
+        let fitting = (start..self.tile_count()).take(MAX_BATCH).take_while(|&tile| {
+            left -= builder.bytes_at_most(self.place_of(tile).0.candidates.min(MAX_TILE_PAIRS));
+            left >= 0.0
+        });
+        start..start + fitting.count().max(1)
+    }
+
     fn build(&self, tiles: Range<usize>, control: &Control) -> Result<Vec<Tile>> {
-        tiles
-            .into_par_iter()
-            .map_init(
-                || TileBuilder::new(&self.search, self.sums_by_point),
-                |builder, index| {
-                    control.check()?;
-                    let patch = self.tiles_before.partition_point(|&before| before <= index) - 1;
-                    control.advance(Stage::Pairs, 1);
-                    builder.build(&self.patches[patch], index - self.tiles_before[patch], control)
-                },
-            )
-            .collect()
+        let build = |builder: &mut TileBuilder, tile: usize| {
+            control.check()?;
+            control.advance(Stage::Pairs, 1);
+            let (patch, part) = self.place_of(tile);
+            builder.build(patch, part, control)
+        };
+        tiles.into_par_iter().map_init(|| self.builder(), build).collect()
     }
 
     /// Shows every tile to `visit`, in order, in batches that fit the budget.
@@ -161,15 +180,15 @@ impl Geometry {
         if let Some(tiles) = &self.held {
             count_and_visit(tiles)?;
         } else {
-            let batch = (self.spare_bytes / 3 / MAX_TILE_BYTES).clamp(1, 256);
-            for start in (0..self.tile_count()).step_by(batch) {
-                count_and_visit(
-                    &self.build(start..self.tile_count().min(start + batch), control)?,
-                )?;
+            let mut start = 0;
+            while start < self.tile_count() {
+                let batch = self.batch_from(start);
+                start = batch.end;
+                count_and_visit(&self.build(batch, control)?)?;
             }
         }
         if let Some(mut tally) = tally {
-            cumulate(&mut tally.weight);
+            (1..self.bin_count()).for_each(|bin| tally.weight[bin] += tally.weight[bin - 1]);
             self.tally.get_or_init(|| tally);
         }
         Ok(())
@@ -216,12 +235,5 @@ impl Geometry {
 
     pub(crate) fn tile_count(&self) -> usize {
         self.tiles_before[self.patches.len()]
-    }
-}
-
-/// Replaces values by their running totals.
-pub(crate) fn cumulate(values: &mut [f64]) {
-    for index in 1..values.len() {
-        values[index] += values[index - 1];
     }
 }

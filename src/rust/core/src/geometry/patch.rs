@@ -3,12 +3,15 @@ use std::ops::Range;
 use super::{Search, TILE_POINTS};
 
 /// Consecutive sorted points whose later neighbours make up one patch of tiles.
-pub(super) const PATCH_POINTS: usize = 256;
+pub(super) const PATCH_POINTS: usize = 512;
 const PARTNER_POINTS: usize = TILE_POINTS - PATCH_POINTS;
+
+/// A point and some that may be close to it, as positions among a tile's members.
+pub(super) type Span = (usize, Range<usize>);
 
 /// What is known of a patch before its pairs are found.
 pub(super) struct Patch {
-    pub own: Range<usize>,
+    own: Range<usize>,
     /// The later points that may be close to one of `own`, as sorted, disjoint ranges.
     partners: Vec<Range<usize>>,
     /// An upper bound on the number of pairs.
@@ -50,5 +53,23 @@ impl Patch {
     pub fn members(&self, part: usize) -> Vec<usize> {
         let share = self.partners.iter().cloned().flatten().skip(part * PARTNER_POINTS);
         self.own.clone().chain(share.take(PARTNER_POINTS)).collect()
+    }
+
+    /// The candidates for pairs in tile number `part`, in the order of their first points.
+    pub fn spans(&self, search: &Search, part: usize, members: &[usize]) -> Vec<Span> {
+        let position = |sorted: usize| {
+            if sorted <= self.own.end {
+                return sorted - self.own.start;
+            }
+            members.partition_point(|&member| member < sorted)
+        };
+        let mut spans = Vec::with_capacity(2 * PATCH_POINTS);
+        search.grid.candidates(self.own.clone(), false, |point, near| {
+            // Pairs among the patch's own points belong to its first tile.
+            let start = if part == 0 { near.start } else { near.start.max(self.own.end) };
+            spans.push((position(point), position(start)..position(near.end.max(start))));
+        });
+        spans.sort_by_key(|span| span.0);
+        spans
     }
 }

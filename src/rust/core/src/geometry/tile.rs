@@ -1,17 +1,17 @@
-use super::patch::{Patch, PATCH_POINTS};
+use super::patch::{Patch, Span, PATCH_POINTS};
 use super::terms::{Run, Terms, WIDEST_FAN};
 use super::Search;
 use crate::control::Control;
 use crate::edge::MAX_WEIGHT;
+use crate::simd::larger;
 use crate::{memory, Need, Result};
 
 /// The most points a tile refers to: their permuted marks should stay in the nearest caches.
-pub(crate) const TILE_POINTS: usize = 1024;
-/// An upper bound on the bytes of one tile.
-pub(super) const MAX_TILE_BYTES: usize = PATCH_POINTS * TILE_POINTS * 32;
+pub(crate) const TILE_POINTS: usize = 2048;
+pub(super) const MAX_TILE_PAIRS: usize = PATCH_POINTS * TILE_POINTS;
 
-/// With fewer pairs than this for each bin, too few share a point for fans or sums by point to pay.
-const DENSE_RUN: usize = 32;
+/// With fewer candidates than this for each bin, too few share a point for fans or sums by point to pay.
+const DENSE_RUN: usize = 48;
 
 /// The close pairs among a few hundred points.
 pub(crate) struct Tile {
@@ -43,120 +43,91 @@ pub(super) struct TileBuilder<'a> {
     search: &'a Search,
     sums_by_point: bool,
     pairs: Vec<Pair>,
-    /// Zero between uses.
+    /// The number of pairs with each key. Zero between tiles.
     per_key: Vec<u32>,
+    fans: FanCounter,
 }
 
 impl<'a> TileBuilder<'a> {
     pub fn new(search: &'a Search, sums_by_point: bool) -> Self {
-        Self { search, sums_by_point, pairs: Vec::new(), per_key: Vec::new() }
+        Self {
+            search,
+            sums_by_point,
+            pairs: Vec::new(),
+            per_key: Vec::new(),
+            fans: FanCounter::default(),
+        }
     }
 
-    fn is_dense(&self, pairs: usize) -> bool {
-        pairs >= DENSE_RUN * self.search.bins.len()
+    fn is_dense(&self, candidates: usize) -> bool {
+        candidates >= DENSE_RUN * self.search.bins.len()
     }
 
-    /// A bound on the bytes that the pairs of a patch take in its tiles.
-    pub fn bytes_at_most(&self, patch: &Patch) -> f64 {
+    /// A bound on the bytes that the pairs among this many candidates take in tiles.
+    pub fn bytes_at_most(&self, candidates: usize) -> f64 {
         let forward = if self.search.weights.is_directed() { 8.0 } else { 0.0 };
-        let by_point =
-            if self.sums_by_point && self.is_dense(patch.candidates) { 12.0 } else { 0.0 };
-        patch.candidates as f64 * (12.0 + forward + by_point)
+        let by_point = if self.sums_by_point && self.is_dense(candidates) { 12.0 } else { 0.0 };
+        candidates as f64 * (12.0 + forward + by_point)
     }
 
     /// Tile number `part` of a patch.
     pub fn build(&mut self, patch: &Patch, part: usize, control: &Control) -> Result<Tile> {
-        let members = patch.members(part);
-        self.find_pairs(patch, part, &members, control)?;
-        let is_dense = self.is_dense(self.pairs.len());
-        self.per_key.resize(self.search.bins.len() * if is_dense { WIDEST_FAN } else { 1 }, 0);
-        if is_dense {
-            self.form_fans();
-        }
-        let mut tile = self.group_by_key(&members)?;
-        if is_dense && self.sums_by_point {
-            tile.by_point = tile.pairs.by_point()?;
-        }
-        Ok(tile)
-    }
-
-    /// Leaves the pairs in the order of their first points.
-    fn find_pairs(
-        &mut self,
-        patch: &Patch,
-        part: usize,
-        members: &[usize],
-        control: &Control,
-    ) -> Result<()> {
         let search = self.search;
-        let mut spans = Vec::with_capacity(2 * PATCH_POINTS);
-        search.grid.candidates(patch.own.clone(), false, |point, near| {
-            // Pairs among the patch's own points belong to its first tile.
-            let start = if part == 0 { near.start } else { near.start.max(patch.own.end) };
-            let local = |sorted: usize| members.partition_point(|&member| member < sorted);
-            spans.push((point - patch.own.start, local(start)..local(near.end.max(start))));
-        });
-        spans.sort_by_key(|span| span.0);
-        let most = spans.iter().map(|span| span.1.len()).sum();
+        let members = patch.members(part);
+        let spans = patch.spans(search, part, &members);
+        let candidates = spans.iter().map(|span| span.1.len()).sum();
+        let is_dense = self.is_dense(candidates);
+        self.per_key.resize(search.bins.len() * if is_dense { WIDEST_FAN } else { 1 }, 0);
         self.pairs.clear();
-        if self.pairs.capacity() < most {
-            self.pairs = memory::with_capacity(most, Need::Pairs)?;
+        if self.pairs.capacity() < candidates {
+            self.pairs = memory::with_capacity(candidates, Need::Pairs)?;
         }
+
         let points: Vec<[f64; 3]> =
             members.iter().map(|&member| search.grid.points[member]).collect();
-        for (first, seconds) in spans {
-            let others = &points[seconds.clone()];
-            search.close_pairs(
-                points[first],
-                others,
-                control,
-                #[inline(always)]
-                |offset, bin, weights| {
-                    let ends = [first as u16, (seconds.start + offset) as u16];
-                    self.pairs.push(Pair { ends, key: bin as u32, weights });
-                },
-            );
-        }
-        control.check()
-    }
-
-    /// Of the pairs that share a first point and a bin, one fan takes what is left over from fans
-    /// of the greatest width.
-    fn form_fans(&mut self) {
-        let (bins, widest) = (self.search.bins.len() as u32, WIDEST_FAN as u32);
-        let (totals, left) = self.per_key.split_at_mut(bins as usize);
-        for pairs in self.pairs.chunk_by_mut(|a, b| a.ends[0] == b.ends[0]) {
-            for pair in &*pairs {
-                let bin = pair.key as usize;
-                left[bin] += 1;
-                totals[bin] = left[bin];
+        let (mut is_used, mut capped) = ([false; TILE_POINTS], 0);
+        for spans in spans.chunk_by(|a, b| a.0 == b.0) {
+            let start = self.pairs.len();
+            spans.iter().for_each(|span| self.find_pairs(&points, span, control));
+            let found = &mut self.pairs[start..];
+            if is_dense {
+                self.fans.form(found, search.bins.len());
             }
-            for pair in pairs {
-                let bin = pair.key as usize;
-                let rest = totals[bin] % widest;
-                pair.key += bins * (if left[bin] <= rest { rest } else { widest } - 1);
-                left[bin] -= 1;
+            is_used[spans[0].0] |= !found.is_empty();
+            for pair in found {
+                self.per_key[pair.key as usize] += 1;
+                is_used[pair.ends[1] as usize] = true;
+                capped += usize::from(larger(pair.weights[0], pair.weights[1]) == MAX_WEIGHT);
             }
         }
-        totals.fill(0);
-    }
+        control.check()?;
 
-    /// A stable counting sort, which keeps the pairs of a fan together.
-    fn group_by_key(&mut self, members: &[usize]) -> Result<Tile> {
-        let mut is_used = [false; TILE_POINTS];
-        let mut capped = 0;
-        for pair in &self.pairs {
-            self.per_key[pair.key as usize] += 1;
-            pair.ends.iter().for_each(|&end| is_used[end as usize % TILE_POINTS] = true);
-            capped += usize::from(pair.weights.contains(&MAX_WEIGHT));
-        }
         let mut points = memory::with_capacity(members.len(), Need::Pairs)?;
         let mut renumbered = [0u16; TILE_POINTS];
         for (local, &member) in members.iter().enumerate().filter(|&(local, _)| is_used[local]) {
             renumbered[local] = points.len() as u16;
-            points.push(self.search.grid.original[member]);
+            points.push(search.grid.original[member]);
         }
+        let pairs = self.group_by_key(&renumbered)?;
+        let by_point = if is_dense && self.sums_by_point { pairs.by_point()? } else { None };
+        Ok(Tile { points, pairs, by_point, capped })
+    }
 
+    fn find_pairs(&mut self, points: &[[f64; 3]], (first, seconds): &Span, control: &Control) {
+        self.search.close_pairs(
+            points[*first],
+            &points[seconds.clone()],
+            control,
+            #[inline(always)]
+            |offset, bin, weights| {
+                let ends = [*first as u16, (seconds.start + offset) as u16];
+                self.pairs.push(Pair { ends, key: bin as u32, weights });
+            },
+        );
+    }
+
+    /// A stable counting sort, which keeps the pairs of a fan together.
+    fn group_by_key(&mut self, renumbered: &[u16; TILE_POINTS]) -> Result<Terms> {
         let runs = self.lay_out_runs()?;
         let count = self.pairs.len();
         let mut ends = memory::zeros(count, Need::Pairs)?;
@@ -174,7 +145,7 @@ impl<'a> TileBuilder<'a> {
             }
         }
         self.per_key.fill(0);
-        Ok(Tile { points, pairs: Terms { runs, ends, weights, forward }, by_point: None, capped })
+        Ok(Terms { runs, ends, weights, forward })
     }
 
     /// Turns the count of each key into the position where its run starts.
@@ -194,5 +165,27 @@ impl<'a> TileBuilder<'a> {
             }
         }
         Ok(by_width)
+    }
+}
+
+/// For each bin, how many of one point's pairs it has, and how many of them are yet to be placed.
+#[derive(Default)]
+struct FanCounter(Vec<[u32; 2]>);
+
+impl FanCounter {
+    /// Of one point's pairs in a bin, one fan takes what is left over from fans of the full width.
+    fn form(&mut self, pairs: &mut [Pair], bins: usize) {
+        self.0.resize(bins, [0; 2]);
+        for pair in &*pairs {
+            let counts = &mut self.0[pair.key as usize];
+            *counts = [counts[1] + 1; 2];
+        }
+        for pair in pairs {
+            let [total, left] = &mut self.0[pair.key as usize];
+            let rest = *total % WIDEST_FAN as u32;
+            let width = if *left <= rest { rest } else { WIDEST_FAN as u32 };
+            pair.key += (width - 1) * bins as u32;
+            *left -= 1;
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Sums over marks, arranged so that large terms do not cancel.
 
-use crate::control::{sort_by, Control};
+use crate::control::Control;
+use crate::threads::sort_by;
 use crate::{memory, Need, Result};
 
 pub(super) fn largest_size<'a>(values: impl Iterator<Item = &'a f64>) -> f64 {

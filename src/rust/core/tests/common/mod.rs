@@ -1,5 +1,6 @@
-use marktest_core::control::{with_pool, Control};
+use marktest_core::control::Control;
 use marktest_core::simd::Simd;
+use marktest_core::threads::with_pool;
 
 /// Runs `job` as the R boundary does.
 pub fn run<T: Send>(
