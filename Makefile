@@ -38,6 +38,7 @@ bench: setup-dev install
 	Rscript bench/speed.R
 	Rscript bench/scale.R
 	Rscript bench/screen.R
+	Rscript bench/interrupt.R
 	cargo run $(RUST) --release --quiet -p marktest-core --example kernel
 
 study: install

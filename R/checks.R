@@ -100,3 +100,20 @@ label_of <- function(expression) {
   }
   if (is.language(expression)) deparse(expression, 60L, nlines = 1L) else "the data"
 }
+
+call_vectorised <- function(fun, inputs, argument) {
+  result <- tryCatch(do.call(fun, inputs), error = function(condition) {
+    abort_argument(
+      argument, "failed: ", conditionMessage(condition), ". It must be a vectorised function of ",
+      counted(length(inputs), "argument"), "."
+    )
+  })
+  if (!(is.numeric(result) || is.logical(result)) || length(result) != length(inputs[[1L]])) {
+    abort_argument(
+      argument, "must be vectorised and return one number for each input, but for ",
+      counted(length(inputs[[1L]]), "input"), " it returned ", describe(result),
+      ". Use vectorised functions such as pmin() and ifelse(), or wrap it in Vectorize()."
+    )
+  }
+  as.double(result)
+}

@@ -138,3 +138,20 @@ departure_text <- function(test, is_rejected) {
   }
   paste0(text, if (!is_global) " (this band is no test)")
 }
+
+band_label <- function(settings) {
+  if (settings$band == "pointwise") {
+    return(paste(if (settings$alternative == "two.sided") "95%" else "97.5%", "pointwise band"))
+  }
+  paste0(
+    short_number(100 * (1 - settings$alpha)), "% ", if (settings$joint) "joint ", "global band"
+  )
+}
+
+unit_of <- function(test) {
+  summary(spatstat.geom::unitname(test$curves))
+}
+
+format_p <- function(p) {
+  format(p, digits = 3L, scientific = p > 0 && p < 1e-4)
+}

@@ -1,5 +1,5 @@
-# Each pattern of a power study has its own L'Ecuyer-CMRG substream, so its draws do not depend on
-# which session makes it, or when.
+# Draws from R's generator. Each pattern of a power study has its own L'Ecuyer-CMRG substream, so
+# its draws do not depend on which session makes it, or when.
 
 # The state of a fresh stream, drawn from R's current generator.
 draw_stream <- function() {
@@ -25,4 +25,9 @@ with_stream <- function(state, code) {
   on.exit(assign(".Random.seed", before, envir = globalenv())) # nolint: object_name_linter.
   assign(".Random.seed", state, envir = globalenv()) # nolint: object_name_linter.
   code
+}
+
+# 64 bits from R's generator, so that set.seed() decides every draw of the engine.
+draw_seed <- function() {
+  floor(stats::runif(2L) * 2^32)
 }

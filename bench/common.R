@@ -1,9 +1,9 @@
 # Shared by the benchmarks, which are run from the package's root with marktest installed.
 library(marktest)
-options(marktest.threads = 2)
+options(marktest.threads = 2, width = 200)
 
 # The median seconds of a call, repeated at least `times` times and for at least `for_seconds`.
-seconds <- function(call, times = 3, for_seconds = 2) {
+seconds <- function(call, times = 3, for_seconds = 0.5) {
   call <- substitute(call)
   frame <- parent.frame()
   taken <- numeric()
@@ -13,6 +13,17 @@ seconds <- function(call, times = 3, for_seconds = 2) {
     taken <- c(taken, as.numeric(Sys.time() - started, units = "secs"))
   }
   stats::median(taken)
+}
+
+# Medians over rounds of `round()`, which returns named figures. A ratio should be taken inside a
+# round, so that a machine whose speed drifts treats both sides alike.
+over_rounds <- function(rounds, round) {
+  figures <- do.call(cbind, lapply(seq_len(rounds), function(index) round()))
+  medians <- apply(figures, 1, stats::median)
+  if (!"ratio" %in% names(medians)) {
+    return(medians)
+  }
+  c(medians, lowest_ratio = min(figures["ratio", ]), highest_ratio = max(figures["ratio", ]))
 }
 
 # Uniform points at the paper's density, 200 in 100 x 100, with independent marks.

@@ -2,8 +2,10 @@
 source("bench/common.R")
 
 both_thread_counts <- function(run) {
-  two <- run(2)
-  c(two, speed_up = run(1)[["seconds"]] / two[["seconds"]])
+  over_rounds(3, function() {
+    two <- run(2)
+    c(two, ratio = run(1)[["seconds"]] / two[["seconds"]])
+  })
 }
 
 large <- lapply(c(`n = 100,000` = 1e5, `n = 1,000,000` = 1e6), function(n) {
@@ -25,10 +27,11 @@ report("Large patterns on two threads, and the speed-up over one", large)
 cat("1,000,000 over 100,000 points:", large[[2]][["seconds"]] / large[[1]][["seconds"]], "\n")
 
 X <- paper_density(200)
-report("Microseconds for each permutation at n = 200", lapply(
-  c(`999` = 999, `9,999` = 9999, `99,999` = 99999),
-  function(nsim) c(us = 1e6 * seconds(mark_test(X, "mm", nsim)) / nsim)
-))
+report("Microseconds for each permutation at n = 200", list(over_rounds(5, function() {
+  vapply(c(`999` = 999, `9,999` = 9999, `99,999` = 99999), FUN.VALUE = 0, function(nsim) {
+    1e6 * seconds(mark_test(X, "mm", nsim)) / nsim
+  })
+})))
 report("Exact scaling at n = 200", list(
   `nsim = 999` = in_fresh_process(X <- paper_density(200), mark_test(X, "mm", scaling = "exact")),
   `nsim = 1e6` = in_fresh_process(

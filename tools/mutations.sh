@@ -35,9 +35,11 @@ plant "> for >= in the p-value" deviation/order.rs \
   "|lower, _| curves - lower" "|lower, tied| curves - lower - tied + 1" mark-test
 plant "n^2 for n(n - 1)" geometry/mod.rs "(n * (n - 1.0))" "(n * n)" mark-k
 plant "a biased shuffle" shuffle.rs "below(index as u32 + 1," "below((index as u32).max(1)," mark-test
-plant "swapped quantiles" deviation/spread.rs "[low[1], -high[1]])" "[-high[1], low[1]])" mark-test
+plant "swapped quantiles" deviation/tails.rs "[low[1], -high[1]])" "[-high[1], low[1]])" mark-test
 plant "no allowance for rounding" deviation/curve_set.rs "self.relative *" "0.0 * self.relative *" mark-test
 plant "swapped isotropic weights" geometry/tile.rs \
   "forward[slot] = pair.weights[0]" "forward[slot] = pair.weights[1]" mark-k
+plant "a fan of the wrong width" geometry/tile.rs "*left <= rest" "*left < rest" mark-k
+plant "stale curves" curves/mod.rs "index == 0," "index == 9," mark-test
 plant "a wrong sequential p-value" screen.rs "/ simulation as f64" "/ (simulation + 1) as f64" mark-screen
 exit "$survivors"

@@ -88,6 +88,12 @@ test_that("a forked child gives the parent's result after the parent has used th
   expect_identical(results[2:3], results[c(1, 1)])
 })
 
+test_that("a user's function can run a test of its own while the engine waits for it", {
+  X <- seeded(uniform_pattern(50))
+  nested <- function(k) k + 0 * mark_k(X, r = 0.2)$obs
+  expect_identical(mark_k(X, transform = nested)$obs, mark_k(X)$obs)
+})
+
 test_that("under a memory limit, calls fit in or say what to reduce", {
   skip_unless_installed()
   skip_if_not(Sys.info()[["sysname"]] == "Linux")

@@ -119,3 +119,18 @@ test_that("degenerate layouts equal brute force", {
     expect_equal(mark_k(X, "mm", r, "none")$obs, plain_k(X, "mm", r, "none")(), tolerance = 1e-9)
   }
 })
+
+test_that("dense pairs, which take shorter paths, equal brute force for every kind of function", {
+  X <- seeded(uniform_pattern(400, marks = sample(9, 400, replace = TRUE)))
+  r <- c(0.02, 0.1, 0.11, 0.2, 0.3)
+  for (correction in c("translate", "isotropic")) {
+    weights <- plain_weights(X, correction)
+    for (f in list("m", "mm", "gamma", "abs_diff", "moran", "equal", function(a, b) a^2 / b)) {
+      marked <- if (identical(f, "equal")) remark(X, factor(X$marks)) else X
+      for (simd in c(TRUE, FALSE)) {
+        found <- withr::with_options(list(marktest.simd = simd), mark_k(marked, f, r, correction))
+        expect_equal(found$obs, plain_k(X, f, r, weights = weights)(), tolerance = 1e-9)
+      }
+    }
+  }
+})

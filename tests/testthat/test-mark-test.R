@@ -130,6 +130,14 @@ test_that("threads, memory budget and instruction set change no bit", {
   }
 })
 
+test_that("no test sees the curves that an earlier one left in reused memory", {
+  patterns <- seeded(list(uniform_pattern(60), uniform_pattern(70)))
+  run <- function() seeded(mark_test(patterns, c("m", "gamma"), 99, savefuns = TRUE))
+  wanted <- run()
+  expect_refusal(mark_test(patterns, c("m", "gamma"), 99, transform = function(k) k / 0), "finite")
+  expect_identical(run(), wanted)
+})
+
 test_that("permutation i depends on the seed and i alone", {
   X <- dataset("spruces")
   simulated <- function(...) seeded(mark_test(X, "mm", savefuns = TRUE, ...))$simulated

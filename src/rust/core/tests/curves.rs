@@ -34,7 +34,8 @@ fn random_pattern(case: usize, rng: &mut Generator) -> Pattern {
         1 => rng.random::<f64>().powi(6),
         _ => f64::from(rng.random_range(0..16)) / 16.0,
     };
-    let points = (0..5 + 70 * case)
+    // The last cases have more neighbours than one tile takes.
+    let points = (0..5 + if case < 14 { 70 } else { 160 } * case)
         .map(|_| [0, 1, 2].map(|axis| if axis < dimension { coordinate() } else { 0.0 }));
     Pattern { points: points.collect(), window: Window::Box(vec![[0.0, 1.0]; dimension]) }
 }
@@ -84,7 +85,7 @@ fn engine(
 #[test]
 fn every_path_equals_brute_force() {
     let mut rng = generator(1);
-    for case in 0..14 {
+    for case in 1..16 {
         let pattern = random_pattern(case, &mut rng);
         let marks: Vec<f64> = pattern.points.iter().map(|_| rng.random::<f64>() * 7.0).collect();
         let reach = [0.0625, 0.25, 0.5, 2.0][case % 4];

@@ -63,7 +63,8 @@ impl<S: Summand<K>, const K: usize> InQuads for Pass<'_, '_, S, K> {
         self.add_fans::<Q, 1>();
         self.add_fans::<Q, 2>();
         self.add_fans::<Q, 3>();
-        self.add_fans::<Q, WIDEST_FAN>();
+        self.add_fans::<Q, 4>();
+        const { assert!(WIDEST_FAN == 4, "each width needs its line above") };
     }
 }
 

@@ -14,6 +14,7 @@ use rayon::prelude::*;
 
 use crate::control::{Control, Stage};
 use crate::edge::Correction;
+use crate::threads::share_out;
 use crate::window::Window;
 use crate::{memory, Result};
 use patch::{Patch, PATCH_POINTS};
@@ -151,13 +152,20 @@ impl Geometry {
     }
 
     fn build(&self, tiles: Range<usize>, control: &Control) -> Result<Vec<Tile>> {
-        let build = |builder: &mut TileBuilder, tile: usize| {
-            control.check()?;
-            control.advance(Stage::Pairs, 1);
-            let (patch, part) = self.place_of(tile);
-            builder.build(patch, part, control)
-        };
-        tiles.into_par_iter().map_init(|| self.builder(), build).collect()
+        let mut built: Vec<Option<Tile>> = tiles.clone().map(|_| None).collect();
+        let (tasks, workers) = (tiles.zip(&mut built), rayon::current_num_threads());
+        share_out(
+            tasks,
+            workers,
+            || Ok(self.builder()),
+            |builder, (index, tile)| {
+                control.advance(Stage::Pairs, 1);
+                let (patch, part) = self.place_of(index);
+                *tile = Some(builder.build(patch, part, control)?);
+                Ok(())
+            },
+        )?;
+        Ok(built.into_iter().flatten().collect())
     }
 
     /// Shows every tile to `visit`, in order, in batches that fit the budget.

@@ -80,7 +80,7 @@ impl<'a> TileBuilder<'a> {
         self.per_key.resize(search.bins.len() * if is_dense { WIDEST_FAN } else { 1 }, 0);
         self.pairs.clear();
         if self.pairs.capacity() < candidates {
-            self.pairs = memory::with_capacity(candidates, Need::Pairs)?;
+            self.pairs = memory::with_capacity(candidates.next_power_of_two(), Need::Pairs)?;
         }
 
         let points: Vec<[f64; 3]> =

@@ -1,4 +1,5 @@
-//! Mark functions f(a, b). A new one is a [`Kind`] and its arms in this file.
+//! Mark functions f(a, b). A new one is a [`Kind`] and its arms in this file; [`Symmetric`]
+//! takes it into the kernel.
 
 mod contrasts;
 mod summands;

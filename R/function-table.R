@@ -1,0 +1,52 @@
+# Worker threads cannot call R, so a user's function is evaluated for all pairs of values first.
+# The table comes in pieces of whole columns, since R cannot interrupt one huge allocation.
+tabulate_function <- function(fun, values) {
+  distinct <- unique(values)
+  size <- length(distinct)
+  if (size > limits$distinct_marks) {
+    abort(
+      "limit", "f", "The marks have ", big_number(size), " distinct values, but the limit when ",
+      "`f` is a function is ", big_number(limits$distinct_marks), ". Round the marks, for ",
+      "example with signif(), or use a built-in `f`."
+    )
+  }
+  is_single <- tabulate(match(values, distinct), size) == 1L
+  pieces <- unname(split(seq_len(size), (seq_len(size) - 1L) %/% max(1L, 200000L %/% size)))
+  table <- empty_table(pieces, size)
+  bar <- progress_bar()
+  on.exit(bar$close())
+  for (piece in seq_along(pieces)) {
+    columns <- pieces[[piece]]
+    a <- rep(distinct, times = length(columns))
+    b <- rep(distinct[columns], each = size)
+    cells <- call_vectorised(fun, list(a, b), "f")
+    # A value that only one point has never meets itself.
+    cells[((columns - columns[1L]) * size + columns)[is_single[columns]]] <- 0
+    check_finite_cells(cells, a, b)
+    table[[piece]]$cells <- cells
+    bar$update("Tabulating f", max(columns) / size)
+  }
+  table
+}
+
+empty_table <- function(pieces, size) {
+  too_large <- function(...) {
+    abort_memory(8 * size^2, "table of `f`", "Round the marks, or use a built-in `f`.")
+  }
+  # Linux tells beforehand, and might kill the process later; other systems fail to allocate.
+  run_engine("require_memory", list(bytes = 8 * size^2), explain = list(memory = too_large))
+  tryCatch(
+    lapply(pieces, function(columns) list(side = size, cells = numeric(size * length(columns)))),
+    error = too_large
+  )
+}
+
+check_finite_cells <- function(cells, a, b) {
+  if (!all(is.finite(cells))) {
+    first <- which(!is.finite(cells))[1L]
+    abort_argument(
+      "f", "gives ", cells[first], " for the marks ", as.character(a[first]), " and ",
+      as.character(b[first]), ". It must be finite for every pair of marks."
+    )
+  }
+}

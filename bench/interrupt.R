@@ -1,0 +1,35 @@
+# How long an interrupt takes to stop long calls.
+source("bench/common.R")
+
+session <- callr::r_session$new()
+invisible(session$run(function() {
+  source("bench/common.R")
+  assign("X", paper_density(1e6), globalenv())
+}))
+
+seconds_to_stop <- function(call, after) {
+  session$call(args = list(deparse1(call)), function(code) {
+    tryCatch(eval(str2lang(code), globalenv()), interrupt = function(condition) "interrupted")
+  })
+  Sys.sleep(after)
+  taken <- system.time(gcFirst = FALSE, {
+    session$interrupt()
+    session$poll_process(-1)
+  })
+  stopifnot(identical(session$read()$result, "interrupted"))
+  taken[["elapsed"]]
+}
+
+calls <- expression(
+  permutations = mark_test(X, rinterval = c(0, 25)),
+  pairs = mark_k(X, r = 1000, correction = "isotropic"),
+  moments = mark_moments(X, r = 1000),
+  curves = mark_test(X[1:200], nsim = 1e6),
+  screen = mark_screen(X, matrix(X$x, 1e6, 5), rinterval = c(0, 25)),
+  table = mark_k(X[1:15000], function(a, b) a^b),
+  simulation = rseqnimpp(1e6, theta = -1)
+)
+report("The longest of four waits after an interrupt, in seconds", list(
+  vapply(calls, function(call) max(vapply(c(0.5, 1, 2, 3), seconds_to_stop, 0, call = call)), 0)
+))
+session$close()
