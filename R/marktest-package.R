@@ -19,8 +19,9 @@
 #'     [parallelly::availableCores()]. Set it to 1 inside parallel loops of your own.}
 #'   \item{`marktest.memory`}{The bytes for pairs of points and permuted marks; 768 MiB by default.
 #'     Pairs that do not fit are made afresh, tile by tile, for each batch of permutations. At
-#'     least 140 bytes a point are used whatever the budget. The curves come on top: 8 bytes for
-#'     each distance and simulation, and up to 20 for rank measures.}
+#'     least 140 bytes a point, and for dense pairs up to 50 MB a thread, are used whatever the
+#'     budget. The curves come on top: 8 bytes for each distance and simulation, and up to 20 for
+#'     rank measures.}
 #'   \item{`marktest.progress`}{Whether work that lasts over two seconds shows a progress bar. The
 #'     default is [interactive()].}
 #'   \item{`marktest.simd`}{`FALSE` turns off vector instructions that are chosen at run time.}

@@ -48,3 +48,14 @@ test_that("a checkpoint of format 1 still resumes", {
   expect_message(resumed <- checkpointed(folder), "3 of 12 chunks")
   expect_equal(resumed, readRDS(test_path("fixtures", "format-1", "results.rds"))$power)
 })
+
+test_that("a model of replicated patterns is told apart from another", {
+  folder <- withr::local_tempdir()
+  study <- function(theta) {
+    model <- function(n) list(rseqnimpp(n, 0), rseqnimpp(n, theta))
+    mark_power(model, 50, npattern = 2, nsim = 19, r = 3:8, checkpoint = folder)
+  }
+  first <- study(0)
+  expect_message(expect_identical(study(0), first), "Resuming")
+  expect_refusal(study(1), "different design.*model")
+})

@@ -204,3 +204,11 @@ test_that("bad curves are refused", {
   expect_refusal(curve_test(list(curves, curves[, 1:20])), "different numbers of simulations")
   expect_refusal(curve_test(list(curves, curves), theo = list(0)), "one item for each")
 })
+
+test_that("each set of a list can have its own distances, T_0 and interval", {
+  sets <- seeded(list(a = matrix(rnorm(200), 5), b = matrix(rnorm(120, 3), 3)))
+  both <- curve_test(sets, r = list(1:5, 7:9), theo = list(0, 3), rinterval = list(c(2, 4), NULL))
+  expect_equal(both$tests$a$deviations, curve_test(sets$a[2:4, ], 2:4, 0)$deviations)
+  expect_equal(both$tests$b$deviations, curve_test(sets$b, 7:9, 3)$deviations)
+  expect_refusal(curve_test(list()), "empty list")
+})

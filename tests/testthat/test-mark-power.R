@@ -100,3 +100,9 @@ test_that("bad studies are refused", {
   expect_refusal(small_study(rinterval = list(c(2, 1))), "`rinterval`")
   expect_refusal(mark_power(trend, 1, f = "moran", transform = "sqrt"), "negative")
 })
+
+test_that("a model's failure names the value, and a correction must fit every pattern", {
+  expect_refusal(small_study(function(slope) stop("no")), "`model` failed for the value 0: no")
+  on_mask <- function(slope) trend(slope)[spatstat.geom::as.mask(spatstat.geom::square(1))]
+  expect_refusal(small_study(on_mask, correction = c("none", "isotropic")), "is a mask")
+})

@@ -98,3 +98,20 @@ test_that("bad screens are refused", {
   expect_refusal(mark_screen(X, marks, adjust = "bh"), "\"BH\"")
   expect_refusal(mark_screen(X, marks, r = 1e-9), "No pair")
 })
+
+test_that("marks stay with their points when empty rows are dropped, in any kind of table", {
+  skip_if_not_installed("Matrix")
+  withr::local_seed(1)
+  cells <- data.frame(x = runif(60), y = runif(60))
+  present <- matrix(runif(180) < 0.4, 60)
+  screen <- function(cells, marks) {
+    seeded(suppressMessages(
+      mark_screen(cells, marks, nsim = 99, window = spatstat.geom::square(1))
+    ))[-1]
+  }
+  wanted <- screen(cells[-7, ], present[-7, ] + 0)
+  cells[7, ] <- NA
+  for (marks in list(present, as.data.frame(present), Matrix::Matrix(present, sparse = TRUE))) {
+    expect_equal(screen(cells, marks), wanted)
+  }
+})

@@ -224,3 +224,15 @@ test_that("bad options are refused with the valid ones", {
   expect_silent(mark_test(X, nsim = 19))
   expect_message(mark_test(X, nsim = 19, scaling = "st", measure = "erl"), "same under any")
 })
+
+test_that("a large pattern gives the same bits on any threads and budget", {
+  X <- seeded(uniform_pattern(70000))
+  run <- function() seeded(mark_test(X, "mm", 19, r = 1:2 / 500, savefuns = TRUE))
+  wanted <- run()
+  pairs <- spatstat.geom::closepairs(X, 1 / 500)
+  weights <- 1 / (1 - abs(pairs$dx)) / (1 - abs(pairs$dy))
+  k <- sum(weights * X$marks[pairs$i] * X$marks[pairs$j]) / (sum(X$marks)^2 - sum(X$marks^2))
+  expect_equal(wanted$curves$obs[1], sqrt(k / pi))
+  withr::local_options(marktest.threads = 1, marktest.memory = 1)
+  expect_identical(run(), wanted)
+})

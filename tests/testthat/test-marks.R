@@ -84,3 +84,13 @@ test_that("na_rm drops exactly the points with missing marks", {
   expect_message(k <- mark_k(holed, na_rm = TRUE), "Dropped 2 points")
   expect_equal(k, mark_k(X[-c(3, 9)]))
 })
+
+test_that("matrix columns lose the same rows as the points", {
+  X <- dataset("spruces")
+  table <- data.frame(x = X$x, y = X$y)
+  table$size <- cbind(X$marks)
+  expect_equal(suppressMessages(mark_k(table[c(NA, 1:134), ], window = X$window)), mark_k(X))
+  both <- X
+  both$marks <- cbind(x = X$x, size = X$marks)
+  expect_equal(mark_k(both, mark = "size"), mark_k(X))
+})

@@ -51,3 +51,19 @@ test_that("a pattern that cannot be used is reported", {
   expect_refusal(mark_test(list(X, spatstat.geom::rescale(X, 1000, "km"))), "different units")
   expect_refusal(mark_test(list(X, X), strata = gl(2, 67)), "list with one factor")
 })
+
+test_that("each pattern can have its own strata, and unlike patterns are refused", {
+  withr::local_seed(1)
+  plots <- lapply(c(30, 40), function(n) {
+    uniform_pattern(n, data.frame(size = rexp(n), kind = gl(2, n / 2)))
+  })
+  kinds <- lapply(plots, function(X) X$marks$kind)
+  expect_identical(
+    seeded(mark_test(plots, nsim = 19, strata = kinds))$deviations,
+    seeded(mark_test(plots, nsim = 19, strata = "kind"))$deviations
+  )
+  in_space <- spatstat.geom::pp3(runif(9), runif(9), runif(9), spatstat.geom::box3(), marks = 1:9)
+  expect_refusal(mark_k(list(plots[[1]], in_space)), "two and three dimensions")
+  names(plots[[2]]$marks)[1] <- "height"
+  expect_refusal(mark_k(plots), "different mark columns")
+})

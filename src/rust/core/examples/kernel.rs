@@ -1,4 +1,4 @@
-//! Times the stages of the engine on one core: `cargo run --release -p marktest-core --example kernel`.
+//! Times the stages of the engine on one core. `make bench` runs it.
 
 use std::hint::black_box;
 use std::time::Instant;

@@ -111,7 +111,8 @@ impl<'a> Study<'a> {
     }
 
     /// Tests untransformed curves studentised by their exact standard deviation. Unless
-    /// `keep_curves`, only the deviations grow with `nsim`. `test` must hold a norm and the studentised scaling.
+    /// `keep_curves`, only the deviations grow with `nsim`. `test` must hold a norm and the
+    /// studentised scaling.
     pub fn exact_test(
         &self,
         nsim: usize,

@@ -40,7 +40,7 @@ pub fn with_pool(
 fn idle_pool(threads: usize) -> Option<ThreadPool> {
     let mut idle = IDLE.lock().ok()?;
     if idle.iter().any(|(process, _)| *process != std::process::id()) {
-        // A forked child has its parent's pools without their threads, so even dropping one could hang.
+        // A forked child has the pools without their threads, so even dropping one could hang.
         std::mem::forget(std::mem::take(&mut *idle));
     }
     let fitting = idle.iter().position(|(_, pool)| pool.current_num_threads() == threads)?;

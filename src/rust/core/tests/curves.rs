@@ -144,3 +144,41 @@ fn a_cancelled_job_stops() {
         assert_eq!(study.curve_sets(99, control).err(), Some(Error::Interrupted));
     });
 }
+
+/// Past 65,536 points, sorting and shuffling take other paths. On a lattice the pairs are known.
+#[test]
+fn a_large_lattice_equals_the_sum_over_its_neighbours() {
+    const SIDE: usize = 270;
+    let n = SIDE * SIDE;
+    // Steps of a prime put the points in no spatial order.
+    let point_at = |cell: usize| cell * 7919 % n;
+    let mut points = vec![[0.0; 3]; n];
+    (0..n).for_each(|cell| {
+        points[point_at(cell)] = [cell % SIDE, cell / SIDE, 0].map(|at| at as f64)
+    });
+    let pattern = Pattern { points, window: Window::Box(vec![[0.0, SIDE as f64]; 2]) };
+    let mut rng = generator(3);
+    let marks: Vec<f64> = (0..n).map(|_| rng.random()).collect();
+    let strata: Vec<i32> = (0..n).map(|point| i32::from(point % 20 == 0)).collect();
+    let across = (0..n).filter(|cell| cell % SIDE > 0).map(|cell| [cell - 1, cell]);
+    let pairs: Vec<_> = across.chain((SIDE..n).map(|cell| [cell - SIDE, cell])).collect();
+    let all_products = marks.iter().sum::<f64>().powi(2) - marks.iter().map(|m| m * m).sum::<f64>();
+
+    for (permutations, budget) in [
+        (Permutations::random(9, 0), usize::MAX),
+        (Permutations::stratified(9, 0, &strata).unwrap(), 0),
+    ] {
+        let functions = vec![(Kind::Product, &marks[..])];
+        let replicates = [Replicate { pattern: pattern.clone(), functions, permutations }];
+        let sets = run(2, budget, Simd::detect(), |control| {
+            let study = Study::new(&replicates, &[1.0], Correction::None, control).unwrap();
+            study.curve_sets(NSIM, control).unwrap()
+        });
+        for (simulation, found) in sets[0].values.view().iter().enumerate() {
+            let permuted = replicates[0].permutations.permuted(simulation, &marks).unwrap();
+            let product = |[a, b]: &[usize; 2]| permuted[point_at(*a)] * permuted[point_at(*b)];
+            let wanted = 2.0 * pairs.iter().map(product).sum::<f64>() * n as f64 / all_products;
+            assert!((found / wanted - 1.0).abs() < 1e-10, "simulation {simulation}");
+        }
+    }
+}

@@ -54,44 +54,19 @@ impl Block {
         simulations: Range<usize>,
         control: &Control,
     ) -> Result<()> {
-        if marks.len() > FEW_POINTS {
-            return self.load_in_chunks(marks, permutations, simulations, control);
-        }
-        let rows = &mut *self.marks;
+        let (rows, is_few) = (&mut *self.marks, marks.len() <= FEW_POINTS);
         for (lane, simulation) in (0..LANES).zip(simulations) {
-            permutations.apply(simulation, marks, &mut self.scratch, |point, piece| {
-                rows[point..].iter_mut().zip(piece).for_each(|(row, &mark)| row[lane] = mark);
-            });
-        }
-        Ok(())
-    }
-
-    /// Writing a lane straight into its column would touch a cache line for each mark.
-    fn load_in_chunks(
-        &mut self,
-        marks: &[f64],
-        permutations: &Permutations,
-        simulations: Range<usize>,
-        control: &Control,
-    ) -> Result<()> {
-        let cells: &mut [f64] = self.marks.as_flattened_mut();
-        for (lane, simulation) in simulations.enumerate() {
             control.check()?;
-            permutations.apply(simulation, marks, &mut self.scratch, |mut point, mut piece| {
-                while !piece.is_empty() {
-                    let (now, later) = piece.split_at(piece.len().min(CHUNK - point % CHUNK));
-                    let start = (point / CHUNK * LANES + lane) * CHUNK + point % CHUNK;
-                    cells[start..][..now.len()].copy_from_slice(now);
-                    (point, piece) = (point + now.len(), later);
+            permutations.apply(simulation, marks, &mut self.scratch, |point, piece| {
+                if is_few {
+                    rows[point..].iter_mut().zip(piece).for_each(|(row, &mark)| row[lane] = mark);
+                } else {
+                    write_by_lane(rows.as_flattened_mut(), lane, point, piece);
                 }
             });
         }
-        let mut by_lane = [[0.0; CHUNK]; LANES];
-        for chunk in self.marks.chunks_exact_mut(CHUNK) {
-            by_lane.as_flattened_mut().copy_from_slice(chunk.as_flattened());
-            for (point, row) in chunk.iter_mut().enumerate() {
-                *row = std::array::from_fn(|lane| by_lane[lane][point]);
-            }
+        if !is_few {
+            turn_chunks(rows);
         }
         Ok(())
     }
@@ -164,6 +139,27 @@ impl Block {
                 }
             },
         );
+    }
+}
+
+/// Keeps a lane's marks together within each chunk; in its column, each would touch a cache line.
+fn write_by_lane(cells: &mut [f64], lane: usize, mut point: usize, mut piece: &[f64]) {
+    while !piece.is_empty() {
+        let (now, later) = piece.split_at(piece.len().min(CHUNK - point % CHUNK));
+        let start = (point / CHUNK * LANES + lane) * CHUNK + point % CHUNK;
+        cells[start..][..now.len()].copy_from_slice(now);
+        (point, piece) = (point + now.len(), later);
+    }
+}
+
+/// From the order of [`write_by_lane`] to one row for each point.
+fn turn_chunks(rows: &mut [Lanes]) {
+    let mut by_lane = [[0.0; CHUNK]; LANES];
+    for chunk in rows.chunks_exact_mut(CHUNK) {
+        by_lane.as_flattened_mut().copy_from_slice(chunk.as_flattened());
+        for (point, row) in chunk.iter_mut().enumerate() {
+            *row = std::array::from_fn(|lane| by_lane[lane][point]);
+        }
     }
 }
 

@@ -47,8 +47,8 @@ impl Sample<'_> {
         Ok(curves.iter().map(Matrix::observed).collect())
     }
 
-    /// Writes the block's curves for `functions` to `columns`, one matrix for each function, or adds
-    /// them unless this `is_first` among the samples.
+    /// Puts the block's curves for `functions` into `columns`, one matrix for each function. The
+    /// first sample overwrites them and the others add to them.
     pub(crate) fn emit(
         &self,
         block: &mut Block,

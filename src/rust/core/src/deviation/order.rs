@@ -182,3 +182,27 @@ pub(crate) fn combine(
     }
     count_lexically(&lists, sets.len(), control)
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::simd::Simd;
+
+    #[test]
+    fn a_chain_of_near_ties_is_the_same_with_and_without_sorting() {
+        let mut rng = crate::permute::generator(1);
+        let values: Vec<f64> = (0..200).map(|_| rng.random_range(0.0..100.0)).collect();
+        let groups = tie_groups(&values, |_| 0.7, &Control::new(0, Simd::PORTABLE)).unwrap();
+        let mut widest: f64 = 0.0;
+        groups.for_each(|_, group| {
+            let ends = [group[0].value(), group[group.len() - 1].value()];
+            widest = widest.max(ends[1] - ends[0]);
+            for member in group {
+                assert_eq!(tied_range(&values, member.value(), |_| 0.7), ends);
+            }
+        });
+        assert!(widest > 2.0);
+    }
+}

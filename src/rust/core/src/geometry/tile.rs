@@ -10,10 +10,10 @@ use crate::{memory, Need, Result};
 pub(crate) const TILE_POINTS: usize = 2048;
 pub(super) const MAX_TILE_PAIRS: usize = PATCH_POINTS * TILE_POINTS;
 
-/// With fewer candidates than this for each bin, too few share a point for fans or sums by point to pay.
+/// With fewer candidates than this for each bin, fans and sums by point cannot pay.
 const DENSE_RUN: usize = 48;
 
-/// The close pairs among a few hundred points.
+/// The close pairs among some neighbouring points.
 pub(crate) struct Tile {
     /// The caller's index of each point that the terms refer to.
     pub points: Vec<u32>,

@@ -4,9 +4,9 @@ use super::Table;
 use crate::curves::kernel::Summand;
 use crate::simd::Quad;
 
+/// A closure cannot be generic over the vector type, so each formula gets a type of its own.
 macro_rules! summand {
-    ($(#[$doc:meta])* $name:ident, |$a:pat_param, $b:pat_param, $both:pat_param, $out:pat_param| $term:expr) => {
-        $(#[$doc])*
+    ($name:ident, |$a:pat_param, $b:pat_param, $both:pat_param, $out:pat_param| $term:expr) => {
         #[derive(Clone, Copy)]
         pub(super) struct $name;
 
