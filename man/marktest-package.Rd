@@ -31,8 +31,9 @@ any number of threads or workers, any memory budget and any setting of \code{mar
 \code{\link[parallelly:availableCores]{parallelly::availableCores()}}. Set it to 1 inside parallel loops of your own.}
 \item{\code{marktest.memory}}{The bytes for pairs of points and permuted marks; 768 MiB by default.
 Pairs that do not fit are made afresh, tile by tile, for each batch of permutations. At
-least 140 bytes a point are used whatever the budget. The curves come on top: 8 bytes for
-each distance and simulation, and up to 20 for rank measures.}
+least 140 bytes a point, and for dense pairs up to 50 MB a thread, are used whatever the
+budget. The curves come on top: 8 bytes for each distance and simulation, and up to 20 for
+rank measures.}
 \item{\code{marktest.progress}}{Whether work that lasts over two seconds shows a progress bar. The
 default is \code{\link[=interactive]{interactive()}}.}
 \item{\code{marktest.simd}}{\code{FALSE} turns off vector instructions that are chosen at run time.}
