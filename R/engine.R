@@ -5,6 +5,8 @@ stage_labels <- c("Preparing", "Pairs", "Permutations", "Marks", "Points")
 #
 # The engine calls back, on this thread, to poll and to run users' transformations. A condition
 # there must not jump over Rust's frames, so it is kept and signalled once the engine is back.
+# Interrupts and time limits are let through only under those handlers: a time limit that struck
+# while they were being set up would end a script.
 # `explain` may hold functions, named by failure, that raise a more specific error.
 run_engine <- function(task, request, explain = list(), is_serial = FALSE) {
   bar <- progress_bar()
@@ -17,7 +19,7 @@ run_engine <- function(task, request, explain = list(), is_serial = FALSE) {
   }
   guarded <- function(code) {
     tryCatch(
-      withCallingHandlers(code, warning = function(condition) {
+      withCallingHandlers(allowInterrupts(code), warning = function(condition) {
         warnings[[conditionMessage(condition)]] <<- condition
         tryInvokeRestart("muffleWarning")
       }),
@@ -45,7 +47,7 @@ run_engine <- function(task, request, explain = list(), is_serial = FALSE) {
     host$threads <- 1L
   }
 
-  answer <- call_engine(task, request, host)
+  answer <- suspendInterrupts(call_engine(task, request, host))
   if (is.null(answer$failure)) {
     for (condition in warnings) {
       warning(condition)

@@ -43,16 +43,21 @@ test_that("an interrupt stops calls that would take hours, and leaves the sessio
   expect_equal(session$run(function() length(mark_test(get("X")[1:99])$deviations)), 1000)
 })
 
-test_that("a time limit stops the engine with R's own error", {
-  X <- seeded(uniform_pattern(300))
-  withr::defer(setTimeLimit())
-  expect_error(
-    {
-      setTimeLimit(elapsed = 0.3, transient = TRUE)
-      mark_test(X, nsim = 1e7, scaling = "exact")
-    },
-    "time limit"
-  )
+test_that("a time limit stops the engine with R's own error, wherever it strikes", {
+  skip_unless_installed()
+  messages <- in_r(function() {
+    options(marktest.threads = 2)
+    set.seed(1)
+    X <- marktest::rseqnimpp(theta = 0)
+    replicate(100, tryCatch(
+      {
+        setTimeLimit(elapsed = stats::runif(1, 0.02, 0.07), transient = TRUE)
+        marktest::mark_test(X, nsim = 1e7, r = 1:20, scaling = "exact")
+      },
+      error = conditionMessage
+    ))
+  })
+  expect_match(messages, "time limit")
 })
 
 test_that("long work shows a bar in interactive use and is silent in scripts", {
