@@ -46,7 +46,8 @@ read_curve_set <- function(x, r, theo, rinterval) {
   set$theo <- check_theo(if (is.null(theo)) set$theo else theo, set$r)
   set$rows <- interval_rows(set$r, if (!is.null(rinterval)) check_interval(rinterval, -Inf))
   if (is.null(set$axes)) {
-    set$axes <- list(fname = "T", ylab = str2lang("T(r)"))
+    unit <- spatstat.geom::as.unitname(NULL)
+    set$axes <- list(fname = "T", ylab = str2lang("T(r)"), unit = unit)
   }
   set$dimension <- if (identical(set$axes$fname, c("K", "3"))) 3L else 2L
   set

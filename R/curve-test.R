@@ -123,13 +123,13 @@ curve_test <- function(x, r = NULL, theo = NULL, rinterval = NULL, transform = "
     explain = list(not_finite = function(failure) abort_not_finite(sets))
   )
   warn_if_few_simulations(nsim, settings$alpha)
-  tests <- Map(sets, report$outcomes, transforms, f = function(set, outcome, transform) {
+  tests <- Map(sets, seq_along(sets), transforms, f = function(set, index, transform) {
     own <- list(
       nsim = nsim, transform = transform$label, dimension = set$dimension,
       has_theo = !is.null(set$theo)
     )
     new_result(
-      outcome, set$r[set$rows[1L]:set$rows[2L]], transformed_axes(set$axes, transform$label),
+      report, index, set$r[set$rows[1L]:set$rows[2L]], transformed_axes(set$axes, transform$label),
       c(settings, own), "Monte Carlo test of a set of curves", data_name
     )
   })

@@ -27,28 +27,37 @@ transformed_axes <- function(axes, transform) {
   axes
 }
 
-column_descriptions <- c(
-  r = "distance argument r",
-  obs = "observed value of %s",
-  theo = "mean of %s under the null hypothesis",
-  lo = "lower limit of the BAND band for %s",
-  hi = "upper limit of the BAND band for %s",
-  sd = "standard deviation of %s under permutation",
-  z = "standardised residual of %s"
-)
+# For each kind of band.
+column_descriptions <- lapply(c(global = "global", pointwise = "pointwise"), function(band) {
+  c(
+    r = "distance argument r",
+    obs = "observed value of %s",
+    theo = "mean of %s under the null hypothesis",
+    lo = paste("lower limit of the", band, "band for %s"),
+    hi = paste("upper limit of the", band, "band for %s"),
+    sd = "standard deviation of %s under permutation",
+    z = "standardised residual of %s"
+  )
+})
+
+# For an `fname` without a subscript, and for one with it.
+column_labels <- lapply(c("%%s[%s](r)", "{%%s[%%s]^{%s}}(r)"), function(form) {
+  c(r = "r", vapply(names(column_descriptions$global)[-1L], sprintf, "", fmt = form))
+})
 
 # `columns` is a named list that starts with r. This is what spatstat's fv() would return, without
 # its checks, which would be a twentieth of the time of a small test.
-new_fv <- function(columns, axes, band = "") {
+new_fv <- function(columns, axes, band = "global") {
   names <- names(columns)
-  around <- if (length(axes$fname) == 1L) c("%s[", "](r)") else c("{%s[%s]^{", "}}(r)")
+  r <- columns$r
   has_band <- any(names == "lo")
   attributes(columns) <- list(
-    names = names, class = c("fv", "data.frame"), row.names = .set_row_names(length(columns$r)),
+    names = names, class = c("fv", "data.frame"), row.names = c(NA, -length(r)),
     argu = "r", valu = "obs", ylab = axes$ylab, yexp = axes$ylab, fmla = ". ~ r",
-    alim = range(columns$r), labl = c("r", paste0(around[1L], names[-1L], around[2L])),
-    desc = as.vector(sub("BAND", band, column_descriptions[names], fixed = TRUE)),
-    units = spatstat.geom::as.unitname(axes$unit), fname = axes$fname,
+    alim = r[c(1L, length(r))],
+    labl = as.character(column_labels[[min(length(axes$fname), 2L)]][names]),
+    desc = as.character(column_descriptions[[band]][names]),
+    units = axes$unit, fname = axes$fname,
     dotnames = c("obs", "theo", if (has_band) c("hi", "lo")), shade = if (has_band) c("lo", "hi")
   )
   columns

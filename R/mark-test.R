@@ -98,9 +98,7 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
     check_design_reach(design, distances, answer)
   }
 
-  tests <- lapply(seq_along(functions), function(index) {
-    mark_result(design, request, answer, index, c(settings, nsim = nsim), data_name)
-  })
+  tests <- mark_results(design, request, answer, c(settings, nsim = nsim), data_name)
   names(tests) <- names(functions)
   combine_results(tests, answer$report)
 }
@@ -114,20 +112,22 @@ check_free_single_pattern <- function(design, strata) {
   }
 }
 
-mark_result <- function(design, request, answer, index, settings, data_name) {
-  f <- design$functions[[index]]
-  transform <- request$transforms[[index]]$label
+# One result for each mark function.
+mark_results <- function(design, request, answer, settings, data_name) {
   strata <- lapply(design$patterns, `[[`, "strata")
-  settings <- c(settings, list(
-    f = f$name, correction = design$correction, transform = transform,
+  of_patterns <- list(
     dimension = design$dimension, mark = design$patterns[[1L]]$mark_name,
-    n = sum(vapply(design$patterns, function(pattern) length(pattern$x), 0L)),
-    strata = sum(vapply(strata, function(codes) max(0L, codes), 0L)),
-    has_theo = all(lengths(strata) == 0L)
-  ))
-  new_result(
-    answer$report$outcomes[[index]], request$r, mark_axes(f$name, transform, design$unit),
-    settings, "Monte Carlo test of random labelling", data_name,
-    replicate_fields(design, answer, index, request$r)
+    n = sum(lengths(lapply(design$patterns, `[[`, "x"))),
+    strata = sum(vapply(strata, max, 0L, 0L)), has_theo = all(lengths(strata) == 0L)
   )
+  lapply(seq_along(design$functions), function(index) {
+    name <- design$functions[[index]]$name
+    transform <- request$transforms[[index]]$label
+    own <- list(f = name, correction = design$correction, transform = transform)
+    new_result(
+      answer$report, index, request$r, mark_axes(name, transform, design$unit),
+      c(settings, own, of_patterns), "Monte Carlo test of random labelling", data_name,
+      replicate_fields(design, answer, index, request$r)
+    )
+  })
 }

@@ -1,9 +1,10 @@
 # Stored results carry this number, so that a later release can tell what to migrate.
 result_format <- 1L
 
-new_result <- function(outcome, r, axes, settings, method, data_name, extra = NULL) {
+new_result <- function(report, index, r, axes, settings, method, data_name, extra = NULL) {
+  outcome <- report$outcomes[[index]]
   settings$band <- measures[[settings$measure]]$band
-  settings$joint <- FALSE
+  settings$joint <- length(report$outcomes) > 1L
   result <- list(
     statistic = c(u = outcome$deviations[1L]),
     parameter = c(nsim = settings$nsim),
@@ -30,10 +31,6 @@ combine_results <- function(tests, report) {
   if (length(tests) == 1L) {
     return(tests[[1L]])
   }
-  tests <- lapply(tests, function(test) {
-    test$settings$joint <- TRUE
-    test
-  })
   first <- tests[[1L]]
   p <- vapply(tests, `[[`, 0, "p.value")
   structure(
