@@ -40,6 +40,6 @@ plant "no allowance for rounding" deviation/curve_set.rs "self.relative *" "0.0 
 plant "swapped isotropic weights" geometry/tile.rs \
   "forward[slot] = pair.weights[0]" "forward[slot] = pair.weights[1]" mark-k
 plant "a fan of the wrong width" geometry/tile.rs "*left <= rest" "*left < rest" mark-k
-plant "stale curves" curves/mod.rs "index == 0," "index == 9," mark-test
+plant "stale curves" curves/mod.rs "if index == 0 { first }" "if index == 9 { first }" mark-test
 plant "a wrong sequential p-value" screen.rs "/ simulation as f64" "/ (simulation + 1) as f64" mark-screen
 exit "$survivors"

@@ -100,7 +100,10 @@ impl<'a> Study<'a> {
         favoured: Option<usize>,
         control: &Control,
     ) -> Result<Report> {
-        deviation::test_curves(self.curve_sets(nsim, control)?, transforms, test, favoured, control)
+        let samples = self.begin(nsim + 1, control)?;
+        let (sets, left) = curves::curve_sets_for(&samples, self.r, nsim, transforms, control)?;
+        self.require_pairs(control)?;
+        deviation::test_curves(sets, &left, test, favoured, control)
     }
 
     /// The data's curve and those of `nsim` simulations, as one set for each function.

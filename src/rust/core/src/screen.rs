@@ -1,7 +1,7 @@
 //! One pattern with many marks: the pairs are found once and each mark is tested on its own.
 
 use crate::control::{Control, Stage};
-use crate::curves::{affordable_blocks, curve_sets, Block, Sample, LANES};
+use crate::curves::{affordable_blocks, curve_sets_for, Block, Sample, Store, LANES};
 use crate::deviation::{self, Peak, Reducer, Test, Transform};
 use crate::geometry::Geometry;
 use crate::mark_test::exact_spreads;
@@ -121,8 +121,9 @@ impl Screen<'_> {
                 self.sequential(&samples, contrasts, stop_at, block, control)
             }
             Method::Full(transform) => {
-                let sets = curve_sets(&samples, self.r, self.nsim, control)?;
-                let report = deviation::test_curves(sets, &[transform], &self.test, None, control)?;
+                let (sets, left) =
+                    curve_sets_for(&samples, self.r, self.nsim, &[transform], control)?;
+                let report = deviation::test_curves(sets, &left, &self.test, None, control)?;
                 let outcome = &report.verdict.outcomes[0];
                 Ok(Finding {
                     statistic: outcome.deviations[0],
@@ -159,8 +160,9 @@ impl Screen<'_> {
                 simulations.clone(),
                 control,
             )?;
-            block.add_all(self.geometry, sample.functions, control)?;
-            sample.emit(block, sample.functions, true, &mut [curves.view_mut()], control);
+            let columns = &mut [curves.view_mut()];
+            let outlets = &mut sample.outlets(sample.functions, columns, Store::Set)?;
+            block.make_curves(self.geometry, sample.functions, outlets, control)?;
             let mut deviations = [0.0; LANES];
             reducer.reduce(curves.view(), &mut deviations, control.simd);
             if start == 0 {

@@ -3,6 +3,7 @@
 mod common;
 
 use common::run;
+use marktest_core::deviation::{test_curves, Alternative, Measure, Norm, Scaling, Test, Transform};
 use marktest_core::edge::Correction;
 use marktest_core::geometry::Pattern;
 use marktest_core::mark_test::{Replicate, Study};
@@ -125,6 +126,61 @@ fn every_path_equals_brute_force() {
                 )[0],
                 together
             );
+        }
+    }
+}
+
+/// With few pairs in each bin, a held tile writes its curves itself, and streamed ones do not.
+#[test]
+fn curves_written_by_the_kernel_equal_brute_force() {
+    let mut rng = generator(4);
+    let r: Vec<f64> = (0..=200).map(|step| f64::from(step) / 700.0).collect();
+    for case in [0, 2, 3] {
+        let pattern = random_pattern(case, &mut rng);
+        let marks: Vec<f64> = pattern.points.iter().map(|_| rng.random()).collect();
+        let held = engine(&pattern, &KINDS, &marks, &r, (2, usize::MAX, Simd::detect()));
+        assert_eq!(held, engine(&pattern, &KINDS, &marks, &r, (1, 0, Simd::PORTABLE)));
+        let permuted = Permutations::random(9, 0).permuted(NSIM, &marks).unwrap();
+        for (kind, curves) in KINDS.iter().zip(&held) {
+            let wanted = brute_force(&pattern, kind, &permuted, &r);
+            for (found, wanted) in curves.column(NSIM).iter().zip(wanted) {
+                assert!((found - wanted).abs() <= 1e-10 * wanted, "case {case}, {kind:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn roots_taken_early_equal_those_taken_late() {
+    let mut rng = generator(5);
+    let r: Vec<f64> = (0..=200).map(|step| f64::from(step) / 700.0).collect();
+    let (measure, alternative) = (Measure::Norm(Norm::Max), Alternative::TwoSided);
+    let test = Test { scaling: Scaling::Directional, measure, alternative, alpha: 0.1 };
+    for (case, patterns, simd) in
+        [(2, 1, Simd::detect()), (2, 2, Simd::detect()), (12, 1, Simd::PORTABLE)]
+    {
+        let pattern = random_pattern(case, &mut rng);
+        let marks: Vec<f64> = pattern.points.iter().map(|_| rng.random()).collect();
+        let replicate = |index| Replicate {
+            pattern: pattern.clone(),
+            functions: KINDS.iter().map(|kind| (kind.clone(), &marks[..])).collect(),
+            permutations: Permutations::random(9, index),
+        };
+        let replicates: Vec<_> = (0..patterns).map(replicate).collect();
+        let [early, late] = run(2, usize::MAX, simd, |control| {
+            let study = Study::new(&replicates, &r, Correction::Translate, control).unwrap();
+            let (sets, roots) = (study.curve_sets(NSIM, control).unwrap(), [Transform::Disc; 4]);
+            [
+                study.test(NSIM, &roots, &test, None, control),
+                test_curves(sets, &roots, &test, None, control),
+            ]
+            .map(Result::unwrap)
+        });
+        for (early, late) in early.curves.iter().zip(&late.curves) {
+            assert_eq!(early.view(), late.view());
+        }
+        for (early, late) in early.verdict.outcomes.iter().zip(&late.verdict.outcomes) {
+            assert_eq!((&early.deviations, &early.band), (&late.deviations, &late.band));
         }
     }
 }

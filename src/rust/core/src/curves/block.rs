@@ -1,8 +1,7 @@
 use std::ops::Range;
 
-use ndarray::ArrayViewMut2;
-
-use super::kernel::{Lanes, Sweep, LANES};
+use super::kernel::{Lanes, Sweep, Target, LANES};
+use super::outlet::{Drain, Outlet};
 use crate::control::{Control, Stage};
 use crate::geometry::{Geometry, Tile, TILE_POINTS};
 use crate::marks::{accumulate_all, MarkFunction};
@@ -12,11 +11,12 @@ use crate::simd::{prefetch, Simd};
 use crate::{Need, Result};
 
 /// Points whose marks are turned from one row a permutation to one row a point in a single step.
-const CHUNK: usize = 128;
+/// Not a power of two, at which the lanes would compete for the same few cache lines.
+const CHUNK: usize = 520;
 /// Up to this many points, all permuted marks stay in the nearest caches.
 const FEW_POINTS: usize = 512;
-/// Rows of curves lie too far apart for the CPU to foresee the next ones.
-const ROWS_AHEAD: usize = 12;
+/// A tile's points lie all over the caller's order, so their marks are asked for in advance.
+const POINTS_AHEAD: usize = 16;
 
 /// Up to [`LANES`] permutations on their way through the tiles. Reused from block to block.
 pub struct Block {
@@ -71,6 +71,22 @@ impl Block {
         Ok(())
     }
 
+    /// Makes the curves of the loaded permutations. There is one outlet for each function.
+    pub(crate) fn make_curves(
+        &mut self,
+        geometry: &Geometry,
+        functions: &[MarkFunction],
+        outlets: &mut [Outlet],
+        control: &Control,
+    ) -> Result<()> {
+        if let Some(tile) = geometry.whole_tile() {
+            return self.pass(tile, functions, Some(outlets), control);
+        }
+        self.add_all(geometry, functions, control)?;
+        self.emit(outlets, control.simd);
+        Ok(())
+    }
+
     /// Takes the permutations through every tile of `geometry`.
     pub fn add_all(
         &mut self,
@@ -87,58 +103,43 @@ impl Block {
         functions: &[MarkFunction],
         control: &Control,
     ) -> Result<()> {
-        let (marks, sums) = (&*self.marks, &mut *self.sums);
-        let tile_marks: &mut [Lanes; TILE_POINTS] =
-            (&mut *self.tile_marks).try_into().expect("sized in `new`");
-        for tile in tiles {
-            control.check()?;
-            control.simd.run(
-                #[inline(always)]
-                || {
-                    for (row, &point) in tile_marks.iter_mut().zip(&tile.points) {
-                        *row = marks[point as usize];
-                    }
-                },
-            );
-            let (slots, simd) = (functions.len(), control.simd);
-            accumulate_all(functions, &mut Sweep { tile, marks: tile_marks, sums, slots, simd });
-            control.advance(Stage::Permutations, 1);
-        }
-        Ok(())
+        tiles.iter().try_for_each(|tile| self.pass(tile, functions, None, control))
     }
 
-    /// Writes `factor` times the running totals of one function's sums to the columns of `curves`,
-    /// or adds it unless `is_first`, and clears those sums.
-    pub(crate) fn emit(
+    /// Takes the permutations through one tile, to `outlets` or else to the block's sums.
+    fn pass(
         &mut self,
-        slot: usize,
-        factor: f64,
-        is_first: bool,
-        curves: &mut ArrayViewMut2<f64>,
-        simd: Simd,
-    ) {
-        let slots = self.sums.len() / curves.nrows();
-        let ahead = ROWS_AHEAD * curves.strides()[0] as usize;
-        let sums = self.sums[slot..].iter_mut().step_by(slots);
-        simd.run(
+        tile: &Tile,
+        functions: &[MarkFunction],
+        outlets: Option<&mut [Outlet]>,
+        control: &Control,
+    ) -> Result<()> {
+        control.check()?;
+        let all_marks = &*self.marks;
+        let marks: &mut [Lanes; TILE_POINTS] =
+            (&mut *self.tile_marks).try_into().expect("sized in `new`");
+        control.simd.run(
             #[inline(always)]
             || {
-                let mut within = [0.0; LANES];
-                for (row, sums) in curves.outer_iter_mut().zip(sums) {
-                    let sums = std::mem::take(sums);
-                    within.iter_mut().zip(sums).for_each(|(total, sum)| *total += sum);
-                    let row = row.into_slice().expect("rows are contiguous");
-                    for lane in [0, LANES / 2, LANES - 1] {
-                        prefetch(row.as_ptr().wrapping_add(ahead + lane));
+                for (index, (row, &point)) in marks.iter_mut().zip(&tile.points).enumerate() {
+                    if let Some(&later) = tile.points.get(index + POINTS_AHEAD) {
+                        prefetch(&all_marks[later as usize][0]);
+                        prefetch(&all_marks[later as usize][LANES / 2]);
                     }
-                    // With the length known, the compiler uses whole vectors.
-                    match <&mut Lanes>::try_from(&mut *row) {
-                        Ok(row) => put(row, factor, within, is_first),
-                        Err(_) => put(row, factor, within, is_first),
-                    }
+                    *row = all_marks[point as usize];
                 }
             },
         );
+        let sums = Target::Sums { rows: &mut self.sums, slots: functions.len() };
+        let target = outlets.map_or(sums, Target::Curves);
+        accumulate_all(functions, &mut Sweep { tile, marks, target, simd: control.simd });
+        control.advance(Stage::Permutations, 1);
+        Ok(())
+    }
+
+    /// Passes the sums of each function to its outlet, and clears them.
+    pub(crate) fn emit(&mut self, outlets: &mut [Outlet], simd: Simd) {
+        simd.run_in_quads(Drain(&mut self.sums, outlets));
     }
 }
 
@@ -160,15 +161,5 @@ fn turn_chunks(rows: &mut [Lanes]) {
         for (point, row) in chunk.iter_mut().enumerate() {
             *row = std::array::from_fn(|lane| by_lane[lane][point]);
         }
-    }
-}
-
-#[inline(always)]
-fn put(row: &mut [f64], factor: f64, totals: Lanes, is_first: bool) {
-    let values = row.iter_mut().zip(totals);
-    if is_first {
-        values.for_each(|(value, total)| *value = factor * total);
-    } else {
-        values.for_each(|(value, total)| *value += factor * total);
     }
 }

@@ -1,11 +1,12 @@
 //! The hot loop: many permutations ride through each pair together, one per vector lane.
 
-use crate::geometry::{Terms, Tile, TILE_POINTS, WIDEST_FAN};
+use super::outlet::Outlet;
+use crate::geometry::{Run, Terms, Tile, TILE_POINTS, WIDEST_FAN};
 use crate::simd::{InQuads, Quad, Simd};
 
 /// Permutations per block. Sums of this many stay in registers while a run of pairs is added.
 pub const LANES: usize = 16;
-const QUADS: usize = LANES / 4;
+pub(super) const QUADS: usize = LANES / 4;
 
 /// One value for each permutation of a block.
 pub(crate) type Lanes = [f64; LANES];
@@ -22,19 +23,25 @@ pub(crate) trait Summand<const K: usize>: Copy {
     }
 }
 
+/// Where the sums over a tile go. Each mark function has a slot.
+pub(crate) enum Target<'a, 'b> {
+    /// They are added to `slots` rows for each bin.
+    Sums { rows: &'a mut [Lanes], slots: usize },
+    /// They are final, and go straight to the curves. For a tile that [`Tile::is_whole`].
+    Curves(&'a mut [Outlet<'b>]),
+}
+
 /// One tile with one block of permuted marks.
-pub(crate) struct Sweep<'a> {
+pub(crate) struct Sweep<'a, 'b> {
     pub tile: &'a Tile,
     /// The marks of the tile's points. The fixed size spares a bounds check on each pair.
     pub marks: &'a [Lanes; TILE_POINTS],
-    /// `slots` rows for each bin, one per mark function.
-    pub sums: &'a mut [Lanes],
-    pub slots: usize,
+    pub target: Target<'a, 'b>,
     pub simd: Simd,
 }
 
-impl Sweep<'_> {
-    /// Adds the sums over the tile's pairs to `slots`.
+impl Sweep<'_, '_> {
+    /// Takes the sums over the tile's pairs to `slots`.
     pub fn add<const K: usize>(&mut self, slots: [usize; K], summand: impl Summand<K>) {
         self.add_terms(&self.tile.pairs, slots, summand);
     }
@@ -46,18 +53,54 @@ impl Sweep<'_> {
         slots: [usize; K],
         summand: impl Summand<K>,
     ) {
-        self.simd.run_in_quads(Pass { sweep: self, terms, slots, summand });
+        let pass = Pass { marks: self.marks, terms, slots, summand };
+        match &mut self.target {
+            Target::Sums { rows, slots } => {
+                self.simd.run_in_quads(ToSums { pass, rows, rows_per_bin: *slots })
+            }
+            Target::Curves(outlets) => self.simd.run_in_quads(ToCurves { pass, outlets }),
+        }
     }
 }
 
-struct Pass<'a, 'b, S, const K: usize> {
-    sweep: &'a mut Sweep<'b>,
+struct Pass<'a, S, const K: usize> {
+    marks: &'a [Lanes; TILE_POINTS],
     terms: &'a Terms,
     slots: [usize; K],
     summand: S,
 }
 
-impl<S: Summand<K>, const K: usize> InQuads for Pass<'_, '_, S, K> {
+// Closures are avoided from here on: the compiler may leave one out of line, and so without AVX2.
+impl<S: Summand<K>, const K: usize> Pass<'_, S, K> {
+    /// The sums over a run of fans.
+    #[inline(always)]
+    fn sums<Q: Quad, const WIDTH: usize>(&self, run: &Run) -> [[Q; K]; QUADS] {
+        let (marks, terms) = (self.marks, self.terms);
+        let forward = terms.forward.as_ref().unwrap_or(&terms.weights);
+        let mut totals = [[Q::splat(0.0); K]; QUADS];
+        let ends = terms.ends[run.terms()].chunks_exact(WIDTH);
+        let both = terms.weights[run.terms()].chunks_exact(WIDTH);
+        for ((ends, both), out) in ends.zip(both).zip(forward[run.terms()].chunks_exact(WIDTH)) {
+            let fan = Fan::<WIDTH> { marks, ends, both, out };
+            // Written out, since the compiler keeps the totals in memory if this stays a loop.
+            add_to(&mut totals[0], fan.sums(0, self.summand));
+            add_to(&mut totals[1], fan.sums(1, self.summand));
+            add_to(&mut totals[2], fan.sums(2, self.summand));
+            add_to(&mut totals[3], fan.sums(3, self.summand));
+        }
+        totals
+    }
+}
+
+struct ToSums<'a, S, const K: usize> {
+    pass: Pass<'a, S, K>,
+    rows: &'a mut [Lanes],
+    rows_per_bin: usize,
+}
+
+impl<S: Summand<K>, const K: usize> InQuads for ToSums<'_, S, K> {
+    type Output = ();
+
     #[inline(always)]
     fn run<Q: Quad>(mut self) {
         self.add_fans::<Q, 1>();
@@ -68,32 +111,36 @@ impl<S: Summand<K>, const K: usize> InQuads for Pass<'_, '_, S, K> {
     }
 }
 
-// Closures are avoided here: the compiler may leave one out of line, and so without AVX2.
-impl<S: Summand<K>, const K: usize> Pass<'_, '_, S, K> {
+impl<S: Summand<K>, const K: usize> ToSums<'_, S, K> {
     #[inline(always)]
     fn add_fans<Q: Quad, const WIDTH: usize>(&mut self) {
-        let (marks, terms) = (self.sweep.marks, self.terms);
-        let (sums, slots) = (&mut *self.sweep.sums, self.sweep.slots);
-        let forward = terms.forward.as_ref().unwrap_or(&terms.weights);
-        for run in &terms.runs[WIDTH - 1] {
-            let mut totals = [[Q::splat(0.0); K]; QUADS];
-            let ends = terms.ends[run.terms()].chunks_exact(WIDTH);
-            let both = terms.weights[run.terms()].chunks_exact(WIDTH);
-            for ((ends, both), out) in ends.zip(both).zip(forward[run.terms()].chunks_exact(WIDTH))
-            {
-                let fan = Fan::<WIDTH> { marks, ends, both, out };
-                // Written out, since the compiler keeps the totals in memory if this stays a loop.
-                add_to(&mut totals[0], fan.sums(0, self.summand));
-                add_to(&mut totals[1], fan.sums(1, self.summand));
-                add_to(&mut totals[2], fan.sums(2, self.summand));
-                add_to(&mut totals[3], fan.sums(3, self.summand));
-            }
-            for (index, slot) in self.slots.iter().enumerate() {
+        for run in &self.pass.terms.runs[WIDTH - 1] {
+            let totals = self.pass.sums::<Q, WIDTH>(run);
+            for (index, slot) in self.pass.slots.iter().enumerate() {
                 let sum: &mut [[f64; 4]; QUADS] =
-                    bytemuck::cast_mut(&mut sums[run.bin as usize * slots + slot]);
+                    bytemuck::cast_mut(&mut self.rows[run.bin as usize * self.rows_per_bin + slot]);
                 for quad in 0..QUADS {
                     sum[quad] = (Q::from(sum[quad]) + totals[quad][index]).into();
                 }
+            }
+        }
+    }
+}
+
+struct ToCurves<'a, 'b, S, const K: usize> {
+    pass: Pass<'a, S, K>,
+    outlets: &'a mut [Outlet<'b>],
+}
+
+impl<S: Summand<K>, const K: usize> InQuads for ToCurves<'_, '_, S, K> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<Q: Quad>(self) {
+        for run in &self.pass.terms.runs[0] {
+            let [first, second, third, fourth] = self.pass.sums::<Q, 1>(run);
+            for (index, &slot) in self.pass.slots.iter().enumerate() {
+                self.outlets[slot].push([first[index], second[index], third[index], fourth[index]]);
             }
         }
     }

@@ -2,6 +2,7 @@
 
 mod block;
 pub(crate) mod kernel;
+mod outlet;
 
 use std::ops::Range;
 
@@ -9,15 +10,17 @@ use ndarray::{ArrayViewMut2, Axis};
 use rayon::prelude::*;
 
 use crate::control::Control;
-use crate::deviation::{CurveSet, Rounding};
+use crate::deviation::{disc_radius, CurveSet, Rounding, Transform};
 use crate::geometry::Geometry;
 use crate::marks::MarkFunction;
 use crate::memory::Matrix;
 use crate::permute::Permutations;
 use crate::threads::share_out;
-use crate::{memory, Need, Result};
+use crate::{memory, Error, Need, Result};
 pub use block::Block;
 pub use kernel::LANES;
+use outlet::Outlet;
+pub(crate) use outlet::Store;
 
 /// One pattern, ready to be permuted.
 pub struct Sample<'a> {
@@ -47,21 +50,23 @@ impl Sample<'_> {
         Ok(curves.iter().map(Matrix::observed).collect())
     }
 
-    /// Puts the block's curves for `functions` into `columns`, one matrix for each function. The
-    /// first sample overwrites them and the others add to them.
-    pub(crate) fn emit(
+    /// For each of `functions`, the way into its `columns`.
+    pub(crate) fn outlets<'a>(
         &self,
-        block: &mut Block,
         functions: &[MarkFunction],
-        is_first: bool,
-        columns: &mut [ArrayViewMut2<f64>],
-        control: &Control,
-    ) {
-        for (slot, (function, columns)) in functions.iter().zip(columns).enumerate() {
+        columns: &'a mut [ArrayViewMut2<f64>],
+        store: Store,
+    ) -> Result<Vec<Outlet<'a>>> {
+        let outlets = functions.iter().zip(columns).map(|(function, columns)| {
             let factor =
                 self.geometry.k_factor() * function.deferred_factor() / function.normaliser;
-            block.emit(slot, self.share * factor, is_first, columns, control.simd);
-        }
+            // It would turn the sum over no pairs into NaN, which no later step expects.
+            if factor.is_infinite() {
+                return Err(Error::Magnitude(f64::INFINITY));
+            }
+            Ok(Outlet::new(columns, self.share * factor, store))
+        });
+        outlets.collect()
     }
 
     /// Adds the curves of `functions`, which share their marks.
@@ -69,7 +74,7 @@ impl Sample<'_> {
         &self,
         functions: &[MarkFunction],
         first_simulation: usize,
-        is_first: bool,
+        store: Store,
         curves: &mut [Matrix],
         control: &Control,
     ) -> Result<()> {
@@ -91,9 +96,8 @@ impl Sample<'_> {
             tasks.sort_by_key(|task| (task.0.start - first_simulation) / LANES % stretch);
             return share_out(tasks.into_iter(), workers, new_block, |block, mut task| {
                 load(block, &task)?;
-                block.add_all(geometry, functions, control)?;
-                self.emit(block, functions, is_first, &mut task.1, control);
-                Ok(())
+                let outlets = &mut self.outlets(functions, &mut task.1, store)?;
+                block.make_curves(geometry, functions, outlets, control)
             });
         }
         // Making tiles costs more than one block's use of them, so many blocks share each sweep.
@@ -111,9 +115,10 @@ impl Sample<'_> {
             geometry.sweep(control, |tiles| {
                 blocks.par_iter_mut().try_for_each(|block| block.add(tiles, functions, control))
             })?;
-            blocks.par_iter_mut().zip(&mut pass).for_each(|(block, task)| {
-                self.emit(block, functions, is_first, &mut task.1, control)
-            });
+            blocks.par_iter_mut().zip(&mut pass).try_for_each(|(block, task)| {
+                block.emit(&mut self.outlets(functions, &mut task.1, store)?, control.simd);
+                Ok(())
+            })?;
         }
     }
 }
@@ -154,6 +159,16 @@ pub fn simulate(
     simulations: Range<usize>,
     control: &Control,
 ) -> Result<Vec<Matrix>> {
+    simulate_into(samples, simulations, Store::Set, control)
+}
+
+/// `first` says how the curves of the first sample are stored.
+fn simulate_into(
+    samples: &[Sample],
+    simulations: Range<usize>,
+    first: Store,
+    control: &Control,
+) -> Result<Vec<Matrix>> {
     let (functions, distances) = (samples[0].functions.len(), samples[0].geometry.bin_count());
     memory::require(8.0 * (functions * distances) as f64 * simulations.len() as f64, Need::Curves)?;
     let mut curves = (0..functions)
@@ -165,7 +180,7 @@ pub fn simulate(
             sample.add_curves(
                 group,
                 simulations.start,
-                index == 0,
+                if index == 0 { first } else { Store::Add },
                 &mut curves[done..done + group.len()],
                 control,
             )?;
@@ -202,12 +217,45 @@ pub fn curve_sets(
     nsim: usize,
     control: &Control,
 ) -> Result<Vec<CurveSet>> {
+    as_sets(samples, r, simulate(samples, 0..nsim + 1, control)?, control)
+}
+
+fn as_sets(
+    samples: &[Sample],
+    r: &[f64],
+    curves: Vec<Matrix>,
+    control: &Control,
+) -> Result<Vec<CurveSet>> {
     let is_free = samples.iter().all(|sample| sample.permutations.is_free());
-    let curves = simulate(samples, 0..nsim + 1, control)?.into_iter().enumerate();
     curves
+        .into_iter()
+        .enumerate()
         .map(|(function, values)| {
             let (theo, rounding) = null_model(samples, function, control)?;
             Ok(CurveSet { r: r.to_vec(), values, theo: is_free.then_some(theo), rounding })
         })
         .collect()
+}
+
+/// The same sets on their way to `transforms`, and the transformations that they still need.
+pub(crate) fn curve_sets_for<'a>(
+    samples: &[Sample],
+    r: &[f64],
+    nsim: usize,
+    transforms: &[Transform<'a>],
+    control: &Control,
+) -> Result<(Vec<CurveSet>, Vec<Transform<'a>>)> {
+    // Pooled curves are not final when they are stored, and signed ones may have no root.
+    let takes_roots = samples.len() == 1
+        && samples[0].functions.iter().all(|function| function.signed_bound == 0.0)
+        && transforms.iter().all(|transform| matches!(transform, Transform::Disc));
+    if !takes_roots {
+        return Ok((curve_sets(samples, r, nsim, control)?, transforms.to_vec()));
+    }
+    let curves = simulate_into(samples, 0..nsim + 1, Store::SetRadius, control)?;
+    let mut sets = as_sets(samples, r, curves, control)?;
+    for theo in sets.iter_mut().flat_map(|set| set.theo.iter_mut().flatten()) {
+        *theo = disc_radius(*theo);
+    }
+    Ok((sets, vec![Transform::None; transforms.len()]))
 }

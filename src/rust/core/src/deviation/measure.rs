@@ -1,5 +1,6 @@
 use super::scale::Scale;
 use super::RankMeasure;
+use crate::simd::{prefetch, Quad};
 
 /// How a curve is reduced to one number.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -45,7 +46,7 @@ impl Norm {
 
     /// Takes in each curve's value in one more row, which has this `width` in an integral.
     #[inline(always)]
-    pub(super) fn add_row(
+    pub(super) fn add_row<Q: Quad>(
         self,
         so_far: &mut [f64],
         row: &[f64],
@@ -57,11 +58,41 @@ impl Norm {
         let factors =
             [-alternative.orient(-scale.factors[0]), alternative.orient(scale.factors[1])];
         let scale = Scale { factors, ..scale };
+        // Each arm gets a loop of its own, with no test in it.
         match self {
-            // A comparison here would compile to a masked store, which is slow on AMD cores.
-            Self::Max => fold(so_far, row, scale, f64::max),
-            Self::SquaredIntegral => fold(so_far, row, scale, |sum, z| sum + width * z * z.abs()),
-            Self::Integral => fold(so_far, row, scale, |sum, z| sum + width * z),
+            Self::Max => Self::Max.fold::<Q>(so_far, row, scale, width),
+            Self::SquaredIntegral => Self::SquaredIntegral.fold::<Q>(so_far, row, scale, width),
+            Self::Integral => Self::Integral.fold::<Q>(so_far, row, scale, width),
+        }
+    }
+
+    #[inline(always)]
+    fn fold<Q: Quad>(self, so_far: &mut [f64], row: &[f64], scale: Scale, width: f64) {
+        let next_row = row.len();
+        let (mut results, mut lines) = (so_far.chunks_exact_mut(8), row.chunks_exact(8));
+        for (so_far, values) in (&mut results).zip(&mut lines) {
+            prefetch(values.as_ptr().wrapping_add(next_row));
+            let (so_far, values): (&mut [[f64; 4]], &[[f64; 4]]) =
+                (bytemuck::cast_slice_mut(so_far), bytemuck::cast_slice(values));
+            for half in 0..2 {
+                so_far[half] =
+                    self.step(Q::from(so_far[half]), values[half].into(), scale, width).into();
+            }
+        }
+        for (so_far, &value) in results.into_remainder().iter_mut().zip(lines.remainder()) {
+            [*so_far, _, _, _] = self.step(Q::splat(*so_far), Q::splat(value), scale, width).into();
+        }
+    }
+
+    #[inline(always)]
+    fn step<Q: Quad>(self, so_far: Q, values: Q, scale: Scale, width: f64) -> Q {
+        // A residual that is only rounding needs no care here: it ends up a tie.
+        let distance = values - Q::splat(scale.centre);
+        let z = distance * distance.by_sign(scale.factors[0], scale.factors[1]);
+        match self {
+            Self::Max => z.larger(so_far),
+            Self::SquaredIntegral => so_far + z.by_sign(-width, width) * z * z,
+            Self::Integral => so_far + Q::splat(width) * z,
         }
     }
 
@@ -73,16 +104,6 @@ impl Norm {
         } else {
             pairs.for_each(|(so_far, &other)| *so_far += other);
         }
-    }
-}
-
-#[inline(always)]
-fn fold(so_far: &mut [f64], row: &[f64], scale: Scale, step: impl Fn(f64, f64) -> f64) {
-    let [below, above] = scale.factors;
-    for (so_far, &value) in so_far.iter_mut().zip(row) {
-        // A residual that is only rounding needs no care here: it ends up a tie.
-        let distance = value - scale.centre;
-        *so_far = step(*so_far, distance * if distance.is_sign_negative() { below } else { above });
     }
 }
 

@@ -6,7 +6,7 @@ use super::measure::width;
 use super::scale::Scale;
 use super::{Alternative, Measure, Norm, Ordering, Scaling, Spread, Test};
 use crate::control::Control;
-use crate::simd::Simd;
+use crate::simd::{InQuads, Quad, Simd};
 use crate::{memory, Need, Result};
 
 /// However ill-conditioned a row is, deviations further apart than this share are never ties.
@@ -47,17 +47,7 @@ impl Reducer {
     /// Writes the deviation of each column of `curves` to `out`.
     pub fn reduce(&self, curves: ArrayView2<f64>, out: &mut [f64], simd: Simd) {
         out.fill(self.norm.start());
-        simd.run(
-            #[inline(always)]
-            || {
-                for ((row, &scale), &width) in
-                    curves.outer_iter().zip(&self.scales).zip(&self.widths)
-                {
-                    let row = row.to_slice().expect("rows are contiguous");
-                    self.norm.add_row(out, row, scale, self.alternative, width);
-                }
-            },
-        );
+        simd.run_in_quads(Reduction { reducer: self, curves, out });
     }
 
     /// The deviations of all columns, in parallel.
@@ -90,5 +80,24 @@ impl Reducer {
 
     pub fn order(&self, deviations: Vec<f64>, control: &Control) -> Result<Ordering> {
         Ordering::largest_first(deviations, self.tolerance(), control)
+    }
+}
+
+struct Reduction<'a, 'b> {
+    reducer: &'a Reducer,
+    curves: ArrayView2<'b, f64>,
+    out: &'a mut [f64],
+}
+
+impl InQuads for Reduction<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<Q: Quad>(self) {
+        let Reducer { scales, widths, norm, alternative, .. } = self.reducer;
+        for ((row, &scale), &width) in self.curves.outer_iter().zip(scales).zip(widths) {
+            let row = row.to_slice().expect("rows are contiguous");
+            norm.add_row::<Q>(self.out, row, scale, *alternative, width);
+        }
     }
 }

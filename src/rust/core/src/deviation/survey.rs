@@ -11,6 +11,7 @@ use super::spread::{check_magnitude, Spread};
 use super::tails::Tails;
 use super::{CurveSet, Rounding, Test, Transform};
 use crate::control::Control;
+use crate::simd::{InQuads, Quad};
 use crate::{memory, Need, Result};
 
 /// Fixed, so that the order of summation does not depend on the threads.
@@ -34,14 +35,13 @@ struct Surveyor<'a> {
 }
 
 /// Transforms the curves of `set`, but not its T_0, and takes the measures of some tests, each
-/// over its own rows. Linear in the number of values.
+/// over its own rows. `transform` must have prepared the set. Linear in the number of values.
 pub(crate) fn survey(
     set: &mut CurveSet,
     transform: Transform,
     tests: &[(Range<usize>, Test)],
     control: &Control,
 ) -> Result<Survey> {
-    transform.prepare(set, control)?;
     let (r, theo, columns) = (&set.r[..], set.theo.as_deref(), set.values.columns());
     let surveyor = Surveyor { r, theo, rounding: &set.rounding, columns, transform, tests };
     let tasks = set.values.cells_mut().par_chunks_mut(ROWS_PER_TASK * columns).enumerate();
@@ -50,10 +50,8 @@ pub(crate) fn survey(
         .map_init(
             || None,
             |tails, (task, rows)| {
-                control.simd.run(
-                    #[inline(always)]
-                    || surveyor.rows(task * ROWS_PER_TASK, rows, tails, control),
-                )
+                let first = task * ROWS_PER_TASK;
+                control.simd.run_in_quads(Task { surveyor: &surveyor, first, rows, tails, control })
             },
         )
         .collect();
@@ -66,9 +64,26 @@ pub(crate) fn survey(
     Ok(whole)
 }
 
+struct Task<'a> {
+    surveyor: &'a Surveyor<'a>,
+    first: usize,
+    rows: &'a mut [f64],
+    tails: &'a mut Option<Tails>,
+    control: &'a Control,
+}
+
+impl InQuads for Task<'_> {
+    type Output = Result<Survey>;
+
+    #[inline(always)]
+    fn run<Q: Quad>(self) -> Result<Survey> {
+        self.surveyor.rows::<Q>(self.first, self.rows, self.tails, self.control)
+    }
+}
+
 impl Surveyor<'_> {
     #[inline(always)]
-    fn rows(
+    fn rows<Q: Quad>(
         &self,
         first: usize,
         rows: &mut [f64],
@@ -100,7 +115,7 @@ impl Surveyor<'_> {
                     }
                     let scale = Scale::new(&spread, test.scaling);
                     let width = width(&self.r[rows.clone()], index - rows.start);
-                    norm.add_row(so_far, row, scale, test.alternative, width);
+                    norm.add_row::<Q>(so_far, row, scale, test.alternative, width);
                 }
             }
             part.spreads.push(spread);

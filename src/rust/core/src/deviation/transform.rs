@@ -14,6 +14,9 @@ pub type Mapping<'a> = dyn Fn(&mut [f64]) -> Result<()> + Sync + 'a;
 /// The most values that go to a custom transformation at once.
 const CUSTOM_BATCH: usize = 1 << 18;
 
+/// Turns the area of a disc into its squared radius.
+pub(crate) const PER_DISC: f64 = 1.0 / PI;
+
 /// A function that evens out the variance of a curve.
 #[derive(Clone, Copy)]
 pub enum Transform<'a> {
@@ -44,7 +47,7 @@ impl Transform<'_> {
     }
 
     /// The part that needs the whole set. Each row must then go through `finish_row`.
-    pub(super) fn prepare(self, set: &mut CurveSet, control: &Control) -> Result<()> {
+    pub(crate) fn prepare(self, set: &mut CurveSet, control: &Control) -> Result<()> {
         if matches!(self, Self::Arcsine | Self::Custom(_)) {
             make_ties_exact(set, control)?;
         }
@@ -62,7 +65,7 @@ impl Transform<'_> {
     pub(super) fn finish_row(self, row: &mut [f64], theo: Option<&mut f64>, r: f64) -> Result<()> {
         let is_finite = match self {
             Self::None => true,
-            Self::Disc => map(row, theo, |area| (area * (1.0 / PI)).sqrt()),
+            Self::Disc => map(row, theo, disc_radius),
             Self::Ball => map(row, theo, |volume| (volume * (0.75 / PI)).cbrt()),
             Self::FourthRoot => map(row, theo, |value| value.sqrt().sqrt()),
             Self::Arcsine => map(row, theo, |p| {
@@ -74,6 +77,12 @@ impl Transform<'_> {
         };
         is_finite.then_some(()).ok_or(Error::Domain(r))
     }
+}
+
+/// What [`Transform::Disc`] makes of a value.
+#[inline(always)]
+pub(crate) fn disc_radius(area: f64) -> f64 {
+    (area * PER_DISC).sqrt()
 }
 
 /// Whether all results are finite.

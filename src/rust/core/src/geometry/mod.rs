@@ -19,9 +19,9 @@ use crate::window::Window;
 use crate::{memory, Result};
 use patch::{Patch, PATCH_POINTS};
 pub(crate) use search::Search;
-pub(crate) use terms::{Terms, WIDEST_FAN};
+pub(crate) use terms::{Run, Terms, WIDEST_FAN};
+use tile::{is_dense, TileBuilder, MAX_TILE_PAIRS};
 pub(crate) use tile::{Tile, TILE_POINTS};
-use tile::{TileBuilder, MAX_TILE_PAIRS};
 
 /// More tiles at once would only leave the caches.
 const MAX_BATCH: usize = 128;
@@ -115,9 +115,8 @@ impl Geometry {
     }
 
     fn hold_if_affordable(&mut self, control: &Control) -> Result<()> {
-        let builder = self.builder();
         let at_most: f64 =
-            self.patches.iter().map(|patch| builder.bytes_at_most(patch.candidates)).sum();
+            self.patches.iter().map(|patch| self.bytes_at_most(patch.candidates)).sum();
         if at_most > 1e7 {
             self.spare_bytes = self.spare_bytes.min((memory::available() / 2.0) as usize);
         }
@@ -131,8 +130,15 @@ impl Geometry {
         Ok(())
     }
 
+    /// A bound on the bytes that the pairs among this many candidates take in tiles.
+    fn bytes_at_most(&self, candidates: usize) -> f64 {
+        let has_points = self.sums_by_point && is_dense(candidates, self.bin_count());
+        let by_point = if has_points { Terms::bytes_each(false) } else { 0 };
+        candidates as f64 * (Terms::bytes_each(self.search.weights.is_directed()) + by_point) as f64
+    }
+
     fn builder(&self) -> TileBuilder<'_> {
-        TileBuilder::new(&self.search, self.sums_by_point)
+        TileBuilder::new(&self.search, self.sums_by_point, self.tile_count() == 1)
     }
 
     /// The patch of a tile, and the tile's number in it.
@@ -143,9 +149,9 @@ impl Geometry {
 
     /// As many tiles as fit the part of the budget that was set aside for them: at least one.
     fn batch_from(&self, start: usize) -> Range<usize> {
-        let (builder, mut left) = (self.builder(), (self.spare_bytes / 3) as f64);
+        let mut left = (self.spare_bytes / 3) as f64;
         let fitting = (start..self.tile_count()).take(MAX_BATCH).take_while(|&tile| {
-            left -= builder.bytes_at_most(self.place_of(tile).0.candidates.min(MAX_TILE_PAIRS));
+            left -= self.bytes_at_most(self.place_of(tile).0.candidates.min(MAX_TILE_PAIRS));
             left >= 0.0
         });
         start..start + fitting.count().max(1)
@@ -227,6 +233,11 @@ impl Geometry {
     /// Whether all tiles are in memory.
     pub fn is_held(&self) -> bool {
         self.held.is_some()
+    }
+
+    /// The tile that [`Tile::is_whole`], if there is one and it is in memory.
+    pub(crate) fn whole_tile(&self) -> Option<&Tile> {
+        self.held.as_ref()?.first().filter(|tile| tile.is_whole)
     }
 
     pub(crate) fn held_bytes(&self) -> usize {

@@ -9,7 +9,8 @@ pub(crate) const WIDEST_FAN: usize = 4;
 
 /// Weighted pairs of a tile's points, grouped by distance bin.
 pub(crate) struct Terms {
-    /// For each width of fan from 1 up. Shortest first, which makes loop exits predictable.
+    /// For each width of fan from 1 up. Shortest first, which makes loop exits predictable, except
+    /// in a whole tile.
     pub runs: [Vec<Run>; WIDEST_FAN],
     pub ends: Vec<[u16; 2]>,
     /// The edge weights of the two directions, added.
@@ -36,7 +37,11 @@ impl Run {
 impl Terms {
     pub(super) fn bytes(&self) -> usize {
         let runs: usize = self.runs.iter().map(|runs| size_of_val(&runs[..])).sum();
-        runs + self.ends.len() * if self.forward.is_some() { 20 } else { 12 }
+        runs + self.ends.len() * Self::bytes_each(self.forward.is_some())
+    }
+
+    pub(super) fn bytes_each(is_directed: bool) -> usize {
+        size_of::<[u16; 2]>() + size_of::<f64>() * (1 + usize::from(is_directed))
     }
 
     /// One term for each point of each bin, with twice the weight of all pairs that start there.

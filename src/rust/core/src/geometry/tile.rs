@@ -13,6 +13,10 @@ pub(super) const MAX_TILE_PAIRS: usize = PATCH_POINTS * TILE_POINTS;
 /// With fewer candidates than this for each bin, fans and sums by point cannot pay.
 const DENSE_RUN: usize = 48;
 
+pub(super) fn is_dense(candidates: usize, bins: usize) -> bool {
+    candidates >= DENSE_RUN * bins
+}
+
 /// The close pairs among some neighbouring points.
 pub(crate) struct Tile {
     /// The caller's index of each point that the terms refer to.
@@ -22,6 +26,8 @@ pub(crate) struct Tile {
     pub by_point: Option<Terms>,
     /// How many pairs have a weight at the cap.
     pub capped: usize,
+    /// It has all pairs of the pattern, without fans, as one run for each bin in turn.
+    pub is_whole: bool,
 }
 
 impl Tile {
@@ -42,6 +48,7 @@ struct Pair {
 pub(super) struct TileBuilder<'a> {
     search: &'a Search,
     sums_by_point: bool,
+    is_only_tile: bool,
     pairs: Vec<Pair>,
     /// The number of pairs with each key. Zero between tiles.
     per_key: Vec<u32>,
@@ -49,25 +56,15 @@ pub(super) struct TileBuilder<'a> {
 }
 
 impl<'a> TileBuilder<'a> {
-    pub fn new(search: &'a Search, sums_by_point: bool) -> Self {
+    pub fn new(search: &'a Search, sums_by_point: bool, is_only_tile: bool) -> Self {
         Self {
             search,
             sums_by_point,
+            is_only_tile,
             pairs: Vec::new(),
             per_key: Vec::new(),
             fans: FanCounter::default(),
         }
-    }
-
-    fn is_dense(&self, candidates: usize) -> bool {
-        candidates >= DENSE_RUN * self.search.bins.len()
-    }
-
-    /// A bound on the bytes that the pairs among this many candidates take in tiles.
-    pub fn bytes_at_most(&self, candidates: usize) -> f64 {
-        let forward = if self.search.weights.is_directed() { 8.0 } else { 0.0 };
-        let by_point = if self.sums_by_point && self.is_dense(candidates) { 12.0 } else { 0.0 };
-        candidates as f64 * (12.0 + forward + by_point)
     }
 
     /// Tile number `part` of a patch.
@@ -76,7 +73,8 @@ impl<'a> TileBuilder<'a> {
         let members = patch.members(part);
         let spans = patch.spans(search, part, &members);
         let candidates = spans.iter().map(|span| span.1.len()).sum();
-        let is_dense = self.is_dense(candidates);
+        let is_dense = is_dense(candidates, search.bins.len());
+        let is_whole = self.is_only_tile && !is_dense;
         self.per_key.resize(search.bins.len() * if is_dense { WIDEST_FAN } else { 1 }, 0);
         self.pairs.clear();
         if self.pairs.capacity() < candidates {
@@ -108,9 +106,9 @@ impl<'a> TileBuilder<'a> {
             renumbered[local] = points.len() as u16;
             points.push(search.grid.original[member]);
         }
-        let pairs = self.group_by_key(&renumbered)?;
+        let pairs = self.group_by_key(&renumbered, is_whole)?;
         let by_point = if is_dense && self.sums_by_point { pairs.by_point()? } else { None };
-        Ok(Tile { points, pairs, by_point, capped })
+        Ok(Tile { points, pairs, by_point, capped, is_whole })
     }
 
     fn find_pairs(&mut self, points: &[[f64; 3]], (first, seconds): &Span, control: &Control) {
@@ -127,8 +125,8 @@ impl<'a> TileBuilder<'a> {
     }
 
     /// A stable counting sort, which keeps the pairs of a fan together.
-    fn group_by_key(&mut self, renumbered: &[u16; TILE_POINTS]) -> Result<Terms> {
-        let runs = self.lay_out_runs()?;
+    fn group_by_key(&mut self, renumbered: &[u16; TILE_POINTS], is_whole: bool) -> Result<Terms> {
+        let runs = self.lay_out_runs(is_whole)?;
         let count = self.pairs.len();
         let mut ends = memory::zeros(count, Need::Pairs)?;
         let mut weights = memory::zeros(count, Need::Pairs)?;
@@ -149,16 +147,18 @@ impl<'a> TileBuilder<'a> {
     }
 
     /// Turns the count of each key into the position where its run starts.
-    fn lay_out_runs(&mut self) -> Result<[Vec<Run>; WIDEST_FAN]> {
+    fn lay_out_runs(&mut self, is_whole: bool) -> Result<[Vec<Run>; WIDEST_FAN]> {
         let mut by_width: [Vec<Run>; WIDEST_FAN] = Default::default();
         let mut start = 0;
         for (runs, per_bin) in
             by_width.iter_mut().zip(self.per_key.chunks_mut(self.search.bins.len()))
         {
-            let occupied = || (0..).zip(&*per_bin).filter(|(_, &len)| len > 0);
-            *runs = memory::with_capacity(occupied().count(), Need::Pairs)?;
-            runs.extend(occupied().map(|(bin, &len)| Run { bin, start: 0, len }));
-            runs.sort_unstable_by_key(|run| u64::from(run.len) << 32 | u64::from(run.bin));
+            let wanted = || (0..).zip(&*per_bin).filter(|(_, &len)| is_whole || len > 0);
+            *runs = memory::with_capacity(wanted().count(), Need::Pairs)?;
+            runs.extend(wanted().map(|(bin, &len)| Run { bin, start: 0, len }));
+            if !is_whole {
+                runs.sort_unstable_by_key(|run| u64::from(run.len) << 32 | u64::from(run.bin));
+            }
             for run in runs {
                 (run.start, per_bin[run.bin as usize]) = (start, start);
                 start += run.len;

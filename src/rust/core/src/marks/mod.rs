@@ -154,10 +154,10 @@ impl<'a> MarkFunction<'a> {
         let Tile { pairs, by_point, .. } = sweep.tile;
         let is_directed = pairs.forward.is_some();
         match self.kind {
+            Kind::First if takes_plain_sum(sweep.tile) => sweep.add([slot], Sum),
             Kind::First => match by_point {
                 Some(points) => sweep.add_terms(points, [slot], SumByPoint),
-                None if is_directed => sweep.add([slot], DirectedSum),
-                None => sweep.add([slot], Sum),
+                None => sweep.add([slot], DirectedSum),
             },
             Kind::Product | Kind::Moran => sweep.add([slot], Product),
             Kind::Variogram => sweep.add([slot], SquaredDifference),
@@ -212,11 +212,10 @@ impl<'a> MarkFunction<'a> {
 /// Adds the sums of all `functions`, which share their marks, to the slots in the same order.
 pub(crate) fn accumulate_all(functions: &[MarkFunction], sweep: &mut Sweep) {
     let slot_of = |kind: Kind| functions.iter().position(|function| *function.kind == kind);
-    let is_plain = sweep.tile.pairs.forward.is_none() && sweep.tile.by_point.is_none();
     let quadratic = Together((Product, SquaredDifference));
     let mut done = [Kind::First, Kind::Product, Kind::Variogram].map(slot_of);
     match done {
-        [Some(m), Some(mm), Some(gamma)] if is_plain => {
+        [Some(m), Some(mm), Some(gamma)] if takes_plain_sum(sweep.tile) => {
             sweep.add([m, mm, gamma], Together((Sum, quadratic)));
         }
         [_, Some(mm), Some(gamma)] => {
@@ -230,6 +229,11 @@ pub(crate) fn accumulate_all(functions: &[MarkFunction], sweep: &mut Sweep) {
             function.accumulate(sweep, slot);
         }
     }
+}
+
+/// Whether [`Sum`] is both right and quickest for [`Kind::First`].
+fn takes_plain_sum(tile: &Tile) -> bool {
+    tile.pairs.forward.is_none() && tile.by_point.is_none()
 }
 
 fn first_fault(kind: &Kind, marks: &[f64]) -> Option<MarkFault> {

@@ -1,7 +1,10 @@
 //! The AVX2 path. Its vector type is private, so it exists only behind a [`Proof`].
 #![allow(unsafe_code)]
 
-use std::arch::x86_64::{__m256d, _mm256_add_pd, _mm256_mul_pd, _mm256_sub_pd};
+use std::arch::x86_64::{
+    __m256d, _mm256_add_pd, _mm256_blendv_pd, _mm256_max_pd, _mm256_mul_pd, _mm256_sqrt_pd,
+    _mm256_sub_pd,
+};
 use std::ops::{Add, Mul, Sub};
 
 use super::{InQuads, Quad};
@@ -25,18 +28,35 @@ impl Proof {
         unsafe { with_avx2(body) }
     }
 
-    pub fn run_in_quads(self, work: impl InQuads) {
+    pub fn run_in_quads<W: InQuads>(self, work: W) -> W::Output {
         self.run(
             #[inline(always)]
             || work.run::<Vector>(),
-        );
+        )
     }
 }
 
 #[derive(Clone, Copy)]
 struct Vector(__m256d);
 
-impl Quad for Vector {}
+// SAFETY, for each block below: only `run_in_quads` uses this type, and it holds a `Proof`.
+impl Quad for Vector {
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(unsafe { _mm256_sqrt_pd(self.0) })
+    }
+
+    #[inline(always)]
+    fn larger(self, other: Self) -> Self {
+        Self(unsafe { _mm256_max_pd(self.0, other.0) })
+    }
+
+    #[inline(always)]
+    fn by_sign(self, if_negative: f64, otherwise: f64) -> Self {
+        let [negative, other] = [Self::splat(if_negative), Self::splat(otherwise)];
+        Self(unsafe { _mm256_blendv_pd(other.0, negative.0, self.0) })
+    }
+}
 
 impl From<[f64; 4]> for Vector {
     #[inline(always)]

@@ -42,7 +42,7 @@ impl Simd {
     }
 
     /// The same for work that spells out its vectors.
-    pub(crate) fn run_in_quads(self, work: impl InQuads) {
+    pub(crate) fn run_in_quads<W: InQuads>(self, work: W) -> W::Output {
         match self.0 {
             Level::Portable => work.run::<quad::Portable>(),
             #[cfg(target_arch = "x86_64")]

@@ -21,11 +21,29 @@ pub(crate) trait Quad:
         let [a, b]: [[f64; 4]; 2] = [self.into(), other.into()];
         [f(a[0], b[0]), f(a[1], b[1]), f(a[2], b[2]), f(a[3], b[3])].into()
     }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        self.zip(self, |value, _| value.sqrt())
+    }
+
+    #[inline(always)]
+    fn larger(self, other: Self) -> Self {
+        self.zip(other, super::larger)
+    }
+
+    /// `if_negative` in the lanes whose sign bit is set, and `otherwise` in the rest.
+    #[inline(always)]
+    fn by_sign(self, if_negative: f64, otherwise: f64) -> Self {
+        self.zip(self, |value, _| if value.is_sign_negative() { if_negative } else { otherwise })
+    }
 }
 
 /// Work that is compiled for each kind of [`Quad`]. `run` must be `#[inline(always)]`.
 pub(crate) trait InQuads {
-    fn run<Q: Quad>(self);
+    type Output;
+
+    fn run<Q: Quad>(self) -> Self::Output;
 }
 
 #[derive(Clone, Copy)]
