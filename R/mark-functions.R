@@ -61,7 +61,5 @@ engine_function <- function(f, pattern) {
   if (is.numeric(values) && any(is.infinite(values))) {
     abort_mark_fault("infinite", pattern, f$name)
   }
-  table <- tabulate_function(f$fun, values)
-  is_signed <- any(vapply(table, function(piece) min(piece$cells) < 0, NA))
-  list(table = table, marks = category_codes(values), is_signed = is_signed)
+  c(tabulate_function(f$fun, values), list(marks = category_codes(values)))
 }

@@ -19,6 +19,25 @@ test_that("a user's function gives the same test as its built-in twin", {
   expect_equal(both$tests$f$settings$transform, "none")
 })
 
+test_that("the size of a user's function does not matter, in a window of any size", {
+  X <- spatstat.geom::rescale(dataset("spruces"), 1e-10)
+  for (scaling in c("qdir", "exact")) {
+    deviations <- function(size) {
+      seeded(mark_test(X, function(a, b) size * pmin(a, b), 99, scaling = scaling))$deviations
+    }
+    expect_equal(deviations(1e-300), deviations(1))
+    expect_equal(deviations(1e308), deviations(1))
+  }
+})
+
+test_that("a mean of f too small for the size of the window is refused", {
+  X <- spatstat.geom::rescale(dataset("spruces"), 1e-10)
+  X <- remark(X, c(1, rep(1e-300, X$n - 1)))
+  expect_refusal(mark_test(X, "mm", 19), "Use other units")
+  expect_refusal(mark_test(X, "mm", 19, scaling = "exact"), "Use other units")
+  expect_refusal(mark_k(X, "mm"), "Use other units")
+})
+
 test_that("a function need not be finite for a mark with itself if no two marks are equal", {
   X <- seeded(uniform_pattern(30))
   f <- function(a, b) 1 / abs(a - b)
