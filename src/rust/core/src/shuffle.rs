@@ -85,12 +85,13 @@ fn fisher_yates<'a>(shared: &mut Generator, items: &[f64], out: &'a mut [f64]) -
         out[index] = out[other];
         out[other] = items[index];
     };
-    for index in (0..items.len()).step_by(2) {
+    for two in 0..items.len() / 2 {
         let bits = rng.next_u64();
-        place(index, bits as u32, &mut rng);
-        if index + 1 < items.len() {
-            place(index + 1, (bits >> 32) as u32, &mut rng);
-        }
+        place(2 * two, bits as u32, &mut rng);
+        place(2 * two + 1, (bits >> 32) as u32, &mut rng);
+    }
+    if items.len() % 2 == 1 {
+        place(items.len() - 1, rng.next_u64() as u32, &mut rng);
     }
     *shared = rng;
     out

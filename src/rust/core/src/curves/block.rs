@@ -3,7 +3,7 @@ use std::ops::Range;
 use super::kernel::{Lanes, Sweep, Target, LANES};
 use super::outlet::{Drain, Outlet};
 use crate::control::{Control, Stage};
-use crate::geometry::{Geometry, Tile, TILE_POINTS};
+use crate::geometry::{Geometry, Tile, FEW_POINTS, TILE_POINTS};
 use crate::marks::{accumulate_all, MarkFunction};
 use crate::memory::Aligned;
 use crate::permute::{Permutations, Scratch};
@@ -13,14 +13,12 @@ use crate::{Need, Result};
 /// Points whose marks are turned from one row a permutation to one row a point in a single step.
 /// Not a power of two, at which the lanes would compete for the same few cache lines.
 const CHUNK: usize = 520;
-/// Up to this many points, all permuted marks stay in the nearest caches.
-const FEW_POINTS: usize = 512;
 /// A tile's points lie all over the caller's order, so their marks are asked for in advance.
 const POINTS_AHEAD: usize = 16;
 
 /// Up to [`LANES`] permutations on their way through the tiles. Reused from block to block.
 pub struct Block {
-    /// One row for each point.
+    /// One row for each point. The marks of [`FEW_POINTS`] go straight to `tile_marks` instead.
     marks: Aligned<Lanes>,
     scratch: Scratch,
     tile_marks: Aligned<Lanes>,
@@ -37,8 +35,9 @@ impl Block {
     /// Room for `functions` mark functions that share their marks.
     pub fn new(geometry: &Geometry, permutations: &Permutations, functions: usize) -> Result<Self> {
         let n = geometry.point_count();
+        let rows = if n <= FEW_POINTS { 0 } else { n.next_multiple_of(CHUNK) };
         Ok(Self {
-            marks: Aligned::zeros(n.next_multiple_of(CHUNK), Need::Points)?,
+            marks: Aligned::zeros(rows, Need::Points)?,
             scratch: permutations.scratch(n)?,
             tile_marks: Aligned::zeros(TILE_POINTS, Need::Points)?,
             sums: Aligned::zeros(geometry.bin_count() * functions, Need::Curves)?,
@@ -54,7 +53,8 @@ impl Block {
         simulations: Range<usize>,
         control: &Control,
     ) -> Result<()> {
-        let (rows, is_few) = (&mut *self.marks, marks.len() <= FEW_POINTS);
+        let is_few = marks.len() <= FEW_POINTS;
+        let rows = if is_few { &mut *self.tile_marks } else { &mut *self.marks };
         for (lane, simulation) in (0..LANES).zip(simulations) {
             control.check()?;
             permutations.apply(simulation, marks, &mut self.scratch, |point, piece| {

@@ -21,7 +21,7 @@ use patch::{Patch, PATCH_POINTS};
 pub(crate) use search::Search;
 pub(crate) use terms::{Run, Terms, WIDEST_FAN};
 use tile::{is_dense, TileBuilder, MAX_TILE_PAIRS};
-pub(crate) use tile::{Tile, TILE_POINTS};
+pub(crate) use tile::{Tile, FEW_POINTS, TILE_POINTS};
 
 /// More tiles at once would only leave the caches.
 const MAX_BATCH: usize = 128;

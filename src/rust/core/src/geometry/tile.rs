@@ -8,6 +8,8 @@ use crate::{memory, Need, Result};
 
 /// The most points a tile refers to: their permuted marks should stay in the nearest caches.
 pub(crate) const TILE_POINTS: usize = 2048;
+/// Up to this many points make one tile, which numbers them as the caller does.
+pub(crate) const FEW_POINTS: usize = PATCH_POINTS;
 pub(super) const MAX_TILE_PAIRS: usize = PATCH_POINTS * TILE_POINTS;
 
 /// With fewer candidates than this for each bin, fans and sums by point cannot pay.
@@ -19,7 +21,7 @@ pub(super) fn is_dense(candidates: usize, bins: usize) -> bool {
 
 /// The close pairs among some neighbouring points.
 pub(crate) struct Tile {
-    /// The caller's index of each point that the terms refer to.
+    /// The caller's index of each point that the terms refer to. Empty for [`FEW_POINTS`].
     pub points: Vec<u32>,
     pub pairs: Terms,
     /// A shorter list that serves a linear mark function as well.
@@ -103,8 +105,13 @@ impl<'a> TileBuilder<'a> {
         let mut points = memory::with_capacity(members.len(), Need::Pairs)?;
         let mut renumbered = [0u16; TILE_POINTS];
         for (local, &member) in members.iter().enumerate().filter(|&(local, _)| is_used[local]) {
-            renumbered[local] = points.len() as u16;
-            points.push(search.grid.original[member]);
+            let original = search.grid.original[member];
+            if search.grid.points.len() <= FEW_POINTS {
+                renumbered[local] = original as u16;
+            } else {
+                renumbered[local] = points.len() as u16;
+                points.push(original);
+            }
         }
         let pairs = self.group_by_key(&renumbered, is_whole)?;
         let by_point = if is_dense && self.sums_by_point { pairs.by_point()? } else { None };
