@@ -1,24 +1,25 @@
 # Time and peak memory as points, pairs, threads and permutations grow.
 source("bench/common.R")
 
-both_thread_counts <- function(run) {
-  over_rounds(3, function() {
+# Short calls suffer most from a drifting host, and can afford more rounds.
+both_thread_counts <- function(rounds, run) {
+  over_rounds(rounds, function() {
     two <- run(2)
     c(two, ratio = run(1)[["seconds"]] / two[["seconds"]])
   })
 }
 
 large <- lapply(c(`n = 100,000` = 1e5, `n = 1,000,000` = 1e6), function(n) {
-  both_thread_counts(function(threads) {
+  both_thread_counts(if (n < 1e6) 11 else 3, function(threads) {
     eval(bquote(in_fresh_process(
       X <- paper_density(.(n)), mark_test(X, "mm", rinterval = c(0, 25)), threads
     )))
   })
 })
-large$`n = 500,000, r to 127, nsim = 99` <- both_thread_counts(function(threads) {
+large$`n = 500,000, r to 127, nsim = 99` <- both_thread_counts(3, function(threads) {
   in_fresh_process(X <- paper_density(5e5), mark_test(X, "mm", 99, c(0, 127)), threads)
 })
-large$clmfires <- both_thread_counts(function(threads) {
+large$clmfires <- both_thread_counts(11, function(threads) {
   in_fresh_process(
     X <- spatstat.data::clmfires, mark_test(X, "mm", 999, c(0, 54.5), mark = "burnt.area"), threads
   )

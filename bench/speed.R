@@ -15,9 +15,9 @@ spatstat_seconds <- function(X, r, nsim, ...) {
   taken[["elapsed"]] * 1000 / (nsim + 1)
 }
 
-compare <- function(X, rmax, baseline_nsim) {
+compare <- function(X, rmax, baseline_nsim, rounds = 5) {
   r <- seq(0, rmax, length.out = 513)
-  over_rounds(5, function() {
+  over_rounds(rounds, function() {
     theirs <- spatstat_seconds(X, r, baseline_nsim, correction = "translate")
     ours <- vapply(
       list(mm = "mm", all = c("m", "mm", "gamma"), m = "m", gamma = "gamma"),
@@ -33,7 +33,7 @@ compare <- function(X, rmax, baseline_nsim) {
 fires <- spatstat.data::clmfires
 marks(fires) <- marks(fires)$burnt.area
 report("mark_test() beside envelope(Kmark, rlabel) and mad.test()", list(
-  `n = 200` = compare(paper_density(200), 25, 999),
+  `n = 200` = compare(paper_density(200), 25, 999, rounds = 11),
   `n = 5,000` = compare(paper_density(5000), 25, 999),
   clmfires = compare(fires, 54.5, 4)
 ))
