@@ -53,7 +53,6 @@ impl Design<'_> {
                 theo: source.theo.clone(),
                 rounding: source.rounding.clone(),
             };
-            transform.prepare(&mut set, control)?;
             let found = survey(&mut set, transform, self.tests, control)?;
             let tests = self.tests.iter().zip(found.deviations);
             for (((rows, test), deviations), measurements) in tests.zip(&mut by_test) {

@@ -4,7 +4,7 @@ use ndarray::iter::AxisIterMut;
 use ndarray::{ArrayViewMut2, Ix1};
 
 use super::kernel::{Lanes, LANES, QUADS};
-use crate::deviation::PER_DISC;
+use crate::deviation::disc_radii;
 use crate::simd::{prefetch, InQuads, Quad};
 
 /// Rows of curves lie too far apart for the CPU to foresee the next ones.
@@ -17,7 +17,7 @@ pub(crate) enum Store {
     Set,
     /// It is added to those of earlier patterns.
     Add,
-    /// It is written as L. Roots use a part of the CPU that the kernel leaves idle.
+    /// It is written as L. Roots partly overlap with the kernel's work.
     SetRadius,
 }
 
@@ -55,7 +55,7 @@ impl<'a> Outlet<'a> {
         }
         if self.store == Store::SetRadius {
             for value in &mut values {
-                *value = (*value * Q::splat(PER_DISC)).sqrt();
+                *value = disc_radii(*value);
             }
         }
         let row = self.rows.next().and_then(|row| row.into_slice()).expect("a row for each bin");

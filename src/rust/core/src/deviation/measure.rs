@@ -68,10 +68,10 @@ impl Norm {
 
     #[inline(always)]
     fn fold<Q: Quad>(self, so_far: &mut [f64], row: &[f64], scale: Scale, width: f64) {
-        let next_row = row.len();
         let (mut results, mut lines) = (so_far.chunks_exact_mut(8), row.chunks_exact(8));
         for (so_far, values) in (&mut results).zip(&mut lines) {
-            prefetch(values.as_ptr().wrapping_add(next_row));
+            // In a whole matrix the next row follows, and is needed next.
+            prefetch(values.as_ptr().wrapping_add(row.len()));
             let (so_far, values): (&mut [[f64; 4]], &[[f64; 4]]) =
                 (bytemuck::cast_slice_mut(so_far), bytemuck::cast_slice(values));
             for half in 0..2 {

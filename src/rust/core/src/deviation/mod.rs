@@ -13,7 +13,6 @@ mod tails;
 mod transform;
 
 use ndarray::ArrayView2;
-use rayon::prelude::*;
 
 use crate::control::Control;
 use crate::memory::Matrix;
@@ -29,7 +28,7 @@ pub(crate) use scale::peak;
 pub use scale::{Peak, Scaling};
 pub(crate) use spread::Spread;
 pub(crate) use survey::survey;
-pub(crate) use transform::{disc_radius, PER_DISC};
+pub(crate) use transform::{disc_radii, disc_radius};
 pub use transform::{Mapping, Transform};
 
 /// The choices that make a test of a set of transformed curves.
@@ -115,11 +114,8 @@ pub fn test_curves(
     favoured: Option<usize>,
     control: &Control,
 ) -> Result<Report> {
-    sets.iter_mut().zip(transforms).try_for_each(|(set, h)| h.prepare(set, control))?;
-    let each = sets.par_iter_mut().zip(transforms).map(|(set, &h)| measure(set, h, test, control));
-    // All results are gathered, so that the error is that of the first faulty set.
-    let measured: Vec<Result<Measured>> = each.collect();
-    let verdict = conclude(measured.into_iter().collect::<Result<_>>()?, test, favoured, control)?;
+    let measured = sets.iter_mut().zip(transforms).map(|(set, &h)| measure(set, h, test, control));
+    let verdict = conclude(measured.collect::<Result<_>>()?, test, favoured, control)?;
     Ok(Report { verdict, curves: sets.into_iter().map(|set| set.values).collect() })
 }
 

@@ -35,13 +35,14 @@ struct Surveyor<'a> {
 }
 
 /// Transforms the curves of `set`, but not its T_0, and takes the measures of some tests, each
-/// over its own rows. `transform` must have prepared the set. Linear in the number of values.
+/// over its own rows. Linear in the number of values.
 pub(crate) fn survey(
     set: &mut CurveSet,
     transform: Transform,
     tests: &[(Range<usize>, Test)],
     control: &Control,
 ) -> Result<Survey> {
+    transform.prepare(set, control)?;
     let (r, theo, columns) = (&set.r[..], set.theo.as_deref(), set.values.columns());
     let surveyor = Surveyor { r, theo, rounding: &set.rounding, columns, transform, tests };
     let tasks = set.values.cells_mut().par_chunks_mut(ROWS_PER_TASK * columns).enumerate();

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::order::tie_groups;
 use super::CurveSet;
 use crate::control::Control;
-use crate::simd::range;
+use crate::simd::{range, Quad};
 use crate::{Error, Result};
 
 /// Changes some values in place, or fails.
@@ -15,7 +15,7 @@ pub type Mapping<'a> = dyn Fn(&mut [f64]) -> Result<()> + Sync + 'a;
 const CUSTOM_BATCH: usize = 1 << 18;
 
 /// Turns the area of a disc into its squared radius.
-pub(crate) const PER_DISC: f64 = 1.0 / PI;
+const PER_DISC: f64 = 1.0 / PI;
 
 /// A function that evens out the variance of a curve.
 #[derive(Clone, Copy)]
@@ -47,7 +47,7 @@ impl Transform<'_> {
     }
 
     /// The part that needs the whole set. Each row must then go through `finish_row`.
-    pub(crate) fn prepare(self, set: &mut CurveSet, control: &Control) -> Result<()> {
+    pub(super) fn prepare(self, set: &mut CurveSet, control: &Control) -> Result<()> {
         if matches!(self, Self::Arcsine | Self::Custom(_)) {
             make_ties_exact(set, control)?;
         }
@@ -83,6 +83,12 @@ impl Transform<'_> {
 #[inline(always)]
 pub(crate) fn disc_radius(area: f64) -> f64 {
     (area * PER_DISC).sqrt()
+}
+
+/// The same for four values.
+#[inline(always)]
+pub(crate) fn disc_radii<Q: Quad>(areas: Q) -> Q {
+    (areas * Q::splat(PER_DISC)).sqrt()
 }
 
 /// Whether all results are finite.
