@@ -56,7 +56,7 @@ check_count <- function(value, argument, most, least = 1) {
 }
 
 check_choice <- function(value, argument, choices, also = NULL) {
-  if (!is_string(value) || !value %in% choices) {
+  if (!is_string(value) || !any(choices == value)) {
     abort_argument(
       argument, "must be ", listing(c(quoted(choices), also), "or"), ", not ", describe(value), "."
     )

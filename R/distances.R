@@ -73,6 +73,9 @@ tested_distances <- function(r, rinterval, patterns) {
   } else {
     default_grid(min(vapply(patterns, default_rmax, 0)))
   }
+  if (is.null(rinterval)) {
+    return(r)
+  }
   rows <- interval_rows(r, rinterval)
   r[rows[1L]:rows[2L]]
 }

@@ -11,7 +11,7 @@ correction_labels <- c(
 )
 
 check_correction <- function(correction) {
-  if (is_string(correction) && correction %in% names(correction_spellings)) {
+  if (is_string(correction) && any(names(correction_spellings) == correction)) {
     return(correction_spellings[[correction]])
   }
   check_choice(correction, "correction", names(correction_labels))

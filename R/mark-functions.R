@@ -28,10 +28,11 @@ check_mark_functions <- function(f, several = TRUE) {
   if (length(functions) > 1L && !several) {
     abort_argument("f", "must be one mark function here. Call again for each of them.")
   }
-  if (anyDuplicated(items)) {
+  if (length(items) > 1L && anyDuplicated(items)) {
     abort_argument("f", "has the same mark function twice. Give each once.")
   }
-  stats::setNames(functions, item_names(items, vapply(functions, `[[`, "", "name")))
+  names(functions) <- item_names(items, vapply(functions, `[[`, "", "name"))
+  functions
 }
 
 # The type of marks that suits all of `functions`.

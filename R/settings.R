@@ -68,7 +68,7 @@ transform_for_scaling <- function(scaling, transform, strata) {
 # The member of a combined test whose p-values are halved, or NULL. "m" is at or near the top in
 # five of the paper's six models; with equal shares the combined test trails it by over 0.10.
 favoured_member <- function(names) {
-  if ("m" %in% names) match("m", names)
+  if (any(names == "m")) match("m", names)
 }
 
 warn_if_few_simulations <- function(nsim, alpha) {
