@@ -147,14 +147,15 @@ impl Geometry {
         (&self.patches[patch], tile - self.tiles_before[patch])
     }
 
-    /// As many tiles as fit the part of the budget that was set aside for them: at least one.
+    /// As many tiles as fit half of the budget that was set aside for them: at least one, if any
+    /// are left.
     fn batch_from(&self, start: usize) -> Range<usize> {
-        let mut left = (self.spare_bytes / 3) as f64;
+        let mut left = (self.spare_bytes / 6) as f64;
         let fitting = (start..self.tile_count()).take(MAX_BATCH).take_while(|&tile| {
             left -= self.bytes_at_most(self.place_of(tile).0.candidates.min(MAX_TILE_PAIRS));
             left >= 0.0
         });
-        start..start + fitting.count().max(1)
+        start..self.tile_count().min(start + fitting.count().max(1))
     }
 
     fn build(&self, tiles: Range<usize>, control: &Control) -> Result<Vec<Tile>> {
@@ -178,7 +179,7 @@ impl Geometry {
     pub(crate) fn sweep(
         &self,
         control: &Control,
-        mut visit: impl FnMut(&[Tile]) -> Result<()>,
+        mut visit: impl FnMut(&[Tile]) -> Result<()> + Send,
     ) -> Result<()> {
         let mut tally = self
             .tally
@@ -194,11 +195,13 @@ impl Geometry {
         if let Some(tiles) = &self.held {
             count_and_visit(tiles)?;
         } else {
-            let mut start = 0;
-            while start < self.tile_count() {
-                let batch = self.batch_from(start);
-                start = batch.end;
-                count_and_visit(&self.build(batch, control)?)?;
+            // Making the next batch keeps threads busy that `visit` has no more work for.
+            let (mut tiles, mut next) = (Vec::new(), self.batch_from(0));
+            while !(tiles.is_empty() && next.is_empty()) {
+                let (visited, built) =
+                    rayon::join(|| count_and_visit(&tiles), || self.build(next.clone(), control));
+                visited?;
+                (tiles, next) = (built?, self.batch_from(next.end));
             }
         }
         if let Some(mut tally) = tally {
