@@ -35,6 +35,11 @@
 #' for every pair of distinct mark values, so there can be at most 15,000 of those, and the table
 #' takes 8 bytes a pair (800 MB for 10,000 values).
 #'
+#' If your function takes negative values, larger values still raise the curve. It is divided by
+#' \eqn{|c_f|}, so \eqn{T_0} is \eqn{K} or \eqn{-K}. If \eqn{c_f} is zero but for rounding, the
+#' divisor is the mean of \eqn{|f|} and \eqn{T_0 = 0}. Pooled patterns always use the mean of
+#' \eqn{|f|}, so that one with a \eqn{c_f} near zero cannot swamp the rest.
+#'
 #' @section Edge corrections:
 #' `"translate"` works in every window. It is exact in rectangles, boxes and masks; in polygons
 #' the weights come from a table that is made once, and are within 0.5% of the exact ones.

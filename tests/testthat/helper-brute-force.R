@@ -35,7 +35,7 @@ plain_k <- function(X, f, r, correction = "translate", weights = plain_weights(X
       values <- outer(marks - mean(marks), marks - mean(marks)) / stats::var(marks)
     } else {
       values <- outer(marks, marks, if (is.function(f)) f else plain_functions[[f]])
-      values <- values / mean(values[is_pair])
+      values <- values / abs(mean(values[is_pair]))
     }
     terms <- (values * weights)[is_pair]
     within <- distances[is_pair]

@@ -59,5 +59,31 @@ test_that("unsuitable functions are refused", {
   expect_refusal(mark_k(X, max), "vectorised")
   expect_refusal(mark_k(X, function(a) a), "`f` failed.*2 arguments")
   expect_refusal(mark_k(X, paste), "one number for each")
-  expect_refusal(mark_k(X, function(a, b) a - b), "cannot be normalised")
+  expect_refusal(mark_k(X, function(a, b) 0 * a), "cannot be normalised")
+})
+
+test_that("a signed function never turns the curve over", {
+  X <- dataset("longleaf")
+  mu <- mean(X$marks)
+  centred <- function(a, b) (a - mu) * (b - mu)
+  result <- seeded(mark_test(X, centred, 199, alternative = "greater"))
+  expect_equal(result$p.value, 0.005)
+  expect_equal(unique(summary(result)$departures$direction), "above")
+  expect_equal(mark_k(X, centred)$theo, -mark_k(X)$theo)
+  expect_equal(mark_moments(X, centred)$z, mark_moments(X, "moran")$z)
+
+  size <- mean(abs(outer(X$marks, X$marks, centred))[diag(X$n) == 0])
+  expect_equal(mark_k(list(X, X), centred)$obs, mark_k(X, "moran")$obs * var(X$marks) / size)
+})
+
+test_that("a function with a mean of zero is divided by the mean of its size", {
+  X <- seeded(uniform_pattern(60, rep(c("case", "control"), c(20, 40))))
+  contrast <- function(a, b) {
+    (a == "case" & b == "case") / (20 * 19) - (a == "control" & b == "control") / (40 * 39)
+  }
+  r <- 1:4 / 20
+  k_of <- function(type) plain_k(X[X$marks == type], function(a, b) a == b, r)()
+  found <- mark_k(X, contrast, r)
+  expect_equal(found$obs, (k_of("case") - k_of("control")) / 2)
+  expect_equal(found$theo, numeric(4))
 })

@@ -121,7 +121,7 @@ fn report(n: usize, reach: f64, control: &Control) -> Result<()> {
     ] {
         let functions = kinds
             .iter()
-            .map(|kind| MarkFunction::new(kind, &marks, (0, 0), control))
+            .map(|kind| MarkFunction::new(kind, &marks, (0, 0), false, control))
             .collect::<Result<Vec<_>>>()?;
         let mut block = Block::new(&geometry, &permutations, kinds.len())?;
         block.load(&marks, &permutations, 1..LANES + 1, control)?;

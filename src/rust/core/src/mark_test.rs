@@ -42,7 +42,7 @@ impl<'a> Study<'a> {
             let functions = replicate.functions.iter().enumerate();
             functions
                 .map(|(index, (kind, marks))| {
-                    MarkFunction::new(kind, marks, (pattern, index), control)
+                    MarkFunction::new(kind, marks, (pattern, index), replicates.len() > 1, control)
                 })
                 .collect()
         });

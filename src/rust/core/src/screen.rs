@@ -91,14 +91,14 @@ impl Screen<'_> {
 
     fn function(&self, column: Column, control: &Control) -> Result<MarkFunction<'_>> {
         match column {
-            Column::Dense(marks) => MarkFunction::new(&self.kind, marks, (0, 0), control),
+            Column::Dense(marks) => MarkFunction::new(&self.kind, marks, (0, 0), false, control),
             Column::Sparse(points, values) => {
                 let mut marks = memory::zeros(self.geometry.point_count(), Need::Points)?;
                 points
                     .iter()
                     .zip(values)
                     .for_each(|(&point, &value)| marks[point as usize] = value);
-                MarkFunction::new(&self.kind, &marks, (0, 0), control)
+                MarkFunction::new(&self.kind, &marks, (0, 0), false, control)
             }
         }
     }

@@ -17,9 +17,11 @@ pub(crate) fn null_model(
     let mut rounding = Rounding { relative: 0.0, of_at_least: vec![0.0; distances] };
     for sample in samples {
         let f = &sample.functions[function];
+        let weights = &sample.geometry.tally(control)?.weight;
         for (row, mean) in sample.null_mean(function, control)?.into_iter().enumerate() {
             theo[row] += sample.share * mean;
-            rounding.of_at_least[row] += sample.share * mean / f.null_ratio * f.signed_bound;
+            let k = sample.geometry.k_factor() * weights[row];
+            rounding.of_at_least[row] += sample.share * k * f.signed_bound;
         }
         rounding.relative = rounding.relative.max(sample.geometry.rounding(control)?);
     }

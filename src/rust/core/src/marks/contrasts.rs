@@ -142,17 +142,19 @@ fn partners(counts: &[f64], own: usize) -> impl Iterator<Item = f64> + '_ {
     counts.iter().enumerate().map(move |(code, count)| count - f64::from(code == own))
 }
 
-/// The sum of a table of f over ordered pairs of distinct points, and the range of its cells.
+/// The sums of f and of |f| over ordered pairs of distinct points, and the range of the table.
 pub(super) fn table_summary(
     table: &Table,
     counts: &[f64],
     control: &Control,
-) -> Result<(f64, [f64; 2])> {
-    let (mut sums, mut extremes) = (Vec::new(), Vec::new());
+) -> Result<([f64; 2], [f64; 2])> {
+    let (mut sums, mut sizes, mut extremes) = (Vec::new(), Vec::new(), Vec::new());
     for (b, (&column, count)) in table.columns.iter().zip(counts).enumerate() {
         control.check()?;
-        sums.push(count * partners(counts, b).zip(column).map(|(times, f)| times * f).sum::<f64>());
+        let terms = || partners(counts, b).zip(column).map(|(times, f)| times * f);
+        sums.push(count * terms().sum::<f64>());
+        sizes.push(count * terms().map(f64::abs).sum::<f64>());
         extremes.extend(range(column.iter().copied()));
     }
-    Ok((total(sums.into_iter()), range(extremes.into_iter())))
+    Ok(([sums, sizes].map(|terms| total(terms.into_iter())), range(extremes.into_iter())))
 }

@@ -107,6 +107,7 @@ impl<'a> MarkFunction<'a> {
         kind: &'a Kind<'a>,
         marks: &[f64],
         place: (usize, usize),
+        is_pooled: bool,
         control: &Control,
     ) -> Result<Self> {
         let unsuitable =
@@ -136,13 +137,16 @@ impl<'a> MarkFunction<'a> {
                 counts(&marks)?.iter().map(|count| count * (count - 1.0)).sum::<f64>() / pairs
             }
             Kind::Table(table) => {
-                let (total, [low, high]) =
+                let ([total, size], [low, high]) =
                     contrasts::table_summary(table, &counts(&marks)?, control)?;
                 signed_bound = if low < 0.0 { high.max(-low) } else { 0.0 };
-                total / pairs
+                let total = if total.abs() / pairs < 1e-12 * signed_bound { 0.0 } else { total };
+                let divisor = if is_pooled || total == 0.0 { size } else { total.abs() };
+                null_ratio = total / divisor;
+                divisor / pairs
             }
         };
-        if !normaliser.is_normal() || normaliser.abs() < 1e-12 * signed_bound {
+        if !normaliser.is_normal() {
             return Err(unsuitable(MarkFault::ZeroMean));
         }
         signed_bound /= normaliser.abs();
@@ -203,7 +207,8 @@ impl<'a> MarkFunction<'a> {
                 Contrasts::of_symmetric(&matches, matches.iter().sum())
             }
             Kind::Table(table) => {
-                Contrasts::of_table(table, &counts(marks)?, self.normaliser, control)?
+                let mean = self.normaliser * self.null_ratio;
+                Contrasts::of_table(table, &counts(marks)?, mean, control)?
             }
         })
     }
