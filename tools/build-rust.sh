@@ -1,9 +1,11 @@
 #!/bin/sh
-# Builds src/libmarktest.a. Makevars runs it in src/, with a Rust target as an optional argument.
+# Builds src/libmarktest.a. Makevars runs it in src/, on Windows with the argument `windows`.
 # The build is always optimised: devtools asks for a debug build, which would be useless here.
 set -eu
-PATH="$PATH:${HOME:-}/.cargo/bin"
-target=${1:-}
+root=..
+. ../tools/find-rust.sh
+target=
+[ "${1:-}" != windows ] || target=$(windows_target)
 target_dir=${CARGO_TARGET_DIR:-$(pwd)/rust/target}
 set -- --lib --release --locked --manifest-path rust/Cargo.toml
 [ -z "$target" ] || set -- "$@" --target "$target"
@@ -11,7 +13,8 @@ set -- --lib --release --locked --manifest-path rust/Cargo.toml
 if [ -f rust/vendor.tar.xz ]; then
   # A release tarball: offline, two jobs, and nothing written outside the build directory.
   trap 'rm -rf rust/vendor rust/cargo-home rust/target' EXIT
-  xz -dc rust/vendor.tar.xz | tar -xf - -C rust
+  # R unpacks it, since macOS has no xz program.
+  "${R_HOME}/bin/Rscript" --vanilla -e 'utils::untar("rust/vendor.tar.xz", exdir = "rust", tar = "internal")'
   export CARGO_HOME="$(pwd)/rust/cargo-home"
   target_dir="$(pwd)/rust/target"
   set -- "$@" --offline -j 2 \

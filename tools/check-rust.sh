@@ -1,8 +1,9 @@
 #!/bin/sh
-# Stops with advice unless a recent enough Rust is installed. Run from the package's root.
+# Stops with advice unless a recent enough Rust is installed. Run from the package's root, on
+# Windows with the argument `windows`.
 set -eu
-PATH="$PATH:${HOME:-}/.cargo/bin"
-needed=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' src/rust/Cargo.toml)
+root=.
+. tools/find-rust.sh
 
 advise() {
   cat >&2 <<END
@@ -23,9 +24,16 @@ END
 
 cargo=$(cargo --version 2>/dev/null) || advise "cargo was not found or does not run"
 rustc=$(rustc --version 2>/dev/null) || advise "rustc was not found or does not run"
-minor() { echo "$1" | sed 's/^[^0-9]*[0-9]*\.\([0-9]*\).*/\1/'; }
 for found in "$rustc" "$cargo"; do
   [ "$(minor "$found")" -ge "$(minor "$needed")" ] || advise "this system has $found"
 done
+if [ "${1:-}" = windows ]; then
+  target=$(windows_target)
+  libraries=$(rustc --print target-libdir --target "$target" 2>/dev/null | tr -d '\r')
+  if [ ! -d "$libraries" ]; then
+    echo "marktest needs Rust's target for Rtools. Run: rustup target add $target" >&2
+    exit 1
+  fi
+fi
 echo "Using $cargo"
 echo "Using $rustc"

@@ -44,7 +44,6 @@ rust_is_ready() { sh tools/check-rust.sh >/dev/null 2>&1; }
 
 require Rscript r-base-core r-base-dev r-recommended
 require cc build-essential
-require xz xz-utils
 
 if ! rust_is_ready && ! has rustup && has apt-get; then
   apt_install ca-certificates
@@ -63,6 +62,7 @@ fi
 sh tools/check-rust.sh
 
 if [ "$level" = dev ]; then
+  require xz xz-utils
   require pandoc pandoc
   require qpdf qpdf
   require checkbashisms devscripts

@@ -9,6 +9,7 @@ broken=0
 
 cargo test --manifest-path src/rust/Cargo.toml --locked -p marktest-core --no-fail-fast 2>&1 |
   tee "$work/cargo.log" || broken=1
+sh tools/test-scripts.sh | tee -a "$work/cargo.log" || broken=1
 
 cd "$work"
 # The clock and the package indexes would be checked over the network.

@@ -1,0 +1,34 @@
+# Sourced by the build scripts. Sets `needed` to the oldest usable Rust, and puts the first Rust
+# that is new enough at the front of PATH. `root` is the package's folder.
+needed=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' "$root/src/rust/Cargo.toml" | tr -d '\r')
+
+minor() { echo "$1" | sed 's/^[^0-9]*[0-9]*\.\([0-9]*\).*/\1/'; }
+
+is_recent() {
+  version=$("$1" --version 2>/dev/null) && [ "$(minor "$version")" -ge "$(minor "$needed")" ]
+}
+
+# On Windows R's HOME is the Documents folder, and a drive's colon would split PATH.
+profile=${USERPROFILE:-}
+if [ -n "$profile" ] && command -v cygpath >/dev/null 2>&1; then
+  profile=$(cygpath -u "$profile")
+fi
+
+if ! { is_recent rustc && is_recent cargo; }; then
+  for folder in "${CARGO_HOME:-}/bin" "${HOME:-}/.cargo/bin" "$profile/.cargo/bin"; do
+    if is_recent "$folder/rustc" && is_recent "$folder/cargo"; then
+      PATH="$folder:$PATH"
+      break
+    fi
+    # An old one is still worth naming in the advice.
+    PATH="$PATH:$folder"
+  done
+fi
+
+# The Rust target that matches R's compiler on Windows.
+windows_target() {
+  case "${R_COMPILED_BY:-}${COMPILED_BY:-}" in
+    *clang*) echo aarch64-pc-windows-gnullvm ;;
+    *) echo x86_64-pc-windows-gnu ;;
+  esac
+}
