@@ -30,8 +30,7 @@ run_engine <- function(task, request, explain = list(), is_serial = FALSE) {
     poll = function(stage, share) {
       guarded({
         bar$update(stage_labels[stage + 1L], share)
-        # Lets R notice an interrupt or a time limit.
-        Sys.sleep(0)
+        notice_interrupts()
         TRUE
       })
     },
@@ -58,6 +57,14 @@ run_engine <- function(task, request, explain = list(), is_serial = FALSE) {
     resume_stop(stopped_by)
   }
   c(explain, failures)[[answer$failure]](answer)
+}
+
+# R looks for an interrupt once in about 1,000 steps, and at its clock on every fifth look.
+# Sys.sleep(0) would do neither on Windows.
+notice_interrupts <- function() {
+  for (step in seq_len(8000L)) {
+    step + 1L
+  }
 }
 
 call_engine <- function(task, request, host) {

@@ -49,6 +49,9 @@ test_that("a time limit stops the engine with R's own error, wherever it strikes
     options(marktest.threads = 2)
     set.seed(1)
     X <- marktest::rseqnimpp(theta = 0)
+    # As on Windows, where Sys.sleep(0) looks for nothing.
+    unlockBinding("Sys.sleep", baseenv())
+    assign("Sys.sleep", function(time) NULL, baseenv())
     replicate(100, tryCatch(
       {
         setTimeLimit(elapsed = stats::runif(1, 0.02, 0.07), transient = TRUE)
