@@ -3,8 +3,14 @@
 
 # The state of a fresh stream, drawn from R's current generator.
 draw_stream <- function() {
-  # The first number selects L'Ecuyer-CMRG with inversion for normals and rejection sampling.
-  c(10407L, sample.int(.Machine$integer.max, 6L, replace = TRUE))
+  state <- sample.int(.Machine$integer.max, 6L, replace = TRUE)
+  c(stream_code(get(".Random.seed", globalenv())[1L]), state)
+}
+
+# The last five digits select L'Ecuyer-CMRG, inversion for normals and rejection sampling. Higher
+# ones choose samplers that later versions of R added, and stay as the running R has them.
+stream_code <- function(running) {
+  running - running %% 100000L + 10407L
 }
 
 # The states after 0, 1, ..., count - 1 steps.
