@@ -29,15 +29,16 @@ print.marktest_result <- function(x, ...) {
   if (is_combined(x)) {
     print_field("test", test_text(parts[[1L]]$settings))
     cat("p-value = ", format_p(x$p.value), ", driven by ", x$driver, "\n", sep = "")
+    is_touched <- is_rejected(x) && !any(tidy(x)$outside)
     for (name in names(parts)) {
       cat("\n", name, " alone: ", statistic_text(parts[[name]]), "\n", sep = "")
       print_field("curve", curve_text(parts[[name]]))
-      print_field("band", departure_text(parts[[name]], is_rejected = FALSE))
+      print_field("band", departure_text(parts[[name]], is_touched && name == x$driver))
     }
   } else {
     print_field("curve", curve_text(x))
     print_field("test", test_text(x$settings))
-    print_field("band", departure_text(x, !x$settings$joint && x$p.value <= x$settings$alpha))
+    print_field("band", departure_text(x, is_rejected(x)))
     cat("\n", statistic_text(x), "\n", sep = "")
   }
   cat("\n")
@@ -59,7 +60,7 @@ data_text <- function(name, test) {
   paste0(
     name, ", ", counted(settings$n, "point"),
     if (!is.null(used)) paste(" in", counted(sum(used), "pattern")),
-    if (!all(used)) paste0(" (", sum(!used), " more left out for too few points)"),
+    if (!all(used)) paste0(" (", sum(!used), " more left out)"),
     if (settings$mark != "marks") paste(", mark", quoted(settings$mark))
   )
 }

@@ -53,6 +53,12 @@ is_combined <- function(x) {
   inherits(x, "marktest_combined")
 }
 
+# A part of a combined test has joint bands, so its own p-value decides nothing.
+is_rejected <- function(x) {
+  settings <- parts_of(x)[[1L]]$settings
+  x$p.value <= settings$alpha && (is_combined(x) || !settings$joint)
+}
+
 # The single tests of any result, named.
 parts_of <- function(x) {
   if (is_combined(x)) x$tests else stats::setNames(list(x), c(x$settings[["f"]], "1")[1L])

@@ -9,7 +9,8 @@ summary.marktest_result <- function(object, ...) {
       tests = stack_parts(object, test_row),
       departures = stack_parts(object, departures),
       band = band_label(parts_of(object)[[1L]]$settings),
-      replicates = parts_of(object)[[1L]][["replicates"]]
+      replicates = parts_of(object)[[1L]][["replicates"]],
+      is_rejected = is_rejected(object)
     ),
     class = "marktest_summary"
   )
@@ -27,7 +28,9 @@ test_row <- function(test) {
 print.marktest_summary <- function(x, ...) {
   cat(x$method, "\ndata: ", x$data.name, "\np-value = ", format_p(x$p.value), "\n\n", sep = "")
   print(x$tests, row.names = FALSE, digits = 4L)
-  cat("\nOutside the ", x$band, ":", if (nrow(x$departures) == 0L) " nowhere", "\n", sep = "")
+  is_touched <- isTRUE(x$is_rejected) && grepl("global", x$band)
+  nowhere <- c(" nowhere", if (is_touched) " (the data touch it, but tie with other curves there)")
+  cat("\nOutside the ", x$band, ":", if (nrow(x$departures) == 0L) nowhere, "\n", sep = "")
   for (table in x[c("departures", "replicates")]) {
     if (NROW(table) > 0L) {
       print(table, row.names = FALSE, digits = 4L)

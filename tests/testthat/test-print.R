@@ -36,3 +36,11 @@ test_that("summary, tidy and glance give the same facts as tables", {
   expect_equal(summary(combined)$tests$test, c("m", "mm"))
   expect_equal(glance(combined)$p.value, combined$p.value)
 })
+
+test_that("a rejected combined test that only touches its bands says so", {
+  curves <- function(column) replace(matrix(0, 1, 40), c(1, column), 1)
+  result <- curve_test(list(curves(2:3), curves(4:5)), theo = 0, scaling = "none")
+  expect_equal(result$p.value, 0.025)
+  expect_match(printed(result), "the data touch")
+  expect_match(printed(summary(result)), "touch")
+})
