@@ -52,6 +52,8 @@ with_band <- function(envelope, test) {
     is_global, max(1, floor((settings$nsim + 1) * if (is_global) settings$alpha else 0.025)), "funs"
   )
   attributes$einfo$valname <- settings[["correction"]]
+  # spatstat needs the name to transform the saved functions.
+  attr(attributes$simfuns, "fname") <- attributes$fname
   attributes(columns) <- attributes
   columns
 }

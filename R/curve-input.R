@@ -64,11 +64,16 @@ read_envelope <- function(x) {
   argument <- attr(x, "argu")
   columns <- unclass(x)
   simulated <- unclass(simulated)
-  if (!identical(columns[[argument]], simulated[[argument]]) || is.null(columns[["obs"]])) {
+  # With `ginterval`, spatstat crops an envelope but not its saved functions.
+  rows <- match(columns[[argument]], simulated[[argument]])
+  if (anyNA(rows) || is.null(columns[["obs"]])) {
     abort_argument(
       "x", "was changed after it was made and no longer matches its saved functions. ",
       "Pass the original, and use `transform` and `rinterval`."
     )
+  }
+  if (length(rows) < length(simulated[[argument]])) {
+    simulated <- lapply(simulated, `[`, rows)
   }
   curves <- do.call(cbind, unname(c(columns["obs"], simulated[names(simulated) != argument])))
   fname <- attr(x, "fname")
@@ -98,7 +103,9 @@ read_get_set <- function(x) {
     }
     curves <- cbind(x[["obs"]], x[["sim_m"]])
   }
-  list(r = x[["r"]], curves = curves, theo = x[["theo"]])
+  # Residuals have had their T_0 taken off.
+  is_centred <- isTRUE(x[["is_residual"]]) && is.null(x[["theo"]])
+  list(r = x[["r"]], curves = curves, theo = if (is_centred) 0 else x[["theo"]])
 }
 
 check_curve_matrix <- function(curves) {

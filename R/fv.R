@@ -14,7 +14,7 @@ transformed_axes <- function(axes, transform) {
   ylab <- axes$ylab
   if (transform == "sqrt" && axes$fname[1L] == "K") {
     axes$fname[1L] <- "L"
-    axes$ylab <- do.call(substitute, list(ylab, list(K = quote(L))))
+    axes$ylab <- k_to_l(ylab)
     return(axes)
   }
   axes$fname <- "T"
@@ -25,6 +25,18 @@ transformed_axes <- function(axes, transform) {
     custom = bquote(h(.(ylab)))
   )
   axes
+}
+
+# spatstat writes the K of a label as a name or as a string. A type named K is left alone.
+k_to_l <- function(label) {
+  if (!is.call(label)) {
+    return(if (identical(as.character(label), "K")) quote(L) else label)
+  }
+  head <- if (is.name(label[[1L]]) && !identical(label[[1L]], quote(K))) 2L else 1L
+  if (head <= length(label)) {
+    label[[head]] <- k_to_l(label[[head]])
+  }
+  label
 }
 
 # For each kind of band.
