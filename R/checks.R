@@ -56,6 +56,9 @@ check_count <- function(value, argument, most, least = 1) {
 }
 
 check_choice <- function(value, argument, choices, also = NULL) {
+  if (is.character(value) && length(value) > 1L && all(value %in% choices)) {
+    abort_argument(argument, "must be one value, not ", describe(value), ". Choose one of them.")
+  }
   if (!is_string(value) || !any(choices == value)) {
     abort_argument(
       argument, "must be ", listing(c(quoted(choices), also), "or"), ", not ", describe(value), "."
@@ -64,16 +67,49 @@ check_choice <- function(value, argument, choices, also = NULL) {
   as.character(value)
 }
 
+# Arguments of spatstat and GET, and what does their job here.
+equivalents <- list(
+  rmax = c(rinterval = "use rinterval = c(0, rmax)", r = "use r = seq(0, rmax, length.out = 513)"),
+  ginterval = c(rinterval = "use `rinterval`"),
+  nrank = c(alpha = "set the level with `alpha`"),
+  global = c(measure = "leave it out: the band of measure = \"max\" is always global"),
+  verbose = c(X = "use options(marktest.progress = )", x = "leave it out"),
+  returnL = c(transform = "use transform = \"sqrt\""),
+  normalise = c(X = "leave it out: K_f is always divided by the mean of `f`"),
+  na.rm = c(na_rm = "use `na_rm`"),
+  fun = c(f = "choose the mark function with `f`"),
+  simulate = c(nsim = "leave it out: the marks are always permuted")
+)
+
 check_no_dots <- function(...) {
-  if (...length() > 0L) {
-    given <- c(...names(), character(...length()))[seq_len(...length())]
-    given <- ifelse(is.na(given) | !nzchar(given), "an unnamed one", paste0("`", given, "`"))
-    valid <- setdiff(names(formals(sys.function(sys.parent()))), "...")
-    abort(
-      "argument", "...", "Unknown argument: ", listing(given), ". The arguments are ",
-      listing(paste0("`", valid, "`"), most = 30L), "."
-    )
+  given <- c(...names(), character(...length()))[seq_len(...length())]
+  # spatstat's envelope() passes this to every function that has dots.
+  is_default <- function(place) identical(...elt(place), "best")
+  given <- given[!seq_along(given) %in% Filter(is_default, which(given == "zerocor"))]
+  if (length(given) == 0L) {
+    return(invisible())
   }
+  valid <- setdiff(names(formals(sys.function(sys.parent()))), "...")
+  advice <- vapply(equivalents[intersect(given, names(equivalents))], FUN.VALUE = "", function(to) {
+    to[names(to) %in% valid][1L]
+  })
+  advice <- advice[!is.na(advice)]
+  given <- ifelse(is.na(given) | !nzchar(given), "an unnamed one", paste0("`", given, "`"))
+  abort(
+    "argument", "...", "Unknown argument: ", listing(given), ". ",
+    paste0("For `", names(advice), "`, ", advice, ". ", collapse = "", recycle0 = TRUE),
+    "The arguments are ", listing(paste0("`", valid, "`"), most = 30L), "."
+  )
+}
+
+# For each item of a list, the place of the first that is the same. match() and duplicated() would
+# take closures that differ only in their environment for the same.
+first_places <- function(items) {
+  vapply(items, function(item) Position(function(other) identical(other, item), items), 0L)
+}
+
+has_repeats <- function(items) {
+  length(items) > 1L && anyDuplicated(first_places(items)) > 0L
 }
 
 check_installed <- function(package, argument) {

@@ -66,6 +66,7 @@
 #'   \eqn{T_0} on the transformed scale.
 #' @param alpha Number between 0 and 1: the level of the global band.
 #' @param savefuns Logical: keep the simulated curves in the result? [as_envelope()] needs them.
+#' @param ... Must be empty.
 #' @return A plain list of class `marktest_result` and `htest`, which can be kept with [saveRDS()]:
 #' \describe{
 #'   \item{`p.value`}{The p-value. For `"rank"`, `p.interval` holds both ends.}
@@ -103,7 +104,8 @@
 #' @export
 curve_test <- function(x, r = NULL, theo = NULL, rinterval = NULL, transform = "none",
                        scaling = "qdir", measure = "max", alternative = "two.sided", alpha = 0.05,
-                       savefuns = TRUE) {
+                       savefuns = TRUE, ...) {
+  check_no_dots(...)
   data_name <- label_of(substitute(x))
   settings <- test_settings(
     scaling, measure, alternative, alpha, missing(scaling), simulated_scalings
@@ -123,6 +125,12 @@ curve_test <- function(x, r = NULL, theo = NULL, rinterval = NULL, transform = "
     explain = list(not_finite = function(failure) abort_not_finite(sets))
   )
   warn_if_few_simulations(nsim, settings$alpha)
+  if (length(sets) > 1L && !is.null(request$favoured)) {
+    inform(
+      "favoured", "x", "The set named \"m\" has its p-values halved in the combined test, as the ",
+      "mark function \"m\" has. Rename it to give all sets the same share."
+    )
+  }
   tests <- Map(sets, seq_along(sets), transforms, f = function(set, index, transform) {
     own <- list(
       nsim = nsim, transform = transform$label, dimension = set$dimension,

@@ -57,6 +57,20 @@ default_rmax <- function(pattern) {
   min(min(sides) / 4, sqrt(1000 * window_volume(pattern$window) / (pi * length(pattern$x))))
 }
 
+# The shortest of the patterns' defaults.
+shared_rmax <- function(patterns) {
+  own <- vapply(patterns, default_rmax, 0)
+  shortest <- which.min(own)
+  if (length(own) > 1L && own[shortest] < 0.5 * stats::median(own[-shortest])) {
+    warn(
+      "short_range", "r", "The distances end at ", short_number(own[shortest]), " because of the ",
+      "small pattern ", quoted(names(own)[shortest]), "; the others allow about ",
+      short_number(stats::median(own[-shortest])), ". Set `rinterval` or `r`, or leave it out."
+    )
+  }
+  own[[shortest]]
+}
+
 default_grid <- function(rmax) {
   if (rmax > 0) 0:512 / 512 * rmax else 0
 }
@@ -67,11 +81,17 @@ tested_distances <- function(r, rinterval, patterns) {
     rinterval <- check_interval(rinterval)
   }
   r <- if (!is.null(r)) {
+    if (is.null(rinterval) && is_number(r) && r > 0) {
+      inform(
+        "one_distance", "r", "`r` = ", r, " is a single distance. For all distances up to it, use ",
+        "r = seq(0, ", r, ", length.out = 513), or in a test rinterval = c(0, ", r, ")."
+      )
+    }
     check_distances(r)
   } else if (!is.null(rinterval)) {
     default_grid(rinterval[2L])
   } else {
-    default_grid(min(vapply(patterns, default_rmax, 0)))
+    default_grid(shared_rmax(patterns))
   }
   if (is.null(rinterval)) {
     return(r)

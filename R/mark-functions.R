@@ -9,6 +9,15 @@ mark_functions <- list(
 )
 
 built_in_function <- function(name, also = NULL) {
+  if (is.character(name) && length(name) > 1L) {
+    abort_argument("f", "must be one mark function here. Call again for each of them.")
+  }
+  if (is_string(name) && !name %in% names(mark_functions)) {
+    abort_argument(
+      "f", "must be ", listing(c(quoted(names(mark_functions)), also), "or"), ", not ",
+      quoted(name), ". To test a column of that name, use mark = ", quoted(name), "."
+    )
+  }
   name <- check_choice(name, "f", names(mark_functions), also)
   c(list(name = name), mark_functions[[name]])
 }
@@ -28,7 +37,7 @@ check_mark_functions <- function(f, several = TRUE) {
   if (length(functions) > 1L && !several) {
     abort_argument("f", "must be one mark function here. Call again for each of them.")
   }
-  if (length(items) > 1L && anyDuplicated(items)) {
+  if (has_repeats(items)) {
     abort_argument("f", "has the same mark function twice. Give each once.")
   }
   names(functions) <- item_names(items, vapply(functions, `[[`, "", "name"))

@@ -51,6 +51,7 @@
 #' @param checkpoint String: the path of a folder in which to save progress.
 #' @param chunk_size Whole number of patterns that are sent to a worker, and saved, together. The
 #'   default is a quarter of `npattern`, up to 100. It does not change the result.
+#' @param ... Must be empty.
 #' @return A data frame of class `marktest_power` with one row for each value and variant: `value`,
 #'   `f`, `transform`, `scaling`, `measure`, `rmin`, `rmax`, `correction`, the share of rejections
 #'   `power`, and its standard error `se = sqrt(power * (1 - power) / npattern)`.
@@ -67,7 +68,8 @@
 mark_power <- function(model, values, npattern = 1000, nsim = 999, f = "m", transform = NULL,
                        scaling = "qdir", measure = "max", rinterval = NULL, r = NULL,
                        correction = "translate", alpha = 0.05, alternative = "two.sided",
-                       checkpoint = NULL, chunk_size = NULL) {
+                       checkpoint = NULL, chunk_size = NULL, ...) {
+  check_no_dots(...)
   check_model(model, values)
   study <- list(
     model = model,
@@ -134,9 +136,20 @@ study_identity <- function(study, values, models) {
     study[c("npattern", "nsim", "alpha", "alternative", "chunk_size")],
     list(
       values = values, model = models, variants = as.list(design$labels), r = design$request$r,
-      functions = unname(lapply(user_functions(design), function(fun) deparse(body(fun))))
+      functions = unname(lapply(user_functions(design), function(fun) deparse(body(fun)))),
+      closures = unname(lapply(user_functions(design), enclosed_values))
     )
   )
+}
+
+# The plain values that a function made by another one carries with it.
+enclosed_values <- function(fun) {
+  home <- environment(fun)
+  if (is.null(home) || identical(home, topenv(home))) {
+    return(list())
+  }
+  used <- setdiff(all.vars(body(fun)), names(formals(fun)))
+  Filter(is.atomic, mget(intersect(used, ls(home, all.names = TRUE)), home))
 }
 
 user_functions <- function(design) {

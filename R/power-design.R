@@ -8,7 +8,7 @@ power_design <- function(f, transform, scaling, measure, rinterval, r, correctio
     tests, vapply(tests, function(test) paste(names(test), collapse = "+"), "")
   )
   all_functions <- unlist(unname(tests), recursive = FALSE)
-  functions <- unique(all_functions)
+  functions <- unname(all_functions[unique(first_places(all_functions))])
   names(functions) <- item_names(functions, vapply(functions, `[[`, "", "name"))
   place_of <- function(f) Position(function(other) identical(other, f), functions)
 
@@ -39,7 +39,7 @@ power_design <- function(f, transform, scaling, measure, rinterval, r, correctio
 # The values of a design argument, as a list.
 as_items <- function(values, argument) {
   items <- if (is.null(values) || is.function(values)) list(values) else as.list(values)
-  if (length(items) == 0L || anyDuplicated(items)) {
+  if (length(items) == 0L || has_repeats(items)) {
     abort_argument(argument, "must have at least one value, and none twice.")
   }
   items
@@ -52,7 +52,7 @@ settle_design <- function(design, first, alternative, alpha) {
   sample <- mark_design(first, design$functions, "none", least_points = 0L)
   ends <- vapply(design$intervals, function(ends) c(ends[2L], NA)[1L], 0)
   if (is.null(design$r)) {
-    ends[is.na(ends)] <- min(vapply(sample$patterns, default_rmax, 0))
+    ends[is.na(ends)] <- if (anyNA(ends)) shared_rmax(sample$patterns) else 0
     design$r <- default_grid(max(ends))
     design$intervals <- Map(function(given, end) c(c(given, 0)[1L], end), design$intervals, ends)
   }
