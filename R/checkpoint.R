@@ -83,7 +83,7 @@ fingerprint <- function(X) {
   if (is_pattern_list(X)) {
     return(lapply(unclass(X), fingerprint))
   }
-  pattern <- as_pattern(X)
+  pattern <- read_points(X)
   columns <- c(pattern[c("x", "y", "z")], pattern$marks, list(window_frame(pattern$window)))
   lapply(unname(columns), function(column) {
     values <- if (is_quantity(column)) as.double(column) else category_codes(column)

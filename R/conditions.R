@@ -23,6 +23,29 @@ inform <- function(kind, argument, ...) {
   message(new_condition("message", kind, argument, ..., "\n"))
 }
 
+# Runs `code`, and lets through only those of our warnings and messages that `passes()`.
+filter_conditions <- function(code, passes) {
+  withCallingHandlers(
+    code,
+    marktest_warning = function(condition) if (!passes(condition)) invokeRestart("muffleWarning"),
+    marktest_message = function(condition) if (!passes(condition)) invokeRestart("muffleMessage")
+  )
+}
+
+without_repeats <- function(code) {
+  seen <- character()
+  filter_conditions(code, function(condition) {
+    is_new <- !condition$message %in% seen
+    seen <<- union(seen, condition$message)
+    is_new
+  })
+}
+
+without_advice <- function(code) {
+  advice <- c("marktest_message", "marktest_warning_labels", "marktest_warning_coincident")
+  filter_conditions(code, function(condition) !inherits(condition, advice))
+}
+
 quoted <- function(text) {
   paste0("\"", text, "\"")
 }

@@ -5,19 +5,31 @@ mark_design <- function(X, functions, correction, mark = NULL, na_rm = FALSE, wi
   correction <- check_correction(correction)
   na_rm <- check_flag(na_rm, "na_rm")
   type <- mark_type(functions)
-  read <- function(X, strata) {
-    pattern <- as_pattern(X, window, coords)
-    check_correction_fits(correction, pattern$window)
-    pattern <- attach_mark(pattern, mark, type, na_rm, if (is_string(strata)) strata)
+  load <- function(X, own) {
+    pattern <- read_points(X, coords)
     check_enough_points(pattern, least_points)
-    pattern$strata <- strata_codes(strata, pattern)
+    pattern <- attach_mark(pattern, own(mark, "mark"), type, if (is_string(strata)) strata)
+    if (na_rm) drop_missing(pattern, na_rm, among = !is_located(pattern)) else pattern
+  }
+  settle <- function(pattern, own) {
+    check_enough_points(pattern, least_points)
+    pattern <- drop_missing(place_points(pattern, own(window, "window")), na_rm)
+    check_correction_fits(correction, pattern$window)
+    check_enough_points(pattern, least_points)
+    warn_if_coincident(pattern)
+    pattern$strata <- strata_codes(own(strata, "strata"), pattern)
     pattern
   }
-  design <- if (is_pattern_list(check_given(X, "X"))) {
-    read_replicates(X, strata, read)
-  } else {
-    list(patterns = list(read(X, strata)))
+  prepare <- function(pattern, is_one_of_several) {
+    pattern$functions <- lapply(functions, engine_function, pattern)
+    if (is_one_of_several && least_points > 0L) {
+      single <- list(patterns = list(pattern), functions = functions)
+      run_design("check_marks", single, list(functions = pattern$functions))
+    }
+    pattern
   }
+  design <- read_patterns(check_given(X, "X"), load, settle, prepare)
+  correction <- settle_correction(correction, lapply(design$patterns, `[[`, "window"))
   first <- design$patterns[[1L]]
   c(design, list(
     functions = functions,
@@ -29,12 +41,8 @@ mark_design <- function(X, functions, correction, mark = NULL, na_rm = FALSE, wi
 
 # The design as the engine reads it. `transforms` gets one entry for each mark function.
 design_request <- function(design, r, transform) {
-  patterns <- lapply(seq_along(design$patterns), function(index) {
-    pattern <- design$patterns[[index]]
-    functions <- in_replicate(
-      names(design$patterns)[index], lapply(design$functions, engine_function, pattern)
-    )
-    c(engine_pattern(pattern), list(functions = functions, strata = pattern$strata))
+  patterns <- lapply(unname(design$patterns), function(pattern) {
+    c(engine_pattern(pattern), list(functions = pattern$functions, strata = pattern$strata))
   })
   is_signed <- FALSE
   for (pattern in patterns) {

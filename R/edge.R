@@ -1,7 +1,7 @@
 correction_spellings <- c(
   translate = "translate", translation = "translate", trans = "translate",
   isotropic = "isotropic", iso = "isotropic", Ripley = "isotropic", ripley = "isotropic",
-  none = "none", un = "none", uncorrected = "none"
+  none = "none", un = "none", uncorrected = "none", best = "best"
 )
 
 correction_labels <- c(
@@ -15,6 +15,15 @@ check_correction <- function(correction) {
     return(correction_spellings[[correction]])
   }
   check_choice(correction, "correction", names(correction_labels))
+}
+
+# The correction to use in all of `windows`. spatstat's envelope() asks for the "best".
+settle_correction <- function(correction, windows) {
+  if (correction != "best") {
+    return(correction)
+  }
+  has_circles <- function(window) inherits(window, "owin") && window$type != "mask"
+  if (all(vapply(windows, has_circles, NA))) "isotropic" else "translate"
 }
 
 check_correction_fits <- function(correction, window) {

@@ -3,10 +3,41 @@ check_inside <- function(pattern) {
   if (length(outside) > 0L) {
     abort(
       "window", "X", "`X` has ", counted_at(pattern$rows[outside], "point", "row"),
-      " outside the window. Check the units and the order of the coordinates, enlarge the ",
-      "window, or remove those points."
+      " outside the window", overshoot_text(pattern, outside), ". Check the units and the order ",
+      "of the coordinates, enlarge the window, or remove those points."
     )
   }
+}
+
+overshoot_text <- function(pattern, outside) {
+  if (pattern$dimension == 3L || pattern$window$type == "mask") {
+    return("")
+  }
+  gap <- max(gaps_to_border(pattern, utils::head(outside, 1000L)))
+  rings <- pattern$window$bdry
+  radii <- if (length(rings) == 1L) {
+    sqrt((rings[[1L]]$x - mean(rings[[1L]]$x))^2 + (rings[[1L]]$y - mean(rings[[1L]]$y))^2)
+  }
+  is_disc <- length(radii) > 8L && diff(range(radii)) < 1e-6 * radii[1L]
+  paste0(
+    ", by ", if (length(outside) > 1L) "up to ", short_number(gap), if (is_disc) {
+      paste0(
+        ". A disc() is a polygon whose sides lie up to ",
+        short_number(radii[1L] * (1 - cos(pi / length(radii)))), " inside the circle"
+      )
+    }
+  )
+}
+
+gaps_to_border <- function(pattern, points) {
+  x <- pattern$x[points]
+  y <- pattern$y[points]
+  frame <- window_frame(pattern$window)
+  around <- spatstat.geom::owin(range(x, frame[1:2]), range(y, frame[3:4]))
+  border <- spatstat.geom::edges(pattern$window, window = around)
+  spatstat.geom::nncross(
+    spatstat.geom::ppp(x, y, window = around, check = FALSE), border, what = "dist"
+  )
 }
 
 # A point on the border stays inside even if rounding has moved it.
@@ -31,10 +62,7 @@ which_outside <- function(pattern) {
   if (length(doubtful) == 0L) {
     return(doubtful)
   }
-  points <- spatstat.geom::ppp(
-    pattern$x[doubtful], pattern$y[doubtful], window = spatstat.geom::Frame(window), check = FALSE
-  )
-  gaps <- spatstat.geom::nncross(points, spatstat.geom::edges(window), what = "dist")
+  gaps <- gaps_to_border(pattern, doubtful)
   # spatstat itself moves the vertices of a polygon by up to about 1e-9 of its size.
   doubtful[gaps > slack + 1e-8 * max(window_sides(window))]
 }

@@ -48,26 +48,31 @@
 #' any correction, `"none"` included.
 #'
 #' @param X The marked points: a spatstat `ppp` or `pp3`, an `sf` object of points in a projected
-#'   coordinate system, or a data frame. A list of these is pooled; see [mark_test()].
+#'   coordinate system, a data frame or a matrix. A list of these is pooled; see [mark_test()].
 #' @param f The mark function: `"m"`, `"mm"`, `"gamma"`, `"abs_diff"`, `"moran"`, `"equal"`, or a
 #'   vectorised function of two marks.
 #' @param r Numeric vector of increasing distances. The default is 513 values from 0 to the
 #'   largest distance that spatstat would use for \eqn{K}.
 #' @param correction String: `"translate"`, `"isotropic"` or `"none"`. spatstat's spellings
-#'   `"trans"`, `"translation"`, `"iso"`, `"Ripley"` and `"un"` work too.
+#'   `"trans"`, `"translation"`, `"iso"`, `"Ripley"` and `"un"` work too, and `"best"`: isotropic
+#'   where the window allows it.
 #' @param transform `"none"`; `"sqrt"` for the L-function, \eqn{\sqrt{K / \pi}}{sqrt(K / pi)} or in
 #'   three dimensions \eqn{(3 K / 4 \pi)^{1/3}}{(3 K / (4 pi))^(1/3)}; `"fourth_root"`; `"arcsine"`
 #'   for \eqn{\arcsin \sqrt{1 - x}}{asin(sqrt(1 - x))}; or an R function that acts on each value
 #'   separately. `NULL` means `"sqrt"` if `f` cannot be negative and `"none"` otherwise.
-#' @param mark String or number: the name or position of the mark column. It is needed only if
-#'   several columns suit `f`. Integer, `units` and `difftime` columns count as numbers.
+#' @param mark The name of the mark column, its position among the columns that are not
+#'   coordinates, or a vector with one value for each point. It is needed only if several columns
+#'   suit `f`. Integer, `units` and `difftime` columns count as numbers.
 #' @param na_rm Logical: drop points whose mark is `NA`, with a message? Otherwise they are an
 #'   error.
-#' @param window For a data frame or `sf` object, the study region: an `owin`, an `sf` polygon, or
-#'   for three coordinates a `box3`. By default it is estimated from the points, with a message.
+#' @param window For a table or `sf` object, the study region: an `owin`, an `sf` polygon or
+#'   bounding box, `c(xmin, xmax, ymin, ymax)`, a table of a polygon's vertices, or for three
+#'   coordinates a `box3`; for several patterns also a list with one for each. By default it is
+#'   estimated from the points, with a message.
 #' @param coords For a data frame, the names or positions of two or three coordinate columns. By
 #'   default they are `x` and `y`, in any letter case. Rows with nothing in them are dropped, with
 #'   a message.
+#' @param ... Must be empty.
 #' @return A spatstat [fv][spatstat.explore::fv.object] with the columns `r`, `obs` (\eqn{K_f}) and
 #'   `theo` (\eqn{T_0}), both transformed.
 #' @inherit marktest-package references
@@ -79,7 +84,8 @@
 #' mark_k(spatstat.data::finpines, f = function(a, b) pmin(a, b), mark = "height")
 #' @export
 mark_k <- function(X, f = "m", r = NULL, correction = "translate", transform = "none",
-                   mark = NULL, na_rm = FALSE, window = NULL, coords = NULL) {
+                   mark = NULL, na_rm = FALSE, window = NULL, coords = NULL, ...) {
+  check_no_dots(...)
   functions <- check_mark_functions(f, several = FALSE)
   transform <- check_transform(transform)
   design <- mark_design(X, functions, correction, mark, na_rm, window, coords, least_points = 2L)

@@ -21,7 +21,7 @@
 #' @param X The points: a spatstat `ppp` or `pp3`, an `sf` object or a data frame.
 #' @param marks A data frame, a matrix or a sparse matrix such as a `dgCMatrix`, with one *row for
 #'   each point* and one column for each mark; or names of mark columns of `X`. The default is all
-#'   mark columns of `X`. A sparse matrix is made dense only one column at a time.
+#'   mark columns of `X`. If both have row names, rows are matched by name. A sparse matrix is made dense only one column at a time.
 #' @param f String: one built-in mark function; see [mark_k()].
 #' @param nsim Whole number: the most permutations for one mark.
 #' @param ... Must be empty; the arguments after it are given by name.
@@ -69,8 +69,10 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
   }
   adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
   correction <- check_correction(correction)
-  pattern <- as_pattern(check_given(X, "X"), window, coords)
+  pattern <- place_points(read_points(check_given(X, "X"), coords), window)
   check_enough_points(pattern, 3L)
+  warn_if_coincident(pattern)
+  correction <- settle_correction(correction, list(pattern$window))
   check_correction_fits(correction, pattern$window)
   marks <- screen_marks(marks, pattern, f$type, if (is_string(strata)) strata)
 
@@ -86,7 +88,10 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
   if (!is.null(r) || !is.null(rinterval)) {
     warn_if_unsupported(correction, max(request$r), list(pattern$window), found$capped)
   }
-  screen_table(found, marks, request, adjust)
+  table <- screen_table(found, marks, request, adjust)
+  warn_if_none_tested(table)
+  warn_if_nsim_limits(table$p, table$p_adj, request$nsim, settings$alpha, adjust)
+  table
 }
 
 screen_settings <- function(scaling, measure, alternative, alpha, transform, strata) {
@@ -144,4 +149,28 @@ screen_table <- function(found, marks, request, adjust) {
     direction = c("below", NA, "above")[sign(found$peak_residual) + 2], reason = unname(reason)
   )
   structure(table, class = c("marktest_screen", "data.frame"), alpha = request$alpha)
+}
+
+warn_if_none_tested <- function(table) {
+  if (all(is.na(table$p))) {
+    reasons <- sort(table(table$reason), decreasing = TRUE)
+    warn(
+      "untested", "marks", "No mark could be tested: ",
+      listing(paste0(names(reasons), " (", reasons, ")"), most = 4L), ". See the column `reason`."
+    )
+  }
+}
+
+# Tests at the smallest possible p-value that still fail may be held back by `nsim` alone.
+warn_if_nsim_limits <- function(p, adjusted, nsim, alpha, adjust, noun = "mark") {
+  is_held <- !is.na(p) & p <= 1 / (nsim + 1) & adjusted > alpha
+  if (any(is_held) && 1 / (nsim + 1) <= alpha) {
+    tiny <- 1e-20
+    factor <- max(stats::p.adjust(replace(p, is_held, tiny), adjust)[is_held]) / tiny
+    warn(
+      "nsim", "nsim", counted(sum(is_held), noun), " had the smallest p-value that `nsim` = ", nsim,
+      " allows, and still failed after adjustment. Use `nsim` = ",
+      format(ceiling(signif(factor / alpha, 12L)), scientific = FALSE), " or more."
+    )
+  }
 }

@@ -16,15 +16,19 @@
 #'
 #' @section Strata:
 #' With `strata`, marks move only among points of the same stratum, so that a known difference
-#' between species or plots is not taken for interaction. Pairs across strata still count.
-#' \eqn{T_0} is then unknown, and each curve is compared with the mean of the others.
+#' between species or soils is not taken for interaction. \eqn{T_0} is then unknown, and each curve
+#' is compared with the mean of the others.
+#'
+#' Pairs across strata still count. So `strata` is wrong for plots that each have their own local
+#' coordinates: it would pair trees of different plots. Pass those as a list of patterns.
 #'
 #' @section Replicated patterns:
 #' A list of patterns, such as a `solist` or a column of a hyperframe, gives one test. Marks are
 #' permuted within each pattern, and each pattern's \eqn{K_f} has its own \eqn{c_f}. The curves are
 #' averaged before the transformation with weights proportional to \eqn{n (n - 1) / |W|}, so that
 #' every close pair counts the same. The default grid is the shortest of the patterns' own. A
-#' pattern with fewer than 3 points is left out with a warning and listed in `replicates`.
+#' pattern that cannot be tested (fewer than 3 points, a constant mark, a type that `f` needs
+#' missing) is left out with a warning and listed in `replicates`.
 #'
 #' @inheritParams mark_k
 #' @inheritParams curve_test
@@ -64,7 +68,8 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
                       correction = "translate", transform = NULL, scaling = "qdir",
                       measure = "max", alternative = "two.sided", alpha = 0.05,
                       mark = NULL, na_rm = FALSE, strata = NULL, permutations = NULL,
-                      savefuns = FALSE, window = NULL, coords = NULL) {
+                      savefuns = FALSE, window = NULL, coords = NULL, ...) {
+  check_no_dots(...)
   data_name <- label_of(substitute(X))
   is_default_nsim <- missing(nsim)
   functions <- check_mark_functions(f)
@@ -94,6 +99,9 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
   )
   answer <- run_design("mark_test", design, request)
   warn_if_few_simulations(nsim, settings$alpha)
+  if (!is.null(permutations)) {
+    warn_if_off_centre(design, request)
+  }
   if (!is.null(r) || !is.null(rinterval)) {
     check_design_reach(design, distances, answer)
   }

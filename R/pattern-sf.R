@@ -1,4 +1,4 @@
-read_sf <- function(X, window, coords) {
+read_sf <- function(X, coords) {
   check_installed("sf", "X")
   if (!is.null(coords)) {
     abort_argument("coords", "is not for sf objects, whose geometry holds them. Drop it.")
@@ -7,28 +7,28 @@ read_sf <- function(X, window, coords) {
   if (isTRUE(sf::st_is_longlat(geometry))) {
     abort_longitude_latitude()
   }
-  check_same_crs(geometry, window)
   columns <- if (inherits(X, "sf")) as.list(sf::st_drop_geometry(X)) else list()
   is_empty <- sf::st_is_empty(geometry)
   is_kept <- non_empty_rows(columns, is_empty)
-  check_point_geometry(geometry, is_kept, is_empty)
+  is_point <- is_kept & !is_empty
+  check_point_geometry(geometry, is_point)
 
   coordinates <- matrix(NA_real_, length(geometry), 2L)
-  if (any(is_kept)) {
-    coordinates[is_kept, ] <- planar_coordinates(geometry[is_kept])
+  if (any(is_point)) {
+    coordinates[is_point, ] <- planar_coordinates(geometry[is_point])
   }
-  pattern <- new_pattern(
-    list(coordinates[, 1L], coordinates[, 2L]), as_window(window, 2L), columns, is_kept
-  )
   unit <- sf::st_crs(geometry)$units_gdal
-  if (is_string(unit)) {
-    spatstat.geom::unitname(pattern$window) <- c(unit, sub("foots$", "feet", paste0(unit, "s")))
-  }
-  pattern
+  new_pattern(
+    list(coordinates[, 1L], coordinates[, 2L]), columns, is_kept,
+    names = row_names(X), columns = if (inherits(X, "sf")) names(X), crs = sf::st_crs(geometry),
+    unit = if (is_string(unit)) c(unit, sub("foots$", "feet", paste0(unit, "s")))
+  )
 }
 
-check_same_crs <- function(geometry, window) {
-  if (inherits(window, c("sf", "sfc")) && sf::st_crs(window) != sf::st_crs(geometry)) {
+check_same_crs <- function(crs, window) {
+  has_crs <- inherits(window, c("sf", "sfc")) ||
+    (inherits(window, "bbox") && !is.null(crs) && !is.na(sf::st_crs(window)))
+  if (!is.null(crs) && has_crs && sf::st_crs(window) != crs) {
     abort_argument(
       "window", "has another coordinate reference system (CRS) than `X`. ",
       "Use sf::st_transform(window, sf::st_crs(X))."
@@ -36,13 +36,7 @@ check_same_crs <- function(geometry, window) {
   }
 }
 
-check_point_geometry <- function(geometry, is_kept, is_empty) {
-  if (any(is_kept & is_empty)) {
-    abort(
-      "coordinates", "X", "`X` has ", counted_at(which(is_kept & is_empty), "feature", "row"),
-      " with an empty geometry. Remove them with X[!sf::st_is_empty(X), ]."
-    )
-  }
+check_point_geometry <- function(geometry, is_kept) {
   other <- which(is_kept & sf::st_geometry_type(geometry) != "POINT")
   if (length(other) > 0L) {
     abort(

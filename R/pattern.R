@@ -1,46 +1,65 @@
 # Reads any supported input into a plain list:
 #   x, y, z    coordinates (z is NULL in the plane)
 #   dimension  2 or 3
-#   window     an owin or a box3
+#   window     an owin or a box3; only a spatstat pattern has one before `place_points()`
 #   marks      a named list of columns, which may be empty
 #   rows       each point's row in the input
 #   size       the number of rows in the input
-as_pattern <- function(X, window = NULL, coords = NULL) {
+#   names      the names of those rows, if any
+#   columns    for a table, the names of all its columns
+read_points <- function(X, coords = NULL) {
+  if (inherits(X, "NAobject")) {
+    abort("too_few_points", "X", "`X` is a missing (NA) pattern. Pass one that has points.")
+  }
   if (inherits(X, c("ppp", "pp3"))) {
-    if (!is.null(window) || !is.null(coords)) {
-      abort_argument(
-        if (is.null(window)) "coords" else "window", "is only for data frames and sf objects: a ",
-        "spatstat pattern has its own. Drop it, or cut the pattern with X[window]."
-      )
+    if (!is.null(coords)) {
+      abort_own_window("coords")
     }
-    pattern <- if (inherits(X, "ppp")) read_ppp(X) else read_pp3(X)
+    if (inherits(X, "ppp")) read_ppp(X) else read_pp3(X)
   } else if (inherits(X, c("sf", "sfc"))) {
-    pattern <- read_sf(X, window, coords)
-  } else if (is.data.frame(X)) {
-    pattern <- read_table(X, window, coords)
+    read_sf(X, coords)
+  } else if (is.data.frame(X) || (is.matrix(X) && is.numeric(X))) {
+    read_table(X, coords)
   } else {
     abort_argument(
-      "X", "must be a spatstat pattern (ppp or pp3), an sf object of points or a data frame, not ",
-      describe(X), ".", if (inherits(X, "hyperframe")) " Pass its column of patterns."
+      "X", "must be a spatstat pattern (ppp or pp3), an sf object of points, a data frame or a ",
+      "numeric matrix, not ", describe(X), ".",
+      if (inherits(X, "hyperframe")) " Pass its column of patterns."
     )
   }
-  check_window_size(pattern$window, "X")
-  check_inside(pattern)
-  pattern
 }
 
-new_pattern <- function(coordinates, window, marks, is_kept = NULL) {
+abort_own_window <- function(argument) {
+  abort_argument(
+    argument, "is only for data frames and sf objects: a spatstat pattern has its own. Drop it, ",
+    "or cut the pattern with X[window]."
+  )
+}
+
+new_pattern <- function(coordinates, marks, is_kept = NULL, ...) {
   size <- length(coordinates[[1L]])
   check_count(size, "npoints(X)", most = limits$points, least = 0)
   axes <- c("x", "y", "z")[seq_along(coordinates)]
-  pattern <- list(dimension = length(axes), marks = marks, rows = seq_len(size), size = size)
+  pattern <- list(dimension = length(axes), marks = marks, rows = seq_len(size), size = size, ...)
   pattern[axes] <- lapply(coordinates, as.double)
-  if (!is.null(is_kept)) {
-    pattern <- keep_points(pattern, is_kept)
-  }
-  is_placed <- TRUE
-  for (axis in axes) {
-    is_placed <- is_placed & is.finite(pattern[[axis]])
+  if (is.null(is_kept) || all(is_kept)) pattern else keep_points(pattern, is_kept)
+}
+
+coordinates_of <- function(pattern) {
+  pattern[c("x", "y", "z")[seq_len(pattern$dimension)]]
+}
+
+is_located <- function(pattern) {
+  Reduce(`&`, lapply(coordinates_of(pattern), is.finite))
+}
+
+check_located <- function(pattern) {
+  is_placed <- is_located(pattern)
+  if (!all(is_placed) && !is.null(pattern$crs)) {
+    abort(
+      "coordinates", "X", "`X` has ", counted_at(pattern$rows[!is_placed], "feature", "row"),
+      " with an empty or infinite geometry. Remove them, as with X[!sf::st_is_empty(X), ]."
+    )
   }
   if (!all(is_placed)) {
     abort(
@@ -48,17 +67,33 @@ new_pattern <- function(coordinates, window, marks, is_kept = NULL) {
       " with missing or infinite coordinates. Correct or remove them."
     )
   }
-  pattern$window <- if (is.null(window)) estimate_window(pattern[axes]) else window
+}
+
+# Gives the points their window, and checks that they lie in it.
+place_points <- function(pattern, window = NULL) {
+  check_located(pattern)
+  if (is.null(pattern$window)) {
+    check_same_crs(pattern$crs, window)
+    window <- as_window(window, pattern$dimension)
+    pattern$window <- if (is.null(window)) estimate_window(coordinates_of(pattern)) else window
+    if (!is.null(pattern$unit)) {
+      spatstat.geom::unitname(pattern$window) <- pattern$unit
+    }
+  } else if (!is.null(window)) {
+    abort_own_window("window")
+  }
+  check_window_size(pattern$window, "X")
+  check_inside(pattern)
   pattern
 }
 
 keep_points <- function(pattern, is_kept) {
-  for (field in intersect(c("x", "y", "z", "rows"), names(pattern))) {
-    pattern[[field]] <- pattern[[field]][is_kept]
-  }
-  pattern$marks <- lapply(pattern$marks, function(column) {
+  rows_of <- function(column) {
     if (length(dim(column)) == 2L) column[is_kept, , drop = FALSE] else column[is_kept]
-  })
+  }
+  fields <- intersect(c("x", "y", "z", "rows", "values"), names(pattern))
+  pattern[fields] <- lapply(pattern[fields], rows_of)
+  pattern$marks <- lapply(pattern$marks, rows_of)
   pattern
 }
 
@@ -72,13 +107,13 @@ read_ppp <- function(X) {
     )
   }
   X <- unclass(X)
-  new_pattern(list(X$x, X$y), X$window, as_columns(X$marks))
+  new_pattern(list(X$x, X$y), as_columns(X$marks), window = X$window, names = row_names(X$marks))
 }
 
 read_pp3 <- function(X) {
   coordinates <- as.list(spatstat.geom::coords(X))
   marks <- spatstat.geom::marks(X, drop = FALSE)
-  new_pattern(coordinates, spatstat.geom::as.box3(X), as_columns(marks))
+  new_pattern(coordinates, as_columns(marks), window = spatstat.geom::as.box3(X))
 }
 
 as_columns <- function(marks) {
@@ -99,6 +134,26 @@ check_enough_points <- function(pattern, least) {
     )
     condition$n <- length(pattern$x)
     stop(condition)
+  }
+}
+
+# Stems of one tree are often mapped at one place. They are alike, and pair up at every distance.
+warn_if_coincident <- function(pattern) {
+  if (anyDuplicated(pattern$x) == 0L) {
+    return(invisible())
+  }
+  place <- complex(real = pattern$x, imaginary = pattern$y)
+  if (pattern$dimension == 3L) {
+    place <- complex(real = match(place, place), imaginary = pattern$z)
+  }
+  first <- match(place, place)
+  shared <- sum(tabulate(first)[first] > 1L)
+  if (shared >= max(10, 0.1 * length(place))) {
+    warn(
+      "coincident", "X", big_number(shared), " of the ", counted(length(place), "point"), " of `X` ",
+      "share their location with another. Such pairs count at every distance, and alone can make ",
+      "a test reject. If they are parts of one individual, keep one point for each."
+    )
   }
 }
 

@@ -37,31 +37,35 @@ permutation_count <- function(permutations, nsim, is_default_nsim) {
   ncol(permutations)
 }
 
+# T_0 is the mean over all permutations. Restricted ones can put their curves elsewhere.
+warn_if_off_centre <- function(design, request) {
+  used <- min(request$nsim, 199L)
+  if (used < 19L) {
+    return(invisible())
+  }
+  probe <- list(
+    nsim = used, r = unique(request$r[ceiling(length(request$r) * 2:8 / 8)]), scaling = "none",
+    measure = "int", alternative = "two.sided", savefuns = FALSE,
+    transforms = lapply(request$transforms, function(transform) resolve_transform("none"))
+  )
+  outcomes <- run_design("mark_test", design, replace(request, names(probe), probe))$report$outcomes
+  is_off <- Reduce(`|`, lapply(outcomes, function(band) band$theo < band$lo | band$theo > band$hi))
+  if (any(is_off)) {
+    warn(
+      "permutations", "permutations", "The curves of `permutations` do not surround T_0, the mean ",
+      "under free permutation, at r = ", short_number(probe$r[is_off][1L]), ". The test then ",
+      "looks mostly to one side. Use `strata`, or pass the saved curves to curve_test() without ",
+      "a `theo`."
+    )
+  }
+}
+
 # A code for the stratum of each point that is left in `pattern`.
 strata_codes <- function(strata, pattern) {
   if (is.null(strata)) {
     return(NULL)
   }
-  if (is_string(strata)) {
-    check_has_marks(pattern$marks)
-    groups <- pattern$marks[[column_place(pattern$marks, strata, "strata")]]
-  } else if (is.atomic(strata) && length(strata) == pattern$size) {
-    groups <- strata[pattern$rows]
-  } else {
-    abort_argument(
-      "strata", "must be the name of a mark column, or a factor with one value for each of the ",
-      counted(pattern$size, "point"), ", not ", describe(strata), "."
-    )
-  }
-  if (!is.atomic(groups) || NCOL(groups) != 1L) {
-    abort_argument("strata", "must name a column of labels, not ", describe(groups), ".")
-  }
-  if (anyNA(groups)) {
-    abort_argument(
-      "strata", "has ", counted_at(pattern$rows[is.na(groups)], "missing (NA) value"),
-      ". Give those points a stratum, or remove them."
-    )
-  }
+  groups <- point_labels(strata, pattern, "strata")
   codes <- match(groups, unique(groups))
   check_strata_leave_freedom(
     codes, if (is.null(pattern$values)) seq_along(codes) else pattern$values
@@ -72,8 +76,9 @@ strata_codes <- function(strata, pattern) {
 check_strata_leave_freedom <- function(codes, values) {
   # Marks that are constant everywhere have an error of their own.
   if (all(values == values[match(codes, codes)]) && any(values != values[1L])) {
-    abort_argument(
-      "strata", "leaves nothing to permute: the mark is constant within every stratum. ",
+    abort(
+      c("nothing_to_permute", "argument"), "strata",
+      "`strata` leaves nothing to permute: the mark is constant within every stratum. ",
       "Use larger strata, or none."
     )
   }

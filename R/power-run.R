@@ -67,9 +67,11 @@ power_chunk <- function(task, study) {
 pattern_rejections <- function(value, study) {
   X <- draw_pattern(study$model, value)
   request <- c(study$design$request, list(nsim = study$nsim, seed = draw_seed()))
-  design <- mark_design(X, study$design$functions, "none")
+  # Advice on the input was given for the first pattern.
+  design <- without_advice(mark_design(X, study$design$functions, "none"))
   request$patterns <- design_request(design, request$r, "none")$patterns
   rejections <- lapply(unique(study$design$labels$correction), function(correction) {
+    correction <- settle_correction(correction, lapply(design$patterns, `[[`, "window"))
     for (pattern in design$patterns) {
       check_correction_fits(correction, pattern$window)
     }

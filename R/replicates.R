@@ -13,46 +13,101 @@ in_replicate <- function(name, code) {
   })
 }
 
-# Returns the usable `patterns`, and a table of all `replicates`.
-read_replicates <- function(X, strata, read) {
+# Faults that leave a pattern out of a list, and how its warning words them.
+reasons_to_leave_out <- c(
+  marktest_error_too_few_points = "with too few points",
+  marktest_error_marks_constant = "with a constant mark",
+  marktest_error_nothing_to_permute = "with a mark that is constant within every stratum",
+  marktest_error_marks_zero_mean = "in which `f` is zero for every pair"
+)
+
+# Returns the usable `patterns` of `X`, and if it is a list a table of all `replicates`. Each goes
+# through `load(X, own)`, `settle(pattern, own)` and `prepare(pattern, is_one_of_several)`, where
+# `own(value, argument)` gives its share of an argument.
+read_patterns <- function(X, load, settle, prepare = function(pattern, ...) pattern) {
+  if (!is_pattern_list(X)) {
+    own <- function(value, argument) value
+    return(list(patterns = list(prepare(settle(load(X, own), own), FALSE))))
+  }
   if (length(X) == 0L) {
     abort_argument("X", "is an empty list. Pass a point pattern, or a list of them.")
   }
   names <- item_names(X)
-  patterns <- Map(names, unclass(X), strata_of_each(strata, length(X)), f = function(name, ...) {
-    in_replicate(name, tryCatch(read(...), marktest_error_too_few_points = identity))
-  })
-  is_used <- !vapply(patterns, inherits, NA, "condition")
-  if (!any(is_used)) {
-    abort("too_few_points", "X", "Every pattern in `X` has too few points. Pass larger patterns.")
+  n <- integer(length(X))
+  read <- function(index) {
+    own <- function(value, argument) share_of(value, argument, index, names)
+    pattern <- load(X[[index]], own)
+    n[index] <<- length(pattern$x)
+    pattern <- settle(pattern, own)
+    n[index] <<- length(pattern$x)
+    prepare(pattern, TRUE)
   }
-  if (!all(is_used)) {
-    warn(
-      "too_few_points", "X", "Left out ", counted(sum(!is_used), "pattern"), " of `X` with too ",
-      "few points: ", listing(quoted(names[!is_used])), "."
+  leave_out <- function(condition, index) {
+    if (!inherits(condition, names(reasons_to_leave_out))) {
+      stop(condition)
+    }
+    n[index] <<- c(condition$n, n[index])[1L]
+    condition
+  }
+  patterns <- without_repeats(lapply(stats::setNames(seq_along(X), names), function(index) {
+    tryCatch(
+      in_replicate(names[index], read(index)),
+      marktest_error = function(condition) leave_out(condition, index)
     )
-  }
+  }))
+  is_used <- !vapply(patterns, inherits, NA, "condition")
+  report_left_out(patterns[!is_used], any(is_used))
   check_alike(patterns[is_used])
-  n <- vapply(patterns, FUN.VALUE = 0L, function(pattern) {
-    if (inherits(pattern, "condition")) pattern$n else length(pattern$x)
-  })
   list(
     patterns = patterns[is_used],
     replicates = data.frame(pattern = names, n = n, used = is_used, row.names = NULL)
   )
 }
 
-strata_of_each <- function(strata, count) {
-  if (is.null(strata) || is_string(strata)) {
-    return(rep(list(strata), count))
+report_left_out <- function(conditions, is_any_left) {
+  kinds <- vapply(conditions, function(condition) class(condition)[1L], "")
+  if (!is_any_left) {
+    first <- conditions[[1L]]
+    first$message <- paste("Every pattern in `X` had to be left out.", first$message)
+    stop(first)
   }
-  if (!is.list(strata) || length(strata) != count) {
-    abort_argument(
-      "strata", "must be the name of a mark column, or a list with one factor for each of the ",
-      counted(count, "pattern"), ", not ", describe(strata), "."
+  for (kind in unique(kinds)) {
+    warn(
+      sub("marktest_error_", "", kind), "X", "Left out ", counted(sum(kinds == kind), "pattern"),
+      " of `X` ", reasons_to_leave_out[[kind]], ": ", listing(quoted(names(which(kinds == kind)))),
+      "."
     )
   }
-  strata
+}
+
+# One pattern's share of an argument that may be a list with one item for each of `names`.
+share_of <- function(value, argument, index, names) {
+  is_for_each <- (is_pattern_list(value) && !setequal(names(value), c("x", "y"))) ||
+    (argument == "strata" && is.data.frame(value))
+  if (!is_for_each) {
+    if (argument != "window" && length(value) > 2L) {
+      abort_not_for_each(value, argument, names)
+    }
+    return(value)
+  }
+  if (all(names %in% names(value))) {
+    return(value[[names[index]]])
+  }
+  if (length(value) != length(names) || any(names %in% names(value))) {
+    abort_not_for_each(value, argument, names)
+  }
+  value[[index]]
+}
+
+abort_not_for_each <- function(value, argument, names) {
+  item <- c(window = "window", strata = "factor", "vector")[match(argument, c("window", "strata"), 3L)]
+  lacking <- if (is.list(value) && !is.null(names(value))) setdiff(names, names(value))
+  abort_argument(
+    argument, "must be ", if (argument == "window") "one window" else "the name of a mark column",
+    ", or a list with one ", item, " for each of the ", counted(length(names), "pattern"), ", not ",
+    describe(value), ".", 
+    if (length(lacking) > 0L) paste0(" It lacks ", listing(quoted(lacking)), ".")
+  )
 }
 
 check_alike <- function(patterns) {
@@ -67,7 +122,7 @@ check_alike <- function(patterns) {
       "spatstat.geom::rescale() and unitname()."
     )
   }
-  names <- unique(vapply(patterns, `[[`, "", "mark_name"))
+  names <- unique(unlist(lapply(patterns, function(pattern) toString(pattern$mark_name))))
   if (length(setdiff(names, "marks")) > 1L) {
     abort_argument(
       "X", "has patterns with different mark columns: ", listing(quoted(names)),

@@ -18,8 +18,14 @@ screen_marks <- function(marks, pattern, type, reserved) {
 
 # Returns the rows that belong to the points of `pattern`.
 check_mark_table <- function(marks, pattern) {
+  if (isS4(marks)) {
+    check_installed("Matrix", "marks")
+  }
   if (is.atomic(marks) && is.null(dim(marks))) {
-    marks <- data.frame(marks = marks)
+    names <- names(marks)
+    marks <- data.frame(marks = unname(marks))
+  } else {
+    names <- row_names(marks)
   }
   if (inherits(marks, "sf")) {
     marks <- sf::st_drop_geometry(marks)
@@ -30,9 +36,6 @@ check_mark_table <- function(marks, pattern) {
       describe(marks), "."
     )
   }
-  if (isS4(marks)) {
-    check_installed("Matrix", "marks")
-  }
   if (nrow(marks) != pattern$size) {
     abort_argument(
       "marks", "must have one row for each of the ", counted(pattern$size, "point"), ", not ",
@@ -40,7 +43,8 @@ check_mark_table <- function(marks, pattern) {
       if (ncol(marks) == pattern$size) " It looks transposed: points must be rows. Pass t(marks)."
     )
   }
-  if (length(pattern$rows) < pattern$size) marks[pattern$rows, , drop = FALSE] else marks
+  rows <- matching_rows(names, pattern, "marks")
+  if (identical(rows, seq_len(pattern$size))) marks else marks[rows, , drop = FALSE]
 }
 
 new_screen_marks <- function(source, names, reasons) {
@@ -54,12 +58,16 @@ new_screen_marks <- function(source, names, reasons) {
 }
 
 column_marks <- function(columns, type) {
-  values <- lapply(columns, function(column) {
-    tryCatch(as_mark_values(column, "", type), marktest_error = function(condition) NULL)
+  names <- item_names(columns)
+  values <- lapply(seq_along(columns), function(place) {
+    tryCatch(
+      as_mark_values(columns[[place]], names[place], type),
+      marktest_error = function(condition) NULL
+    )
   })
   reasons <- rep(NA_character_, length(columns))
   for (place in which(vapply(values, is.null, NA))) {
-    example <- number_text(columns[[place]])
+    example <- number_text(columns[[place]])$example
     reasons[place] <- if (is.null(example)) {
       paste("not", type)
     } else {

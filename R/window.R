@@ -65,15 +65,3 @@ estimate_window <- function(coordinates) {
   window
 }
 
-as_window <- function(window, dimension, argument = "window") {
-  if (dimension == 2L && inherits(window, c("sf", "sfc", "sfg"))) {
-    return(sf_window(window, argument))
-  }
-  if (!is.null(window) && !inherits(window, if (dimension == 2L) "owin" else "box3")) {
-    abort_argument(
-      argument, "must be ", if (dimension == 2L) "an owin or an sf polygon" else "a box3",
-      ", not ", describe(window), "."
-    )
-  }
-  window
-}

@@ -35,3 +35,34 @@ test_that("no export masks one of spatstat", {
   theirs <- unlist(lapply(c("spatstat.geom", "spatstat.explore"), getNamespaceExports))
   expect_length(intersect(getNamespaceExports("marktest"), theirs), 0)
 })
+
+test_that("spatstat can call mark_k() and transform our envelopes", {
+  skip_if_not_installed("spatstat.random")
+  X <- dataset("spruces")
+  relabel <- function(X) spatstat.random::rlabel(X)
+  envelope <- spatstat.explore::envelope(X, mark_k, 9, simulate = relabel, verbose = FALSE)
+  expect_equal(envelope$obs, mark_k(X, correction = "isotropic")$obs)
+  expect_equal(mark_k(X, correction = "best", zerocor = "best")$obs, envelope$obs)
+  test <- function(...) seeded(mark_test(X, "mm", 39, scaling = "none", savefuns = TRUE, ...))
+  # spatstat warns of its own labels for any function with a subscript.
+  rooted <- suppressWarnings(spatstat.explore::mad.test(
+    as_envelope(test(transform = "none")), transform = expression(sqrt(. / pi)), verbose = FALSE
+  ))
+  expect_equal(rooted$p.value, test()$p.value)
+})
+
+test_that("cropped envelopes, cross types and residual curve sets are read", {
+  envelope <- seeded(spatstat.explore::envelope(
+    dataset("amacrine"), spatstat.explore::Kcross, 19, global = TRUE, ginterval = c(0.05, 0.1),
+    savefuns = TRUE, verbose = FALSE
+  ))
+  result <- curve_test(envelope, transform = "sqrt")
+  saved <- attr(envelope, "simfuns")
+  expect_equal(result$simulated[, 1], sqrt(saved$sim1[saved$r %in% envelope$r] / pi))
+  expect_match(deparse(attr(result$curves, "ylab")), "^L\\[")
+
+  curves <- seeded(matrix(rnorm(400, 5), 2))
+  curves[, 1] <- 0
+  set <- structure(list(r = 1:2, funcs = curves, is_residual = TRUE), class = "curve_set")
+  expect_equal(curve_test(set)$p.value, 1)
+})

@@ -6,7 +6,7 @@ test_that("the points outside a polygon are those that spatstat finds", {
     # Points level with a corner are where a count of crossings can go wrong.
     y <- c(runif(500, window$yrange[1], window$yrange[2]), corners$y)
     x <- runif(length(y), window$xrange[1], window$xrange[2])
-    pattern <- new_pattern(list(c(x, corners$x), c(y, corners$y)), window, list())
+    pattern <- new_pattern(list(c(x, corners$x), c(y, corners$y)), list(), window = window)
     expect_identical(which_outside(pattern), which(!spatstat.geom::inside.owin(x, y, window)))
   }
 })

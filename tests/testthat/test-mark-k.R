@@ -116,7 +116,8 @@ test_that("degenerate layouts equal brute force", {
   r <- c(0, 1, sqrt(2), 2, 5)
   for (X in layouts) {
     X <- remark(X, rexp(X$n))
-    expect_equal(mark_k(X, "mm", r, "none")$obs, plain_k(X, "mm", r, "none")(), tolerance = 1e-9)
+    found <- without_advice(mark_k(X, "mm", r, "none"))
+    expect_equal(found$obs, plain_k(X, "mm", r, "none")(), tolerance = 1e-9)
   }
 })
 

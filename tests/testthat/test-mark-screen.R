@@ -64,7 +64,7 @@ test_that("marks that cannot be tested get a reason and the rest go on", {
   expect_equal(found$p_adj, found$p)
   wanted <- c("constant", "missing", "negative", "not numeric", "\"12,5\"", "zero")
   expect_true(all(mapply(grepl, wanted, found$reason[-3])))
-  expect_equal(mark_screen(X, marks["kind"])$reason, "not numeric")
+  expect_warning(expect_equal(mark_screen(X, marks["kind"])$reason, "not numeric"), "No mark")
 })
 
 test_that("the level and the false discovery rate hold, for sparse counts too", {

@@ -6,9 +6,9 @@ test_that("messy data sets work", {
   expect_equal(test("amacrine", f = "equal", scaling = "st")$p.value, 0.05)
   expect_equal(test("shapley", f = "gamma", mark = "V", rinterval = c(0, 0.3))$p.value, 0.05)
   expect_gt(test("clmfires", mark = "burnt.area", rinterval = c(0, 5))$curves$obs[513], 5)
-  expect_message(
+  expect_warning(class = "marktest_warning_coincident", expect_message(
     fires <- test("nbfires", "gamma", mark = "out.julian", na_rm = TRUE, r = 0:9), "Dropped"
-  )
+  ))
   expect_equal(fires$settings$n, sum(!is.na(dataset("nbfires")$marks$out.julian)))
   expect_gt(fires$curves$theo[1], 0)
 })

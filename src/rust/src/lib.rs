@@ -31,6 +31,7 @@ fn engine_run(task: &str, request: List, host: List) -> List {
             "mark_power" => studies::power(&request, &host),
             "cox" => models::cox(&request, &host),
             "seqnimpp" => models::seqnimpp(&request, &host),
+            "check_marks" => checks::marks(&request, &host),
             "outside" => checks::outside(&request, &host),
             "require_memory" => checks::require_memory(&request),
             _ => panic!("there is no task {task}"),

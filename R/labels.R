@@ -1,0 +1,71 @@
+# Columns of labels: categorical marks, strata, samples and groups.
+
+is_blank <- function(column) {
+  if (is.factor(column)) {
+    return(is.na(column) | is_blank(levels(column))[column])
+  }
+  if (is.character(column)) {
+    return(is.na(column) | grepl("^\\s*$", column, useBytes = TRUE))
+  }
+  is.na(column)
+}
+
+# Text that can be searched and shown, whatever encoding its file had.
+legible <- function(text) {
+  text <- enc2utf8(as.character(text))
+  is_broken <- !validUTF8(text)
+  replace(text, is_broken, iconv(text[is_broken], "UTF-8", "UTF-8", sub = "byte"))
+}
+
+# What is left of a label or a name without spaces and case.
+bare_text <- function(text) {
+  tolower(gsub("[[:space:]\u00a0\ufeff]+", "", legible(text)))
+}
+
+# `what` names the column at the start of a sentence.
+warn_if_untidy_labels <- function(labels, what, argument) {
+  if (!is.character(labels) && !is.factor(labels)) {
+    return(invisible())
+  }
+  labels <- legible(unique(labels[!is.na(labels)]))
+  bare <- bare_text(labels)
+  untidy <- which(!nzchar(bare) | bare %in% bare[duplicated(bare)])
+  if (length(untidy) > 0L) {
+    warn(
+      "labels", argument, what, " has labels that are blank or differ only in spaces or case: ",
+      listing(quoted(labels[untidy[order(bare[untidy])]])), ". Each counts as a group of its own. ",
+      "If they are the same, tidy them first, for example with tolower(trimws())."
+    )
+  }
+}
+
+# The labels for the points of `pattern`, from the name of a column or one value for each point.
+point_labels <- function(given, pattern, argument) {
+  labels <- point_values(given, pattern, argument)
+  if (anyNA(labels)) {
+    abort_argument(
+      argument, "has ", counted_at(pattern$rows[is.na(labels)], "missing (NA) value"),
+      ". Give those points a label, or remove them."
+    )
+  }
+  warn_if_untidy_labels(labels, paste0("`", argument, "`"), argument)
+  labels
+}
+
+point_values <- function(given, pattern, argument) {
+  if (is_string(given)) {
+    check_has_marks(pattern$marks)
+    values <- pattern$marks[[column_place(pattern$marks, given, argument)]]
+  } else if (is.atomic(given) && length(given) == pattern$size) {
+    values <- given[matching_rows(names(given), pattern, argument)]
+  } else {
+    abort_argument(
+      argument, "must be the name of a mark column, or a vector with one value for each of the ",
+      counted(pattern$size, "point"), ", not ", describe(given), "."
+    )
+  }
+  if (!is.atomic(values) || NCOL(values) != 1L) {
+    abort_argument(argument, "must name a column of labels or numbers, not ", describe(values), ".")
+  }
+  values
+}

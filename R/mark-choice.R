@@ -1,0 +1,116 @@
+# Finds the column to test. `type` is what a mark function takes: "numeric", "categorical" or "any".
+
+is_quantity <- function(column) {
+  (is.numeric(column) || inherits(column, "difftime")) && NCOL(column) == 1L
+}
+
+is_category <- function(column) {
+  (is.factor(column) || is.character(column) || is.logical(column)) && NCOL(column) == 1L
+}
+
+is_empty_column <- function(column) {
+  is.logical(column) && all(is.na(column))
+}
+
+# Text that looks like numbers counts, so that it is reported rather than passed over.
+is_usable <- function(column, type) {
+  !is_empty_column(column) && switch(type,
+    numeric = is_quantity(column) || is_misread_quantity(column),
+    categorical = is_category(column),
+    any = is_quantity(column) || is_category(column)
+  )
+}
+
+column_place <- function(columns, wanted, argument) {
+  places <- if (is_string(wanted)) {
+    which(names(columns) == wanted)
+  } else if (is_number(wanted)) {
+    which(seq_along(columns) == wanted)
+  }
+  if (length(places) != 1L) {
+    abort_argument(
+      argument, "must be the name or position of exactly one mark column, not ", describe(wanted),
+      ". ", if (is_number(wanted)) "Positions do not count the coordinates. ", "The columns are ",
+      listing(quoted(names(columns))), "."
+    )
+  }
+  places
+}
+
+check_has_marks <- function(columns) {
+  if (length(columns) == 0L) {
+    abort(
+      "marks", "X", "`X` has no marks. Attach a value to each point, as in marks(X) <- values, ",
+      "as a column of the data frame, or as `mark`."
+    )
+  }
+}
+
+# The mark as a list of one named column. `reserved` names columns that have another job.
+choose_mark <- function(pattern, mark, type, reserved = NULL) {
+  columns <- pattern$marks
+  is_values <- is.atomic(mark) && length(mark) > 1L && length(mark) == pattern$size
+  if (is_values && !all(mark %in% names(columns))) {
+    return(list(marks = point_values(mark, pattern, "mark")))
+  }
+  check_has_marks(columns)
+  if (is.null(mark)) {
+    return(only_usable(columns[!names(columns) %in% reserved], type))
+  }
+  chosen <- columns[column_place(columns, mark, "mark")]
+  if (is.numeric(mark)) {
+    warn_if_counted_otherwise(mark, names(chosen), pattern$columns)
+  }
+  chosen
+}
+
+warn_if_counted_otherwise <- function(position, name, all_columns) {
+  if (!is.null(all_columns) && !identical(all_columns[position], name)) {
+    warn(
+      "position", "mark", "`mark` = ", position, " does not count the coordinates, so it means ",
+      quoted(name), "; column ", position, " of `X` is ", quoted(all_columns[position]),
+      ". Give the column's name to be sure."
+    )
+  }
+}
+
+only_usable <- function(columns, type) {
+  if (length(columns) == 1L) {
+    return(columns)
+  }
+  is_fit <- vapply(columns, is_usable, NA, type)
+  if (sum(is_fit) > 1L) {
+    abort(
+      "marks", "mark", "`X` has several usable mark columns: ",
+      listing(quoted(names(columns)[is_fit])), ". Choose one with `mark`."
+    )
+  }
+  others <- listing(paste0(
+    quoted(names(columns)[!is_fit]), " (", vapply(columns[!is_fit], column_kind, ""), ")",
+    recycle0 = TRUE
+  ))
+  if (!any(is_fit)) {
+    abort(
+      "marks", "mark", "None of the mark columns of `X` suits `f`, which needs ", type,
+      " marks. Choose another `f` or `mark`; the columns are ", others, "."
+    )
+  }
+  inform(
+    "mark", "mark", "Using the mark column ", quoted(names(columns)[is_fit]), ", the only one ",
+    "that suits `f`. Passed over: ", others, ". Name a column with `mark` to choose."
+  )
+  columns[is_fit]
+}
+
+column_kind <- function(column) {
+  if (is_empty_column(column)) {
+    "empty"
+  } else if (is_quantity(column)) {
+    "numbers"
+  } else if (is_category(column) && !is.logical(column)) {
+    example <- column[!is_blank(column)][1L]
+    paste0(if (is.factor(column)) "a factor" else "text", ", such as ", quoted(legible(example)))
+  } else {
+    class(column)[1L]
+  }
+}
