@@ -36,6 +36,70 @@ paper_density <- function(n) {
   )
 }
 
+burnt_areas <- function() {
+  fires <- spatstat.data::clmfires
+  spatstat.geom::setmarks(fires, fires$marks$burnt.area)
+}
+
+# A section with sparse, overdispersed counts. The first 30% of genes vary in space, in waves of 40
+# to 400 units.
+tissue <- function(n, genes, seed = 1) {
+  set.seed(seed)
+  side <- sqrt(n / 0.02)
+  x <- stats::runif(n, 0, side)
+  y <- stats::runif(n, 0, side)
+  waves <- function() {
+    length <- exp(stats::runif(1, log(40), log(400)))
+    angle <- stats::runif(6, 0, 2 * pi)
+    phase <- stats::runif(6, 0, 2 * pi)
+    along <- 2 * pi * (outer(x, cos(angle)) + outer(y, sin(angle))) / length
+    rowSums(cos(along + rep(phase, each = n))) / sqrt(3) * stats::runif(1, 0.2, 1)
+  }
+  spatial <- seq_len(genes) <= 0.3 * genes
+  counts <- sparse_counts(n, genes, function(gene) {
+    field <- if (spatial[gene]) waves() else 0
+    stats::rnbinom(n, size = 2, mu = exp(stats::runif(1, log(0.01), log(0.5)) + field))
+  })
+  X <- spatstat.geom::ppp(x, y, c(0, side), c(0, side), check = FALSE)
+  list(X = X, counts = counts, spatial = spatial)
+}
+
+# A sparse matrix whose columns come from `draw(gene)`, one at a time.
+sparse_counts <- function(n, genes, draw) {
+  columns <- lapply(seq_len(genes), function(gene) {
+    count <- draw(gene)
+    list(i = which(count != 0), x = as.numeric(count[count != 0]))
+  })
+  rows <- lapply(columns, `[[`, "i")
+  Matrix::sparseMatrix(
+    unlist(rows), p = c(0, cumsum(lengths(rows))), x = unlist(lapply(columns, `[[`, "x")),
+    dims = c(n, genes), dimnames = list(NULL, paste0("g", seq_len(genes)))
+  )
+}
+
+# All 144 variants of the paper's Table 2 on 20 patterns of each model, on one thread as a worker
+# of `make study` has it.
+table_2_sample <- function() {
+  old <- options(marktest.threads = 1)
+  on.exit(options(old))
+  models <- expression(
+    rseqnimpp(theta = 0.1), rexpimcp(a = 100, b = 1), rgncp(sigma_eps = 1),
+    rexpimcp(a = 1000, b = 6600, dependence = "positive"), rgnimcp(b = -0.12, sigma_eps = 3),
+    rgnimcp(b = 0.12, sigma_eps = 3)
+  )
+  mark_power(
+    function(index) eval(models[[index]]), 1:6, 20, 999, c("m", "mm", "gamma"), c("none", "sqrt"),
+    c("none", "st", "q", "qdir"), c("max", "int2"), list(c(4, 8), c(3, 15), c(0, 25)),
+    seq(0, 25, by = 0.25), chunk_size = 20
+  )
+}
+
+# The most memory that this process has held (Linux).
+peak_mb <- function() {
+  peak <- grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)
+  as.numeric(gsub("\\D", "", peak)) * 1024 / 1e6
+}
+
 # Runs `setup`, then times `call`, in a fresh R process. Returns seconds and its peak MB (Linux).
 in_fresh_process <- function(setup, call, threads = 2) {
   arguments <- list(substitute(setup), substitute(call), threads)
@@ -44,8 +108,7 @@ in_fresh_process <- function(setup, call, threads = 2) {
     options(marktest.threads = threads)
     eval(setup, globalenv())
     taken <- system.time(eval(call, globalenv()))[["elapsed"]]
-    peak <- grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)
-    c(seconds = taken, peak_mb = as.numeric(gsub("\\D", "", peak)) * 1024 / 1e6)
+    c(seconds = taken, peak_mb = peak_mb())
   })
 }
 

@@ -30,8 +30,7 @@ compare <- function(X, rmax, baseline_nsim, rounds = 5) {
   })
 }
 
-fires <- spatstat.data::clmfires
-marks(fires) <- marks(fires)$burnt.area
+fires <- burnt_areas()
 report("mark_test() beside envelope(Kmark, rlabel) and mad.test()", list(
   `n = 200` = compare(paper_density(200), 25, 999, rounds = 11),
   `n = 5,000` = compare(paper_density(5000), 25, 999),
