@@ -57,20 +57,18 @@ column_labels <- lapply(c("%%s[%s](r)", "{%%s[%%s]^{%s}}(r)"), function(form) {
   c(r = "r", vapply(names(column_descriptions$global)[-1L], sprintf, "", fmt = form))
 })
 
-# `columns` is a named list that starts with r. This is what spatstat's fv() would return, without
-# its checks, which would be a twentieth of the time of a small test.
+# `columns` is a named list that starts with r.
 new_fv <- function(columns, axes, band = "global") {
   names <- names(columns)
-  r <- columns$r
   has_band <- any(names == "lo")
-  attributes(columns) <- list(
-    names = names, class = c("fv", "data.frame"), row.names = c(NA, -length(r)),
-    argu = "r", valu = "obs", ylab = axes$ylab, yexp = axes$ylab, fmla = ". ~ r",
-    alim = r[c(1L, length(r))],
-    labl = as.character(column_labels[[min(length(axes$fname), 2L)]][names]),
-    desc = as.character(column_descriptions[[band]][names]),
-    units = axes$unit, fname = axes$fname,
-    dotnames = c("obs", "theo", if (has_band) c("hi", "lo")), shade = if (has_band) c("lo", "hi")
+  curves <- spatstat.explore::fv(
+    list2DF(columns), "r", axes$ylab, "obs", ". ~ r", range(columns$r),
+    unname(column_labels[[min(length(axes$fname), 2L)]][names]),
+    unname(column_descriptions[[band]][names]), axes$unit, axes$fname
   )
-  columns
+  spatstat.explore::fvnames(curves, ".") <- c("obs", "theo", if (has_band) c("hi", "lo"))
+  if (has_band) {
+    spatstat.explore::fvnames(curves, ".s") <- c("lo", "hi")
+  }
+  curves
 }
