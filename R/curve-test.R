@@ -115,29 +115,22 @@ curve_test <- function(x, r = NULL, theo = NULL, rinterval = NULL, transform = "
   sets <- read_curve_sets(check_given(x, "x"), r, theo, rinterval)
   transforms <- lapply(sets, function(set) resolve_transform(transform, dimension = set$dimension))
   nsim <- ncol(sets[[1L]]$curves) - 1L
-  request <- list(
-    sets = sets, transforms = transforms, savefuns = savefuns,
-    favoured = favoured_member(names(sets))
-  )
-
-  report <- run_engine(
-    "curve_test", c(request, settings),
+  favoured <- favoured_member(names(sets))
+  report <- engine_test_curves(
+    sets, transforms, settings, favoured, savefuns,
     explain = list(not_finite = function(failure) abort_not_finite(sets))
   )
   warn_if_few_simulations(nsim, settings$alpha)
-  if (length(sets) > 1L && !is.null(request$favoured)) {
+  if (length(sets) > 1L && !is.null(favoured)) {
     inform(
       "favoured", "x", "The set named \"m\" has its p-values halved in the combined test, as the ",
       "mark function \"m\" has. Rename it to give all sets the same share."
     )
   }
   tests <- Map(sets, seq_along(sets), transforms, f = function(set, index, transform) {
-    own <- list(
-      nsim = nsim, transform = transform$label, dimension = set$dimension,
-      has_theo = !is.null(set$theo)
-    )
+    own <- list(nsim = nsim, transform = transform$label, dimension = set$dimension)
     new_result(
-      report, index, set$r[set$rows[1L]:set$rows[2L]], transformed_axes(set$axes, transform$label),
+      report, index, transformed_axes(set$axes, transform$label),
       c(settings, own), "Monte Carlo test of a set of curves", data_name
     )
   })

@@ -12,63 +12,75 @@ mark_design <- function(X, functions, correction, mark = NULL, na_rm = FALSE, wi
     if (na_rm) drop_missing(pattern, na_rm, among = !is_located(pattern)) else pattern
   }
   settle <- function(pattern, own) {
-    check_enough_points(pattern, least_points)
-    pattern <- drop_missing(place_points(pattern, own(window, "window")), na_rm)
-    check_correction_fits(correction, pattern$window)
-    check_enough_points(pattern, least_points)
-    warn_if_coincident(pattern)
-    pattern$strata <- strata_codes(own(strata, "strata"), pattern)
-    pattern
+    settle_pattern(pattern, own(window, "window"), own(strata, "strata"), na_rm, least_points)
   }
   prepare <- function(pattern, is_one_of_several) {
-    pattern$functions <- lapply(functions, engine_function, pattern)
+    pattern$functions <- lapply(functions, bind_function, pattern)
     if (is_one_of_several && least_points > 0L) {
-      single <- list(patterns = list(pattern), functions = functions)
-      run_design("check_marks", single, list(functions = pattern$functions))
+      alone <- list(patterns = list(pattern), functions = functions)
+      engine_check_marks(pattern$functions, explain_marks(alone))
     }
     pattern
   }
   design <- read_patterns(check_given(X, "X"), load, settle, prepare)
-  correction <- settle_correction(correction, lapply(design$patterns, `[[`, "window"))
+  new_design(design, functions, correction)
+}
+
+# Gives a pattern its window and its strata, and deals with missing marks.
+settle_pattern <- function(pattern, window, strata, na_rm = FALSE, least_points = 3L) {
+  check_enough_points(pattern, least_points)
+  pattern <- drop_missing(place_points(pattern, window), na_rm)
+  check_enough_points(pattern, least_points)
+  warn_if_coincident(pattern)
+  pattern$strata <- strata_codes(strata, pattern)
+  pattern
+}
+
+# Completes the result of read_patterns().
+new_design <- function(design, functions, correction) {
   first <- design$patterns[[1L]]
-  c(design, list(
-    functions = functions,
-    correction = correction,
-    dimension = first$dimension,
-    unit = spatstat.geom::unitname(first$window)
-  ))
+  design[c("functions", "dimension", "unit")] <-
+    list(functions, first$dimension, spatstat.geom::unitname(first$window))
+  with_correction(design, correction)
 }
 
-# The design as the engine reads it. `transforms` gets one entry for each mark function.
-design_request <- function(design, r, transform) {
-  patterns <- lapply(unname(design$patterns), function(pattern) {
-    c(engine_pattern(pattern), list(functions = pattern$functions, strata = pattern$strata))
-  })
-  is_signed <- FALSE
-  for (pattern in patterns) {
-    is_signed <- is_signed | vapply(pattern$functions, `[[`, NA, "is_signed")
+with_correction <- function(design, correction) {
+  windows <- lapply(design$patterns, `[[`, "window")
+  design$correction <- settle_correction(correction, windows)
+  for (index in seq_along(windows)) {
+    in_replicate(names(windows)[index], check_correction_fits(design$correction, windows[[index]]))
   }
-  list(
-    patterns = patterns, r = r, correction = design$correction, is_signed = is_signed,
-    transforms = lapply(is_signed, resolve_transform, transform = transform, design$dimension)
-  )
+  design
 }
 
-run_design <- function(task, design, request) {
-  run_engine(task, request, explain = list(marks = function(failure) {
+# For each mark function, whether it takes negative values in any pattern.
+are_signed <- function(design) {
+  Reduce(`|`, lapply(design$patterns, function(pattern) {
+    vapply(pattern$functions, `[[`, NA, "is_signed")
+  }))
+}
+
+# One transformation for each mark function.
+design_transforms <- function(design, transform) {
+  lapply(are_signed(design), resolve_transform, transform = transform, design$dimension)
+}
+
+# Words the faults that the engine may find in the marks.
+explain_marks <- function(design) {
+  list(marks = function(failure) {
     in_replicate(
       names(design$patterns)[failure$pattern],
       abort_mark_fault(
         failure$fault, design$patterns[[failure$pattern]], names(design$functions)[failure$f]
       )
     )
-  }))
+  })
 }
 
 # Warns of distances that the user chose and the edge correction does not support.
 check_design_reach <- function(design, r, answer) {
   warn_if_unsupported(
     design$correction, r[length(r)], lapply(design$patterns, `[[`, "window"),
-    sum(vapply(answer$patterns, `[[`, 0, "capped"))
+    sum(answer$patterns$capped)
   )
 }

@@ -1,14 +1,16 @@
 # In the order of the engine's `Stage`, which is 0 before any has begun.
-stage_labels <- c("Preparing", "Pairs", "Permutations", "Marks", "Points")
+stage_labels <- c("Preparing", "Pairs", "Permutations", "Marks", "Points", "Summing f")
 
-# Runs one task of the Rust engine and returns its value.
+# Runs one of the operations in operations.R and returns its value.
 #
 # The engine calls back, on this thread, to poll and to run users' transformations. A condition
 # there must not jump over Rust's frames, so it is kept and signalled once the engine is back.
 # Interrupts and time limits are let through only under those handlers: a time limit that struck
 # while they were being set up would end a script.
 # `explain` may hold functions, named by failure, that raise a more specific error.
-run_engine <- function(task, request, explain = list(), is_serial = FALSE) {
+run_engine <- function(operation, arguments, transforms = NULL, explain = list(),
+                       is_serial = FALSE) {
+  force(arguments)
   bar <- progress_bar()
   on.exit(bar$close())
   stopped_by <- NULL
@@ -38,7 +40,7 @@ run_engine <- function(task, request, explain = list(), is_serial = FALSE) {
       guarded(if (length(shape) == 2L) matrix(0, shape[1L], shape[2L]) else numeric(shape))
     },
     transform = function(index, values) {
-      guarded(apply_transform(request$transforms[[index]]$fun, values))
+      guarded(apply_transform(transforms[[index]]$fun, values))
     }
   ))
 
@@ -46,7 +48,7 @@ run_engine <- function(task, request, explain = list(), is_serial = FALSE) {
     host$threads <- 1L
   }
 
-  answer <- suspendInterrupts(call_engine(task, request, host))
+  answer <- suspendInterrupts(call_engine(operation, host, arguments))
   if (is.null(answer$failure)) {
     for (condition in warnings) {
       warning(condition)
@@ -67,8 +69,8 @@ notice_interrupts <- function() {
   }
 }
 
-call_engine <- function(task, request, host) {
-  .Call(wrap__engine_run, task, request, host)
+call_engine <- function(operation, host, arguments) {
+  do.call(.Call, c(list(operation, host), arguments))
 }
 
 # Does what R would have done with the error or the interrupt that stopped the engine.

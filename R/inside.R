@@ -54,7 +54,7 @@ which_outside <- function(pattern) {
     return(which(!spatstat.geom::inside.owin(pattern$x, pattern$y, window)))
   }
   # spatstat tries every point against every edge, so it gets only those that the engine doubts.
-  doubtful <- sort(as.integer(run_engine("outside", engine_pattern(pattern))$points))
+  doubtful <- sort(as.integer(engine_find_outside(pattern_record(pattern))$points))
   if (length(doubtful) > 0L) {
     is_inside <- spatstat.geom::inside.owin(pattern$x[doubtful], pattern$y[doubtful], window)
     doubtful <- doubtful[!is_inside]

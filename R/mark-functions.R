@@ -1,4 +1,4 @@
-# The built-in mark functions. A new one is an entry here and a `Kind` in the engine.
+# The built-in mark functions. A new one is an entry here and a file in the engine.
 mark_functions <- list(
   m = list(type = "numeric", is_signed = FALSE, text = "mark of one point"),
   mm = list(type = "numeric", is_signed = FALSE, text = "product of marks"),
@@ -61,15 +61,18 @@ category_codes <- function(values) {
   match(values, unique(values)) - 1
 }
 
-# A mark function and its marks as the engine reads them.
-engine_function <- function(f, pattern) {
+# The function_record() of `f` with the marks of `pattern`.
+bind_function <- function(f, pattern) {
   values <- pattern$values
   if (is.null(f$fun)) {
     marks <- if (f$type == "categorical") category_codes(values) else values
-    return(list(name = f$name, marks = marks, is_signed = f$is_signed))
+    return(function_record(f$name, marks, f$is_signed))
   }
   if (is.numeric(values) && any(is.infinite(values))) {
     abort_mark_fault("infinite", pattern, f$name)
   }
-  c(tabulate_function(f$fun, values), list(marks = category_codes(values)))
+  record <- function_record("f", category_codes(values), table = tabulate_function(f$fun, values))
+  record$summary <- engine_summarise_function(record)
+  record$is_signed <- record$summary$low < 0
+  record
 }

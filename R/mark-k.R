@@ -95,11 +95,13 @@ mark_k <- function(X, f = "m", r = NULL, correction = "translate", transform = "
 
 observed_curve <- function(design, r, transform, with_sd) {
   distances <- tested_distances(r, NULL, design$patterns)
-  request <- c(design_request(design, distances, transform), list(sd = with_sd, seed = c(0, 0)))
-  answer <- run_design("mark_curve", design, request)
+  transforms <- design_transforms(design, transform)
+  answer <- engine_observe_curve(
+    study_record(design, distances), transforms, with_sd, explain_marks(design)
+  )
   if (!is.null(r)) {
     check_design_reach(design, distances, answer)
   }
-  axes <- mark_axes(design$functions[[1L]]$name, request$transforms[[1L]]$label, design$unit)
+  axes <- mark_axes(design$functions[[1L]]$name, transforms[[1L]]$label, design$unit)
   c(answer, list(r = distances, axes = axes))
 }

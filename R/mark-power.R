@@ -135,7 +135,7 @@ study_identity <- function(study, values, models) {
   c(
     study[c("npattern", "nsim", "alpha", "alternative", "chunk_size")],
     list(
-      values = values, model = models, variants = as.list(design$labels), r = design$request$r,
+      values = values, model = models, variants = as.list(design$labels), r = design$plan$r,
       functions = unname(lapply(user_functions(design), function(fun) deparse(body(fun)))),
       closures = unname(lapply(user_functions(design), enclosed_values))
     )

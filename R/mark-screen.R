@@ -69,24 +69,20 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
   }
   adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
   correction <- check_correction(correction)
-  pattern <- place_points(read_points(check_given(X, "X"), coords), window)
-  check_enough_points(pattern, 3L)
-  warn_if_coincident(pattern)
-  correction <- settle_correction(correction, list(pattern$window))
-  check_correction_fits(correction, pattern$window)
+  pattern <- settle_pattern(read_points(check_given(X, "X"), coords), window, strata)
+  design <- new_design(list(patterns = list(pattern)), list(f), correction)
   marks <- screen_marks(marks, pattern, f$type, if (is_string(strata)) strata)
-
-  request <- c(engine_pattern(pattern), settings, list(
-    r = tested_distances(r, rinterval, list(pattern)), correction = correction, name = f$name,
-    transforms = list(resolve_transform(transform, f$is_signed, pattern$dimension)),
-    nsim = check_count(nsim, "nsim", most = limits$nsim),
+  distances <- tested_distances(r, rinterval, design$patterns)
+  request <- list(
+    f = f$name, test = settings, nsim = check_count(nsim, "nsim", most = limits$nsim),
+    transforms = list(resolve_transform(transform, f$is_signed, design$dimension)),
     exceedances = check_count(exceedances, "exceedances", most = limits$nsim),
-    strata = strata_codes(strata, pattern), seed = draw_seed()
-  ))
-  found <- screen_in_chunks(request, marks)
+    study = study_record(design, distances, draw_seed())
+  )
+  found <- screen_in_chunks(request, marks, length(pattern$x))
   warn_if_few_simulations(request$nsim, settings$alpha)
   if (!is.null(r) || !is.null(rinterval)) {
-    warn_if_unsupported(correction, max(request$r), list(pattern$window), found$capped)
+    check_design_reach(design, distances, found)
   }
   table <- screen_table(found, marks, request, adjust)
   warn_if_none_tested(table)
@@ -104,27 +100,27 @@ screen_settings <- function(scaling, measure, alternative, alpha, transform, str
   test_settings(scaling, measure, alternative, alpha, is_default)
 }
 
-# A list of vectors with one value for each mark, and the count `capped`.
-screen_in_chunks <- function(request, marks) {
+# A list of vectors with one value for each mark, and what the `patterns` contribute.
+screen_in_chunks <- function(request, marks, n) {
   count <- length(marks$names)
   fields <- c("statistic", "p", "nsim", "peak_row", "peak_residual")
   found <- lapply(stats::setNames(nm = fields), function(field) rep(NA_real_, count))
-  found <- c(found, list(fault = character(count), capped = 0))
+  found <- c(found, list(fault = character(count)))
   testable <- which(is.na(marks$reasons))
   # Each chunk repeats the pair search, so there are only enough to keep workers busy and fed.
   pieces <- if (has_workers()) {
-    max(4 * min(future::nbrOfWorkers(), 100), mark_bytes(marks, length(request$x)) / 1e8)
+    max(4 * min(future::nbrOfWorkers(), 100), mark_bytes(marks, n) / 1e8)
   } else {
     1
   }
   chunks <- split(testable, ceiling(seq_along(testable) * ceiling(pieces) / length(testable)))
   run_tasks(
-    seq_along(chunks), function(index) engine_marks(marks, chunks[[index]]), screen_chunk, request,
+    seq_along(chunks), function(index) marks_record(marks, chunks[[index]]), screen_chunk, request,
     collect = function(index, answer) {
       for (field in c(fields, "fault")) {
         found[[field]][chunks[[index]]] <<- answer[[field]]
       }
-      found$capped <<- answer$capped
+      found$patterns <<- answer$patterns
     },
     label = "Marks", functions = Filter(is.function, request$transforms[[1L]])
   )
@@ -132,7 +128,7 @@ screen_in_chunks <- function(request, marks) {
 }
 
 screen_chunk <- function(marks, request) {
-  run_engine("mark_screen", c(request, list(marks = marks)))
+  do.call(engine_screen_marks, c(request, list(marks = marks)))
 }
 
 fault_reasons <- c(
@@ -145,10 +141,10 @@ screen_table <- function(found, marks, request, adjust) {
   table <- data.frame(
     mark = marks$names, statistic = found$statistic, p = found$p,
     p_adj = stats::p.adjust(found$p, adjust), nsim = as.integer(found$nsim),
-    r = request$r[found$peak_row], z = found$peak_residual,
+    r = request$study$r[found$peak_row], z = found$peak_residual,
     direction = c("below", NA, "above")[sign(found$peak_residual) + 2], reason = unname(reason)
   )
-  structure(table, class = c("marktest_screen", "data.frame"), alpha = request$alpha)
+  structure(table, class = c("marktest_screen", "data.frame"), alpha = request$test$alpha)
 }
 
 warn_if_none_tested <- function(table) {

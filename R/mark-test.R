@@ -80,33 +80,27 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
   design <- mark_design(X, functions, correction, mark, na_rm, window, coords, strata)
   distances <- tested_distances(r, rinterval, design$patterns)
 
-  request <- design_request(design, distances, transform)
-  if (is.null(permutations)) {
-    request$seed <- draw_seed()
-  } else {
+  transforms <- design_transforms(design, transform)
+  if (!is.null(permutations)) {
     check_free_single_pattern(design, strata)
     permutations <- check_permutations(permutations, length(design$patterns[[1L]]$x))
     nsim <- permutation_count(permutations, nsim, is_default_nsim)
-    request$patterns[[1L]]$permutations <- permutations
-    request$seed <- c(0, 0)
+    design$patterns[[1L]]$permutations <- permutations
   }
-  request <- c(
-    request, settings,
-    list(
-      nsim = nsim, savefuns = savefuns, is_pooled = !is.null(design$replicates),
-      favoured = favoured_member(vapply(functions, `[[`, "", "name"))
-    )
+  study <- study_record(design, distances, if (is.null(permutations)) draw_seed() else c(0, 0))
+  answer <- engine_test_marks(
+    study, nsim, transforms, settings, explain_marks(design),
+    favoured_member(vapply(functions, `[[`, "", "name")), savefuns, !is.null(design$replicates)
   )
-  answer <- run_design("mark_test", design, request)
   warn_if_few_simulations(nsim, settings$alpha)
   if (!is.null(permutations)) {
-    warn_if_off_centre(design, request)
+    warn_if_off_centre(design, study, nsim)
   }
   if (!is.null(r) || !is.null(rinterval)) {
     check_design_reach(design, distances, answer)
   }
 
-  tests <- mark_results(design, request, answer, c(settings, nsim = nsim), data_name)
+  tests <- mark_results(design, distances, transforms, answer, c(settings, nsim = nsim), data_name)
   names(tests) <- names(functions)
   combine_results(tests, answer$report)
 }
@@ -121,21 +115,21 @@ check_free_single_pattern <- function(design, strata) {
 }
 
 # One result for each mark function.
-mark_results <- function(design, request, answer, settings, data_name) {
+mark_results <- function(design, r, transforms, answer, settings, data_name) {
   strata <- lapply(design$patterns, `[[`, "strata")
   of_patterns <- list(
     dimension = design$dimension, mark = design$patterns[[1L]]$mark_name,
     n = sum(lengths(lapply(design$patterns, `[[`, "x"))),
-    strata = sum(vapply(strata, max, 0L, 0L)), has_theo = all(lengths(strata) == 0L)
+    strata = sum(vapply(strata, max, 0L, 0L))
   )
   lapply(seq_along(design$functions), function(index) {
     name <- design$functions[[index]]$name
-    transform <- request$transforms[[index]]$label
+    transform <- transforms[[index]]$label
     own <- list(f = name, correction = design$correction, transform = transform)
     new_result(
-      answer$report, index, request$r, mark_axes(name, transform, design$unit),
+      answer$report, index, mark_axes(name, transform, design$unit),
       c(settings, own, of_patterns), "Monte Carlo test of random labelling", data_name,
-      replicate_fields(design, answer, index, request$r)
+      replicate_fields(design, answer, index, r)
     )
   })
 }

@@ -38,7 +38,7 @@
 #' mark_test(X)
 #' @export
 rseqnimpp <- function(n = 200, theta, radius = 6, mu = 24, sigma = 3, win = square(100)) {
-  simulate_model("seqnimpp", win, list(
+  simulate_model(engine_simulate_sequential, win, list(
     n = check_count(n, "n", most = limits$points, least = 0),
     theta = check_number(theta, "theta"),
     radius = check_number(radius, "radius", "positive"),
@@ -121,18 +121,17 @@ noisy_marking <- function(marking, a, b, sigma_eps) {
 }
 
 simulate_cox <- function(n, marking, mu_z, phi_z, win) {
-  simulate_model("cox", win, c(marking, list(
+  simulate_model(engine_simulate_cox, win, c(marking, list(
     n = if (!is.null(n)) check_count(n, "n", most = limits$points, least = 0),
     mu_z = check_number(mu_z, "mu_z"),
     phi_z = check_number(phi_z, "phi_z", "positive")
   )))
 }
 
-simulate_model <- function(task, win, parameters) {
+simulate_model <- function(simulate, win, parameters) {
   win <- as_window(if (is.null(win)) NA else win, 2L, "win")
   check_window_size(win, "win")
-  request <- c(parameters, list(window = engine_window(win), seed = draw_seed()))
-  points <- run_engine(task, request, is_serial = TRUE)
+  points <- simulate(parameters, window_record(win), draw_seed())
   if (!all(is.finite(points$marks))) {
     abort("argument", NULL, "The marks overflow. Use less extreme values of the parameters.")
   }

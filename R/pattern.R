@@ -83,6 +83,7 @@ place_points <- function(pattern, window = NULL) {
     abort_own_window("window")
   }
   check_window_size(pattern$window, "X")
+  pattern$window_record <- window_record(pattern$window)
   check_inside(pattern)
   pattern
 }
@@ -155,9 +156,4 @@ warn_if_coincident <- function(pattern) {
       "a test reject. If they are parts of one individual, keep one point for each."
     )
   }
-}
-
-# A pattern as the engine reads it.
-engine_pattern <- function(pattern) {
-  list(x = pattern$x, y = pattern$y, z = pattern$z, window = engine_window(pattern$window))
 }

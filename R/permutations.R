@@ -38,22 +38,20 @@ permutation_count <- function(permutations, nsim, is_default_nsim) {
 }
 
 # T_0 is the mean over all permutations. Restricted ones can put their curves elsewhere.
-warn_if_off_centre <- function(design, request) {
-  used <- min(request$nsim, 199L)
-  if (used < 19L) {
+warn_if_off_centre <- function(design, study, nsim) {
+  if (nsim < 19L) {
     return(invisible())
   }
-  probe <- list(
-    nsim = used, r = unique(request$r[ceiling(length(request$r) * 2:8 / 8)]), scaling = "none",
-    measure = "int", alternative = "two.sided", savefuns = FALSE,
-    transforms = lapply(request$transforms, function(transform) resolve_transform("none"))
-  )
-  outcomes <- run_design("mark_test", design, replace(request, names(probe), probe))$report$outcomes
+  study$r <- unique(study$r[ceiling(length(study$r) * 2:8 / 8)])
+  pointwise <- test_settings("none", "int", "two.sided", 0.05, FALSE)
+  outcomes <- engine_test_marks(
+    study, min(nsim, 199L), design_transforms(design, "none"), pointwise, explain_marks(design)
+  )$report$outcomes
   is_off <- Reduce(`|`, lapply(outcomes, function(band) band$theo < band$lo | band$theo > band$hi))
   if (any(is_off)) {
     warn(
       "permutations", "permutations", "The curves of `permutations` do not surround T_0, the mean ",
-      "under free permutation, at r = ", short_number(probe$r[is_off][1L]), ". The test then ",
+      "under free permutation, at r = ", short_number(outcomes[[1L]]$r[is_off][1L]), ". The test then ",
       "looks mostly to one side. Use `strata`, or pass the saved curves to curve_test() without ",
       "a `theo`."
     )

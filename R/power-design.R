@@ -47,7 +47,7 @@ as_items <- function(values, argument) {
 
 # Settles what depends on the patterns, from the first of them: the default distances, the
 # dimension, and the sign of a user's mark function. Adds the table of `labels` and the engine's
-# `request` for the variants of one correction.
+# `plan` for the variants of one correction.
 settle_design <- function(design, first, alternative, alpha) {
   sample <- mark_design(first, design$functions, "none", least_points = 0L)
   ends <- vapply(design$intervals, function(ends) c(ends[2L], NA)[1L], 0)
@@ -58,26 +58,26 @@ settle_design <- function(design, first, alternative, alpha) {
   }
   rows <- lapply(design$intervals, interval_rows, r = design$r)
   used <- range(unlist(rows))
-  is_signed <- design_request(sample, design$r, "none")$is_signed
+  is_signed <- are_signed(sample)
 
-  # The engine transforms each function once for each transformation: these are its `scales`.
-  scales <- expand.grid(f = seq_along(design$functions), transform = seq_along(design$transforms))
+  # The engine transforms each function once for each transformation: these are its `curves`.
+  curves <- expand.grid(f = seq_along(design$functions), transform = seq_along(design$transforms))
   transforms <- Map(
-    resolve_transform, unname(design$transforms[scales$transform]), is_signed[scales$f],
+    resolve_transform, unname(design$transforms[curves$transform]), is_signed[curves$f],
     sample$dimension
   )
   variants <- design$variants
   members <- Map(variants$f, variants$transform, f = function(f, transform) {
-    which(scales$f %in% design$members[[f]] & scales$transform == transform)
+    which(curves$f %in% design$members[[f]] & curves$transform == transform)
   })
-  # The variants are groups of scales, which change fastest, crossed with tests.
+  # The variants are groups of curves, which change fastest, crossed with tests.
   is_test <- variants$f == 1L & variants$transform == 1L &
     variants$correction == variants$correction[1L]
-  design$request <- list(
-    r = design$r[used[1L]:used[2L]], functions = scales$f, transforms = transforms,
+  design$plan <- list(
+    r = design$r[used[1L]:used[2L]], functions = curves$f, transforms = transforms,
     groups = lapply(members[!duplicated(variants[c("f", "transform")])], function(own) {
-      functions <- vapply(design$functions[scales$f[own]], `[[`, "", "name")
-      list(scales = own, favoured = favoured_member(functions))
+      functions <- vapply(design$functions[curves$f[own]], `[[`, "", "name")
+      list(curves = own, favoured = favoured_member(functions))
     }),
     tests = lapply(which(is_test), function(row) {
       list(
@@ -92,8 +92,8 @@ settle_design <- function(design, first, alternative, alpha) {
 
 variant_labels <- function(design, rows, members) {
   variants <- design$variants
-  chosen <- vapply(members, FUN.VALUE = "", function(scales) {
-    paste(unique(vapply(design$request$transforms[scales], `[[`, "", "label")), collapse = "+")
+  chosen <- vapply(members, FUN.VALUE = "", function(curves) {
+    paste(unique(vapply(design$plan$transforms[curves], `[[`, "", "label")), collapse = "+")
   })
   given <- names(design$transforms)[variants$transform]
   ends <- Map(design$intervals, rows, f = function(ends, rows) {

@@ -66,16 +66,15 @@ power_chunk <- function(task, study) {
 
 pattern_rejections <- function(value, study) {
   X <- draw_pattern(study$model, value)
-  request <- c(study$design$request, list(nsim = study$nsim, seed = draw_seed()))
+  seed <- draw_seed()
+  plan <- study$design$plan
   # Advice on the input was given for the first pattern.
   design <- without_advice(mark_design(X, study$design$functions, "none"))
-  request$patterns <- design_request(design, request$r, "none")$patterns
   rejections <- lapply(unique(study$design$labels$correction), function(correction) {
-    correction <- settle_correction(correction, lapply(design$patterns, `[[`, "window"))
-    for (pattern in design$patterns) {
-      check_correction_fits(correction, pattern$window)
-    }
-    run_design("mark_power", design, c(request, correction = correction))$rejections
+    engine_reject_variants(
+      study_record(with_correction(design, correction), plan$r, seed), study$nsim, plan$functions,
+      plan$transforms, plan$groups, plan$tests, explain_marks(design)
+    )$rejections
   })
   unlist(rejections)
 }

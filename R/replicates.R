@@ -138,11 +138,9 @@ replicate_fields <- function(design, answer, index, r) {
     return(NULL)
   }
   table[c("pairs", "weight")] <- 0
-  table$pairs[table$used] <- vapply(answer$patterns, `[[`, 0, "pairs")
-  table$weight[table$used] <- vapply(answer$patterns, `[[`, 0, "share")
+  table$pairs[table$used] <- answer$patterns$pairs
+  table$weight[table$used] <- answer$patterns$share
   axes <- mark_axes(design$functions[[index]]$name, "none", design$unit)
-  curves <- lapply(answer$patterns, function(pattern) {
-    new_fv(c(list(r = r), pattern$curves[[index]]), axes)
-  })
+  curves <- lapply(answer$own, function(own) new_fv(c(list(r = r), own$curves[[index]]), axes))
   list(replicates = table, replicate_curves = stats::setNames(curves, names(design$patterns)))
 }

@@ -1,8 +1,9 @@
 # Stored results carry this number, so that a later release can tell what to migrate.
 result_format <- 1L
 
-new_result <- function(report, index, r, axes, settings, method, data_name, extra = NULL) {
+new_result <- function(report, index, axes, settings, method, data_name, extra = NULL) {
   outcome <- report$outcomes[[index]]
+  settings$has_theo <- outcome$has_theo
   settings$band <- measures[[settings$measure]]$band
   settings$joint <- length(report$outcomes) > 1L
   result <- list(
@@ -13,8 +14,8 @@ new_result <- function(report, index, r, axes, settings, method, data_name, extr
     method = method,
     data.name = data_name,
     deviations = outcome$deviations,
-    curves = new_fv(c(list(r = r), outcome[c("obs", "theo", "lo", "hi")]), axes, settings$band),
-    peak = c(r = r[outcome$peak_row], residual = outcome$peak_residual),
+    curves = new_fv(outcome[c("r", "obs", "theo", "lo", "hi")], axes, settings$band),
+    peak = c(r = outcome$r[outcome$peak_row], residual = outcome$peak_residual),
     settings = settings,
     format = result_format
   )

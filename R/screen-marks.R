@@ -105,18 +105,3 @@ matrix_marks <- function(marks, type) {
 mark_bytes <- function(marks, n) {
   if (isS4(marks$source)) 12 * length(marks$source@x) else 8 * as.double(n) * length(marks$names)
 }
-
-# Some marks as the engine reads them. A sparse matrix stays sparse.
-engine_marks <- function(marks, columns) {
-  source <- marks$source
-  if (is.list(source)) {
-    return(list(values = unlist(source[columns], use.names = FALSE)))
-  }
-  if (length(columns) < ncol(source)) {
-    source <- source[, columns, drop = FALSE]
-  }
-  if (isS4(source)) {
-    return(list(values = source@x, points = source@i, starts = source@p))
-  }
-  list(values = if (is.double(source)) source else as.double(source))
-}

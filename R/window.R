@@ -17,19 +17,6 @@ window_volume <- function(window) {
   if (is_box(window)) prod(window_sides(window)) else spatstat.geom::area(window)
 }
 
-# A window as the engine reads it.
-engine_window <- function(window) {
-  frame <- window_frame(window)
-  if (is_box(window)) {
-    list(frame = frame)
-  } else if (window$type == "mask") {
-    list(frame = frame, pixels = as.integer(window$m), pixel_rows = nrow(window$m))
-  } else {
-    rings <- lapply(window$bdry, function(ring) lapply(ring[c("x", "y")], as.double))
-    list(frame = frame, rings = rings)
-  }
-}
-
 check_window_size <- function(window, argument) {
   volume <- window_volume(window)
   if (!is.finite(volume) || volume <= 0) {
@@ -64,4 +51,3 @@ estimate_window <- function(coordinates) {
   )
   window
 }
-

@@ -145,7 +145,7 @@ test_that("calls survive gctorture", {
     # Torturing only the engine's calls keeps this to seconds.
     suppressMessages(trace(
       "call_engine", quote({
-        force(request)
+        force(arguments)
         force(host)
         gctorture(TRUE)
       }),
@@ -160,8 +160,8 @@ test_that("a defect in the engine is a classed error, and Rust prints nothing", 
   skip_unless_installed()
   log <- withr::local_tempfile()
   classes <- callr::r(stderr = log, function() {
-    run <- get("run_engine", asNamespace("marktest"))
-    class(tryCatch(run("100%s%n", list()), error = identity))
+    check <- get("engine_check_marks", asNamespace("marktest"))
+    class(tryCatch(check(list(list(name = "100%s%n", marks = c(1, 2))), list()), error = identity))
   })
   expect_true("marktest_error_defect" %in% classes)
   expect_length(readLines(log), 0)

@@ -142,7 +142,7 @@ test_that("patterns that f cannot use are left out of a list", {
 test_that("a screen says when it cannot find anything", {
   X <- seeded(uniform_pattern(60))
   expect_warning(mark_screen(X, matrix(1, 60, 3)), "No mark could be tested: constant \\(3\\)")
-  marks <- seeded(cbind(X$x, matrix(runif(60 * 39), 60)))
+  marks <- seeded(cbind(X$x, matrix(runif(60 * 39), 60)), 2)
   withr::local_seed(1)
   expect_warning(mark_screen(X, marks, "moran", 199, r = 1:3 / 10), "`nsim` = 800 or more")
 })

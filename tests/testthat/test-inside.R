@@ -7,6 +7,7 @@ test_that("the points outside a polygon are those that spatstat finds", {
     y <- c(runif(500, window$yrange[1], window$yrange[2]), corners$y)
     x <- runif(length(y), window$xrange[1], window$xrange[2])
     pattern <- new_pattern(list(c(x, corners$x), c(y, corners$y)), list(), window = window)
+    pattern$window_record <- window_record(window)
     expect_identical(which_outside(pattern), which(!spatstat.geom::inside.owin(x, y, window)))
   }
 })

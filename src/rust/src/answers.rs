@@ -1,14 +1,84 @@
 //! Writes results and failures as R lists. Indices count from 1.
 
 use std::any::Any;
+use std::panic::{catch_unwind, AssertUnwindSafe};
 
 use extendr_api::prelude::*;
+use marktest_core::analyses::{Contribution, Study};
+use marktest_core::control::Control;
 use marktest_core::deviation::Report;
-use marktest_core::marks::MarkFault;
-use marktest_core::{Error, Need, Result};
+use marktest_core::models::MarkedPoint;
+use marktest_core::{Error, MarkFault, Need, Result};
 
+use crate::fields::Fields;
 use crate::host::Host;
 
+/// Runs an operation and returns `list(value)` or `list(failure, ...)`. Nothing is raised here:
+/// extendr would use a message as a format string, and R's errors jump over Rust's frames.
+pub fn answer(host: &List, operation: impl FnOnce(&Host) -> Result<List>) -> List {
+    match catch_unwind(AssertUnwindSafe(|| operation(&Host::new(Fields::new(host))))) {
+        Ok(Ok(value)) => list!(value = value),
+        Ok(Err(error)) => failure(&error),
+        Err(panic) => defect(panic.as_ref()),
+    }
+}
+
+pub fn places(places: &[usize]) -> Vec<i32> {
+    places.iter().map(|&place| place as i32 + 1).collect()
+}
+
+/// For the patterns, their `share` in a pooled K, their close `pairs` and how many are `capped`.
+pub fn contributions(patterns: &[Contribution]) -> List {
+    let field = |of: fn(&Contribution) -> f64| Vec::from_iter(patterns.iter().map(of));
+    list!(
+        share = field(|own| own.share),
+        pairs = field(|own| own.pairs as f64),
+        capped = field(|own| own.capped as f64)
+    )
+}
+
+/// The curves of one pattern by itself.
+pub struct OwnCurves {
+    places: Vec<i32>,
+    unmarked: Vec<f64>,
+    /// For each function, the observed curve and its mean over all permutations.
+    curves: Vec<(Vec<f64>, Vec<f64>)>,
+}
+
+impl OwnCurves {
+    pub fn of_each(study: &Study, control: &Control) -> Result<Vec<Self>> {
+        let own =
+            study.each_pattern(control)?.into_iter().zip(study.samples()).map(|(pool, sample)| {
+                let curves =
+                    pool.simulate(0..1, control)?.into_iter().zip(pool.null_means(control)?);
+                Ok(Self {
+                    places: places(pool.places()),
+                    unmarked: pool.part_of_unmarked(sample, control)?,
+                    curves: curves.map(|(obs, (theo, _))| (obs.observed(), theo)).collect(),
+                })
+            });
+        own.collect()
+    }
+
+    pub fn list(patterns: Vec<Self>) -> List {
+        List::from_values(patterns.into_iter().map(|own| {
+            let curves = own.curves.into_iter().map(|(obs, theo)| list!(obs = obs, theo = theo));
+            list!(places = own.places, unmarked = own.unmarked, curves = List::from_values(curves))
+        }))
+    }
+}
+
+pub fn marked_points(points: &[MarkedPoint], crowded: usize, host: &Host) -> Result<List> {
+    let field = |of: fn(&MarkedPoint) -> f64| host.vector(points.iter().map(of), Need::Points);
+    Ok(list!(
+        x = field(|point| point.at[0])?,
+        y = field(|point| point.at[1])?,
+        marks = field(|point| point.mark)?,
+        crowded = crowded as f64
+    ))
+}
+
+/// The joint `p_value`, its `driver`, and one of `outcomes` for each set of curves.
 pub fn report(report: Report, with_curves: bool, host: &Host) -> Result<List> {
     let mut curves = report.curves.into_iter().filter(|_| with_curves);
     let outcomes = report.verdict.outcomes.into_iter().map(|outcome| {
@@ -17,6 +87,8 @@ pub fn report(report: Report, with_curves: bool, host: &Host) -> Result<List> {
         Ok(list!(
             p_value = outcome.p_value,
             p_liberal = outcome.p_liberal,
+            r = outcome.r,
+            has_theo = outcome.has_theo,
             lo = limit(0),
             hi = limit(1),
             obs = outcome.observed,
@@ -45,7 +117,7 @@ pub fn fault_name(fault: MarkFault) -> &'static str {
     }
 }
 
-pub fn failure(error: &Error) -> List {
+fn failure(error: &Error) -> List {
     match *error {
         Error::Interrupted => list!(failure = "interrupted"),
         Error::Threads => list!(failure = "threads"),
@@ -75,7 +147,7 @@ pub fn failure(error: &Error) -> List {
     }
 }
 
-pub fn defect(panic: &(dyn Any + Send)) -> List {
+fn defect(panic: &(dyn Any + Send)) -> List {
     let text = panic
         .downcast_ref::<String>()
         .map(String::as_str)

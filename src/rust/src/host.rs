@@ -6,34 +6,34 @@ use std::time::{Duration, Instant};
 
 use extendr_api::prelude::*;
 use marktest_core::control::Control;
-use marktest_core::deviation::export_simulations;
+use marktest_core::curves::export_simulations;
 use marktest_core::memory::Matrix;
 use marktest_core::simd::Simd;
 use marktest_core::threads::with_pool;
 use marktest_core::{memory, Error, Need, Result};
 
-use crate::request::Fields;
+use crate::fields::Fields;
 
 const POLL_EVERY: Duration = Duration::from_millis(50);
 
 /// The R session: its options, and R functions that catch their own conditions.
 pub struct Host<'a>(Fields<'a>);
 
-struct Errand {
+struct TransformCall {
     transform: usize,
     values: Vec<f64>,
     reply: Sender<Vec<f64>>,
 }
 
-/// A job's line to R's thread. Dropping it tells that thread that the job is over.
-pub struct Line(Sender<Errand>);
+/// A job's way to R's thread. Dropping it tells that thread that the job is over.
+pub struct Callbacks(Sender<TransformCall>);
 
-impl Line {
+impl Callbacks {
     /// Has R's thread apply one of the user's transformations.
     pub fn transform(&self, transform: usize, values: &mut [f64]) -> Result<()> {
         let (reply, answer) = channel();
-        // An errand that fails is dropped unanswered; R keeps the reason.
-        let _ = self.0.send(Errand { transform, values: values.to_vec(), reply });
+        // A call that fails is dropped unanswered; R keeps the reason.
+        let _ = self.0.send(TransformCall { transform, values: values.to_vec(), reply });
         values.copy_from_slice(&answer.recv().map_err(|_| Error::Interrupted)?);
         Ok(())
     }
@@ -45,21 +45,24 @@ impl<'a> Host<'a> {
     }
 
     /// Runs `job`, which must not touch R, and cancels it when R is interrupted.
-    pub fn run<T: Send>(&self, job: impl FnOnce(&Control, &Line) -> Result<T> + Send) -> Result<T> {
+    pub fn run<T: Send>(
+        &self,
+        job: impl FnOnce(&Control, &Callbacks) -> Result<T> + Send,
+    ) -> Result<T> {
         let simd = if self.0.flag("simd") { Simd::detect() } else { Simd::PORTABLE };
         let control = Control::new(self.0.count("memory"), simd);
-        let (sender, errands) = channel();
+        let (sender, calls) = channel();
         let mut outcome = None;
         let work = || {
-            let line = Line(sender);
-            outcome = Some(catch_unwind(AssertUnwindSafe(|| job(&control, &line))));
+            let callbacks = Callbacks(sender);
+            outcome = Some(catch_unwind(AssertUnwindSafe(|| job(&control, &callbacks))));
         };
         let mut is_cancelled = false;
         with_pool(self.0.count("threads"), work, || {
             let mut polled = Instant::now();
             loop {
-                let mut is_wanted = match errands.recv_timeout(POLL_EVERY) {
-                    Ok(errand) => !is_cancelled && self.serve(errand).is_some(),
+                let mut is_wanted = match calls.recv_timeout(POLL_EVERY) {
+                    Ok(call) => !is_cancelled && self.serve(call).is_some(),
                     Err(RecvTimeoutError::Timeout) => !is_cancelled,
                     Err(RecvTimeoutError::Disconnected) => return,
                 };
@@ -87,10 +90,10 @@ impl<'a> Host<'a> {
         self.0.get(name).call(arguments).ok().filter(|answer| !answer.is_null())
     }
 
-    fn serve(&self, errand: Errand) -> Option<()> {
-        let values = self.vector(errand.values.iter().copied(), Need::Curves).ok()?;
-        let answer = self.call("transform", pairlist!(errand.transform as i32, values))?;
-        errand.reply.send(answer.as_real_vector()?).ok()
+    fn serve(&self, call: TransformCall) -> Option<()> {
+        let values = self.vector(call.values.iter().copied(), Need::Curves).ok()?;
+        let answer = self.call("transform", pairlist!(call.transform as i32, values))?;
+        call.reply.send(answer.as_real_vector()?).ok()
     }
 
     /// R makes the vector inside a handler, since running out of memory is an error that jumps.

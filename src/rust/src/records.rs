@@ -1,131 +1,177 @@
-//! Reads R's lists into the engine's types. A malformed request is a defect and panics.
+//! The records that operations share, read into the engine's types. `R/records.R` makes them.
 
-use std::marker::PhantomData;
+use std::ops::Range;
 
-use extendr_api::prelude::*;
-use extendr_api::AsTypedSlice;
+use marktest_core::analyses::{MarkColumn, Replicate, Study};
+use marktest_core::control::Control;
+use marktest_core::curves::{Cumulative, CurveKind};
 use marktest_core::deviation::{Alternative, Mapping, Measure, Scaling, Test, Transform};
-use marktest_core::edge::Correction;
-use marktest_core::geometry::Pattern;
-use marktest_core::mark_test::Replicate;
-use marktest_core::marks::{Kind, Table};
-use marktest_core::permute::Permutations;
+use marktest_core::marks::null::{NullModel, Permutations};
+use marktest_core::marks::{Request, Source, Summary, Table};
+use marktest_core::pairs::{Correction, Pattern};
 use marktest_core::window::Window;
 use marktest_core::{memory, Need, Result};
 
-use crate::host::Line;
+use crate::fields::{malformed, Fields};
+use crate::host::Callbacks;
 
-/// A named list inside an argument that R keeps alive for `'a`, and its vectors with it.
-pub struct Fields<'a> {
-    list: List,
-    argument: PhantomData<&'a List>,
+/// From R's first and last row, which count from 1.
+pub fn rows(record: &Fields) -> Range<usize> {
+    let rows = record.integers("rows");
+    rows[0] as usize - 1..rows[1] as usize
 }
 
-fn malformed(name: &str) -> ! {
-    panic!("the request has no valid {name}")
+/// From two numbers of 32 bits each.
+pub fn seed(halves: &[f64]) -> u64 {
+    halves.iter().fold(0, |seed, &half| seed << 32 | half as u64)
 }
 
-impl<'a> Fields<'a> {
-    pub fn new(list: &'a List) -> Self {
-        Self { list: list.clone(), argument: PhantomData }
+pub fn window(window: &Fields) -> Result<Window> {
+    let sides: Vec<[f64; 2]> =
+        window.numbers("frame").chunks(2).map(|side| [side[0], side[1]]).collect();
+    if window.has("rings") {
+        let ring = |ring: &Fields| {
+            ring.numbers("x").iter().zip(ring.numbers("y")).map(|(&x, &y)| [x, y]).collect()
+        };
+        return Ok(Window::Polygon(window.each("rings").iter().map(ring).collect()));
     }
-
-    fn nested(value: &Robj, name: &str) -> Self {
-        Self { list: value.as_list().unwrap_or_else(|| malformed(name)), argument: PhantomData }
+    if window.has("pixels") {
+        let (pixels, rows) = (window.integers("pixels"), window.count("pixel_rows"));
+        let mut inside = memory::matrix(rows, pixels.len() / rows, Need::Raster)?;
+        inside
+            .indexed_iter_mut()
+            .for_each(|((row, column), is_in)| *is_in = pixels[row + column * rows] == 1);
+        return Ok(Window::Mask { frame: [sides[0], sides[1]], inside });
     }
+    Ok(Window::Box(sides))
+}
 
-    /// `NULL` if there is no such field.
-    pub fn get(&self, name: &str) -> Robj {
-        let index = self.list.names().and_then(|mut names| names.position(|field| field == name));
-        index.and_then(|index| self.list.elt(index).ok()).unwrap_or_else(|| ().into())
-    }
+pub fn points(pattern: &Fields) -> Result<Vec<[f64; 3]>> {
+    let (x, y) = (pattern.numbers("x"), pattern.numbers("y"));
+    let z = pattern.has("z").then(|| pattern.numbers("z"));
+    let points = (0..x.len()).map(|point| [x[point], y[point], z.map_or(0.0, |z| z[point])]);
+    memory::collect(points, Need::Points)
+}
 
-    pub fn has(&self, name: &str) -> bool {
-        !self.get(name).is_null()
-    }
+pub fn pattern(pattern: &Fields) -> Result<Pattern> {
+    Ok(Pattern { points: points(pattern)?, window: window(&pattern.part("window"))? })
+}
 
-    pub fn numbers(&self, name: &str) -> &'a [f64] {
-        self.get(name).as_typed_slice().unwrap_or_else(|| malformed(name))
-    }
+/// The values of a user's function.
+pub fn source<'a>(function: &Fields<'a>) -> Source<'a> {
+    let pieces = function.each("table").into_iter();
+    let columns = pieces.flat_map(|piece| piece.numbers("cells").chunks(piece.count("side")));
+    Source::Table(Table { columns: columns.collect() })
+}
 
-    pub fn integers(&self, name: &str) -> &'a [i32] {
-        self.get(name).as_typed_slice().unwrap_or_else(|| malformed(name))
-    }
+pub fn function<'a>(function: &Fields<'a>, is_pooled: bool) -> Request<'a> {
+    let user = function.has("summary").then(|| {
+        let summary = function.part("summary");
+        let [unit, mean, mean_size, low, high] =
+            ["unit", "mean", "mean_size", "low", "high"].map(|name| summary.number(name));
+        let is_symmetric = summary.flag("is_symmetric");
+        (source(function), Summary { unit, mean, mean_size, range: [low, high], is_symmetric })
+    });
+    Request { name: function.text("name"), marks: function.numbers("marks"), user, is_pooled }
+}
 
-    pub fn number(&self, name: &str) -> f64 {
-        let value = self.get(name);
-        value.as_real().or(value.as_integer().map(f64::from)).unwrap_or_else(|| malformed(name))
-    }
+fn null_model<'a>(
+    pattern: &Fields<'a>,
+    seed: u64,
+    index: usize,
+) -> Result<Box<dyn NullModel + 'a>> {
+    let permutations = if pattern.has("permutations") {
+        Permutations::given(pattern.integers("permutations"))
+    } else if pattern.has("strata") {
+        Permutations::stratified(seed, index, pattern.integers("strata"))?
+    } else {
+        Permutations::random(seed, index)
+    };
+    Ok(Box::new(permutations))
+}
 
-    pub fn count(&self, name: &str) -> usize {
-        self.number(name) as usize
-    }
+/// All that a [`Study`] is made from, which a worker thread can then do.
+pub struct StudyRecord<'a> {
+    pub replicates: Vec<Replicate<'a>>,
+    kind: Box<dyn CurveKind>,
+    correction: Correction,
+}
 
-    pub fn flag(&self, name: &str) -> bool {
-        self.get(name).as_bool().unwrap_or_else(|| malformed(name))
-    }
-
-    pub fn text(&self, name: &str) -> String {
-        self.get(name).as_str().unwrap_or_else(|| malformed(name)).to_owned()
-    }
-
-    pub fn part(&self, name: &str) -> Self {
-        Self::nested(&self.get(name), name)
-    }
-
-    /// The items of a list of lists.
-    pub fn each(&self, name: &str) -> Vec<Self> {
-        self.part(name).list.values().map(|item| Self::nested(&item, name)).collect()
-    }
-
-    /// From R's first and last row, which count from 1.
-    pub fn rows(&self) -> std::ops::Range<usize> {
-        let rows = self.integers("rows");
-        rows[0] as usize - 1..rows[1] as usize
-    }
-
-    /// From two numbers of 32 bits each.
-    pub fn seed(&self) -> u64 {
-        self.numbers("seed").iter().fold(0, |seed, &half| seed << 32 | half as u64)
-    }
-
-    pub fn correction(&self) -> Correction {
-        match self.text("correction").as_str() {
-            "none" => Correction::None,
-            "translate" => Correction::Translate,
-            "isotropic" => Correction::Isotropic,
-            _ => malformed("correction"),
-        }
-    }
-
-    pub fn favoured(&self) -> Option<usize> {
-        self.has("favoured").then(|| self.count("favoured") - 1)
-    }
-
-    pub fn test(&self) -> Test {
-        Test {
-            scaling: match self.text("scaling").as_str() {
-                "none" => Scaling::None,
-                "st" | "exact" => Scaling::Studentised,
-                "q" => Scaling::Quantile,
-                "qdir" => Scaling::Directional,
-                _ => malformed("scaling"),
+impl<'a> StudyRecord<'a> {
+    pub fn new(study: &Fields<'a>) -> Result<Self> {
+        let (patterns, seed, r) =
+            (study.each("patterns"), seed(study.numbers("seed")), study.numbers("r"));
+        let replicates = patterns.iter().enumerate().map(|(index, own)| {
+            let functions = own.each("functions").into_iter();
+            Ok(Replicate {
+                pattern: pattern(own)?,
+                functions: functions.map(|f| function(&f, patterns.len() > 1)).collect(),
+                null: null_model(own, seed, index)?,
+            })
+        });
+        Ok(Self {
+            replicates: replicates.collect::<Result<_>>()?,
+            kind: match study.text("curve") {
+                "K" => Box::new(Cumulative::new(r)),
+                _ => malformed("curve"),
             },
-            measure: Measure::named(&self.text("measure")).unwrap_or_else(|| malformed("measure")),
-            alternative: match self.text("alternative").as_str() {
-                "two.sided" => Alternative::TwoSided,
-                "less" => Alternative::Less,
-                "greater" => Alternative::Greater,
-                _ => malformed("alternative"),
+            correction: match study.text("correction") {
+                "none" => Correction::None,
+                "translate" => Correction::Translate,
+                "isotropic" => Correction::Isotropic,
+                _ => malformed("correction"),
             },
-            alpha: self.number("alpha"),
-        }
+        })
     }
 
-    /// One for each item of `transforms`.
-    pub fn transforms(&self) -> Transforms {
-        let transforms = self.each("transforms").into_iter().map(|transform| {
-            Some(match transform.text("name").as_str() {
+    pub fn open(&self, control: &Control) -> Result<Study<'_>> {
+        Study::new(&self.replicates, &*self.kind, self.correction, control)
+    }
+}
+
+/// The columns of a dense matrix with `n` rows, or of a sparse one in compressed column form.
+pub fn mark_columns<'a>(marks: &Fields<'a>, n: usize) -> Vec<MarkColumn<'a>> {
+    let values = marks.numbers("values");
+    if !marks.has("starts") {
+        return values.chunks_exact(n).map(MarkColumn::Dense).collect();
+    }
+    let points = marks.integers("points");
+    let spans = marks.integers("starts").windows(2).map(|span| span[0] as usize..span[1] as usize);
+    spans.map(|span| MarkColumn::Sparse(&points[span.clone()], &values[span])).collect()
+}
+
+/// Whether a test is scaled by the exact moments, and so needs no simulated curve kept.
+pub fn is_exact(test: &Fields) -> bool {
+    test.text("scaling") == "exact"
+}
+
+pub fn test(test: &Fields) -> Test {
+    Test {
+        scaling: match test.text("scaling") {
+            "none" => Scaling::None,
+            "st" | "exact" => Scaling::Studentised,
+            "q" => Scaling::Quantile,
+            "qdir" => Scaling::Directional,
+            _ => malformed("scaling"),
+        },
+        measure: Measure::named(test.text("measure")).unwrap_or_else(|| malformed("measure")),
+        alternative: match test.text("alternative") {
+            "two.sided" => Alternative::TwoSided,
+            "less" => Alternative::Less,
+            "greater" => Alternative::Greater,
+            _ => malformed("alternative"),
+        },
+        alpha: test.number("alpha"),
+    }
+}
+
+/// Transformations before a job can call R; `None` stands for a user's function.
+pub struct Transforms(Vec<Option<Transform<'static>>>);
+
+impl Transforms {
+    pub fn new(transforms: &Fields) -> Self {
+        let transforms = transforms.items().into_iter().map(|transform| {
+            Some(match transform.text("name") {
                 "none" => Transform::None,
                 "sqrt" => Transform::Disc,
                 "cube_root" => Transform::Ball,
@@ -135,82 +181,12 @@ impl<'a> Fields<'a> {
                 _ => malformed("transform"),
             })
         });
-        Transforms(transforms.collect())
+        Self(transforms.collect())
     }
 
-    pub fn window(&self) -> Result<Window> {
-        let window = self.part("window");
-        let sides: Vec<[f64; 2]> =
-            window.numbers("frame").chunks(2).map(|side| [side[0], side[1]]).collect();
-        if window.has("rings") {
-            let ring = |ring: &Self| {
-                ring.numbers("x").iter().zip(ring.numbers("y")).map(|(&x, &y)| [x, y]).collect()
-            };
-            return Ok(Window::Polygon(window.each("rings").iter().map(ring).collect()));
-        }
-        if window.has("pixels") {
-            let (pixels, rows) = (window.integers("pixels"), window.count("pixel_rows"));
-            let mut inside = memory::matrix(rows, pixels.len() / rows, Need::Raster)?;
-            inside
-                .indexed_iter_mut()
-                .for_each(|((row, column), is_in)| *is_in = pixels[row + column * rows] == 1);
-            return Ok(Window::Mask { frame: [sides[0], sides[1]], inside });
-        }
-        Ok(Window::Box(sides))
-    }
-
-    pub fn pattern(&self) -> Result<Pattern> {
-        let (x, y) = (self.numbers("x"), self.numbers("y"));
-        let z = self.has("z").then(|| self.numbers("z"));
-        let points = (0..x.len()).map(|point| [x[point], y[point], z.map_or(0.0, |z| z[point])]);
-        Ok(Pattern { points: memory::collect(points, Need::Points)?, window: self.window()? })
-    }
-
-    pub fn permutations(&self, seed: u64, index: usize) -> Result<Permutations<'a>> {
-        if self.has("permutations") {
-            Ok(Permutations::given(self.integers("permutations")))
-        } else if self.has("strata") {
-            Permutations::stratified(seed, index, self.integers("strata"))
-        } else {
-            Ok(Permutations::random(seed, index))
-        }
-    }
-
-    pub fn kind(&self) -> Kind<'a> {
-        if self.has("table") {
-            let pieces = self.each("table").into_iter();
-            let columns =
-                pieces.flat_map(|piece| piece.numbers("cells").chunks(piece.count("side")));
-            return Kind::Table(Table { columns: columns.collect() });
-        }
-        Kind::named(&self.text("name")).unwrap_or_else(|| malformed("mark function"))
-    }
-
-    pub fn replicates(&self) -> Result<Vec<Replicate<'a>>> {
-        let patterns = self.each("patterns").into_iter().enumerate();
-        patterns
-            .map(|(index, pattern)| {
-                Ok(Replicate {
-                    pattern: pattern.pattern()?,
-                    functions: pattern
-                        .each("functions")
-                        .iter()
-                        .map(|f| (f.kind(), f.numbers("marks")))
-                        .collect(),
-                    permutations: pattern.permutations(self.seed(), index)?,
-                })
-            })
-            .collect()
-    }
-}
-
-/// Transformations before a job has its line to R; `None` stands for a user's function.
-pub struct Transforms(Vec<Option<Transform<'static>>>);
-
-impl Transforms {
-    pub fn with<T>(&self, line: &Line, body: impl FnOnce(&[Transform]) -> T) -> T {
+    pub fn with<T>(&self, r: &Callbacks, body: impl FnOnce(&[Transform]) -> T) -> T {
         let mappings: Vec<_> = (1..=self.0.len())
-            .map(|index| move |values: &mut [f64]| line.transform(index, values))
+            .map(|index| move |values: &mut [f64]| r.transform(index, values))
             .collect();
         let transforms =
             self.0.iter().zip(&mappings).map(|(built_in, mapping)| {

@@ -4,12 +4,11 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use marktest_core::control::Control;
-use marktest_core::curves::{Block, LANES};
-use marktest_core::edge::Correction;
-use marktest_core::geometry::{Geometry, Pattern};
-use marktest_core::marks::{Kind, MarkFunction};
-use marktest_core::permute::{generator, Permutations};
-use marktest_core::simd::Simd;
+use marktest_core::marks::{null::Permutations, MarkFunction, Request};
+use marktest_core::pairs::{Binning, ClosePairs, Correction, PairOptions, Pattern};
+use marktest_core::random::generator;
+use marktest_core::simd::{Simd, LANES};
+use marktest_core::sums::Block;
 use marktest_core::threads::with_pool;
 use marktest_core::window::Window;
 use marktest_core::Result;
@@ -96,39 +95,33 @@ fn report(n: usize, reach: f64, control: &Control) -> Result<()> {
     };
     let marks: Vec<f64> = (0..n).map(|_| rng.random()).collect();
     let r: Vec<f64> = (0..BINS).map(|bin| reach * bin as f64 / (BINS - 1) as f64).collect();
-    let search = |linear: bool| {
-        Geometry::new(&pattern, &r, Correction::Translate, linear, usize::MAX, control)
+    let binning = Binning { ends: r, has_offsets: false };
+    let search = |sums_by_point: bool| {
+        let options = PairOptions { correction: Correction::Translate, sums_by_point, budget: usize::MAX };
+        ClosePairs::new(&pattern, &binning, options, control)
     };
-    let geometry = search(true)?;
-    let pairs = geometry.tally(control)?.pairs as f64;
-    let permutations = Permutations::random(1, 0);
+    let pairs = search(true)?;
+    let count = pairs.tally(control)?.pairs as f64;
+    let (permutations, simulations) = (Permutations::random(1, 0), Vec::from_iter(1..=LANES));
+    let requests = ["m", "mm", "gamma"].map(|name| Request::named(name, &marks));
+    let all = requests.iter().map(|request| MarkFunction::new(request, control));
+    let all = all.collect::<Result<Vec<_>>>()?;
 
-    print!("| {n} | {:.0} | {:.1} ", pairs / n as f64, time(|| search(false)) / pairs);
-    let mut block = Block::new(&geometry, &permutations, 1)?;
-    print!(
-        "| {:.1} ",
-        time(|| block.load(&marks, &permutations, 1..LANES + 1, control)) / (n * LANES) as f64
-    );
+    print!("| {n} | {:.0} | {:.1} ", count / n as f64, time(|| search(false)) / count);
+    let mut block = Block::new(&pairs, &all[..1], &permutations)?;
+    print!("| {:.1} ", time(|| block.start(&all, &simulations, control)) / (n * LANES) as f64);
     print!("| {:.2} ", scalar(&pattern, &marks, reach));
-    let all = [Kind::First, Kind::Product, Kind::Variogram];
     let portable = Control::new(usize::MAX, Simd::PORTABLE);
-    for (kinds, control) in [
+    for (functions, control) in [
         (&all[1..2], &portable),
         (&all[1..2], control),
         (&all[..1], control),
         (&all[2..], control),
         (&all, control),
     ] {
-        let functions = kinds
-            .iter()
-            .map(|kind| MarkFunction::new(kind, &marks, (0, 0), false, control))
-            .collect::<Result<Vec<_>>>()?;
-        let mut block = Block::new(&geometry, &permutations, kinds.len())?;
-        block.load(&marks, &permutations, 1..LANES + 1, control)?;
-        print!(
-            "| {:.2} ",
-            time(|| block.add_all(&geometry, &functions, control)) / (pairs * LANES as f64)
-        );
+        let mut block = Block::new(&pairs, functions, &permutations)?;
+        block.start(functions, &simulations, control)?;
+        print!("| {:.2} ", time(|| block.add_all(&pairs, functions, control)) / (count * LANES as f64));
     }
     println!("|");
     Ok(())
@@ -136,7 +129,7 @@ fn report(n: usize, reach: f64, control: &Control) -> Result<()> {
 
 fn main() -> Result<()> {
     let control = Control::new(usize::MAX, Simd::detect());
-    println!("{:.2} GHz, {:?}; loads alone take {:.2} ns.", clock(), control.simd, loads_only());
+    println!("{:.2} GHz; loads alone take {:.2} ns.", clock(), loads_only());
     println!(
         "Nanoseconds: search per pair, shuffle per mark, the rest per pair and permutation.\n"
     );

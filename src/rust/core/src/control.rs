@@ -16,6 +16,8 @@ pub enum Stage {
     Marks,
     /// Points of a sequential simulation, or of a pass for moments.
     Points,
+    /// Pairs of distinct marks that a user's function is summed over.
+    Values,
 }
 
 /// The resources of one job, and its line to the caller.

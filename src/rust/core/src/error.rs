@@ -1,4 +1,4 @@
-use crate::marks::MarkFault;
+//! Failures as data.
 
 /// Why a computation stopped. Errors are data: the caller words them.
 #[derive(Debug, Clone, PartialEq)]
@@ -30,6 +30,31 @@ pub enum Error {
     FieldSize(f64),
     /// A simulation would give this many points on average.
     PointCount(f64),
+}
+
+impl Error {
+    /// Says which pattern and which function a fault of the marks is about.
+    pub fn at(self, pattern: usize, function: usize) -> Self {
+        match self {
+            Self::Marks { fault, .. } => Self::Marks { fault, pattern, function },
+            other => other,
+        }
+    }
+}
+
+/// Why marks do not suit a function.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum MarkFault {
+    /// Some are NaN.
+    Missing,
+    /// Some are infinite.
+    Infinite,
+    /// All are equal.
+    Constant,
+    /// Some are negative, which `m` and `mm` do not allow.
+    Negative,
+    /// f is zero for every pair, so there is nothing to divide by.
+    ZeroMean,
 }
 
 /// What an allocation was for, so that the caller can say what to reduce.

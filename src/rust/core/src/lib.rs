@@ -1,33 +1,67 @@
 //! The engine of marktest. It knows nothing of R.
 //!
-//! Data flow one way: [`geometry`] finds close pairs and their [`edge`] weights, [`curves`] sums a
-//! [`marks`] function over them for each permutation, and [`deviation`] turns a set of curves into
-//! a p-value and a band. [`mark_test`], [`screen`] and [`power`] chain those steps.
+//! Data flow one way, through five steps that each know only those before them:
 //!
-//! Parallel code must run inside [`threads::with_pool`]. No result depends on the thread count,
-//! the memory budget or the CPU: every sum has one fixed order and none is fused.
+//! 1. [`pairs`] finds the close pairs of points, with their distance bins and edge weights.
+//! 2. [`marks`] holds the mark functions, and deals the marks out under a null model.
+//! 3. [`sums`] adds a mark function up over the pairs of each bin, for many simulations at once.
+//! 4. [`curves`] turns those sums into curves.
+//! 5. [`deviation`] turns a set of curves into a p-value and a band.
+//!
+//! [`analyses`] only chains them. Parallel code must run inside [`threads::with_pool`]. No result
+//! depends on the thread count, the memory budget or the CPU: every sum has one fixed order and
+//! none is fused.
+//!
+//! Are neighbours on a line alike, when their marks rise along it?
+//!
+//! ```
+//! use marktest_core::analyses::{Replicate, Study};
+//! use marktest_core::control::Control;
+//! use marktest_core::curves::Cumulative;
+//! use marktest_core::deviation::{Alternative, Measure, Norm, Scaling, Test, Transform};
+//! use marktest_core::marks::{null::Permutations, Request};
+//! use marktest_core::pairs::{Correction, Pattern};
+//! use marktest_core::{simd::Simd, threads::with_pool, window::Window};
+//!
+//! let marks: Vec<f64> = (0..50).map(f64::from).collect();
+//! let points = marks.iter().map(|&x| [x, 0.5, 0.0]).collect();
+//! let replicates = [Replicate {
+//!     pattern: Pattern { points, window: Window::Box(vec![[0.0, 50.0], [0.0, 1.0]]) },
+//!     functions: vec![Request::named("gamma", &marks)],
+//!     null: Box::new(Permutations::random(1, 0)),
+//! }];
+//! let test = Test {
+//!     scaling: Scaling::Directional,
+//!     measure: Measure::Norm(Norm::Max),
+//!     alternative: Alternative::TwoSided,
+//!     alpha: 0.05,
+//! };
+//! let (k, control) = (Cumulative::new(&[1.0, 2.0, 3.0]), Control::new(1 << 20, Simd::detect()));
+//! let job = || {
+//!     let study = Study::new(&replicates, &k, Correction::Translate, &control).unwrap();
+//!     let report = study.test(99, &[Transform::Disc], &test, None, &control).unwrap();
+//!     assert_eq!(report.verdict.p_value, 0.01);
+//! };
+//! with_pool(2, job, || ()).unwrap();
+//! ```
 
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
 
+pub mod analyses;
 pub mod control;
 pub mod curves;
 pub mod deviation;
-pub mod edge;
 mod error;
 mod fft;
-pub mod geometry;
-pub mod mark_test;
 pub mod marks;
 pub mod memory;
 pub mod models;
-pub mod moments;
-pub mod permute;
-pub mod power;
-pub mod screen;
-mod shuffle;
+pub mod pairs;
+pub mod random;
 pub mod simd;
+pub mod sums;
 pub mod threads;
 pub mod window;
 
-pub use error::{Error, Need, Result};
+pub use error::{Error, MarkFault, Need, Result};

@@ -5,7 +5,7 @@ mod common;
 use std::f64::consts::TAU;
 
 use marktest_core::models::sequential::SeqNimpp;
-use marktest_core::permute::generator;
+use marktest_core::random::generator;
 use marktest_core::simd::Simd;
 use marktest_core::window::Window;
 

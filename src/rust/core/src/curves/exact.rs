@@ -5,9 +5,11 @@
 
 use rayon::prelude::*;
 
+use super::cumulative::k_factor;
+use super::pool::Pool;
 use crate::control::{Control, Stage};
-use crate::geometry::Geometry;
-use crate::marks::{Contrasts, MarkFunction, RawSums};
+use crate::marks::{Contrasts, Formula, RawSums};
+use crate::pairs::ClosePairs;
 use crate::Result;
 
 /// Fixed, so that the order of summation does not depend on the threads.
@@ -18,19 +20,18 @@ const TASKS_PER_ROUND: usize = 32;
 pub struct WeightContrasts {
     by_distance: Vec<Contrasts>,
     n: f64,
-    k_factor: f64,
 }
 
 impl WeightContrasts {
     /// Visits each pair from both ends, holding only a few points' neighbours at a time.
-    pub fn new(geometry: &Geometry, control: &Control) -> Result<Self> {
-        let n = geometry.point_count();
-        let mut steps = vec![RawSums::default(); geometry.bin_count()];
+    pub fn new(pairs: &ClosePairs, control: &Control) -> Result<Self> {
+        let n = pairs.point_count();
+        let mut steps = vec![RawSums::default(); pairs.bin_count()];
         let starts: Vec<usize> = (0..n).step_by(POINTS_PER_TASK).collect();
         control.begin(Stage::Points, starts.len());
         for round in starts.chunks(TASKS_PER_ROUND) {
             let task = |&start: &usize| {
-                steps_by_bin(geometry, start..n.min(start + POINTS_PER_TASK), control)
+                steps_by_bin(pairs, start..n.min(start + POINTS_PER_TASK), control)
             };
             for part in round.par_iter().map(task).collect::<Result<Vec<_>>>()? {
                 steps.iter_mut().zip(&part).for_each(|(step, term)| step.add(term, 1.0));
@@ -41,36 +42,70 @@ impl WeightContrasts {
             within.add(step, 1.0);
             Contrasts::from_sums(within, n as f64)
         });
-        Ok(Self { by_distance: by_distance.collect(), n: n as f64, k_factor: geometry.k_factor() })
+        Ok(Self { by_distance: by_distance.collect(), n: n as f64 })
     }
+}
 
-    /// The standard deviation of K_f at each distance.
-    pub fn sd(&self, function: &MarkFunction, control: &Control) -> Result<Vec<f64>> {
-        let marks = function.contrasts(control)?;
-        let factor = self.k_factor / function.normaliser.abs();
-        let sd = |weights: &Contrasts| factor * weights.permutation_variance(&marks, self.n).sqrt();
-        Ok(self.by_distance.iter().map(sd).collect())
+/// A curve at one distance, over all permutations.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Moments {
+    pub mean: f64,
+    pub sd: f64,
+    /// Differences up to this size are rounding.
+    pub noise: f64,
+}
+
+/// For each K-function of `pool` its moments at each distance. `contrasts` has one entry for each
+/// pattern, and these are independent.
+pub(crate) fn exact_moments(
+    pool: &Pool,
+    contrasts: &[WeightContrasts],
+    control: &Control,
+) -> Result<Vec<Vec<Moments>>> {
+    let k_factor = k_factor(&Vec::from_iter(pool.samples.iter().map(|sample| sample.pairs)));
+    let mut sds = vec![vec![0.0_f64; pool.r.len()]; pool.curve_count()];
+    for (sample, weights) in pool.samples.iter().zip(contrasts) {
+        let mut sds = sds.iter_mut();
+        for function in sample.functions {
+            for ((curve, own), sds) in function.normalisations().iter().enumerate().zip(&mut sds) {
+                let (marks, factor) = (function.contrasts(curve, control)?, k_factor / own.divisor);
+                for (sd, within) in sds.iter_mut().zip(&weights.by_distance) {
+                    *sd = sd.hypot(factor * within.permutation_variance(&marks, weights.n).sqrt());
+                }
+            }
+        }
     }
+    let curves = pool.null_means(control)?.into_iter().zip(sds).map(|((means, rounding), sds)| {
+        let rows = means.into_iter().zip(sds).enumerate();
+        rows.map(|(row, (mean, sd))| Moments {
+            mean,
+            sd,
+            noise: rounding.in_row(row, mean.abs() + sd),
+        })
+        .collect()
+    });
+    Ok(curves.collect())
 }
 
 /// By how much the rows of some points raise each sum from one distance to the next.
 fn steps_by_bin(
-    geometry: &Geometry,
+    pairs: &ClosePairs,
     points: std::ops::Range<usize>,
     control: &Control,
 ) -> Result<Vec<RawSums>> {
-    let search = &geometry.search;
+    let search = &pairs.search;
     let mut spans = Vec::new();
     search.grid.candidates(points, true, |point, near| spans.push((point, near)));
     spans.sort_by_key(|span| span.0);
 
-    let mut steps = vec![RawSums::default(); geometry.bin_count()];
-    let mut gains = vec![[0.0; 2]; geometry.bin_count()];
+    let mut steps = vec![RawSums::default(); pairs.bin_count()];
+    let mut gains = vec![[0.0; 2]; pairs.bin_count()];
     let mut touched = Vec::new();
     for spans in spans.chunk_by(|a, b| a.0 == b.0) {
         for (point, near) in spans {
             let (from, others) = (search.grid.points[*point], &search.grid.points[near.clone()]);
-            search.close_pairs(from, others, control, |offset, bin, [out, back]| {
+            search.close_pairs(from, others, control, |offset, distance, [out, back]| {
+                let bin = search.bins.find(distance);
                 if near.start + offset == *point {
                     return;
                 }

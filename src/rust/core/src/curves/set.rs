@@ -1,3 +1,5 @@
+//! What step 4 hands to step 5: curves with their T_0 and a bound on their rounding.
+
 use ndarray::parallel::prelude::*;
 use ndarray::{ArrayView2, ArrayViewMut2, Axis};
 

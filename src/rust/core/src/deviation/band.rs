@@ -1,8 +1,11 @@
+//! The band that is drawn round the data's curve.
+
 use ndarray::parallel::prelude::*;
 use ndarray::{ArrayView2, Axis};
 
+use super::measured::Measured;
+use super::options::{Alternative, Measure, Norm, RankMeasure, Test};
 use super::scale::Scale;
-use super::{Alternative, Measure, Measured, Norm, RankMeasure, Test};
 use crate::control::Control;
 use crate::simd::range;
 use crate::Result;

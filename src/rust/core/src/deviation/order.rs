@@ -1,4 +1,4 @@
-//! Ties and the order of curves. Ties always count against rejection.
+//! Ties, the order of curves, and p-values. Ties always count against rejection.
 
 use crate::control::Control;
 use crate::simd::for_each_where;
@@ -153,6 +153,59 @@ pub(super) fn count_lexically(lists: &[u32], len: usize, control: &Control) -> R
     Ok(counts)
 }
 
+/// The p-value of a curve that `as_extreme` of all `curves` match or beat, itself included.
+pub(crate) fn share(as_extreme: usize, curves: usize) -> f64 {
+    as_extreme as f64 / curves as f64
+}
+
+/// The largest number of curves, the data's included, that may be as extreme as a rejected one.
+pub(super) fn rejection_count(alpha: f64, curves: usize) -> usize {
+    // The same comparison as `p <= alpha`, which a rounded product could contradict.
+    let guess = (alpha * curves as f64) as usize;
+    (0..=guess + 1).rev().find(|&count| share(count, curves) <= alpha).unwrap_or(0)
+}
+
+/// Besag and Clifford's rule: if the h-th simulation as extreme as the data is number l, then
+/// p = h / l. If there never is an h-th, the p-value is the ordinary one.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct SequentialCount {
+    /// The least value that is as extreme as the data's.
+    pub threshold: f64,
+    stop_at: usize,
+    as_extreme: usize,
+    stopped_by: Option<usize>,
+}
+
+impl SequentialCount {
+    /// For data with this `value`, which rounding can have moved by `tolerance`.
+    pub fn new(value: f64, tolerance: f64, stop_at: usize) -> Self {
+        Self { threshold: value - tolerance, stop_at, as_extreme: 0, stopped_by: None }
+    }
+
+    /// Takes the value of a later simulation than any so far.
+    #[inline(always)]
+    pub fn add(&mut self, simulation: usize, value: f64) {
+        if value >= self.threshold && self.missing() > 0 {
+            self.as_extreme += 1;
+            self.stopped_by = (self.missing() == 0).then_some(simulation);
+        }
+    }
+
+    /// How many more extreme simulations would stop the test.
+    #[inline(always)]
+    pub fn missing(&self) -> usize {
+        self.stop_at - self.as_extreme
+    }
+
+    /// The p-value and the simulations it took, once stopped or after all `nsim`.
+    pub fn conclude(&self, nsim: usize) -> (f64, usize) {
+        match self.stopped_by {
+            Some(simulation) => (share(self.stop_at, simulation), simulation),
+            None => (share(self.as_extreme + 1, nsim + 1), nsim),
+        }
+    }
+}
+
 /// What the counts of one set are multiplied by in a combined test.
 pub(crate) fn handicap(set: usize, favoured: Option<usize>) -> usize {
     if favoured == Some(set) {
@@ -192,7 +245,7 @@ mod tests {
 
     #[test]
     fn a_chain_of_near_ties_is_the_same_with_and_without_sorting() {
-        let mut rng = crate::permute::generator(1);
+        let mut rng = crate::random::generator(1);
         let values: Vec<f64> = (0..200).map(|_| rng.random_range(0.0..100.0)).collect();
         let groups = tie_groups(&values, |_| 0.7, &Control::new(0, Simd::PORTABLE)).unwrap();
         let mut widest: f64 = 0.0;

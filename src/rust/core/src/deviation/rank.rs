@@ -4,8 +4,9 @@ use ndarray::parallel::prelude::*;
 use ndarray::{ArrayView2, Axis, Zip};
 use rayon::slice::ParallelSliceMut;
 
-use super::order::{count_lexically, tie_groups, Entry};
-use super::{Alternative, Ordering, Spread};
+use super::options::{Alternative, RankMeasure};
+use super::order::{count_lexically, tie_groups, Entry, Ordering};
+use super::spread::Spread;
 use crate::control::Control;
 use crate::memory::{Aligned, Matrix};
 use crate::simd::smaller;
@@ -14,31 +15,6 @@ use crate::{memory, Need, Result};
 /// Continuous ranks are ratios of differences, which magnify rounding.
 const CONTINUOUS_TIE: f64 = 1e-9;
 const CURVES_PER_TASK: usize = 16;
-
-/// The measures of global envelope tests.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum RankMeasure {
-    /// The most extreme pointwise rank.
-    Extreme,
-    /// That rank, with ties broken by how often it and the next ones are reached.
-    Length,
-    /// The most extreme continuous rank.
-    Continuous,
-    /// The extreme rank, less the mean amount by which continuous ranks fall below it.
-    Area,
-}
-
-impl RankMeasure {
-    pub(super) fn named(name: &str) -> Option<Self> {
-        Some(match name {
-            "rank" => Self::Extreme,
-            "erl" => Self::Length,
-            "cont" => Self::Continuous,
-            "area" => Self::Area,
-            _ => return None,
-        })
-    }
-}
 
 /// Orders the curves by a rank measure, and gives their pointwise ranks.
 pub(crate) fn rank_order(

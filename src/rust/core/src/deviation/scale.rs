@@ -1,17 +1,7 @@
-use super::{Spread, Test};
+//! Scaling: what the residuals at one distance are divided by, so that all distances count alike.
 
-/// What residuals are divided by.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Scaling {
-    /// Nothing.
-    None,
-    /// The standard deviation.
-    Studentised,
-    /// The distance between the 2.5% and 97.5% quantiles.
-    Quantile,
-    /// The distance from T_0 to the quantile on the residual's own side.
-    Directional,
-}
+use super::options::{Scaling, Test};
+use super::spread::Spread;
 
 /// The largest scaled residual of a curve.
 #[derive(Debug, Clone, Copy, Default)]

@@ -1,4 +1,7 @@
+//! What the curves look like at one distance: their centre, spread and rounding.
+
 use super::tails::Tails;
+use crate::curves::Moments;
 use crate::{Error, Result};
 
 /// The standard normal quantile with 2.5% above it.
@@ -25,7 +28,7 @@ pub(crate) struct Spread {
 
 impl Spread {
     /// From the exact moments alone. The quantiles are those of a normal distribution.
-    pub fn exact(mean: f64, sd: f64, noise: f64) -> Self {
+    pub fn exact(Moments { mean, sd, noise }: Moments) -> Self {
         let quantiles = [-1.0, 1.0].map(|side| mean + side * NORMAL_TAIL * sd);
         Self { centre: mean, stretch: 1.0, noise, sd, quantiles, range: [mean; 2] }
     }

@@ -1,3 +1,5 @@
+//! The 2.5% and 97.5% quantiles of each row, without sorting it.
+
 use super::order::Entry;
 use crate::simd::{for_each_where, larger, range, smaller};
 use crate::{memory, Need, Result};
@@ -80,7 +82,7 @@ mod tests {
 
     #[test]
     fn tail_selection_equals_sorting() {
-        let mut rng = crate::permute::generator(1);
+        let mut rng = crate::random::generator(1);
         for len in (2..300).chain([999, 1000, 1001, 5000]) {
             let mut tails = None;
             for levels in [1 << 30, 1, 2, 7, 1 << 30, 1 << 30] {

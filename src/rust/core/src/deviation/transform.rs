@@ -1,11 +1,13 @@
+//! Transformations of curves, such as the root that turns K into L.
+
 use std::f64::consts::PI;
 
 use rayon::prelude::*;
 
 use super::order::tie_groups;
-use super::CurveSet;
 use crate::control::Control;
-use crate::simd::{range, Quad};
+use crate::curves::CurveSet;
+use crate::simd::range;
 use crate::{Error, Result};
 
 /// Changes some values in place, or fails.
@@ -65,7 +67,7 @@ impl Transform<'_> {
     pub(super) fn finish_row(self, row: &mut [f64], theo: Option<&mut f64>, r: f64) -> Result<()> {
         let is_finite = match self {
             Self::None => true,
-            Self::Disc => map(row, theo, disc_radius),
+            Self::Disc => map(row, theo, |area| (area * PER_DISC).sqrt()),
             Self::Ball => map(row, theo, |volume| (volume * (0.75 / PI)).cbrt()),
             Self::FourthRoot => map(row, theo, |value| value.sqrt().sqrt()),
             Self::Arcsine => map(row, theo, |p| {
@@ -77,18 +79,6 @@ impl Transform<'_> {
         };
         is_finite.then_some(()).ok_or(Error::Domain(r))
     }
-}
-
-/// What [`Transform::Disc`] makes of a value.
-#[inline(always)]
-pub(crate) fn disc_radius(area: f64) -> f64 {
-    (area * PER_DISC).sqrt()
-}
-
-/// The same for four values.
-#[inline(always)]
-pub(crate) fn disc_radii<Q: Quad>(areas: Q) -> Q {
-    (areas * Q::splat(PER_DISC)).sqrt()
 }
 
 /// Whether all results are finite.

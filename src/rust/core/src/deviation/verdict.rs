@@ -1,62 +1,15 @@
-//! From a set of curves to a p-value and a band: transform, scale, measure, rank.
+//! The result of a test: p-values, bands and peaks, for one set of curves or several together.
 
-mod band;
-mod curve_set;
-mod measure;
-mod order;
-mod rank;
-mod reducer;
-mod scale;
-mod spread;
-mod survey;
-mod tails;
-mod transform;
-
-use ndarray::ArrayView2;
-
+use super::band::{band, Band};
+use super::measured::Measured;
+use super::options::Test;
+use super::order::{combine, handicap, rejection_count, share};
+use super::scale::{peak, Peak};
+use super::transform::Transform;
 use crate::control::Control;
+use crate::curves::CurveSet;
 use crate::memory::Matrix;
 use crate::Result;
-pub use band::Band;
-pub use curve_set::{export_simulations, CurveSet, Rounding};
-pub use measure::{Alternative, Measure, Norm};
-pub(crate) use order::{combine, handicap, tied_range, Ordering};
-pub(crate) use rank::rank_order;
-pub use rank::RankMeasure;
-pub(crate) use reducer::Reducer;
-pub(crate) use scale::peak;
-pub use scale::{Peak, Scaling};
-pub(crate) use spread::Spread;
-pub(crate) use survey::survey;
-pub(crate) use transform::{disc_radii, disc_radius};
-pub use transform::{Mapping, Transform};
-
-/// The choices that make a test of a set of transformed curves.
-#[derive(Debug, Clone, Copy)]
-pub struct Test {
-    /// How residuals are scaled. Rank measures do not depend on it.
-    pub scaling: Scaling,
-    /// How a curve is reduced to a number.
-    pub measure: Measure,
-    /// Which side counts.
-    pub alternative: Alternative,
-    /// The level of the band.
-    pub alpha: f64,
-}
-
-impl Test {
-    /// Rank measures have no scaled residual of their own, so their peak is a studentised one.
-    fn peak_scaling(&self) -> Scaling {
-        match self.measure {
-            Measure::Norm(_) => self.scaling,
-            Measure::Rank(_) => Scaling::Studentised,
-        }
-    }
-
-    fn needs_sd(&self) -> bool {
-        self.peak_scaling() == Scaling::Studentised
-    }
-}
 
 /// The result for one set of curves.
 pub struct Outcome {
@@ -66,8 +19,12 @@ pub struct Outcome {
     pub p_liberal: f64,
     /// The measure of each curve, with ties made exact.
     pub deviations: Vec<f64>,
+    /// The distances that were tested.
+    pub r: Vec<f64>,
     /// The data's curve.
     pub observed: Vec<f64>,
+    /// Whether T_0 was known. If not, each curve is compared with the mean of the others.
+    pub has_theo: bool,
     /// What it is compared with.
     pub centre: Vec<f64>,
     /// In a combined test, the bands of all sets hold jointly.
@@ -84,15 +41,6 @@ pub struct Verdict {
     pub driver: usize,
     /// One for each set.
     pub outcomes: Vec<Outcome>,
-}
-
-/// A set of curves after its measure has been taken.
-pub(crate) struct Measured<'a> {
-    pub spreads: Vec<Spread>,
-    pub observed: Vec<f64>,
-    pub ordering: Ordering,
-    /// For rank measures: the curves and their pointwise ranks.
-    pub ranked: Option<(ArrayView2<'a, f64>, Matrix)>,
 }
 
 /// A verdict with the curves behind it.
@@ -114,38 +62,10 @@ pub fn test_curves(
     favoured: Option<usize>,
     control: &Control,
 ) -> Result<Report> {
-    let measured = sets.iter_mut().zip(transforms).map(|(set, &h)| measure(set, h, test, control));
+    let measured =
+        sets.iter_mut().zip(transforms).map(|(set, &h)| Measured::new(set, h, test, control));
     let verdict = conclude(measured.collect::<Result<_>>()?, test, favoured, control)?;
     Ok(Report { verdict, curves: sets.into_iter().map(|set| set.values).collect() })
-}
-
-fn measure<'a>(
-    set: &'a mut CurveSet,
-    transform: Transform,
-    test: &Test,
-    control: &Control,
-) -> Result<Measured<'a>> {
-    let mut survey = survey(set, transform, &[(0..set.r.len(), *test)], control)?;
-    let (values, spreads) = (set.values.view(), survey.spreads);
-    let (ordering, ranked) = match test.measure {
-        Measure::Norm(_) => {
-            let reducer = Reducer::new(&set.r, &spreads, test);
-            (reducer.order(survey.deviations.remove(0), control)?, None)
-        }
-        Measure::Rank(measure) => {
-            let (ordering, ranks) =
-                rank_order(values, &spreads, measure, test.alternative, control)?;
-            (ordering, Some((values, ranks)))
-        }
-    };
-    Ok(Measured { spreads, observed: set.values.observed(), ordering, ranked })
-}
-
-/// The largest number of curves, the data's included, that may be as extreme as a rejected one.
-pub(crate) fn rejection_count(alpha: f64, curves: usize) -> usize {
-    // The same comparison as `p <= alpha`, which a rounded product could contradict.
-    let guess = (alpha * curves as f64) as usize;
-    (0..=guess + 1).rev().find(|&count| count as f64 / curves as f64 <= alpha).unwrap_or(0)
 }
 
 pub(crate) fn conclude(
@@ -156,7 +76,7 @@ pub(crate) fn conclude(
 ) -> Result<Verdict> {
     let joint =
         combine(&sets.iter().map(|set| &set.ordering).collect::<Vec<_>>(), favoured, control)?;
-    let share = |count: usize| count as f64 / joint.len() as f64;
+    let share = |count: usize| share(count, joint.len());
     let limit = rejection_count(test.alpha, joint.len());
     let is_kept: Vec<bool> = joint.iter().map(|&count| count as usize > limit).collect();
     let scores: Vec<usize> = (0..sets.len())
@@ -166,14 +86,16 @@ pub(crate) fn conclude(
         Ok(Outcome {
             p_value: share(set.ordering.as_extreme[0] as usize),
             p_liberal: share(set.ordering.beyond_data()),
+            has_theo: set.spreads.iter().all(|spread| spread.stretch == 1.0),
             centre: set
                 .spreads
                 .iter()
                 .zip(&set.observed)
                 .map(|(spread, &value)| spread.compared_with(value))
                 .collect(),
-            band: band::band(&set, &is_kept, test, control)?,
+            band: band(&set, &is_kept, test, control)?,
             peak: peak(&set.observed, &set.spreads, test),
+            r: set.r,
             observed: set.observed,
             deviations: set.ordering.deviations,
         })

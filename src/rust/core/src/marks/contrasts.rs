@@ -1,7 +1,6 @@
-use super::sums::{mean, sum_of_products, sum_of_squares, sums_of_others, total};
-use super::Table;
-use crate::control::Control;
-use crate::simd::range;
+//! The few sums over an array of values for pairs that its variance under permutation needs.
+
+use super::totals::{mean, sum_of_products, sum_of_squares, sums_of_others, total};
 use crate::{memory, Need, Result};
 
 /// The sizes of the orthogonal parts of a square array over its off-diagonal cells:
@@ -101,32 +100,6 @@ impl Contrasts {
         let average = mean(&rows);
         Ok(Self { gg: total(rows.iter().map(|g| (g - average).powi(2))), ..product })
     }
-
-    /// For a table of f whose codes occur `counts` times and whose mean over pairs is `mean`.
-    pub(super) fn of_table(
-        table: &Table,
-        counts: &[f64],
-        mean: f64,
-        control: &Control,
-    ) -> Result<Self> {
-        let mut sums = RawSums::default();
-        for (a, count) in counts.iter().enumerate() {
-            control.check()?;
-            let (mut row, mut cells) = ([0.0; 2], [0.0; 2]);
-            for (b, partners) in partners(counts, a).enumerate() {
-                let (out, back) = (table.at(a, b), table.at(b, a));
-                for (part, value) in
-                    [(out + back) / 2.0 - mean, (out - back) / 2.0].into_iter().enumerate()
-                {
-                    row[part] += partners * value;
-                    cells[part] += partners * value * value;
-                }
-            }
-            let [s, t] = row;
-            sums.add(&RawSums { total: s, cells, rows: [s * s, s * t, t * t] }, *count);
-        }
-        Ok(Self::from_sums(sums, counts.iter().sum()))
-    }
 }
 
 impl RawSums {
@@ -135,26 +108,4 @@ impl RawSums {
         let own = self.cells.iter_mut().chain(&mut self.rows);
         own.zip(other.cells.iter().chain(&other.rows)).for_each(|(sum, term)| *sum += times * term);
     }
-}
-
-/// How many other points have each code, for a point with the code `own`.
-fn partners(counts: &[f64], own: usize) -> impl Iterator<Item = f64> + '_ {
-    counts.iter().enumerate().map(move |(code, count)| count - f64::from(code == own))
-}
-
-/// The sums of f and of |f| over ordered pairs of distinct points, and the range of the table.
-pub(super) fn table_summary(
-    table: &Table,
-    counts: &[f64],
-    control: &Control,
-) -> Result<([f64; 2], [f64; 2])> {
-    let (mut sums, mut sizes, mut extremes) = (Vec::new(), Vec::new(), Vec::new());
-    for (b, (&column, count)) in table.columns.iter().zip(counts).enumerate() {
-        control.check()?;
-        let terms = || partners(counts, b).zip(column).map(|(times, f)| times * f);
-        sums.push(count * terms().sum::<f64>());
-        sizes.push(count * terms().map(f64::abs).sum::<f64>());
-        extremes.extend(range(column.iter().copied()));
-    }
-    Ok(([sums, sizes].map(|terms| total(terms.into_iter())), range(extremes.into_iter())))
 }

@@ -8,11 +8,17 @@ pub(super) fn largest_size<'a>(values: impl Iterator<Item = &'a f64>) -> f64 {
     values.fold(0.0, |so_far, value| value.abs().max(so_far))
 }
 
-/// Brings the marks near 1, so that products cannot overflow. A power of two changes no digit.
-pub(super) fn rescale(marks: &mut [f64]) {
-    let exponent = largest_size(marks.iter()).log2().floor().clamp(-1000.0, 1000.0);
-    let factor = 2f64.powi(-exponent as i32);
+/// A unit for numbers of this size. Dividing by a power of two changes no digit.
+pub(super) fn power_of_two_near(size: f64) -> f64 {
+    2f64.powi(size.log2().floor().clamp(-1000.0, 1000.0) as i32)
+}
+
+/// Brings the marks near 1, so that products cannot overflow, and returns their new unit.
+pub(super) fn rescale(marks: &mut [f64]) -> f64 {
+    let unit = power_of_two_near(largest_size(marks.iter()));
+    let factor = 1.0 / unit;
     marks.iter_mut().for_each(|mark| *mark *= factor);
+    unit
 }
 
 /// Kahan's compensated sum: the error does not grow with the number of terms.
@@ -82,7 +88,7 @@ pub(super) fn distances_to_others(marks: &[f64], control: &Control) -> Result<Ve
 }
 
 /// How often each code occurs.
-pub(super) fn counts(codes: &[f64]) -> Result<Vec<f64>> {
+pub fn counts(codes: &[f64]) -> Result<Vec<f64>> {
     let mut counts = memory::zeros(largest_size(codes.iter()) as usize + 1, Need::Points)?;
     codes.iter().for_each(|&code| counts[code as usize] += 1.0);
     Ok(counts)

@@ -1,9 +1,12 @@
+//! Buffers for vector code.
+
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
+use super::allocate;
 use crate::{Error, Need, Result};
 
 const CACHE_LINE: usize = 64;
@@ -27,11 +30,11 @@ impl<T: Pod> Aligned<T> {
     pub fn zeros(len: usize, need: Need) -> Result<Self> {
         let size = len.saturating_mul(size_of::<T>());
         if size < HUGE_PAGE {
-            let bytes: Vec<u8> = super::zeros(size + CACHE_LINE, need)?;
+            let bytes: Vec<u8> = allocate::zeros(size + CACHE_LINE, need)?;
             let start = (bytes.as_ptr() as usize).wrapping_neg() % CACHE_LINE;
             return Ok(Self { bytes: Bytes::Heap(bytes), start, len, item: PhantomData });
         }
-        super::require(size as f64, need)?;
+        allocate::require(size as f64, need)?;
         let pages = size
             .checked_next_multiple_of(HUGE_PAGE)
             .and_then(|size| MmapMut::map_anon(size).ok())

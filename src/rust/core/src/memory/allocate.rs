@@ -1,14 +1,9 @@
-//! Allocation that fails with an error, since a failed plain allocation aborts the process.
-
-mod aligned;
-mod matrix;
+//! Vectors and matrices that are checked against the memory that is left.
 
 use bytemuck::Zeroable;
 use ndarray::Array2;
 
-use crate::{Error, Need, Result};
-pub(crate) use aligned::Aligned;
-pub use matrix::Matrix;
+use crate::error::{Error, Need, Result};
 
 /// Below this size, asking the system costs more than it is worth.
 const ASK_ABOVE: f64 = 32e6;

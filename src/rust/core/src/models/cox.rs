@@ -4,9 +4,9 @@ use rand::RngExt;
 use rand_distr::{Exp1, Poisson, StandardNormal};
 
 use super::field::Embedding;
-use super::MarkedPoint;
+use super::point::MarkedPoint;
 use crate::control::Control;
-use crate::permute::Generator;
+use crate::random::Generator;
 use crate::window::Window;
 use crate::{memory, Error, Need, Result};
 

@@ -8,7 +8,7 @@ use rand_distr::StandardNormal;
 
 use crate::control::Control;
 use crate::fft::{self, Complex};
-use crate::permute::Generator;
+use crate::random::Generator;
 use crate::{memory, Error, Need, Result};
 
 /// Beyond this many ranges the covariance is below 1e-6, so the torus may wrap round there.

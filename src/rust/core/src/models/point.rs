@@ -1,13 +1,9 @@
-//! The marked point process models of the paper's power study.
-
-pub mod cox;
-pub mod field;
-pub mod sequential;
+//! What the models return, and uniform locations in any window.
 
 use rand::RngExt;
 
 use crate::control::Control;
-use crate::permute::Generator;
+use crate::random::Generator;
 use crate::window::Window;
 use crate::Result;
 
@@ -20,7 +16,7 @@ pub struct MarkedPoint {
     pub mark: f64,
 }
 
-fn uniform_in(
+pub(super) fn uniform_in(
     window: &Window,
     frame: [[f64; 2]; 2],
     rng: &mut Generator,

@@ -6,9 +6,9 @@ use std::f64::consts::TAU;
 use rand::RngExt;
 use rand_distr::{Exp1, StandardNormal};
 
-use super::{uniform_in, MarkedPoint};
+use super::point::{uniform_in, MarkedPoint};
 use crate::control::{Control, Stage};
-use crate::permute::Generator;
+use crate::random::Generator;
 use crate::window::Window;
 use crate::{memory, Need, Result};
 

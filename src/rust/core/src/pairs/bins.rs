@@ -1,3 +1,14 @@
+//! Distance bins.
+
+/// The bins that a kind of curve wants its pairs in.
+#[derive(Debug, Clone)]
+pub struct Binning {
+    /// The increasing upper ends of the bins. The first bin starts at 0.
+    pub ends: Vec<f64>,
+    /// Whether a curve also needs to know where in its bin each pair lies.
+    pub has_offsets: bool,
+}
+
 /// Finds the first grid distance at which a pair counts, in constant expected time.
 pub(crate) struct Bins {
     /// Each distance plus its rounding allowance, then infinity as a sentinel.
@@ -5,11 +16,16 @@ pub(crate) struct Bins {
     /// For equal cells along the distance axis, a bin no later than any distance in the cell has.
     guesses: Vec<u32>,
     cells_per_unit: f64,
+    /// If offsets are wanted, the middle of each bin and the inverse of half its width.
+    middles: Vec<[f64; 2]>,
 }
 
 impl Bins {
     /// `slack` is the error that rounding of the coordinates can put into a distance.
-    pub fn new(r: &[f64], slack: f64) -> Self {
+    pub fn new(binning: &Binning, slack: f64) -> Self {
+        let r = &binning.ends;
+        let starts = std::iter::once(&0.0).chain(r).filter(|_| binning.has_offsets);
+        let middles = starts.zip(r).map(|(low, high)| [(low + high) / 2.0, 2.0 / (high - low)]);
         let mut limits: Vec<f64> =
             r.iter().map(|r| r * (1.0 + 4.0 * f64::EPSILON) + slack).collect();
         let cells = 2 * r.len();
@@ -21,7 +37,18 @@ impl Bins {
         }
         guesses.resize(cells + 1, r.len() as u32 - 1);
         limits.push(f64::INFINITY);
-        Self { limits, guesses, cells_per_unit }
+        Self { limits, guesses, cells_per_unit, middles: middles.collect() }
+    }
+
+    pub fn has_offsets(&self) -> bool {
+        !self.middles.is_empty()
+    }
+
+    /// Where a distance lies in its bin, from -1 to 1.
+    #[inline(always)]
+    pub fn offset(&self, bin: usize, distance: f64) -> f64 {
+        let [middle, per_unit] = self.middles[bin];
+        (distance - middle) * per_unit
     }
 
     pub fn len(&self) -> usize {

@@ -1,45 +1,39 @@
-//! Close pairs, their distance bins and their edge weights: all that permuting marks leaves alone.
-
-mod bins;
-mod grid;
-mod patch;
-mod search;
-mod terms;
-mod tile;
+//! All close pairs of a pattern, as a fixed sequence of tiles within a memory budget.
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
+use super::bins::Binning;
+use super::edge::Correction;
+use super::patch::{Patch, PATCH_POINTS};
+use super::search::{Pattern, Search};
+use super::terms::{Terms, MOMENTS, WIDEST_FAN};
+use super::tile::{is_dense, Tile, TileBuilder, MAX_TILE_PAIRS};
 use crate::control::{Control, Stage};
-use crate::edge::Correction;
 use crate::threads::share_out;
-use crate::window::Window;
 use crate::{memory, Result};
-use patch::{Patch, PATCH_POINTS};
-pub(crate) use search::Search;
-pub(crate) use terms::{Run, Terms, WIDEST_FAN};
-use tile::{is_dense, TileBuilder, MAX_TILE_PAIRS};
-pub(crate) use tile::{Tile, FEW_POINTS, TILE_POINTS};
 
 /// More tiles at once would only leave the caches.
 const MAX_BATCH: usize = 128;
 
-/// Points and the window they were mapped in.
-#[derive(Debug, Clone)]
-pub struct Pattern {
-    /// x, y and z, which is 0 in the plane.
-    pub points: Vec<[f64; 3]>,
-    /// Must contain the points.
-    pub window: Window,
+/// How pairs are weighted and kept.
+#[derive(Debug, Clone, Copy)]
+pub struct PairOptions {
+    /// The edge correction.
+    pub correction: Correction,
+    /// Whether to prepare for a linear mark function.
+    pub sums_by_point: bool,
+    /// The bytes for pairs and simulated marks. It never changes a result.
+    pub budget: usize,
 }
 
 /// Totals over all close pairs.
 #[derive(Debug, Clone, Default)]
 pub struct Tally {
-    /// For each distance, the weights of all ordered pairs within it.
-    pub weight: Vec<f64>,
+    /// For each bin and each of its moments, the weights of its ordered pairs.
+    pub weights: Vec<f64>,
     /// The number of unordered pairs.
     pub pairs: usize,
     /// How many of them have a weight at the cap.
@@ -51,7 +45,22 @@ impl Tally {
     fn add(&mut self, tile: &Tile) {
         for run in tile.pairs.runs.iter().flatten() {
             self.longest_run = self.longest_run.max(run.terms().len());
-            self.weight[run.bin as usize] += tile.pairs.weights[run.terms()].iter().sum::<f64>();
+            let (bin, weights) = (run.bin as usize, &tile.pairs.weights[run.terms()]);
+            let Some(offsets) = &tile.pairs.offsets else {
+                self.weights[bin] += weights.iter().sum::<f64>();
+                continue;
+            };
+            let mut moments = [0.0; MOMENTS];
+            for (&weight, offset) in weights.iter().zip(&offsets[run.terms()]) {
+                moments.iter_mut().fold(weight, |term, sum| {
+                    *sum += term;
+                    term * offset
+                });
+            }
+            self.weights[bin * MOMENTS..]
+                .iter_mut()
+                .zip(moments)
+                .for_each(|(sum, own)| *sum += own);
         }
         self.pairs += tile.pairs.ends.len();
         self.capped += tile.capped;
@@ -60,8 +69,8 @@ impl Tally {
 
 /// The close pairs of a pattern, as a fixed sequence of tiles.
 ///
-/// The tiles are held if they fit the memory budget and are made afresh in each sweep if not.
-pub struct Geometry {
+/// The tiles are held if they fit the memory budget and are made afresh in each pass if not.
+pub struct ClosePairs {
     pub(crate) search: Search,
     sums_by_point: bool,
     patches: Vec<Patch>,
@@ -74,20 +83,15 @@ pub struct Geometry {
     pub(crate) spare_bytes: usize,
 }
 
-impl Geometry {
-    /// Prepares the pairs within the increasing distances `r`. Takes O(n log n + pairs) time.
-    ///
-    /// `sums_by_point` prepares for a linear mark function. `budget` is the bytes for pairs and
-    /// permuted marks, and never changes a result.
+impl ClosePairs {
+    /// Prepares the pairs that fall into the bins. Takes O(n log n + pairs) time.
     pub fn new(
         pattern: &Pattern,
-        r: &[f64],
-        correction: Correction,
-        sums_by_point: bool,
-        budget: usize,
+        binning: &Binning,
+        PairOptions { correction, sums_by_point, budget }: PairOptions,
         control: &Control,
     ) -> Result<Self> {
-        let search = Search::new(pattern, r, correction, control)?;
+        let search = Search::new(pattern, binning, correction, control)?;
         let n = pattern.points.len();
         let patches = (0..n.div_ceil(PATCH_POINTS))
             .into_par_iter()
@@ -100,7 +104,7 @@ impl Geometry {
         for (index, patch) in patches.iter().enumerate() {
             tiles_before.push(tiles_before[index] + patch.tile_count());
         }
-        let mut geometry = Self {
+        let mut pairs = Self {
             search,
             sums_by_point,
             patches,
@@ -110,8 +114,8 @@ impl Geometry {
             volume: pattern.window.volume(),
             spare_bytes: budget,
         };
-        geometry.hold_if_affordable(control)?;
-        Ok(geometry)
+        pairs.hold_if_affordable(control)?;
+        Ok(pairs)
     }
 
     fn hold_if_affordable(&mut self, control: &Control) -> Result<()> {
@@ -132,13 +136,11 @@ impl Geometry {
 
     /// A bound on the bytes that the pairs among this many candidates take in tiles.
     fn bytes_at_most(&self, candidates: usize) -> f64 {
-        let has_points = self.sums_by_point && is_dense(candidates, self.bin_count());
-        let by_point = if has_points { Terms::bytes_each(false) } else { 0 };
-        candidates as f64 * (Terms::bytes_each(self.search.weights.is_directed()) + by_point) as f64
-    }
-
-    fn builder(&self) -> TileBuilder<'_> {
-        TileBuilder::new(&self.search, self.sums_by_point, self.tile_count() == 1)
+        let Search { bins, weights, .. } = &self.search;
+        let has_points = self.sums_by_point && is_dense(candidates, bins);
+        let by_point = if has_points { Terms::bytes_each(false, false) } else { 0 };
+        let by_pair = Terms::bytes_each(weights.is_directed(), bins.has_offsets());
+        candidates as f64 * (by_pair + by_point) as f64
     }
 
     /// The patch of a tile, and the tile's number in it.
@@ -164,7 +166,7 @@ impl Geometry {
         share_out(
             tasks,
             workers,
-            || Ok(self.builder()),
+            || Ok(TileBuilder::new(&self.search, self.sums_by_point)),
             |builder, (index, tile)| {
                 control.advance(Stage::Pairs, 1);
                 let (patch, part) = self.place_of(index);
@@ -176,16 +178,15 @@ impl Geometry {
     }
 
     /// Shows every tile to `visit`, in order, in batches that fit the budget.
-    pub(crate) fn sweep(
+    pub(crate) fn for_each_batch(
         &self,
         control: &Control,
         mut visit: impl FnMut(&[Tile]) -> Result<()> + Send,
     ) -> Result<()> {
-        let mut tally = self
-            .tally
-            .get()
-            .is_none()
-            .then(|| Tally { weight: vec![0.0; self.bin_count()], ..Tally::default() });
+        let mut tally = self.tally.get().is_none().then(|| Tally {
+            weights: vec![0.0; self.bin_count() * self.moments()],
+            ..Tally::default()
+        });
         let mut count_and_visit = |tiles: &[Tile]| {
             if let Some(tally) = &mut tally {
                 tiles.iter().for_each(|tile| tally.add(tile));
@@ -204,33 +205,33 @@ impl Geometry {
                 (tiles, next) = (built?, self.batch_from(next.end));
             }
         }
-        if let Some(mut tally) = tally {
-            (1..self.bin_count()).for_each(|bin| tally.weight[bin] += tally.weight[bin - 1]);
+        if let Some(tally) = tally {
             self.tally.get_or_init(|| tally);
         }
         Ok(())
     }
 
-    /// The totals. They cost a sweep unless one has been made already.
+    /// The totals. They cost a pass unless one has been made already.
     pub fn tally(&self, control: &Control) -> Result<&Tally> {
         if self.tally.get().is_none() {
-            self.sweep(control, |_| Ok(()))?;
+            self.for_each_batch(control, |_| Ok(()))?;
         }
-        Ok(self.tally.get().expect("a finished sweep leaves a tally"))
+        Ok(self.tally.get().expect("a finished pass leaves a tally"))
     }
 
     /// A bound on the relative rounding error of a sum of non-negative terms over the pairs:
     /// one unit in the last place for each addition that a term can pass through.
     pub(crate) fn rounding(&self, control: &Control) -> Result<f64> {
-        let additions =
-            self.tally(control)?.longest_run + WIDEST_FAN * self.tile_count() + self.bin_count();
+        let additions = self.tally(control)?.longest_run
+            + WIDEST_FAN * self.tile_count()
+            + self.bin_count() * self.moments();
         Ok((additions + 256) as f64 * f64::EPSILON)
     }
 
-    /// The factor |W| / (n (n - 1)) that turns a sum of weights into an estimate of K.
-    pub fn k_factor(&self) -> f64 {
+    /// n (n - 1) / |W|, which a sum of weights is divided by to estimate K.
+    pub fn squared_intensity_times_volume(&self) -> f64 {
         let n = self.point_count() as f64;
-        self.volume / (n * (n - 1.0))
+        n * (n - 1.0) / self.volume
     }
 
     /// Whether all tiles are in memory.
@@ -238,9 +239,13 @@ impl Geometry {
         self.held.is_some()
     }
 
-    /// The tile that [`Tile::is_whole`], if there is one and it is in memory.
-    pub(crate) fn whole_tile(&self) -> Option<&Tile> {
-        self.held.as_ref()?.first().filter(|tile| tile.is_whole)
+    /// The number of sums that each curve has in each bin.
+    pub(crate) fn moments(&self) -> usize {
+        if self.search.bins.has_offsets() {
+            MOMENTS
+        } else {
+            1
+        }
     }
 
     pub(crate) fn held_bytes(&self) -> usize {

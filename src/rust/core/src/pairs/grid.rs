@@ -1,3 +1,5 @@
+//! Points sorted so that the neighbours of each lie in a few ranges.
+
 use std::ops::Range;
 
 use crate::control::Control;

@@ -1,7 +1,13 @@
+//! Stretches of sorted points, and how their neighbours are shared out among tiles.
+
 use std::ops::Range;
 
-use super::{Search, TILE_POINTS};
+use super::search::Search;
 
+/// The most points a tile refers to: their permuted marks should stay in the nearest caches.
+pub(crate) const TILE_POINTS: usize = 2048;
+/// Up to this many points make one tile, which numbers them as the caller does.
+pub(crate) const FEW_POINTS: usize = PATCH_POINTS;
 /// Consecutive sorted points whose later neighbours make up one patch of tiles.
 pub(super) const PATCH_POINTS: usize = 512;
 const PARTNER_POINTS: usize = TILE_POINTS - PATCH_POINTS;

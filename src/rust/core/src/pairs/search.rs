@@ -1,10 +1,21 @@
-use super::bins::Bins;
+//! The neighbours of one point, with their bins and weights.
+
+use super::bins::{Binning, Bins};
+use super::edge::{Correction, EdgeWeights};
 use super::grid::Grid;
-use super::Pattern;
 use crate::control::Control;
-use crate::edge::{Correction, EdgeWeights};
 use crate::simd::{for_each_where, smaller};
+use crate::window::Window;
 use crate::Result;
+
+/// Points and the window they were mapped in.
+#[derive(Debug, Clone)]
+pub struct Pattern {
+    /// x, y and z, which is 0 in the plane.
+    pub points: Vec<[f64; 3]>,
+    /// Must contain the points.
+    pub window: Window,
+}
 
 /// Finds and weighs the neighbours of a point.
 pub(crate) struct Search {
@@ -16,13 +27,13 @@ pub(crate) struct Search {
 impl Search {
     pub fn new(
         pattern: &Pattern,
-        r: &[f64],
+        binning: &Binning,
         correction: Correction,
         control: &Control,
     ) -> Result<Self> {
         let largest = pattern.points.iter().flatten().fold(0.0, |so_far, at| at.abs().max(so_far));
         let slack = 4.0 * f64::EPSILON * largest;
-        let bins = Bins::new(r, slack);
+        let bins = Bins::new(binning, slack);
         let reach = bins.reach() * (1.0 + 1e-12) + 2.0 * slack;
         Ok(Self {
             grid: Grid::new(&pattern.points, reach, control)?,
@@ -31,7 +42,7 @@ impl Search {
         })
     }
 
-    /// Calls `visit(index, bin, [out, back])` with the weights of each of `others` within reach.
+    /// Calls `visit(index, distance, [out, back])` with the weights of each of `others` within reach.
     /// A cancelled job skips pairs, so callers check afterwards.
     #[inline(always)]
     pub fn close_pairs(
@@ -39,7 +50,7 @@ impl Search {
         from: [f64; 3],
         others: &[[f64; 3]],
         control: &Control,
-        mut visit: impl FnMut(usize, usize, [f64; 2]),
+        mut visit: impl FnMut(usize, f64, [f64; 2]),
     ) {
         let reach = self.bins.reach();
         let squared = |to: &[f64; 3]| {
@@ -54,7 +65,7 @@ impl Search {
                 if control.check().is_ok() {
                     let distance = smaller(squared(&others[index]).sqrt(), reach);
                     let weights = self.weights.of_pair(from, others[index], distance);
-                    visit(index, self.bins.find(distance), weights);
+                    visit(index, distance, weights);
                 }
             },
         );

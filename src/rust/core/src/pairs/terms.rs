@@ -1,22 +1,28 @@
+//! A tile's pairs as the kernel reads them.
+
 use std::ops::Range;
 
-use super::TILE_POINTS;
+use super::patch::TILE_POINTS;
 use crate::{memory, Need, Result};
 
 /// The most pairs in a fan: pairs that share their bin and their first point, whose marks the
 /// kernel then loads only once.
 pub(crate) const WIDEST_FAN: usize = 4;
 
+/// Where pairs have offsets, their sums are taken with this many powers of them, from 0 up.
+pub(crate) const MOMENTS: usize = 3;
+
 /// Weighted pairs of a tile's points, grouped by distance bin.
 pub(crate) struct Terms {
-    /// For each width of fan from 1 up. Shortest first, which makes loop exits predictable, except
-    /// in a whole tile.
+    /// For each width of fan from 1 up. Shortest first, which makes loop exits predictable.
     pub runs: [Vec<Run>; WIDEST_FAN],
     pub ends: Vec<[u16; 2]>,
     /// The edge weights of the two directions, added.
     pub weights: Vec<f64>,
     /// The weight from the first end to the second, unless it is always half the sum.
     pub forward: Option<Vec<f64>>,
+    /// Where each pair lies in its bin, from -1 to 1, if that was asked for. There are no fans then.
+    pub offsets: Option<Vec<f64>>,
 }
 
 /// Consecutive terms that share a bin.
@@ -37,11 +43,12 @@ impl Run {
 impl Terms {
     pub(super) fn bytes(&self) -> usize {
         let runs: usize = self.runs.iter().map(|runs| size_of_val(&runs[..])).sum();
-        runs + self.ends.len() * Self::bytes_each(self.forward.is_some())
+        runs + self.ends.len() * Self::bytes_each(self.forward.is_some(), self.offsets.is_some())
     }
 
-    pub(super) fn bytes_each(is_directed: bool) -> usize {
-        size_of::<[u16; 2]>() + size_of::<f64>() * (1 + usize::from(is_directed))
+    pub(super) fn bytes_each(is_directed: bool, has_offsets: bool) -> usize {
+        let numbers = 1 + usize::from(is_directed) + usize::from(has_offsets);
+        size_of::<[u16; 2]>() + size_of::<f64>() * numbers
     }
 
     /// One term for each point of each bin, with twice the weight of all pairs that start there.
@@ -77,6 +84,6 @@ impl Terms {
         }
         ends.shrink_to_fit();
         weights.shrink_to_fit();
-        Ok(Some(Self { runs, ends, weights, forward: None }))
+        Ok(Some(Self { runs, ends, weights, forward: None, offsets: None }))
     }
 }

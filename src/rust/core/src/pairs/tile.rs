@@ -1,22 +1,21 @@
-use super::patch::{Patch, Span, PATCH_POINTS};
+//! The close pairs among points that are few enough for their marks to stay in the cache.
+
+use super::bins::Bins;
+use super::edge::MAX_WEIGHT;
+use super::patch::{Patch, Span, FEW_POINTS, PATCH_POINTS, TILE_POINTS};
+use super::search::Search;
 use super::terms::{Run, Terms, WIDEST_FAN};
-use super::Search;
 use crate::control::Control;
-use crate::edge::MAX_WEIGHT;
 use crate::simd::larger;
 use crate::{memory, Need, Result};
 
-/// The most points a tile refers to: their permuted marks should stay in the nearest caches.
-pub(crate) const TILE_POINTS: usize = 2048;
-/// Up to this many points make one tile, which numbers them as the caller does.
-pub(crate) const FEW_POINTS: usize = PATCH_POINTS;
 pub(super) const MAX_TILE_PAIRS: usize = PATCH_POINTS * TILE_POINTS;
 
 /// With fewer candidates than this for each bin, fans and sums by point cannot pay.
 const DENSE_RUN: usize = 48;
 
-pub(super) fn is_dense(candidates: usize, bins: usize) -> bool {
-    candidates >= DENSE_RUN * bins
+pub(super) fn is_dense(candidates: usize, bins: &Bins) -> bool {
+    candidates >= DENSE_RUN * bins.len() && !bins.has_offsets()
 }
 
 /// The close pairs among some neighbouring points.
@@ -28,8 +27,6 @@ pub(crate) struct Tile {
     pub by_point: Option<Terms>,
     /// How many pairs have a weight at the cap.
     pub capped: usize,
-    /// It has all pairs of the pattern, without fans, as one run for each bin in turn.
-    pub is_whole: bool,
 }
 
 impl Tile {
@@ -50,20 +47,21 @@ struct Pair {
 pub(super) struct TileBuilder<'a> {
     search: &'a Search,
     sums_by_point: bool,
-    is_only_tile: bool,
     pairs: Vec<Pair>,
+    /// One for each of `pairs`, if the bins have offsets.
+    offsets: Vec<f64>,
     /// The number of pairs with each key. Zero between tiles.
     per_key: Vec<u32>,
     fans: FanCounter,
 }
 
 impl<'a> TileBuilder<'a> {
-    pub fn new(search: &'a Search, sums_by_point: bool, is_only_tile: bool) -> Self {
+    pub fn new(search: &'a Search, sums_by_point: bool) -> Self {
         Self {
             search,
             sums_by_point,
-            is_only_tile,
             pairs: Vec::new(),
+            offsets: Vec::new(),
             per_key: Vec::new(),
             fans: FanCounter::default(),
         }
@@ -75,10 +73,10 @@ impl<'a> TileBuilder<'a> {
         let members = patch.members(part);
         let spans = patch.spans(search, part, &members);
         let candidates = spans.iter().map(|span| span.1.len()).sum();
-        let is_dense = is_dense(candidates, search.bins.len());
-        let is_whole = self.is_only_tile && !is_dense;
+        let is_dense = is_dense(candidates, &search.bins);
         self.per_key.resize(search.bins.len() * if is_dense { WIDEST_FAN } else { 1 }, 0);
         self.pairs.clear();
+        self.offsets.clear();
         if self.pairs.capacity() < candidates {
             self.pairs = memory::with_capacity(candidates.next_power_of_two(), Need::Pairs)?;
         }
@@ -113,9 +111,9 @@ impl<'a> TileBuilder<'a> {
                 points.push(original);
             }
         }
-        let pairs = self.group_by_key(&renumbered, is_whole)?;
+        let pairs = self.group_by_key(&renumbered)?;
         let by_point = if is_dense && self.sums_by_point { pairs.by_point()? } else { None };
-        Ok(Tile { points, pairs, by_point, capped, is_whole })
+        Ok(Tile { points, pairs, by_point, capped })
     }
 
     fn find_pairs(&mut self, points: &[[f64; 3]], (first, seconds): &Span, control: &Control) {
@@ -124,22 +122,28 @@ impl<'a> TileBuilder<'a> {
             &points[seconds.clone()],
             control,
             #[inline(always)]
-            |offset, bin, weights| {
-                let ends = [*first as u16, (seconds.start + offset) as u16];
+            |index, distance, weights| {
+                let (bins, ends) =
+                    (&self.search.bins, [*first as u16, (seconds.start + index) as u16]);
+                let bin = bins.find(distance);
+                if bins.has_offsets() {
+                    self.offsets.push(bins.offset(bin, distance));
+                }
                 self.pairs.push(Pair { ends, key: bin as u32, weights });
             },
         );
     }
 
     /// A stable counting sort, which keeps the pairs of a fan together.
-    fn group_by_key(&mut self, renumbered: &[u16; TILE_POINTS], is_whole: bool) -> Result<Terms> {
-        let runs = self.lay_out_runs(is_whole)?;
+    fn group_by_key(&mut self, renumbered: &[u16; TILE_POINTS]) -> Result<Terms> {
+        let runs = self.lay_out_runs()?;
         let count = self.pairs.len();
         let mut ends = memory::zeros(count, Need::Pairs)?;
         let mut weights = memory::zeros(count, Need::Pairs)?;
-        let is_directed = self.search.weights.is_directed();
-        let mut forward = is_directed.then(|| memory::zeros(count, Need::Pairs)).transpose()?;
-        for pair in &self.pairs {
+        let numbers_if = |is_wanted: bool| is_wanted.then(|| memory::zeros(count, Need::Pairs));
+        let mut forward = numbers_if(self.search.weights.is_directed()).transpose()?;
+        let mut offsets = numbers_if(self.search.bins.has_offsets()).transpose()?;
+        for (index, pair) in self.pairs.iter().enumerate() {
             let cursor = &mut self.per_key[pair.key as usize];
             let slot = *cursor as usize;
             *cursor += 1;
@@ -148,24 +152,25 @@ impl<'a> TileBuilder<'a> {
             if let Some(forward) = &mut forward {
                 forward[slot] = pair.weights[0];
             }
+            if let Some(offsets) = &mut offsets {
+                offsets[slot] = self.offsets[index];
+            }
         }
         self.per_key.fill(0);
-        Ok(Terms { runs, ends, weights, forward })
+        Ok(Terms { runs, ends, weights, forward, offsets })
     }
 
     /// Turns the count of each key into the position where its run starts.
-    fn lay_out_runs(&mut self, is_whole: bool) -> Result<[Vec<Run>; WIDEST_FAN]> {
+    fn lay_out_runs(&mut self) -> Result<[Vec<Run>; WIDEST_FAN]> {
         let mut by_width: [Vec<Run>; WIDEST_FAN] = Default::default();
         let mut start = 0;
         for (runs, per_bin) in
             by_width.iter_mut().zip(self.per_key.chunks_mut(self.search.bins.len()))
         {
-            let wanted = || (0..).zip(&*per_bin).filter(|(_, &len)| is_whole || len > 0);
+            let wanted = || (0..).zip(&*per_bin).filter(|(_, &len)| len > 0);
             *runs = memory::with_capacity(wanted().count(), Need::Pairs)?;
             runs.extend(wanted().map(|(bin, &len)| Run { bin, start: 0, len }));
-            if !is_whole {
-                runs.sort_unstable_by_key(|run| u64::from(run.len) << 32 | u64::from(run.bin));
-            }
+            runs.sort_unstable_by_key(|run| u64::from(run.len) << 32 | u64::from(run.bin));
             for run in runs {
                 (run.start, per_bin[run.bin as usize]) = (start, start);
                 start += run.len;

@@ -1,55 +1,4 @@
-//! Run-time choice of the instruction set, and small loops written to suit vector units.
-
-#[cfg(target_arch = "x86_64")]
-mod avx2;
-mod quad;
-
-pub(crate) use quad::{InQuads, Quad};
-
-/// An instruction set that this CPU is known to run.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Simd(Level);
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum Level {
-    Portable,
-    #[cfg(target_arch = "x86_64")]
-    Avx2(avx2::Proof),
-}
-
-impl Simd {
-    /// What the target has everywhere: SSE2 on x86-64, NEON on aarch64.
-    pub const PORTABLE: Self = Self(Level::Portable);
-
-    /// The widest instruction set that this CPU and this build share.
-    pub fn detect() -> Self {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(proof) = avx2::Proof::new() {
-            return Self(Level::Avx2(proof));
-        }
-        Self::PORTABLE
-    }
-
-    /// Runs `body` compiled for this instruction set. That reaches only inlined code, so `body`
-    /// and its hot callees must be `#[inline(always)]`.
-    #[inline(always)]
-    pub(crate) fn run<T>(self, body: impl FnOnce() -> T) -> T {
-        match self.0 {
-            Level::Portable => body(),
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx2(proof) => proof.run(body),
-        }
-    }
-
-    /// The same for work that spells out its vectors.
-    pub(crate) fn run_in_quads<W: InQuads>(self, work: W) -> W::Output {
-        match self.0 {
-            Level::Portable => work.run::<quad::Portable>(),
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx2(proof) => proof.run_in_quads(work),
-        }
-    }
-}
+//! Small loops, written so that the compiler turns them into vector instructions.
 
 /// The maximum as one instruction; `f64::max` spends more on NaN, which cannot occur here.
 #[inline(always)]
@@ -111,4 +60,37 @@ pub(crate) fn prefetch<T>(address: *const T) {
     unsafe {
         std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
     }
+}
+
+/// Separate partial results, which the compiler can keep in vectors.
+const PARTIALS: usize = 16;
+
+/// The same as [`range`], in vectors.
+#[inline(always)]
+pub(crate) fn range_of_slice(values: &[f64]) -> [f64; 2] {
+    let chunks = values.chunks_exact(PARTIALS);
+    let [low, high] = range(chunks.remainder().iter().copied());
+    let (mut lows, mut highs) = ([low; PARTIALS], [high; PARTIALS]);
+    for chunk in chunks {
+        for lane in 0..PARTIALS {
+            lows[lane] = smaller(lows[lane], chunk[lane]);
+            highs[lane] = larger(highs[lane], chunk[lane]);
+        }
+    }
+    [lows.into_iter().fold(low, smaller), highs.into_iter().fold(high, larger)]
+}
+
+/// The sum of `term(value) * weight`, in one fixed order.
+#[inline(always)]
+pub(crate) fn dot(values: &[f64], weights: &[f64], term: impl Fn(f64) -> f64) -> f64 {
+    let (values, weights) = (values.chunks_exact(PARTIALS), weights.chunks_exact(PARTIALS));
+    let rest = values.remainder().iter().zip(weights.remainder());
+    let rest: f64 = rest.map(|(&value, weight)| term(value) * weight).sum();
+    let mut partial = [0.0; PARTIALS];
+    for (values, weights) in values.zip(weights) {
+        for lane in 0..PARTIALS {
+            partial[lane] += term(values[lane]) * weights[lane];
+        }
+    }
+    partial.iter().sum::<f64>() + rest
 }

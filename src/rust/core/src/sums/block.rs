@@ -1,165 +1,159 @@
-use std::ops::Range;
+//! Up to [`LANES`] simulations on their way through the tiles.
 
-use super::kernel::{Lanes, Sweep, Target, LANES};
-use super::outlet::{Drain, Outlet};
+use super::kernel::{TileMarks, TileSums};
 use crate::control::{Control, Stage};
-use crate::geometry::{Geometry, Tile, FEW_POINTS, TILE_POINTS};
-use crate::marks::{accumulate_all, MarkFunction};
+use crate::marks::null::{row_count, Dealer, NullModel};
+use crate::marks::{add_all, Formula, MarkFunction};
 use crate::memory::Aligned;
-use crate::permute::{Permutations, Scratch};
-use crate::simd::{prefetch, Simd};
+use crate::pairs::{ClosePairs, Tile, FEW_POINTS, TILE_POINTS};
+use crate::simd::{prefetch, Lanes, LANES};
 use crate::{Need, Result};
 
-/// Points whose marks are turned from one row a permutation to one row a point in a single step.
-/// Not a power of two, at which the lanes would compete for the same few cache lines.
-const CHUNK: usize = 520;
 /// A tile's points lie all over the caller's order, so their marks are asked for in advance.
 const POINTS_AHEAD: usize = 16;
 
-/// Up to [`LANES`] permutations on their way through the tiles. Reused from block to block.
-pub struct Block {
-    /// One row for each point. The marks of [`FEW_POINTS`] go straight to `tile_marks` instead.
-    marks: Aligned<Lanes>,
-    scratch: Scratch,
-    tile_marks: Aligned<Lanes>,
-    sums: Aligned<Lanes>,
+/// The sums of one curve, with one simulation in each lane.
+#[derive(Clone, Copy)]
+pub struct BinSums<'a> {
+    rows: &'a [Lanes],
+    rows_per_bin: usize,
 }
 
-impl Block {
-    /// The memory that one block takes.
-    pub(crate) fn bytes(geometry: &Geometry, functions: usize) -> usize {
-        let rows = geometry.point_count() + TILE_POINTS + geometry.bin_count() * functions;
-        rows * size_of::<Lanes>() + geometry.point_count() * 9
+impl<'a> BinSums<'a> {
+    /// From `rows_per_bin` rows for each bin, of which the first are this curve's moments.
+    pub(crate) fn new(rows: &'a [Lanes], rows_per_bin: usize) -> Self {
+        Self { rows, rows_per_bin }
     }
 
-    /// Room for `functions` mark functions that share their marks.
-    pub fn new(geometry: &Geometry, permutations: &Permutations, functions: usize) -> Result<Self> {
-        let n = geometry.point_count();
-        let rows = if n <= FEW_POINTS { 0 } else { n.next_multiple_of(CHUNK) };
+    /// The sum over a bin's ordered pairs of weight x f x offset to the power `moment`.
+    #[inline(always)]
+    pub fn at(&self, bin: usize, moment: usize) -> &'a Lanes {
+        &self.rows[bin * self.rows_per_bin + moment]
+    }
+}
+
+/// One column of marks under a block's simulations.
+struct Dealt {
+    /// One row for each point. The marks of [`FEW_POINTS`] go straight to `of_tile` instead.
+    of_all: Aligned<Lanes>,
+    of_tile: Aligned<Lanes>,
+}
+
+/// The marks and the sums of some simulations. Reused from block to block.
+pub struct Block<'a> {
+    dealer: Box<dyn Dealer + 'a>,
+    columns: Vec<Dealt>,
+    sums: Aligned<Lanes>,
+    slots: usize,
+    moments: usize,
+}
+
+/// The columns and the curves of functions that share their marks.
+fn shape_of(functions: &[MarkFunction]) -> (usize, usize) {
+    let curves = functions.iter().map(|function| function.normalisations().len());
+    (functions[0].columns().len(), curves.sum())
+}
+
+impl<'a> Block<'a> {
+    /// The memory that one block takes.
+    pub(crate) fn bytes(pairs: &ClosePairs, functions: &[MarkFunction]) -> usize {
+        let ((columns, slots), n) = (shape_of(functions), pairs.point_count());
+        let rows = columns * (n + TILE_POINTS) + pairs.bin_count() * slots * pairs.moments();
+        rows * size_of::<Lanes>() + n * 9
+    }
+
+    /// Room for functions like these, which share their marks.
+    pub fn new(
+        pairs: &ClosePairs,
+        functions: &[MarkFunction],
+        null: &'a dyn NullModel,
+    ) -> Result<Self> {
+        let ((columns, slots), n) = (shape_of(functions), pairs.point_count());
+        let dealt = |_| {
+            Ok(Dealt {
+                of_all: Aligned::zeros(
+                    if n <= FEW_POINTS { 0 } else { row_count(n) },
+                    Need::Points,
+                )?,
+                of_tile: Aligned::zeros(TILE_POINTS, Need::Points)?,
+            })
+        };
         Ok(Self {
-            marks: Aligned::zeros(rows, Need::Points)?,
-            scratch: permutations.scratch(n)?,
-            tile_marks: Aligned::zeros(TILE_POINTS, Need::Points)?,
-            sums: Aligned::zeros(geometry.bin_count() * functions, Need::Curves)?,
+            dealer: null.dealer(n)?,
+            columns: (0..columns).map(dealt).collect::<Result<_>>()?,
+            sums: Aligned::zeros(pairs.bin_count() * slots * pairs.moments(), Need::Curves)?,
+            slots,
+            moments: pairs.moments(),
         })
     }
 
-    /// Permutes `marks` for the given simulations. Spare lanes keep stale marks, whose sums are
-    /// never read.
-    pub fn load(
+    /// Starts on these simulations: deals their marks and clears the sums.
+    pub fn start(
         &mut self,
-        marks: &[f64],
-        permutations: &Permutations,
-        simulations: Range<usize>,
-        control: &Control,
-    ) -> Result<()> {
-        let is_few = marks.len() <= FEW_POINTS;
-        let rows = if is_few { &mut *self.tile_marks } else { &mut *self.marks };
-        for (lane, simulation) in (0..LANES).zip(simulations) {
-            control.check()?;
-            permutations.apply(simulation, marks, &mut self.scratch, |point, piece| {
-                if is_few {
-                    rows[point..].iter_mut().zip(piece).for_each(|(row, &mark)| row[lane] = mark);
-                } else {
-                    write_by_lane(rows.as_flattened_mut(), lane, point, piece);
-                }
-            });
-        }
-        if !is_few {
-            turn_chunks(rows);
-        }
-        Ok(())
-    }
-
-    /// Makes the curves of the loaded permutations. There is one outlet for each function.
-    pub(crate) fn make_curves(
-        &mut self,
-        geometry: &Geometry,
         functions: &[MarkFunction],
-        outlets: &mut [Outlet],
+        simulations: &[usize],
         control: &Control,
     ) -> Result<()> {
-        if let Some(tile) = geometry.whole_tile() {
-            return self.pass(tile, functions, Some(outlets), control);
-        }
-        self.add_all(geometry, functions, control)?;
-        self.emit(outlets, control.simd);
-        Ok(())
+        self.sums.as_flattened_mut().fill(0.0);
+        functions[0].columns().iter().zip(&mut self.columns).try_for_each(|(column, dealt)| {
+            let n = column.values.len();
+            let rows = if n <= FEW_POINTS {
+                &mut dealt.of_tile[..row_count(n)]
+            } else {
+                &mut dealt.of_all
+            };
+            self.dealer.deal(column, simulations, rows, control)
+        })
     }
 
-    /// Takes the permutations through every tile of `geometry`.
+    /// Takes the simulations through every tile of `pairs`.
     pub fn add_all(
         &mut self,
-        geometry: &Geometry,
+        pairs: &ClosePairs,
         functions: &[MarkFunction],
         control: &Control,
     ) -> Result<()> {
-        geometry.sweep(control, |tiles| self.add(tiles, functions, control))
+        pairs.for_each_batch(control, |tiles| self.add(tiles, functions, control))
     }
 
-    pub(crate) fn add(
+    pub(super) fn add(
         &mut self,
         tiles: &[Tile],
         functions: &[MarkFunction],
         control: &Control,
     ) -> Result<()> {
-        tiles.iter().try_for_each(|tile| self.pass(tile, functions, None, control))
-    }
-
-    /// Takes the permutations through one tile, to `outlets` or else to the block's sums.
-    fn pass(
-        &mut self,
-        tile: &Tile,
-        functions: &[MarkFunction],
-        outlets: Option<&mut [Outlet]>,
-        control: &Control,
-    ) -> Result<()> {
-        control.check()?;
-        let all_marks = &*self.marks;
-        let marks: &mut [Lanes; TILE_POINTS] =
-            (&mut *self.tile_marks).try_into().expect("sized in `new`");
-        control.simd.run(
-            #[inline(always)]
-            || {
-                for (index, (row, &point)) in marks.iter_mut().zip(&tile.points).enumerate() {
-                    if let Some(&later) = tile.points.get(index + POINTS_AHEAD) {
-                        prefetch(&all_marks[later as usize][0]);
-                        prefetch(&all_marks[later as usize][LANES / 2]);
-                    }
-                    *row = all_marks[point as usize];
-                }
-            },
-        );
-        let sums = Target::Sums { rows: &mut self.sums, slots: functions.len() };
-        let target = outlets.map_or(sums, Target::Curves);
-        accumulate_all(functions, &mut Sweep { tile, marks, target, simd: control.simd });
-        control.advance(Stage::Permutations, 1);
+        for tile in tiles {
+            control.check()?;
+            for Dealt { of_all, of_tile } in &mut self.columns {
+                let (all, own) = (&**of_all, &mut **of_tile);
+                control.simd.run(
+                    #[inline(always)]
+                    || gather(all, &tile.points, own),
+                );
+            }
+            let marks = [0, self.columns.len() - 1].map(|column| {
+                <&TileMarks>::try_from(&*self.columns[column].of_tile).expect("sized in `new`")
+            });
+            let (rows, slots, simd) = (&mut *self.sums, self.slots, control.simd);
+            add_all(functions, &mut TileSums { tile, marks, rows, slots, simd });
+            control.advance(Stage::Permutations, 1);
+        }
         Ok(())
     }
 
-    /// Passes the sums of each function to its outlet, and clears them.
-    pub(crate) fn emit(&mut self, outlets: &mut [Outlet], simd: Simd) {
-        simd.run_in_quads(Drain(&mut self.sums, outlets));
+    /// The sums of one curve so far.
+    pub fn sums(&self, slot: usize) -> BinSums<'_> {
+        BinSums::new(&self.sums[slot * self.moments..], self.slots * self.moments)
     }
 }
 
-/// Keeps a lane's marks together within each chunk; in its column, each would touch a cache line.
-fn write_by_lane(cells: &mut [f64], lane: usize, mut point: usize, mut piece: &[f64]) {
-    while !piece.is_empty() {
-        let (now, later) = piece.split_at(piece.len().min(CHUNK - point % CHUNK));
-        let start = (point / CHUNK * LANES + lane) * CHUNK + point % CHUNK;
-        cells[start..][..now.len()].copy_from_slice(now);
-        (point, piece) = (point + now.len(), later);
-    }
-}
-
-/// From the order of [`write_by_lane`] to one row for each point.
-fn turn_chunks(rows: &mut [Lanes]) {
-    let mut by_lane = [[0.0; CHUNK]; LANES];
-    for chunk in rows.chunks_exact_mut(CHUNK) {
-        by_lane.as_flattened_mut().copy_from_slice(chunk.as_flattened());
-        for (point, row) in chunk.iter_mut().enumerate() {
-            *row = std::array::from_fn(|lane| by_lane[lane][point]);
+#[inline(always)]
+fn gather(all: &[Lanes], points: &[u32], gathered: &mut [Lanes]) {
+    for (index, (row, &point)) in gathered.iter_mut().zip(points).enumerate() {
+        if let Some(&later) = points.get(index + POINTS_AHEAD) {
+            prefetch(&all[later as usize][0]);
+            prefetch(&all[later as usize][LANES / 2]);
         }
+        *row = all[point as usize];
     }
 }

@@ -1,154 +1,147 @@
-//! The hot loop: many permutations ride through each pair together, one per vector lane.
+//! The hot loop: many simulations ride through each pair together, one in each vector lane.
 
-use super::outlet::Outlet;
-use crate::geometry::{Run, Terms, Tile, TILE_POINTS, WIDEST_FAN};
-use crate::simd::{InQuads, Quad, Simd};
+use crate::marks::{Pair, PairSums, Summand};
+use crate::pairs::{Run, Terms, Tile, MOMENTS, TILE_POINTS, WIDEST_FAN};
+use crate::simd::{Lanes, Simd, Vector, VectorWork};
 
-/// Permutations per block. Sums of this many stay in registers while a run of pairs is added.
-pub const LANES: usize = 16;
-pub(super) const QUADS: usize = LANES / 4;
+/// The marks of a tile's points. The fixed size spares a bounds check on each pair.
+pub(super) type TileMarks = [Lanes; TILE_POINTS];
 
-/// One value for each permutation of a block.
-pub(crate) type Lanes = [f64; LANES];
-
-/// `K` sums over pairs that are found together, sharing each load.
-pub(crate) trait Summand<const K: usize>: Copy {
-    /// For the marks of a pair, the sum of its two weights, and the weight from `a` to `b`.
-    fn of_pair<Q: Quad>(self, a: Q, b: Q, both: Q, out: Q) -> [Q; K];
-
-    /// Applies factors that depend only on `a` to the sums over a fan.
-    #[inline(always)]
-    fn of_fan<Q: Quad>(self, _a: Q, sums: [Q; K]) -> [Q; K] {
-        sums
-    }
-}
-
-/// Where the sums over a tile go. Each mark function has a slot.
-pub(crate) enum Target<'a, 'b> {
-    /// They are added to `slots` rows for each bin.
-    Sums { rows: &'a mut [Lanes], slots: usize },
-    /// They are final, and go straight to the curves. For a tile that [`Tile::is_whole`].
-    Curves(&'a mut [Outlet<'b>]),
-}
-
-/// One tile with one block of permuted marks.
-pub(crate) struct Sweep<'a, 'b> {
+/// One tile with one block of marks, and the sums that it adds to.
+pub(super) struct TileSums<'a> {
     pub tile: &'a Tile,
-    /// The marks of the tile's points. The fixed size spares a bounds check on each pair.
-    pub marks: &'a [Lanes; TILE_POINTS],
-    pub target: Target<'a, 'b>,
+    /// The first and the second mark, which are the same unless a function has two.
+    pub marks: [&'a TileMarks; 2],
+    /// By bin, then by slot, then by moment.
+    pub rows: &'a mut [Lanes],
+    pub slots: usize,
     pub simd: Simd,
 }
 
-impl Sweep<'_, '_> {
-    /// Takes the sums over the tile's pairs to `slots`.
-    pub fn add<const K: usize>(&mut self, slots: [usize; K], summand: impl Summand<K>) {
-        self.add_terms(&self.tile.pairs, slots, summand);
-    }
-
-    /// The same over other terms for the tile's points.
-    pub fn add_terms<const K: usize>(
+impl TileSums<'_> {
+    fn add_terms<S: Summand<K>, const K: usize>(
         &mut self,
         terms: &Terms,
         slots: [usize; K],
-        summand: impl Summand<K>,
+        summand: S,
     ) {
-        let pass = Pass { marks: self.marks, terms, slots, summand };
-        match &mut self.target {
-            Target::Sums { rows, slots } => {
-                self.simd.run_in_quads(ToSums { pass, rows, rows_per_bin: *slots })
-            }
-            Target::Curves(outlets) => self.simd.run_in_quads(ToCurves { pass, outlets }),
-        }
+        let (marks, rows, slots_per_bin) = (self.marks, &mut *self.rows, self.slots);
+        self.simd.run_vectors(Kernel { marks, terms, summand, rows, slots, slots_per_bin });
     }
 }
 
-struct Pass<'a, S, const K: usize> {
-    marks: &'a [Lanes; TILE_POINTS],
-    terms: &'a Terms,
-    slots: [usize; K],
-    summand: S,
+impl PairSums for TileSums<'_> {
+    fn is_directed(&self) -> bool {
+        self.tile.pairs.forward.is_some()
+    }
+
+    fn add<const K: usize>(&mut self, slots: [usize; K], summand: impl Summand<K>) {
+        self.add_terms(&self.tile.pairs, slots, summand);
+    }
+
+    fn has_sums_by_point(&self) -> bool {
+        self.tile.by_point.is_some()
+    }
+
+    fn add_by_point(&mut self, slot: usize, summand: impl Summand<1>) {
+        self.add_terms(self.tile.by_point.as_ref().expect("asked for first"), [slot], summand);
+    }
 }
 
-// Closures are avoided from here on: the compiler may leave one out of line, and so without AVX2.
-impl<S: Summand<K>, const K: usize> Pass<'_, S, K> {
-    /// The sums over a run of fans.
+struct Kernel<'a, S, const K: usize> {
+    marks: [&'a TileMarks; 2],
+    terms: &'a Terms,
+    summand: S,
+    rows: &'a mut [Lanes],
+    slots: [usize; K],
+    slots_per_bin: usize,
+}
+
+impl<S: Summand<K>, const K: usize> VectorWork for Kernel<'_, S, K> {
+    type Output = ();
+    const IS_WIDE: bool = S::IS_WIDE;
+
     #[inline(always)]
-    fn sums<Q: Quad, const WIDTH: usize>(&self, run: &Run) -> [[Q; K]; QUADS] {
-        let (marks, terms) = (self.marks, self.terms);
-        let forward = terms.forward.as_ref().unwrap_or(&terms.weights);
-        let mut totals = [[Q::splat(0.0); K]; QUADS];
-        let ends = terms.ends[run.terms()].chunks_exact(WIDTH);
-        let both = terms.weights[run.terms()].chunks_exact(WIDTH);
-        for ((ends, both), out) in ends.zip(both).zip(forward[run.terms()].chunks_exact(WIDTH)) {
-            let fan = Fan::<WIDTH> { marks, ends, both, out };
-            // Written out, since the compiler keeps the totals in memory if this stays a loop.
-            add_to(&mut totals[0], fan.sums(0, self.summand));
-            add_to(&mut totals[1], fan.sums(1, self.summand));
-            add_to(&mut totals[2], fan.sums(2, self.summand));
-            add_to(&mut totals[3], fan.sums(3, self.summand));
+    fn run<V: Vector, const PARTS: usize>(mut self, zero: V) {
+        if self.terms.offsets.is_some() {
+            return self.add_runs::<V, PARTS, 1, MOMENTS>(zero);
+        }
+        self.add_runs::<V, PARTS, 1, 1>(zero);
+        self.add_runs::<V, PARTS, 2, 1>(zero);
+        self.add_runs::<V, PARTS, 3, 1>(zero);
+        self.add_runs::<V, PARTS, 4, 1>(zero);
+        const { assert!(WIDEST_FAN == 4, "each width needs its line above") };
+    }
+}
+
+/// Repeats a step for each part. In a loop, the compiler would keep the totals in memory.
+macro_rules! for_each_part {
+    (|$part:ident| $step:expr) => {
+        const { assert!(PARTS <= 4) };
+        for_each_part!($part, $step, 0 1 2 3);
+    };
+    ($part:ident, $step:expr, $($index:literal)*) => {$(
+        if $index < PARTS {
+            let $part = $index % PARTS;
+            $step;
+        }
+    )*};
+}
+
+// Closures are avoided from here on: the compiler may leave one out of line, without the vectors.
+impl<S: Summand<K>, const K: usize> Kernel<'_, S, K> {
+    /// Adds the runs of fans of `WIDTH` pairs, times the first `M` powers of their offsets.
+    #[inline(always)]
+    fn add_runs<V: Vector, const PARTS: usize, const WIDTH: usize, const M: usize>(
+        &mut self,
+        zero: V,
+    ) {
+        for run in &self.terms.runs[WIDTH - 1] {
+            let totals = self.totals::<V, PARTS, WIDTH, M>(run, zero);
+            for (index, slot) in self.slots.iter().enumerate() {
+                let first = (run.bin as usize * self.slots_per_bin + slot) * M;
+                for (moment, row) in self.rows[first..first + M].iter_mut().enumerate() {
+                    for_each_part!(|part| {
+                        let sums = &mut row[part * V::WIDTH..];
+                        (zero.load(sums) + totals[part][moment][index]).store(sums)
+                    });
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn totals<V: Vector, const PARTS: usize, const WIDTH: usize, const M: usize>(
+        &self,
+        run: &Run,
+        zero: V,
+    ) -> [[[V; K]; M]; PARTS] {
+        let terms = self.terms;
+        let [both, out, offsets] = [
+            &terms.weights,
+            terms.forward.as_ref().unwrap_or(&terms.weights),
+            terms.offsets.as_ref().unwrap_or(&terms.weights),
+        ];
+        let fans = terms.ends[run.terms()]
+            .chunks_exact(WIDTH)
+            .zip(both[run.terms()].chunks_exact(WIDTH))
+            .zip(out[run.terms()].chunks_exact(WIDTH))
+            .zip(offsets[run.terms()].chunks_exact(WIDTH));
+        let mut totals = [[[zero; K]; M]; PARTS];
+        for (((ends, both), out), offsets) in fans {
+            let fan = Fan::<WIDTH> { marks: self.marks, ends, both, out };
+            for_each_part!(|part| {
+                let sums = fan.sums(part, zero, self.summand);
+                add_moments(&mut totals[part], sums, zero.splat(offsets[0]))
+            });
         }
         totals
     }
 }
 
-struct ToSums<'a, S, const K: usize> {
-    pass: Pass<'a, S, K>,
-    rows: &'a mut [Lanes],
-    rows_per_bin: usize,
-}
-
-impl<S: Summand<K>, const K: usize> InQuads for ToSums<'_, S, K> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<Q: Quad>(mut self) {
-        self.add_fans::<Q, 1>();
-        self.add_fans::<Q, 2>();
-        self.add_fans::<Q, 3>();
-        self.add_fans::<Q, 4>();
-        const { assert!(WIDEST_FAN == 4, "each width needs its line above") };
-    }
-}
-
-impl<S: Summand<K>, const K: usize> ToSums<'_, S, K> {
-    #[inline(always)]
-    fn add_fans<Q: Quad, const WIDTH: usize>(&mut self) {
-        for run in &self.pass.terms.runs[WIDTH - 1] {
-            let totals = self.pass.sums::<Q, WIDTH>(run);
-            for (index, slot) in self.pass.slots.iter().enumerate() {
-                let sum: &mut [[f64; 4]; QUADS] =
-                    bytemuck::cast_mut(&mut self.rows[run.bin as usize * self.rows_per_bin + slot]);
-                for quad in 0..QUADS {
-                    sum[quad] = (Q::from(sum[quad]) + totals[quad][index]).into();
-                }
-            }
-        }
-    }
-}
-
-struct ToCurves<'a, 'b, S, const K: usize> {
-    pass: Pass<'a, S, K>,
-    outlets: &'a mut [Outlet<'b>],
-}
-
-impl<S: Summand<K>, const K: usize> InQuads for ToCurves<'_, '_, S, K> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<Q: Quad>(self) {
-        for run in &self.pass.terms.runs[0] {
-            let [first, second, third, fourth] = self.pass.sums::<Q, 1>(run);
-            for (index, &slot) in self.pass.slots.iter().enumerate() {
-                self.outlets[slot].push([first[index], second[index], third[index], fourth[index]]);
-            }
-        }
-    }
-}
-
 /// Pairs that share their first point.
 struct Fan<'a, const WIDTH: usize> {
-    marks: &'a [Lanes; TILE_POINTS],
+    marks: [&'a TileMarks; 2],
     ends: &'a [[u16; 2]],
     both: &'a [f64],
     out: &'a [f64],
@@ -156,37 +149,47 @@ struct Fan<'a, const WIDTH: usize> {
 
 impl<const WIDTH: usize> Fan<'_, WIDTH> {
     #[inline(always)]
-    fn sums<Q: Quad, const K: usize>(&self, quad: usize, summand: impl Summand<K>) -> [Q; K] {
-        let a = self.marks(self.ends[0][0], quad);
-        let mut sums = self.of_pair(0, a, quad, summand);
-        for pair in 1..WIDTH {
-            add_to(&mut sums, self.of_pair(pair, a, quad, summand));
+    fn sums<V: Vector, const K: usize>(&self, part: usize, zero: V, f: impl Summand<K>) -> [V; K] {
+        let mut sums = f.of_pair(self.pair(0, part, zero));
+        for index in 1..WIDTH {
+            let terms = f.of_pair(self.pair(index, part, zero));
+            for sum in 0..K {
+                sums[sum] = sums[sum] + terms[sum];
+            }
         }
-        summand.of_fan(a, sums)
+        f.of_fan(self.mark(0, self.ends[0][0], part, zero), sums)
+    }
+
+    /// What a summand does not use is never loaded.
+    #[inline(always)]
+    fn pair<V: Vector>(&self, index: usize, part: usize, zero: V) -> Pair<V> {
+        let (a, b) = (self.ends[0][0], self.ends[index][1]);
+        Pair {
+            a: self.mark(0, a, part, zero),
+            b: self.mark(0, b, part, zero),
+            second_a: self.mark(1, a, part, zero),
+            second_b: self.mark(1, b, part, zero),
+            both: zero.splat(self.both[index]),
+            out: zero.splat(self.out[index]),
+        }
     }
 
     #[inline(always)]
-    fn of_pair<Q: Quad, const K: usize>(
-        &self,
-        pair: usize,
-        a: Q,
-        quad: usize,
-        summand: impl Summand<K>,
-    ) -> [Q; K] {
-        let b = self.marks(self.ends[pair][1], quad);
-        summand.of_pair(a, b, Q::splat(self.both[pair]), Q::splat(self.out[pair]))
-    }
-
-    #[inline(always)]
-    fn marks<Q: Quad>(&self, point: u16, quad: usize) -> Q {
-        let row: &[[f64; 4]; QUADS] = bytemuck::cast_ref(&self.marks[point as usize % TILE_POINTS]);
-        row[quad].into()
+    fn mark<V: Vector>(&self, column: usize, point: u16, part: usize, zero: V) -> V {
+        zero.load(&self.marks[column][point as usize % TILE_POINTS][part * V::WIDTH..])
     }
 }
 
 #[inline(always)]
-fn add_to<Q: Quad, const K: usize>(sums: &mut [Q; K], terms: [Q; K]) {
-    for index in 0..K {
-        sums[index] = sums[index] + terms[index];
+fn add_moments<V: Vector, const K: usize, const M: usize>(
+    moments: &mut [[V; K]; M],
+    mut terms: [V; K],
+    offset: V,
+) {
+    for sums in moments {
+        for sum in 0..K {
+            sums[sum] = sums[sum] + terms[sum];
+            terms[sum] = terms[sum] * offset;
+        }
     }
 }

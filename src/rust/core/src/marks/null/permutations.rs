@@ -1,20 +1,15 @@
-//! Seeded permutations of marks.
+//! Random labelling: the marks are permuted, freely, within strata or as the caller says.
 //!
-//! Permutation `i` of pattern `k` has its own xoshiro256++ stream, keyed by the seed, `k` and `i`.
+//! Permutation `i` of pattern `k` has its own random stream, keyed by the seed, `k` and `i`.
 
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
-
-use crate::shuffle::Shuffler;
+use super::model::{Dealer, NullModel};
+use super::rows;
+use super::shuffle::Shuffler;
+use crate::control::Control;
+use crate::marks::formula::Column;
+use crate::random::{generator, seed_of};
+use crate::simd::Lanes;
 use crate::{memory, Need, Result};
-
-/// The generator behind all randomness.
-pub type Generator = Xoshiro256PlusPlus;
-
-/// The stream of a seed.
-pub fn generator(seed: u64) -> Generator {
-    Generator::seed_from_u64(seed)
-}
 
 /// Where the permutations of one pattern come from.
 pub struct Permutations<'a>(Source<'a>);
@@ -32,14 +27,10 @@ pub struct Scratch {
     grouped: Vec<f64>,
 }
 
-fn mix(key: u64, index: usize) -> u64 {
-    SplitMix64::seed_from_u64(key).next_u64() ^ index as u64
-}
-
 impl<'a> Permutations<'a> {
     /// Uniform permutations for the pattern with this index.
     pub fn random(seed: u64, pattern: usize) -> Self {
-        Self(Source::Free { key: mix(seed, pattern) })
+        Self(Source::Free { key: seed_of(seed, pattern) })
     }
 
     /// Uniform permutations that keep each mark among the points of its stratum.
@@ -50,7 +41,7 @@ impl<'a> Permutations<'a> {
             .chunk_by(|&a, &b| strata[a as usize] == strata[b as usize])
             .map(<[u32]>::len)
             .collect();
-        Ok(Self(Source::Stratified { key: mix(seed, pattern), members, sizes }))
+        Ok(Self(Source::Stratified { key: seed_of(seed, pattern), members, sizes }))
     }
 
     /// The caller's permutations, one after another, counting points from 1.
@@ -58,14 +49,9 @@ impl<'a> Permutations<'a> {
         Self(Source::Given(indices))
     }
 
-    /// Whether every arrangement of the marks is possible, so that the null mean is known.
-    pub fn is_free(&self) -> bool {
-        !matches!(self.0, Source::Stratified { .. })
-    }
-
     /// Working space for `n` points.
     pub fn scratch(&self, n: usize) -> Result<Scratch> {
-        let grouped = if self.is_free() { 0 } else { 2 * n };
+        let grouped = if matches!(self.0, Source::Stratified { .. }) { 2 * n } else { 0 };
         Ok(Scratch { shuffler: Shuffler::new(n)?, grouped: memory::zeros(grouped, Need::Points)? })
     }
 
@@ -81,7 +67,7 @@ impl<'a> Permutations<'a> {
         if index == 0 {
             return sink(0, marks);
         }
-        let stream = |key: u64| generator(mix(key, index));
+        let stream = |key: u64| generator(seed_of(key, index));
         match &self.0 {
             Source::Free { key } => scratch.shuffler.shuffle(&mut stream(*key), marks, sink),
             Source::Stratified { key, members, sizes } => {
@@ -132,10 +118,40 @@ impl<'a> Permutations<'a> {
     }
 }
 
+impl NullModel for Permutations<'_> {
+    fn has_known_mean(&self) -> bool {
+        !matches!(self.0, Source::Stratified { .. })
+    }
+
+    fn dealer(&self, n: usize) -> Result<Box<dyn Dealer + '_>> {
+        Ok(Box::new((self, self.scratch(n)?)))
+    }
+}
+
+impl Dealer for (&Permutations<'_>, Scratch) {
+    fn deal(
+        &mut self,
+        column: &Column,
+        simulations: &[usize],
+        rows: &mut [Lanes],
+        control: &Control,
+    ) -> Result<()> {
+        let (permutations, scratch) = self;
+        for (lane, &simulation) in simulations.iter().enumerate() {
+            control.check()?;
+            permutations.apply(simulation, &column.values, scratch, |point, marks| {
+                rows::write(rows, lane, point, marks)
+            });
+        }
+        rows::finish(rows);
+        Ok(())
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::shuffle::tests::assert_uniform;
+    use crate::marks::null::shuffle::tests::assert_uniform;
 
     #[test]
     fn successive_simulations_and_patterns_are_uniform() {

@@ -3,7 +3,7 @@
 
 use rand::Rng;
 
-use crate::permute::Generator;
+use crate::random::{below, Generator};
 use crate::simd::prefetch;
 use crate::{memory, Need, Result};
 
@@ -97,22 +97,11 @@ fn fisher_yates<'a>(shared: &mut Generator, items: &[f64], out: &'a mut [f64]) -
     out
 }
 
-/// Lemire's unbiased integer below `bound`, which draws again only when it rejects `bits`.
-#[inline(always)]
-fn below(bound: u32, bits: u32, rng: &mut Generator) -> usize {
-    let mut product = u64::from(bits) * u64::from(bound);
-    if (product as u32) < bound {
-        while (product as u32) < bound.wrapping_neg() % bound {
-            product = (rng.next_u64() >> 32) * u64::from(bound);
-        }
-    }
-    (product >> 32) as usize
-}
-
 #[cfg(test)]
 pub(crate) mod tests {
     use super::*;
-    use crate::permute::{generator, Permutations};
+    use crate::marks::null::Permutations;
+    use crate::random::generator;
 
     /// Pearson's test over the 120 orders of five items; 175 has a tail of 0.0006.
     pub fn assert_uniform(mut draw: impl FnMut(usize, &[f64]) -> Vec<f64>) {
@@ -150,15 +139,5 @@ pub(crate) mod tests {
         assert!((rises - n as f64 / 2.0).abs() < 4.0 * (n as f64 / 12.0).sqrt());
         order.sort_by(f64::total_cmp);
         assert_eq!(order, items);
-    }
-
-    #[test]
-    fn biased_draws_are_rejected() {
-        // 2^32 mod 3 = 1, so exactly the draw 0 must be replaced.
-        let mut rng = generator(1);
-        assert_eq!(below(3, 1, &mut rng), 0);
-        assert_eq!(rng, generator(1));
-        below(3, 0, &mut rng);
-        assert_ne!(rng, generator(1));
     }
 }

@@ -1,6 +1,8 @@
+//! A table of a mask's overlaps.
+
 use ndarray::Array2;
 
-use super::OverlapTable;
+use super::overlap_table::OverlapTable;
 use crate::control::Control;
 use crate::fft::{self, Complex};
 use crate::{memory, Need, Result};

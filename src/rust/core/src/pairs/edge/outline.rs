@@ -5,22 +5,8 @@
 //! distance between the two. Integrated over y, each pair of edges that share some heights adds a
 //! piecewise quadratic in `dx`. So one pass over those pairs gives a whole row of the table.
 
-use ndarray::parallel::prelude::*;
-use ndarray::{Array2, Axis};
-
-use super::overlap_table::OverlapTable;
-use super::MAX_WEIGHT;
-use crate::control::Control;
 use crate::simd::{larger, smaller};
-use crate::window::{edges, extent};
-use crate::{memory, Need, Result};
-
-/// Table steps across the polygon's typical thickness, 2 x area / perimeter.
-const STEPS_PER_THICKNESS: f64 = 256.0;
-/// The most steps along the longer side of the frame, which bounds the table's memory.
-const MAX_STEPS: f64 = 3072.0;
-/// A cell is interpolated only if its relative error is estimated to stay below this.
-const MAX_ERROR: f64 = 0.004;
+use crate::window::edges;
 
 struct Edge {
     bottom: f64,
@@ -61,7 +47,7 @@ impl Term {
 }
 
 impl Outline {
-    fn new(rings: &[Vec<[f64; 2]>], origin: [f64; 2]) -> Self {
+    pub fn new(rings: &[Vec<[f64; 2]>], origin: [f64; 2]) -> Self {
         let mut sloped: Vec<Edge> = rings
             .iter()
             .flat_map(|ring| edges(ring))
@@ -113,7 +99,7 @@ impl Outline {
     }
 
     /// The shared areas at `dy` and at multiples of `step` in x, centred on zero.
-    fn fill_row(&self, dy: f64, step: f64, row: &mut [f64]) {
+    pub fn fill_row(&self, dy: f64, step: f64, row: &mut [f64]) {
         let (len, middle) = (row.len(), (row.len() / 2) as f64);
         let dx = |column: usize| (column as f64 - middle) * step;
         let first_past = |z: f64| ((z * (1.0 / step) + middle + 1.0) as u32 as usize).min(len);
@@ -134,58 +120,4 @@ impl Outline {
             *area += slope * dx(column) + intercept;
         }
     }
-}
-
-/// The step depends on the window alone, so a pair has the same weight on any grid of distances.
-pub(super) fn tabulate(
-    rings: &[Vec<[f64; 2]>],
-    area: f64,
-    reach: f64,
-    control: &Control,
-) -> Result<OverlapTable> {
-    let frame = extent(rings.iter().flatten());
-    let size = frame.map(|[low, high]| high - low);
-    let outline = Outline::new(rings, frame.map(|[low, _]| low));
-    let lengths =
-        rings.iter().flat_map(|ring| edges(ring)).map(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1]));
-    let thickness = 2.0 * area / lengths.sum::<f64>();
-    let step = (thickness / STEPS_PER_THICKNESS).max(size[0].max(size[1]) / MAX_STEPS);
-    // Steps near the thickness could miss a ridge altogether, so then every shift is computed.
-    let [lags_x, lags_y] =
-        size.map(
-            |side| if step < thickness / 4.0 { (reach.min(side) / step) as usize + 3 } else { 1 },
-        );
-
-    let mut areas = memory::matrix(lags_y, 2 * lags_x + 1, Need::Raster)?;
-    areas.axis_iter_mut(Axis(0)).into_par_iter().enumerate().try_for_each(|(lag, row)| {
-        outline.fill_row(lag as f64 * step, step, row.into_slice().expect("rows are contiguous"));
-        control.check()
-    })?;
-    Ok(OverlapTable {
-        areas: without_creases(&areas, area / MAX_WEIGHT)?,
-        steps_per_unit: [1.0 / step; 2],
-        exact: Some(outline),
-    })
-}
-
-/// Puts NaN at nodes next to a crease, where interpolation is off by up to about a quarter of the
-/// second differences, and on the rim, where those are unknown. Areas below `floor` all get the
-/// capped weight, so errors are judged against no less.
-fn without_creases(areas: &Array2<f64>, floor: f64) -> Result<Array2<f64>> {
-    let (rows, columns) = areas.dim();
-    let mut smooth = memory::matrix(rows, columns, Need::Raster)?;
-    smooth.fill(f64::NAN);
-    for row in 0..rows - 1 {
-        for column in 1..columns - 1 {
-            let here = areas[[row, column]];
-            let below =
-                if row == 0 { areas[[1, columns - 1 - column]] } else { areas[[row - 1, column]] };
-            let bend = (areas[[row, column - 1]] + areas[[row, column + 1]] - 2.0 * here).abs()
-                + (below + areas[[row + 1, column]] - 2.0 * here).abs();
-            if bend / 4.0 <= MAX_ERROR * here.max(floor) {
-                smooth[[row, column]] = here;
-            }
-        }
-    }
-    Ok(smooth)
 }

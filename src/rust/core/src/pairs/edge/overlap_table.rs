@@ -1,6 +1,8 @@
+//! Translation weights in any window, by looking its overlaps up.
+
 use ndarray::Array2;
 
-use super::polygon_overlap::Outline;
+use super::outline::Outline;
 
 /// A window's set covariance, the area it shares with a shifted copy, on a grid of shifts.
 pub(crate) struct OverlapTable {

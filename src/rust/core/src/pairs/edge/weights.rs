@@ -1,15 +1,11 @@
-//! Edge-correction weights.
+//! The weight of a pair under each correction and in each kind of window.
 
-mod isotropic;
-mod mask_overlap;
-mod overlap_table;
-mod polygon_overlap;
-
+use super::isotropic::Boundary;
+use super::overlap_table::OverlapTable;
+use super::{mask_overlap, polygon_overlap};
 use crate::control::Control;
 use crate::window::Window;
 use crate::Result;
-use isotropic::Boundary;
-use overlap_table::OverlapTable;
 
 /// No weight exceeds this, as in spatstat.
 pub const MAX_WEIGHT: f64 = 100.0;
@@ -52,7 +48,13 @@ impl EdgeWeights {
                 volume,
             },
             (Correction::Translate, Window::Polygon(rings)) => Self::TabledOverlap {
-                table: polygon_overlap::tabulate(rings, volume, reach, control)?,
+                table: polygon_overlap::tabulate(
+                    rings,
+                    volume,
+                    volume / MAX_WEIGHT,
+                    reach,
+                    control,
+                )?,
                 area: volume,
             },
             (Correction::Translate, Window::Mask { inside, .. }) => Self::TabledOverlap {
@@ -110,7 +112,7 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
-    use crate::permute::generator;
+    use crate::random::generator;
     use crate::simd::Simd;
 
     fn weights(window: &Window, correction: Correction, reach: f64) -> EdgeWeights {

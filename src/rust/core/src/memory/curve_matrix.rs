@@ -1,3 +1,5 @@
+//! The storage of a set of curves.
+
 use std::sync::Mutex;
 
 use ndarray::{ArrayView2, ArrayViewMut2};

@@ -1,0 +1,83 @@
+# Every operation of the engine, with what it takes and returns. src/rust/src/operations.rs mirrors
+# this file, and records.R makes the lists that they share. Places and rows count from 1.
+#
+# Several operations return
+#   patterns  each pattern's `share` in a pooled K, its close `pairs`, and how many are `capped`
+#   own       for each pattern, the `places` of its values among the distances, the curve `unmarked`
+#             of f = 1, and its `curves`: `obs` and `theo` for each function
+#   a report  `p_value`, `driver`, and for each set of curves one of `outcomes`: `p_value`,
+#             `p_liberal`, `deviations`, `r`, `obs`, `theo`, `has_theo`, `lo`, `hi`, `peak_row`,
+#             `peak_residual`, and with `savefuns` the matrix `simulated`
+# `transforms` are results of resolve_transform(), `test` is one of test_settings(), and `explain`
+# goes to run_engine().
+
+# The data's curve: `places`, `obs`, `theo`, with `with_sd` its exact `sd`, and `patterns`.
+engine_observe_curve <- function(study, transforms, with_sd, explain) {
+  run_engine(wrap__observe_curve, list(study, transforms, with_sd), transforms, explain)
+}
+
+# `own` and `patterns`.
+engine_observe_each <- function(study, explain) {
+  run_engine(wrap__observe_each, list(study), explain = explain)
+}
+
+# The `report`, `patterns`, and with `with_own` also `own`. There is one transformation for each
+# function, and the p-values of the `favoured` one, if any, are halved.
+engine_test_marks <- function(study, nsim, transforms, test, explain, favoured = NULL,
+                              savefuns = FALSE, with_own = FALSE) {
+  arguments <- list(study, nsim, transforms, test, favoured, savefuns, with_own)
+  run_engine(wrap__test_marks, arguments, transforms, explain)
+}
+
+# A report on `sets`, each with `r`, `curves` (data first), `theo` and the tested `rows`.
+engine_test_curves <- function(sets, transforms, test, favoured, savefuns, explain = list()) {
+  arguments <- list(sets, transforms, test, favoured, savefuns)
+  run_engine(wrap__test_curves, arguments, transforms, explain)
+}
+
+# For each column of `marks` its `statistic`, `p`, `nsim`, `peak_row`, `peak_residual` and `fault`
+# under the function named `f`; and `patterns`.
+engine_screen_marks <- function(study, marks, f, nsim, transforms, test, exceedances) {
+  arguments <- list(study, marks, f, nsim, transforms, test, exceedances)
+  run_engine(wrap__screen_marks, arguments, transforms)
+}
+
+# The `rejections` of each of `groups` in each of `tests`, the groups changing fastest. Curve i is
+# function `functions[i]` under transformation i. A group has its `curves` and a `favoured` one,
+# and a test its `rows`.
+engine_reject_variants <- function(study, nsim, functions, transforms, groups, tests, explain) {
+  arguments <- list(study, nsim, functions, transforms, groups, tests)
+  run_engine(wrap__reject_variants, arguments, transforms, explain)
+}
+
+# The `summary` that the record `f` of a user's function needs: among others its `low`est value.
+engine_summarise_function <- function(f, explain = list()) {
+  run_engine(wrap__summarise_function, list(f), explain = explain)
+}
+
+# Nothing, unless the marks do not suit one of `functions`.
+engine_check_marks <- function(functions, explain) {
+  run_engine(wrap__check_marks, list(functions), explain = explain)
+}
+
+# The `points` that lie outside the pattern's polygon, in no order.
+engine_find_outside <- function(pattern) {
+  run_engine(wrap__find_outside, list(pattern))
+}
+
+# Nothing, unless this many bytes are known not to fit.
+engine_require_memory <- function(bytes, explain) {
+  run_engine(wrap__require_memory, list(bytes), explain = explain)
+}
+
+# `x`, `y` and `marks` of a Cox process. The `model` has `n` (or none), `mu_z`, `phi_z`, `a`, `b`,
+# the `marking` and perhaps `sigma_eps`.
+engine_simulate_cox <- function(model, window, seed) {
+  run_engine(wrap__simulate_cox, list(model, window, seed), is_serial = TRUE)
+}
+
+# `x`, `y` and `marks` of SeqNIMPP, and how many points were too `crowded` for exact sampling. The
+# `model` has `n`, `theta`, `radius`, `mu` and `sigma`.
+engine_simulate_sequential <- function(model, window, seed) {
+  run_engine(wrap__simulate_sequential, list(model, window, seed), is_serial = TRUE)
+}

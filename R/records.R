@@ -1,0 +1,54 @@
+# The lists that the engine's operations share. src/rust/src/records.rs reads them.
+
+# The patterns of a mark_design() at the distances `r`. Only simulations need a `seed`.
+study_record <- function(design, r, seed = c(0, 0)) {
+  list(
+    patterns = lapply(unname(design$patterns), pattern_record), r = r, seed = seed,
+    correction = design$correction, curve = "K"
+  )
+}
+
+# The points and their window, a function_record() for each mark function, and what the null model
+# needs: codes of `strata`, or the user's `permutations`.
+pattern_record <- function(pattern) {
+  list(
+    x = pattern$x, y = pattern$y, z = pattern[["z"]], window = pattern$window_record,
+    functions = as.list(pattern[["functions"]]), strata = pattern[["strata"]],
+    permutations = pattern[["permutations"]]
+  )
+}
+
+# Its `frame`, and for a mask its `pixels` or for a polygon its `rings`.
+window_record <- function(window) {
+  frame <- window_frame(window)
+  if (is_box(window)) {
+    list(frame = frame)
+  } else if (window$type == "mask") {
+    list(frame = frame, pixels = as.integer(window$m), pixel_rows = nrow(window$m))
+  } else {
+    rings <- lapply(window$bdry, function(ring) lapply(ring[c("x", "y")], as.double))
+    list(frame = frame, rings = rings)
+  }
+}
+
+# A mark function's `name` and its `marks`: numbers, or codes that count from 0. A user's function
+# also has its `table` and its `summary`. `is_signed` is for R alone.
+function_record <- function(name, marks, is_signed = FALSE, ...) {
+  list(name = name, marks = marks, is_signed = is_signed, ...)
+}
+
+# Some columns of a screen's marks: their `values`, and if sparse the `points` that these belong
+# to and where each column `starts`.
+marks_record <- function(marks, columns) {
+  source <- marks$source
+  if (is.list(source)) {
+    return(list(values = unlist(source[columns], use.names = FALSE)))
+  }
+  if (length(columns) < ncol(source)) {
+    source <- source[, columns, drop = FALSE]
+  }
+  if (isS4(source)) {
+    return(list(values = source@x, points = source@i, starts = source@p))
+  }
+  list(values = if (is.double(source)) source else as.double(source))
+}

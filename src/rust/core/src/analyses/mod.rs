@@ -1,0 +1,10 @@
+//! What users ask for. Each analysis chains the five steps and holds no copy of their rules.
+
+mod mark_test;
+mod power;
+mod screen;
+mod study;
+
+pub use power::Design;
+pub use screen::{Finding, MarkColumn, Method, Row, Screen};
+pub use study::{Contribution, Replicate, Study};

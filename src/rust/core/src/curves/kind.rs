@@ -1,0 +1,61 @@
+//! What every kind of curve provides.
+
+use ndarray::ArrayViewMut2;
+
+use crate::control::Control;
+use crate::pairs::{Binning, ClosePairs};
+use crate::simd::{prefetch, Lanes, Simd, LANES};
+use crate::sums::BinSums;
+use crate::Result;
+
+/// Rows of curves lie too far apart for the CPU to foresee the next ones.
+const ROWS_AHEAD: usize = 8;
+
+/// A summary function at some distances.
+pub trait CurveKind: Sync {
+    /// Those distances, increasing.
+    fn r(&self) -> &[f64];
+
+    /// The bins that it needs.
+    fn binning(&self) -> Binning;
+
+    /// How the sums of each of these patterns add to their pooled curve.
+    fn estimator(&self, patterns: &[&ClosePairs], control: &Control) -> Result<Box<dyn Estimator>>;
+}
+
+/// The linear map from a pattern's sums to its part of a curve.
+pub trait Estimator: Sync {
+    /// The places among the distances at which the curve has a value: one for each of its rows.
+    fn places(&self) -> &[usize];
+
+    /// Puts `factor` times the curve of `sums` into `columns`.
+    fn estimate(&self, sums: BinSums, factor: f64, columns: Columns, simd: Simd);
+}
+
+/// The columns of a set of curves that belong to one block of simulations.
+pub struct Columns<'a> {
+    cells: ArrayViewMut2<'a, f64>,
+    is_first_pattern: bool,
+}
+
+impl<'a> Columns<'a> {
+    /// The values of the first pattern are written, and those of later ones are added.
+    pub(super) fn new(cells: ArrayViewMut2<'a, f64>, is_first_pattern: bool) -> Self {
+        Self { cells, is_first_pattern }
+    }
+
+    /// Takes the values of one row.
+    #[inline(always)]
+    pub fn put(&mut self, row: usize, values: &Lanes) {
+        let stride = self.cells.strides()[0] as usize;
+        let cells = self.cells.row_mut(row).into_slice().expect("rows are contiguous");
+        for lane in [0, LANES / 2, LANES - 1] {
+            prefetch(cells.as_ptr().wrapping_add(ROWS_AHEAD * stride + lane));
+        }
+        match (<&mut Lanes>::try_from(&mut *cells), self.is_first_pattern) {
+            (_, false) => cells.iter_mut().zip(values).for_each(|(cell, value)| *cell += value),
+            (Ok(cells), _) => *cells = *values,
+            (Err(_), _) => cells.copy_from_slice(&values[..cells.len()]),
+        }
+    }
+}

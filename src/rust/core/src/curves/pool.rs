@@ -1,0 +1,177 @@
+//! The curves of one pattern or of several together, for the data and for simulations.
+
+use std::ops::Range;
+
+use ndarray::{Array2, ArrayViewMut2, Axis};
+
+use super::kind::{Columns, CurveKind, Estimator};
+use super::set::{CurveSet, Rounding};
+use crate::control::Control;
+use crate::marks::{Formula, Normalisation};
+use crate::memory::Matrix;
+use crate::simd::{Lanes, LANES};
+use crate::sums::{for_each_block, BinSums, Block, Sample};
+use crate::{memory, Error, Need, Result};
+
+/// Patterns whose curves are averaged. Their marks move independently.
+pub struct Pool<'a> {
+    pub(super) samples: Vec<Sample<'a>>,
+    estimator: Box<dyn Estimator>,
+    /// The distances at which the curves have a value.
+    pub r: Vec<f64>,
+    is_normalised: bool,
+}
+
+/// One for each curve of a sample.
+pub(super) fn normalisations<'a>(sample: Sample<'a>) -> impl Iterator<Item = &'a Normalisation> {
+    sample.functions.iter().flat_map(Formula::normalisations)
+}
+
+impl<'a> Pool<'a> {
+    /// The pairs of `samples` must be in the bins of `kind`.
+    pub fn new(samples: Vec<Sample<'a>>, kind: &dyn CurveKind, control: &Control) -> Result<Self> {
+        let patterns: Vec<_> = samples.iter().map(|sample| sample.pairs).collect();
+        let estimator = kind.estimator(&patterns, control)?;
+        let r = estimator.places().iter().map(|&place| kind.r()[place]).collect();
+        Ok(Self { samples, estimator, r, is_normalised: true })
+    }
+
+    /// The same without the division by c_f, and so in the units of the marks.
+    pub fn in_units_of_marks(self) -> Self {
+        Self { is_normalised: false, ..self }
+    }
+
+    /// The places of [`r`](Self::r) among the distances that were asked for.
+    pub fn places(&self) -> &[usize] {
+        self.estimator.places()
+    }
+
+    /// The number of curves that each simulation has.
+    pub fn curve_count(&self) -> usize {
+        normalisations(self.samples[0]).count()
+    }
+
+    /// The units of progress that this many simulations report.
+    pub(crate) fn work(&self, simulations: usize) -> usize {
+        self.samples.iter().map(|sample| sample.work(simulations)).sum()
+    }
+
+    /// What f / c_f is multiplied by.
+    fn unit(&self, normalisation: &Normalisation) -> f64 {
+        if self.is_normalised {
+            1.0
+        } else {
+            normalisation.divisor * normalisation.unit
+        }
+    }
+
+    /// The data's curves and those of `nsim` simulations.
+    pub fn curve_sets(&self, nsim: usize, control: &Control) -> Result<Vec<CurveSet>> {
+        let curves = self.simulate(0..nsim + 1, control)?;
+        let has_known_mean = self.samples.iter().all(|sample| sample.null.has_known_mean());
+        let sets = curves.into_iter().zip(self.null_means(control)?);
+        let sets = sets.map(|(values, (theo, rounding))| CurveSet {
+            r: self.r.clone(),
+            values,
+            theo: has_known_mean.then_some(theo),
+            rounding,
+        });
+        Ok(sets.collect())
+    }
+
+    /// For each curve its mean over all permutations, and how much rounding it can carry.
+    pub fn null_means(&self, control: &Control) -> Result<Vec<(Vec<f64>, Rounding)>> {
+        let zeros = vec![0.0; self.r.len()];
+        let none = Rounding { relative: 0.0, of_at_least: zeros.clone() };
+        let mut means = vec![(zeros, none); self.curve_count()];
+        for &sample in &self.samples {
+            let (unmarked, relative) =
+                (self.part_of_unmarked(sample, control)?, sample.pairs.rounding(control)?);
+            for ((theo, rounding), own) in means.iter_mut().zip(normalisations(sample)) {
+                for (row, value) in unmarked.iter().map(|value| value * self.unit(own)).enumerate()
+                {
+                    theo[row] += value * own.null_ratio;
+                    rounding.of_at_least[row] += value * own.signed_bound;
+                }
+                rounding.relative = rounding.relative.max(relative);
+            }
+        }
+        Ok(means)
+    }
+
+    /// A sample's part of the curve of f = 1.
+    pub fn part_of_unmarked(&self, sample: Sample, control: &Control) -> Result<Vec<f64>> {
+        let weights = sample.pairs.tally(control)?.weights.iter();
+        let rows: Vec<Lanes> =
+            memory::collect(weights.map(|&weight| [weight; LANES]), Need::Curves)?;
+        let mut curve = Array2::zeros((self.r.len(), 1));
+        let sums = BinSums::new(&rows, sample.pairs.moments());
+        self.estimator.estimate(sums, 1.0, Columns::new(curve.view_mut(), true), control.simd);
+        Ok(curve.into_iter().collect())
+    }
+
+    /// The curves of some simulations, where 0 is the data: for each a matrix with one row for
+    /// each distance. Takes O((n + pairs + distances) x simulations) time.
+    pub fn simulate(&self, simulations: Range<usize>, control: &Control) -> Result<Vec<Matrix>> {
+        let (count, rows) = (self.curve_count(), self.r.len());
+        memory::require(8.0 * (count * rows) as f64 * simulations.len() as f64, Need::Curves)?;
+        let curves = (0..count).map(|_| Matrix::unfilled(rows, simulations.len(), control));
+        let mut curves = curves.collect::<Result<Vec<_>>>()?;
+        for (index, sample) in self.samples.iter().enumerate() {
+            let mut views = curves.iter_mut().map(Matrix::view_mut);
+            for group in sample.by_marks() {
+                let own = views.by_ref().take(normalisations(group).count()).collect();
+                self.add_curves(group, simulations.start, own, index == 0, control)?;
+            }
+        }
+        Ok(curves)
+    }
+
+    /// Turns the sums in one slot of `block` into the columns of the only pattern's curves.
+    pub(crate) fn estimate(
+        &self,
+        block: &Block,
+        cells: ArrayViewMut2<f64>,
+        control: &Control,
+    ) -> Result<()> {
+        let factor = self.factors(self.samples[0])?[0];
+        self.estimator.estimate(block.sums(0), factor, Columns::new(cells, true), control.simd);
+        Ok(())
+    }
+
+    /// For each curve, what turns sums of its summand into sums of f / c_f.
+    fn factors(&self, sample: Sample) -> Result<Vec<f64>> {
+        let factors = normalisations(sample).map(|own| {
+            let factor = self.unit(own) * own.deferred_factor / own.divisor;
+            // It would turn the sum over no pairs into NaN, which no later step expects.
+            let size = factor.max(factor / sample.pairs.squared_intensity_times_volume());
+            size.is_finite().then_some(factor).ok_or(Error::Magnitude(f64::INFINITY))
+        });
+        factors.collect()
+    }
+
+    /// Adds the curves of functions that share their marks.
+    fn add_curves(
+        &self,
+        sample: Sample,
+        first_simulation: usize,
+        mut curves: Vec<ArrayViewMut2<f64>>,
+        is_first_pattern: bool,
+        control: &Control,
+    ) -> Result<()> {
+        let factors = self.factors(sample)?;
+        let mut chunks: Vec<_> =
+            curves.iter_mut().map(|curves| curves.axis_chunks_iter_mut(Axis(1), LANES)).collect();
+        let tasks = (first_simulation..).step_by(LANES).map_while(|start| {
+            let columns: Vec<_> = chunks.iter_mut().map(Iterator::next).collect::<Option<_>>()?;
+            Some((start..start + columns[0].ncols(), columns))
+        });
+        let finish = |block: &Block, columns: &mut Vec<ArrayViewMut2<f64>>| {
+            for (slot, (cells, &factor)) in columns.iter_mut().zip(&factors).enumerate() {
+                let columns = Columns::new(cells.view_mut(), is_first_pattern);
+                self.estimator.estimate(block.sums(slot), factor, columns, control.simd);
+            }
+        };
+        for_each_block(sample, tasks.collect(), finish, control)
+    }
+}

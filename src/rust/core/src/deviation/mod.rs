@@ -1,0 +1,30 @@
+//! Step 5: from sets of curves to a p-value and a band.
+//!
+//! Each row of a set is transformed, described by its [`Spread`], scaled and added to each curve's
+//! measure in one [`row_pass`]. [`order`] is the one home of ties and p-values.
+
+mod band;
+mod measure;
+mod measured;
+mod options;
+mod order;
+mod rank;
+mod reducer;
+mod row_pass;
+mod scale;
+mod spread;
+mod tails;
+mod transform;
+mod verdict;
+
+pub use band::Band;
+pub(crate) use measured::{Measured, Standing};
+pub use options::{Alternative, Measure, Norm, RankMeasure, Scaling, Test};
+pub(crate) use order::SequentialCount;
+pub(crate) use reducer::Reducer;
+pub(crate) use scale::peak;
+pub use scale::Peak;
+pub(crate) use spread::Spread;
+pub use transform::{Mapping, Transform};
+pub(crate) use verdict::conclude;
+pub use verdict::{test_curves, Outcome, Report, Verdict};

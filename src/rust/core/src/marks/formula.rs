@@ -1,0 +1,138 @@
+//! What every mark function f(a, b) provides, and what it can ask of the step that sums it.
+
+use super::contrasts::Contrasts;
+use super::totals::rescale;
+use crate::control::Control;
+use crate::simd::Vector;
+use crate::{memory, Need, Result};
+
+/// One value for each point.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Column {
+    /// Rescaled, centred or coded, in ways that leave the normalised curves alone.
+    pub values: Vec<f64>,
+}
+
+impl Column {
+    /// Codes, which must stay as they are.
+    pub(super) fn coded(codes: impl ExactSizeIterator<Item = f64>) -> Result<Self> {
+        Ok(Self { values: memory::collect(codes, Need::Points)? })
+    }
+
+    /// Numbers brought near 1, and the unit that they then have.
+    pub(super) fn rescaled(marks: &[f64]) -> Result<(Self, f64)> {
+        let mut column = Self::coded(marks.iter().copied())?;
+        let unit = rescale(&mut column.values);
+        Ok((column, unit))
+    }
+}
+
+/// How the sums of f become a curve with a known mean.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Normalisation {
+    /// c_f, which sums of f are divided by.
+    pub divisor: f64,
+    /// The mean of f / c_f over all pairs, and so that of the curve over the curve of f = 1.
+    pub null_ratio: f64,
+    /// For an f of either sign, whose sums can cancel, the largest |f / c_f|. Otherwise 0.
+    pub signed_bound: f64,
+    /// What the summand must be multiplied by to give f, which is kept out of the hot loop.
+    pub deferred_factor: f64,
+    /// What f must be multiplied by to be in the units of the caller's marks.
+    pub unit: f64,
+}
+
+impl Normalisation {
+    /// For an f that is never negative and has this mean.
+    pub fn by_mean(mean: f64, unit: f64) -> Self {
+        Self { divisor: mean, null_ratio: 1.0, signed_bound: 0.0, deferred_factor: 1.0, unit }
+    }
+}
+
+/// A pair of points, with one simulation in each lane.
+#[derive(Clone, Copy)]
+pub(crate) struct Pair<V> {
+    /// The marks of its two ends.
+    pub a: V,
+    pub b: V,
+    /// Their second marks, for a function that has two columns.
+    pub second_a: V,
+    pub second_b: V,
+    /// The edge weights of its two directions, added.
+    pub both: V,
+    /// The weight from `a` to `b`, if the pairs are directed.
+    pub out: V,
+}
+
+/// What each pair adds to `K` sums that are found together, sharing each load.
+pub(crate) trait Summand<const K: usize>: Copy {
+    /// Whether it is better called once for all lanes than once for each register.
+    const IS_WIDE: bool = false;
+
+    /// The weighted values of f in both directions, added.
+    fn of_pair<V: Vector>(self, pair: Pair<V>) -> [V; K];
+
+    /// Applies factors that depend only on `a` to the sums over pairs that share it.
+    #[inline(always)]
+    fn of_fan<V: Vector>(self, _a: V, sums: [V; K]) -> [V; K] {
+        sums
+    }
+}
+
+/// A closure cannot be generic over the vector type, so each formula gets a type of its own.
+macro_rules! summand {
+    ($name:ident, |$($field:ident),*| $term:expr) => {
+        #[derive(Clone, Copy)]
+        pub(super) struct $name;
+
+        impl $crate::marks::formula::Summand<1> for $name {
+            #[inline(always)]
+            fn of_pair<V: $crate::simd::Vector>(
+                self,
+                $crate::marks::formula::Pair { $($field,)* .. }: $crate::marks::formula::Pair<V>,
+            ) -> [V; 1] {
+                [$term]
+            }
+        }
+    };
+}
+pub(super) use summand;
+
+/// Some pairs, waiting to be summed over. Each curve has a numbered slot for its sums.
+pub(crate) trait PairSums {
+    /// Whether the two directions of a pair can differ in weight.
+    fn is_directed(&self) -> bool;
+
+    /// Adds a summand over all the pairs.
+    fn add<const K: usize>(&mut self, slots: [usize; K], summand: impl Summand<K>);
+
+    /// Whether [`add_by_point`](Self::add_by_point) is available.
+    fn has_sums_by_point(&self) -> bool {
+        false
+    }
+
+    /// Adds a summand over single points `a`, with twice the weight of the pairs that start there.
+    fn add_by_point(&mut self, _slot: usize, _summand: impl Summand<1>) {
+        unreachable!("there are no sums by point");
+    }
+}
+
+/// A mark function with the marks it applies to.
+pub(crate) trait Formula {
+    /// Its marks: one column, or two that move together.
+    fn columns(&self) -> &[Column];
+
+    /// One for each curve that it makes.
+    fn normalisations(&self) -> &[Normalisation];
+
+    /// Adds its weighted values to `sums`, in the slots from `slot` on.
+    fn add_to(&self, sums: &mut impl PairSums, slot: usize);
+
+    /// The sums over all pairs of marks that the permutation variance of a curve needs.
+    fn contrasts(&self, curve: usize, control: &Control) -> Result<Contrasts>;
+
+    /// Whether f is a sum of terms for single points, which tiles can add up in advance.
+    fn is_linear(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,106 @@
+//! The mark functions. A new one is a file here with a `Formula`, and a line in the list below.
+
+mod abs_diff;
+mod equal;
+mod first;
+mod product;
+mod together;
+mod user;
+mod variogram;
+
+use super::contrasts::Contrasts;
+use super::formula::{Column, Formula, Normalisation, PairSums};
+use super::request::{fail_if, Request};
+use crate::control::Control;
+use crate::{MarkFault, Result};
+
+macro_rules! mark_functions {
+    ($($name:literal => $variant:ident($formula:ty) from $new:path,)*) => {
+        enum Any<'a> {
+            $($variant($formula),)*
+        }
+
+        impl<'a> Any<'a> {
+            fn new(request: &'a Request<'a>, control: &Control) -> Result<Self> {
+                match request.name {
+                    $($name => $new(request, control).map(Self::$variant),)*
+                    other => panic!("there is no mark function {other}"),
+                }
+            }
+        }
+
+        macro_rules! with_formula {
+            ($any:expr, |$own:ident| $body:expr) => {
+                match $any {
+                    $(Any::$variant($own) => $body,)*
+                }
+            };
+        }
+    };
+}
+
+mark_functions! {
+    "m" => First(first::First) from first::First::new,
+    "mm" => Product(product::Product) from product::Product::new,
+    "moran" => Moran(product::Product) from product::Product::centred,
+    "gamma" => Variogram(variogram::Variogram) from variogram::Variogram::new,
+    "abs_diff" => AbsDiff(abs_diff::AbsDiff) from abs_diff::AbsDiff::new,
+    "equal" => Equal(equal::Equal) from equal::Equal::new,
+    "f" => User(user::User<'a>) from user::User::new,
+}
+
+/// Any mark function, with its marks checked and its normalisation found.
+pub struct MarkFunction<'a>(Any<'a>);
+
+impl<'a> MarkFunction<'a> {
+    /// Linear time, but for one sort with `"abs_diff"`.
+    pub fn new(request: &'a Request<'a>, control: &Control) -> Result<Self> {
+        request.check_marks()?;
+        let function = Self(Any::new(request, control)?);
+        let is_zero = |normalisation: &Normalisation| !normalisation.divisor.is_normal();
+        fail_if(function.normalisations().iter().any(is_zero), MarkFault::ZeroMean)?;
+        Ok(function)
+    }
+}
+
+impl Formula for MarkFunction<'_> {
+    fn columns(&self) -> &[Column] {
+        with_formula!(&self.0, |formula| formula.columns())
+    }
+
+    fn normalisations(&self) -> &[Normalisation] {
+        with_formula!(&self.0, |formula| formula.normalisations())
+    }
+
+    fn add_to(&self, sums: &mut impl PairSums, slot: usize) {
+        with_formula!(&self.0, |formula| formula.add_to(sums, slot))
+    }
+
+    fn contrasts(&self, curve: usize, control: &Control) -> Result<Contrasts> {
+        with_formula!(&self.0, |formula| formula.contrasts(curve, control))
+    }
+
+    fn is_linear(&self) -> bool {
+        with_formula!(&self.0, |formula| formula.is_linear())
+    }
+}
+
+/// Adds the sums of all `functions`, which share their marks, to the slots in the same order.
+pub(crate) fn add_all(functions: &[MarkFunction], sums: &mut impl PairSums) {
+    let slots = || {
+        functions.iter().scan(0, |next, function| {
+            Some((std::mem::replace(next, *next + function.normalisations().len()), function))
+        })
+    };
+    let slot_of =
+        |is_it: fn(&Any) -> bool| slots().find(|(_, function)| is_it(&function.0)).map(|it| it.0);
+    let done = together::add_the_papers(
+        sums,
+        slot_of(|any| matches!(any, Any::First(_))),
+        slot_of(|any| matches!(any, Any::Product(_))),
+        slot_of(|any| matches!(any, Any::Variogram(_))),
+    );
+    for (slot, function) in slots().filter(|(slot, _)| !done.contains(&Some(*slot))) {
+        function.add_to(sums, slot);
+    }
+}

@@ -1,0 +1,11 @@
+//! Null models: how the marks could lie on the points if nothing were going on. A new one is a
+//! file here with a [`NullModel`], and an arm where the caller's request is read.
+
+mod model;
+mod permutations;
+mod rows;
+mod shuffle;
+
+pub use model::{Dealer, NullModel};
+pub use permutations::Permutations;
+pub(crate) use rows::row_count;

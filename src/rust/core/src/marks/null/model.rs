@@ -1,0 +1,30 @@
+//! What every null model provides.
+
+use crate::control::Control;
+use crate::marks::formula::Column;
+use crate::simd::Lanes;
+use crate::Result;
+
+/// A seeded sequence of simulated arrangements of the marks. Simulation 0 is the data.
+pub trait NullModel: Sync {
+    /// Whether a curve's mean over the simulations is that over all permutations, and so known.
+    fn has_known_mean(&self) -> bool;
+
+    /// One thread's means of dealing the marks of `n` points.
+    fn dealer(&self, n: usize) -> Result<Box<dyn Dealer + '_>>;
+}
+
+/// A null model with its working space.
+pub trait Dealer: Send {
+    /// Writes the marks of `simulations` to `rows`: one row for each point and one lane for each
+    /// simulation. Spare lanes get any finite marks. `rows` must be [`row_count`] long.
+    ///
+    /// [`row_count`]: super::row_count
+    fn deal(
+        &mut self,
+        column: &Column,
+        simulations: &[usize],
+        rows: &mut [Lanes],
+        control: &Control,
+    ) -> Result<()>;
+}

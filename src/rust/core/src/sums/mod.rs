@@ -1,0 +1,12 @@
+//! Step 3: a mark function summed over the pairs of each distance bin.
+//!
+//! A [`Block`] of simulations, one in each vector lane, passes through every tile of pairs, and
+//! the [`kernel`] keeps a bin's sums in registers. [`schedule`] shares the blocks out.
+
+mod block;
+mod kernel;
+mod schedule;
+
+pub use block::{BinSums, Block};
+pub use schedule::Sample;
+pub(crate) use schedule::{affordable_blocks, for_each_block};

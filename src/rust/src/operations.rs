@@ -1,0 +1,326 @@
+//! Every operation of the engine, with what it takes and returns. `R/operations.R` mirrors it.
+//!
+//! Lists are the [`records`] of the same name. Places and rows count from 1.
+
+use extendr_api::prelude::*;
+use marktest_core::analyses::{Design, Finding, Method, Screen};
+use marktest_core::curves::CurveSet;
+use marktest_core::marks::{counts, MarkFunction};
+use marktest_core::models::cox::{Cox, Marking};
+use marktest_core::models::sequential::SeqNimpp;
+use marktest_core::random::generator;
+use marktest_core::window::{outside_polygon, Window};
+use marktest_core::{deviation, memory, Need};
+use ndarray::{s, ArrayView2, ShapeBuilder};
+
+use crate::answers::{self, answer, OwnCurves};
+use crate::fields::{malformed, Fields};
+use crate::records::{self, StudyRecord, Transforms};
+
+/// The data's curve for the first function: its `places` among the distances, `obs`, `theo`, with
+/// `with_sd` the exact `sd`, and what each of the `patterns` contributes.
+#[extendr]
+fn observe_curve(host: List, study: List, transforms: List, with_sd: bool) -> List {
+    answer(&host, |host| {
+        let (record, transforms) =
+            (StudyRecord::new(&Fields::new(&study))?, Transforms::new(&Fields::new(&transforms)));
+        let (places, set, sd, patterns) = host.run(|control, r| {
+            let study = record.open(control)?;
+            let pool = study.pool(control)?;
+            let mut set = study.curve_sets(&pool, 0, control)?.remove(0);
+            transforms.with(r, |transforms| transforms[0].apply(&mut set, control))?;
+            let sd = if with_sd { study.exact_sd(control)? } else { Vec::new() };
+            Ok((answers::places(pool.places()), set, sd, study.contributions(control)?))
+        })?;
+        let (obs, theo) = (set.values.observed(), set.theo.unwrap_or_default());
+        Ok(list!(
+            places = places,
+            obs = obs,
+            theo = theo,
+            sd = sd,
+            patterns = answers::contributions(&patterns)
+        ))
+    })
+}
+
+/// For each of the `patterns` what it contributes, and its `own` curves: their `places`, the curve
+/// `unmarked` of f = 1, and for each function `obs` and `theo`.
+#[extendr]
+fn observe_each(host: List, study: List) -> List {
+    answer(&host, |host| {
+        let record = StudyRecord::new(&Fields::new(&study))?;
+        let (own, patterns) = host.run(|control, _| {
+            let study = record.open(control)?;
+            Ok((OwnCurves::of_each(&study, control)?, study.contributions(control)?))
+        })?;
+        Ok(list!(own = OwnCurves::list(own), patterns = answers::contributions(&patterns)))
+    })
+}
+
+/// The test of random labelling: its `report`, what each of the `patterns`
+/// contributes, and with `with_own` their `own` curves. There is a transformation for each
+/// function, and the p-values of the `favoured` one are halved.
+#[extendr]
+#[allow(clippy::too_many_arguments)]
+fn test_marks(
+    host: List,
+    study: List,
+    nsim: usize,
+    transforms: List,
+    test: List,
+    favoured: Option<usize>,
+    savefuns: bool,
+    with_own: bool,
+) -> List {
+    answer(&host, |host| {
+        let (record, transforms) =
+            (StudyRecord::new(&Fields::new(&study))?, Transforms::new(&Fields::new(&transforms)));
+        let (is_exact, test) =
+            (records::is_exact(&Fields::new(&test)), records::test(&Fields::new(&test)));
+        let favoured = favoured.map(|place| place - 1);
+        let (report, own, patterns) = host.run(|control, r| {
+            let study = record.open(control)?;
+            let report = if is_exact {
+                study.exact_test(nsim, &test, favoured, savefuns, control)?
+            } else {
+                transforms
+                    .with(r, |transforms| study.test(nsim, transforms, &test, favoured, control))?
+            };
+            let own = if with_own { OwnCurves::of_each(&study, control)? } else { Vec::new() };
+            Ok((report, own, study.contributions(control)?))
+        })?;
+        Ok(list!(
+            report = answers::report(report, savefuns, host)?,
+            own = OwnCurves::list(own),
+            patterns = answers::contributions(&patterns)
+        ))
+    })
+}
+
+/// The report on `sets` of curves, each with `r`, `curves` (data first), `theo` and tested `rows`.
+#[extendr]
+fn test_curves(
+    host: List,
+    sets: List,
+    transforms: List,
+    test: List,
+    favoured: Option<usize>,
+    savefuns: bool,
+) -> List {
+    answer(&host, |host| {
+        let (test, transforms) =
+            (records::test(&Fields::new(&test)), Transforms::new(&Fields::new(&transforms)));
+        let inputs = Fields::new(&sets).items().into_iter().map(|set| {
+            let (r, cells, rows) = (set.numbers("r"), set.numbers("curves"), records::rows(&set));
+            let curves = ArrayView2::from_shape((r.len(), cells.len() / r.len()).f(), cells)
+                .expect("one row for each r");
+            let theo = set.has("theo").then(|| &set.numbers("theo")[rows.clone()]);
+            (&r[rows.clone()], curves.slice_move(s![rows, ..]), theo)
+        });
+        let (inputs, favoured) = (Vec::from_iter(inputs), favoured.map(|place| place - 1));
+        let report = host.run(|control, r| {
+            let sets =
+                inputs.iter().map(|&(r, curves, theo)| CurveSet::copy_of(r, curves, theo, control));
+            let sets = sets.collect::<marktest_core::Result<_>>()?;
+            transforms.with(r, |transforms| {
+                deviation::test_curves(sets, transforms, &test, favoured, control)
+            })
+        })?;
+        answers::report(report, savefuns, host)
+    })
+}
+
+/// For each column of `marks` its `statistic`, `p`, `nsim`, `peak_row`, `peak_residual` and
+/// `fault` under the function `f`, and what each of the `patterns` contributes.
+#[extendr]
+#[allow(clippy::too_many_arguments)]
+fn screen_marks(
+    host: List,
+    study: List,
+    marks: List,
+    f: &str,
+    nsim: usize,
+    transforms: List,
+    test: List,
+    exceedances: usize,
+) -> List {
+    answer(&host, |host| {
+        let (record, transforms) =
+            (StudyRecord::new(&Fields::new(&study))?, Transforms::new(&Fields::new(&transforms)));
+        let (is_exact, test) =
+            (records::is_exact(&Fields::new(&test)), records::test(&Fields::new(&test)));
+        let n = record.replicates.iter().map(|own| own.pattern.points.len()).sum();
+        let columns = records::mark_columns(&Fields::new(&marks), n);
+        let (rows, patterns) = host.run(|control, r| {
+            let study = &record.open(control)?;
+            let rows = transforms.with(r, |transforms| {
+                let method = if is_exact {
+                    Method::Sequential(exceedances)
+                } else {
+                    Method::Full(transforms[0])
+                };
+                Screen { study, function: f, nsim, test, method }.run(&columns, control)
+            })?;
+            Ok((rows, study.contributions(control)?))
+        })?;
+        let field = |of: fn(&Finding) -> f64| {
+            host.vector(rows.iter().map(|row| row.as_ref().map_or(f64::na(), of)), Need::Curves)
+        };
+        Ok(list!(
+            statistic = field(|finding| finding.statistic)?,
+            p = field(|finding| finding.p_value)?,
+            nsim = field(|finding| finding.nsim as f64)?,
+            peak_row = field(|finding| finding.peak.row as f64 + 1.0)?,
+            peak_residual = field(|finding| finding.peak.residual)?,
+            fault =
+                Vec::from_iter(rows.iter().map(|row| row.err().map_or("", answers::fault_name))),
+            patterns = answers::contributions(&patterns)
+        ))
+    })
+}
+
+/// The `rejections` of each of `groups` in each of `tests`, the groups changing fastest. Curve i
+/// is function `functions[i]` under transformation i. A group has its `curves` and a `favoured`
+/// one, and a test its `rows`.
+#[extendr]
+fn reject_variants(
+    host: List,
+    study: List,
+    nsim: usize,
+    functions: &[i32],
+    transforms: List,
+    groups: List,
+    tests: List,
+) -> List {
+    answer(&host, |host| {
+        let (record, transforms) =
+            (StudyRecord::new(&Fields::new(&study))?, Transforms::new(&Fields::new(&transforms)));
+        let from_one =
+            |places: &[i32]| Vec::from_iter(places.iter().map(|&place| place as usize - 1));
+        let groups = Vec::from_iter(Fields::new(&groups).items().iter().map(|group| {
+            (
+                from_one(group.integers("curves")),
+                group.has("favoured").then(|| group.count("favoured") - 1),
+            )
+        }));
+        let tests = Fields::new(&tests).items();
+        let tests =
+            Vec::from_iter(tests.iter().map(|test| (records::rows(test), records::test(test))));
+        let rejections = host.run(|control, r| {
+            let study = record.open(control)?;
+            transforms.with(r, |transforms| {
+                let curves =
+                    from_one(functions).into_iter().zip(transforms.iter().copied()).collect();
+                Design { curves, groups: &groups, tests: &tests }.rejections(&study, nsim, control)
+            })
+        })?;
+        Ok(list!(rejections = rejections))
+    })
+}
+
+/// The `summary` that the record of a user's function needs.
+#[extendr]
+fn summarise_function(host: List, f: List) -> List {
+    answer(&host, |host| {
+        let (source, codes) = (records::source(&Fields::new(&f)), Fields::new(&f).numbers("marks"));
+        let summary = host.run(|control, _| source.summarise(&counts(codes)?, control))?;
+        Ok(list!(
+            unit = summary.unit,
+            mean = summary.mean,
+            mean_size = summary.mean_size,
+            low = summary.range[0],
+            high = summary.range[1],
+            is_symmetric = summary.is_symmetric
+        ))
+    })
+}
+
+/// Nothing, unless the marks do not suit one of `functions`.
+#[extendr]
+fn check_marks(host: List, functions: List) -> List {
+    answer(&host, |host| {
+        let functions = Fields::new(&functions).items();
+        let requests = Vec::from_iter(functions.iter().map(|f| records::function(f, true)));
+        host.run(|control, _| {
+            requests.iter().enumerate().try_for_each(|(index, request)| {
+                MarkFunction::new(request, control).map(drop).map_err(|error| error.at(0, index))
+            })
+        })?;
+        Ok(List::new(0))
+    })
+}
+
+/// The `points` that lie outside the pattern's polygon, in no order.
+#[extendr]
+fn find_outside(host: List, pattern: List) -> List {
+    answer(&host, |host| {
+        let pattern = records::pattern(&Fields::new(&pattern))?;
+        let Window::Polygon(rings) = &pattern.window else { malformed("polygon") };
+        let outside = host.run(|control, _| outside_polygon(rings, &pattern.points, control))?;
+        Ok(list!(
+            points = host.vector(outside.iter().map(|&index| index as f64 + 1.0), Need::Points)?
+        ))
+    })
+}
+
+/// Nothing, unless this many bytes are known not to fit.
+#[extendr]
+fn require_memory(host: List, bytes: f64) -> List {
+    answer(&host, |_| memory::require(bytes, Need::Points).map(|()| List::new(0)))
+}
+
+/// `x`, `y` and `marks` of a Cox process. The `model` has `n` (or none), `mu_z`, `phi_z`, `a`, `b`,
+/// the `marking` and perhaps `sigma_eps`.
+#[extendr]
+fn simulate_cox(host: List, model: List, window: List, seed: &[f64]) -> List {
+    answer(&host, |host| {
+        let (model, window) = (Fields::new(&model), records::window(&Fields::new(&window))?);
+        let marking = match model.text("marking") {
+            "negative" => Marking::ExponentialNegative,
+            "positive" => Marking::ExponentialPositive,
+            "intensity" => Marking::NoisyIntensity(model.number("sigma_eps")),
+            "field" => Marking::NoisyField(model.number("sigma_eps")),
+            _ => malformed("marking"),
+        };
+        let [mean, range, a, b] = ["mu_z", "phi_z", "a", "b"].map(|name| model.number(name));
+        let (n, rng) =
+            (model.has("n").then(|| model.count("n")), &mut generator(records::seed(seed)));
+        let model = Cox { mean, range, a, b, marking };
+        answers::marked_points(
+            &host.run(|control, _| model.simulate(n, &window, rng, control))?,
+            0,
+            host,
+        )
+    })
+}
+
+/// `x`, `y` and `marks` of SeqNIMPP, and how many points were too `crowded` for exact sampling.
+/// The `model` has `n`, `theta`, `radius`, `mu` and `sigma`.
+#[extendr]
+fn simulate_sequential(host: List, model: List, window: List, seed: &[f64]) -> List {
+    answer(&host, |host| {
+        let (model, window) = (Fields::new(&model), records::window(&Fields::new(&window))?);
+        let [theta, radius, mu, sigma] =
+            ["theta", "radius", "mu", "sigma"].map(|name| model.number(name));
+        let (n, rng) = (model.count("n"), &mut generator(records::seed(seed)));
+        let model = SeqNimpp { theta, radius, mu, sigma };
+        let (points, crowded) = host.run(|control, _| model.simulate(n, &window, rng, control))?;
+        answers::marked_points(&points, crowded, host)
+    })
+}
+
+extendr_module! {
+    mod operations;
+    fn observe_curve;
+    fn observe_each;
+    fn test_marks;
+    fn test_curves;
+    fn screen_marks;
+    fn reject_variants;
+    fn summarise_function;
+    fn check_marks;
+    fn find_outside;
+    fn require_memory;
+    fn simulate_cox;
+    fn simulate_sequential;
+}
