@@ -1,6 +1,6 @@
 # Each check returns its value in the type that the engine reads.
 
-limits <- list(points = 5e7, nsim = 1e8, distances = 1e5, distinct_marks = 15000)
+limits <- list(points = 5e7, nsim = 1e8, distances = 1e5, distinct_marks = 15000, types = 200)
 
 is_number <- function(value) {
   is.numeric(value) && length(value) == 1L && is.finite(value)

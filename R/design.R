@@ -39,8 +39,8 @@ settle_pattern <- function(pattern, window, strata, na_rm = FALSE, least_points 
 # Completes the result of read_patterns().
 new_design <- function(design, functions, correction) {
   first <- design$patterns[[1L]]
-  design[c("functions", "dimension", "unit")] <-
-    list(functions, first$dimension, spatstat.geom::unitname(first$window))
+  design[c("functions", "curve", "dimension", "unit")] <-
+    list(functions, "K", first$dimension, spatstat.geom::unitname(first$window))
   with_correction(design, correction)
 }
 
@@ -62,7 +62,7 @@ are_signed <- function(design) {
 
 # One transformation for each mark function.
 design_transforms <- function(design, transform) {
-  lapply(are_signed(design), resolve_transform, transform = transform, design$dimension)
+  lapply(are_signed(design), curve_transform, transform = transform, design$curve, design$dimension)
 }
 
 # Words the faults that the engine may find in the marks.

@@ -29,7 +29,7 @@ failures <- list(
   },
   no_pairs = function(failure) {
     abort(
-      "no_pairs", "r", "No pair of points lies within the largest distance, so there is nothing ",
+      "no_pairs", "r", "No pair of points lies within reach of the distances, so there is nothing ",
       "to test. Use a larger `rinterval` or `r`, in the units of the coordinates."
     )
   },

@@ -1,8 +1,8 @@
 # Worker threads cannot call R, so a user's function is evaluated for all pairs of values first.
 # The table comes in pieces of whole columns, since R cannot interrupt one huge allocation.
-tabulate_function <- function(fun, values) {
-  distinct <- unique(values)
-  size <- length(distinct)
+# `distinct` holds the values for its first argument and for its second.
+tabulate_function <- function(fun, distinct, is_single) {
+  size <- length(is_single)
   if (size > limits$distinct_marks) {
     abort(
       "limit", "f", "The marks have ", big_number(size), " distinct values, but the limit when ",
@@ -10,15 +10,14 @@ tabulate_function <- function(fun, values) {
       "example with signif(), or use a built-in `f`."
     )
   }
-  is_single <- tabulate(match(values, distinct), size) == 1L
   pieces <- unname(split(seq_len(size), (seq_len(size) - 1L) %/% max(1L, 200000L %/% size)))
   table <- empty_table(pieces, size)
   bar <- progress_bar()
   on.exit(bar$close())
   for (piece in seq_along(pieces)) {
     columns <- pieces[[piece]]
-    a <- rep(distinct, times = length(columns))
-    b <- rep(distinct[columns], each = size)
+    a <- rep(distinct[[1L]], times = length(columns))
+    b <- rep(distinct[[2L]][columns], each = size)
     cells <- call_vectorised(fun, list(a, b), "f")
     # A value that only one point has never meets itself.
     cells[((columns - columns[1L]) * size + columns)[is_single[columns]]] <- 0

@@ -1,10 +1,24 @@
 # `axes` says how a curve is labelled: spatstat's `fname`, `ylab` and `unit`.
 
-mark_axes <- function(f_name, transform, unit) {
-  axes <- list(
-    fname = c("K", f_name), ylab = substitute(K[f](r), list(f = as.name(f_name))), unit = unit
-  )
-  transformed_axes(axes, transform)
+# The labels of the curve of one of a design's functions.
+mark_axes <- function(design, index, transform = "none", normalise = TRUE) {
+  f <- design$functions[[index]]
+  subscript <- if (is.null(f[["subscript"]])) as.name(f$name) else f$subscript
+  letter <- curve_kinds[[design$curve]]$letter
+  if (!normalise) {
+    is_connection <- f$type == "categorical" && !f$is_signed
+    letter <- switch(f$name, gamma = "gamma", m = "E", if (is_connection) "p" else "c")
+  }
+  axes <- if (letter %in% c("gamma", "E")) {
+    list(fname = letter, ylab = call(letter, quote(r)))
+  } else {
+    # spatstat parses `fname`, where a type is a quoted string.
+    list(
+      fname = c(letter, if (is.name(subscript)) f$name else deparse1(subscript)),
+      ylab = bquote(.(as.name(letter))[.(subscript)](r))
+    )
+  }
+  transformed_axes(c(axes, list(unit = design$unit)), transform)
 }
 
 transformed_axes <- function(axes, transform) {

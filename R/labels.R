@@ -22,6 +22,19 @@ bare_text <- function(text) {
   tolower(gsub("[[:space:]\u00a0\ufeff]+", "", legible(text)))
 }
 
+# A factor's levels, or else the distinct labels in an order that does not depend on the locale.
+label_levels <- function(labels) {
+  if (is.factor(labels)) {
+    return(levels(labels))
+  }
+  distinct <- unique(labels)
+  as.character(distinct[order(if (is.character(labels)) legible(distinct) else distinct, method = "radix")])
+}
+
+level_listing <- function(labels) {
+  listing(quoted(legible(label_levels(if (is.factor(labels)) droplevels(labels) else labels))))
+}
+
 # `what` names the column at the start of a sentence.
 warn_if_untidy_labels <- function(labels, what, argument) {
   if (!is.character(labels) && !is.factor(labels)) {

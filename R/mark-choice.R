@@ -46,7 +46,7 @@ check_has_marks <- function(columns) {
   }
 }
 
-# The mark as a list of one named column. `reserved` names columns that have another job.
+# The mark as a list of one or two named columns. `reserved` names columns that have another job.
 choose_mark <- function(pattern, mark, type, reserved = NULL) {
   columns <- pattern$marks
   is_values <- is.atomic(mark) && length(mark) > 1L && length(mark) == pattern$size
@@ -57,11 +57,21 @@ choose_mark <- function(pattern, mark, type, reserved = NULL) {
   if (is.null(mark)) {
     return(only_usable(columns[!names(columns) %in% reserved], type))
   }
-  chosen <- columns[column_place(columns, mark, "mark")]
-  if (is.numeric(mark)) {
-    warn_if_counted_otherwise(mark, names(chosen), pattern$columns)
+  if (is.atomic(mark) && length(mark) > 2L) {
+    abort_argument(
+      "mark", "must name one or two columns, or have one value for each of the ",
+      counted(pattern$size, "point"), ", not ", big_number(length(mark)), ". To test many ",
+      "columns, use mark_screen()."
+    )
   }
-  chosen
+  wanted <- if (is.atomic(mark) && length(mark) == 2L) as.list(mark) else list(mark)
+  columns[vapply(wanted, FUN.VALUE = 0L, function(one) {
+    place <- column_place(columns, one, "mark")
+    if (is.numeric(one)) {
+      warn_if_counted_otherwise(one, names(columns)[place], pattern[["columns"]])
+    }
+    place
+  })]
 }
 
 warn_if_counted_otherwise <- function(position, name, all_columns) {

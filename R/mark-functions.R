@@ -1,10 +1,12 @@
 # The built-in mark functions. A new one is an entry here and a file in the engine.
 mark_functions <- list(
   m = list(type = "numeric", is_signed = FALSE, text = "mark of one point"),
-  mm = list(type = "numeric", is_signed = FALSE, text = "product of marks"),
+  mm = list(type = "numeric", is_signed = FALSE, text = "product of marks", takes_two = TRUE),
   gamma = list(type = "numeric", is_signed = FALSE, text = "half the squared difference"),
   abs_diff = list(type = "numeric", is_signed = FALSE, text = "absolute difference"),
-  moran = list(type = "numeric", is_signed = TRUE, text = "centred product over the variance"),
+  moran = list(
+    type = "numeric", is_signed = TRUE, text = "centred product over the variance", takes_two = TRUE
+  ),
   equal = list(type = "categorical", is_signed = FALSE, text = "same category")
 )
 
@@ -24,13 +26,17 @@ built_in_function <- function(name, also = NULL) {
 
 # A named list with one description for each function in `f`.
 check_mark_functions <- function(f, several = TRUE) {
-  items <- if (is.character(f) || is.list(f)) as.list(f) else list(f)
+  is_several <- is.character(f) || (is.list(f) && !inherits(f, "marktest_types_f"))
+  items <- if (is_several) as.list(f) else list(f)
   if (length(items) == 0L) {
     items <- list(f)
   }
   functions <- lapply(items, function(item) {
     if (is.function(item)) {
-      return(list(name = "f", type = "any", text = "a user's function", fun = item))
+      return(list(name = "f", type = "any", text = "a user's function", fun = item, takes_two = TRUE))
+    }
+    if (inherits(item, c("marktest_function", "marktest_types_f"))) {
+      return(if (inherits(item, "marktest_function")) item[[1L]] else item)
     }
     built_in_function(item, also = "a function of two marks")
   })
@@ -50,28 +56,48 @@ mark_type <- function(functions) {
   types <- types[types != "any"]
   if (any(types != types[1L])) {
     abort_argument(
-      "f", "mixes \"equal\", which needs categorical marks, with functions that need numbers. ",
+      "f", "mixes functions that need categorical marks with functions that need numbers. ",
       "Test them in separate calls."
     )
   }
   c(types, "any")[1L]
 }
 
-category_codes <- function(values) {
-  match(values, unique(values)) - 1
+# Codes from 0 for the distinct values, or for the distinct rows that they make with `second`.
+category_codes <- function(values, second = NULL) {
+  codes <- match(values, unique(values)) - 1
+  if (is.null(second)) codes else category_codes(codes + length(codes) * category_codes(second))
 }
 
 # The function_record() of `f` with the marks of `pattern`.
 bind_function <- function(f, pattern) {
   values <- pattern$values
-  if (is.null(f$fun)) {
-    marks <- if (f$type == "categorical") category_codes(values) else values
-    return(function_record(f$name, marks, f$is_signed))
+  second <- pattern[["second"]]
+  if (!is.null(second) && !isTRUE(f[["takes_two"]])) {
+    abort_argument(
+      "mark", "names two columns, but f = ", quoted(f$name), " takes one. Use \"mm\", \"moran\" or ",
+      "your own function, or name one column."
+    )
   }
-  if (is.numeric(values) && any(is.infinite(values))) {
+  if (!is.null(f[["types"]])) {
+    return(bind_type_function(f, pattern))
+  }
+  if (!is.null(f[["fun"]])) {
+    return(bind_user_function(f, pattern))
+  }
+  marks <- if (f$type == "categorical") category_codes(values) else values
+  name <- if (is.null(second)) f$name else paste(f$name, "of two")
+  function_record(name, marks, f$is_signed, second = second)
+}
+
+bind_user_function <- function(f, pattern) {
+  if (any(is.infinite(pattern$values), is.infinite(pattern[["second"]]))) {
     abort_mark_fault("infinite", pattern, f$name)
   }
-  record <- function_record("f", category_codes(values), table = tabulate_function(f$fun, values))
+  codes <- category_codes(pattern$values, pattern[["second"]])
+  distinct <- lapply(mark_columns(pattern)[c(1L, length(pattern$mark_name))], `[`, !duplicated(codes))
+  is_single <- tabulate(codes + 1) == 1L
+  record <- function_record("f", codes, table = tabulate_function(f$fun, distinct, is_single))
   record$summary <- engine_summarise_function(record)
   record$is_signed <- record$summary$low < 0
   record

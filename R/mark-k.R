@@ -40,6 +40,16 @@
 #' divisor is the mean of \eqn{|f|} and \eqn{T_0 = 0}. Pooled patterns always use the mean of
 #' \eqn{|f|}, so that one with a \eqn{c_f} near zero cannot swamp the rest.
 #'
+#' @section Two marks:
+#' `mark = c("a", "b")` gives \eqn{f(a_i, b_j)}: one point's `a` with its neighbour's `b`. It works
+#' with `"mm"`, `"moran"` (over the product of the two standard deviations) and your own function.
+#'
+#' The null hypothesis is still random labelling: each point's two marks move *together* to another
+#' location. It is **not** that the two marks are independent. They may be correlated within a
+#' point without any rejection; but if they are, and one of them depends on location, the test
+#' tends to reject. Two unrelated marks that each vary smoothly in space also reject too often to
+#' be read as a link between them.
+#'
 #' @section Edge corrections:
 #' `"translate"` works in every window. It is exact in rectangles, boxes and masks; in polygons
 #' the weights come from a table that is made once, and are within 0.5% of the exact ones.
@@ -49,8 +59,8 @@
 #'
 #' @param X The marked points: a spatstat `ppp` or `pp3`, an `sf` object of points in a projected
 #'   coordinate system, a data frame or a matrix. A list of these is pooled; see [mark_test()].
-#' @param f The mark function: `"m"`, `"mm"`, `"gamma"`, `"abs_diff"`, `"moran"`, `"equal"`, or a
-#'   vectorised function of two marks.
+#' @param f The mark function: `"m"`, `"mm"`, `"gamma"`, `"abs_diff"`, `"moran"`, `"equal"`, a
+#'   [type_pair()] or [type_contrast()], or a vectorised function of two marks.
 #' @param r Numeric vector of increasing distances. The default is 513 values from 0 to the
 #'   largest distance that spatstat would use for \eqn{K}.
 #' @param correction String: `"translate"`, `"isotropic"` or `"none"`. spatstat's spellings
@@ -62,7 +72,8 @@
 #'   separately. `NULL` means `"sqrt"` if `f` cannot be negative and `"none"` otherwise.
 #' @param mark The name of the mark column, its position among the columns that are not
 #'   coordinates, or a vector with one value for each point. It is needed only if several columns
-#'   suit `f`. Integer, `units` and `difftime` columns count as numbers.
+#'   suit `f`. Two names or positions give a function of two marks. Integer,
+#'   `units` and `difftime` columns count as numbers.
 #' @param na_rm Logical: drop points whose mark is `NA`, with a message? Otherwise they are an
 #'   error.
 #' @param window For a table or `sf` object, the study region: an `owin`, an `sf` polygon or
@@ -89,19 +100,21 @@ mark_k <- function(X, f = "m", r = NULL, correction = "translate", transform = "
   functions <- check_mark_functions(f, several = FALSE)
   transform <- check_transform(transform)
   design <- mark_design(X, functions, correction, mark, na_rm, window, coords, least_points = 2L)
-  curve <- observed_curve(design, r, transform, with_sd = FALSE)
+  curve <- observed_curve(design, r, transform)
   new_fv(curve[c("r", "obs", "theo")], curve$axes)
 }
 
-observed_curve <- function(design, r, transform, with_sd) {
+observed_curve <- function(design, r, transform, with_sd = FALSE, curve = "K", bw = NULL,
+                           normalise = TRUE) {
   distances <- tested_distances(r, NULL, design$patterns)
+  design <- with_curve(design, curve, bw, distances)
   transforms <- design_transforms(design, transform)
   answer <- engine_observe_curve(
-    study_record(design, distances), transforms, with_sd, explain_marks(design)
+    study_record(design, distances), transforms, with_sd, normalise, explain_marks(design)
   )
   if (!is.null(r)) {
     check_design_reach(design, distances, answer)
   }
-  axes <- mark_axes(design$functions[[1L]]$name, transforms[[1L]]$label, design$unit)
-  c(answer, list(r = distances, axes = axes))
+  axes <- mark_axes(design, 1L, transforms[[1L]]$label, normalise)
+  c(fill_gaps(distances, answer$places, answer), list(sd = answer$sd, axes = axes, bw = design$bw))
 }

@@ -51,6 +51,10 @@
 #' @param checkpoint String: the path of a folder in which to save progress.
 #' @param chunk_size Whole number of patterns that are sent to a worker, and saved, together. The
 #'   default is a quarter of `npattern`, up to 100. It does not change the result.
+#' @param curve `"K"`, `"correlation"` or both. Unless it is just `"K"`, the result has a column
+#'   `curve`.
+#' @param bw The bandwidth of the correlation function. The default is each pattern's own; see
+#'   [mark_cor()].
 #' @param ... Must be empty.
 #' @return A data frame of class `marktest_power` with one row for each value and variant: `value`,
 #'   `f`, `transform`, `scaling`, `measure`, `rmin`, `rmax`, `correction`, the share of rejections
@@ -68,7 +72,7 @@
 mark_power <- function(model, values, npattern = 1000, nsim = 999, f = "m", transform = NULL,
                        scaling = "qdir", measure = "max", rinterval = NULL, r = NULL,
                        correction = "translate", alpha = 0.05, alternative = "two.sided",
-                       checkpoint = NULL, chunk_size = NULL, ...) {
+                       checkpoint = NULL, chunk_size = NULL, curve = "K", bw = NULL, ...) {
   check_no_dots(...)
   check_model(model, values)
   study <- list(
@@ -82,6 +86,8 @@ mark_power <- function(model, values, npattern = 1000, nsim = 999, f = "m", tran
     if (is.null(chunk_size)) min(100, ceiling(npattern / 4)) else chunk_size, "chunk_size", 1e7
   )
   design <- power_design(f, transform, scaling, measure, rinterval, r, correction)
+  design$curves <- unname(vapply(as_items(curve, "curve"), check_curve, ""))
+  design["bw"] <- list(check_bandwidth(bw, design$curves))
   warn_if_few_simulations(study$nsim, study$alpha)
 
   stored <- open_checkpoint(checkpoint)
@@ -137,7 +143,7 @@ study_identity <- function(study, values, models) {
     list(
       values = values, model = models, variants = as.list(design$labels), r = design$plan$r,
       functions = unname(lapply(user_functions(design), function(fun) deparse(body(fun)))),
-      closures = unname(lapply(user_functions(design), enclosed_values))
+      closures = unname(lapply(user_functions(design), enclosed_values)), bw = design$bw
     )
   )
 }

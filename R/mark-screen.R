@@ -103,7 +103,7 @@ screen_settings <- function(scaling, measure, alternative, alpha, transform, str
 # A list of vectors with one value for each mark, and what the `patterns` contribute.
 screen_in_chunks <- function(request, marks, n) {
   count <- length(marks$names)
-  fields <- c("statistic", "p", "nsim", "peak_row", "peak_residual")
+  fields <- c("statistic", "p", "nsim", "r", "z")
   found <- lapply(stats::setNames(nm = fields), function(field) rep(NA_real_, count))
   found <- c(found, list(fault = character(count)))
   testable <- which(is.na(marks$reasons))
@@ -118,7 +118,7 @@ screen_in_chunks <- function(request, marks, n) {
     seq_along(chunks), function(index) marks_record(marks, chunks[[index]]), screen_chunk, request,
     collect = function(index, answer) {
       for (field in c(fields, "fault")) {
-        found[[field]][chunks[[index]]] <<- answer[[field]]
+        found[[field]][chunks[[index]]] <<- answer$findings[[field]]
       }
       found$patterns <<- answer$patterns
     },
@@ -141,8 +141,7 @@ screen_table <- function(found, marks, request, adjust) {
   table <- data.frame(
     mark = marks$names, statistic = found$statistic, p = found$p,
     p_adj = stats::p.adjust(found$p, adjust), nsim = as.integer(found$nsim),
-    r = request$study$r[found$peak_row], z = found$peak_residual,
-    direction = c("below", NA, "above")[sign(found$peak_residual) + 2], reason = unname(reason)
+    r = found$r, z = found$z, direction = direction_of(found$z), reason = unname(reason)
   )
   structure(table, class = c("marktest_screen", "data.frame"), alpha = request$test$alpha)
 }

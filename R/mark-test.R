@@ -8,6 +8,14 @@
 #' @inheritSection curve_test The band
 #' @inheritSection curve_test Combined tests
 #'
+#' @inheritSection mark_k Two marks
+#'
+#' @section Which curve:
+#' `curve = "K"` adds up all pairs within each distance. `curve = "correlation"` tests the curve of
+#' [mark_cor()], which shows at which distance an effect lies. Both tests are exact;
+#' `vignette("choosing-a-test")` compares their power. Distances with no pair nearby have no
+#' correlation, and are left out of the test and of its `curves`.
+#'
 #' @section Exact scaling:
 #' `scaling = "exact"` divides by the standard deviation of [mark_moments()]. No simulated curve
 #' has to be kept, so memory grows with `nsim` only through `deviations`. It works on the K scale,
@@ -34,20 +42,22 @@
 #' @inheritParams curve_test
 #' @param X The marked points: a spatstat `ppp` or `pp3`, an `sf` object of points in a projected
 #'   coordinate system, a data frame, or a list of these.
-#' @param f The mark function: `"m"`, `"mm"`, `"gamma"`, `"abs_diff"`, `"moran"`, `"equal"`, or a
-#'   vectorised function of two marks; see [mark_k()]. Several names, or a list of names and
-#'   functions, give one combined test.
+#' @param f The mark function: `"m"`, `"mm"`, `"gamma"`, `"abs_diff"`, `"moran"`, `"equal"`, a
+#'   [type_pair()] or [type_contrast()], or a vectorised function of two marks; see [mark_k()].
+#'   Several names, or a list of these, give one combined test.
 #' @param nsim Whole number of permutations.
 #' @param r Numeric vector of increasing distances. The default is 513 values from 0 to
 #'   `rinterval[2]`, or else to the largest distance that spatstat would use for \eqn{K}.
-#' @param transform As in [mark_k()]. The default, `NULL`, means `"sqrt"` (the L-function) if `f`
-#'   cannot be negative and the scaling is not `"exact"`, and `"none"` otherwise.
+#' @param transform As in [mark_k()]. The default, `NULL`, means `"sqrt"` (the L-function) for K if
+#'   `f` cannot be negative and the scaling is not `"exact"`, and `"none"` otherwise.
 #' @param scaling String: `"qdir"`, `"q"`, `"st"`, `"none"` or `"exact"`.
 #' @param strata The name of a mark column, or a factor with one value for each point. For a list
 #'   of patterns, a name or a list of factors.
 #' @param permutations Integer matrix with one row for each point tested and one column for each
 #'   simulation, used in place of random ones: simulation `i` has the marks
 #'   `marks[permutations[, i]]`. For a single pattern without `strata`.
+#' @param curve String: `"K"` or `"correlation"`.
+#' @param bw For the correlation function, its bandwidth; see [mark_cor()].
 #' @inherit curve_test return
 #' @inherit marktest-package references
 #' @seealso [plot.marktest_result()], [summary.marktest_result()], [as_envelope()];
@@ -68,17 +78,21 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
                       correction = "translate", transform = NULL, scaling = "qdir",
                       measure = "max", alternative = "two.sided", alpha = 0.05,
                       mark = NULL, na_rm = FALSE, strata = NULL, permutations = NULL,
-                      savefuns = FALSE, window = NULL, coords = NULL, ...) {
+                      savefuns = FALSE, window = NULL, coords = NULL, curve = "K", bw = NULL,
+                      ...) {
   check_no_dots(...)
   data_name <- label_of(substitute(X))
   is_default_nsim <- missing(nsim)
   functions <- check_mark_functions(f)
   settings <- test_settings(scaling, measure, alternative, alpha, missing(scaling))
+  curve <- check_curve(curve, settings$scaling)
+  bw <- check_bandwidth(bw, curve)
   transform <- transform_for_scaling(settings$scaling, check_transform(transform), strata)
   nsim <- check_count(nsim, "nsim", most = limits$nsim)
   savefuns <- check_flag(savefuns, "savefuns")
   design <- mark_design(X, functions, correction, mark, na_rm, window, coords, strata)
   distances <- tested_distances(r, rinterval, design$patterns)
+  design <- with_curve(design, curve, bw, distances)
 
   transforms <- design_transforms(design, transform)
   if (!is.null(permutations)) {
@@ -123,11 +137,15 @@ mark_results <- function(design, r, transforms, answer, settings, data_name) {
     strata = sum(vapply(strata, max, 0L, 0L))
   )
   lapply(seq_along(design$functions), function(index) {
-    name <- design$functions[[index]]$name
+    f <- design$functions[[index]]
     transform <- transforms[[index]]$label
-    own <- list(f = name, correction = design$correction, transform = transform)
+    own <- list(f = f$name, correction = design$correction, transform = transform)
+    # A result has only those of these that apply to it.
+    own$curve <- if (design$curve != "K") design$curve
+    own$bw <- design[["bw"]]
+    own$types <- if (!is.null(f[["types"]])) f[c("engine_name", "types", "text")]
     new_result(
-      answer$report, index, mark_axes(name, transform, design$unit),
+      answer$report, index, mark_axes(design, index, transform),
       c(settings, own, of_patterns), "Monte Carlo test of random labelling", data_name,
       replicate_fields(design, answer, index, r)
     )

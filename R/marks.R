@@ -10,7 +10,7 @@ as_mark_values <- function(column, name, type, rows = seq_along(column)) {
   if (is_quantity(column)) {
     if (type == "categorical") {
       abort(
-        "marks", "f", what, " is numeric, but f = \"equal\" needs categorical marks. Convert it ",
+        "marks", "f", what, " is numeric, but categorical marks are needed here. Convert it ",
         "with factor(), or choose a numeric `f` such as \"gamma\"."
       )
     }
@@ -49,11 +49,17 @@ as_categories <- function(column, what, rows) {
   column
 }
 
-# Adds `values` and `mark_name` to a pattern.
+# The one or two marks that are tested.
+mark_columns <- function(pattern) {
+  unname(pattern[c("values", "second")[seq_along(pattern$mark_name)]])
+}
+
+# Adds `mark_name`, `values` and for two marks `second` to a pattern.
 attach_mark <- function(pattern, mark, type, reserved = NULL) {
   chosen <- choose_mark(pattern, mark, type, reserved)
   pattern$mark_name <- names(chosen)
-  pattern$values <- as_mark_values(chosen[[1L]], names(chosen), type, pattern$rows)
+  pattern[c("values", "second")[seq_along(chosen)]] <-
+    Map(as_mark_values, chosen, names(chosen), type, list(pattern$rows))
   if (length(pattern$values) != length(pattern$x)) {
     abort("marks", "X", "`X` must have one mark for each point. Set them again with marks(X) <-.")
   }
@@ -62,14 +68,16 @@ attach_mark <- function(pattern, mark, type, reserved = NULL) {
 
 # Drops the points with a missing mark, or only those of them that are `among` some.
 drop_missing <- function(pattern, na_rm, among = TRUE) {
-  is_missing <- is.na(pattern$values) & among
+  gaps <- lapply(mark_columns(pattern), function(values) is.na(values) & among)
+  is_missing <- Reduce(`|`, gaps)
   if (!any(is_missing)) {
     return(pattern)
   }
   if (!na_rm) {
+    first <- Position(any, gaps)
     abort(
-      "marks", "na_rm", mark_label(pattern$mark_name), " has ",
-      counted_at(pattern$rows[is_missing], "missing (NA) value"),
+      "marks", "na_rm", mark_label(pattern$mark_name[first]), " has ",
+      counted_at(pattern$rows[gaps[[first]]], "missing (NA) value"),
       ". Use na_rm = TRUE to drop those points."
     )
   }
@@ -79,7 +87,14 @@ drop_missing <- function(pattern, na_rm, among = TRUE) {
 
 # Words a fault that the engine found in the marks of `pattern`.
 abort_mark_fault <- function(fault, pattern, f_name) {
-  values <- pattern$values
+  shows_fault <- function(values) {
+    switch(fault,
+      infinite = any(is.infinite(values)), constant = all(values == values[1L]),
+      negative = any(values < 0), TRUE
+    )
+  }
+  column <- Position(shows_fault, mark_columns(pattern), nomatch = 1L)
+  values <- mark_columns(pattern)[[column]]
   problem <- switch(fault,
     infinite = paste0(
       "has ", counted_at(pattern$rows[is.infinite(values)], "infinite value"),
@@ -96,10 +111,9 @@ abort_mark_fault <- function(fault, pattern, f_name) {
     ),
     zero_mean = paste0(
       "makes `f` (", f_name, ") zero for every pair of points, so the curve cannot be normalised. ",
-      "Choose another `f`", if (!is.numeric(values)) {
-        paste("; the levels are", listing(quoted(legible(sort(unique(values))))))
-      }, "."
+      "Choose another `f`", 
+      if (!is.numeric(values)) paste("; the levels are", level_listing(values)), "."
     )
   )
-  abort(paste0("marks_", fault), "X", mark_label(pattern$mark_name), " ", problem)
+  abort(paste0("marks_", fault), "X", mark_label(pattern$mark_name[column]), " ", problem)
 }

@@ -6,14 +6,16 @@
 #   own       for each pattern, the `places` of its values among the distances, the curve `unmarked`
 #             of f = 1, and its `curves`: `obs` and `theo` for each function
 #   a report  `p_value`, `driver`, and for each set of curves one of `outcomes`: `p_value`,
-#             `p_liberal`, `deviations`, `r`, `obs`, `theo`, `has_theo`, `lo`, `hi`, `peak_row`,
+#             `p_liberal`, `deviations`, `r`, `obs`, `theo`, `has_theo`, `lo`, `hi`, `peak_r`,
 #             `peak_residual`, and with `savefuns` the matrix `simulated`
+#   findings  for each test its `statistic`, `p`, `nsim`, the `r` and `z` of its peak, and `fault`
 # `transforms` are results of resolve_transform(), `test` is one of test_settings(), and `explain`
 # goes to run_engine().
 
-# The data's curve: `places`, `obs`, `theo`, with `with_sd` its exact `sd`, and `patterns`.
-engine_observe_curve <- function(study, transforms, with_sd, explain) {
-  run_engine(wrap__observe_curve, list(study, transforms, with_sd), transforms, explain)
+# The data's curve: `places`, `obs`, `theo`, with `with_sd` its exact `sd`, and `patterns`. Unless
+# `normalise`, it is in the units of the marks.
+engine_observe_curve <- function(study, transforms, with_sd, normalise, explain) {
+  run_engine(wrap__observe_curve, list(study, transforms, with_sd, normalise), transforms, explain)
 }
 
 # `own` and `patterns`.
@@ -35,11 +37,15 @@ engine_test_curves <- function(sets, transforms, test, favoured, savefuns, expla
   run_engine(wrap__test_curves, arguments, transforms, explain)
 }
 
-# For each column of `marks` its `statistic`, `p`, `nsim`, `peak_row`, `peak_residual` and `fault`
-# under the function named `f`; and `patterns`.
+# The `findings` for the columns of `marks` under the function named `f`, and `patterns`.
 engine_screen_marks <- function(study, marks, f, nsim, transforms, test, exceedances) {
   arguments <- list(study, marks, f, nsim, transforms, test, exceedances)
   run_engine(wrap__screen_marks, arguments, transforms)
+}
+
+# The `findings` and `p_adj` for the pairs of types with the codes `from` and `to`, and `patterns`.
+engine_test_types <- function(study, from, to, nsim, transforms, test, explain) {
+  run_engine(wrap__test_types, list(study, from, to, nsim, transforms, test), transforms, explain)
 }
 
 # The `rejections` of each of `groups` in each of `tests`, the groups changing fastest. Curve i is

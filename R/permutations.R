@@ -65,9 +65,8 @@ strata_codes <- function(strata, pattern) {
   }
   groups <- point_labels(strata, pattern, "strata")
   codes <- match(groups, unique(groups))
-  check_strata_leave_freedom(
-    codes, if (is.null(pattern$values)) seq_along(codes) else pattern$values
-  )
+  values <- if (is.null(pattern$values)) seq_along(codes) else pattern$values
+  check_strata_leave_freedom(codes, category_codes(values, pattern[["second"]]))
   codes
 }
 

@@ -62,10 +62,12 @@ settle_design <- function(design, first, alternative, alpha) {
 
   # The engine transforms each function once for each transformation: these are its `curves`.
   curves <- expand.grid(f = seq_along(design$functions), transform = seq_along(design$transforms))
-  transforms <- Map(
-    resolve_transform, unname(design$transforms[curves$transform]), is_signed[curves$f],
-    sample$dimension
-  )
+  transforms <- lapply(stats::setNames(nm = design$curves), function(curve) {
+    Map(
+      curve_transform, unname(design$transforms[curves$transform]), is_signed[curves$f], curve,
+      sample$dimension
+    )
+  })
   variants <- design$variants
   members <- Map(variants$f, variants$transform, f = function(f, transform) {
     which(curves$f %in% design$members[[f]] & curves$transform == transform)
@@ -86,14 +88,17 @@ settle_design <- function(design, first, alternative, alpha) {
       )
     })
   )
-  design$labels <- variant_labels(design, rows, members)
+  design$labels <- do.call(rbind, lapply(design$curves, function(curve) {
+    labels <- variant_labels(design, rows, members, transforms[[curve]])
+    if (identical(design$curves, "K")) labels else cbind(labels, curve = curve)
+  }))
   design
 }
 
-variant_labels <- function(design, rows, members) {
+variant_labels <- function(design, rows, members, transforms) {
   variants <- design$variants
   chosen <- vapply(members, FUN.VALUE = "", function(curves) {
-    paste(unique(vapply(design$plan$transforms[curves], `[[`, "", "label")), collapse = "+")
+    paste(unique(vapply(transforms[curves], `[[`, "", "label")), collapse = "+")
   })
   given <- names(design$transforms)[variants$transform]
   ends <- Map(design$intervals, rows, f = function(ends, rows) {

@@ -70,11 +70,13 @@ pattern_rejections <- function(value, study) {
   plan <- study$design$plan
   # Advice on the input was given for the first pattern.
   design <- without_advice(mark_design(X, study$design$functions, "none"))
-  rejections <- lapply(unique(study$design$labels$correction), function(correction) {
+  rejections <- function(correction, curve) {
+    own <- with_curve(with_correction(design, correction), curve, study$design$bw, plan$r)
     engine_reject_variants(
-      study_record(with_correction(design, correction), plan$r, seed), study$nsim, plan$functions,
-      plan$transforms, plan$groups, plan$tests, explain_marks(design)
+      study_record(own, plan$r, seed), study$nsim, plan$functions, plan$transforms[[curve]],
+      plan$groups, plan$tests, explain_marks(design)
     )$rejections
-  })
-  unlist(rejections)
+  }
+  corrections <- unique(study$design$labels$correction)
+  unlist(lapply(study$design$curves, function(curve) lapply(corrections, rejections, curve)))
 }

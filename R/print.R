@@ -61,7 +61,7 @@ data_text <- function(name, test) {
     name, ", ", counted(settings$n, "point"),
     if (!is.null(used)) paste(" in", counted(sum(used), "pattern")),
     if (!all(used)) paste0(" (", sum(!used), " more left out)"),
-    if (settings$mark != "marks") paste(", mark", quoted(settings$mark))
+    if (any(settings$mark != "marks")) paste(", mark", listing(quoted(settings$mark)))
   )
 }
 
@@ -73,14 +73,16 @@ curve_text <- function(test) {
   } else {
     c(
       paste0(
-        "K_", f, " (", c(mark_functions[[f]]$text, "a user's function")[1L], ")"
+        curve_kinds[[curve_of(settings)]]$letter, "_", f, " (",
+        c(settings[["types"]]$text, mark_functions[[f]]$text, "a user's function")[1L], ")"
       ),
+      if (!is.null(settings[["bw"]])) paste("bandwidth", short_number(settings$bw)),
       correction_labels[[settings$correction]]
     )
   }
   paste(
     c(
-      what, transform_text(settings$transform, settings$dimension),
+      what, transform_text(settings$transform, curve_of(settings) == "K" && settings$dimension == 3L),
       paste("r from", span_text(min(test$curves$r), max(test$curves$r), test))
     ),
     collapse = ", "

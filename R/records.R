@@ -4,7 +4,7 @@
 study_record <- function(design, r, seed = c(0, 0)) {
   list(
     patterns = lapply(unname(design$patterns), pattern_record), r = r, seed = seed,
-    correction = design$correction, curve = "K"
+    correction = design$correction, curve = design$curve, bw = design[["bw"]]
   )
 }
 
@@ -31,8 +31,8 @@ window_record <- function(window) {
   }
 }
 
-# A mark function's `name` and its `marks`: numbers, or codes that count from 0. A user's function
-# also has its `table` and its `summary`. `is_signed` is for R alone.
+# A mark function's `name` and its `marks`: numbers, or codes that count from 0. It may have a `second`
+# mark, and a user's function has its `table` and its `summary`. `is_signed` is for R alone.
 function_record <- function(name, marks, is_signed = FALSE, ...) {
   list(name = name, marks = marks, is_signed = is_signed, ...)
 }

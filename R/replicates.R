@@ -140,7 +140,8 @@ replicate_fields <- function(design, answer, index, r) {
   table[c("pairs", "weight")] <- 0
   table$pairs[table$used] <- answer$patterns$pairs
   table$weight[table$used] <- answer$patterns$share
-  axes <- mark_axes(design$functions[[index]]$name, "none", design$unit)
-  curves <- lapply(answer$own, function(own) new_fv(c(list(r = r), own$curves[[index]]), axes))
+  curves <- lapply(answer$own, function(own) {
+    new_fv(fill_gaps(r, own$places, own$curves[[index]]), mark_axes(design, index))
+  })
   list(replicates = table, replicate_curves = stats::setNames(curves, names(design$patterns)))
 }

@@ -15,7 +15,7 @@ new_result <- function(report, index, axes, settings, method, data_name, extra =
     data.name = data_name,
     deviations = outcome$deviations,
     curves = new_fv(outcome[c("r", "obs", "theo", "lo", "hi")], axes, settings$band),
-    peak = c(r = outcome$r[outcome$peak_row], residual = outcome$peak_residual),
+    peak = c(r = outcome$peak_r, residual = outcome$peak_residual),
     settings = settings,
     format = result_format
   )
@@ -52,6 +52,10 @@ combine_results <- function(tests, report) {
 
 is_combined <- function(x) {
   inherits(x, "marktest_combined")
+}
+
+curve_of <- function(settings) {
+  c(settings[["curve"]], "K")[1L]
 }
 
 # A part of a combined test has joint bands, so its own p-value decides nothing.

@@ -30,12 +30,18 @@ resolve_transform <- function(transform, is_signed = FALSE, dimension = 2L) {
   list(name = name, label = transform)
 }
 
+# The same for a kind of curve, which has its own default. Only K is a volume.
+curve_transform <- function(transform, is_signed, curve, dimension) {
+  transform <- if (is.null(transform)) curve_kinds[[curve]]$default_transform else transform
+  resolve_transform(transform, is_signed, if (curve == "K") dimension else 2L)
+}
+
 apply_transform <- function(fun, values) {
   call_vectorised(fun, list(values), "transform")
 }
 
-transform_text <- function(label, dimension) {
-  if (label == "sqrt" && dimension == 3L) {
+transform_text <- function(label, is_volume) {
+  if (label == "sqrt" && is_volume) {
     return("cube root transformation")
   }
   c(transform_labels, custom = "a user's transformation")[[label]]

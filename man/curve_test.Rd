@@ -14,7 +14,8 @@ curve_test(
   measure = "max",
   alternative = "two.sided",
   alpha = 0.05,
-  savefuns = TRUE
+  savefuns = TRUE,
+  ...
 )
 }
 \arguments{
@@ -46,6 +47,8 @@ and G; or an R function that acts on each value separately.}
 \item{alpha}{Number between 0 and 1: the level of the global band.}
 
 \item{savefuns}{Logical: keep the simulated curves in the result? \code{\link[=as_envelope]{as_envelope()}} needs them.}
+
+\item{...}{Must be empty.}
 }
 \value{
 A plain list of class \code{marktest_result} and \code{htest}, which can be kept with \code{\link[=saveRDS]{saveRDS()}}:

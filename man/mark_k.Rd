@@ -13,39 +13,47 @@ mark_k(
   mark = NULL,
   na_rm = FALSE,
   window = NULL,
-  coords = NULL
+  coords = NULL,
+  ...
 )
 }
 \arguments{
 \item{X}{The marked points: a spatstat \code{ppp} or \code{pp3}, an \code{sf} object of points in a projected
-coordinate system, or a data frame. A list of these is pooled; see \code{\link[=mark_test]{mark_test()}}.}
+coordinate system, a data frame or a matrix. A list of these is pooled; see \code{\link[=mark_test]{mark_test()}}.}
 
-\item{f}{The mark function: \code{"m"}, \code{"mm"}, \code{"gamma"}, \code{"abs_diff"}, \code{"moran"}, \code{"equal"}, or a
-vectorised function of two marks.}
+\item{f}{The mark function: \code{"m"}, \code{"mm"}, \code{"gamma"}, \code{"abs_diff"}, \code{"moran"}, \code{"equal"}, a
+\code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, or a vectorised function of two marks.}
 
 \item{r}{Numeric vector of increasing distances. The default is 513 values from 0 to the
 largest distance that spatstat would use for \eqn{K}.}
 
 \item{correction}{String: \code{"translate"}, \code{"isotropic"} or \code{"none"}. spatstat's spellings
-\code{"trans"}, \code{"translation"}, \code{"iso"}, \code{"Ripley"} and \code{"un"} work too.}
+\code{"trans"}, \code{"translation"}, \code{"iso"}, \code{"Ripley"} and \code{"un"} work too, and \code{"best"}: isotropic
+where the window allows it.}
 
 \item{transform}{\code{"none"}; \code{"sqrt"} for the L-function, \eqn{\sqrt{K / \pi}}{sqrt(K / pi)} or in
 three dimensions \eqn{(3 K / 4 \pi)^{1/3}}{(3 K / (4 pi))^(1/3)}; \code{"fourth_root"}; \code{"arcsine"}
 for \eqn{\arcsin \sqrt{1 - x}}{asin(sqrt(1 - x))}; or an R function that acts on each value
 separately. \code{NULL} means \code{"sqrt"} if \code{f} cannot be negative and \code{"none"} otherwise.}
 
-\item{mark}{String or number: the name or position of the mark column. It is needed only if
-several columns suit \code{f}. Integer, \code{units} and \code{difftime} columns count as numbers.}
+\item{mark}{The name of the mark column, its position among the columns that are not
+coordinates, or a vector with one value for each point. It is needed only if several columns
+suit \code{f}. Two names or positions give a function of two marks. Integer,
+\code{units} and \code{difftime} columns count as numbers.}
 
 \item{na_rm}{Logical: drop points whose mark is \code{NA}, with a message? Otherwise they are an
 error.}
 
-\item{window}{For a data frame or \code{sf} object, the study region: an \code{owin}, an \code{sf} polygon, or
-for three coordinates a \code{box3}. By default it is estimated from the points, with a message.}
+\item{window}{For a table or \code{sf} object, the study region: an \code{owin}, an \code{sf} polygon or
+bounding box, \code{c(xmin, xmax, ymin, ymax)}, a table of a polygon's vertices, or for three
+coordinates a \code{box3}; for several patterns also a list with one for each. By default it is
+estimated from the points, with a message.}
 
 \item{coords}{For a data frame, the names or positions of two or three coordinate columns. By
 default they are \code{x} and \code{y}, in any letter case. Rows with nothing in them are dropped, with
 a message.}
+
+\item{...}{Must be empty.}
 }
 \value{
 A spatstat \link[spatstat.explore:fv.object]{fv} with the columns \code{r}, \code{obs} (\eqn{K_f}) and
@@ -88,6 +96,23 @@ Logical marks count as 0 and 1 for the numeric functions. A factor is never read
 \code{f} can also be a vectorised R function of two marks, symmetric or not. It is evaluated once
 for every pair of distinct mark values, so there can be at most 15,000 of those, and the table
 takes 8 bytes a pair (800 MB for 10,000 values).
+
+If your function takes negative values, larger values still raise the curve. It is divided by
+\eqn{|c_f|}, so \eqn{T_0} is \eqn{K} or \eqn{-K}. If \eqn{c_f} is zero but for rounding, the
+divisor is the mean of \eqn{|f|} and \eqn{T_0 = 0}. Pooled patterns always use the mean of
+\eqn{|f|}, so that one with a \eqn{c_f} near zero cannot swamp the rest.
+}
+
+\section{Two marks}{
+
+\code{mark = c("a", "b")} gives \eqn{f(a_i, b_j)}: one point's \code{a} with its neighbour's \code{b}. It works
+with \code{"mm"}, \code{"moran"} (over the product of the two standard deviations) and your own function.
+
+The null hypothesis is still random labelling: each point's two marks move \emph{together} to another
+location. It is \strong{not} that the two marks are independent. They may be correlated within a
+point without any rejection; but if they are, and one of them depends on location, the test
+tends to reject. Two unrelated marks that each vary smoothly in space also reject too often to
+be read as a link between them.
 }
 
 \section{Edge corrections}{

@@ -18,27 +18,32 @@ mark_moments(
 }
 \arguments{
 \item{X}{The marked points: a spatstat \code{ppp} or \code{pp3}, an \code{sf} object of points in a projected
-coordinate system, or a data frame. A list of these is pooled; see \code{\link[=mark_test]{mark_test()}}.}
+coordinate system, a data frame or a matrix. A list of these is pooled; see \code{\link[=mark_test]{mark_test()}}.}
 
-\item{f}{The mark function: \code{"m"}, \code{"mm"}, \code{"gamma"}, \code{"abs_diff"}, \code{"moran"}, \code{"equal"}, or a
-vectorised function of two marks.}
+\item{f}{The mark function: \code{"m"}, \code{"mm"}, \code{"gamma"}, \code{"abs_diff"}, \code{"moran"}, \code{"equal"}, a
+\code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, or a vectorised function of two marks.}
 
 \item{r}{Numeric vector of increasing distances. The default is 513 values from 0 to the
 largest distance that spatstat would use for \eqn{K}.}
 
 \item{correction}{String: \code{"translate"}, \code{"isotropic"} or \code{"none"}. spatstat's spellings
-\code{"trans"}, \code{"translation"}, \code{"iso"}, \code{"Ripley"} and \code{"un"} work too.}
+\code{"trans"}, \code{"translation"}, \code{"iso"}, \code{"Ripley"} and \code{"un"} work too, and \code{"best"}: isotropic
+where the window allows it.}
 
 \item{...}{Must be empty; the arguments after it are given by name.}
 
-\item{mark}{String or number: the name or position of the mark column. It is needed only if
-several columns suit \code{f}. Integer, \code{units} and \code{difftime} columns count as numbers.}
+\item{mark}{The name of the mark column, its position among the columns that are not
+coordinates, or a vector with one value for each point. It is needed only if several columns
+suit \code{f}. Two names or positions give a function of two marks. Integer,
+\code{units} and \code{difftime} columns count as numbers.}
 
 \item{na_rm}{Logical: drop points whose mark is \code{NA}, with a message? Otherwise they are an
 error.}
 
-\item{window}{For a data frame or \code{sf} object, the study region: an \code{owin}, an \code{sf} polygon, or
-for three coordinates a \code{box3}. By default it is estimated from the points, with a message.}
+\item{window}{For a table or \code{sf} object, the study region: an \code{owin}, an \code{sf} polygon or
+bounding box, \code{c(xmin, xmax, ymin, ymax)}, a table of a polygon's vertices, or for three
+coordinates a \code{box3}; for several patterns also a list with one for each. By default it is
+estimated from the points, with a message.}
 
 \item{coords}{For a data frame, the names or positions of two or three coordinate columns. By
 default they are \code{x} and \code{y}, in any letter case. Rows with nothing in them are dropped, with

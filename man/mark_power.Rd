@@ -19,7 +19,10 @@ mark_power(
   alpha = 0.05,
   alternative = "two.sided",
   checkpoint = NULL,
-  chunk_size = NULL
+  chunk_size = NULL,
+  curve = "K",
+  bw = NULL,
+  ...
 )
 }
 \arguments{
@@ -52,6 +55,14 @@ the longest interval, or else to the default for the first pattern.}
 
 \item{chunk_size}{Whole number of patterns that are sent to a worker, and saved, together. The
 default is a quarter of \code{npattern}, up to 100. It does not change the result.}
+
+\item{curve}{\code{"K"}, \code{"correlation"} or both. Unless it is just \code{"K"}, the result has a column
+\code{curve}.}
+
+\item{bw}{The bandwidth of the correlation function. The default is each pattern's own; see
+\code{\link[=mark_cor]{mark_cor()}}.}
+
+\item{...}{Must be empty.}
 }
 \value{
 A data frame of class \code{marktest_power} with one row for each value and variant: \code{value},

@@ -30,7 +30,7 @@ mark_screen(
 
 \item{marks}{A data frame, a matrix or a sparse matrix such as a \code{dgCMatrix}, with one \emph{row for
 each point} and one column for each mark; or names of mark columns of \code{X}. The default is all
-mark columns of \code{X}. A sparse matrix is made dense only one column at a time.}
+mark columns of \code{X}. If both have row names, rows are matched by name. A sparse matrix is made dense only one column at a time.}
 
 \item{f}{String: one built-in mark function; see \code{\link[=mark_k]{mark_k()}}.}
 
@@ -45,10 +45,11 @@ mark columns of \code{X}. A sparse matrix is made dense only one column at a tim
 \code{rinterval[2]}, or else to the largest distance that spatstat would use for \eqn{K}.}
 
 \item{correction}{String: \code{"translate"}, \code{"isotropic"} or \code{"none"}. spatstat's spellings
-\code{"trans"}, \code{"translation"}, \code{"iso"}, \code{"Ripley"} and \code{"un"} work too.}
+\code{"trans"}, \code{"translation"}, \code{"iso"}, \code{"Ripley"} and \code{"un"} work too, and \code{"best"}: isotropic
+where the window allows it.}
 
-\item{transform}{As in \code{\link[=mark_k]{mark_k()}}. The default, \code{NULL}, means \code{"sqrt"} (the L-function) if \code{f}
-cannot be negative and the scaling is not \code{"exact"}, and \code{"none"} otherwise.}
+\item{transform}{As in \code{\link[=mark_k]{mark_k()}}. The default, \code{NULL}, means \code{"sqrt"} (the L-function) for K if
+\code{f} cannot be negative and the scaling is not \code{"exact"}, and \code{"none"} otherwise.}
 
 \item{scaling}{String, as in \code{\link[=mark_test]{mark_test()}}. The default is \code{"exact"}, or \code{"qdir"} if \code{transform},
 \code{strata} or a rank measure rules that out.}
@@ -67,8 +68,10 @@ error of a p-value that stopped early is about \eqn{1 / \sqrt{h}}{1 / sqrt(h)}.}
 
 \item{adjust}{String: a method of \code{\link[=p.adjust]{p.adjust()}}.}
 
-\item{window}{For a data frame or \code{sf} object, the study region: an \code{owin}, an \code{sf} polygon, or
-for three coordinates a \code{box3}. By default it is estimated from the points, with a message.}
+\item{window}{For a table or \code{sf} object, the study region: an \code{owin}, an \code{sf} polygon or
+bounding box, \code{c(xmin, xmax, ymin, ymax)}, a table of a polygon's vertices, or for three
+coordinates a \code{box3}; for several patterns also a list with one for each. By default it is
+estimated from the points, with a message.}
 
 \item{coords}{For a data frame, the names or positions of two or three coordinate columns. By
 default they are \code{x} and \code{y}, in any letter case. Rows with nothing in them are dropped, with

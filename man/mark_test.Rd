@@ -22,16 +22,19 @@ mark_test(
   permutations = NULL,
   savefuns = FALSE,
   window = NULL,
-  coords = NULL
+  coords = NULL,
+  curve = "K",
+  bw = NULL,
+  ...
 )
 }
 \arguments{
 \item{X}{The marked points: a spatstat \code{ppp} or \code{pp3}, an \code{sf} object of points in a projected
 coordinate system, a data frame, or a list of these.}
 
-\item{f}{The mark function: \code{"m"}, \code{"mm"}, \code{"gamma"}, \code{"abs_diff"}, \code{"moran"}, \code{"equal"}, or a
-vectorised function of two marks; see \code{\link[=mark_k]{mark_k()}}. Several names, or a list of names and
-functions, give one combined test.}
+\item{f}{The mark function: \code{"m"}, \code{"mm"}, \code{"gamma"}, \code{"abs_diff"}, \code{"moran"}, \code{"equal"}, a
+\code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, or a vectorised function of two marks; see \code{\link[=mark_k]{mark_k()}}.
+Several names, or a list of these, give one combined test.}
 
 \item{nsim}{Whole number of permutations.}
 
@@ -42,10 +45,11 @@ functions, give one combined test.}
 \code{rinterval[2]}, or else to the largest distance that spatstat would use for \eqn{K}.}
 
 \item{correction}{String: \code{"translate"}, \code{"isotropic"} or \code{"none"}. spatstat's spellings
-\code{"trans"}, \code{"translation"}, \code{"iso"}, \code{"Ripley"} and \code{"un"} work too.}
+\code{"trans"}, \code{"translation"}, \code{"iso"}, \code{"Ripley"} and \code{"un"} work too, and \code{"best"}: isotropic
+where the window allows it.}
 
-\item{transform}{As in \code{\link[=mark_k]{mark_k()}}. The default, \code{NULL}, means \code{"sqrt"} (the L-function) if \code{f}
-cannot be negative and the scaling is not \code{"exact"}, and \code{"none"} otherwise.}
+\item{transform}{As in \code{\link[=mark_k]{mark_k()}}. The default, \code{NULL}, means \code{"sqrt"} (the L-function) for K if
+\code{f} cannot be negative and the scaling is not \code{"exact"}, and \code{"none"} otherwise.}
 
 \item{scaling}{String: \code{"qdir"}, \code{"q"}, \code{"st"}, \code{"none"} or \code{"exact"}.}
 
@@ -56,8 +60,10 @@ cannot be negative and the scaling is not \code{"exact"}, and \code{"none"} othe
 
 \item{alpha}{Number between 0 and 1: the level of the global band.}
 
-\item{mark}{String or number: the name or position of the mark column. It is needed only if
-several columns suit \code{f}. Integer, \code{units} and \code{difftime} columns count as numbers.}
+\item{mark}{The name of the mark column, its position among the columns that are not
+coordinates, or a vector with one value for each point. It is needed only if several columns
+suit \code{f}. Two names or positions give a function of two marks. Integer,
+\code{units} and \code{difftime} columns count as numbers.}
 
 \item{na_rm}{Logical: drop points whose mark is \code{NA}, with a message? Otherwise they are an
 error.}
@@ -71,12 +77,20 @@ simulation, used in place of random ones: simulation \code{i} has the marks
 
 \item{savefuns}{Logical: keep the simulated curves in the result? \code{\link[=as_envelope]{as_envelope()}} needs them.}
 
-\item{window}{For a data frame or \code{sf} object, the study region: an \code{owin}, an \code{sf} polygon, or
-for three coordinates a \code{box3}. By default it is estimated from the points, with a message.}
+\item{window}{For a table or \code{sf} object, the study region: an \code{owin}, an \code{sf} polygon or
+bounding box, \code{c(xmin, xmax, ymin, ymax)}, a table of a polygon's vertices, or for three
+coordinates a \code{box3}; for several patterns also a list with one for each. By default it is
+estimated from the points, with a message.}
 
 \item{coords}{For a data frame, the names or positions of two or three coordinate columns. By
 default they are \code{x} and \code{y}, in any letter case. Rows with nothing in them are dropped, with
 a message.}
+
+\item{curve}{String: \code{"K"} or \code{"correlation"}.}
+
+\item{bw}{For the correlation function, its bandwidth; see \code{\link[=mark_cor]{mark_cor()}}.}
+
+\item{...}{Must be empty.}
 }
 \value{
 A plain list of class \code{marktest_result} and \code{htest}, which can be kept with \code{\link[=saveRDS]{saveRDS()}}:
@@ -103,6 +117,14 @@ The Monte Carlo deviation test of random labelling. The points stay where they a
 are permuted \code{nsim} times, and the data's mark-weighted K-function (see \code{\link[=mark_k]{mark_k()}}) is compared
 with those of the permutations over all tested distances at once.
 }
+\section{Which curve}{
+
+\code{curve = "K"} adds up all pairs within each distance. \code{curve = "correlation"} tests the curve of
+\code{\link[=mark_cor]{mark_cor()}}, which shows at which distance an effect lies. Both tests are exact;
+\code{vignette("choosing-a-test")} compares their power. Distances with no pair nearby have no
+correlation, and are left out of the test and of its \code{curves}.
+}
+
 \section{Exact scaling}{
 
 \code{scaling = "exact"} divides by the standard deviation of \code{\link[=mark_moments]{mark_moments()}}. No simulated curve
@@ -114,8 +136,11 @@ measures is the normal one, 1.96 standard deviations to each side.
 \section{Strata}{
 
 With \code{strata}, marks move only among points of the same stratum, so that a known difference
-between species or plots is not taken for interaction. Pairs across strata still count.
-\eqn{T_0} is then unknown, and each curve is compared with the mean of the others.
+between species or soils is not taken for interaction. \eqn{T_0} is then unknown, and each curve
+is compared with the mean of the others.
+
+Pairs across strata still count. So \code{strata} is wrong for plots that each have their own local
+coordinates: it would pair trees of different plots. Pass those as a list of patterns.
 }
 
 \section{Replicated patterns}{
@@ -124,7 +149,8 @@ A list of patterns, such as a \code{solist} or a column of a hyperframe, gives o
 permuted within each pattern, and each pattern's \eqn{K_f} has its own \eqn{c_f}. The curves are
 averaged before the transformation with weights proportional to \eqn{n (n - 1) / |W|}, so that
 every close pair counts the same. The default grid is the shortest of the patterns' own. A
-pattern with fewer than 3 points is left out with a warning and listed in \code{replicates}.
+pattern that cannot be tested (fewer than 3 points, a constant mark, a type that \code{f} needs
+missing) is left out with a warning and listed in \code{replicates}.
 }
 
 \section{How curves are tested}{
@@ -176,6 +202,18 @@ jointly: the data leave at least one when the \emph{combined} p-value is at most
 The mark function \code{"m"} (in \code{curve_test()}, a set named \code{m}) has its p-values halved in this
 ordering. It is the most powerful, or nearly so, in five of the paper's six models, and the
 larger share keeps the combined test close to the best single one.
+}
+
+\section{Two marks}{
+
+\code{mark = c("a", "b")} gives \eqn{f(a_i, b_j)}: one point's \code{a} with its neighbour's \code{b}. It works
+with \code{"mm"}, \code{"moran"} (over the product of the two standard deviations) and your own function.
+
+The null hypothesis is still random labelling: each point's two marks move \emph{together} to another
+location. It is \strong{not} that the two marks are independent. They may be correlated within a
+point without any rejection; but if they are, and one of them depends on location, the test
+tends to reject. Two unrelated marks that each vary smoothly in space also reject too often to
+be read as a link between them.
 }
 
 \examples{

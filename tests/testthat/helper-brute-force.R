@@ -43,6 +43,20 @@ plain_k <- function(X, f, r, correction = "translate", weights = plain_weights(X
   }
 }
 
+# The mark correlation function for a matrix of values of f, pair by pair.
+plain_cor <- function(X, values, r, bw, correction = "translate") {
+  distances <- as.matrix(stats::dist(spatstat.geom::coords(X)))
+  is_pair <- row(distances) != col(distances)
+  weights <- plain_weights(X, correction)[is_pair]
+  vapply(r, FUN.VALUE = 0, function(r) {
+    stats::weighted.mean(values[is_pair], weights * stats::dnorm(r, distances[is_pair], bw))
+  })
+}
+
+mean_over_pairs <- function(values) {
+  mean(values[row(values) != col(values)])
+}
+
 plain_residuals <- function(curves, theo, scaling) {
   count <- ncol(curves)
   centre <- if (is.null(theo)) rowMeans(curves) else theo

@@ -20,7 +20,7 @@ test_that("a column is chosen by name or position, or else must be the only usab
   expect_equal(mark_k(X, mark = 2)$obs, heights)
   expect_refusal(mark_k(X), "several usable.*\"diameter\" and \"height\".*`mark`")
   expect_refusal(mark_k(X, "equal"), "None of the mark columns")
-  for (mark in list("Height", 3, 1.5, c(1, 2), NA)) {
+  for (mark in list("Height", 3, 1.5, c(1, 3), NA)) {
     expect_refusal(mark_k(X, mark = mark), "`mark` must be.*\"diameter\"")
   }
   expect_equal(mark_k(remark(X, data.frame(X$marks[2], plot = gl(2, 63))))$obs, heights)

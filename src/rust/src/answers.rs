@@ -4,7 +4,7 @@ use std::any::Any;
 use std::panic::{catch_unwind, AssertUnwindSafe};
 
 use extendr_api::prelude::*;
-use marktest_core::analyses::{Contribution, Study};
+use marktest_core::analyses::{Contribution, Finding, Row, Study};
 use marktest_core::control::Control;
 use marktest_core::deviation::Report;
 use marktest_core::models::MarkedPoint;
@@ -93,7 +93,7 @@ pub fn report(report: Report, with_curves: bool, host: &Host) -> Result<List> {
             hi = limit(1),
             obs = outcome.observed,
             theo = outcome.centre,
-            peak_row = outcome.peak.row as f64 + 1.0,
+            peak_r = outcome.peak.r,
             peak_residual = outcome.peak.residual,
             deviations = host.vector(outcome.deviations.into_iter(), Need::Curves)?,
             simulated = curves.next().map_or(Ok(().into()), |curves| host.simulations(&curves))?
@@ -104,6 +104,21 @@ pub fn report(report: Report, with_curves: bool, host: &Host) -> Result<List> {
         p_value = report.verdict.p_value,
         driver = report.verdict.driver as f64 + 1.0,
         outcomes = List::from_values(outcomes)
+    ))
+}
+
+/// For each test its `statistic`, `p`, `nsim`, the `r` and `z` of its peak, or else its `fault`.
+pub fn findings(rows: &[Row], host: &Host) -> Result<List> {
+    let field = |of: fn(&Finding) -> f64| {
+        host.vector(rows.iter().map(|row| row.as_ref().map_or(f64::na(), of)), Need::Curves)
+    };
+    Ok(list!(
+        statistic = field(|finding| finding.statistic)?,
+        p = field(|finding| finding.p_value)?,
+        nsim = field(|finding| finding.nsim as f64)?,
+        r = field(|finding| finding.peak.r)?,
+        z = field(|finding| finding.peak.residual)?,
+        fault = Vec::from_iter(rows.iter().map(|row| row.err().map_or("", fault_name)))
     ))
 }
 

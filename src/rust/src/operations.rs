@@ -3,7 +3,7 @@
 //! Lists are the [`records`] of the same name. Places and rows count from 1.
 
 use extendr_api::prelude::*;
-use marktest_core::analyses::{Design, Finding, Method, Screen};
+use marktest_core::analyses::{Design, Method, Screen, TypeTests};
 use marktest_core::curves::CurveSet;
 use marktest_core::marks::{counts, MarkFunction};
 use marktest_core::models::cox::{Cox, Marking};
@@ -18,15 +18,23 @@ use crate::fields::{malformed, Fields};
 use crate::records::{self, StudyRecord, Transforms};
 
 /// The data's curve for the first function: its `places` among the distances, `obs`, `theo`, with
-/// `with_sd` the exact `sd`, and what each of the `patterns` contributes.
+/// `with_sd` the exact `sd`, and what each of the `patterns` contributes. Unless `normalise`, it
+/// is in the units of the marks.
 #[extendr]
-fn observe_curve(host: List, study: List, transforms: List, with_sd: bool) -> List {
+fn observe_curve(
+    host: List,
+    study: List,
+    transforms: List,
+    with_sd: bool,
+    normalise: bool,
+) -> List {
     answer(&host, |host| {
         let (record, transforms) =
             (StudyRecord::new(&Fields::new(&study))?, Transforms::new(&Fields::new(&transforms)));
         let (places, set, sd, patterns) = host.run(|control, r| {
             let study = record.open(control)?;
             let pool = study.pool(control)?;
+            let pool = if normalise { pool } else { pool.in_units_of_marks() };
             let mut set = study.curve_sets(&pool, 0, control)?.remove(0);
             transforms.with(r, |transforms| transforms[0].apply(&mut set, control))?;
             let sd = if with_sd { study.exact_sd(control)? } else { Vec::new() };
@@ -130,8 +138,8 @@ fn test_curves(
     })
 }
 
-/// For each column of `marks` its `statistic`, `p`, `nsim`, `peak_row`, `peak_residual` and
-/// `fault` under the function `f`, and what each of the `patterns` contributes.
+/// The `findings` for the columns of `marks` under the function `f`, and what each of the
+/// `patterns` contributes.
 #[extendr]
 #[allow(clippy::too_many_arguments)]
 fn screen_marks(
@@ -163,17 +171,46 @@ fn screen_marks(
             })?;
             Ok((rows, study.contributions(control)?))
         })?;
-        let field = |of: fn(&Finding) -> f64| {
-            host.vector(rows.iter().map(|row| row.as_ref().map_or(f64::na(), of)), Need::Curves)
-        };
         Ok(list!(
-            statistic = field(|finding| finding.statistic)?,
-            p = field(|finding| finding.p_value)?,
-            nsim = field(|finding| finding.nsim as f64)?,
-            peak_row = field(|finding| finding.peak.row as f64 + 1.0)?,
-            peak_residual = field(|finding| finding.peak.residual)?,
-            fault =
-                Vec::from_iter(rows.iter().map(|row| row.err().map_or("", answers::fault_name))),
+            findings = answers::findings(&rows, host)?,
+            patterns = answers::contributions(&patterns)
+        ))
+    })
+}
+
+/// The `findings` and `p_adj` for the pairs of types with the codes `from` and `to`, and what each
+/// of the `patterns` contributes.
+#[extendr]
+fn test_types(
+    host: List,
+    study: List,
+    from: &[i32],
+    to: &[i32],
+    nsim: usize,
+    transforms: List,
+    test: List,
+) -> List {
+    answer(&host, |host| {
+        let type_pairs =
+            Vec::from_iter(from.iter().zip(to).map(|(&a, &b)| [a as usize, b as usize]));
+        let (mut record, transforms) =
+            (StudyRecord::new(&Fields::new(&study))?, Transforms::new(&Fields::new(&transforms)));
+        record.replicates.iter_mut().for_each(|own| own.functions[0].type_pairs = &type_pairs);
+        let (is_exact, test) =
+            (records::is_exact(&Fields::new(&test)), records::test(&Fields::new(&test)));
+        let (found, patterns) = host.run(|control, r| {
+            let study = &record.open(control)?;
+            let found = transforms.with(r, |transforms| {
+                TypeTests { study, nsim, test, transform: (!is_exact).then_some(transforms[0]) }
+                    .run(control)
+            })?;
+            Ok((found, study.contributions(control)?))
+        })?;
+        let (rows, p_adj): (Vec<_>, Vec<_>) =
+            found.into_iter().map(|(own, p)| (Ok(own), p)).unzip();
+        Ok(list!(
+            findings = answers::findings(&rows, host)?,
+            p_adj = p_adj,
             patterns = answers::contributions(&patterns)
         ))
     })
@@ -316,6 +353,7 @@ extendr_module! {
     fn test_marks;
     fn test_curves;
     fn screen_marks;
+    fn test_types;
     fn reject_variants;
     fn summarise_function;
     fn check_marks;

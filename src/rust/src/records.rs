@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use marktest_core::analyses::{MarkColumn, Replicate, Study};
 use marktest_core::control::Control;
-use marktest_core::curves::{Cumulative, CurveKind};
+use marktest_core::curves::{Cumulative, CurveKind, Smoothed};
 use marktest_core::deviation::{Alternative, Mapping, Measure, Scaling, Test, Transform};
 use marktest_core::marks::null::{NullModel, Permutations};
 use marktest_core::marks::{Request, Source, Summary, Table};
@@ -72,7 +72,13 @@ pub fn function<'a>(function: &Fields<'a>, is_pooled: bool) -> Request<'a> {
         let is_symmetric = summary.flag("is_symmetric");
         (source(function), Summary { unit, mean, mean_size, range: [low, high], is_symmetric })
     });
-    Request { name: function.text("name"), marks: function.numbers("marks"), user, is_pooled }
+    let second = if function.has("second") { function.numbers("second") } else { &[] };
+    Request {
+        second,
+        user,
+        is_pooled,
+        ..Request::named(function.text("name"), function.numbers("marks"))
+    }
 }
 
 fn null_model<'a>(
@@ -113,6 +119,7 @@ impl<'a> StudyRecord<'a> {
             replicates: replicates.collect::<Result<_>>()?,
             kind: match study.text("curve") {
                 "K" => Box::new(Cumulative::new(r)),
+                "correlation" => Box::new(Smoothed::new(r, study.number("bw"))),
                 _ => malformed("curve"),
             },
             correction: match study.text("correction") {

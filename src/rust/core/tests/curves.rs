@@ -76,7 +76,12 @@ fn engine(
     })
 }
 
-fn curve_sets(replicate: Replicate, r: &[f64], correction: Correction, control: &Control) -> Vec<CurveSet> {
+fn curve_sets(
+    replicate: Replicate,
+    r: &[f64],
+    correction: Correction,
+    control: &Control,
+) -> Vec<CurveSet> {
     let (replicates, k) = ([replicate], Cumulative::new(r));
     let study = Study::new(&replicates, &k, correction, control).unwrap();
     let pool = study.pool(control).unwrap();
@@ -101,7 +106,10 @@ fn check(pattern: &Pattern, r: &[f64], rng: &mut Generator) {
         assert_eq!(engine(pattern, &KINDS, &marks, r, resources), curves, "{resources:?}");
     }
     for (kind, together) in KINDS.iter().zip(&curves) {
-        assert_eq!(engine(pattern, &[kind], &marks, r, (2, usize::MAX, Simd::detect()))[0], together);
+        assert_eq!(
+            engine(pattern, &[kind], &marks, r, (2, usize::MAX, Simd::detect()))[0],
+            together
+        );
     }
 }
 

@@ -5,8 +5,21 @@ use std::path::{Path, PathBuf};
 
 /// Each may use only those before it.
 const ORDER: [&str; 15] = [
-    "error", "random", "simd", "control", "memory", "threads", "fft", "window", "models", "pairs",
-    "marks", "sums", "curves", "deviation", "analyses",
+    "error",
+    "random",
+    "simd",
+    "control",
+    "memory",
+    "threads",
+    "fft",
+    "window",
+    "models",
+    "pairs",
+    "marks",
+    "sums",
+    "curves",
+    "deviation",
+    "analyses",
 ];
 
 fn files(folder: &Path) -> Vec<PathBuf> {
@@ -22,7 +35,8 @@ fn imports(root: &Path, file: &Path) -> (Vec<String>, Vec<Vec<String>>) {
     let code = text.split("#[cfg(test)]").next().unwrap();
     let used = code.lines().filter_map(|line| line.strip_prefix("use ")).flat_map(|path| {
         let (prefix, items) = path.split_once('{').unwrap_or(("", path));
-        let full = items.split(',').map(|item| format!("{prefix}{}", item.trim_matches([' ', '}', ';'])));
+        let full =
+            items.split(',').map(|item| format!("{prefix}{}", item.trim_matches([' ', '}', ';'])));
         full.collect::<Vec<_>>()
     });
     let used = used.filter_map(|path| {

@@ -4,7 +4,9 @@ mod mark_test;
 mod power;
 mod screen;
 mod study;
+mod types;
 
 pub use power::Design;
 pub use screen::{Finding, MarkColumn, Method, Row, Screen};
 pub use study::{Contribution, Replicate, Study};
+pub use types::TypeTests;

@@ -4,7 +4,7 @@ use super::mark_test::exact_spreads;
 use super::study::Study;
 use crate::control::{Control, Stage};
 use crate::curves::{Pool, WeightContrasts};
-use crate::deviation::{self, Peak, Reducer, SequentialCount, Test, Transform};
+use crate::deviation::{self, Measured, Peak, Reducer, SequentialCount, Test, Transform};
 use crate::marks::{MarkFunction, Request};
 use crate::simd::LANES;
 use crate::sums::Block;
@@ -73,6 +73,18 @@ pub struct Finding {
     pub peak: Peak,
 }
 
+impl Finding {
+    pub(super) fn new(measured: &Measured, test: &Test) -> Self {
+        let Measured { r, observed, spreads, ordering, .. } = measured;
+        Self {
+            statistic: ordering.deviations[0],
+            p_value: ordering.p_value(),
+            nsim: ordering.deviations.len() - 1,
+            peak: deviation::peak(r, observed, spreads, test),
+        }
+    }
+}
+
 /// A finding, or why the mark could not be tested.
 pub type Row = std::result::Result<Finding, MarkFault>;
 
@@ -120,11 +132,9 @@ impl Screen<'_> {
         let stop_at = match self.method {
             Method::Sequential(stop_at) => stop_at,
             Method::Full(transform) => {
-                let sets = pool.curve_sets(self.nsim, control)?;
-                let report = deviation::test_curves(sets, &[transform], &self.test, None, control)?;
-                let outcome = &report.verdict.outcomes[0];
-                let (statistic, p_value) = (outcome.deviations[0], outcome.p_value);
-                return Ok(Finding { statistic, p_value, nsim: self.nsim, peak: outcome.peak });
+                let mut set = pool.curve_sets(self.nsim, control)?.remove(0);
+                let measured = Measured::new(&mut set, transform, &self.test, control)?;
+                return Ok(Finding::new(&measured, &self.test));
             }
         };
         let spreads = exact_spreads(&pool, contrasts, control)?.remove(0);
@@ -144,7 +154,7 @@ impl Screen<'_> {
                 if simulation == 0 {
                     (statistic, peak) = (
                         deviation,
-                        deviation::peak(&curves.column(0).to_vec(), &spreads, &self.test),
+                        deviation::peak(&pool.r, &curves.column(0).to_vec(), &spreads, &self.test),
                     );
                     count =
                         SequentialCount::new(deviation, reducer.tolerance.at(deviation), stop_at);

@@ -70,7 +70,7 @@ impl VectorWork for Cumulation<'_, '_> {
     fn run<V: Vector, const PARTS: usize>(mut self, zero: V) {
         let (mut within, mut values) = (zero, [0.0; LANES]);
         for bin in 0..self.bins {
-            within = within + zero.load(self.sums.at(bin, 0));
+            within = within + zero.load(&self.sums.moments::<1>(bin)[0]);
             (zero.splat(self.factor) * within).store(&mut values);
             self.columns.put(bin, &values);
         }

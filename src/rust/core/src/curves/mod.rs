@@ -8,9 +8,11 @@ mod exact;
 mod kind;
 mod pool;
 mod set;
+mod smoothed;
 
 pub use cumulative::Cumulative;
 pub(crate) use exact::{exact_moments, Moments, WeightContrasts};
 pub use kind::{Columns, CurveKind, Estimator};
 pub use pool::Pool;
 pub use set::{export_simulations, CurveSet, Rounding};
+pub use smoothed::Smoothed;

@@ -99,6 +99,10 @@ pub(crate) struct Ordering {
 }
 
 impl Ordering {
+    pub fn p_value(&self) -> f64 {
+        share(self.as_extreme[0] as usize, self.as_extreme.len())
+    }
+
     /// How many curves are more extreme than the data's.
     pub fn beyond_data(&self) -> usize {
         self.as_extreme.iter().filter(|&&count| count < self.as_extreme[0]).count()
@@ -203,6 +207,33 @@ impl SequentialCount {
             Some(simulation) => (share(self.stop_at, simulation), simulation),
             None => (share(self.as_extreme + 1, nsim + 1), nsim),
         }
+    }
+}
+
+/// Westfall and Young's adjustment: a test's p-value is compared with the smallest p-value that
+/// each simulation has in any of the tests.
+pub(crate) struct SmallestP {
+    of_each_curve: Vec<u32>,
+    of_data: Vec<u32>,
+}
+
+impl SmallestP {
+    pub fn new(curves: usize) -> Result<Self> {
+        let of_each_curve = memory::collect(std::iter::repeat_n(u32::MAX, curves), Need::Curves)?;
+        Ok(Self { of_each_curve, of_data: Vec::new() })
+    }
+
+    pub fn add(&mut self, test: &Ordering) {
+        let counts = self.of_each_curve.iter_mut().zip(&test.as_extreme);
+        counts.for_each(|(least, &count)| *least = count.min(*least));
+        self.of_data.push(test.as_extreme[0]);
+    }
+
+    /// One for each test.
+    pub fn adjusted(mut self) -> Vec<f64> {
+        self.of_each_curve.sort_unstable();
+        let as_extreme = |own: &u32| self.of_each_curve.partition_point(|least| least <= own);
+        self.of_data.iter().map(|own| share(as_extreme(own), self.of_each_curve.len())).collect()
     }
 }
 

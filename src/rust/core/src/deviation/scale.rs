@@ -6,8 +6,8 @@ use super::spread::Spread;
 /// The largest scaled residual of a curve.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Peak {
-    /// Its row.
-    pub row: usize,
+    /// Its distance.
+    pub r: f64,
     /// Its value, with its sign.
     pub residual: f64,
 }
@@ -52,10 +52,10 @@ impl Scale {
     }
 }
 
-pub(crate) fn peak(curve: &[f64], spreads: &[Spread], test: &Test) -> Peak {
+pub(crate) fn peak(r: &[f64], curve: &[f64], spreads: &[Spread], test: &Test) -> Peak {
     let scaling = test.peak_scaling();
-    let peaks = curve.iter().zip(spreads).enumerate().map(|(row, (&value, spread))| Peak {
-        row,
+    let peaks = curve.iter().zip(spreads).zip(r).map(|((&value, spread), &r)| Peak {
+        r,
         residual: Scale::new(spread, scaling).residual(value),
     });
     let size = |peak: &Peak| test.alternative.orient(peak.residual);

@@ -84,7 +84,7 @@ pub(crate) fn conclude(
         .collect();
     let outcomes = sets.into_iter().map(|set| {
         Ok(Outcome {
-            p_value: share(set.ordering.as_extreme[0] as usize),
+            p_value: set.ordering.p_value(),
             p_liberal: share(set.ordering.beyond_data()),
             has_theo: set.spreads.iter().all(|spread| spread.stretch == 1.0),
             centre: set
@@ -94,7 +94,7 @@ pub(crate) fn conclude(
                 .map(|(spread, &value)| spread.compared_with(value))
                 .collect(),
             band: band(&set, &is_kept, test, control)?,
-            peak: peak(&set.observed, &set.spreads, test),
+            peak: peak(&set.r, &set.observed, &set.spreads, test),
             r: set.r,
             observed: set.observed,
             deviations: set.ordering.deviations,

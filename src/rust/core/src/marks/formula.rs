@@ -98,6 +98,13 @@ macro_rules! summand {
 }
 pub(super) use summand;
 
+/// For each ordered pair of types, a slot and the share of a pair's weight that goes there. The
+/// share is 0 for those that are not wanted, which spares a branch that could not be predicted.
+pub(crate) struct SlotTable {
+    pub types: usize,
+    pub cells: Vec<(usize, f64)>,
+}
+
 /// Some pairs, waiting to be summed over. Each curve has a numbered slot for its sums.
 pub(crate) trait PairSums {
     /// Whether the two directions of a pair can differ in weight.
@@ -114,6 +121,11 @@ pub(crate) trait PairSums {
     /// Adds a summand over single points `a`, with twice the weight of the pairs that start there.
     fn add_by_point(&mut self, _slot: usize, _summand: impl Summand<1>) {
         unreachable!("there are no sums by point");
+    }
+
+    /// Adds each pair's weight to the slot of its types, counted from `first_slot`.
+    fn add_by_types(&mut self, _first_slot: usize, _table: &SlotTable) {
+        unreachable!("there is only one slot");
     }
 }
 

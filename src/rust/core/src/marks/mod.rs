@@ -11,7 +11,7 @@ mod user_values;
 
 pub(crate) use contrasts::{Contrasts, RawSums};
 pub use formula::Column;
-pub(crate) use formula::{Formula, Normalisation, Pair, PairSums, Summand};
+pub(crate) use formula::{Formula, Normalisation, Pair, PairSums, SlotTable, Summand};
 pub(crate) use functions::add_all;
 pub use functions::MarkFunction;
 pub use request::Request;

@@ -10,6 +10,10 @@ pub struct Request<'a> {
     pub name: &'a str,
     /// One for each point. Categories are codes that count from 0.
     pub marks: &'a [f64],
+    /// For a function of two marks, the second; otherwise empty.
+    pub second: &'a [f64],
+    /// For `"all_types"`, the codes of the pairs of types that get a curve.
+    pub type_pairs: &'a [[usize; 2]],
     /// For a user's function, its values and what they add up to.
     pub user: Option<(Source<'a>, Summary)>,
     /// Whether its curve is to be pooled with those of other patterns.
@@ -19,7 +23,11 @@ pub struct Request<'a> {
 impl<'a> Request<'a> {
     /// A function that needs only its marks.
     pub fn named(name: &'a str, marks: &'a [f64]) -> Self {
-        Self { name, marks, user: None, is_pooled: false }
+        Self { name, marks, second: &[], type_pairs: &[], user: None, is_pooled: false }
+    }
+
+    pub(super) fn second_mark(&self) -> Self {
+        Self::named(self.name, self.second)
     }
 
     /// Fails unless the marks are finite and vary.

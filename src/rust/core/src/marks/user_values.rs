@@ -141,6 +141,23 @@ impl Source<'_> {
     }
 }
 
+/// The contrasts of `f[a][b]` over three classes of points, which occur `counts` times.
+pub(super) fn class_contrasts(
+    f: [[f64; 3]; 3],
+    counts: [f64; 3],
+    control: &Control,
+) -> Result<Contrasts> {
+    let columns = [0, 1, 2].map(|b| f.map(|row| row[b]));
+    let source =
+        Source::Table(Table { columns: columns.iter().map(|column| &column[..]).collect() });
+    let summary = source.summarise(&counts, control)?;
+    source.contrasts(
+        &counts,
+        &Summary { unit: 1.0, mean: summary.mean * summary.unit, ..summary },
+        control,
+    )
+}
+
 impl Part {
     #[inline(always)]
     fn new(out: &[f64], back: &[f64], partners: &[f64], count: f64) -> Self {

@@ -25,10 +25,10 @@ impl<'a> BinSums<'a> {
         Self { rows, rows_per_bin }
     }
 
-    /// The sum over a bin's ordered pairs of weight x f x offset to the power `moment`.
+    /// The sums over a bin's ordered pairs of weight x f, times the first `M` powers of the offset.
     #[inline(always)]
-    pub fn at(&self, bin: usize, moment: usize) -> &'a Lanes {
-        &self.rows[bin * self.rows_per_bin + moment]
+    pub fn moments<const M: usize>(&self, bin: usize) -> &'a [Lanes; M] {
+        self.rows[bin * self.rows_per_bin..].first_chunk().expect("a row for each moment")
     }
 }
 

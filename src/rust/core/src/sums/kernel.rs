@@ -1,6 +1,7 @@
 //! The hot loop: many simulations ride through each pair together, one in each vector lane.
 
-use crate::marks::{Pair, PairSums, Summand};
+use super::by_types::add_by_types;
+use crate::marks::{Pair, PairSums, SlotTable, Summand};
 use crate::pairs::{Run, Terms, Tile, MOMENTS, TILE_POINTS, WIDEST_FAN};
 use crate::simd::{Lanes, Simd, Vector, VectorWork};
 
@@ -45,6 +46,24 @@ impl PairSums for TileSums<'_> {
 
     fn add_by_point(&mut self, slot: usize, summand: impl Summand<1>) {
         self.add_terms(self.tile.by_point.as_ref().expect("asked for first"), [slot], summand);
+    }
+
+    fn add_by_types(&mut self, first_slot: usize, table: &SlotTable) {
+        let (terms, marks, slots, rows) =
+            (&self.tile.pairs, self.marks[0], self.slots, &mut *self.rows);
+        self.simd.run(
+            #[inline(always)]
+            || match terms.offsets {
+                None => add_by_types::<1>(terms, marks, table, &mut rows[first_slot..], slots),
+                Some(_) => add_by_types::<MOMENTS>(
+                    terms,
+                    marks,
+                    table,
+                    &mut rows[first_slot * MOMENTS..],
+                    slots,
+                ),
+            },
+        );
     }
 }
 

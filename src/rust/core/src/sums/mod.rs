@@ -4,6 +4,7 @@
 //! the [`kernel`] keeps a bin's sums in registers. [`schedule`] shares the blocks out.
 
 mod block;
+mod by_types;
 mod kernel;
 mod schedule;
 

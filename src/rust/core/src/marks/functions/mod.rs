@@ -1,10 +1,13 @@
 //! The mark functions. A new one is a file here with a `Formula`, and a line in the list below.
 
 mod abs_diff;
+mod all_types;
 mod equal;
 mod first;
 mod product;
 mod together;
+mod two_marks;
+mod two_types;
 mod user;
 mod variogram;
 
@@ -46,6 +49,11 @@ mark_functions! {
     "gamma" => Variogram(variogram::Variogram) from variogram::Variogram::new,
     "abs_diff" => AbsDiff(abs_diff::AbsDiff) from abs_diff::AbsDiff::new,
     "equal" => Equal(equal::Equal) from equal::Equal::new,
+    "mm of two" => TwoProduct(two_marks::TwoMarks) from two_marks::TwoMarks::new,
+    "moran of two" => TwoMoran(two_marks::TwoMarks) from two_marks::TwoMarks::centred,
+    "type_pair" => TypePair(two_types::TwoTypes) from two_types::TwoTypes::pair,
+    "type_contrast" => TypeContrast(two_types::TwoTypes) from two_types::TwoTypes::contrast,
+    "all_types" => AllTypes(all_types::AllTypes<'a>) from all_types::AllTypes::new,
     "f" => User(user::User<'a>) from user::User::new,
 }
 

@@ -1,0 +1,59 @@
+# The kinds of curve. A new one is an entry here and a file in the engine.
+curve_kinds <- list(
+  K = list(letter = "K", has_bandwidth = FALSE, has_exact_moments = TRUE, default_transform = NULL),
+  correlation = list(
+    letter = "k", has_bandwidth = TRUE, has_exact_moments = FALSE, default_transform = "none"
+  )
+)
+
+check_curve <- function(curve, scaling = "none") {
+  curve <- check_choice(curve, "curve", names(curve_kinds))
+  if (scaling == "exact" && !curve_kinds[[curve]]$has_exact_moments) {
+    abort_argument(
+      "scaling", "cannot be \"exact\" with curve = ", quoted(curve), ", since the exact moments ",
+      "are those of K. Use \"st\", \"q\" or \"qdir\"."
+    )
+  }
+  curve
+}
+
+check_bandwidth <- function(bw, curves) {
+  if (is.null(bw)) {
+    return(NULL)
+  }
+  if (!any(vapply(curve_kinds[curves], `[[`, NA, "has_bandwidth"))) {
+    abort_argument("bw", "is only for curve = \"correlation\": K is not smoothed. Leave it out.")
+  }
+  check_number(bw, "bw", "positive")
+}
+
+# Adds the `curve`, and its bandwidth `bw` if it has one, to a design for the distances `r`.
+with_curve <- function(design, curve, bw, r) {
+  design$curve <- curve
+  if (!curve_kinds[[curve]]$has_bandwidth) {
+    return(design)
+  }
+  design$bw <- if (is.null(bw)) default_bandwidth(design) else bw
+  size <- max(r, unlist(lapply(design$patterns, function(own) window_sides(own$window))))
+  if (design$bw < 1e-9 * size || design$bw > 1e9 * size) {
+    abort_argument(
+      "bw", "is ", short_number(design$bw), ", out of all proportion to distances of ",
+      short_number(size), ". Give it in the units of the coordinates."
+    )
+  }
+  design
+}
+
+# Stoyan's rule for the half-width of an Epanechnikov kernel, as a standard deviation.
+default_bandwidth <- function(design) {
+  points <- sum(vapply(design$patterns, function(pattern) length(pattern$x), 0))
+  volume <- sum(vapply(design$patterns, function(pattern) window_volume(pattern$window), 0))
+  c(0.15, 0.26)[design$dimension - 1L] * (volume / points)^(1 / design$dimension) / sqrt(5)
+}
+
+# Values at some `places` among the distances `r`, as columns for all of them. T_0 does not depend
+# on there being a pair nearby, so it is carried over the gaps.
+fill_gaps <- function(r, places, curves) {
+  nearest <- pmax(1L, findInterval(seq_along(r), places))
+  list(r = r, obs = curves$obs[match(seq_along(r), places)], theo = curves$theo[nearest])
+}

@@ -1,0 +1,94 @@
+//! `"mm"` and `"moran"` with two marks: f = the first mark of one point times the second of the other.
+
+use crate::control::Control;
+use crate::marks::contrasts::{Contrasts, RawSums};
+use crate::marks::formula::{summand, Column, Formula, Normalisation, PairSums};
+use crate::marks::request::Request;
+use crate::marks::totals::{centred, largest_size, mean, sum_of_squares, sums_of_others, total};
+use crate::Result;
+
+summand!(Cross, |a, b, second_a, second_b, both| both * (a * second_b + b * second_a));
+summand!(DirectedCross, |a, b, second_a, second_b, both, out| {
+    (out + out) * (a * second_b) + ((both - out) + (both - out)) * (b * second_a)
+});
+
+pub(super) struct TwoMarks([Column; 2], [Normalisation; 1]);
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    total(a.iter().zip(b).map(|(a, b)| a * b))
+}
+
+/// Both columns, and the unit of their product.
+fn columns(request: &Request) -> Result<([Column; 2], f64)> {
+    request.second_mark().check_marks()?;
+    let (first, second) = (Column::rescaled(request.marks)?, Column::rescaled(request.second)?);
+    Ok(([first.0, second.0], first.1 * second.1))
+}
+
+impl TwoMarks {
+    pub fn new(request: &Request, _: &Control) -> Result<Self> {
+        let (columns, unit) = columns(request)?;
+        request.check_not_negative().and(request.second_mark().check_not_negative())?;
+        let sum = dot(&columns[0].values, &sums_of_others(&columns[1].values)?);
+        let by_mean = Normalisation::by_mean(sum / request.pair_count(), unit);
+        Ok(Self(columns, [Normalisation { deferred_factor: 0.5, ..by_mean }]))
+    }
+
+    /// Over the product of the two standard deviations.
+    pub fn centred(request: &Request, _: &Control) -> Result<Self> {
+        let (mut columns, unit) = columns(request)?;
+        for column in &mut columns {
+            column.values = centred(&column.values)?;
+        }
+        let [a, b] = columns.each_ref().map(|column| &column.values[..]);
+        let divisor = (sum_of_squares(a) * sum_of_squares(b)).sqrt() / (a.len() as f64 - 1.0);
+        let normalisation = Normalisation {
+            divisor,
+            null_ratio: -dot(a, b) / request.pair_count() / divisor,
+            signed_bound: largest_size(a.iter()) * largest_size(b.iter()) / divisor,
+            deferred_factor: 0.5,
+            unit,
+        };
+        Ok(Self(columns, [normalisation]))
+    }
+}
+
+impl Formula for TwoMarks {
+    fn columns(&self) -> &[Column] {
+        &self.0
+    }
+
+    fn normalisations(&self) -> &[Normalisation] {
+        &self.1
+    }
+
+    fn add_to(&self, sums: &mut impl PairSums, slot: usize) {
+        if sums.is_directed() {
+            sums.add([slot], DirectedCross);
+        } else {
+            sums.add([slot], Cross);
+        }
+    }
+
+    /// But for a constant, f(i, j) = u_i + v_j + x_i y_j, where all four sum to zero.
+    fn contrasts(&self, _: usize, _: &Control) -> Result<Contrasts> {
+        let [a, b] = self.0.each_ref().map(|column| &column.values[..]);
+        let (x, y, n, mean_a, mean_b) =
+            (centred(a)?, centred(b)?, a.len() as f64, mean(a), mean(b));
+        let (xx, xy, yy) = (sum_of_squares(&x), dot(&x, &y), sum_of_squares(&y));
+        let squares = n * (mean_b * mean_b * xx + mean_a * mean_a * yy) + xx * yy;
+        let with_reverse = 2.0 * n * mean_a * mean_b * xy + xy * xy;
+        let cells = [(squares + with_reverse) / 2.0, (squares - with_reverse) / 2.0];
+        let mut sums = RawSums { cells, ..RawSums::default() };
+        for (x, y) in x.iter().zip(&y) {
+            let (u, v) = (mean_b * x, mean_a * y);
+            let own = u + v + x * y;
+            let (s, t) = (n * (u + v) / 2.0 - own, n * (u - v) / 2.0);
+            sums.add(
+                &RawSums { total: s, cells: [-own * own, 0.0], rows: [s * s, s * t, t * t] },
+                1.0,
+            );
+        }
+        Ok(Contrasts::from_sums(sums, n))
+    }
+}
