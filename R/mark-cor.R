@@ -1,0 +1,56 @@
+#' Mark correlation function and mark variogram
+#'
+#' Estimates the mean of a function of two marks over the pairs of points that are about `r` apart.
+#' Unlike the cumulative [mark_k()], it shows *at which distance* marks depend on each other.
+#'
+#' @details
+#' \deqn{k_f(r) = \frac{\sum_{i \ne j} f(m_i, m_j) \, e_{ij} \, g(r - d_{ij})}{c_f \sum_{i \ne j}
+#'   e_{ij} \, g(r - d_{ij})},}{k_f(r) = sum of f(m_i, m_j) e_ij g(r - d_ij) / (c_f * sum of
+#'   e_ij g(r - d_ij)),}
+#' where \eqn{g} is the Gaussian density with the standard deviation `bw`, and the rest is as in
+#' [mark_k()]. Under random labelling the mean, \eqn{T_0}, is 1 (for `"moran"`, \eqn{-1 / n}).
+#'
+#' | `f` | `normalise` | the curve | in spatstat |
+#' | --- | --- | --- | --- |
+#' | `"mm"` | `TRUE` | Stoyan's mark correlation function | `markcorr()` |
+#' | `"gamma"` | `FALSE` | the mark variogram | `markvario()` |
+#' | `"m"` | `FALSE` | the conditional mean mark | `Emark()` |
+#' | `"moran"` | `TRUE` | Moran's \eqn{I} by distance | |
+#' | [type_pair()] | `FALSE` | the mark connection function | `markconnect()` |
+#'
+#' Pairs up to 5.5 `bw` from \eqn{r} count, also past the last \eqn{r}. The sums are taken in narrow
+#' bins and are within 0.1% of the exact ones. Where no pair lies within about 3 `bw` of \eqn{r},
+#' the value is `NA`, and a test leaves that distance out. spatstat takes \eqn{c_f} over all
+#' \eqn{n^2} pairs, drops pairs past the last \eqn{r}, and has another default bandwidth.
+#'
+#' Several patterns are pooled by adding their numerators, each over its own \eqn{c_f}, and their
+#' denominators.
+#'
+#' @inheritSection mark_k Two marks
+#' @inheritParams mark_k
+#' @param bw Positive number: the standard deviation of the kernel. The default depends on the
+#'   intensity \eqn{\lambda} of the points alone. It is Stoyan's rule,
+#'   \eqn{0.15 / \sqrt{5 \lambda}}{0.15 / sqrt(5 lambda)}, or in space
+#'   \eqn{0.26 / (\sqrt{5} \lambda^{1/3})}{0.26 / (sqrt(5) lambda^(1/3))}.
+#' @param normalise Logical: divide by \eqn{c_f}? If not, the curve is in the units of `f`.
+#' @param ... Must be empty; the arguments after it are given by name.
+#' @return A spatstat [fv][spatstat.explore::fv.object] with the columns `r`, `obs` and `theo`
+#'   (\eqn{T_0}), and the attribute `bw`.
+#' @seealso [mark_test()] with `curve = "correlation"` for the test.
+#' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
+#' pines <- spatstat.data::longleaf
+#' plot(mark_cor(pines))
+#' plot(mark_cor(pines, "gamma", bw = 1, normalise = FALSE))
+#' plot(mark_test(pines, "mm", curve = "correlation"))
+#' @export
+mark_cor <- function(X, f = "mm", r = NULL, bw = NULL, normalise = TRUE, ...,
+                     correction = "translate", mark = NULL, na_rm = FALSE, window = NULL,
+                     coords = NULL) {
+  check_no_dots(...)
+  functions <- check_mark_functions(f, several = FALSE)
+  bw <- check_bandwidth(bw, "correlation")
+  normalise <- check_flag(normalise, "normalise")
+  design <- mark_design(X, functions, correction, mark, na_rm, window, coords, least_points = 2L)
+  curve <- observed_curve(design, r, "none", curve = "correlation", bw = bw, normalise = normalise)
+  structure(new_fv(curve[c("r", "obs", "theo")], curve$axes), bw = curve$bw)
+}

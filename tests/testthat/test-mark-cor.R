@@ -1,0 +1,124 @@
+largest_error <- function(found, wanted) max(abs(found / wanted - 1), na.rm = TRUE)
+
+test_that("every f and correction is within 0.1% of the sum over pairs, on any grid", {
+  X <- dataset("spruces")
+  functions <- c(plain_functions[1:4], own = function(a, b) a / b)
+  for (correction in c("translate", "isotropic", "none")) {
+    for (name in names(functions)) {
+      values <- outer(X$marks, X$marks, functions[[name]])
+      f <- if (name == "own") functions$own else name
+      for (grid in list(list(0:95 / 10, 0.3), list(c(1.3, 1.31, 5, 9), 0.04), list(c(0, 7), 1.5))) {
+        wanted <- plain_cor(X, values, grid[[1]], grid[[2]], correction)
+        cor_of <- function(...) mark_cor(X, f, grid[[1]], grid[[2]], ..., correction = correction)
+        expect_lt(largest_error(cor_of(FALSE)$obs, wanted), 1e-3)
+        expect_lt(largest_error(cor_of()$obs, wanted / mean_over_pairs(values)), 1e-3)
+      }
+    }
+  }
+})
+
+test_that("so are many tiles, three dimensions and Moran's I", {
+  withr::local_seed(1)
+  X <- spatstat.geom::pp3(runif(900), runif(900), runif(900), spatstat.geom::box3(), marks = rexp(900))
+  marks <- spatstat.geom::marks(X)
+  r <- c(0.02, 0.1, 0.3)
+  found <- mark_cor(X, "moran", r)
+  values <- outer(marks - mean(marks), marks - mean(marks)) / var(marks)
+  expect_equal(attr(found, "bw"), 0.26 / 900^(1 / 3) / sqrt(5))
+  expect_equal(found$obs, plain_cor(X, values, r, attr(found, "bw")), tolerance = 1e-4)
+  expect_equal(found$theo, rep(-1 / 900, 3))
+  withr::local_options(marktest.memory = 1, marktest.threads = 1, marktest.simd = FALSE)
+  expect_identical(mark_cor(X, "moran", r), found)
+})
+
+test_that("spatstat's functions agree at the same bandwidth", {
+  X <- dataset("longleaf")
+  r <- seq(0, 30, length.out = 513)
+  inner <- r > 1 & r < 24
+  theirs <- function(fun, X, ...) fun(X, ..., r = r, correction = "translate", bw = 1)$trans[inner]
+  ours <- function(X, ...) mark_cor(X, ..., r = r, bw = 1)$obs[inner]
+  self_pairs <- mean_over_pairs(outer(X$marks, X$marks)) / mean(X$marks)^2
+  expect_equal(ours(X) * self_pairs, theirs(spatstat.explore::markcorr, X), tolerance = 2e-3)
+  expect_equal(ours(X, "gamma", normalise = FALSE), theirs(spatstat.explore::markvario, X), tolerance = 2e-3)
+  expect_equal(ours(X, "m", normalise = FALSE), theirs(spatstat.explore::Emark, X), tolerance = 2e-3)
+  Y <- remark(X, factor(X$marks > 30, labels = c("young", "old")))
+  expect_equal(
+    ours(Y, type_pair("young", "old"), normalise = FALSE),
+    theirs(spatstat.explore::markconnect, Y, "young", "old"), tolerance = 2e-3
+  )
+  expect_equal(attr(mark_cor(X, "gamma", normalise = FALSE), "ylab"), quote(gamma(r)))
+  expect_equal(attr(mark_cor(X), "ylab"), quote(k[mm](r)))
+})
+
+test_that("distances with no pair nearby are NA and are not tested", {
+  X <- dataset("spruces")
+  r <- 0:20 / 10
+  curve <- mark_cor(X, r = r, bw = 0.1)
+  expect_equal(is.na(curve$obs), r < min(spatstat.geom::nndist(X)) - 0.3)
+  expect_equal(curve$theo, rep(1, 21))
+  result <- mark_test(X, "mm", 19, r = r, curve = "correlation", bw = 0.1)
+  expect_equal(result$curves$r, r[!is.na(curve$obs)])
+  expect_refusal(mark_test(X, r = 0:3 / 10, curve = "correlation", bw = 0.1), "No pair")
+})
+
+test_that("the test takes each permutation's own curve, and pools numerators", {
+  withr::local_seed(1)
+  X <- uniform_pattern(60)
+  r <- 1:5 / 20
+  orders <- replicate(19, sample(60))
+  result <- mark_test(
+    X, c("m", "mm", "gamma"), r = r, permutations = orders, savefuns = TRUE, curve = "correlation"
+  )
+  for (f in names(result$tests)) {
+    expect_equal(result$tests[[f]]$simulated[, 17], mark_cor(remark(X, X$marks[orders[, 17]]), f, r)$obs)
+  }
+  expect_equal(result$tests$m$settings$transform, "none")
+
+  Y <- uniform_pattern(150, side = 2)
+  mass <- function(X) {
+    distances <- spatstat.geom::pairdist(X) + diag(Inf, X$n)
+    vapply(r, function(r) sum(plain_weights(X, "translate") * dnorm(r, distances, 0.02)), 0)
+  }
+  own <- lapply(list(X, Y), function(X) mark_cor(X, r = r, bw = 0.02)$obs)
+  expect_equal(
+    mark_cor(list(X, Y), r = r, bw = 0.02)$obs,
+    (mass(X) * own[[1]] + mass(Y) * own[[2]]) / (mass(X) + mass(Y)), tolerance = 1e-4
+  )
+})
+
+test_that("the level holds, with strata too, and an effect is found at its distance", {
+  withr::local_seed(2)
+  p_of <- function(X, ...) mark_test(X, "gamma", 19, r = 0:8 / 40, curve = "correlation", ...)$p.value
+  expect_level(replicate(150, p_of(uniform_pattern(50))) <= 0.2, 0.2)
+  halves <- function(X) p_of(remark(X, X$marks + 9 * (X$x > 0.5)), strata = X$x > 0.5, measure = "erl")
+  expect_level(replicate(150, halves(uniform_pattern(50))) <= 0.2, 0.2)
+  X <- uniform_pattern(600)
+  waves <- mark_test(remark(X, sin(X$x * 2 * pi / 0.2) + rnorm(600)), "moran", 99, c(0.07, 0.2),
+                     curve = "correlation")
+  expect_equal(waves$p.value, 0.01)
+  expect_equal(waves$peak[["r"]], 0.12, tolerance = 0.2)
+})
+
+test_that("a study's rejections are those of the test, for both curves on the same patterns", {
+  model <- function(noise) rgncp(60, sigma_eps = noise)
+  study <- function(curve) {
+    seeded(mark_power(model, 0.5, 12, 19, "gamma", r = 0:12, alpha = 0.2, curve = curve))
+  }
+  both <- study(c("K", "correlation"))
+  expect_equal(both$power, c(study("K")$power, study("correlation")$power))
+  expect_equal(both$transform, c("sqrt", "none"))
+  states <- seeded(stream_sequence(draw_stream(), 12, parallel::nextRNGSubStream))
+  p <- vapply(states, FUN.VALUE = 0, function(state) {
+    with_stream(state, mark_test(model(0.5), "gamma", 19, r = 0:12, curve = "correlation")$p.value)
+  })
+  expect_equal(both$power[2], mean(p <= 0.2))
+})
+
+test_that("what does not apply is refused", {
+  X <- dataset("spruces")
+  expect_refusal(mark_test(X, curve = "correlation", scaling = "exact"), "those of K")
+  expect_refusal(mark_test(X, bw = 1), "only for curve")
+  expect_refusal(mark_test(X, curve = "pcf"), "\"correlation\"")
+  expect_refusal(mark_cor(X, bw = 0), "above 0")
+  expect_refusal(mark_cor(X, bw = 1e-300), "out of all proportion")
+})
