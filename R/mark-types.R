@@ -1,0 +1,118 @@
+#' Test every pair of types
+#'
+#' Which types lie close together, and which keep apart, more than random labels would? Runs the
+#' test of [mark_test()] with [type_pair()] for each unordered pair of categories, a type with
+#' itself included, all on the same permutations.
+#'
+#' @details
+#' `p` is exact. `p_adj` compares it with the smallest p-value that each permutation has for any
+#' pair (Westfall and Young 1993). If the labels are random, the chance that any `p_adj` is at most
+#' `alpha` is at most `alpha`, exactly. The null hypothesis is that *all* labels are random, so one
+#' clustered type can make pairs of other types reject too.
+#'
+#' With \eqn{m} pairs of types, `nsim` should exceed \eqn{m / \alpha}{m / alpha}. The curves take 8
+#' bytes for each pair of types, distance and permutation. If they do not fit
+#' `options(marktest.memory)`, the pairs of points are passed several times. `scaling = "exact"`
+#' keeps no curves, so it is the quickest for many types.
+#'
+#' With isotropic weights a pair's curve is the mean of its two directions. A pattern that lacks a
+#' type adds nothing to that type's pooled curves.
+#'
+#' @inheritParams mark_test
+#' @param nsim Whole number of permutations.
+#' @param ... Must be empty; the arguments after it are given by name.
+#' @param mark The column of types, as in [mark_k()]: a factor, text or logical, with up to 200
+#'   types.
+#' @param alpha Number between 0 and 1: the level at which `print()` and `plot()` mark `p_adj`.
+#' @return A data frame of class `marktest_types` with one row for each pair of types:
+#' \describe{
+#'   \item{`from`, `to`}{The types.}
+#'   \item{`statistic`, `p`, `p_adj`}{The data's measure, and its p-value before and after
+#'     adjustment.}
+#'   \item{`r`, `z`, `direction`}{The distance of the largest scaled residual, its value, and
+#'     whether there are more such pairs than expected (`"above"`) or fewer (`"below"`).}
+#'   \item{`reason`}{`NA`, or why the pair could not be tested. Its other columns are then `NA`.}
+#' }
+#' @references Westfall, P. H. and Young, S. S. (1993). *Resampling-Based Multiple Testing*. Wiley.
+#' @seealso [plot.marktest_types()].
+#' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
+#' set.seed(1)
+#' found <- mark_types(spatstat.data::lansing, rinterval = c(0, 0.1))
+#' found
+#' plot(found)
+#' @export
+mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correction = "translate",
+                       transform = NULL, scaling = "qdir", measure = "max",
+                       alternative = "two.sided", alpha = 0.05, mark = NULL, na_rm = FALSE,
+                       strata = NULL, window = NULL, coords = NULL, curve = "K", bw = NULL) {
+  check_no_dots(...)
+  settings <- test_settings(scaling, measure, alternative, alpha, missing(scaling))
+  curve <- check_curve(curve, settings$scaling)
+  bw <- check_bandwidth(bw, curve)
+  transform <- transform_for_scaling(settings$scaling, check_transform(transform), strata)
+  nsim <- check_count(nsim, "nsim", most = limits$nsim)
+  all_types <- list(name = "all_types", type = "categorical", is_signed = FALSE)
+  design <- mark_design(X, list(all_types), correction, mark, na_rm, window, coords, strata)
+  distances <- tested_distances(r, rinterval, design$patterns)
+  design <- with_curve(design, curve, bw, distances)
+
+  types <- shared_types(design$patterns)
+  codes <- lapply(design$patterns, function(own) match(as.character(own$values), types))
+  for (index in seq_along(codes)) {
+    design$patterns[[index]]$functions[[1L]]$marks <- codes[[index]] - 1
+  }
+  pairs <- type_pairs(types, codes)
+  tested <- which(is.na(pairs$reason))
+  answer <- engine_test_types(
+    study_record(design, distances, draw_seed()), pairs$from[tested] - 1L, pairs$to[tested] - 1L,
+    nsim, design_transforms(design, transform), settings, explain_marks(design)
+  )
+  warn_if_few_for_family(nsim, length(tested), settings$alpha)
+  if (!is.null(r) || !is.null(rinterval)) {
+    check_design_reach(design, distances, answer)
+  }
+  rows <- match(seq_along(pairs$from), tested)
+  found <- lapply(answer$findings, `[`, rows)
+  new_table("marktest_types", settings$alpha, design$unit, data.frame(
+    from = types[pairs$from], to = types[pairs$to], found[c("statistic", "p")],
+    p_adj = answer$p_adj[rows], found[c("r", "z")], direction = direction_of(found$z),
+    reason = pairs$reason
+  ))
+}
+
+# The levels of factors in their order, and other labels sorted in the same way everywhere.
+shared_types <- function(patterns) {
+  types <- unique(unlist(lapply(unname(patterns), function(own) label_levels(own$values))))
+  if (length(types) > limits$types) {
+    abort(
+      "limit", "mark", "The mark has ", big_number(length(types)), " types, but the limit is ",
+      limits$types, ". Merge the rare ones, or choose another `mark`."
+    )
+  }
+  types
+}
+
+# The places `from` and `to` among the types of each unordered pair, and why it cannot be tested.
+type_pairs <- function(types, codes) {
+  from <- rep(seq_along(types), rev(seq_along(types)))
+  to <- sequence(rev(seq_along(types)), seq_along(types))
+  counts <- lapply(codes, tabulate, length(types))
+  occurs <- Reduce(`|`, lapply(counts, function(own) own[from] > 0 & own[to] > (from == to)))
+  total <- Reduce(`+`, counts)
+  rarer <- ifelse(total[from] <= total[to], from, to)
+  reason <- ifelse(
+    total[rarer] > 1, "the types never occur in one pattern",
+    paste(c("no point", "only one point")[pmin(total[rarer], 1) + 1], "is", quoted(types[rarer]))
+  )
+  list(from = from, to = to, reason = replace(reason, occurs, NA))
+}
+
+warn_if_few_for_family <- function(nsim, tests, alpha) {
+  if (tests / (nsim + 1) > alpha) {
+    warn(
+      "nsim", "nsim", "With `nsim` = ", nsim, " and ", counted(tests, "pair"), " of types, even ",
+      "the clearest effect may not reach an adjusted p-value of ", alpha, ". Use `nsim` = ",
+      format(ceiling(tests / alpha - 1e-9) - 1, scientific = FALSE), " or more."
+    )
+  }
+}
