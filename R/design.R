@@ -1,14 +1,15 @@
-# Checks and reads what mark_k(), mark_moments(), mark_test() and mark_power() share: one pattern
-# or a list of them, the mark functions, the edge correction and the strata.
+# Checks and reads what the analyses of one mark share: the patterns, the mark functions, the edge
+# correction and the strata. `reserved` names further columns that are no marks.
 mark_design <- function(X, functions, correction, mark = NULL, na_rm = FALSE, window = NULL,
-                        coords = NULL, strata = NULL, least_points = 3L) {
+                        coords = NULL, by = NULL, strata = NULL, reserved = NULL,
+                        least_points = 3L) {
   correction <- check_correction(correction)
   na_rm <- check_flag(na_rm, "na_rm")
   type <- mark_type(functions)
   load <- function(X, own) {
     pattern <- read_points(X, coords)
     check_enough_points(pattern, least_points)
-    pattern <- attach_mark(pattern, own(mark, "mark"), type, if (is_string(strata)) strata)
+    pattern <- attach_mark(pattern, own(mark, "mark"), type, c(named_columns(strata, by), reserved))
     if (na_rm) drop_missing(pattern, na_rm, among = !is_located(pattern)) else pattern
   }
   settle <- function(pattern, own) {
@@ -22,8 +23,7 @@ mark_design <- function(X, functions, correction, mark = NULL, na_rm = FALSE, wi
     }
     pattern
   }
-  design <- read_patterns(check_given(X, "X"), load, settle, prepare)
-  new_design(design, functions, correction)
+  new_design(read_patterns(X, by, load, settle, prepare), functions, correction)
 }
 
 # Gives a pattern its window and its strata, and deals with missing marks.

@@ -83,6 +83,10 @@
 #' @param coords For a data frame, the names or positions of two or three coordinate columns. By
 #'   default they are `x` and `y`, in any letter case. Rows with nothing in them are dropped, with
 #'   a message.
+#' @param by The name of a column, or a vector with one value for each point, that says which plot
+#'   or slide a point belongs to. It equals passing a list of those patterns, in the order of the
+#'   factor's levels or else sorted. No pair crosses them. `window` is then one for all, a list
+#'   named by these labels, or left out to estimate one for each (a `ppp` gives all its own).
 #' @param ... Must be empty.
 #' @return A spatstat [fv][spatstat.explore::fv.object] with the columns `r`, `obs` (\eqn{K_f}) and
 #'   `theo` (\eqn{T_0}), both transformed.
@@ -95,11 +99,11 @@
 #' mark_k(spatstat.data::finpines, f = function(a, b) pmin(a, b), mark = "height")
 #' @export
 mark_k <- function(X, f = "m", r = NULL, correction = "translate", transform = "none",
-                   mark = NULL, na_rm = FALSE, window = NULL, coords = NULL, ...) {
+                   mark = NULL, na_rm = FALSE, window = NULL, coords = NULL, by = NULL, ...) {
   check_no_dots(...)
   functions <- check_mark_functions(f, several = FALSE)
   transform <- check_transform(transform)
-  design <- mark_design(X, functions, correction, mark, na_rm, window, coords, least_points = 2L)
+  design <- mark_design(X, functions, correction, mark, na_rm, window, coords, by, least_points = 2L)
   curve <- observed_curve(design, r, transform)
   new_fv(curve[c("r", "obs", "theo")], curve$axes)
 }

@@ -28,10 +28,10 @@
 #' is compared with the mean of the others.
 #'
 #' Pairs across strata still count. So `strata` is wrong for plots that each have their own local
-#' coordinates: it would pair trees of different plots. Pass those as a list of patterns.
+#' coordinates: it would pair trees of different plots. Use `by` for those.
 #'
 #' @section Replicated patterns:
-#' A list of patterns, such as a `solist` or a column of a hyperframe, gives one test. Marks are
+#' A table with `by`, or a list such as a `solist` or a hyperframe's column, gives one test. Marks are
 #' permuted within each pattern, and each pattern's \eqn{K_f} has its own \eqn{c_f}. The curves are
 #' averaged before the transformation with weights proportional to \eqn{n (n - 1) / |W|}, so that
 #' every close pair counts the same. The default grid is the shortest of the patterns' own. A
@@ -79,7 +79,7 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
                       measure = "max", alternative = "two.sided", alpha = 0.05,
                       mark = NULL, na_rm = FALSE, strata = NULL, permutations = NULL,
                       savefuns = FALSE, window = NULL, coords = NULL, curve = "K", bw = NULL,
-                      ...) {
+                      by = NULL, ...) {
   check_no_dots(...)
   data_name <- label_of(substitute(X))
   is_default_nsim <- missing(nsim)
@@ -90,7 +90,7 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
   transform <- transform_for_scaling(settings$scaling, check_transform(transform), strata)
   nsim <- check_count(nsim, "nsim", most = limits$nsim)
   savefuns <- check_flag(savefuns, "savefuns")
-  design <- mark_design(X, functions, correction, mark, na_rm, window, coords, strata)
+  design <- mark_design(X, functions, correction, mark, na_rm, window, coords, by, strata)
   distances <- tested_distances(r, rinterval, design$patterns)
   design <- with_curve(design, curve, bw, distances)
 
@@ -122,7 +122,7 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
 check_free_single_pattern <- function(design, strata) {
   if (!is.null(strata) || !is.null(design$replicates)) {
     abort_argument(
-      "permutations", "cannot be combined with `strata` or with a list of patterns. ",
+      "permutations", "cannot be combined with `strata`, `by` or a list of patterns. ",
       "Leave it out and use set.seed()."
     )
   }

@@ -44,7 +44,8 @@
 mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correction = "translate",
                        transform = NULL, scaling = "qdir", measure = "max",
                        alternative = "two.sided", alpha = 0.05, mark = NULL, na_rm = FALSE,
-                       strata = NULL, window = NULL, coords = NULL, curve = "K", bw = NULL) {
+                       strata = NULL, window = NULL, coords = NULL, curve = "K", bw = NULL,
+                       by = NULL) {
   check_no_dots(...)
   settings <- test_settings(scaling, measure, alternative, alpha, missing(scaling))
   curve <- check_curve(curve, settings$scaling)
@@ -52,7 +53,7 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
   transform <- transform_for_scaling(settings$scaling, check_transform(transform), strata)
   nsim <- check_count(nsim, "nsim", most = limits$nsim)
   all_types <- list(name = "all_types", type = "categorical", is_signed = FALSE)
-  design <- mark_design(X, list(all_types), correction, mark, na_rm, window, coords, strata)
+  design <- mark_design(X, list(all_types), correction, mark, na_rm, window, coords, by, strata)
   distances <- tested_distances(r, rinterval, design$patterns)
   design <- with_curve(design, curve, bw, distances)
 

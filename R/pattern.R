@@ -7,6 +7,7 @@
 #   size       the number of rows in the input
 #   names      the names of those rows, if any
 #   columns    for a table, the names of all its columns
+#   is_part    whether it is one of the samples that `by` cuts an input into
 read_points <- function(X, coords = NULL) {
   if (inherits(X, "NAobject")) {
     abort("too_few_points", "X", "`X` is a missing (NA) pattern. Pass one that has points.")
@@ -72,6 +73,11 @@ check_located <- function(pattern) {
 # Gives the points their window, and checks that they lie in it.
 place_points <- function(pattern, window = NULL) {
   check_located(pattern)
+  if (isTRUE(pattern$is_part) && !is.null(window) && !is.null(pattern$window)) {
+    # The samples in one spatstat pattern need not share its window.
+    pattern$unit <- spatstat.geom::unitname(pattern$window)
+    pattern$window <- NULL
+  }
   if (is.null(pattern$window)) {
     check_same_crs(pattern$crs, window)
     window <- as_window(window, pattern$dimension)

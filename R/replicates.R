@@ -1,6 +1,4 @@
-is_pattern_list <- function(X) {
-  is.list(X) && (!is.object(X) || inherits(X, c("solist", "anylist", "listof", "AsIs")))
-}
+# Several patterns in one analysis.
 
 # Says which pattern of a list an error is about. `name` is NULL for a single pattern.
 in_replicate <- function(name, code) {
@@ -13,6 +11,32 @@ in_replicate <- function(name, code) {
   })
 }
 
+# Advice with counts in it must say whose they are. That on windows is the same for all.
+naming_pattern <- function(name, code) {
+  rename <- function(condition) {
+    condition$message <- paste0("In pattern ", quoted(name), " of `X`: ", condition$message)
+    condition
+  }
+  withCallingHandlers(
+    code,
+    marktest_message_window = function(condition) {
+      inform(
+        "window", "window", "No `window` was given, so one was estimated for each pattern. Pass ",
+        "the study regions as `window` if you know them."
+      )
+      invokeRestart("muffleMessage")
+    },
+    marktest_message_dropped = function(condition) {
+      message(rename(condition))
+      invokeRestart("muffleMessage")
+    },
+    marktest_warning_coincident = function(condition) {
+      warning(rename(condition))
+      invokeRestart("muffleWarning")
+    }
+  )
+}
+
 # Faults that leave a pattern out of a list, and how its warning words them.
 reasons_to_leave_out <- c(
   marktest_error_too_few_points = "with too few points",
@@ -21,24 +45,20 @@ reasons_to_leave_out <- c(
   marktest_error_marks_zero_mean = "in which `f` is zero for every pair"
 )
 
-# Returns the usable `patterns` of `X`, and if it is a list a table of all `replicates`. Each goes
-# through `load(X, own)`, `settle(pattern, own)` and `prepare(pattern, is_one_of_several)`, where
-# `own(value, argument)` gives its share of an argument.
-read_patterns <- function(X, load, settle, prepare = function(pattern, ...) pattern) {
-  if (!is_pattern_list(X)) {
-    own <- function(value, argument) value
-    return(list(patterns = list(prepare(settle(load(X, own), own), FALSE))))
+# Returns the usable `patterns` of `X`, and for a list or with `by` a table of all `replicates`.
+# Each goes through `load(X, own)`, `settle(pattern, own)` and `prepare(pattern, is_one_of_several)`,
+# where `own(value, argument)` gives its share of an argument.
+read_patterns <- function(X, by, load, settle, prepare = function(pattern, ...) pattern) {
+  samples <- as_samples(check_given(X, "X"), by, load)
+  if (is.null(samples$names)) {
+    return(list(patterns = list(prepare(settle(samples$load(1L), samples$own(1L)), FALSE))))
   }
-  if (length(X) == 0L) {
-    abort_argument("X", "is an empty list. Pass a point pattern, or a list of them.")
-  }
-  names <- item_names(X)
-  n <- integer(length(X))
+  names <- samples$names
+  n <- integer(length(names))
   read <- function(index) {
-    own <- function(value, argument) share_of(value, argument, index, names)
-    pattern <- load(X[[index]], own)
+    pattern <- samples$load(index)
     n[index] <<- length(pattern$x)
-    pattern <- settle(pattern, own)
+    pattern <- settle(pattern, samples$own(index))
     n[index] <<- length(pattern$x)
     prepare(pattern, TRUE)
   }
@@ -49,9 +69,9 @@ read_patterns <- function(X, load, settle, prepare = function(pattern, ...) patt
     n[index] <<- c(condition$n, n[index])[1L]
     condition
   }
-  patterns <- without_repeats(lapply(stats::setNames(seq_along(X), names), function(index) {
+  patterns <- without_repeats(lapply(stats::setNames(seq_along(names), names), function(index) {
     tryCatch(
-      in_replicate(names[index], read(index)),
+      in_replicate(names[index], naming_pattern(names[index], read(index))),
       marktest_error = function(condition) leave_out(condition, index)
     )
   }))
@@ -78,36 +98,6 @@ report_left_out <- function(conditions, is_any_left) {
       "."
     )
   }
-}
-
-# One pattern's share of an argument that may be a list with one item for each of `names`.
-share_of <- function(value, argument, index, names) {
-  is_for_each <- (is_pattern_list(value) && !setequal(names(value), c("x", "y"))) ||
-    (argument == "strata" && is.data.frame(value))
-  if (!is_for_each) {
-    if (argument != "window" && length(value) > 2L) {
-      abort_not_for_each(value, argument, names)
-    }
-    return(value)
-  }
-  if (all(names %in% names(value))) {
-    return(value[[names[index]]])
-  }
-  if (length(value) != length(names) || any(names %in% names(value))) {
-    abort_not_for_each(value, argument, names)
-  }
-  value[[index]]
-}
-
-abort_not_for_each <- function(value, argument, names) {
-  item <- c(window = "window", strata = "factor", "vector")[match(argument, c("window", "strata"), 3L)]
-  lacking <- if (is.list(value) && !is.null(names(value))) setdiff(names, names(value))
-  abort_argument(
-    argument, "must be ", if (argument == "window") "one window" else "the name of a mark column",
-    ", or a list with one ", item, " for each of the ", counted(length(names), "pattern"), ", not ",
-    describe(value), ".", 
-    if (length(lacking) > 0L) paste0(" It lacks ", listing(quoted(lacking)), ".")
-  )
 }
 
 check_alike <- function(patterns) {
