@@ -1,7 +1,8 @@
-#' Test thousands of marks on one pattern
+#' Test thousands of marks, exactly
 #'
 #' Runs the test of [mark_test()] for each of many marks, such as the genes of a tissue section or
 #' the traits of a forest plot, and adjusts the p-values. The pairs of points are found once.
+#' [mark_screen_fast()] is the quick, approximate way to do the same.
 #'
 #' @details
 #' With exact scaling each mark stops early by the rule of Besag and Clifford (1991). If the
@@ -17,11 +18,24 @@
 #' a mark's result does not depend on the other columns, apart from `p_adj`. Under a
 #' [future::plan()] with workers the marks are sent to them in chunks, with the same results.
 #'
+#' Several patterns are pooled as in [mark_test()]. A mark is tested in those where it varies.
+#'
+#' @section Sparse and skewed marks:
+#' Where a mark is mostly zero and the first distances hold few pairs, one lucky pair gives a huge
+#' scaled residual, in the permutations too. The test stays exact, but finds little. A warning then
+#' gives an `rinterval` that starts later.
+#'
+#' For the same reason exact scaling, which treats both sides alike, can halve the power of
+#' `"gamma"` on skewed marks. Use `scaling = "qdir"` there, or `alternative = "less"`, or ranks.
+#'
 #' @inheritParams mark_test
-#' @param X The points: a spatstat `ppp` or `pp3`, an `sf` object or a data frame.
+#' @param X The points: a spatstat `ppp` or `pp3`, an `sf` object, a data frame or a matrix; or a
+#'   list of these.
 #' @param marks A data frame, a matrix or a sparse matrix such as a `dgCMatrix`, with one *row for
 #'   each point* and one column for each mark; or names of mark columns of `X`. The default is all
-#'   mark columns of `X`. If both have row names, rows are matched by name. A sparse matrix is made dense only one column at a time.
+#'   mark columns of `X`. Points are matched by name if both have names, and a genes x cells matrix
+#'   whose column names are the points' names is taken as it is. For a list of patterns, names or a
+#'   list of tables. A sparse matrix is never made dense as a whole.
 #' @param f String: one built-in mark function; see [mark_k()].
 #' @param nsim Whole number: the most permutations for one mark.
 #' @param ... Must be empty; the arguments after it are given by name.
@@ -58,7 +72,8 @@
 mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval = NULL, r = NULL,
                         correction = "translate", transform = NULL, scaling = NULL,
                         measure = "max", alternative = "two.sided", alpha = 0.05, strata = NULL,
-                        exceedances = 20, adjust = "BH", window = NULL, coords = NULL) {
+                        exceedances = 20, adjust = "BH", window = NULL, coords = NULL,
+                        by = NULL) {
   check_no_dots(...)
   f <- built_in_function(f)
   transform <- check_transform(transform)
@@ -69,9 +84,11 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
   }
   adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
   correction <- check_correction(correction)
-  pattern <- settle_pattern(read_points(check_given(X, "X"), coords), window, strata)
-  design <- new_design(list(patterns = list(pattern)), list(f), correction)
-  marks <- screen_marks(marks, pattern, f$type, if (is_string(strata)) strata)
+  settle <- function(pattern, own) {
+    settle_pattern(pattern, own(window, "window"), own(strata, "strata"))
+  }
+  design <- read_screen(X, marks, f$type, coords, by, named_columns(strata), settle)
+  design <- new_design(design, list(f), correction)
   distances <- tested_distances(r, rinterval, design$patterns)
   request <- list(
     f = f$name, test = settings, nsim = check_count(nsim, "nsim", most = limits$nsim),
@@ -79,13 +96,15 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
     exceedances = check_count(exceedances, "exceedances", most = limits$nsim),
     study = study_record(design, distances, draw_seed())
   )
-  found <- screen_in_chunks(request, marks, length(pattern$x))
+  found <- screen_in_chunks(request, design$marks)
   warn_if_few_simulations(request$nsim, settings$alpha)
   if (!is.null(r) || !is.null(rinterval)) {
     check_design_reach(design, distances, found)
   }
-  table <- screen_table(found, marks, request, adjust)
-  warn_if_none_tested(table)
+  table <- screen_table(found, design$marks, settings$alpha, adjust, design$unit)
+  if (f$type == "numeric") {
+    warn_if_sparse(design$marks, !is.na(table$p), distances, found$weights, design$dimension)
+  }
   warn_if_nsim_limits(table$p, table$p_adj, request$nsim, settings$alpha, adjust)
   table
 }
@@ -100,8 +119,8 @@ screen_settings <- function(scaling, measure, alternative, alpha, transform, str
   test_settings(scaling, measure, alternative, alpha, is_default)
 }
 
-# A list of vectors with one value for each mark, and what the `patterns` contribute.
-screen_in_chunks <- function(request, marks, n) {
+# A list of vectors with one value for each mark, the `weights` and the `patterns`.
+screen_in_chunks <- function(request, marks) {
   count <- length(marks$names)
   fields <- c("statistic", "p", "nsim", "r", "z")
   found <- lapply(stats::setNames(nm = fields), function(field) rep(NA_real_, count))
@@ -109,7 +128,7 @@ screen_in_chunks <- function(request, marks, n) {
   testable <- which(is.na(marks$reasons))
   # Each chunk repeats the pair search, so there are only enough to keep workers busy and fed.
   pieces <- if (has_workers()) {
-    max(4 * min(future::nbrOfWorkers(), 100), mark_bytes(marks, n) / 1e8)
+    max(4 * min(future::nbrOfWorkers(), 100), mark_bytes(marks) / 1e8)
   } else {
     1
   }
@@ -120,7 +139,7 @@ screen_in_chunks <- function(request, marks, n) {
       for (field in c(fields, "fault")) {
         found[[field]][chunks[[index]]] <<- answer$findings[[field]]
       }
-      found$patterns <<- answer$patterns
+      found[c("patterns", "weights")] <<- answer[c("patterns", "weights")]
     },
     label = "Marks", functions = Filter(is.function, request$transforms[[1L]])
   )
@@ -131,29 +150,40 @@ screen_chunk <- function(marks, request) {
   do.call(engine_screen_marks, c(request, list(marks = marks)))
 }
 
-fault_reasons <- c(
-  missing = "missing (NA) values", infinite = "infinite values", constant = "constant",
-  negative = "negative values", zero_mean = "f is zero for every pair"
-)
+# Pairs in which both marks are not zero: below the first number one such pair can decide a test,
+# and the second is enough to start from.
+sparse_pairs <- c(lucky = 2, enough = 20)
 
-screen_table <- function(found, marks, request, adjust) {
-  reason <- ifelse(is.na(marks$reasons), fault_reasons[found$fault], marks$reasons)
-  table <- data.frame(
-    mark = marks$names, statistic = found$statistic, p = found$p,
-    p_adj = stats::p.adjust(found$p, adjust), nsim = as.integer(found$nsim),
-    r = found$r, z = found$z, direction = direction_of(found$z), reason = unname(reason)
+warn_if_sparse <- function(marks, is_tested, r, weights, dimension) {
+  if (!any(is_tested)) {
+    return(invisible())
+  }
+  share <- stats::median(non_zero_shares(marks, which(is_tested)))
+  expected <- cumsum(weights) / 2 * share^2
+  if (share >= 0.5 || !any(expected > 0 & expected < sparse_pairs[["lucky"]])) {
+    return(invisible())
+  }
+  last <- length(r)
+  beyond <- r[last] * (sparse_pairs[["enough"]] / expected[last])^(1 / dimension)
+  from <- signif(c(r[expected >= sparse_pairs[["enough"]]], beyond)[1L], 2L)
+  warn(
+    "sparse", "rinterval", "The typical mark is zero at ", round(100 * (1 - share)), "% of the ",
+    "points, and the first distances hold so few pairs that one lucky pair can hide a real ",
+    "effect. Use rinterval = c(", from, ", ", signif(max(r[last], 2 * from), 3L), "), or ",
+    "mark_screen_fast()."
   )
-  structure(table, class = c("marktest_screen", "data.frame"), alpha = request$test$alpha)
 }
 
-warn_if_none_tested <- function(table) {
-  if (all(is.na(table$p))) {
-    reasons <- sort(table(table$reason), decreasing = TRUE)
-    warn(
-      "untested", "marks", "No mark could be tested: ",
-      listing(paste0(names(reasons), " (", reasons, ")"), most = 4L), ". See the column `reason`."
-    )
+# From a few hundred columns, which is enough for their median.
+non_zero_shares <- function(marks, columns) {
+  source <- marks$source
+  if (isS4(source)) {
+    return(diff(source@p)[columns] / marks$size)
   }
+  columns <- columns[unique(round(seq(1, length(columns), length.out = 301L)))]
+  vapply(columns, FUN.VALUE = 0, function(column) {
+    mean((if (is.list(source)) source[[column]] else source[, column]) != 0, na.rm = TRUE)
+  })
 }
 
 # Tests at the smallest possible p-value that still fail may be held back by `nsim` alone.

@@ -37,7 +37,8 @@ engine_test_curves <- function(sets, transforms, test, favoured, savefuns, expla
   run_engine(wrap__test_curves, arguments, transforms, explain)
 }
 
-# The `findings` for the columns of `marks` under the function named `f`, and `patterns`.
+# The `findings` for the columns of `marks` under the function named `f`, the `weights` of the
+# ordered pairs in each bin, and `patterns`.
 engine_screen_marks <- function(study, marks, f, nsim, transforms, test, exceedances) {
   arguments <- list(study, marks, f, nsim, transforms, test, exceedances)
   run_engine(wrap__screen_marks, arguments, transforms)

@@ -64,6 +64,10 @@ find_x_and_y <- function(columns, is_angle) {
   if (all(lengths(found) == 1L)) {
     return(unlist(found))
   }
+  # Seurat's names for the spots of an image.
+  if (all(lengths(found) == 0L) && all(c("imagecol", "imagerow") %in% names)) {
+    return(match(c("imagecol", "imagerow"), names))
+  }
   if (sum(is_angle) >= 2L && all(lengths(found) == 0L)) {
     abort_longitude_latitude()
   }

@@ -98,7 +98,7 @@ keep_points <- function(pattern, is_kept) {
   rows_of <- function(column) {
     if (length(dim(column)) == 2L) column[is_kept, , drop = FALSE] else column[is_kept]
   }
-  fields <- intersect(c("x", "y", "z", "rows", "values", "second"), names(pattern))
+  fields <- intersect(c("x", "y", "z", "rows", "values", "second", "table_rows"), names(pattern))
   pattern[fields] <- lapply(pattern[fields], rows_of)
   pattern$marks <- lapply(pattern$marks, rows_of)
   pattern

@@ -37,18 +37,19 @@ function_record <- function(name, marks, is_signed = FALSE, ...) {
   list(name = name, marks = marks, is_signed = is_signed, ...)
 }
 
-# Some columns of a screen's marks: their `values`, and if sparse the `points` that these belong
-# to and where each column `starts`.
+# Some columns of a screen's marks: their `values`, their `size`, and the `rows` of the points. If
+# sparse, they have the `places` of those values, from 0, and where each column `starts`.
 marks_record <- function(marks, columns) {
   source <- marks$source
-  if (is.list(source)) {
-    return(list(values = unlist(source[columns], use.names = FALSE)))
-  }
-  if (length(columns) < ncol(source)) {
+  if (!is.list(source) && length(columns) < ncol(source)) {
     source <- source[, columns, drop = FALSE]
   }
-  if (isS4(source)) {
-    return(list(values = source@x, points = source@i, starts = source@p))
+  cells <- if (is.list(source)) {
+    list(values = as.double(unlist(source[columns], use.names = FALSE)))
+  } else if (isS4(source)) {
+    list(values = source@x, places = source@i, starts = source@p)
+  } else {
+    list(values = if (is.double(source)) source else as.double(source))
   }
-  list(values = if (is.double(source)) source else as.double(source))
+  c(cells, marks[c("size", "rows")])
 }

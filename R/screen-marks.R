@@ -1,7 +1,29 @@
-# The marks of a screen:
-#   source   a dense matrix, a dgCMatrix or a list of columns, with the rows of the input
+# Reads the points and the many marks of a screen.
+#
+# The marks are a list of
+#   source   a dense matrix, a dgCMatrix or a list of columns, with one column for each mark
+#   size     the number of its rows
+#   rows     the row of each point, pattern after pattern
 #   names    one for each mark
 #   reasons  why a column cannot be tested, or NA
+
+# The result of read_patterns(), with the `marks`. `reserved` names columns that are no marks.
+read_screen <- function(X, marks, type, coords, by, reserved, settle) {
+  load <- function(X, own) {
+    pattern <- read_points(X, coords)
+    table <- screen_marks(own(marks, "marks"), pattern, type, c(named_columns(by), reserved))
+    pattern[c("table", "table_rows")] <- list(table, table$rows)
+    pattern
+  }
+  design <- read_patterns(X, by, load, settle)
+  tables <- lapply(design$patterns, function(own) replace(own$table, "rows", list(own$table_rows)))
+  design$marks <- if (is_pattern_list(X)) stack_marks(tables, type) else tables[[1L]]
+  if (!is.null(by)) {
+    design$marks$rows <- unlist(lapply(tables, `[[`, "rows"), use.names = FALSE)
+  }
+  design
+}
+
 screen_marks <- function(marks, pattern, type, reserved) {
   if (is.null(marks) || (is.character(marks) && is.null(dim(marks)))) {
     check_has_marks(pattern$marks)
@@ -10,22 +32,22 @@ screen_marks <- function(marks, pattern, type, reserved) {
     } else {
       vapply(marks, column_place, 0L, columns = pattern$marks, argument = "marks")
     }
-    return(column_marks(pattern$marks[places], type))
+    size <- length(pattern$x)
+    return(c(column_marks(pattern$marks[places], type), list(size = size, rows = seq_len(size))))
   }
-  marks <- check_mark_table(marks, pattern)
-  if (is.data.frame(marks)) column_marks(as.list(marks), type) else matrix_marks(marks, type)
+  table <- mark_table(marks, pattern)
+  marks <- table$marks
+  read <- if (is.data.frame(marks)) column_marks(as.list(marks), type) else matrix_marks(marks, type)
+  c(read, list(size = pattern$size, rows = table$rows))
 }
 
-# Returns the rows that belong to the points of `pattern`.
-check_mark_table <- function(marks, pattern) {
+# The `marks` with a row for each point, and which of their `rows` the points of `pattern` have.
+mark_table <- function(marks, pattern) {
   if (isS4(marks)) {
     check_installed("Matrix", "marks")
   }
-  if (is.atomic(marks) && is.null(dim(marks))) {
-    names <- names(marks)
-    marks <- data.frame(marks = unname(marks))
-  } else {
-    names <- row_names(marks)
+  if (is.atomic(marks) && !is.null(marks) && is.null(dim(marks))) {
+    marks <- if (is.factor(marks)) data.frame(marks = marks) else cbind(marks = marks)
   }
   if (inherits(marks, "sf")) {
     marks <- sf::st_drop_geometry(marks)
@@ -36,15 +58,42 @@ check_mark_table <- function(marks, pattern) {
       describe(marks), "."
     )
   }
+  if (is.null(pattern$names)) {
+    pattern$names <- naming_column(pattern, list(row_names(marks), colnames(marks)))
+  }
+  if (has_points_in_columns(marks, pattern)) {
+    marks <- if (isS4(marks)) Matrix::t(marks) else t(marks)
+  }
   if (nrow(marks) != pattern$size) {
     abort_argument(
       "marks", "must have one row for each of the ", counted(pattern$size, "point"), ", not ",
-      big_number(nrow(marks)), ".",
-      if (ncol(marks) == pattern$size) " It looks transposed: points must be rows. Pass t(marks)."
+      big_number(nrow(marks)), ".", if (ncol(marks) == pattern$size) {
+        " It looks transposed. Pass t(marks), or give its columns the names of the points."
+      }
     )
   }
-  rows <- matching_rows(names, pattern, "marks")
-  if (identical(rows, seq_len(pattern$size))) marks else marks[rows, , drop = FALSE]
+  list(marks = marks, rows = matching_rows(row_names(marks), pattern, "marks"))
+}
+
+# Seurat and many files keep the names of cells in a column.
+naming_column <- function(pattern, candidates) {
+  is_naming <- function(column) {
+    is.character(column) && length(column) == pattern$size &&
+      any(vapply(candidates, function(names) column[1L] %in% names, NA)) && !anyDuplicated(column)
+  }
+  Find(is_naming, pattern$marks)
+}
+
+# Whether this is a genes x cells matrix, as its names show.
+has_points_in_columns <- function(marks, pattern) {
+  if (is.null(colnames(marks))) {
+    return(FALSE)
+  }
+  if (is.null(pattern$names)) {
+    is_turned <- ncol(marks) == pattern$size && nrow(marks) != pattern$size
+    return(is_turned && are_row_numbers(colnames(marks)))
+  }
+  mean(pattern$names %in% colnames(marks)) > max(0.5, mean(pattern$names %in% rownames(marks)))
 }
 
 new_screen_marks <- function(source, names, reasons) {
@@ -101,7 +150,35 @@ matrix_marks <- function(marks, type) {
   new_screen_marks(marks, colnames(marks), rep(NA_character_, ncol(marks)))
 }
 
+# The marks of a list of patterns as one table. Columns are matched by name.
+stack_marks <- function(tables, type) {
+  first <- tables[[1L]]
+  parts <- Map(tables, names(tables), f = function(own, name) {
+    places <- if (identical(own$names, first$names)) TRUE else match(first$names, own$names)
+    is_alike <- length(own$names) == length(first$names) && !anyNA(places) &&
+      !anyDuplicated(places) && is.list(own$source) == is.list(first$source)
+    if (!is_alike) {
+      abort_argument(
+        "marks", "must have the same columns, in the same kind of table, for every pattern, but ",
+        quoted(name), " differs from ", quoted(names(tables)[1L]), ". Keep those that all share."
+      )
+    }
+    source <- if (is.list(own$source)) own$source[places] else own$source[, places, drop = FALSE]
+    list(source = source, reasons = own$reasons[places])
+  })
+  sources <- unname(lapply(parts, `[[`, "source"))
+  first$source <- if (is.list(first$source)) {
+    do.call(Map, c(list(c), sources))
+  } else {
+    matrix_marks(do.call(rbind, sources), type)$source
+  }
+  first$reasons <- Reduce(function(a, b) ifelse(is.na(a), b, a), lapply(parts, `[[`, "reasons"))
+  sizes <- vapply(tables, `[[`, 0L, "size")
+  rows <- Map(function(own, before) own$rows + before, tables, cumsum(sizes) - sizes)
+  replace(first, c("size", "rows"), list(sum(sizes), unlist(rows, use.names = FALSE)))
+}
+
 # The bytes that the engine is handed for all marks.
-mark_bytes <- function(marks, n) {
-  if (isS4(marks$source)) 12 * length(marks$source@x) else 8 * as.double(n) * length(marks$names)
+mark_bytes <- function(marks) {
+  if (isS4(marks$source)) 12 * length(marks$source@x) else 8 * marks$size * length(marks$names)
 }

@@ -20,6 +20,78 @@ test_that("each mark gets Besag and Clifford's p-value for mark_test's own devia
   expect_equal(found$p_adj, stats::p.adjust(found$p, "BH"))
 })
 
+test_that("many marks at once get the p-values that each gets alone", {
+  withr::local_seed(4)
+  X <- uniform_pattern(700)
+  signal <- vapply(1:12, function(gene) rpois(700, exp(gene / 25 * sin(9 * X$x))), X$x)
+  # Ties, a large offset, and a spread that single precision cannot see.
+  marks <- cbind(counts(700, 16, 0.02), signal, 1e4 + matrix(rexp(2800), 700), 1 + 1e-9 * signal)
+  designs <- list(
+    list(f = "mm"), list(f = "moran", measure = "int2", alternative = "greater"),
+    list(f = "gamma", alternative = "less", correction = "isotropic"),
+    list(f = "moran", measure = "int"), list(f = "gamma"), list(f = "abs_diff")
+  )
+  for (design in designs) {
+    screen <- function(columns) {
+      arguments <- c(list(X, marks[, columns], nsim = 599, r = 1:30 / 400), design)
+      seeded(suppressWarnings(do.call(mark_screen, arguments)))[c("statistic", "p", "nsim")]
+    }
+    apart <- do.call(rbind, lapply(split(1:44, 1:44 %/% 5), screen))
+    expect_identical(as.list(screen(1:44))[1:3], as.list(apart)[1:3])
+  }
+})
+
+test_that("several patterns are pooled as in mark_test, by a list or by a column", {
+  withr::local_seed(5)
+  cells <- data.frame(x = runif(300), y = runif(300), slide = sample(3, 300, TRUE))
+  marks <- cbind(counts(300, 10), first_two = rpois(300, 2) * (cells$slide < 3))
+  screen <- function(...) seeded(mark_screen(..., f = "moran", nsim = 199, window = c(0, 1, 0, 1)))
+  found <- screen(cells, marks, by = "slide", exceedances = 200)
+  for (column in c(1, 11)) {
+    test <- seeded(suppressWarnings(mark_test(
+      cells, "moran", 199, scaling = "exact", mark = marks[, column], window = c(0, 1, 0, 1),
+      by = "slide"
+    )))
+    expect_equal(c(found$statistic[column], found$p[column]), unname(c(test$statistic, test$p.value)))
+  }
+  apart <- split(cells[1:2], cells$slide)
+  tables <- split.data.frame(marks, cells$slide)
+  tables[[2]] <- tables[[2]][, 11:1]
+  expect_identical(screen(apart, tables, exceedances = 200), found)
+  expect_identical(screen(split(cbind(cells[1:2], marks), cells$slide), exceedances = 200), found)
+  expect_identical(screen(cbind(cells, marks), by = "slide", exceedances = 200), found)
+  expect_refusal(screen(apart, marks), "list with one matrix")
+  expect_refusal(screen(apart, replace(tables, 3, list(tables[[3]][, -1]))), "same columns")
+})
+
+test_that("a genes x cells matrix is taken as it is, if its names show it", {
+  skip_if_not_installed("Matrix")
+  withr::local_seed(6)
+  cells <- cbind(x = runif(40), y = runif(40))
+  marks <- counts(40, 40)
+  rownames(cells) <- rownames(marks) <- paste0("cell", 1:40)
+  for (fun in list(function(...) mark_screen(..., nsim = 999), mark_screen_fast)) {
+    screen <- function(...) seeded(suppressMessages(fun(..., window = c(0, 1, 0, 1))))
+    wanted <- screen(cells, marks)
+    expect_identical(screen(cells, t(marks)), wanted)
+    expect_equal(screen(cells, Matrix::Matrix(t(marks), sparse = TRUE)[, 40:1]), wanted)
+    expect_equal(screen(data.frame(cells, cell = rownames(cells), row.names = NULL), t(marks)[, 40:1]), wanted)
+    expect_identical(screen(data.frame(imagerow = cells[, 2], imagecol = cells[, 1]), t(marks)), wanted)
+    expect_refusal(screen(cells, t(marks)[, -1]), "40 points, not 39")
+  }
+})
+
+test_that("sparse marks at short distances get a warning whose interval finds them", {
+  withr::local_seed(7)
+  X <- uniform_pattern(2000, side = 100)
+  marks <- replicate(12, rpois(2000, 0.1 * exp(0.6 * sin(X$x / 5))))
+  screen <- function(...) seeded(mark_screen(X, marks, nsim = 299, ...))
+  advice <- tryCatch(screen(rinterval = c(0, 8)), marktest_warning_sparse = conditionMessage)
+  interval <- eval(str2lang(regmatches(advice, regexpr("c\\([^)]*\\)", advice))))
+  expect_no_warning(found <- screen(rinterval = interval), class = "marktest_warning_sparse")
+  expect_lt(median(found$p), median(suppressWarnings(screen(rinterval = c(0, 8)))$p) / 2)
+})
+
 test_that("other scalings and strata run the full test", {
   X <- dataset("betacells")
   found <- seeded(mark_screen(X, f = "gamma", nsim = 99, strata = "type"))
@@ -36,7 +108,9 @@ test_that("a result depends on neither the container, the other columns nor the 
   withr::local_seed(2)
   X <- uniform_pattern(200)
   marks <- counts(200, 6, 0.3)
-  screen <- function(marks, points = X) seeded(mark_screen(points, marks, nsim = 199))
+  screen <- function(marks, points = X) {
+    seeded(suppressWarnings(mark_screen(points, marks, nsim = 199)))
+  }
   wanted <- screen(marks)
   sparse <- Matrix::Matrix(marks, sparse = TRUE)
   expect_identical(screen(as.data.frame(marks)), wanted)
@@ -73,7 +147,7 @@ test_that("the level and the false discovery rate hold, for sparse counts too", 
     outcomes <- replicate(25, simplify = FALSE, {
       X <- uniform_pattern(150)
       signal <- matrix(rpois(150 * 10, 3 * (X$x < 0.3)), 150)
-      mark_screen(X, cbind(counts(150, 40, mean), signal), nsim = 499, r = 1:8 / 40)
+      suppressWarnings(mark_screen(X, cbind(counts(150, 40, mean), signal), "mm", 499, r = 1:8 / 40))
     })
     null_p <- unlist(lapply(outcomes, function(found) found$p[1:40]))
     expect_level(stats::na.omit(null_p) <= 0.1, 0.1, has_ties = mean < 1)
@@ -106,7 +180,7 @@ test_that("marks stay with their points when empty rows are dropped, in any kind
   present <- matrix(runif(180) < 0.4, 60)
   screen <- function(cells, marks) {
     seeded(suppressMessages(
-      mark_screen(cells, marks, nsim = 99, window = spatstat.geom::square(1))
+      mark_screen(cells, marks, nsim = 99, r = 3:5 / 20, window = spatstat.geom::square(1))
     ))[-1]
   }
   wanted <- screen(cells[-7, ], present[-7, ] + 0)

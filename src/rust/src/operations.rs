@@ -3,7 +3,7 @@
 //! Lists are the [`records`] of the same name. Places and rows count from 1.
 
 use extendr_api::prelude::*;
-use marktest_core::analyses::{Design, Method, Screen, TypeTests};
+use marktest_core::analyses::{Design, Screen, TypeTests};
 use marktest_core::curves::CurveSet;
 use marktest_core::marks::{counts, MarkFunction};
 use marktest_core::models::cox::{Cox, Marking};
@@ -138,8 +138,8 @@ fn test_curves(
     })
 }
 
-/// The `findings` for the columns of `marks` under the function `f`, and what each of the
-/// `patterns` contributes.
+/// The `findings` for the columns of `marks` under the function `f`, the `weights` of the ordered
+/// pairs in each bin, and what each of the `patterns` contributes.
 #[extendr]
 #[allow(clippy::too_many_arguments)]
 fn screen_marks(
@@ -157,22 +157,20 @@ fn screen_marks(
             (StudyRecord::new(&Fields::new(&study))?, Transforms::new(&Fields::new(&transforms)));
         let (is_exact, test) =
             (records::is_exact(&Fields::new(&test)), records::test(&Fields::new(&test)));
-        let n = record.replicates.iter().map(|own| own.pattern.points.len()).sum();
-        let columns = records::mark_columns(&Fields::new(&marks), n);
-        let (rows, patterns) = host.run(|control, r| {
+        let table = &records::mark_table(&Fields::new(&marks))?;
+        let (rows, patterns, weights) = host.run(|control, r| {
             let study = &record.open(control)?;
-            let rows = transforms.with(r, |transforms| {
-                let method = if is_exact {
-                    Method::Sequential(exceedances)
-                } else {
-                    Method::Full(transforms[0])
-                };
-                Screen { study, function: f, nsim, test, method }.run(&columns, control)
-            })?;
-            Ok((rows, study.contributions(control)?))
+            let screen = Screen { study, table, function: f, nsim, test };
+            let rows = if is_exact {
+                screen.run_sequentially(exceedances, control)?
+            } else {
+                transforms.with(r, |transforms| screen.run_in_full(transforms[0], control))?
+            };
+            Ok((rows, study.contributions(control)?, study.weights_by_bin(control)?))
         })?;
         Ok(list!(
             findings = answers::findings(&rows, host)?,
+            weights = weights,
             patterns = answers::contributions(&patterns)
         ))
     })

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use marktest_core::analyses::{MarkColumn, Replicate, Study};
+use marktest_core::analyses::{Replicate, Study};
 use marktest_core::control::Control;
 use marktest_core::curves::{Cumulative, CurveKind, Smoothed};
 use marktest_core::deviation::{Alternative, Mapping, Measure, Scaling, Test, Transform};
 use marktest_core::marks::null::{NullModel, Permutations};
-use marktest_core::marks::{Request, Source, Summary, Table};
+use marktest_core::marks::{MarkColumn, MarkTable, Request, Source, Summary, Table};
 use marktest_core::pairs::{Correction, Pattern};
 use marktest_core::window::Window;
 use marktest_core::{memory, Need, Result};
@@ -136,15 +136,17 @@ impl<'a> StudyRecord<'a> {
     }
 }
 
-/// The columns of a dense matrix with `n` rows, or of a sparse one in compressed column form.
-pub fn mark_columns<'a>(marks: &Fields<'a>, n: usize) -> Vec<MarkColumn<'a>> {
-    let values = marks.numbers("values");
-    if !marks.has("starts") {
-        return values.chunks_exact(n).map(MarkColumn::Dense).collect();
-    }
-    let points = marks.integers("points");
-    let spans = marks.integers("starts").windows(2).map(|span| span[0] as usize..span[1] as usize);
-    spans.map(|span| MarkColumn::Sparse(&points[span.clone()], &values[span])).collect()
+/// From a dense matrix, or a sparse one in compressed column form.
+pub fn mark_table<'a>(marks: &Fields<'a>) -> Result<MarkTable<'a>> {
+    let (values, size) = (marks.numbers("values"), marks.count("size"));
+    let columns = if marks.has("starts") {
+        let (places, starts) = (marks.integers("places"), marks.integers("starts"));
+        let spans = starts.windows(2).map(|span| span[0] as usize..span[1] as usize);
+        spans.map(|span| MarkColumn::Sparse(&places[span.clone()], &values[span])).collect()
+    } else {
+        values.chunks_exact(size).map(MarkColumn::Dense).collect()
+    };
+    MarkTable::new(columns, size, marks.integers("rows").iter().map(|&row| row as usize - 1))
 }
 
 /// Whether a test is scaled by the exact moments, and so needs no simulated curve kept.

@@ -65,6 +65,31 @@ pub(crate) fn share_out<T, S>(
     })
 }
 
+/// Working spaces that are made when no free one is left, for work that is nested.
+pub(crate) struct Spares<S>(Mutex<Vec<S>>);
+
+impl<S> Default for Spares<S> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<S> Spares<S> {
+    pub fn with<T>(
+        &self,
+        new: impl FnOnce() -> Result<S>,
+        work: impl FnOnce(&mut S) -> Result<T>,
+    ) -> Result<T> {
+        let free = self.0.lock().ok().and_then(|mut spares| spares.pop());
+        let mut space = free.map_or_else(new, Ok)?;
+        let result = work(&mut space);
+        if let Ok(mut spares) = self.0.lock() {
+            spares.push(space);
+        }
+        result
+    }
+}
+
 /// A parallel unstable sort that notices cancellation.
 pub(crate) fn sort_by<T: Send>(
     items: &mut [T],

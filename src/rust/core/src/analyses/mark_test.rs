@@ -51,7 +51,7 @@ impl Study<'_> {
         keep_curves: bool,
         control: &Control,
     ) -> Result<(Vec<Measured<'static>>, Vec<Matrix>)> {
-        let spreads = exact_spreads(pool, &self.weight_contrasts(control)?, control)?;
+        let spreads = self.own_exact_spreads(pool, control)?;
         self.begin(pool, nsim + 1, control)?;
         self.require_pairs(control)?;
         let reducers: Vec<Reducer> =
@@ -87,10 +87,13 @@ impl Study<'_> {
         self.pairs.iter().map(|pairs| WeightContrasts::new(pairs, control)).collect()
     }
 
+    fn own_exact_spreads(&self, pool: &Pool, control: &Control) -> Result<Vec<Vec<Spread>>> {
+        exact_spreads(pool, &Vec::from_iter(&self.weight_contrasts(control)?), control)
+    }
+
     /// The exact standard deviation of the first K-function, with 0 for mere rounding.
     pub fn exact_sd(&self, control: &Control) -> Result<Vec<f64>> {
-        let spreads =
-            exact_spreads(&self.pool(control)?, &self.weight_contrasts(control)?, control)?;
+        let spreads = self.own_exact_spreads(&self.pool(control)?, control)?;
         let sd = |spread: &Spread| if spread.sd > spread.noise { spread.sd } else { 0.0 };
         Ok(spreads[0].iter().map(sd).collect())
     }
@@ -99,7 +102,7 @@ impl Study<'_> {
 /// The exact null distribution of each K-function of `pool`.
 pub(super) fn exact_spreads(
     pool: &Pool,
-    contrasts: &[WeightContrasts],
+    contrasts: &[&WeightContrasts],
     control: &Control,
 ) -> Result<Vec<Vec<Spread>>> {
     let curves = exact_moments(pool, contrasts, control)?.into_iter();

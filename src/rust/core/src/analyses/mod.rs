@@ -1,12 +1,15 @@
 //! What users ask for. Each analysis chains the five steps and holds no copy of their rules.
 
+mod finding;
 mod mark_test;
 mod power;
 mod screen;
+mod sequential;
 mod study;
 mod types;
 
+pub use finding::{Finding, Row};
 pub use power::Design;
-pub use screen::{Finding, MarkColumn, Method, Row, Screen};
+pub use screen::Screen;
 pub use study::{Contribution, Replicate, Study};
 pub use types::TypeTests;

@@ -116,6 +116,15 @@ impl<'a> Study<'a> {
         Ok(sets)
     }
 
+    /// For each bin of K, the weights of its ordered pairs in all patterns.
+    pub fn weights_by_bin(&self, control: &Control) -> Result<Vec<f64>> {
+        let mut sums = vec![0.0; self.kind.r().len()];
+        for pairs in &self.pairs {
+            sums.iter_mut().zip(&pairs.tally(control)?.weights).for_each(|(sum, own)| *sum += own);
+        }
+        Ok(sums)
+    }
+
     /// One for each pattern.
     pub fn contributions(&self, control: &Control) -> Result<Vec<Contribution>> {
         let total: f64 = self.pairs.iter().map(ClosePairs::squared_intensity_times_volume).sum();

@@ -1,6 +1,6 @@
 //! A test for each pair of types, with the family-wise error held by their shared permutations.
 
-use super::screen::Finding;
+use super::finding::Finding;
 use super::study::Study;
 use crate::control::Control;
 use crate::curves::Pool;

@@ -5,7 +5,6 @@
 
 use rayon::prelude::*;
 
-use super::cumulative::k_factor;
 use super::pool::Pool;
 use crate::control::{Control, Stage};
 use crate::marks::{Contrasts, Formula, RawSums};
@@ -59,10 +58,10 @@ pub(crate) struct Moments {
 /// pattern, and these are independent.
 pub(crate) fn exact_moments(
     pool: &Pool,
-    contrasts: &[WeightContrasts],
+    contrasts: &[&WeightContrasts],
     control: &Control,
 ) -> Result<Vec<Vec<Moments>>> {
-    let k_factor = k_factor(&Vec::from_iter(pool.samples.iter().map(|sample| sample.pairs)));
+    let k_factor = pool.per_pair();
     let mut sds = vec![vec![0.0_f64; pool.r.len()]; pool.curve_count()];
     for (sample, weights) in pool.samples.iter().zip(contrasts) {
         let mut sds = sds.iter_mut();

@@ -24,7 +24,7 @@ pub trait CurveKind: Sync {
 }
 
 /// The linear map from a pattern's sums to its part of a curve.
-pub trait Estimator: Sync {
+pub trait Estimator: Send + Sync {
     /// The places among the distances at which the curve has a value: one for each of its rows.
     fn places(&self) -> &[usize];
 

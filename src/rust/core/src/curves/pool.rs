@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use ndarray::{Array2, ArrayViewMut2, Axis};
 
+use super::cumulative::k_factor;
 use super::kind::{Columns, CurveKind, Estimator};
 use super::set::{CurveSet, Rounding};
 use crate::control::Control;
@@ -127,16 +128,27 @@ impl<'a> Pool<'a> {
         Ok(curves)
     }
 
-    /// Turns the sums in one slot of `block` into the columns of the only pattern's curves.
-    pub(crate) fn estimate(
+    /// Adds the first curve of one of the patterns to `cells`, from its sums.
+    pub(crate) fn add_estimate(
         &self,
-        block: &Block,
+        pattern: usize,
+        sums: BinSums,
         cells: ArrayViewMut2<f64>,
         control: &Control,
     ) -> Result<()> {
-        let factor = self.factors(self.samples[0])?[0];
-        self.estimator.estimate(block.sums(0), factor, Columns::new(cells, true), control.simd);
+        let factor = self.factors(self.samples[pattern])?[0];
+        self.estimator.estimate(sums, factor, Columns::new(cells, false), control.simd);
         Ok(())
+    }
+
+    /// What turns a sum over the pairs of any of the patterns into its part of their K.
+    pub(super) fn per_pair(&self) -> f64 {
+        k_factor(&Vec::from_iter(self.samples.iter().map(|sample| sample.pairs)))
+    }
+
+    /// The same for the sums of one pattern's first summand, and K_f.
+    pub(crate) fn k_factor(&self, pattern: usize) -> Result<f64> {
+        Ok(self.per_pair() * self.factors(self.samples[pattern])?[0])
     }
 
     /// For each curve, what turns sums of its summand into sums of f / c_f.

@@ -1,7 +1,7 @@
 //! Measures of curves whose scales are known beforehand, so that no curve has to be kept.
 
 use ndarray::parallel::prelude::*;
-use ndarray::{ArrayView2, Axis};
+use ndarray::{Array2, ArrayView2, Axis};
 use rayon::slice::ParallelSliceMut;
 
 use super::measure::{width, Tolerance};
@@ -9,7 +9,7 @@ use super::options::{Alternative, Measure, Norm, Test};
 use super::scale::Scale;
 use super::spread::Spread;
 use crate::control::Control;
-use crate::simd::{Simd, Vector, VectorWork};
+use crate::simd::{larger, Simd, Vector, VectorWork, LANES};
 use crate::{memory, Need, Result};
 
 const CURVES_PER_TASK: usize = 512;
@@ -41,6 +41,30 @@ impl Reducer {
     pub fn reduce(&self, curves: ArrayView2<f64>, out: &mut [f64], simd: Simd) {
         out.fill(self.norm.start());
         simd.run_vectors(Reduction { reducer: self, curves, out });
+    }
+
+    /// The least and the most that the deviation of each of [`LANES`] curves can be, if their
+    /// values in each row are off by up to its entry in `errors`. Both sides must have one scale.
+    pub fn bounds(&self, curves: ArrayView2<f64>, errors: &[f64], simd: Simd) -> [[f64; 2]; LANES] {
+        // Every measure grows with each oriented residual, so moving all of them finds its ends.
+        let mut moved = Array2::zeros((curves.nrows(), 2 * LANES));
+        let rows = moved.outer_iter_mut().zip(curves.outer_iter());
+        for ((mut moved, row), (scale, &error)) in rows.zip(self.scales.iter().zip(errors)) {
+            let (moved, row) =
+                moved.as_slice_mut().zip(row.to_slice()).expect("rows are contiguous");
+            for (ends, value) in moved.chunks_exact_mut(2).zip(row) {
+                let distance = self.alternative.orient(value - scale.centre);
+                let least = match self.alternative {
+                    Alternative::TwoSided => larger(distance - error, 0.0),
+                    _ => distance - error,
+                };
+                ends[0] = scale.centre + self.alternative.orient(least);
+                ends[1] = scale.centre + self.alternative.orient(distance + error);
+            }
+        }
+        let mut bounds = [[0.0; 2]; LANES];
+        self.reduce(moved.view(), bounds.as_flattened_mut(), simd);
+        bounds
     }
 
     /// The deviations of all columns, in parallel.

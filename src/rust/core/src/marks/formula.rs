@@ -15,7 +15,7 @@ pub struct Column {
 
 impl Column {
     /// Codes, which must stay as they are.
-    pub(super) fn coded(codes: impl ExactSizeIterator<Item = f64>) -> Result<Self> {
+    pub(crate) fn coded(codes: impl ExactSizeIterator<Item = f64>) -> Result<Self> {
         Ok(Self { values: memory::collect(codes, Need::Points)? })
     }
 
@@ -129,6 +129,13 @@ pub(crate) trait PairSums {
     }
 }
 
+/// The summands that are cheap enough to gain from rough sums.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Quadratic {
+    Product,
+    SquaredDifference,
+}
+
 /// A mark function with the marks it applies to.
 pub(crate) trait Formula {
     /// Its marks: one column, or two that move together.
@@ -142,6 +149,11 @@ pub(crate) trait Formula {
 
     /// The sums over all pairs of marks that the permutation variance of a curve needs.
     fn contrasts(&self, curve: usize, control: &Control) -> Result<Contrasts>;
+
+    /// Its summand, if that is one of these.
+    fn quadratic(&self) -> Option<Quadratic> {
+        None
+    }
 
     /// Whether f is a sum of terms for single points, which tiles can add up in advance.
     fn is_linear(&self) -> bool {

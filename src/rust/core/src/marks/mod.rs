@@ -6,14 +6,16 @@ mod formula;
 mod functions;
 pub mod null;
 mod request;
+mod table;
 mod totals;
 mod user_values;
 
 pub(crate) use contrasts::{Contrasts, RawSums};
 pub use formula::Column;
-pub(crate) use formula::{Formula, Normalisation, Pair, PairSums, SlotTable, Summand};
+pub(crate) use formula::{Formula, Normalisation, Pair, PairSums, Quadratic, SlotTable, Summand};
 pub(crate) use functions::add_all;
 pub use functions::MarkFunction;
 pub use request::Request;
+pub use table::{MarkColumn, MarkTable};
 pub use totals::counts;
 pub use user_values::{Source, Summary, Table};

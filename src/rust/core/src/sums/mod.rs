@@ -6,8 +6,12 @@
 mod block;
 mod by_types;
 mod kernel;
+mod rough;
+mod rough_pairs;
 mod schedule;
 
 pub use block::{BinSums, Block};
+pub(crate) use rough::{RoughBlock, RoughMarks, ROUGH_MARKS};
+pub(crate) use rough_pairs::RoughPairs;
+pub(crate) use schedule::for_each_block;
 pub use schedule::Sample;
-pub(crate) use schedule::{affordable_blocks, for_each_block};

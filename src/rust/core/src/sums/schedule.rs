@@ -37,11 +37,6 @@ impl Sample<'_> {
     }
 }
 
-/// How many blocks the memory budget allows at once: at least one.
-pub(crate) fn affordable_blocks(sample: Sample) -> usize {
-    (sample.pairs.spare_bytes / Block::bytes(sample.pairs, sample.functions)).max(1)
-}
-
 /// Finds the sums of each task's simulations, and shows them to `finish` with the task's own
 /// output. The functions of `sample` must share their marks.
 pub(crate) fn for_each_block<T: Send + Sync>(
@@ -51,7 +46,7 @@ pub(crate) fn for_each_block<T: Send + Sync>(
     control: &Control,
 ) -> Result<()> {
     let Sample { pairs, functions, null } = sample;
-    let affordable = affordable_blocks(sample);
+    let affordable = (pairs.spare_bytes / Block::bytes(pairs, functions)).max(1);
     let new_block = || Block::new(pairs, functions, null);
     let start = |block: &mut Block, simulations: &Range<usize>| {
         block.start(functions, &Vec::from_iter(simulations.clone()), control)

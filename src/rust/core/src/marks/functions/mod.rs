@@ -12,7 +12,7 @@ mod user;
 mod variogram;
 
 use super::contrasts::Contrasts;
-use super::formula::{Column, Formula, Normalisation, PairSums};
+use super::formula::{Column, Formula, Normalisation, PairSums, Quadratic};
 use super::request::{fail_if, Request};
 use crate::control::Control;
 use crate::{MarkFault, Result};
@@ -86,6 +86,10 @@ impl Formula for MarkFunction<'_> {
 
     fn contrasts(&self, curve: usize, control: &Control) -> Result<Contrasts> {
         with_formula!(&self.0, |formula| formula.contrasts(curve, control))
+    }
+
+    fn quadratic(&self) -> Option<Quadratic> {
+        with_formula!(&self.0, |formula| formula.quadratic())
     }
 
     fn is_linear(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use crate::control::Control;
 use crate::marks::contrasts::Contrasts;
-use crate::marks::formula::{Column, Formula, Normalisation, Pair, PairSums, Summand};
+use crate::marks::formula::{Column, Formula, Normalisation, Pair, PairSums, Quadratic, Summand};
 use crate::marks::request::Request;
 use crate::marks::totals::{centred, largest_size, median, sum_of_products, sum_of_squares};
 use crate::simd::Vector;
@@ -59,6 +59,10 @@ impl Formula for Product {
 
     fn add_to(&self, sums: &mut impl PairSums, slot: usize) {
         sums.add([slot], Times);
+    }
+
+    fn quadratic(&self) -> Option<Quadratic> {
+        Some(Quadratic::Product)
     }
 
     fn contrasts(&self, _: usize, _: &Control) -> Result<Contrasts> {

@@ -8,9 +8,9 @@ use crate::marks::formula::{Pair, PairSums, Summand};
 use crate::simd::Vector;
 
 #[derive(Clone, Copy)]
-struct Quadratic;
+struct MmAndGamma;
 
-impl Summand<2> for Quadratic {
+impl Summand<2> for MmAndGamma {
     #[inline(always)]
     fn of_pair<V: Vector>(self, pair: Pair<V>) -> [V; 2] {
         [Times.of_pair(pair)[0], SquaredDifference.of_pair(pair)[0]]
@@ -28,7 +28,7 @@ struct AllThree;
 impl Summand<3> for AllThree {
     #[inline(always)]
     fn of_pair<V: Vector>(self, pair: Pair<V>) -> [V; 3] {
-        let [mm, gamma] = Quadratic.of_pair(pair);
+        let [mm, gamma] = MmAndGamma.of_pair(pair);
         [Sum.of_pair(pair)[0], mm, gamma]
     }
 
@@ -51,7 +51,7 @@ pub(super) fn add_the_papers(
             [m, mm, gamma]
         }
         (_, Some(second), Some(third)) => {
-            sums.add([second, third], Quadratic);
+            sums.add([second, third], MmAndGamma);
             [None, mm, gamma]
         }
         _ => [None; 3],

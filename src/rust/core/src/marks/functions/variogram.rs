@@ -2,7 +2,7 @@
 
 use crate::control::Control;
 use crate::marks::contrasts::Contrasts;
-use crate::marks::formula::{summand, Column, Formula, Normalisation, PairSums};
+use crate::marks::formula::{summand, Column, Formula, Normalisation, PairSums, Quadratic};
 use crate::marks::request::Request;
 use crate::marks::totals::{centred, median, sum_of_squares};
 use crate::Result;
@@ -32,6 +32,10 @@ impl Formula for Variogram {
 
     fn add_to(&self, sums: &mut impl PairSums, slot: usize) {
         sums.add([slot], SquaredDifference);
+    }
+
+    fn quadratic(&self) -> Option<Quadratic> {
+        Some(Quadratic::SquaredDifference)
     }
 
     fn contrasts(&self, _: usize, _: &Control) -> Result<Contrasts> {

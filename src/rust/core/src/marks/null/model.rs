@@ -27,4 +27,7 @@ pub trait Dealer: Send {
         rows: &mut [Lanes],
         control: &Control,
     ) -> Result<()>;
+
+    /// Writes the marks of one simulation.
+    fn deal_one(&mut self, column: &Column, simulation: usize, marks: &mut [f64]);
 }

@@ -146,6 +146,12 @@ impl Dealer for (&Permutations<'_>, Scratch) {
         rows::finish(rows);
         Ok(())
     }
+
+    fn deal_one(&mut self, column: &Column, simulation: usize, marks: &mut [f64]) {
+        self.0.apply(simulation, &column.values, &mut self.1, |point, piece| {
+            marks[point..][..piece.len()].copy_from_slice(piece)
+        });
+    }
 }
 
 #[cfg(test)]
