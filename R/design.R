@@ -40,7 +40,7 @@ settle_pattern <- function(pattern, window, strata, na_rm = FALSE, least_points 
 new_design <- function(design, functions, correction) {
   first <- design$patterns[[1L]]
   design[c("functions", "curve", "dimension", "unit")] <-
-    list(functions, "K", first$dimension, spatstat.geom::unitname(first$window))
+    list(functions, "K", first$dimension, pattern_unit(first))
   with_correction(design, correction)
 }
 

@@ -44,6 +44,12 @@ engine_screen_marks <- function(study, marks, f, nsim, transforms, test, exceeda
   run_engine(wrap__screen_marks, arguments, transforms)
 }
 
+# For each column of `marks` its `fault`, and its `z`, `skewness` and `step` at each of `radii`, the
+# radii changing fastest. `shares` are those of all pairs in `strata` that lie within each radius.
+engine_score_marks <- function(strata, marks, radii, candidates_each) {
+  run_engine(wrap__score_marks, list(strata, marks, radii, ceiling(candidates_each)))
+}
+
 # The `findings` and `p_adj` for the pairs of types with the codes `from` and `to`, and `patterns`.
 engine_test_types <- function(study, from, to, nsim, transforms, test, explain) {
   run_engine(wrap__test_types, list(study, from, to, nsim, transforms, test), transforms, explain)

@@ -71,8 +71,11 @@ check_located <- function(pattern) {
 }
 
 # Gives the points their window, and checks that they lie in it.
-place_points <- function(pattern, window = NULL) {
+place_points <- function(pattern, window = NULL, needs_window = TRUE) {
   check_located(pattern)
+  if (!needs_window && is.null(window) && is.null(pattern$window)) {
+    return(pattern)
+  }
   if (isTRUE(pattern$is_part) && !is.null(window) && !is.null(pattern$window)) {
     # The samples in one spatstat pattern need not share its window.
     pattern$unit <- spatstat.geom::unitname(pattern$window)
@@ -94,11 +97,16 @@ place_points <- function(pattern, window = NULL) {
   pattern
 }
 
+pattern_unit <- function(pattern) {
+  window <- pattern[["window"]]
+  if (is.null(window)) spatstat.geom::as.unitname(pattern$unit) else spatstat.geom::unitname(window)
+}
+
 keep_points <- function(pattern, is_kept) {
   rows_of <- function(column) {
     if (length(dim(column)) == 2L) column[is_kept, , drop = FALSE] else column[is_kept]
   }
-  fields <- intersect(c("x", "y", "z", "rows", "values", "second", "table_rows"), names(pattern))
+  fields <- intersect(c("x", "y", "z", "rows", "values", "second", "table_rows", "depth"), names(pattern))
   pattern[fields] <- lapply(pattern[fields], rows_of)
   pattern$marks <- lapply(pattern$marks, rows_of)
   pattern

@@ -53,3 +53,23 @@ marks_record <- function(marks, columns) {
   }
   c(cells, marks[c("size", "rows")])
 }
+
+# The points of all patterns, stratum after stratum: their `coordinates`, which name its fields x,
+# y and perhaps z, and any `depth`. Strata have their `sizes` and `samples`. A stratum of one point
+# has no pair, so `points` says which of all these are.
+strata_record <- function(patterns) {
+  joined <- function(of) unlist(lapply(unname(patterns), of), use.names = FALSE)
+  sample <- rep(seq_along(patterns), joined(function(own) length(own$x)))
+  stratum <- joined(function(own) if (is.null(own$strata)) rep(1L, length(own$x)) else own$strata)
+  points <- order(sample, stratum)
+  sizes <- rle(sample[points] * (max(stratum) + 1) + stratum[points])$lengths
+  points <- points[rep(sizes > 1L, sizes)]
+  sizes <- sizes[sizes > 1L]
+  coordinates <- names(coordinates_of(patterns[[1L]]))
+  fields <- lapply(stats::setNames(nm = c(coordinates, "depth")), function(field) {
+    joined(function(own) own[[field]])[points]
+  })
+  c(fields, list(
+    coordinates = coordinates, sizes = sizes, samples = sample[points[cumsum(sizes)]], points = points
+  ))
+}

@@ -104,7 +104,7 @@ check_alike <- function(patterns) {
   if (length(unique(vapply(patterns, `[[`, 0L, "dimension"))) > 1L) {
     abort_argument("X", "mixes patterns in two and three dimensions. Test them separately.")
   }
-  units <- lapply(patterns, function(pattern) spatstat.geom::unitname(pattern$window))
+  units <- lapply(patterns, pattern_unit)
   units <- units[!vapply(units, function(unit) summary(unit)$vanilla, NA)]
   if (!all(vapply(units, function(unit) spatstat.geom::compatible(unit, units[[1L]]), NA))) {
     abort_argument(

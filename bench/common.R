@@ -112,6 +112,24 @@ in_fresh_process <- function(setup, call, threads = 2) {
   })
 }
 
+# The `seconds` and `p` of a task of bench/peers.py, or NA unless the variable MARKTEST_PYTHON names
+# a Python that has squidpy and flashs.
+peer <- function(task, X, counts = NULL, types = NULL) {
+  python <- Sys.getenv("MARKTEST_PYTHON")
+  if (!nzchar(python)) {
+    return(list(seconds = NA, p = NA))
+  }
+  folder <- withr::local_tempdir()
+  files <- list(cells = c(X$x, X$y), types = as.integer(types))
+  if (!is.null(counts)) {
+    files <- c(files, list(x = counts@x, i = counts@i, p = counts@p))
+  }
+  Map(writeBin, files, file.path(folder, names(files)))
+  stopifnot(system2(python, c("bench/peers.py", task, folder), stdout = FALSE) == 0)
+  answer <- readBin(file.path(folder, "answer"), 0, 1e6)
+  list(seconds = answer[1], p = answer[-1])
+}
+
 report <- function(title, rows) {
   cat("\n", title, "\n", sep = "")
   print(signif(do.call(rbind, rows), 3))

@@ -14,6 +14,7 @@ mark_k(
   na_rm = FALSE,
   window = NULL,
   coords = NULL,
+  by = NULL,
   ...
 )
 }
@@ -52,6 +53,11 @@ estimated from the points, with a message.}
 \item{coords}{For a data frame, the names or positions of two or three coordinate columns. By
 default they are \code{x} and \code{y}, in any letter case. Rows with nothing in them are dropped, with
 a message.}
+
+\item{by}{The name of a column, or a vector with one value for each point, that says which plot
+or slide a point belongs to. It equals passing a list of those patterns, in the order of the
+factor's levels or else sorted. No pair crosses them. \code{window} is then one for all, a list
+named by these labels, or left out to estimate one for each (a \code{ppp} gives all its own).}
 
 \item{...}{Must be empty.}
 }

@@ -2,7 +2,7 @@
 % Please edit documentation in R/mark-screen.R
 \name{mark_screen}
 \alias{mark_screen}
-\title{Test thousands of marks on one pattern}
+\title{Test thousands of marks, exactly}
 \usage{
 mark_screen(
   X,
@@ -22,15 +22,19 @@ mark_screen(
   exceedances = 20,
   adjust = "BH",
   window = NULL,
-  coords = NULL
+  coords = NULL,
+  by = NULL
 )
 }
 \arguments{
-\item{X}{The points: a spatstat \code{ppp} or \code{pp3}, an \code{sf} object or a data frame.}
+\item{X}{The points: a spatstat \code{ppp} or \code{pp3}, an \code{sf} object, a data frame or a matrix; or a
+list of these.}
 
 \item{marks}{A data frame, a matrix or a sparse matrix such as a \code{dgCMatrix}, with one \emph{row for
 each point} and one column for each mark; or names of mark columns of \code{X}. The default is all
-mark columns of \code{X}. If both have row names, rows are matched by name. A sparse matrix is made dense only one column at a time.}
+mark columns of \code{X}. Points are matched by name if both have names, and a genes x cells matrix
+whose column names are the points' names is taken as it is. For a list of patterns, names or a
+list of tables. A sparse matrix is never made dense as a whole.}
 
 \item{f}{String: one built-in mark function; see \code{\link[=mark_k]{mark_k()}}.}
 
@@ -76,6 +80,11 @@ estimated from the points, with a message.}
 \item{coords}{For a data frame, the names or positions of two or three coordinate columns. By
 default they are \code{x} and \code{y}, in any letter case. Rows with nothing in them are dropped, with
 a message.}
+
+\item{by}{The name of a column, or a vector with one value for each point, that says which plot
+or slide a point belongs to. It equals passing a list of those patterns, in the order of the
+factor's levels or else sorted. No pair crosses them. \code{window} is then one for all, a list
+named by these labels, or left out to estimate one for each (a \code{ppp} gives all its own).}
 }
 \value{
 A data frame of class \code{marktest_screen} with one row for each mark, in their order:
@@ -93,6 +102,7 @@ missing values. Its other columns are then \code{NA}.}
 \description{
 Runs the test of \code{\link[=mark_test]{mark_test()}} for each of many marks, such as the genes of a tissue section or
 the traits of a forest plot, and adjusts the p-values. The pairs of points are found once.
+\code{\link[=mark_screen_fast]{mark_screen_fast()}} is the quick, approximate way to do the same.
 }
 \details{
 With exact scaling each mark stops early by the rule of Besag and Clifford (1991). If the
@@ -107,7 +117,19 @@ No p-value is below \code{1 / (nsim + 1)}. To detect \eqn{k} marks among \eqn{M}
 Every mark gets the same permutations, those that \code{\link[=mark_test]{mark_test()}} would draw from the same seed. So
 a mark's result does not depend on the other columns, apart from \code{p_adj}. Under a
 \code{\link[future:plan]{future::plan()}} with workers the marks are sent to them in chunks, with the same results.
+
+Several patterns are pooled as in \code{\link[=mark_test]{mark_test()}}. A mark is tested in those where it varies.
 }
+\section{Sparse and skewed marks}{
+
+Where a mark is mostly zero and the first distances hold few pairs, one lucky pair gives a huge
+scaled residual, in the permutations too. The test stays exact, but finds little. A warning then
+gives an \code{rinterval} that starts later.
+
+For the same reason exact scaling, which treats both sides alike, can halve the power of
+\code{"gamma"} on skewed marks. Use \code{scaling = "qdir"} there, or \code{alternative = "less"}, or ranks.
+}
+
 \examples{
 set.seed(1)
 cells <- data.frame(x = runif(500), y = runif(500))

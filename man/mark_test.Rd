@@ -25,6 +25,7 @@ mark_test(
   coords = NULL,
   curve = "K",
   bw = NULL,
+  by = NULL,
   ...
 )
 }
@@ -90,6 +91,11 @@ a message.}
 
 \item{bw}{For the correlation function, its bandwidth; see \code{\link[=mark_cor]{mark_cor()}}.}
 
+\item{by}{The name of a column, or a vector with one value for each point, that says which plot
+or slide a point belongs to. It equals passing a list of those patterns, in the order of the
+factor's levels or else sorted. No pair crosses them. \code{window} is then one for all, a list
+named by these labels, or left out to estimate one for each (a \code{ppp} gives all its own).}
+
 \item{...}{Must be empty.}
 }
 \value{
@@ -140,12 +146,12 @@ between species or soils is not taken for interaction. \eqn{T_0} is then unknown
 is compared with the mean of the others.
 
 Pairs across strata still count. So \code{strata} is wrong for plots that each have their own local
-coordinates: it would pair trees of different plots. Pass those as a list of patterns.
+coordinates: it would pair trees of different plots. Use \code{by} for those.
 }
 
 \section{Replicated patterns}{
 
-A list of patterns, such as a \code{solist} or a column of a hyperframe, gives one test. Marks are
+A table with \code{by}, or a list such as a \code{solist} or a hyperframe's column, gives one test. Marks are
 permuted within each pattern, and each pattern's \eqn{K_f} has its own \eqn{c_f}. The curves are
 averaged before the transformation with weights proportional to \eqn{n (n - 1) / |W|}, so that
 every close pair counts the same. The default grid is the shortest of the patterns' own. A

@@ -22,7 +22,8 @@ mark_types(
   window = NULL,
   coords = NULL,
   curve = "K",
-  bw = NULL
+  bw = NULL,
+  by = NULL
 )
 }
 \arguments{
@@ -76,6 +77,11 @@ a message.}
 \item{curve}{String: \code{"K"} or \code{"correlation"}.}
 
 \item{bw}{For the correlation function, its bandwidth; see \code{\link[=mark_cor]{mark_cor()}}.}
+
+\item{by}{The name of a column, or a vector with one value for each point, that says which plot
+or slide a point belongs to. It equals passing a list of those patterns, in the order of the
+factor's levels or else sorted. No pair crosses them. \code{window} is then one for all, a list
+named by these labels, or left out to estimate one for each (a \code{ppp} gives all its own).}
 }
 \value{
 A data frame of class \code{marktest_types} with one row for each pair of types:

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::panic::{catch_unwind, AssertUnwindSafe};
 
 use extendr_api::prelude::*;
-use marktest_core::analyses::{Contribution, Finding, Row, Study};
+use marktest_core::analyses::{Contribution, Finding, MoranScore, Row, Study};
 use marktest_core::control::Control;
 use marktest_core::deviation::Report;
 use marktest_core::models::MarkedPoint;
@@ -118,16 +118,39 @@ pub fn findings(rows: &[Row], host: &Host) -> Result<List> {
         nsim = field(|finding| finding.nsim as f64)?,
         r = field(|finding| finding.peak.r)?,
         z = field(|finding| finding.peak.residual)?,
-        fault = Vec::from_iter(rows.iter().map(|row| row.err().map_or("", fault_name)))
+        fault = faults(rows)
     ))
 }
 
-pub fn fault_name(fault: MarkFault) -> &'static str {
+/// For each mark its `fault`, and its `z`, `skewness` and `step` at each radius; and the `shares`.
+pub fn scores(rows: &[Row<Vec<MoranScore>>], shares: &[f64], host: &Host) -> Result<List> {
+    let field = |of: fn(&MoranScore) -> f64| {
+        let cells = (0..rows.len() * shares.len()).map(|cell| {
+            let row = rows[cell / shares.len()].as_ref();
+            row.map_or(f64::na(), |scores| of(&scores[cell % shares.len()]))
+        });
+        host.vector(cells, Need::Curves)
+    };
+    Ok(list!(
+        z = field(|score| score.z)?,
+        skewness = field(|score| score.skewness)?,
+        step = field(|score| score.step)?,
+        fault = faults(rows),
+        shares = shares
+    ))
+}
+
+fn faults<T>(rows: &[Row<T>]) -> Vec<&'static str> {
+    rows.iter().map(|row| row.as_ref().err().map_or("", |&fault| fault_name(fault))).collect()
+}
+
+fn fault_name(fault: MarkFault) -> &'static str {
     match fault {
         MarkFault::Missing => "missing",
         MarkFault::Infinite => "infinite",
         MarkFault::Constant => "constant",
         MarkFault::Negative => "negative",
+        MarkFault::Rare => "rare",
         MarkFault::ZeroMean => "zero_mean",
     }
 }

@@ -3,7 +3,7 @@
 //! Lists are the [`records`] of the same name. Places and rows count from 1.
 
 use extendr_api::prelude::*;
-use marktest_core::analyses::{Design, Screen, TypeTests};
+use marktest_core::analyses::{Design, MoranScreen, Screen, TypeTests};
 use marktest_core::curves::CurveSet;
 use marktest_core::marks::{counts, MarkFunction};
 use marktest_core::models::cox::{Cox, Marking};
@@ -173,6 +173,28 @@ fn screen_marks(
             weights = weights,
             patterns = answers::contributions(&patterns)
         ))
+    })
+}
+
+/// Moran's scores of the columns of `marks` at each of `radii`, and the `shares` of all pairs in
+/// `strata` that lie within these.
+#[extendr]
+fn score_marks(
+    host: List,
+    strata: List,
+    marks: List,
+    radii: &[f64],
+    candidates_each: usize,
+) -> List {
+    answer(&host, |host| {
+        let points = records::points(&Fields::new(&strata))?;
+        let strata = records::strata(&Fields::new(&strata), &points);
+        let table = records::mark_table(&Fields::new(&marks))?;
+        let (rows, shares) = host.run(|control, _| {
+            let screen = MoranScreen::new(&strata, radii, candidates_each, control)?;
+            Ok((screen.run(&table, control)?, screen.shares()))
+        })?;
+        answers::scores(&rows, &shares, host)
     })
 }
 
@@ -351,6 +373,7 @@ extendr_module! {
     fn test_marks;
     fn test_curves;
     fn screen_marks;
+    fn score_marks;
     fn test_types;
     fn reject_variants;
     fn summarise_function;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use marktest_core::analyses::{Replicate, Study};
+use marktest_core::analyses::{Replicate, Stratum, Study};
 use marktest_core::control::Control;
 use marktest_core::curves::{Cumulative, CurveKind, Smoothed};
 use marktest_core::deviation::{Alternative, Mapping, Measure, Scaling, Test, Transform};
@@ -147,6 +147,19 @@ pub fn mark_table<'a>(marks: &Fields<'a>) -> Result<MarkTable<'a>> {
         values.chunks_exact(size).map(MarkColumn::Dense).collect()
     };
     MarkTable::new(columns, size, marks.integers("rows").iter().map(|&row| row as usize - 1))
+}
+
+/// The strata that these consecutive `points` fall into.
+pub fn strata<'a>(strata: &Fields<'a>, points: &'a [[f64; 3]]) -> Vec<Stratum<'a>> {
+    let (depths, mut start) = (strata.has("depth").then(|| strata.numbers("depth")), 0);
+    let each = strata.integers("sizes").iter().zip(strata.integers("samples"));
+    let strata = each.map(|(&size, &sample)| {
+        let own = start..start + size as usize;
+        start = own.end;
+        let depths = depths.map(|depths| &depths[own.clone()]);
+        Stratum { points: &points[own], depths, sample: sample as usize }
+    });
+    strata.collect()
 }
 
 /// Whether a test is scaled by the exact moments, and so needs no simulated curve kept.

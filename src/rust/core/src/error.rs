@@ -53,6 +53,8 @@ pub enum MarkFault {
     Constant,
     /// Some are negative, which `m` and `mm` do not allow.
     Negative,
+    /// Too few are not zero.
+    Rare,
     /// f is zero for every pair, so there is nothing to divide by.
     ZeroMean,
 }

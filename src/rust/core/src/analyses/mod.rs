@@ -2,6 +2,7 @@
 
 mod finding;
 mod mark_test;
+mod moran;
 mod power;
 mod screen;
 mod sequential;
@@ -9,6 +10,7 @@ mod study;
 mod types;
 
 pub use finding::{Finding, Row};
+pub use moran::{MoranScore, MoranScreen, Stratum};
 pub use power::Design;
 pub use screen::Screen;
 pub use study::{Contribution, Replicate, Study};

@@ -2,20 +2,25 @@
 //! on the points if the [`null`] hypothesis held.
 
 mod contrasts;
+mod cumulants;
 mod formula;
 mod functions;
 pub mod null;
 mod request;
+mod residuals;
 mod table;
 mod totals;
 mod user_values;
 
 pub(crate) use contrasts::{Contrasts, RawSums};
+pub(crate) use cumulants::{ArraySums, Shapes};
 pub use formula::Column;
 pub(crate) use formula::{Formula, Normalisation, Pair, PairSums, Quadratic, SlotTable, Summand};
 pub(crate) use functions::add_all;
 pub use functions::MarkFunction;
 pub use request::Request;
+pub(crate) use residuals::{Entry, Residuals, Roots};
 pub use table::{MarkColumn, MarkTable};
 pub use totals::counts;
+pub(crate) use totals::power_of_two_near;
 pub use user_values::{Source, Summary, Table};

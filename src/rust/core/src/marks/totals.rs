@@ -9,7 +9,7 @@ pub(super) fn largest_size<'a>(values: impl Iterator<Item = &'a f64>) -> f64 {
 }
 
 /// A unit for numbers of this size. Dividing by a power of two changes no digit.
-pub(super) fn power_of_two_near(size: f64) -> f64 {
+pub(crate) fn power_of_two_near(size: f64) -> f64 {
     2f64.powi(size.log2().floor().clamp(-1000.0, 1000.0) as i32)
 }
 

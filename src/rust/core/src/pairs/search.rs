@@ -31,15 +31,28 @@ impl Search {
         correction: Correction,
         control: &Control,
     ) -> Result<Self> {
-        let largest = pattern.points.iter().flatten().fold(0.0, |so_far, at| at.abs().max(so_far));
+        let weights =
+            |reach, slack| EdgeWeights::new(&pattern.window, correction, reach, slack, control);
+        Self::with_weights(&pattern.points, binning, weights, control)
+    }
+
+    /// For one radius, with no weights.
+    pub fn within(points: &[[f64; 3]], radius: f64, control: &Control) -> Result<Self> {
+        let binning = Binning { ends: vec![radius], has_offsets: false };
+        Self::with_weights(points, &binning, |_, _| Ok(EdgeWeights::Unit), control)
+    }
+
+    fn with_weights(
+        points: &[[f64; 3]],
+        binning: &Binning,
+        weights: impl FnOnce(f64, f64) -> Result<EdgeWeights>,
+        control: &Control,
+    ) -> Result<Self> {
+        let largest = points.iter().flatten().fold(0.0, |so_far, at| at.abs().max(so_far));
         let slack = 4.0 * f64::EPSILON * largest;
         let bins = Bins::new(binning, slack);
         let reach = bins.reach() * (1.0 + 1e-12) + 2.0 * slack;
-        Ok(Self {
-            grid: Grid::new(&pattern.points, reach, control)?,
-            weights: EdgeWeights::new(&pattern.window, correction, reach, slack, control)?,
-            bins,
-        })
+        Ok(Self { grid: Grid::new(points, reach, control)?, weights: weights(reach, slack)?, bins })
     }
 
     /// Calls `visit(index, distance, [out, back])` with the weights of each of `others` within reach.

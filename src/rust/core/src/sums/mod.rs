@@ -9,9 +9,11 @@ mod kernel;
 mod rough;
 mod rough_pairs;
 mod schedule;
+mod sparse;
 
 pub use block::{BinSums, Block};
 pub(crate) use rough::{RoughBlock, RoughMarks, ROUGH_MARKS};
 pub(crate) use rough_pairs::RoughPairs;
 pub(crate) use schedule::for_each_block;
 pub use schedule::Sample;
+pub(crate) use sparse::{Neighbourhood, SiteSums};

@@ -1,0 +1,184 @@
+#' Screen thousands of marks in seconds, approximately
+#'
+#' Ranks marks, such as the genes of a tissue section, by how much alike they are at nearby points.
+#' It draws no permutations, so it is quick and its p-values have no floor, but they are
+#' **approximate**. [mark_screen()] confirms them exactly.
+#'
+#' @details
+#' At each radius the statistic is Moran's: the sum of the products of the centred marks of all
+#' pairs within it. Its mean, variance and skewness under permutation are known (Kazi-Aoual et al.
+#' 1995), and a gamma distribution with these three moments gives its tail. For caution the skewness
+#' is taken 1.3 times, the tail is never thinner than the normal one, and half a step is taken off
+#' the statistic, which for a rare mark moves in steps. The radii are joined by the Cauchy
+#' combination (Liu and Xie 2020).
+#'
+#' The default radii depend on the locations alone. They start at the median distance to the third
+#' neighbour and double for as long as under half of all pairs are neighbours, so small patches and
+#' broad gradients are both found. Where a point has more than about 60 neighbours (for your own
+#' `r`, in large patterns only), points are moved to the centres of grid cells 0.4 radii wide. That
+#' blurs the radius but leaves the moments right. In patterns of over 2,000 points one term of the
+#' skewness comes from a sample. The time follows the number of non-zero values.
+#'
+#' @section Calibration:
+#' CALIBRATION
+#'
+#' @section Depth, cell types and slides:
+#' If cells were sequenced more deeply in some regions, every gene varies in space, and
+#' log-normalising does not undo that. Pass raw counts with `depth`. The marks are then the Pearson
+#' residuals \eqn{(x_i - \mu d_i) / \sqrt{\mu d_i}}{(x_i - mu d_i) / sqrt(mu d_i)}, where
+#' \eqn{d_i} is the depth and \eqn{\mu}{mu} the gene's share of it.
+#'
+#' With `strata`, marks are centred within each stratum and only pairs within a stratum count. A
+#' gene is then not found merely for marking a cell type that is clustered. With `by` or a list,
+#' the slides' statistics are added, each in its own units.
+#'
+#' @inheritParams mark_screen
+#' @param r Numeric vector of up to 20 increasing radii, in place of the default ones.
+#' @param ... Must be empty; the arguments after it are given by name.
+#' @param depth Each point's total count: the name of a mark column of `X`, a numeric vector (for a
+#'   list of patterns, a list of them), or `TRUE` for the sum of `marks`. Points with a depth of 0
+#'   are dropped, with a message.
+#' @param alternative String: `"greater"` looks for neighbours that are alike, `"less"` for those
+#'   that differ, and `"two.sided"` for either.
+#' @param window The study region, as in [mark_k()]. The points are checked against it; the result
+#'   does not depend on it, and none is needed.
+#' @return A data frame of class `marktest_screen` with one row for each mark, in their order, and
+#'   the attribute `radii`:
+#' \describe{
+#'   \item{`mark`}{The column's name, or its position as text.}
+#'   \item{`statistic`}{\eqn{-\log_{10} p}{-log10(p)}. It still ranks the marks where `p` is held
+#'     at the smallest positive number, 2.2e-308.}
+#'   \item{`p`, `p_adj`}{The approximate p-value, before and after adjustment.}
+#'   \item{`r`, `z`, `direction`}{The radius with the smallest p-value, the standardised statistic
+#'     there, and whether it lies `"above"` or `"below"` its mean.}
+#'   \item{`reason`}{`NA`, or why the mark could not be tested, such as being non-zero at fewer
+#'     than 10 points. Its other columns are then `NA`.}
+#' }
+#' @references Kazi-Aoual, F., Hitier, S., Sabatier, R. and Lebreton, J.-D. (1995). Refined
+#'   approximations to permutation tests for multivariate inference. *Computational Statistics and
+#'   Data Analysis* 20, 643-656.
+#'
+#' Liu, Y. and Xie, J. (2020). Cauchy combination test. *Journal of the American Statistical
+#'   Association* 115, 393-402.
+#' @seealso [plot.marktest_screen()], `vignette("large-data")`.
+#' @examples
+#' set.seed(1)
+#' cells <- data.frame(x = runif(2000), y = runif(2000))
+#' genes <- matrix(rpois(2000 * 200, 0.5), 2000, dimnames = list(NULL, paste0("gene", 1:200)))
+#' genes[, 1] <- rpois(2000, 0.5 + 0.3 * sin(20 * cells$x))
+#' genes[, 2] <- rpois(2000, 0.3 + 0.4 * cells$y)
+#' found <- mark_screen_fast(cells, genes)
+#' found
+#'
+#' # Exact p-values for the hits. They were picked from all 200, so adjust for all 200.
+#' hits <- found$mark[which(found$p_adj <= 0.05)]
+#' exact <- mark_screen(
+#'   cells, genes[, hits], "moran", rinterval = c(0.02, 0.2), window = c(0, 1, 0, 1)
+#' )
+#' p.adjust(exact$p, "BH", n = ncol(genes))
+#' @export
+mark_screen_fast <- function(X, marks = NULL, r = NULL, ..., depth = NULL, strata = NULL, by = NULL,
+                             alternative = "greater", alpha = 0.05, adjust = "BH", window = NULL,
+                             coords = NULL) {
+  check_no_dots(...)
+  alternative <- check_choice(alternative, "alternative", alternatives)
+  alpha <- check_number(alpha, "alpha", "level")
+  adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
+  r <- if (!is.null(r)) check_radii(r)
+  settle <- function(pattern, own) {
+    pattern <- place_points(attach_depth(pattern, own(depth, "depth")), own(window, "window"), FALSE)
+    check_enough_points(pattern, 3L)
+    warn_if_coincident(pattern)
+    pattern$strata <- strata_codes(own(strata, "strata"), pattern)
+    pattern
+  }
+  design <- read_screen(X, marks, "numeric", coords, by, named_columns(strata, depth), settle)
+  marks <- design$marks
+  cells <- strata_record(design$patterns)
+  marks$rows <- marks$rows[cells$points]
+  radii <- if (is.null(r)) default_radii(cells) else r
+  # Exact neighbours are affordable up to this many candidates for each point.
+  candidates <- max(64, (if (is.null(r)) 2e5 else 1e8) / length(cells$x))
+  testable <- which(is.na(marks$reasons))
+  answer <- engine_score_marks(cells, marks_record(marks, testable), radii, candidates)
+  is_used <- usable_radii(answer$shares, radii, is.null(r))
+  found <- combine_radii(answer, radii, is_used, alternative)
+  found <- lapply(found, `[`, match(seq_along(marks$names), testable))
+  table <- screen_table(found, marks, alpha, adjust, pattern_unit(design$patterns[[1L]]))
+  structure(table, radii = radii[is_used])
+}
+
+# Adds each point's `depth`, and drops the points that have none.
+attach_depth <- function(pattern, depth) {
+  if (is.null(depth) || isFALSE(depth)) {
+    return(pattern)
+  }
+  values <- if (isTRUE(depth)) {
+    mark_totals(pattern$table)[pattern$table_rows]
+  } else {
+    point_values(depth, pattern, "depth")
+  }
+  is_bad <- if (is.numeric(values)) !is.finite(values) | values < 0 else TRUE
+  if (any(is_bad)) {
+    abort_argument(
+      "depth", "must hold total counts, but has ", counted_at(pattern$rows[is_bad], "value"),
+      " that are missing, negative or not numbers. Correct them, or remove those points."
+    )
+  }
+  pattern$depth <- as.double(values) / max(values)
+  if (any(values == 0)) {
+    inform("dropped", "depth", "Dropped ", counted(sum(values == 0), "point"), " with a depth of 0.")
+    pattern <- keep_points(pattern, values > 0)
+  }
+  pattern
+}
+
+mark_totals <- function(marks) {
+  source <- marks$source
+  if (is.list(source)) {
+    return(Reduce(`+`, source[is.na(marks$reasons)], numeric(marks$size)))
+  }
+  if (isS4(source)) Matrix::rowSums(source) else rowSums(source)
+}
+
+# The columns of the result, from the engine's `z`, `skewness` and `step` for each mark and radius.
+combine_radii <- function(answer, radii, is_used, alternative) {
+  scores <- lapply(answer[c("z", "skewness", "step")], function(values) {
+    matrix(values, ncol = length(radii), byrow = TRUE)[, is_used, drop = FALSE]
+  })
+  side <- function(sign) {
+    array(log_tail(sign * scores$z - scores$step / 2, sign * scores$skewness), dim(scores$z))
+  }
+  log_p <- switch(alternative,
+    greater = side(1), less = side(-1), two.sided = pmin(pmin(side(1), side(-1)) + log(2), 0)
+  )
+  best <- cbind(seq_len(nrow(log_p)), max.col(-replace(log_p, is.na(log_p), Inf), "first"))
+  combined <- cauchy_combination(log_p, log_p[best])
+  list(
+    statistic = -combined / log(10), p = pmax(exp(combined), .Machine$double.xmin),
+    r = replace(radii[is_used][best[, 2L]], is.na(combined), NA),
+    z = replace(scores$z[best], is.na(combined), NA),
+    fault = replace(answer$fault, is.na(combined) & !nzchar(answer$fault), "constant")
+  )
+}
+
+# With the plain skewness, sparse null marks pass 0.001 about 1.4 times too often.
+skewness_margin <- 1.3
+
+# The log of the upper tail of Pearson's type III. Where a few large values make the skewness,
+# that tail is too thin near the mean, so the normal one is a floor.
+log_tail <- function(z, skewness) {
+  shape <- 4 / pmax(skewness_margin * skewness, 1e-4)^2
+  pmax(
+    stats::pnorm(z, lower.tail = FALSE, log.p = TRUE),
+    stats::pgamma(shape + z * sqrt(shape), shape, lower.tail = FALSE, log.p = TRUE)
+  )
+}
+
+# One log p-value for each row, given the `least` in it. One near 1 would cancel a small one.
+cauchy_combination <- function(log_p, least) {
+  total <- rowMeans(1 / tan(pi * pmin(exp(log_p), 0.9)), na.rm = TRUE)
+  in_tail <- least - log(rowMeans(exp(least - log_p), na.rm = TRUE))
+  combined <- ifelse(least < -30, in_tail, stats::pcauchy(total, lower.tail = FALSE, log.p = TRUE))
+  ifelse(rowSums(!is.na(log_p)) == 1L, least, combined)
+}

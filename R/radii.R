@@ -1,0 +1,56 @@
+# The radii of mark_screen_fast().
+
+most_radii <- 20L
+
+check_radii <- function(r) {
+  r <- check_distances(r)
+  if (r[1L] == 0 || length(r) > most_radii) {
+    abort_argument(
+      "r", "must be up to ", most_radii, " radii above 0, not a grid of distances. Use a few that ",
+      "double, such as c(10, 20, 40), or leave it out."
+    )
+  }
+  r
+}
+
+# From the median distance to the third neighbour within a stratum, doubling up to their extent.
+default_radii <- function(cells) {
+  strata <- split(seq_along(cells$x), rep(seq_along(cells$sizes), cells$sizes))
+  places <- lapply(strata, function(own) do.call(cbind, lapply(cells$coordinates, function(axis) cells[[axis]][own])))
+  every <- max(1, length(cells$x) / 2000)
+  gaps <- unlist(lapply(places, third_neighbour_gaps, every), use.names = FALSE)
+  extent <- max(vapply(places, function(own) max(apply(own, 2L, function(at) diff(range(at)))), 0))
+  if (extent == 0) {
+    abort("no_pairs", "X", "The points of `X` all lie at one place. Check `coords`.")
+  }
+  # On a lattice, a radius must not sit on the distance between neighbours.
+  first <- signif(1.05 * if (any(gaps > 0)) stats::median(gaps[gaps > 0]) else extent / 16, 3L)
+  first * 2^(0:min(most_radii - 1L, max(0, floor(log2(extent / first)))))
+}
+
+# For one in `every` of the points, whatever their order.
+third_neighbour_gaps <- function(places, every) {
+  places <- places[do.call(order, unname(asplit(places, 2L))), , drop = FALSE]
+  sample <- round(seq(1, nrow(places), length.out = ceiling(nrow(places) / every)))
+  sides <- lapply(asplit(places, 2L), function(at) range(at) + c(-1, 1) * (1 + max(abs(at))))
+  X <- if (ncol(places) == 2L) {
+    spatstat.geom::ppp(places[, 1L], places[, 2L], sides[[1L]], sides[[2L]], check = FALSE)
+  } else {
+    spatstat.geom::pp3(places[, 1L], places[, 2L], places[, 3L], do.call(spatstat.geom::box3, sides))
+  }
+  # The nearest is the point itself.
+  spatstat.geom::nncross(X[sample], X, what = "dist", k = min(4L, nrow(places)))
+}
+
+# From the `shares` of all pairs that lie within each radius.
+usable_radii <- function(shares, radii, is_default) {
+  is_used <- shares > 0 & shares < 1
+  if (!any(is_used) || (!is_default && !all(is_used))) {
+    abort(
+      "no_pairs", "r", "At `r` = ", listing(short_number(radii[!is_used]), most = 4L), " either no ",
+      "points are neighbours or all are, so there is nothing to test. Choose radii between these ",
+      "extremes, in the units of the coordinates."
+    )
+  }
+  is_used & (!is_default | shares < 0.5 | cumsum(is_used) == 1L)
+}

@@ -1,0 +1,183 @@
+//! Who is whose neighbour within one radius, with no bins and no weights.
+//!
+//! Points lie at sites. Where there are few enough pairs each point is its own site; otherwise the
+//! points of one grid cell share a site at its centre. A site is its own neighbour.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::search::Search;
+use crate::control::Control;
+use crate::window::extent;
+use crate::{memory, Need, Result};
+
+/// A disc then has 21 cells, which is near its area of 19.6.
+const CELLS_PER_RADIUS: f64 = 2.5;
+const SITES_PER_TASK: usize = 4096;
+/// Triangles are counted round at most this many sites,
+const SAMPLED_SITES: usize = 2000;
+/// and from at most this many neighbours of each.
+const SAMPLED_NEIGHBOURS: usize = 64;
+
+pub(crate) struct Neighbours {
+    pub site_of_point: Vec<u32>,
+    /// The later neighbours of site `s` are `later[starts[s]..starts[s + 1]]`.
+    starts: Vec<usize>,
+    later: Vec<u32>,
+    /// The ordered triples of distinct points that are all neighbours. Exact in small patterns.
+    pub triangles: f64,
+}
+
+impl Neighbours {
+    /// Points are their own sites if that means looking at no more than `most_candidates` pairs.
+    pub fn new(
+        points: &[[f64; 3]],
+        radius: f64,
+        most_candidates: usize,
+        control: &Control,
+    ) -> Result<Self> {
+        let all = 0..points.len();
+        let search = Search::within(points, radius, control)?;
+        let mut candidates = 0;
+        search.grid.candidates(all.clone(), false, |_, near| candidates += near.len());
+        if candidates <= most_candidates {
+            return Self::of_sites(&search, all, control);
+        }
+        let (cells, cell_of_point) = occupied_cells(points, radius / CELLS_PER_RADIUS)?;
+        let search = Search::within(&cells, CELLS_PER_RADIUS, control)?;
+        Self::of_sites(&search, cell_of_point.into_iter(), control)
+    }
+
+    /// `places` gives each point's place among those that `search` was made from.
+    fn of_sites(
+        search: &Search,
+        places: impl ExactSizeIterator<Item = usize>,
+        control: &Control,
+    ) -> Result<Self> {
+        let sites = search.grid.points.len();
+        let mut site_of_place = memory::zeros(sites, Need::Points)?;
+        (0..).zip(&search.grid.original).for_each(|(site, &at)| site_of_place[at as usize] = site);
+        let tasks = (0..sites).into_par_iter().step_by(SITES_PER_TASK).map(|first| {
+            pairs_from(search, first..sites.min(first + SITES_PER_TASK), false, control)
+        });
+        let parts = tasks.collect::<Result<Vec<_>>>()?;
+        let mut starts: Vec<usize> = memory::zeros(sites + 1, Need::Points)?;
+        let mut later = memory::with_capacity(parts.iter().map(Vec::len).sum(), Need::Pairs)?;
+        for [site, other] in parts.into_iter().flatten() {
+            starts[site as usize + 1] += 1;
+            later.push(other);
+        }
+        (0..sites).for_each(|site| starts[site + 1] += starts[site]);
+        let site_of_point = memory::collect(places.map(|at| site_of_place[at]), Need::Points)?;
+        let mut neighbours = Self { site_of_point, starts, later, triangles: 0.0 };
+        neighbours.triangles = neighbours.count_triangles(search, control)?;
+        Ok(neighbours)
+    }
+
+    pub fn site_count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    #[inline(always)]
+    pub fn later(&self, site: usize) -> &[u32] {
+        &self.later[self.starts[site]..self.starts[site + 1]]
+    }
+
+    /// For each site, the sum of the values of its points.
+    pub fn by_site(&self, values: impl Iterator<Item = f64>) -> Result<Vec<f64>> {
+        let mut sums = memory::zeros(self.site_count(), Need::Points)?;
+        self.site_of_point
+            .iter()
+            .zip(values)
+            .for_each(|(&site, value)| sums[site as usize] += value);
+        Ok(sums)
+    }
+
+    /// For each site, the sum of the values of its neighbours, itself included.
+    pub fn around(&self, values: &[f64]) -> Result<Vec<f64>> {
+        let mut sums = memory::collect(values.iter().copied(), Need::Points)?;
+        for site in 0..self.site_count() {
+            for &other in self.later(site) {
+                sums[site] += values[other as usize];
+                sums[other as usize] += values[site];
+            }
+        }
+        Ok(sums)
+    }
+
+    /// The pairs of neighbours that a point has, times the share of them that are neighbours too.
+    fn count_triangles(&self, search: &Search, control: &Control) -> Result<f64> {
+        let sizes = self.by_site(std::iter::repeat(1.0))?;
+        let mut corners = self.around(&sizes)?;
+        corners
+            .iter_mut()
+            .zip(&sizes)
+            .for_each(|(near, size)| *near = size * (*near - 1.0) * (*near - 2.0));
+        if sizes.len() > SAMPLED_SITES {
+            // A systematic sample, in proportion to the corners.
+            let (step, mut passed) = (corners.iter().sum::<f64>() / SAMPLED_SITES as f64, 0.5);
+            for own in corners.iter_mut().filter(|own| **own > 0.0) {
+                passed += *own / step;
+                (*own, passed) = (passed.floor() * step, passed.fract());
+            }
+        }
+        let sample = Vec::from_iter((0..sizes.len()).filter(|&site| corners[site] > 0.0));
+        let counts = sample
+            .par_iter()
+            .map(|&site| Ok(corners[site] * closed_share(search, site, &sizes, control)?));
+        Ok(counts.collect::<Result<Vec<f64>>>()?.iter().sum())
+    }
+}
+
+/// The pairs of neighbouring sites that start in `own`, in the order of their first.
+fn pairs_from(
+    search: &Search,
+    own: Range<usize>,
+    both_ways: bool,
+    control: &Control,
+) -> Result<Vec<[u32; 2]>> {
+    let (mut pairs, sites) = (Vec::new(), &search.grid.points);
+    search.grid.candidates(own, both_ways, |site, near| {
+        search.close_pairs(sites[site], &sites[near.clone()], control, |offset, _, _| {
+            pairs.push([site as u32, (near.start + offset) as u32])
+        });
+    });
+    pairs.sort_by_key(|pair| pair[0]);
+    control.check().map(|()| pairs)
+}
+
+/// Of the pairs of neighbours of a point at this site, the share that are neighbours of each other.
+fn closed_share(search: &Search, site: usize, sizes: &[f64], control: &Control) -> Result<f64> {
+    let near = pairs_from(search, site..site + 1, true, control)?;
+    let near = near.iter().map(|pair| pair[1] as usize);
+    let places = Vec::from_iter(near.clone().map(|other| search.grid.points[other]));
+    let counts =
+        Vec::from_iter(near.map(|other| sizes[other] - f64::from(u8::from(other == site))));
+    let (others, mut closed, mut all) = (counts.iter().sum::<f64>() - 1.0, 0.0, 0.0);
+    for (&place, count) in
+        places.iter().zip(&counts).step_by(counts.len().div_ceil(SAMPLED_NEIGHBOURS))
+    {
+        let mut shared = -1.0;
+        search.close_pairs(place, &places, control, |other, _, _| shared += counts[other]);
+        closed += count * shared;
+        all += count * others;
+    }
+    Ok(closed / all)
+}
+
+/// The cells that hold a point, in units of their `side`, and each point's place among them.
+fn occupied_cells(points: &[[f64; 3]], side: f64) -> Result<(Vec<[f64; 3]>, Vec<usize>)> {
+    let (corner, mut cells) = (extent(points.iter()).map(|ends| ends[0]), Vec::new());
+    let mut places = std::collections::HashMap::new();
+    let of_points = points.iter().map(|point| {
+        let cell: [f64; 3] =
+            std::array::from_fn(|axis| ((point[axis] - corner[axis]) / side).floor());
+        *places.entry(cell.map(f64::to_bits)).or_insert_with(|| {
+            cells.push(cell);
+            cells.len() - 1
+        })
+    });
+    let of_points = memory::collect(of_points, Need::Points)?;
+    Ok((cells, of_points))
+}

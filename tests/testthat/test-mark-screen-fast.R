@@ -1,0 +1,151 @@
+# The engine's scores for one mark, with neighbours on a grid if `candidates` is 0.
+scores_of <- function(cells, values, r, candidates = 1e4, depth = NULL, strata = NULL) {
+  pattern <- c(cells, list(dimension = length(cells), depth = depth, strata = strata))
+  record <- strata_record(list(pattern))
+  marks <- list(values = as.double(values), size = length(values), rows = record$points)
+  unlist(engine_score_marks(record, marks, r, candidates)[c("z", "skewness")])
+}
+
+# The same over all permutations, for a 0/1 matrix of neighbours.
+enumerated_scores <- function(is_near, residuals, orders) {
+  diag(is_near) <- FALSE
+  moran <- function(y) sum(is_near * outer(y - mean(y), y - mean(y)))
+  sums <- apply(orders, 2, function(order) moran(residuals[order]))
+  sd <- sqrt(mean((sums - mean(sums))^2))
+  c(z = (moran(residuals) - mean(sums)) / sd, skewness = mean((sums - mean(sums))^3) / sd^3)
+}
+
+# The exact z-score from mark_moments(), which shares no code with the fast screen.
+moran_z <- function(cells, values, r) {
+  suppressMessages(mark_moments(cells, "moran", r, "none", mark = values))$z
+}
+
+test_that("the moments equal those of all permutations, with strata, depths and a grid", {
+  withr::local_seed(1)
+  orders <- all_permutations(7)
+  for (candidates in c(1e4, 0)) {
+    own <- data.frame(x = runif(7), y = runif(7), z = runif(7, 0, 0.3))
+    places <- if (candidates > 0) own else floor(sweep(own, 2, apply(own, 2, min)) / 0.2) * 0.2
+    is_near <- as.matrix(dist(places)) <= 0.5
+    counts <- c(5, 0, 1, 1, 2, 0, 1)
+    depth <- runif(7, 1, 4)
+    # Two equal strata, so that the mark is not too rare.
+    twice <- function(...) {
+      scores_of(rbind(own, own), c(counts, counts), 0.5, candidates, ..., strata = rep(1:2, each = 7))
+    }
+    doubled <- c(sqrt(2), sqrt(1 / 2))
+    expect_equal(twice(), enumerated_scores(is_near, counts, orders) * doubled)
+    fitted <- depth * sum(counts) / sum(depth)
+    wanted <- enumerated_scores(is_near, (counts - fitted) / sqrt(fitted), orders)
+    expect_equal(twice(c(depth, depth)), wanted * doubled)
+  }
+})
+
+test_that("z equals the exact one, for sparse marks and for a large offset", {
+  withr::local_seed(2)
+  cells <- data.frame(x = runif(3000), y = runif(3000))
+  marks <- cbind(rpois(3000, 0.02), rnorm(3000), 1e9 + rpois(3000, 3), 1e-200 * rexp(3000))
+  for (r in c(0.01, 0.2)) {
+    expect_equal(mark_screen_fast(cells, marks, r)$z, apply(marks, 2, moran_z, cells = cells, r = r))
+  }
+  depth <- runif(3000, 1, 9)
+  fitted <- depth * sum(marks[, 1]) / sum(depth)
+  expect_equal(
+    mark_screen_fast(cells, marks[, 1], 0.05, depth = depth)$z,
+    moran_z(cells, (marks[, 1] - fitted) / sqrt(fitted), 0.05)
+  )
+})
+
+test_that("the sampled skewness is close to the exact one", {
+  withr::local_seed(3)
+  cells <- data.frame(x = rbeta(2600, 2, 5), y = runif(2600))
+  values <- rnorm(2600)
+  sums <- mark_test(
+    cells, "moran", 40000, r = 0.1, rinterval = c(0.1, 0.1), correction = "none", mark = values,
+    window = c(0, 1, 0, 1), savefuns = TRUE
+  )$simulated[1, ]
+  expect_equal(scores_of(cells, values, 0.1)[["skewness"]], mean(scale(sums)^3), tolerance = 0.1)
+})
+
+test_that("null genes are calibrated, and patches and gradients are found", {
+  skip_if_not_installed("Matrix")
+  withr::local_seed(4)
+  cells <- data.frame(x = runif(4000), y = runif(4000))
+  seen <- round(exp(runif(6000, log(20), log(400))))
+  nulls <- Matrix::sparseMatrix(
+    unlist(lapply(seen, sample.int, n = 4000)), rep(1:6000, seen), x = 1 + rgeom(sum(seen), 0.7)
+  )
+  for (alternative in c("greater", "less", "two.sided")) {
+    p <- mark_screen_fast(cells, nulls, alternative = alternative)$p
+    expect_lt(mean(p <= 0.05), 0.06)
+    expect_lte(sum(p <= 0.001), 12)
+  }
+  expect_gt(mean(mark_screen_fast(cells, nulls)$p <= 0.05), 0.025)
+  patch <- rpois(4000, 0.05 + (sqrt((cells$x - 0.5)^2 + (cells$y - 0.5)^2) < 0.04))
+  found <- mark_screen_fast(cells, cbind(patch, rpois(4000, 0.3 + 0.35 * cells$x), cells$x, cells$y^9))
+  expect_true(all(found$p < 1e-4 & found$p > 0 & found$direction == "above"))
+  expect_lt(found$r[1], found$r[2])
+  expect_gt(min(found$statistic[3:4]), 308)
+  expect_false(found$statistic[3] == found$statistic[4])
+  lattice <- expand.grid(x = 1:20, y = 1:20)
+  chequers <- mark_screen_fast(lattice, (lattice$x + lattice$y) %% 2, alternative = "two.sided")
+  expect_equal(chequers$direction, "below")
+  expect_lt(chequers$p, 1e-20)
+})
+
+test_that("depth and strata remove what they should, and no more", {
+  withr::local_seed(5)
+  cells <- data.frame(x = runif(1500), y = runif(1500))
+  cells$depth <- exp(sin(6 * cells$x) + rnorm(1500, sd = 0.2))
+  cells$type <- ifelse(cells$y + rnorm(1500, sd = 0.1) < 0.5, "a", "b")
+  genes <- function(mean) matrix(rpois(1500 * 300, mean), 1500)
+  share <- function(...) mean(mark_screen_fast(cells, ...)$p <= 0.05)
+  by_depth <- genes(0.5 * cells$depth)
+  expect_gt(share(log1p(by_depth / cells$depth)), 0.3)
+  expect_lt(share(by_depth, depth = "depth"), 0.09)
+  expect_lt(share(by_depth, depth = TRUE), 0.09)
+  by_type <- genes(ifelse(cells$type == "a", 3, 0.05))
+  expect_equal(share(by_type), 1)
+  expect_lt(share(by_type, strata = "type"), 0.09)
+  real <- genes(cells$depth * ifelse(cells$type == "a", 1, 0.2) * exp(0.4 * sin(20 * cells$y)))
+  expect_gt(share(real, depth = "depth", strata = "type"), 0.9)
+})
+
+test_that("slides are pooled in their own units, whatever the order, container or threads", {
+  skip_if_not_installed("Matrix")
+  withr::local_seed(6)
+  cells <- data.frame(x = runif(900), y = runif(900), slide = sample(3, 900, TRUE))
+  marks <- matrix(rpois(900 * 5, 0.5 + 0.3 * sin(9 * cells$x)), 900)
+  wanted <- mark_screen_fast(cells, marks, by = "slide")
+  apart <- mark_screen_fast(split(cells[1:2], cells$slide), split.data.frame(marks, cells$slide))
+  expect_identical(apart, wanted)
+  expect_equal(mark_screen_fast(cells, marks * 100^cells$slide, by = "slide"), wanted)
+  expect_equal(mark_screen_fast(cells[900:1, ], marks[900:1, ], by = "slide"), wanted)
+  withr::local_options(marktest.threads = 1, marktest.memory = 1)
+  expect_identical(mark_screen_fast(cells, Matrix::Matrix(marks, sparse = TRUE), by = "slide"), wanted)
+  # A shift between slides is no pattern.
+  expect_gt(mark_screen_fast(cells, cells$slide + rnorm(900), by = "slide")$p, 0.01)
+})
+
+test_that("marks that cannot be tested get a reason, and bad input is refused", {
+  withr::local_seed(7)
+  cells <- data.frame(x = runif(60), y = runif(60))
+  marks <- data.frame(
+    fine = rpois(60, 2), zero = 0, flat = 0.1, rare = rep(1:0, c(9, 51)), holed = c(NA, 2:60),
+    text = "a", signed = rnorm(60)
+  )
+  found <- mark_screen_fast(cells, marks)
+  expect_equal(which(!is.na(found$p)), c(1, 7))
+  expect_match(paste(found$reason[2:6], collapse = " "), "constant constant too rare.*missing.*numeric")
+  expect_message(found <- mark_screen_fast(cells, marks, depth = c(0, 1:59)), "1 point with a depth")
+  expect_match(found$reason[7], "negative")
+  expect_warning(mark_screen_fast(cells, marks["text"]), "No mark could be tested")
+  expect_refusal(mark_screen_fast(cells, marks, depth = c(-1, 1:59)), "`depth` must hold")
+  expect_refusal(mark_screen_fast(cells, marks, depth = numeric(60)), "too few")
+  expect_refusal(mark_screen_fast(cells, marks, r = 0:50), "up to 20 radii")
+  expect_refusal(mark_screen_fast(cells, marks, r = c(0.2, 5)), "At `r` = 5")
+  expect_refusal(mark_screen_fast(cells, marks, strata = 1:60), "nothing to permute")
+  expect_refusal(mark_screen_fast(cells, marks, window = c(0, 0.5, 0, 1)), "outside the window")
+  expect_refusal(mark_screen_fast(cells, marks, nsim = 99), "Unknown argument")
+  expect_refusal(suppressWarnings(mark_screen_fast(cells * 0, marks)), "one place")
+})
