@@ -1,19 +1,23 @@
 # Checks and reads what the analyses of one mark share: the patterns, the mark functions, the edge
-# correction and the strata. `reserved` names further columns that are no marks.
+# correction, strata and covariates. `reserved` names further columns that are no marks.
 mark_design <- function(X, functions, correction, mark = NULL, na_rm = FALSE, window = NULL,
                         coords = NULL, by = NULL, strata = NULL, reserved = NULL,
-                        least_points = 3L) {
+                        covariates = NULL, least_points = 3L, needs_window = TRUE) {
   correction <- check_correction(correction)
   na_rm <- check_flag(na_rm, "na_rm")
   type <- mark_type(functions)
+  reserved <- c(reserved, named_columns(strata, by), all.vars(covariates))
   load <- function(X, own) {
     pattern <- read_points(X, coords)
     check_enough_points(pattern, least_points)
-    pattern <- attach_mark(pattern, own(mark, "mark"), type, c(named_columns(strata, by), reserved))
+    pattern <- attach_mark(pattern, own(mark, "mark"), type, reserved)
     if (na_rm) drop_missing(pattern, na_rm, among = !is_located(pattern)) else pattern
   }
   settle <- function(pattern, own) {
-    settle_pattern(pattern, own(window, "window"), own(strata, "strata"), na_rm, least_points)
+    check_enough_points(pattern, least_points)
+    pattern <- drop_missing(place_points(pattern, own(window, "window"), needs_window), na_rm)
+    pattern <- attach_variables(pattern, covariates, own, na_rm)
+    fit_covariates(settle_pattern(pattern, own(strata, "strata"), least_points), covariates)
   }
   prepare <- function(pattern, is_one_of_several) {
     pattern$functions <- lapply(functions, bind_function, pattern)
@@ -26,10 +30,8 @@ mark_design <- function(X, functions, correction, mark = NULL, na_rm = FALSE, wi
   new_design(read_patterns(X, by, load, settle, prepare), functions, correction)
 }
 
-# Gives a pattern its window and its strata, and deals with missing marks.
-settle_pattern <- function(pattern, window, strata, na_rm = FALSE, least_points = 3L) {
-  check_enough_points(pattern, least_points)
-  pattern <- drop_missing(place_points(pattern, window), na_rm)
+# The last step for a pattern, once no more points will be dropped.
+settle_pattern <- function(pattern, strata, least_points = 3L) {
   check_enough_points(pattern, least_points)
   warn_if_coincident(pattern)
   pattern$strata <- strata_codes(strata, pattern)

@@ -2,10 +2,15 @@
 mark_functions <- list(
   m = list(type = "numeric", is_signed = FALSE, text = "mark of one point"),
   mm = list(type = "numeric", is_signed = FALSE, text = "product of marks", takes_two = TRUE),
-  gamma = list(type = "numeric", is_signed = FALSE, text = "half the squared difference"),
-  abs_diff = list(type = "numeric", is_signed = FALSE, text = "absolute difference"),
+  gamma = list(
+    type = "numeric", is_signed = FALSE, text = "half the squared difference", takes_residuals = TRUE
+  ),
+  abs_diff = list(
+    type = "numeric", is_signed = FALSE, text = "absolute difference", takes_residuals = TRUE
+  ),
   moran = list(
-    type = "numeric", is_signed = TRUE, text = "centred product over the variance", takes_two = TRUE
+    type = "numeric", is_signed = TRUE, text = "centred product over the variance",
+    takes_two = TRUE, takes_residuals = TRUE
   ),
   equal = list(type = "categorical", is_signed = FALSE, text = "same category")
 )

@@ -87,10 +87,7 @@ mark_screen_fast <- function(X, marks = NULL, r = NULL, ..., depth = NULL, strat
   r <- if (!is.null(r)) check_radii(r)
   settle <- function(pattern, own) {
     pattern <- place_points(attach_depth(pattern, own(depth, "depth")), own(window, "window"), FALSE)
-    check_enough_points(pattern, 3L)
-    warn_if_coincident(pattern)
-    pattern$strata <- strata_codes(own(strata, "strata"), pattern)
-    pattern
+    settle_pattern(pattern, own(strata, "strata"))
   }
   design <- read_screen(X, marks, "numeric", coords, by, named_columns(strata, depth), settle)
   marks <- design$marks

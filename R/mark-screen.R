@@ -85,7 +85,8 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
   adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
   correction <- check_correction(correction)
   settle <- function(pattern, own) {
-    settle_pattern(pattern, own(window, "window"), own(strata, "strata"))
+    check_enough_points(pattern, 3L)
+    settle_pattern(place_points(pattern, own(window, "window")), own(strata, "strata"))
   }
   design <- read_screen(X, marks, f$type, coords, by, named_columns(strata), settle)
   design <- new_design(design, list(f), correction)

@@ -38,6 +38,17 @@
 #' pattern that cannot be tested (fewer than 3 points, a constant mark, a type that `f` needs
 #' missing) is left out with a warning and listed in `replicates`.
 #'
+#' @section Covariates:
+#' A trend, or a difference between species, makes neighbours alike. `covariates` asks whether
+#' anything is left after it. The formula is fitted to the marks by least squares, and the test is
+#' of the residuals: they are permuted, each permutation is fitted again, and its residuals make its
+#' curve (Freedman and Lane 1983). So this is also a test for spatial dependence in the residuals of
+#' a linear regression.
+#'
+#' The test is **approximate**, and assumes errors of one size; transform a mark whose spread grows
+#' with its mean. \eqn{T_0} is unknown, as with strata. Each pattern gets its own fit, with a constant
+#' and a mean for each stratum. Terms that others determine are harmless and add nothing.
+#'
 #' @inheritParams mark_k
 #' @inheritParams curve_test
 #' @param X The marked points: a spatstat `ppp` or `pp3`, an `sf` object of points in a projected
@@ -58,6 +69,10 @@
 #'   `marks[permutations[, i]]`. For a single pattern without `strata`.
 #' @param curve String: `"K"` or `"correlation"`.
 #' @param bw For the correlation function, its bandwidth; see [mark_cor()].
+#' @param covariates A one-sided formula, such as `~ poly(x, y, degree = 3) + species + elevation`,
+#'   for `f` of `"moran"`, `"gamma"` or `"abs_diff"`. It can name mark columns, the coordinates `x`,
+#'   `y` and `z`, vectors with one value for each point, and spatstat images (for several patterns
+#'   also a list with one for each). A missing value is an error unless `na_rm = TRUE`.
 #' @inherit curve_test return
 #' @inherit marktest-package references
 #' @seealso [plot.marktest_result()], [summary.marktest_result()], [as_envelope()];
@@ -73,13 +88,16 @@
 #'
 #' # Permute cell areas only within each cell type
 #' mark_test(spatstat.data::betacells, f = "gamma", mark = "area", strata = "type")
+#'
+#' # Are the residuals of lm(height ~ diameter + x + y) alike at nearby trees?
+#' mark_test(spatstat.data::finpines, "moran", mark = "height", covariates = ~ diameter + x + y)
 #' @export
 mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
                       correction = "translate", transform = NULL, scaling = "qdir",
                       measure = "max", alternative = "two.sided", alpha = 0.05,
                       mark = NULL, na_rm = FALSE, strata = NULL, permutations = NULL,
                       savefuns = FALSE, window = NULL, coords = NULL, curve = "K", bw = NULL,
-                      by = NULL, ...) {
+                      by = NULL, covariates = NULL, ...) {
   check_no_dots(...)
   data_name <- label_of(substitute(X))
   is_default_nsim <- missing(nsim)
@@ -90,7 +108,10 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
   transform <- transform_for_scaling(settings$scaling, check_transform(transform), strata)
   nsim <- check_count(nsim, "nsim", most = limits$nsim)
   savefuns <- check_flag(savefuns, "savefuns")
-  design <- mark_design(X, functions, correction, mark, na_rm, window, coords, by, strata)
+  covariates <- check_covariates(covariates, functions, settings$scaling)
+  design <- mark_design(
+    X, functions, correction, mark, na_rm, window, coords, by, strata, covariates = covariates
+  )
   distances <- tested_distances(r, rinterval, design$patterns)
   design <- with_curve(design, curve, bw, distances)
 
@@ -114,6 +135,7 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
     check_design_reach(design, distances, answer)
   }
 
+  settings$covariates <- if (!is.null(covariates)) deparse1(covariates[[2L]])
   tests <- mark_results(design, distances, transforms, answer, c(settings, nsim = nsim), data_name)
   names(tests) <- names(functions)
   combine_results(tests, answer$report)
@@ -130,24 +152,13 @@ check_free_single_pattern <- function(design, strata) {
 
 # One result for each mark function.
 mark_results <- function(design, r, transforms, answer, settings, data_name) {
-  strata <- lapply(design$patterns, `[[`, "strata")
-  of_patterns <- list(
-    dimension = design$dimension, mark = design$patterns[[1L]]$mark_name,
-    n = sum(lengths(lapply(design$patterns, `[[`, "x"))),
-    strata = sum(vapply(strata, max, 0L, 0L))
-  )
+  method <- if (is.null(settings[["covariates"]])) "random labelling" else "residuals (approximate)"
   lapply(seq_along(design$functions), function(index) {
-    f <- design$functions[[index]]
     transform <- transforms[[index]]$label
-    own <- list(f = f$name, correction = design$correction, transform = transform)
-    # A result has only those of these that apply to it.
-    own$curve <- if (design$curve != "K") design$curve
-    own$bw <- design[["bw"]]
-    own$types <- if (!is.null(f[["types"]])) f[c("engine_name", "types", "text")]
     new_result(
       answer$report, index, mark_axes(design, index, transform),
-      c(settings, own, of_patterns), "Monte Carlo test of random labelling", data_name,
-      replicate_fields(design, answer, index, r)
+      c(settings, design_settings(design, index, transform)), paste("Monte Carlo test of", method),
+      data_name, replicate_fields(design, answer, index, r)
     )
   })
 }

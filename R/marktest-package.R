@@ -40,6 +40,9 @@
 #' Myllymäki, M., Grabarnik, P., Seijo, H. and Stoyan, D. (2015). Deviation test construction and
 #' power comparison for marked spatial point patterns. *Spatial Statistics* 11, 19-34.
 #'
+#' Freedman, D. and Lane, D. (1983). A nonstochastic interpretation of reported significance
+#' levels. *Journal of Business and Economic Statistics* 1, 292-298.
+#'
 #' Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017). Global envelope tests
 #' for spatial processes. *Journal of the Royal Statistical Society B* 79, 381-404.
 #'

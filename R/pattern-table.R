@@ -14,7 +14,10 @@ read_table <- function(X, coords) {
   for (place in places) {
     check_coordinate(columns[[place]], names(columns)[place])
   }
-  new_pattern(columns[places], columns[-places], is_kept, names = names, columns = names(columns))
+  new_pattern(
+    columns[places], columns[-places], is_kept, names = names, columns = names(columns),
+    axes = names(columns)[places]
+  )
 }
 
 coordinate_columns <- function(columns, coords) {

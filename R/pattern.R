@@ -6,7 +6,7 @@
 #   rows       each point's row in the input
 #   size       the number of rows in the input
 #   names      the names of those rows, if any
-#   columns    for a table, the names of all its columns
+#   columns    for a table, the names of all its columns; `axes` are those of its coordinates
 #   is_part    whether it is one of the samples that `by` cuts an input into
 read_points <- function(X, coords = NULL) {
   if (inherits(X, "NAobject")) {
@@ -108,7 +108,9 @@ keep_points <- function(pattern, is_kept) {
   }
   fields <- intersect(c("x", "y", "z", "rows", "values", "second", "table_rows", "depth"), names(pattern))
   pattern[fields] <- lapply(pattern[fields], rows_of)
-  pattern$marks <- lapply(pattern$marks, rows_of)
+  for (table in intersect(c("marks", "variables"), names(pattern))) {
+    pattern[[table]] <- lapply(pattern[[table]], rows_of)
+  }
   pattern
 }
 

@@ -26,6 +26,10 @@ print.marktest_result <- function(x, ...) {
   parts <- parts_of(x)
   cat("\n\t", x$method, "\n\n", sep = "")
   print_field("data", data_text(x$data.name, parts[[1L]]))
+  covariates <- parts[[1L]]$settings[["covariates"]]
+  if (!is.null(covariates)) {
+    print_field("marks", paste("adjusted for", covariates, "(Freedman and Lane's scheme)"))
+  }
   if (is_combined(x)) {
     print_field("test", test_text(parts[[1L]]$settings))
     cat("p-value = ", format_p(x$p.value), ", driven by ", x$driver, "\n", sep = "")

@@ -9,12 +9,12 @@ study_record <- function(design, r, seed = c(0, 0)) {
 }
 
 # The points and their window, a function_record() for each mark function, and what the null model
-# needs: codes of `strata`, or the user's `permutations`.
+# needs: codes of `strata` or the user's `permutations`, and the `basis` of any covariates.
 pattern_record <- function(pattern) {
   list(
     x = pattern$x, y = pattern$y, z = pattern[["z"]], window = pattern$window_record,
     functions = as.list(pattern[["functions"]]), strata = pattern[["strata"]],
-    permutations = pattern[["permutations"]]
+    permutations = pattern[["permutations"]], basis = pattern[["basis"]]
   )
 }
 

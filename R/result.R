@@ -28,6 +28,20 @@ new_result <- function(report, index, axes, settings, method, data_name, extra =
   result
 }
 
+# What a result records of a design and one of its functions. It has only those that apply to it.
+design_settings <- function(design, index, transform) {
+  f <- design$functions[[index]]
+  own <- list(f = f$name, correction = design$correction, transform = transform)
+  own$curve <- if (design$curve != "K") design$curve
+  own$bw <- design[["bw"]]
+  own$types <- if (!is.null(f[["types"]])) f[c("engine_name", "types", "text")]
+  c(own, list(
+    dimension = design$dimension, mark = design$patterns[[1L]]$mark_name,
+    n = sum(lengths(lapply(design$patterns, `[[`, "x"))),
+    strata = sum(vapply(lapply(design$patterns, `[[`, "strata"), max, 0L, 0L))
+  ))
+}
+
 combine_results <- function(tests, report) {
   if (length(tests) == 1L) {
     return(tests[[1L]])

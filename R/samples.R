@@ -35,7 +35,8 @@ split_samples <- function(pattern, by) {
   pattern$is_part <- TRUE
   own <- function(index) {
     function(value, argument) {
-      if (argument == "window") share_of(value, argument, index, names) else value
+      is_for_each <- argument %in% c("window", "covariates")
+      if (is_for_each) share_of(value, argument, index, names) else value
     }
   }
   list(names = names, load = function(index) keep_points(pattern, members[[index]]), own = own)
@@ -64,7 +65,7 @@ share_of <- function(value, argument, index, names) {
 }
 
 abort_not_for_each <- function(value, argument, names) {
-  item <- switch(argument, window = "window", strata = "factor", marks = "matrix", "vector")
+  item <- switch(argument, window = "window", strata = "factor", marks = "matrix", "vector or image")
   lacking <- if (is.list(value) && !is.null(names(value))) setdiff(names, names(value))
   abort_argument(
     argument, "must be ", if (argument == "window") "one window" else "the name of a mark column",

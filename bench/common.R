@@ -125,7 +125,9 @@ peer <- function(task, X, counts = NULL, types = NULL) {
     files <- c(files, list(x = counts@x, i = counts@i, p = counts@p))
   }
   Map(writeBin, files, file.path(folder, names(files)))
-  stopifnot(system2(python, c("bench/peers.py", task, folder), stdout = FALSE) == 0)
+  # R's search path for libraries could give it those of another Python.
+  status <- system2(python, c("bench/peers.py", task, folder), FALSE, env = "LD_LIBRARY_PATH=")
+  stopifnot(status == 0)
   answer <- readBin(file.path(folder, "answer"), 0, 1e6)
   list(seconds = answer[1], p = answer[-1])
 }

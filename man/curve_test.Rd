@@ -146,6 +146,9 @@ curve_test(walks, theo = 0, measure = "erl")
 Myllymäki, M., Grabarnik, P., Seijo, H. and Stoyan, D. (2015). Deviation test construction and
 power comparison for marked spatial point patterns. \emph{Spatial Statistics} 11, 19-34.
 
+Freedman, D. and Lane, D. (1983). A nonstochastic interpretation of reported significance
+levels. \emph{Journal of Business and Economic Statistics} 1, 292-298.
+
 Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017). Global envelope tests
 for spatial processes. \emph{Journal of the Royal Statistical Society B} 79, 381-404.
 

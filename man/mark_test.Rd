@@ -26,6 +26,7 @@ mark_test(
   curve = "K",
   bw = NULL,
   by = NULL,
+  covariates = NULL,
   ...
 )
 }
@@ -96,6 +97,11 @@ or slide a point belongs to. It equals passing a list of those patterns, in the 
 factor's levels or else sorted. No pair crosses them. \code{window} is then one for all, a list
 named by these labels, or left out to estimate one for each (a \code{ppp} gives all its own).}
 
+\item{covariates}{A one-sided formula, such as \code{~ poly(x, y, degree = 3) + species + elevation},
+for \code{f} of \code{"moran"}, \code{"gamma"} or \code{"abs_diff"}. It can name mark columns, the coordinates \code{x},
+\code{y} and \code{z}, vectors with one value for each point, and spatstat images (for several patterns
+also a list with one for each). A missing value is an error unless \code{na_rm = TRUE}.}
+
 \item{...}{Must be empty.}
 }
 \value{
@@ -157,6 +163,19 @@ averaged before the transformation with weights proportional to \eqn{n (n - 1) /
 every close pair counts the same. The default grid is the shortest of the patterns' own. A
 pattern that cannot be tested (fewer than 3 points, a constant mark, a type that \code{f} needs
 missing) is left out with a warning and listed in \code{replicates}.
+}
+
+\section{Covariates}{
+
+A trend, or a difference between species, makes neighbours alike. \code{covariates} asks whether
+anything is left after it. The formula is fitted to the marks by least squares, and the test is
+of the residuals: they are permuted, each permutation is fitted again, and its residuals make its
+curve (Freedman and Lane 1983). So this is also a test for spatial dependence in the residuals of
+a linear regression.
+
+The test is \strong{approximate}, and assumes errors of one size; transform a mark whose spread grows
+with its mean. \eqn{T_0} is unknown, as with strata. Each pattern gets its own fit, with a constant
+and a mean for each stratum. Terms that others determine are harmless and add nothing.
 }
 
 \section{How curves are tested}{
@@ -234,11 +253,17 @@ mark_test(spatstat.data::longleaf, f = c("m", "mm", "gamma"))
 
 # Permute cell areas only within each cell type
 mark_test(spatstat.data::betacells, f = "gamma", mark = "area", strata = "type")
+
+# Are the residuals of lm(height ~ diameter + x + y) alike at nearby trees?
+mark_test(spatstat.data::finpines, "moran", mark = "height", covariates = ~ diameter + x + y)
 \dontshow{\}) # examplesIf}
 }
 \references{
 Myllymäki, M., Grabarnik, P., Seijo, H. and Stoyan, D. (2015). Deviation test construction and
 power comparison for marked spatial point patterns. \emph{Spatial Statistics} 11, 19-34.
+
+Freedman, D. and Lane, D. (1983). A nonstochastic interpretation of reported significance
+levels. \emph{Journal of Business and Economic Statistics} 1, 292-298.
 
 Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017). Global envelope tests
 for spatial processes. \emph{Journal of the Royal Statistical Society B} 79, 381-404.

@@ -6,7 +6,7 @@ use marktest_core::analyses::{Replicate, Stratum, Study};
 use marktest_core::control::Control;
 use marktest_core::curves::{Cumulative, CurveKind, Smoothed};
 use marktest_core::deviation::{Alternative, Mapping, Measure, Scaling, Test, Transform};
-use marktest_core::marks::null::{NullModel, Permutations};
+use marktest_core::marks::null::{NullModel, Permutations, Refitted};
 use marktest_core::marks::{MarkColumn, MarkTable, Request, Source, Summary, Table};
 use marktest_core::pairs::{Correction, Pattern};
 use marktest_core::window::Window;
@@ -93,6 +93,9 @@ fn null_model<'a>(
     } else {
         Permutations::random(seed, index)
     };
+    if pattern.has("basis") {
+        return Ok(Box::new(Refitted { moves: permutations, basis: pattern.numbers("basis") }));
+    }
     Ok(Box::new(permutations))
 }
 

@@ -159,13 +159,14 @@ fn add_sample(
     sums: &mut SiteSums,
     totals: &mut [Totals],
 ) {
-    let (count, unit) =
-        (entries.len() as f64, power_of_two_near(entries.iter().map(|entry| entry.1.abs()).fold(0.0, larger)));
+    let (count, unit) = (
+        entries.len() as f64,
+        power_of_two_near(entries.iter().map(|entry| entry.1.abs()).fold(0.0, larger)),
+    );
     let (mut own_totals, mut squares) = (vec![Totals::default(); totals.len()], 0.0);
     for stratum in strata {
         let own = take_before(&mut entries, stratum.end());
-        own.iter_mut()
-            .for_each(|entry| *entry = (entry.0 - stratum.first_point, entry.1 / unit));
+        own.iter_mut().for_each(|entry| *entry = (entry.0 - stratum.first_point, entry.1 / unit));
         let Some(residuals) = Residuals::new(own, &stratum.roots) else { continue };
         let (shapes, step) =
             (Shapes::of_products(residuals.powers), 2.0 * residuals.typical_product());

@@ -11,12 +11,20 @@ use crate::{memory, Need, Result};
 pub struct Column {
     /// Rescaled, centred or coded, in ways that leave the normalised curves alone.
     pub values: Vec<f64>,
+    pub(super) size: Size,
+}
+
+/// The measure of spread that c_f follows, for a null model that changes the marks' values.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Size {
+    StandardDeviation,
+    MeanDifference,
 }
 
 impl Column {
     /// Codes, which must stay as they are.
     pub(crate) fn coded(codes: impl ExactSizeIterator<Item = f64>) -> Result<Self> {
-        Ok(Self { values: memory::collect(codes, Need::Points)? })
+        Ok(Self { values: memory::collect(codes, Need::Points)?, size: Size::StandardDeviation })
     }
 
     /// Numbers brought near 1, and the unit that they then have.

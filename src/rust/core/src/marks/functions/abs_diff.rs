@@ -2,7 +2,7 @@
 
 use crate::control::Control;
 use crate::marks::contrasts::Contrasts;
-use crate::marks::formula::{summand, Column, Formula, Normalisation, PairSums};
+use crate::marks::formula::{summand, Column, Formula, Normalisation, PairSums, Size};
 use crate::marks::request::Request;
 use crate::marks::totals::{centred, distances_to_others, mean, sum_of_squares};
 use crate::Result;
@@ -16,7 +16,10 @@ impl AbsDiff {
         let (column, unit) = Column::rescaled(request.marks)?;
         let others = column.values.len() as f64 - 1.0;
         let mean = mean(&distances_to_others(&column.values, control)?) / others;
-        Ok(Self([column], [Normalisation::by_mean(mean, unit)]))
+        Ok(Self(
+            [Column { size: Size::MeanDifference, ..column }],
+            [Normalisation::by_mean(mean, unit)],
+        ))
     }
 }
 

@@ -3,9 +3,11 @@
 
 mod model;
 mod permutations;
+mod refitted;
 mod rows;
 mod shuffle;
 
 pub use model::{Dealer, NullModel};
 pub use permutations::Permutations;
+pub use refitted::Refitted;
 pub(crate) use rows::row_count;

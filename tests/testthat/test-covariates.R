@@ -1,0 +1,77 @@
+trended <- function(n = 200, extra = function(x, y) 0) {
+  trees <- data.frame(x = runif(n), y = runif(n), species = sample(c("oak", "ash", "elm"), n, TRUE))
+  trees$size <- sqrt(2) * sin(2 * pi * trees$x * 0.6 + trees$y) * 1.1 + (trees$species == "oak") +
+    extra(trees$x, trees$y) + rnorm(n)
+  spatstat.geom::as.ppp(trees, c(0, 1, 0, 1))
+}
+
+test_that("each curve is that of the residuals of the permuted residuals", {
+  withr::local_seed(1)
+  for (n in c(40, 600)) {
+    X <- trended(n)
+    refit <- function(values) unname(resid(lm(values ~ X$x + X$y + X$marks$species)))
+    orders <- replicate(19, sample(n))
+    residuals <- refit(X$marks$size)
+    result <- mark_test(
+      X, c("moran", "gamma", "abs_diff"), r = 1:5 / 20, transform = "none", permutations = orders,
+      savefuns = TRUE, covariates = ~ x + y + species
+    )
+    for (f in names(result$tests)) {
+      k <- plain_k(X, f, 1:5 / 20)
+      wanted <- apply(cbind(1:n, orders[, c(1, 19)]), 2, function(order) k(refit(residuals[order])))
+      expect_equal(all_curves(result$tests[[f]])[, c(1, 2, 20)], wanted)
+      expect_false(result$tests[[f]]$settings$has_theo)
+    }
+  }
+  expect_output(print(result), "adjusted for x \\+ y \\+ species")
+})
+
+test_that("a trend no longer rejects, and dependence beyond it still does", {
+  withr::local_seed(2)
+  p_of <- function(X, ...) mark_test(X, "moran", 99, r = 1:10 / 40, mark = "size", ...)$p.value
+  adjusted <- function(X) p_of(X, covariates = ~ poly(x, y, degree = 3) + species)
+  expect_gt(mean(replicate(20, p_of(trended())) <= 0.05), 0.9)
+  expect_level(replicate(400, adjusted(trended())) <= 0.1, 0.1)
+  patches <- function(x, y) sin(25 * x) * sin(25 * y) * 1.5
+  expect_gt(mean(replicate(30, adjusted(trended(extra = patches))) <= 0.05), 0.7)
+})
+
+test_that("terms come from columns, vectors and images, and collinear ones change nothing", {
+  X <- seeded(trended(80))
+  test <- function(covariates, points = X, ...) {
+    seeded(mark_test(points, "gamma", 39, covariates = covariates, ...))$deviations
+  }
+  elevation <- spatstat.geom::as.im(function(x, y) x * y, X$window)
+  height <- elevation[X]
+  degree <- 1
+  wanted <- test(~ height + species + x)
+  expect_equal(test(~ elevation + species + poly(x, degree)), wanted)
+  expect_equal(test(~ height + I(2 * height) + species + (species == "oak") + I(x + 5e6) - 1), wanted)
+  expect_equal(test(~ height + species + x + rep("one", 80)), wanted)
+  table <- stats::setNames(as.data.frame(X), c("east", "north", "species", "size"))
+  expect_equal(test(~ height + species + east, table, coords = 1:2, window = X$window), wanted)
+  expect_equal(test(~ x + species, strata = "species"), test(~ x, strata = "species"))
+  maps <- list(elevation, elevation * 3)
+  expect_equal(test(~ maps, list(X, X), mark = "size"), test(~ elevation, list(X, X), mark = "size"))
+})
+
+test_that("missing and unusable covariates are refused or dropped on request", {
+  X <- seeded(trended(50))
+  test <- function(covariates, f = "moran", ...) {
+    mark_test(X, f, 19, mark = "size", covariates = covariates, ...)
+  }
+  soil <- c(NA, 2:50)
+  expect_refusal(test(~ poly(soil, 2)), "\"soil\" has 1 missing.*na_rm")
+  expect_message(expect_equal(test(~ poly(soil, 2), na_rm = TRUE)$settings$n, 49), "Dropped 1")
+  half <- spatstat.geom::as.im(1, spatstat.geom::owin(c(0, 0.5), 0:1))
+  expect_refusal(test(~ half), "\"half\" has .* missing")
+  expect_refusal(test(~ slope), "\"slope\", which is no")
+  expect_refusal(test(~ log(x - min(x))), "finite")
+  expect_refusal(test(~ x + c(1, 2)), "one value for each")
+  expect_refusal(test(~ size), "explains the mark completely")
+  expect_refusal(test(~ factor(x)), "too many")
+  expect_refusal(test(size ~ x), "nothing on its left")
+  expect_refusal(test(~ .), "dot")
+  expect_refusal(test(~ x, "mm"), "\"moran\", \"gamma\" or \"abs_diff\"")
+  expect_refusal(test(~ x, scaling = "exact"), "`scaling` cannot")
+})
