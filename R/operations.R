@@ -55,6 +55,12 @@ engine_test_types <- function(study, from, to, nsim, transforms, test, explain) 
   run_engine(wrap__test_types, list(study, from, to, nsim, transforms, test), transforms, explain)
 }
 
+# For the points of `patterns`, one after another: `neighbours`, `obs`, `theo`, `sd` and `p`. The
+# `request` has `radius`, `nsim`, `exceedances`, `alternative` and `is_normalised`.
+engine_test_points <- function(patterns, request, seed, explain) {
+  run_engine(wrap__test_points, list(patterns, request, seed), explain = explain)
+}
+
 # The `rejections` of each of `groups` in each of `tests`, the groups changing fastest. Curve i is
 # function `functions[i]` under transformation i. A group has its `curves` and a `favoured` one,
 # and a test its `rows`.

@@ -42,7 +42,7 @@ design_settings <- function(design, index, transform) {
   ))
 }
 
-combine_results <- function(tests, report) {
+combine_results <- function(tests, report, class = NULL) {
   if (length(tests) == 1L) {
     return(tests[[1L]])
   }
@@ -60,7 +60,7 @@ combine_results <- function(tests, report) {
       tests = tests,
       format = result_format
     ),
-    class = c("marktest_combined", "marktest_result", "htest")
+    class = c(class, "marktest_combined", "marktest_result", "htest")
   )
 }
 

@@ -71,12 +71,13 @@ favoured_member <- function(names) {
   if (any(names == "m")) match("m", names)
 }
 
-warn_if_few_simulations <- function(nsim, alpha) {
-  if (1 / (nsim + 1) > alpha) {
+# A test that doubles the smaller p-value of two `sides` has twice the floor.
+warn_if_few_simulations <- function(nsim, alpha, sides = 1) {
+  if (sides / (nsim + 1) > alpha) {
     warn(
       "nsim", "nsim", "With `nsim` = ", nsim, " the smallest possible p-value is ",
-      short_number(1 / (nsim + 1)), ", so the test cannot reject at `alpha` = ", alpha,
-      ". Use at least ", counted(ceiling(1 / alpha - 1e-9) - 1, "simulation"), "."
+      short_number(sides / (nsim + 1)), ", so the test cannot reject at `alpha` = ", alpha,
+      ". Use at least ", counted(ceiling(sides / alpha - 1e-9) - 1, "simulation"), "."
     )
   }
 }

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::panic::{catch_unwind, AssertUnwindSafe};
 
 use extendr_api::prelude::*;
-use marktest_core::analyses::{Contribution, Finding, MoranScore, Row, Study};
+use marktest_core::analyses::{Contribution, Finding, LocalFinding, MoranScore, Row, Study};
 use marktest_core::control::Control;
 use marktest_core::deviation::Report;
 use marktest_core::models::MarkedPoint;
@@ -137,6 +137,18 @@ pub fn scores(rows: &[Row<Vec<MoranScore>>], shares: &[f64], host: &Host) -> Res
         step = field(|score| score.step)?,
         fault = faults(rows),
         shares = shares
+    ))
+}
+
+/// For each point its `neighbours`, `obs`, `theo`, `sd` and `p`.
+pub fn local_findings(points: &[LocalFinding], host: &Host) -> Result<List> {
+    let field = |of: fn(&LocalFinding) -> f64| host.vector(points.iter().map(of), Need::Points);
+    Ok(list!(
+        neighbours = field(|own| f64::from(own.neighbours))?,
+        obs = field(|own| own.observed)?,
+        theo = field(|own| own.mean)?,
+        sd = field(|own| own.sd)?,
+        p = field(|own| own.p_value)?
     ))
 }
 

@@ -3,14 +3,14 @@
 //! Lists are the [`records`] of the same name. Places and rows count from 1.
 
 use extendr_api::prelude::*;
-use marktest_core::analyses::{Design, MoranScreen, Screen, TypeTests};
+use marktest_core::analyses::{Design, LocalTests, MoranScreen, Screen, TypeTests};
 use marktest_core::curves::CurveSet;
 use marktest_core::marks::{counts, MarkFunction};
 use marktest_core::models::cox::{Cox, Marking};
 use marktest_core::models::sequential::SeqNimpp;
 use marktest_core::random::generator;
 use marktest_core::window::{outside_polygon, Window};
-use marktest_core::{deviation, memory, Need};
+use marktest_core::{deviation, memory, Need, Result};
 use ndarray::{s, ArrayView2, ShapeBuilder};
 
 use crate::answers::{self, answer, OwnCurves};
@@ -129,7 +129,7 @@ fn test_curves(
         let report = host.run(|control, r| {
             let sets =
                 inputs.iter().map(|&(r, curves, theo)| CurveSet::copy_of(r, curves, theo, control));
-            let sets = sets.collect::<marktest_core::Result<_>>()?;
+            let sets = sets.collect::<Result<_>>()?;
             transforms.with(r, |transforms| {
                 deviation::test_curves(sets, transforms, &test, favoured, control)
             })
@@ -233,6 +233,33 @@ fn test_types(
             p_adj = p_adj,
             patterns = answers::contributions(&patterns)
         ))
+    })
+}
+
+/// For the points of `patterns`, one after another: `neighbours`, `obs`, `theo`, `sd` and `p`. The
+/// `request` has `radius`, `nsim`, `exceedances`, `alternative` and `is_normalised`.
+#[extendr]
+fn test_points(host: List, patterns: List, request: List, seed: &[f64]) -> List {
+    answer(&host, |host| {
+        let request = Fields::new(&request);
+        let tests = LocalTests {
+            radius: request.number("radius"),
+            nsim: request.count("nsim"),
+            stop_at: request.count("exceedances"),
+            alternative: records::alternative(&request),
+            is_normalised: request.flag("is_normalised"),
+            seed: records::seed(seed),
+        };
+        let patterns = Fields::new(&patterns).items().into_iter().map(|own| {
+            Ok((records::points(&own)?, records::function(&own.each("functions")[0], false)))
+        });
+        let patterns = patterns.collect::<Result<Vec<_>>>()?;
+        let findings = host.run(|control, _| {
+            let each = patterns.iter().enumerate();
+            each.map(|(index, (points, f))| tests.run(index, points, f, control))
+                .collect::<Result<Vec<_>>>()
+        })?;
+        answers::local_findings(&findings.concat(), host)
     })
 }
 
@@ -375,6 +402,7 @@ extendr_module! {
     fn screen_marks;
     fn score_marks;
     fn test_types;
+    fn test_points;
     fn reject_variants;
     fn summarise_function;
     fn check_marks;

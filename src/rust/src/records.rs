@@ -170,6 +170,15 @@ pub fn is_exact(test: &Fields) -> bool {
     test.text("scaling") == "exact"
 }
 
+pub fn alternative(test: &Fields) -> Alternative {
+    match test.text("alternative") {
+        "two.sided" => Alternative::TwoSided,
+        "less" => Alternative::Less,
+        "greater" => Alternative::Greater,
+        _ => malformed("alternative"),
+    }
+}
+
 pub fn test(test: &Fields) -> Test {
     Test {
         scaling: match test.text("scaling") {
@@ -180,12 +189,7 @@ pub fn test(test: &Fields) -> Test {
             _ => malformed("scaling"),
         },
         measure: Measure::named(test.text("measure")).unwrap_or_else(|| malformed("measure")),
-        alternative: match test.text("alternative") {
-            "two.sided" => Alternative::TwoSided,
-            "less" => Alternative::Less,
-            "greater" => Alternative::Greater,
-            _ => malformed("alternative"),
-        },
+        alternative: alternative(test),
         alpha: test.number("alpha"),
     }
 }

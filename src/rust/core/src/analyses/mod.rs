@@ -1,6 +1,7 @@
 //! What users ask for. Each analysis chains the five steps and holds no copy of their rules.
 
 mod finding;
+mod local;
 mod mark_test;
 mod moran;
 mod power;
@@ -10,6 +11,7 @@ mod study;
 mod types;
 
 pub use finding::{Finding, Row};
+pub use local::{LocalFinding, LocalTests};
 pub use moran::{MoranScore, MoranScreen, Stratum};
 pub use power::Design;
 pub use screen::Screen;

@@ -1,5 +1,6 @@
 //! Ties, the order of curves, and p-values. Ties always count against rejection.
 
+use super::options::Alternative;
 use crate::control::Control;
 use crate::simd::for_each_where;
 use crate::threads::sort_by;
@@ -207,6 +208,34 @@ impl SequentialCount {
             Some(simulation) => (share(self.stop_at, simulation), simulation),
             None => (share(self.as_extreme + 1, nsim + 1), nsim),
         }
+    }
+}
+
+/// The same rule for each side of a signed value. Two sides give twice the smaller p-value.
+pub(crate) struct SequentialTails([Option<SequentialCount>; 2]);
+
+impl SequentialTails {
+    pub fn new(value: f64, tolerance: f64, alternative: Alternative, stop_at: usize) -> Self {
+        let sides = [(value, Alternative::Less), (-value, Alternative::Greater)];
+        Self(sides.map(|(value, other)| {
+            (alternative != other).then(|| SequentialCount::new(value, tolerance, stop_at))
+        }))
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, simulation: usize, value: f64) {
+        for (count, value) in self.0.iter_mut().zip([value, -value]) {
+            count.iter_mut().for_each(|count| count.add(simulation, value));
+        }
+    }
+
+    pub fn is_settled(&self) -> bool {
+        self.0.iter().flatten().all(|count| count.missing() == 0)
+    }
+
+    pub fn p_value(&self, nsim: usize) -> f64 {
+        let sides = self.0.iter().flatten().map(|count| count.conclude(nsim).0);
+        (sides.clone().count() as f64 * sides.fold(1.0, f64::min)).min(1.0)
     }
 }
 

@@ -1,6 +1,7 @@
 //! What every mark function f(a, b) provides, and what it can ask of the step that sums it.
 
 use super::contrasts::Contrasts;
+use super::others::OverOthers;
 use super::totals::rescale;
 use crate::control::Control;
 use crate::simd::Vector;
@@ -157,6 +158,11 @@ pub(crate) trait Formula {
 
     /// The sums over all pairs of marks that the permutation variance of a curve needs.
     fn contrasts(&self, curve: usize, control: &Control) -> Result<Contrasts>;
+
+    /// The moments of its summand from each point to all others, if it has a formula for them.
+    fn over_others(&self, _control: &Control) -> Option<Result<OverOthers>> {
+        None
+    }
 
     /// Its summand, if that is one of these.
     fn quadratic(&self) -> Option<Quadratic> {

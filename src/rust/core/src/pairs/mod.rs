@@ -20,5 +20,6 @@ pub use edge::Correction;
 pub(crate) use neighbours::Neighbours;
 pub(crate) use patch::{FEW_POINTS, TILE_POINTS};
 pub use search::Pattern;
+pub(crate) use search::Search;
 pub(crate) use terms::{Run, Terms, MOMENTS, WIDEST_FAN};
 pub(crate) use tile::Tile;

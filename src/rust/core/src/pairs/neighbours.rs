@@ -3,8 +3,6 @@
 //! Points lie at sites. Where there are few enough pairs each point is its own site; otherwise the
 //! points of one grid cell share a site at its centre. A site is its own neighbour.
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
 use super::search::Search;
@@ -59,7 +57,7 @@ impl Neighbours {
         let mut site_of_place = memory::zeros(sites, Need::Points)?;
         (0..).zip(&search.grid.original).for_each(|(site, &at)| site_of_place[at as usize] = site);
         let tasks = (0..sites).into_par_iter().step_by(SITES_PER_TASK).map(|first| {
-            pairs_from(search, first..sites.min(first + SITES_PER_TASK), false, control)
+            search.pairs_from(first..sites.min(first + SITES_PER_TASK), false, control)
         });
         let parts = tasks.collect::<Result<Vec<_>>>()?;
         let mut starts: Vec<usize> = memory::zeros(sites + 1, Need::Points)?;
@@ -130,26 +128,9 @@ impl Neighbours {
     }
 }
 
-/// The pairs of neighbouring sites that start in `own`, in the order of their first.
-fn pairs_from(
-    search: &Search,
-    own: Range<usize>,
-    both_ways: bool,
-    control: &Control,
-) -> Result<Vec<[u32; 2]>> {
-    let (mut pairs, sites) = (Vec::new(), &search.grid.points);
-    search.grid.candidates(own, both_ways, |site, near| {
-        search.close_pairs(sites[site], &sites[near.clone()], control, |offset, _, _| {
-            pairs.push([site as u32, (near.start + offset) as u32])
-        });
-    });
-    pairs.sort_by_key(|pair| pair[0]);
-    control.check().map(|()| pairs)
-}
-
 /// Of the pairs of neighbours of a point at this site, the share that are neighbours of each other.
 fn closed_share(search: &Search, site: usize, sizes: &[f64], control: &Control) -> Result<f64> {
-    let near = pairs_from(search, site..site + 1, true, control)?;
+    let near = search.pairs_from(site..site + 1, true, control)?;
     let near = near.iter().map(|pair| pair[1] as usize);
     let places = Vec::from_iter(near.clone().map(|other| search.grid.points[other]));
     let counts =

@@ -1,5 +1,7 @@
 //! The neighbours of one point, with their bins and weights.
 
+use std::ops::Range;
+
 use super::bins::{Binning, Bins};
 use super::edge::{Correction, EdgeWeights};
 use super::grid::Grid;
@@ -53,6 +55,24 @@ impl Search {
         let bins = Bins::new(binning, slack);
         let reach = bins.reach() * (1.0 + 1e-12) + 2.0 * slack;
         Ok(Self { grid: Grid::new(points, reach, control)?, weights: weights(reach, slack)?, bins })
+    }
+
+    /// The close pairs of sorted points that start in `own`, in the order of their first. Only if
+    /// `both_ways` do they lead to earlier points too, and to the point itself.
+    pub fn pairs_from(
+        &self,
+        own: Range<usize>,
+        both_ways: bool,
+        control: &Control,
+    ) -> Result<Vec<[u32; 2]>> {
+        let (mut pairs, points) = (Vec::new(), &self.grid.points);
+        self.grid.candidates(own, both_ways, |point, near| {
+            self.close_pairs(points[point], &points[near.clone()], control, |offset, _, _| {
+                pairs.push([point as u32, (near.start + offset) as u32])
+            });
+        });
+        pairs.sort_by_key(|pair| pair[0]);
+        control.check().map(|()| pairs)
     }
 
     /// Calls `visit(index, distance, [out, back])` with the weights of each of `others` within reach.

@@ -3,6 +3,7 @@
 //! A [`Block`] of simulations, one in each vector lane, passes through every tile of pairs, and
 //! the [`kernel`] keeps a bin's sums in registers. [`schedule`] shares the blocks out.
 
+mod around;
 mod block;
 mod by_types;
 mod kernel;
@@ -11,6 +12,7 @@ mod rough_pairs;
 mod schedule;
 mod sparse;
 
+pub(crate) use around::Around;
 pub use block::{BinSums, Block};
 pub(crate) use rough::{RoughBlock, RoughMarks, ROUGH_MARKS};
 pub(crate) use rough_pairs::RoughPairs;

@@ -3,6 +3,7 @@
 use crate::control::Control;
 use crate::marks::contrasts::Contrasts;
 use crate::marks::formula::{summand, Column, Formula, Normalisation, PairSums, Size};
+use crate::marks::others::{self, OverOthers};
 use crate::marks::request::Request;
 use crate::marks::totals::{centred, distances_to_others, mean, sum_of_squares};
 use crate::Result;
@@ -34,6 +35,10 @@ impl Formula for AbsDiff {
 
     fn add_to(&self, sums: &mut impl PairSums, slot: usize) {
         sums.add([slot], Distance);
+    }
+
+    fn over_others(&self, control: &Control) -> Option<Result<OverOthers>> {
+        Some(others::of_distance(&self.0[0].values, control))
     }
 
     fn contrasts(&self, _: usize, control: &Control) -> Result<Contrasts> {

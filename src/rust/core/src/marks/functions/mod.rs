@@ -13,6 +13,7 @@ mod variogram;
 
 use super::contrasts::Contrasts;
 use super::formula::{Column, Formula, Normalisation, PairSums, Quadratic};
+use super::others::OverOthers;
 use super::request::{fail_if, Request};
 use crate::control::Control;
 use crate::{MarkFault, Result};
@@ -86,6 +87,10 @@ impl Formula for MarkFunction<'_> {
 
     fn contrasts(&self, curve: usize, control: &Control) -> Result<Contrasts> {
         with_formula!(&self.0, |formula| formula.contrasts(curve, control))
+    }
+
+    fn over_others(&self, control: &Control) -> Option<Result<OverOthers>> {
+        with_formula!(&self.0, |formula| formula.over_others(control))
     }
 
     fn quadratic(&self) -> Option<Quadratic> {

@@ -3,6 +3,7 @@
 use crate::control::Control;
 use crate::marks::contrasts::Contrasts;
 use crate::marks::formula::{Column, Formula, Normalisation, Pair, PairSums, Quadratic, Summand};
+use crate::marks::others::{self, OverOthers};
 use crate::marks::request::Request;
 use crate::marks::totals::{centred, largest_size, median, sum_of_products, sum_of_squares};
 use crate::simd::Vector;
@@ -59,6 +60,10 @@ impl Formula for Product {
 
     fn add_to(&self, sums: &mut impl PairSums, slot: usize) {
         sums.add([slot], Times);
+    }
+
+    fn over_others(&self, _: &Control) -> Option<Result<OverOthers>> {
+        Some(others::of_product(&self.0[0].values, &self.0[0].values, 1.0))
     }
 
     fn quadratic(&self) -> Option<Quadratic> {

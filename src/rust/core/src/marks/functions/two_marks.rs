@@ -3,6 +3,7 @@
 use crate::control::Control;
 use crate::marks::contrasts::{Contrasts, RawSums};
 use crate::marks::formula::{summand, Column, Formula, Normalisation, PairSums};
+use crate::marks::others::{self, OverOthers};
 use crate::marks::request::Request;
 use crate::marks::totals::{centred, largest_size, mean, sum_of_squares, sums_of_others, total};
 use crate::Result;
@@ -68,6 +69,10 @@ impl Formula for TwoMarks {
         } else {
             sums.add([slot], Cross);
         }
+    }
+
+    fn over_others(&self, _: &Control) -> Option<Result<OverOthers>> {
+        Some(others::of_product(&self.0[0].values, &self.0[1].values, 2.0))
     }
 
     /// But for a constant, f(i, j) = u_i + v_j + x_i y_j, where all four sum to zero.

@@ -3,6 +3,7 @@
 use crate::control::Control;
 use crate::marks::contrasts::Contrasts;
 use crate::marks::formula::{summand, Column, Formula, Normalisation, PairSums, Quadratic};
+use crate::marks::others::{self, OverOthers};
 use crate::marks::request::Request;
 use crate::marks::totals::{centred, median, sum_of_squares};
 use crate::Result;
@@ -32,6 +33,10 @@ impl Formula for Variogram {
 
     fn add_to(&self, sums: &mut impl PairSums, slot: usize) {
         sums.add([slot], SquaredDifference);
+    }
+
+    fn over_others(&self, _: &Control) -> Option<Result<OverOthers>> {
+        Some(others::of_squared_difference(&self.0[0].values))
     }
 
     fn quadratic(&self) -> Option<Quadratic> {

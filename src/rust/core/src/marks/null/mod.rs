@@ -1,12 +1,14 @@
 //! Null models: how the marks could lie on the points if nothing were going on. A new one is a
 //! file here with a [`NullModel`], and an arm where the caller's request is read.
 
+mod conditional;
 mod model;
 mod permutations;
 mod refitted;
 mod rows;
 mod shuffle;
 
+pub(crate) use conditional::Urn;
 pub use model::{Dealer, NullModel};
 pub use permutations::Permutations;
 pub use refitted::Refitted;
