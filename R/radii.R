@@ -28,9 +28,8 @@ default_radii <- function(cells) {
   first * 2^(0:min(most_radii - 1L, max(0, floor(log2(extent / first)))))
 }
 
-# For one in `every` of the points, whatever their order.
+# For one in `every` of the points.
 third_neighbour_gaps <- function(places, every) {
-  places <- places[do.call(order, unname(asplit(places, 2L))), , drop = FALSE]
   sample <- round(seq(1, nrow(places), length.out = ceiling(nrow(places) / every)))
   sides <- lapply(asplit(places, 2L), function(at) range(at) + c(-1, 1) * (1 + max(abs(at))))
   X <- if (ncol(places) == 2L) {

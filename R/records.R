@@ -61,7 +61,10 @@ strata_record <- function(patterns) {
   joined <- function(of) unlist(lapply(unname(patterns), of), use.names = FALSE)
   sample <- rep(seq_along(patterns), joined(function(own) length(own$x)))
   stratum <- joined(function(own) if (is.null(own$strata)) rep(1L, length(own$x)) else own$strata)
-  points <- order(sample, stratum)
+  # In strips a few points wide, neighbours are close in memory too.
+  x <- joined(function(own) own$x)
+  strip <- round((x - min(x)) / max(diff(range(x)), 1e-300) * sqrt(length(x) / max(sample)) / 4)
+  points <- order(sample, stratum, strip, joined(function(own) own$y), x)
   sizes <- rle(sample[points] * (max(stratum) + 1) + stratum[points])$lengths
   points <- points[rep(sizes > 1L, sizes)]
   sizes <- sizes[sizes > 1L]

@@ -95,10 +95,9 @@ impl MoranScreen {
         share_out(
             rows.iter_mut().enumerate(),
             rayon::current_num_threads(),
-            || Ok((Vec::new(), SiteSums::new(largest)?)),
-            |(entries, sums), (column, row)| {
-                entries.clear();
-                table.for_each_non_zero(column, |point, value| entries.push((point as u32, value)));
+            || Ok((Vec::new(), table.sorter()?, SiteSums::new(largest)?)),
+            |(entries, sorter, sums), (column, row)| {
+                table.entries(column, sorter, entries);
                 *row = self.check(entries).and_then(|()| self.scores(entries, sums));
                 control.advance(Stage::Marks, 1);
                 control.check()
@@ -120,8 +119,6 @@ impl MoranScreen {
     }
 
     fn scores(&self, mut entries: &mut [Entry], sums: &mut SiteSums) -> Row<Vec<MoranScore>> {
-        // Their order then depends neither on the strata's nor on that of the table's rows.
-        entries.sort_unstable_by_key(|entry| entry.0);
         let mut totals = vec![Totals::default(); self.strata[0].by_radius.len()];
         for strata in self.strata.chunk_by(|a, b| a.sample == b.sample) {
             let own = take_before(&mut entries, strata[strata.len() - 1].end());

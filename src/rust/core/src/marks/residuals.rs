@@ -3,10 +3,8 @@
 //! With `u` the root of each point's depth, the Pearson residuals of counts `x` are a multiple of
 //! `x / u - slope * u`. Without depths `u` is 1, and they are the centred marks.
 
+use super::table::Entry;
 use super::totals::total;
-
-/// A point and its value.
-pub(crate) type Entry = (u32, f64);
 
 /// The roots of the depths of some points.
 pub(crate) struct Roots {

@@ -14,6 +14,15 @@ pub enum MarkColumn<'a> {
     Sparse(&'a [i32], &'a [f64]),
 }
 
+/// A point and its value.
+pub(crate) type Entry = (u32, f64);
+
+/// Working space that orders a column's non-zeros with a bit for each point.
+pub(crate) struct Sorter {
+    values: Vec<f64>,
+    is_set: Vec<u64>,
+}
+
 /// Columns whose rows belong to the points of some patterns, which are numbered one after another.
 pub struct MarkTable<'a> {
     columns: Vec<MarkColumn<'a>>,
@@ -39,7 +48,7 @@ impl<'a> MarkTable<'a> {
     }
 
     /// Calls `visit(point, value)`, in time linear in the values that are stored.
-    pub(crate) fn for_each_non_zero(&self, column: usize, mut visit: impl FnMut(usize, f64)) {
+    fn for_each_non_zero(&self, column: usize, mut visit: impl FnMut(usize, f64)) {
         let mut visit_row = |row: usize, value: f64| {
             if value != 0.0 && self.point_of_row[row] != NO_POINT {
                 visit(self.point_of_row[row] as usize, value);
@@ -53,6 +62,28 @@ impl<'a> MarkTable<'a> {
                 rows.iter().zip(values).for_each(|(&row, &value)| visit_row(row as usize, value))
             }
         }
+    }
+
+    /// The same as a list in the order of the points.
+    pub(crate) fn entries(&self, column: usize, sorter: &mut Sorter, entries: &mut Vec<Entry>) {
+        let Sorter { values, is_set } = sorter;
+        self.for_each_non_zero(column, |point, value| {
+            values[point] = value;
+            is_set[point / 64] |= 1 << (point % 64);
+        });
+        entries.clear();
+        for (word, bits) in is_set.iter_mut().enumerate() {
+            while *bits != 0 {
+                let point = 64 * word + bits.trailing_zeros() as usize;
+                entries.push((point as u32, values[point]));
+                *bits &= *bits - 1;
+            }
+        }
+    }
+
+    pub(crate) fn sorter(&self) -> Result<Sorter> {
+        let is_set = memory::zeros(self.points.div_ceil(64), Need::Points)?;
+        Ok(Sorter { values: memory::zeros(self.points, Need::Points)?, is_set })
     }
 
     /// The values of all points.
