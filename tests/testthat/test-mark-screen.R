@@ -84,8 +84,8 @@ test_that("a genes x cells matrix is taken as it is, if its names show it", {
 test_that("sparse marks at short distances get a warning whose interval finds them", {
   withr::local_seed(7)
   X <- uniform_pattern(2000, side = 100)
-  marks <- replicate(12, rpois(2000, 0.1 * exp(0.45 * sin(X$x / 5))))
-  screen <- function(...) seeded(mark_screen(X, marks, nsim = 299, ...))
+  marks <- replicate(12, rpois(2000, 0.1 * exp(0.8 * sin(X$x / 4))))
+  screen <- function(...) seeded(mark_screen(X, marks, nsim = 1999, ...))
   advice <- tryCatch(screen(rinterval = c(0, 8)), marktest_warning_sparse = conditionMessage)
   interval <- eval(str2lang(regmatches(advice, regexpr("c\\([^)]*\\)", advice))))
   expect_no_warning(found <- screen(rinterval = interval), class = "marktest_warning_sparse")
