@@ -5,9 +5,9 @@ tabulate_function <- function(fun, distinct, is_single) {
   size <- length(is_single)
   if (size > limits$distinct_marks) {
     abort(
-      "limit", "f", "The marks have ", big_number(size), " distinct values, but the limit when ",
-      "`f` is a function is ", big_number(limits$distinct_marks), ". Round the marks, for ",
-      "example with signif(), or use a built-in `f`."
+      "limit", "f", "The marks have ", big_number(size), " distinct values, but the limit is ",
+      big_number(limits$distinct_marks), " unless `f` is built in or plain arithmetic (see ",
+      "?mark_k). Round the marks, for example with signif(), or simplify `f`."
     )
   }
   pieces <- unname(split(seq_len(size), (seq_len(size) - 1L) %/% max(1L, 200000L %/% size)))
@@ -43,9 +43,13 @@ empty_table <- function(pieces, size) {
 check_finite_cells <- function(cells, a, b) {
   if (!all(is.finite(cells))) {
     first <- which(!is.finite(cells))[1L]
-    abort_argument(
-      "f", "gives ", cells[first], " for the marks ", as.character(a[first]), " and ",
-      as.character(b[first]), ". It must be finite for every pair of marks."
-    )
+    abort_undefined(cells[first], a[first], b[first])
   }
+}
+
+abort_undefined <- function(value, a, b) {
+  abort_argument(
+    "f", "gives ", value, " for the marks ", as.character(a), " and ", as.character(b),
+    ". It must be finite for every pair of marks."
+  )
 }

@@ -100,10 +100,18 @@ bind_user_function <- function(f, pattern) {
     abort_mark_fault("infinite", pattern, f$name)
   }
   codes <- category_codes(pattern$values, pattern[["second"]])
-  distinct <- lapply(mark_columns(pattern)[c(1L, length(pattern$mark_name))], `[`, !duplicated(codes))
-  is_single <- tabulate(codes + 1) == 1L
-  record <- function_record("f", codes, table = tabulate_function(f$fun, distinct, is_single))
-  record$summary <- engine_summarise_function(record)
+  both <- mark_columns(pattern)[c(1L, length(pattern$mark_name))]
+  distinct <- lapply(both, `[`, !duplicated(codes))
+  program <- usable_program(f$fun, distinct)
+  record <- if (is.null(program)) {
+    function_record("f", codes, table = tabulate_function(f$fun, distinct, tabulate(codes + 1) == 1L))
+  } else {
+    function_record("f", codes, program = program, a = distinct[[1L]], b = distinct[[2L]])
+  }
+  record$summary <- engine_summarise_function(record, list(undefined = function(failure) {
+    marks <- Map(`[`, distinct, failure$places)
+    abort_undefined(call_vectorised(f$fun, marks, "f"), marks[[1L]], marks[[2L]])
+  }))
   record$is_signed <- record$summary$low < 0
   record
 }

@@ -70,8 +70,13 @@ engine_reject_variants <- function(study, nsim, functions, transforms, groups, t
 }
 
 # The `summary` that the record `f` of a user's function needs: among others its `low`est value.
-engine_summarise_function <- function(f, explain = list()) {
+engine_summarise_function <- function(f, explain) {
   run_engine(wrap__summarise_function, list(f), explain = explain)
+}
+
+# The `values` of a user's function, given as a `program`, for each `a` and `b`.
+engine_evaluate_program <- function(program, a, b) {
+  run_engine(wrap__evaluate_program, list(program, a, b))
 }
 
 # Nothing, unless the marks do not suit one of `functions`.

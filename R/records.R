@@ -31,8 +31,9 @@ window_record <- function(window) {
   }
 }
 
-# A mark function's `name` and its `marks`: numbers, or codes that count from 0. It may have a `second`
-# mark, and a user's function has its `table` and its `summary`. `is_signed` is for R alone.
+# A mark function's `name` and its `marks`: numbers, or codes that count from 0. It may have a
+# `second` mark. A user's function has its `summary`, and either its `table`, or its `program` with
+# the arguments `a` and `b` of each code. `is_signed` is for R alone.
 function_record <- function(name, marks, is_signed = FALSE, ...) {
   list(name = name, marks = marks, is_signed = is_signed, ...)
 }

@@ -13,6 +13,11 @@ remark <- function(X, marks) {
   spatstat.geom::setmarks(X, marks)
 }
 
+# The same function, in a form that the engine can only have as a table.
+tabled <- function(f) {
+  function(a, b) identity(f(a, b))
+}
+
 seeded <- function(code, seed = 1) {
   withr::with_seed(seed, code)
 }

@@ -48,7 +48,7 @@ test_that("a function need not be finite for a mark with itself if no two marks 
 test_that("ten thousand distinct values work, and too many are refused before any work", {
   skip_on_cran()
   X <- seeded(uniform_pattern(10000, marks = runif(10000)))
-  expect_equal(mark_k(X, `*`, 0.02)$obs, mark_k(X, "mm", 0.02)$obs)
+  expect_equal(mark_k(X, tabled(`*`), 1:2 / 100)$obs, mark_k(X, "mm", 1:2 / 100)$obs)
   expect_refusal(
     mark_k(uniform_pattern(20000), function(a, b) stop("called")), "limit.*15,000.*signif"
   )

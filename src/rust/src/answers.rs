@@ -173,6 +173,7 @@ fn failure(error: &Error) -> List {
         Error::Threads => list!(failure = "threads"),
         Error::NoPairs => list!(failure = "no_pairs"),
         Error::NotFinite => list!(failure = "not_finite"),
+        Error::Undefined(codes) => list!(failure = "undefined", places = places(&codes)),
         Error::Domain(r) => list!(failure = "domain", r = r),
         Error::Magnitude(size) => list!(failure = "magnitude", size = size),
         Error::FieldSize(cells) => list!(failure = "field_size", cells = cells),

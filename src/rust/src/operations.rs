@@ -319,6 +319,19 @@ fn summarise_function(host: List, f: List) -> List {
     })
 }
 
+/// The `values` of a user's function, given as a `program`, for each `a` and `b`.
+#[extendr]
+fn evaluate_program(host: List, program: List, a: &[f64], b: &[f64]) -> List {
+    answer(&host, |host| {
+        let (program, mut values) = (records::program(&Fields::new(&program)), vec![0.0; a.len()]);
+        host.run(|control, _| {
+            program.evaluate(a, b, &mut values, control.simd);
+            Ok(())
+        })?;
+        Ok(list!(values = values))
+    })
+}
+
 /// Nothing, unless the marks do not suit one of `functions`.
 #[extendr]
 fn check_marks(host: List, functions: List) -> List {
@@ -405,6 +418,7 @@ extendr_module! {
     fn test_points;
     fn reject_variants;
     fn summarise_function;
+    fn evaluate_program;
     fn check_marks;
     fn find_outside;
     fn require_memory;

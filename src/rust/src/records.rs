@@ -7,7 +7,7 @@ use marktest_core::control::Control;
 use marktest_core::curves::{Cumulative, CurveKind, Smoothed};
 use marktest_core::deviation::{Alternative, Mapping, Measure, Scaling, Test, Transform};
 use marktest_core::marks::null::{NullModel, Permutations, Refitted};
-use marktest_core::marks::{MarkColumn, MarkTable, Request, Source, Summary, Table};
+use marktest_core::marks::{MarkColumn, MarkTable, Program, Request, Source, Step, Summary, Table};
 use marktest_core::pairs::{Correction, Pattern};
 use marktest_core::window::Window;
 use marktest_core::{memory, Need, Result};
@@ -57,8 +57,21 @@ pub fn pattern(pattern: &Fields) -> Result<Pattern> {
     Ok(Pattern { points: points(pattern)?, window: window(&pattern.part("window"))? })
 }
 
+pub fn program<'a>(program: &Fields<'a>) -> Program<'a> {
+    let steps = program.each("steps").into_iter().map(|step| {
+        let slots = step.integers("slots");
+        let operands = [0, 1, 2].map(|place| slots.get(place).map_or(0, |&slot| slot as u8 - 1));
+        Step::named(step.text("name"), operands).unwrap_or_else(|| malformed("step"))
+    });
+    Program { constants: program.numbers("constants"), steps: steps.collect() }
+}
+
 /// The values of a user's function.
 pub fn source<'a>(function: &Fields<'a>) -> Source<'a> {
+    if function.has("program") {
+        let marks = ["a", "b"].map(|name| function.numbers(name));
+        return Source::Program(program(&function.part("program")), marks);
+    }
     let pieces = function.each("table").into_iter();
     let columns = pieces.flat_map(|piece| piece.numbers("cells").chunks(piece.count("side")));
     Source::Table(Table { columns: columns.collect() })

@@ -20,6 +20,8 @@ pub enum Error {
     },
     /// No two points lie within the largest distance.
     NoPairs,
+    /// A user's function is not finite for the marks with these codes.
+    Undefined([usize; 2]),
     /// A curve that was passed in is not finite.
     NotFinite,
     /// The transformation is not finite at this distance.

@@ -7,6 +7,7 @@ mod formula;
 mod functions;
 pub mod null;
 mod others;
+mod program;
 mod request;
 mod residuals;
 mod table;
@@ -20,6 +21,7 @@ pub(crate) use formula::{Formula, Normalisation, Pair, PairSums, Quadratic, Slot
 pub(crate) use functions::add_all;
 pub use functions::MarkFunction;
 pub(crate) use others::{mean_and_variance, OverOthers};
+pub use program::{Program, Step};
 pub use request::Request;
 pub(crate) use residuals::{Residuals, Roots};
 pub(crate) use table::Entry;

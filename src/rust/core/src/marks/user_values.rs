@@ -3,10 +3,11 @@
 use rayon::prelude::*;
 
 use super::contrasts::{Contrasts, RawSums};
+use super::program::Program;
 use super::totals::{power_of_two_near, total};
 use crate::control::{Control, Stage};
 use crate::simd::{dot, larger, range, range_of_slice};
-use crate::Result;
+use crate::{Error, Result};
 
 /// Fixed, so that the order of summation does not depend on the threads.
 const VALUES_PER_TASK: usize = 16;
@@ -23,6 +24,8 @@ pub struct Table<'a> {
 pub enum Source<'a> {
     /// They are looked up.
     Table(Table<'a>),
+    /// They are computed, from each code's first and second mark.
+    Program(Program<'a>, [&'a [f64]; 2]),
 }
 
 /// What f comes to over all ordered pairs of distinct points.
@@ -48,13 +51,22 @@ struct Part {
     is_symmetric: bool,
 }
 
+fn not_finite_at(a: usize, out: &[f64], back: &[f64]) -> Error {
+    let first = |values: &[f64]| values.iter().position(|value| !value.is_finite());
+    Error::Undefined(first(out).map_or_else(|| [first(back).unwrap_or(a), a], |b| [a, b]))
+}
+
 impl Source<'_> {
     /// Writes f(a, b) and f(b, a) for the codes b from 0 on.
-    fn both_ways(&self, a: usize, [out, back]: [&mut [f64]; 2], _control: &Control) {
+    fn both_ways(&self, a: usize, [out, back]: [&mut [f64]; 2], control: &Control) {
         match self {
             Self::Table(table) => {
                 out.iter_mut().zip(&table.columns).for_each(|(cell, column)| *cell = column[a]);
                 back.copy_from_slice(&table.columns[a][..back.len()]);
+            }
+            Self::Program(program, [first, second]) => {
+                program.evaluate(&first[a..=a], second, out, control.simd);
+                program.evaluate(first, &second[a..=a], back, control.simd);
             }
         }
     }
@@ -91,7 +103,7 @@ impl Source<'_> {
         results.collect()
     }
 
-    /// For codes that occur `counts` times. Quadratic in the number of codes.
+    /// For codes that occur `counts` times. Quadratic in their number. Fails unless f is finite.
     pub fn summarise(&self, counts: &[f64], control: &Control) -> Result<Summary> {
         let parts = self.for_each_code(
             counts,
@@ -100,10 +112,13 @@ impl Source<'_> {
             |a, out, back, partners| {
                 // Both directions are added, which counts pairs of equal marks twice.
                 partners[a] /= 2.0;
-                Part::new(out, back, partners, counts[a])
+                let part = Part::new(out, back, partners, counts[a]);
+                let is_finite = part.sums[1].is_finite();
+                is_finite.then_some(part).ok_or_else(|| not_finite_at(a, out, back))
             },
             control,
         )?;
+        let parts = parts.into_iter().collect::<Result<Vec<_>>>()?;
         let [low, high] = range(parts.iter().flat_map(|part| part.range));
         let unit = power_of_two_near(larger(high, -low));
         let n: f64 = counts.iter().sum();

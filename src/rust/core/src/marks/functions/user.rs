@@ -3,6 +3,7 @@
 use crate::control::Control;
 use crate::marks::contrasts::Contrasts;
 use crate::marks::formula::{Column, Formula, Normalisation, Pair, PairSums, Summand};
+use crate::marks::program::Machine;
 use crate::marks::request::Request;
 use crate::marks::totals::counts;
 use crate::marks::user_values::{Source, Summary, Table};
@@ -25,6 +26,15 @@ impl Evaluate for &Table<'_> {
     #[inline(always)]
     fn forward<V: Vector>(self, pair: Pair<V>) -> V {
         pair.a.zip(pair.b, |a, b| self.columns[b as u32 as usize][a as u32 as usize])
+    }
+}
+
+impl Evaluate for &Machine<'_> {
+    const IS_WIDE: bool = true;
+
+    #[inline(always)]
+    fn forward<V: Vector>(self, pair: Pair<V>) -> V {
+        self.run(pair.a, pair.second_b)
     }
 }
 
@@ -77,6 +87,13 @@ impl<'a> User<'a> {
         };
         let columns = match source {
             Source::Table(_) => vec![Column::coded(request.marks.iter().copied())?],
+            Source::Program(_, marks) => {
+                let column = |marks: &&[f64]| {
+                    Column::coded(request.marks.iter().map(|&code| marks[code as usize]))
+                };
+                let count = if marks[0] == marks[1] { 1 } else { 2 };
+                marks[..count].iter().map(column).collect::<Result<_>>()?
+            }
         };
         let (codes, summary) = (request.marks, *summary);
         Ok(Self { codes, source, summary, columns, normalisation: [normalisation] })
@@ -101,6 +118,7 @@ impl Formula for User<'_> {
     fn add_to(&self, sums: &mut impl PairSums, slot: usize) {
         match self.source {
             Source::Table(table) => self.add(table, sums, slot),
+            Source::Program(program, _) => self.add(&program.machine(), sums, slot),
         }
     }
 
