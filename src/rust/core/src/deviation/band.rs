@@ -7,8 +7,8 @@ use super::measured::Measured;
 use super::options::{Alternative, Measure, Norm, RankMeasure, Test};
 use super::scale::Scale;
 use crate::control::Control;
-use crate::simd::range;
-use crate::Result;
+use crate::simd::range_of_slice;
+use crate::{memory, Need, Result};
 
 /// The `[low, high]` limits at each distance. The side that is not tested is infinite.
 pub type Band = Vec<[f64; 2]>;
@@ -27,10 +27,12 @@ pub(super) fn band(
     let mut band = match (&set.ranked, test.measure) {
         (Some((values, ranks)), Measure::Rank(RankMeasure::Extreme)) => {
             let critical = kept().fold(f64::INFINITY, f64::min);
-            hull(*values, ranks.view(), |_, rank| rank >= critical, control)?
+            hull(*values, |row| ranks.row(row), critical, control)?
         }
-        (Some((values, ranks)), _) => {
-            hull(*values, ranks.view(), |curve, _| is_kept[curve], control)?
+        (Some((values, _)), _) => {
+            let flags = is_kept.iter().map(|&is_kept| f64::from(u8::from(is_kept)));
+            let flags = memory::collect(flags, Need::Curves)?;
+            hull(*values, |_| &flags, 1.0, control)?
         }
         (None, Measure::Norm(Norm::Max)) => {
             supremum_band(set, kept().fold(f64::NEG_INFINITY, f64::max), is_kept[0], test)
@@ -49,21 +51,29 @@ pub(super) fn band(
     Ok(band)
 }
 
-fn hull(
+/// In each row, the range of the values whose score is at least `least`.
+fn hull<'a>(
     values: ArrayView2<f64>,
-    ranks: ArrayView2<f64>,
-    is_inside: impl Fn(usize, f64) -> bool + Sync,
+    scores: impl Fn(usize) -> &'a [f64] + Sync,
+    least: f64,
     control: &Control,
 ) -> Result<Band> {
-    let rows = values.axis_iter(Axis(0)).into_par_iter().zip(ranks.axis_iter(Axis(0)));
-    rows.map(|(values, ranks)| {
-        control.check()?;
-        let inside = values
-            .iter()
-            .zip(ranks)
-            .enumerate()
-            .filter(|(curve, (_, &rank))| is_inside(*curve, rank));
-        Ok(range(inside.map(|(_, (&value, _))| value)))
+    let rows = values.axis_iter(Axis(0)).into_par_iter().enumerate();
+    rows.map(|(index, row)| {
+        let (row, scores) = (row.to_slice().expect("rows are contiguous"), scores(index));
+        let Some(first) = scores.iter().position(|&score| score >= least) else {
+            return Ok([f64::INFINITY, f64::NEG_INFINITY]);
+        };
+        let range = control.simd.run(
+            #[inline(always)]
+            || {
+                let inside = row.iter().zip(scores);
+                let inside =
+                    inside.map(|(&value, &score)| if score >= least { value } else { row[first] });
+                memory::collect(inside, Need::Curves).map(|inside| range_of_slice(&inside))
+            },
+        );
+        control.check().and(range)
     })
     .collect()
 }

@@ -4,11 +4,13 @@
 //! measure in one [`row_pass`]. [`order`] is the one home of ties and p-values.
 
 mod band;
+mod entries;
 mod measure;
 mod measured;
 mod options;
 mod order;
 mod rank;
+mod rank_length;
 mod reducer;
 mod row_pass;
 mod scale;

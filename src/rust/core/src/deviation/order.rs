@@ -1,43 +1,11 @@
 //! Ties, the order of curves, and p-values. Ties always count against rejection.
 
+use super::entries::{sorted, Entry};
 use super::options::Alternative;
 use crate::control::Control;
 use crate::simd::for_each_where;
 use crate::threads::sort_by;
 use crate::{memory, Need, Result};
-
-/// A value with its place in a list, encoded so that integers sort as the values do.
-#[derive(Clone, Copy)]
-pub(super) struct Entry {
-    pub key: i64,
-    index: u32,
-}
-
-/// Its own inverse.
-fn flip_negatives(bits: i64) -> i64 {
-    bits ^ ((bits >> 63) as u64 >> 1) as i64
-}
-
-impl Entry {
-    #[inline(always)]
-    pub fn new(value: f64, index: usize) -> Self {
-        Self { key: flip_negatives(value.to_bits() as i64), index: index as u32 }
-    }
-
-    #[inline(always)]
-    pub fn negated(self) -> Self {
-        Self { key: !self.key, ..self }
-    }
-
-    #[inline(always)]
-    pub fn value(self) -> f64 {
-        f64::from_bits(flip_negatives(self.key) as u64)
-    }
-
-    pub fn index(self) -> usize {
-        self.index as usize
-    }
-}
 
 /// Values in increasing order, cut wherever neighbours differ by more than a tolerance.
 pub(super) struct TieGroups<F> {
@@ -50,10 +18,7 @@ pub(super) fn tie_groups<F: Fn(f64) -> f64>(
     tolerance: F,
     control: &Control,
 ) -> Result<TieGroups<F>> {
-    let entries = values.iter().enumerate().map(|(index, &value)| Entry::new(value, index));
-    let mut sorted = memory::collect(entries, Need::Curves)?;
-    sort_by(&mut sorted, &|a, b| a.key.cmp(&b.key), control)?;
-    Ok(TieGroups { sorted, tolerance })
+    Ok(TieGroups { sorted: sorted(values, control)?, tolerance })
 }
 
 impl<F: Fn(f64) -> f64> TieGroups<F> {

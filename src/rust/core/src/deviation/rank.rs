@@ -1,20 +1,21 @@
 //! The rank measures of Myllymäki et al. (2017) and Myllymäki and Mrkvička (2024).
 
 use ndarray::parallel::prelude::*;
-use ndarray::{ArrayView2, Axis, Zip};
+use ndarray::{ArrayView2, Zip};
 use rayon::slice::ParallelSliceMut;
 
+use super::entries::Entry;
 use super::options::{Alternative, RankMeasure};
-use super::order::{count_lexically, tie_groups, Entry, Ordering};
+use super::order::{tie_groups, Ordering};
+use super::rank_length::by_length;
 use super::spread::Spread;
 use crate::control::Control;
-use crate::memory::{Aligned, Matrix};
+use crate::memory::Matrix;
 use crate::simd::smaller;
 use crate::{memory, Need, Result};
 
 /// Continuous ranks are ratios of differences, which magnify rounding.
 const CONTINUOUS_TIE: f64 = 1e-9;
-const CURVES_PER_TASK: usize = 16;
 
 /// Orders the curves by a rank measure, and gives their pointwise ranks.
 pub(crate) fn rank_order(
@@ -113,21 +114,4 @@ fn fold_rows(
             .for_each(|curve, so_far, &rank| *so_far = step(*so_far, rank, curve));
     }
     Ok(folded)
-}
-
-fn by_length(ranks: ArrayView2<f64>, control: &Control) -> Result<Ordering> {
-    let (rows, curves) = ranks.dim();
-    let mut lists = Aligned::<u32>::zeros(rows * curves, Need::Curves)?;
-    let tasks = ranks.axis_chunks_iter(Axis(1), CURVES_PER_TASK).into_par_iter();
-    tasks.zip(lists.par_chunks_mut(rows * CURVES_PER_TASK)).try_for_each(|(ranks, lists)| {
-        for ((row, curve), rank) in ranks.indexed_iter() {
-            // Mean ranks are multiples of a half.
-            lists[curve * rows + row] = (2.0 * rank) as u32;
-        }
-        lists.chunks_exact_mut(rows).for_each(<[u32]>::sort_unstable);
-        control.check()
-    })?;
-    let as_extreme = count_lexically(&lists, rows, control)?;
-    let deviations = as_extreme.iter().map(|&count| f64::from(count) / curves as f64);
-    Ok(Ordering { deviations: memory::collect(deviations, Need::Curves)?, as_extreme })
 }

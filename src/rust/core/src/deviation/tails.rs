@@ -1,6 +1,6 @@
 //! The 2.5% and 97.5% quantiles of each row, without sorting it.
 
-use super::order::Entry;
+use super::entries::Entry;
 use crate::simd::{for_each_where, larger, range, smaller};
 use crate::{memory, Need, Result};
 

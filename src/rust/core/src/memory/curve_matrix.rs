@@ -57,6 +57,10 @@ impl Matrix {
         self.view().column(0).to_vec()
     }
 
+    pub(crate) fn row(&self, row: usize) -> &[f64] {
+        &self.cells.as_deref().unwrap_or_default()[row * self.shape.1..][..self.shape.1]
+    }
+
     pub(crate) fn columns(&self) -> usize {
         self.shape.1
     }
