@@ -85,6 +85,27 @@ impl Search {
         control: &Control,
         mut visit: impl FnMut(usize, f64, [f64; 2]),
     ) {
+        self.within_reach(
+            from,
+            others,
+            #[inline(always)]
+            |index, distance| {
+                // One weight in a very intricate window can take a millisecond.
+                if control.check().is_ok() {
+                    visit(index, distance, self.weights.of_pair(from, others[index], distance));
+                }
+            },
+        );
+    }
+
+    /// The same without the weights.
+    #[inline(always)]
+    pub fn within_reach(
+        &self,
+        from: [f64; 3],
+        others: &[[f64; 3]],
+        mut visit: impl FnMut(usize, f64),
+    ) {
         let reach = self.bins.reach();
         let squared = |to: &[f64; 3]| {
             (to[0] - from[0]).powi(2) + (to[1] - from[1]).powi(2) + (to[2] - from[2]).powi(2)
@@ -93,14 +114,7 @@ impl Search {
             others,
             |to| squared(to) <= reach * reach,
             #[inline(always)]
-            |index| {
-                // One weight in a very intricate window can take a millisecond.
-                if control.check().is_ok() {
-                    let distance = smaller(squared(&others[index]).sqrt(), reach);
-                    let weights = self.weights.of_pair(from, others[index], distance);
-                    visit(index, distance, weights);
-                }
-            },
+            |index| visit(index, smaller(squared(&others[index]).sqrt(), reach)),
         );
     }
 }

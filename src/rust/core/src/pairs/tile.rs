@@ -1,7 +1,7 @@
 //! The close pairs among points that are few enough for their marks to stay in the cache.
 
 use super::bins::Bins;
-use super::edge::MAX_WEIGHT;
+use super::edge::{capped_ratio, Boundary, Circles, EdgeWeights, MAX_WEIGHT};
 use super::patch::{Patch, Span, FEW_POINTS, PATCH_POINTS, TILE_POINTS};
 use super::search::Search;
 use super::terms::{Run, Terms, WIDEST_FAN};
@@ -83,7 +83,7 @@ impl<'a> TileBuilder<'a> {
 
         let points: Vec<[f64; 3]> =
             members.iter().map(|&member| search.grid.points[member]).collect();
-        let (mut is_used, mut capped) = ([false; TILE_POINTS], 0);
+        let mut is_used = [false; TILE_POINTS];
         for spans in spans.chunk_by(|a, b| a.0 == b.0) {
             let start = self.pairs.len();
             spans.iter().for_each(|span| self.find_pairs(&points, span, control));
@@ -95,8 +95,10 @@ impl<'a> TileBuilder<'a> {
             for pair in found {
                 self.per_key[pair.key as usize] += 1;
                 is_used[pair.ends[1] as usize] = true;
-                capped += usize::from(larger(pair.weights[0], pair.weights[1]) == MAX_WEIGHT);
             }
+        }
+        if let EdgeWeights::Isotropic(boundary) = &search.weights {
+            weigh_by_centre(&mut self.pairs, &points, boundary, control)?;
         }
         control.check()?;
 
@@ -111,33 +113,38 @@ impl<'a> TileBuilder<'a> {
                 points.push(original);
             }
         }
-        let pairs = self.group_by_key(&renumbered)?;
+        let (pairs, capped) = self.group_by_key(&renumbered)?;
         let by_point = if is_dense && self.sums_by_point { pairs.by_point()? } else { None };
         Ok(Tile { points, pairs, by_point, capped })
     }
 
     fn find_pairs(&mut self, points: &[[f64; 3]], (first, seconds): &Span, control: &Control) {
-        self.search.close_pairs(
-            points[*first],
-            &points[seconds.clone()],
-            control,
+        let (search, from, others) = (self.search, points[*first], &points[seconds.clone()]);
+        search.within_reach(
+            from,
+            others,
             #[inline(always)]
-            |index, distance, weights| {
-                let (bins, ends) =
-                    (&self.search.bins, [*first as u16, (seconds.start + index) as u16]);
-                let bin = bins.find(distance);
-                if bins.has_offsets() {
-                    self.offsets.push(bins.offset(bin, distance));
+            |index, distance| {
+                let ends = [*first as u16, (seconds.start + index) as u16];
+                let bin = search.bins.find(distance);
+                if search.bins.has_offsets() {
+                    self.offsets.push(search.bins.offset(bin, distance));
                 }
+                // One weight in a very intricate window can take a millisecond.
+                let weights = if search.weights.is_directed() || control.check().is_err() {
+                    [distance; 2]
+                } else {
+                    search.weights.of_pair(from, others[index], distance)
+                };
                 self.pairs.push(Pair { ends, key: bin as u32, weights });
             },
         );
     }
 
-    /// A stable counting sort, which keeps the pairs of a fan together.
-    fn group_by_key(&mut self, renumbered: &[u16; TILE_POINTS]) -> Result<Terms> {
+    /// A stable counting sort, which keeps the pairs of a fan together. Counts the capped pairs too.
+    fn group_by_key(&mut self, renumbered: &[u16; TILE_POINTS]) -> Result<(Terms, usize)> {
         let runs = self.lay_out_runs()?;
-        let count = self.pairs.len();
+        let (count, mut capped) = (self.pairs.len(), 0);
         let mut ends = memory::zeros(count, Need::Pairs)?;
         let mut weights = memory::zeros(count, Need::Pairs)?;
         let numbers_if = |is_wanted: bool| is_wanted.then(|| memory::zeros(count, Need::Pairs));
@@ -149,6 +156,7 @@ impl<'a> TileBuilder<'a> {
             *cursor += 1;
             ends[slot] = pair.ends.map(|end| renumbered[end as usize % TILE_POINTS]);
             weights[slot] = pair.weights[0] + pair.weights[1];
+            capped += usize::from(larger(pair.weights[0], pair.weights[1]) == MAX_WEIGHT);
             if let Some(forward) = &mut forward {
                 forward[slot] = pair.weights[0];
             }
@@ -157,7 +165,7 @@ impl<'a> TileBuilder<'a> {
             }
         }
         self.per_key.fill(0);
-        Ok(Terms { runs, ends, weights, forward, offsets })
+        Ok((Terms { runs, ends, weights, forward, offsets }, capped))
     }
 
     /// Turns the count of each key into the position where its run starts.
@@ -178,6 +186,37 @@ impl<'a> TileBuilder<'a> {
         }
         Ok(by_width)
     }
+}
+
+/// Isotropic weights are quickest for all pairs of one point at once. Until here they are distances.
+fn weigh_by_centre(
+    pairs: &mut [Pair],
+    points: &[[f64; 3]],
+    boundary: &Boundary,
+    control: &Control,
+) -> Result<()> {
+    let mut starts = vec![0; points.len() + 1];
+    pairs.iter().flat_map(|pair| pair.ends).for_each(|end| starts[usize::from(end) + 1] += 1);
+    (0..points.len()).for_each(|point| starts[point + 1] += starts[point]);
+    let mut by_centre = memory::zeros(2 * pairs.len(), Need::Pairs)?;
+    let mut cursors = starts.clone();
+    for (pair, end) in pairs.iter().flat_map(|pair| pair.ends.map(|end| (pair, usize::from(end)))) {
+        by_centre[cursors[end]] = pair.weights[0];
+        cursors[end] += 1;
+    }
+    let mut circles = Circles::default();
+    for (&[x, y, _], own) in points.iter().zip(starts.windows(2)) {
+        control.check()?;
+        circles.shares_inside(boundary, [x, y], &mut by_centre[own[0]..own[1]]);
+    }
+    for pair in pairs {
+        pair.weights = pair.ends.map(|end| {
+            let cursor = &mut starts[usize::from(end)];
+            *cursor += 1;
+            capped_ratio(1.0, by_centre[*cursor - 1])
+        });
+    }
+    Ok(())
 }
 
 /// For each bin, how many of one point's pairs it has, and how many of them are yet to be placed.

@@ -9,10 +9,10 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use crate::simd::larger;
+use crate::simd::{larger, smaller};
 use crate::window::extent;
 
-type Point = [f64; 2];
+pub(super) type Point = [f64; 2];
 
 const LEAF_EDGES: usize = 4;
 
@@ -29,21 +29,57 @@ struct Stretch {
 pub(crate) struct Boundary {
     /// The rings, each with its first vertex repeated at the end.
     vertices: Vec<Point>,
+    /// From each vertex to the next, of length 1 or 0.
+    pub(super) directions: Vec<Point>,
     /// In depth-first order.
     stretches: Vec<Stretch>,
-    slack: f64,
+    pub(super) slack: f64,
 }
 
 impl Boundary {
     /// Lengths that differ by no more than `slack` count as equal.
     pub fn new(rings: &[Vec<Point>], slack: f64) -> Self {
-        let mut boundary = Self { vertices: Vec::new(), stretches: Vec::new(), slack };
+        let mut boundary =
+            Self { vertices: Vec::new(), directions: Vec::new(), stretches: Vec::new(), slack };
         for ring in rings {
             let start = boundary.vertices.len();
             boundary.vertices.extend(ring.iter().chain(ring.first()));
             boundary.add_stretch(start..start + ring.len());
         }
-        boundary
+        let directions = boundary.vertices.windows(2).map(|ends| {
+            let along = [0, 1].map(|axis| ends[1][axis] - ends[0][axis]);
+            along.map(|step| step / larger(along[0].hypot(along[1]), f64::MIN_POSITIVE))
+        });
+        Self { directions: directions.collect(), ..boundary }
+    }
+
+    /// The ends of an edge, seen from `centre`.
+    #[inline(always)]
+    pub(super) fn ends(&self, edge: usize, centre: Point) -> [Point; 2] {
+        let (a, b) = (self.vertices[edge], self.vertices[edge + 1]);
+        [[a[0] - centre[0], a[1] - centre[1]], [b[0] - centre[0], b[1] - centre[1]]]
+    }
+
+    /// Lists the edges that may come within `reach`, and returns a distance within which none does.
+    pub(super) fn edges_near(&self, centre: Point, reach: f64, edges: &mut Vec<usize>) -> f64 {
+        let (mut index, mut clear) = (0, f64::INFINITY);
+        edges.clear();
+        while let Some(stretch) = self.stretches.get(index) {
+            let nearest = [0, 1].map(|axis| {
+                let [low, high] = stretch.extent[axis].map(|at| at - centre[axis]);
+                larger(larger(low, -high), 0.0)
+            });
+            if is_outside(nearest, reach) {
+                index = stretch.skip_to;
+                continue;
+            }
+            if stretch.edges.len() <= LEAF_EDGES {
+                clear = smaller(clear, dot(nearest, nearest));
+                edges.extend(stretch.edges.clone());
+            }
+            index += 1;
+        }
+        clear.sqrt()
     }
 
     fn add_stretch(&mut self, edges: Range<usize>) {
@@ -142,10 +178,10 @@ fn is_outside(point: Point, radius: f64) -> bool {
     dot(point, point) > radius * radius
 }
 
-fn dot(a: Point, b: Point) -> f64 {
+pub(super) fn dot(a: Point, b: Point) -> f64 {
     a[0] * b[0] + a[1] * b[1]
 }
 
-fn cross(a: Point, b: Point) -> f64 {
+pub(super) fn cross(a: Point, b: Point) -> f64 {
     a[0] * b[1] - a[1] * b[0]
 }

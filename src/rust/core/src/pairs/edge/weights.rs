@@ -22,6 +22,16 @@ pub enum Correction {
     Isotropic,
 }
 
+/// The weight of a pair of which only this `part` of the `whole` could have been seen.
+#[inline(always)]
+pub(crate) fn capped_ratio(whole: f64, part: f64) -> f64 {
+    if part * MAX_WEIGHT > whole {
+        whole / part
+    } else {
+        MAX_WEIGHT
+    }
+}
+
 pub(crate) enum EdgeWeights {
     Unit,
     BoxOverlap { sides: [f64; 3], volume: f64 },
@@ -83,13 +93,7 @@ impl EdgeWeights {
     /// The weights from `a` to `b` and back.
     #[inline(always)]
     pub fn of_pair(&self, a: [f64; 3], b: [f64; 3], distance: f64) -> [f64; 2] {
-        let ratio = |whole: f64, part: f64| {
-            if part * MAX_WEIGHT > whole {
-                whole / part
-            } else {
-                MAX_WEIGHT
-            }
-        };
+        let ratio = capped_ratio;
         match self {
             Self::Unit => [1.0; 2],
             Self::BoxOverlap { sides, volume } => {
