@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::search::Search;
 use crate::control::Control;
+use crate::simd::prefetch;
 use crate::window::extent;
 use crate::{memory, Need, Result};
 
@@ -22,7 +23,7 @@ pub(crate) struct Neighbours {
     pub site_of_point: Vec<u32>,
     /// The later neighbours of site `s` are `later[starts[s]..starts[s + 1]]`.
     starts: Vec<usize>,
-    later: Vec<u32>,
+    later: Vec<[u32; 4]>,
     /// The ordered triples of distinct points that are all neighbours. Exact in small patterns.
     pub triangles: f64,
 }
@@ -61,12 +62,17 @@ impl Neighbours {
         });
         let parts = tasks.collect::<Result<Vec<_>>>()?;
         let mut starts: Vec<usize> = memory::zeros(sites + 1, Need::Points)?;
-        let mut later = memory::with_capacity(parts.iter().map(Vec::len).sum(), Need::Pairs)?;
-        for [site, other] in parts.into_iter().flatten() {
-            starts[site as usize + 1] += 1;
-            later.push(other);
+        parts.iter().flatten().for_each(|pair| starts[pair[0] as usize + 1] += 1);
+        (0..sites)
+            .for_each(|site| starts[site + 1] = starts[site] + starts[site + 1].div_ceil(4).max(1));
+        let mut later =
+            memory::collect(std::iter::repeat_n([sites as u32; 4], starts[sites]), Need::Pairs)?;
+        for part in parts {
+            for own in part.chunk_by(|a, b| a[0] == b[0]) {
+                let cells = later[starts[own[0][0] as usize]..].as_flattened_mut();
+                cells.iter_mut().zip(own).for_each(|(cell, pair)| *cell = pair[1]);
+            }
         }
-        (0..sites).for_each(|site| starts[site + 1] += starts[site]);
         let site_of_point = memory::collect(places.map(|at| site_of_place[at]), Need::Points)?;
         let mut neighbours = Self { site_of_point, starts, later, triangles: 0.0 };
         neighbours.triangles = neighbours.count_triangles(search, control)?;
@@ -77,9 +83,19 @@ impl Neighbours {
         self.starts.len() - 1
     }
 
+    /// In fours, which spares branches. The last is filled up with the number of sites.
     #[inline(always)]
-    pub fn later(&self, site: usize) -> &[u32] {
+    pub fn later(&self, site: usize) -> &[[u32; 4]] {
         &self.later[self.starts[site]..self.starts[site + 1]]
+    }
+
+    /// Prepares [`later`](Self::later) for a site that comes soon, and for one that comes after it.
+    #[inline(always)]
+    pub fn prefetch(&self, soon: usize, after: usize) {
+        prefetch(&self.starts[after]);
+        let first = self.later.as_ptr().wrapping_add(self.starts[soon]);
+        prefetch(first);
+        prefetch(first.wrapping_add(4));
     }
 
     /// For each site, the sum of the values of its points.
@@ -96,7 +112,8 @@ impl Neighbours {
     pub fn around(&self, values: &[f64]) -> Result<Vec<f64>> {
         let mut sums = memory::collect(values.iter().copied(), Need::Points)?;
         for site in 0..self.site_count() {
-            for &other in self.later(site) {
+            let later = self.later(site).as_flattened().iter();
+            for &other in later.take_while(|&&other| (other as usize) < values.len()) {
                 sums[site] += values[other as usize];
                 sums[other as usize] += values[site];
             }

@@ -2,7 +2,11 @@
 
 use crate::marks::{ArraySums, Entry, Residuals, Roots, Shapes};
 use crate::pairs::Neighbours;
+use crate::simd::prefetch;
 use crate::{memory, Need, Result};
+
+/// Sites with a non-zero lie too far apart in memory for the CPU to foresee the next ones.
+const AHEAD: usize = 8;
 
 /// What the locations decide about the sum at one radius.
 pub(crate) struct Neighbourhood {
@@ -28,7 +32,7 @@ pub(crate) struct SiteSums {
 impl SiteSums {
     pub fn new(sites: usize) -> Result<Self> {
         Ok(Self {
-            values: memory::zeros(sites, Need::Points)?,
+            values: memory::zeros(sites + 1, Need::Points)?,
             is_used: memory::zeros(sites, Need::Points)?,
             used: memory::zeros(sites + 1, Need::Points)?,
         })
@@ -90,11 +94,18 @@ impl Neighbourhood {
         }
         let Residuals { slope, level, powers, .. } = *residuals;
         let mut sum = 0.0;
-        for site in used[..len].iter().map(|&site| site as usize) {
-            let later = self.neighbours.later(site).iter().map(|&other| values[other as usize]);
+        for (place, site) in used[..len].iter().map(|&site| site as usize).enumerate() {
+            if let Some(&[soon, .., later]) = used[..len].get(place + AHEAD..place + 2 * AHEAD) {
+                self.neighbours.prefetch(soon as usize, later as usize);
+                prefetch(&self.around[soon as usize]);
+            }
+            let mut later = 0.0;
+            for others in self.neighbours.later(site) {
+                let [a, b, c, d] = others.map(|other| values[other as usize]);
+                later += (a + b) + (c + d);
+            }
             let [roots, ones] = self.around[site];
-            sum += values[site]
-                * (values[site] + 2.0 * (later.sum::<f64>() - slope * roots - level * ones));
+            sum += values[site] * (values[site] + 2.0 * (later - slope * roots - level * ones));
         }
         used[..len]
             .iter()
