@@ -35,7 +35,7 @@ impl Design<'_> {
         let mut values = Matrix::unfilled(pool.r.len(), nsim + 1, control)?;
         for &(function, transform) in &self.curves {
             let CurveSet { r, theo, rounding, values: source } = &raw[function];
-            values.view_mut().assign(&source.view());
+            values.cells_mut().copy_from_slice(source.cells());
             let (r, theo, rounding) = (r.clone(), theo.clone(), rounding.clone());
             let mut set = CurveSet { r, values, theo, rounding };
             by_curve.push(Standing::in_each(&mut set, transform, &tests, control)?);

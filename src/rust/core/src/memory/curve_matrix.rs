@@ -44,8 +44,7 @@ impl Matrix {
 
     /// For reading.
     pub fn view(&self) -> ArrayView2<'_, f64> {
-        ArrayView2::from_shape(self.shape, self.cells.as_deref().unwrap_or_default())
-            .expect("sized in `unfilled`")
+        ArrayView2::from_shape(self.shape, self.cells()).expect("sized in `unfilled`")
     }
 
     pub(crate) fn view_mut(&mut self) -> ArrayViewMut2<'_, f64> {
@@ -58,7 +57,7 @@ impl Matrix {
     }
 
     pub(crate) fn row(&self, row: usize) -> &[f64] {
-        &self.cells.as_deref().unwrap_or_default()[row * self.shape.1..][..self.shape.1]
+        &self.cells()[row * self.shape.1..][..self.shape.1]
     }
 
     pub(crate) fn columns(&self) -> usize {
@@ -66,6 +65,10 @@ impl Matrix {
     }
 
     /// One row after another.
+    pub(crate) fn cells(&self) -> &[f64] {
+        self.cells.as_deref().unwrap_or_default()
+    }
+
     pub(crate) fn cells_mut(&mut self) -> &mut [f64] {
         self.cells.as_deref_mut().unwrap_or_default()
     }

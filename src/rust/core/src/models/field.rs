@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 use ndarray::Array2;
 use rand::RngExt;
 use rand_distr::StandardNormal;
+use rustfft::num_complex::Complex64;
 
 use crate::control::Control;
 use crate::fft::{self, Complex};
@@ -74,15 +75,13 @@ impl Embedding {
 
     /// Two independent fields of mean 0, side by side in each cell. Rows go up in y.
     pub fn draw(&self, rng: &mut Generator, control: &Control) -> Result<Array2<[f64; 2]>> {
-        let (rows, columns) = self.amplitudes.dim();
-        let mut noise = memory::matrix::<Complex>(rows, columns, Need::Raster)?;
-        for (mut row, amplitudes) in noise.rows_mut().into_iter().zip(self.amplitudes.rows()) {
-            control.check()?;
-            row.zip_mut_with(&amplitudes, |cell, amplitude| {
-                *cell = [(); 2].map(|()| amplitude * rng.sample::<f64, _>(StandardNormal));
-            });
-        }
-        fft::forward(noise.view(), self.shape, control)
+        let noise = |row: usize, line: &mut [Complex64]| {
+            for (cell, amplitude) in line.iter_mut().zip(self.amplitudes.row(row)) {
+                cell.re = amplitude * rng.sample::<f64, _>(StandardNormal);
+                cell.im = amplitude * rng.sample::<f64, _>(StandardNormal);
+            }
+        };
+        fft::forward_of_rows(self.amplitudes.dim(), self.shape, noise, control)
     }
 }
 
