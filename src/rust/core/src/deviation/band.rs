@@ -7,7 +7,7 @@ use super::measured::Measured;
 use super::options::{Alternative, Measure, Norm, RankMeasure, Test};
 use super::scale::Scale;
 use crate::control::Control;
-use crate::simd::range_of_slice;
+use crate::simd::range_where;
 use crate::{memory, Need, Result};
 
 /// The `[low, high]` limits at each distance. The side that is not tested is infinite.
@@ -61,19 +61,11 @@ fn hull<'a>(
     let rows = values.axis_iter(Axis(0)).into_par_iter().enumerate();
     rows.map(|(index, row)| {
         let (row, scores) = (row.to_slice().expect("rows are contiguous"), scores(index));
-        let Some(first) = scores.iter().position(|&score| score >= least) else {
-            return Ok([f64::INFINITY, f64::NEG_INFINITY]);
-        };
         let range = control.simd.run(
             #[inline(always)]
-            || {
-                let inside = row.iter().zip(scores);
-                let inside =
-                    inside.map(|(&value, &score)| if score >= least { value } else { row[first] });
-                memory::collect(inside, Need::Curves).map(|inside| range_of_slice(&inside))
-            },
+            || range_where(row, scores, least),
         );
-        control.check().and(range)
+        control.check().map(|()| range)
     })
     .collect()
 }

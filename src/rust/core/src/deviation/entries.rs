@@ -60,10 +60,10 @@ fn by_cells(values: &[f64]) -> Vec<Entry> {
     let [low, high] = range_of_slice(values);
     let per_unit = Some(65535.0 / (high - low)).filter(|factor| factor.is_finite()).unwrap_or(0.0);
     // The cell in the upper half, and the place in the lower.
-    let keys = values.iter().enumerate().map(|(index, value)| {
-        (((value - low) * per_unit + LOW_BITS).to_bits() as u32) << 16 | index as u32
-    });
-    let (mut keys, mut spare) = (Vec::from_iter(keys), vec![0; values.len()]);
+    let (mut keys, mut spare) = (vec![0; values.len()], vec![0; values.len()]);
+    for ((key, value), index) in keys.iter_mut().zip(values).zip(0u32..) {
+        *key = (((value - low) * per_unit + LOW_BITS).to_bits() as u32) << 16 | index;
+    }
     let mut cursors = [[0u32; 256]; 2];
     for key in &keys {
         cursors[0][(key >> 16) as u8 as usize] += 1;

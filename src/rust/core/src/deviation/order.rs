@@ -22,13 +22,21 @@ pub(super) fn tie_groups<F: Fn(f64) -> f64>(
 }
 
 impl<F: Fn(f64) -> f64> TieGroups<F> {
+    #[inline(always)]
+    fn is_tie(&self, low: &Entry, high: &Entry) -> bool {
+        low.value() >= high.value() - (self.tolerance)(high.value())
+    }
+
+    #[inline(always)]
+    pub fn has_ties(&self) -> bool {
+        let neighbours = self.sorted.iter().zip(&self.sorted[1..]);
+        neighbours.fold(false, |so_far, (low, high)| so_far | self.is_tie(low, high))
+    }
+
     /// Calls `visit(number of lower values, group)` for each group.
     pub fn for_each(&self, mut visit: impl FnMut(usize, &[Entry])) {
-        let is_tie = |low: &Entry, high: &Entry| {
-            low.value() >= high.value() - (self.tolerance)(high.value())
-        };
         let mut lower = 0;
-        for group in self.sorted.chunk_by(is_tie) {
+        for group in self.sorted.chunk_by(|low, high| self.is_tie(low, high)) {
             visit(lower, group);
             lower += group.len();
         }

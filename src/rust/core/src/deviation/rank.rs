@@ -38,11 +38,29 @@ fn pointwise(
     control: &Control,
 ) -> Result<Matrix> {
     let is_continuous = matches!(measure, RankMeasure::Continuous | RankMeasure::Area);
+    let orient = |up: f64, down: f64| match alternative {
+        Alternative::TwoSided => smaller(up, down),
+        Alternative::Less => up,
+        Alternative::Greater => down,
+    };
+    let curves = values.ncols();
+    let untied = (0..curves).map(|lower| orient((lower + 1) as f64, (curves - lower) as f64));
+    let untied = memory::collect(untied, Need::Curves)?;
     let mut ranks = Matrix::unfilled(values.nrows(), values.ncols(), control)?;
     let rows = ranks.cells_mut().par_chunks_exact_mut(values.ncols()).enumerate();
     rows.try_for_each(|(index, ranks)| {
         let row = values.row(index).to_slice().expect("rows are contiguous");
-        let groups = tie_groups(row, |_| spreads[index].noise, control)?;
+        let noise = spreads[index].noise;
+        let groups = tie_groups(row, |_| noise, control)?;
+        if !is_continuous
+            && !control.simd.run(
+                #[inline(always)]
+                || groups.has_ties(),
+            )
+        {
+            groups.sorted.iter().zip(&untied).for_each(|(own, &rank)| ranks[own.index()] = rank);
+            return Ok(());
+        }
         groups.for_each(|lower, group| {
             let higher = row.len() - lower - group.len();
             let [up, down] = if is_continuous && group.len() == 1 {
@@ -51,11 +69,7 @@ fn pointwise(
                 let offset = (group.len() + usize::from(!is_continuous)) as f64 / 2.0;
                 [lower as f64 + offset, higher as f64 + offset]
             };
-            let rank = match alternative {
-                Alternative::TwoSided => smaller(up, down),
-                Alternative::Less => up,
-                Alternative::Greater => down,
-            };
+            let rank = orient(up, down);
             group.iter().for_each(|member| ranks[member.index()] = rank);
         });
         Ok(())

@@ -80,6 +80,23 @@ pub(crate) fn range_of_slice(values: &[f64]) -> [f64; 2] {
     [lows.into_iter().fold(low, smaller), highs.into_iter().fold(high, larger)]
 }
 
+/// The same for the values whose score is at least `least`.
+#[inline(always)]
+pub(crate) fn range_where(values: &[f64], scores: &[f64], least: f64) -> [f64; 2] {
+    let (values, scores) = (values.chunks_exact(PARTIALS), scores.chunks_exact(PARTIALS));
+    let rest = values.remainder().iter().zip(scores.remainder());
+    let [low, high] = range(rest.filter(|own| *own.1 >= least).map(|own| *own.0));
+    let (mut lows, mut highs) = ([low; PARTIALS], [high; PARTIALS]);
+    for (values, scores) in values.zip(scores) {
+        for lane in 0..PARTIALS {
+            let (value, counts) = (values[lane], scores[lane] >= least);
+            lows[lane] = smaller(lows[lane], if counts { value } else { f64::INFINITY });
+            highs[lane] = larger(highs[lane], if counts { value } else { f64::NEG_INFINITY });
+        }
+    }
+    [lows.into_iter().fold(low, smaller), highs.into_iter().fold(high, larger)]
+}
+
 /// The sum of `term(value) * weight`, in one fixed order.
 #[inline(always)]
 pub(crate) fn dot(values: &[f64], weights: &[f64], term: impl Fn(f64) -> f64) -> f64 {

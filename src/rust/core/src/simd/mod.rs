@@ -8,6 +8,8 @@ mod vector;
 
 pub use dispatch::Simd;
 pub(crate) use dispatch::VectorWork;
-pub(crate) use loops::{dot, for_each_where, larger, prefetch, range, range_of_slice, smaller};
+pub(crate) use loops::{
+    dot, for_each_where, larger, prefetch, range, range_of_slice, range_where, smaller,
+};
 pub(crate) use vector::Vector;
 pub use vector::{Lanes, LANES};
