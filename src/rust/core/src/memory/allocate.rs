@@ -49,6 +49,20 @@ pub fn zeros<T: Zeroable>(len: usize, need: Need) -> Result<Vec<T>> {
     bytemuck::try_zeroed_vec(len).map_err(|()| Error::Memory(bytes_of::<T>(len), need))
 }
 
+/// `len` items of any value, in the memory of `spent` if they fit. The system would clear new pages.
+pub(crate) fn reused<T: Zeroable + Copy>(
+    mut spent: Vec<T>,
+    len: usize,
+    need: Need,
+) -> Result<Vec<T>> {
+    if spent.capacity() < len {
+        drop(spent);
+        return zeros(len, need);
+    }
+    spent.resize(len, T::zeroed());
+    Ok(spent)
+}
+
 /// A row-major matrix of zeros.
 pub fn matrix<T: Zeroable>(rows: usize, columns: usize, need: Need) -> Result<Array2<T>> {
     let cells = zeros(rows.saturating_mul(columns), need)?;

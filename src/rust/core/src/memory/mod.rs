@@ -5,5 +5,6 @@ mod allocate;
 mod curve_matrix;
 
 pub(crate) use aligned::Aligned;
+pub(crate) use allocate::reused;
 pub use allocate::{available, collect, matrix, require, with_capacity, zeros};
 pub use curve_matrix::Matrix;

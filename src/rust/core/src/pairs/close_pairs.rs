@@ -126,7 +126,7 @@ impl ClosePairs {
         }
         control.begin(Stage::Pairs, self.tile_count());
         if at_most <= 0.75 * self.spare_bytes as f64 {
-            self.held = Some(self.build(0..self.tile_count(), control)?);
+            self.held = Some(self.build(0..self.tile_count(), Vec::new(), control)?);
             self.spare_bytes = self.spare_bytes.saturating_sub(self.held_bytes());
         } else {
             self.spare_bytes -= self.spare_bytes / 4;
@@ -160,8 +160,9 @@ impl ClosePairs {
         start..self.tile_count().min(start + fitting.count().max(1))
     }
 
-    fn build(&self, tiles: Range<usize>, control: &Control) -> Result<Vec<Tile>> {
-        let mut built: Vec<Option<Tile>> = tiles.clone().map(|_| None).collect();
+    fn build(&self, tiles: Range<usize>, spent: Vec<Tile>, control: &Control) -> Result<Vec<Tile>> {
+        let mut built = Vec::from_iter(spent.into_iter().map(Some));
+        built.resize_with(tiles.len(), || None);
         let (tasks, workers) = (tiles.zip(&mut built), rayon::current_num_threads());
         share_out(
             tasks,
@@ -170,7 +171,7 @@ impl ClosePairs {
             |builder, (index, tile)| {
                 control.advance(Stage::Pairs, 1);
                 let (patch, part) = self.place_of(index);
-                *tile = Some(builder.build(patch, part, control)?);
+                *tile = Some(builder.build(patch, part, tile.take(), control)?);
                 Ok(())
             },
         )?;
@@ -197,12 +198,14 @@ impl ClosePairs {
             count_and_visit(tiles)?;
         } else {
             // Making the next batch keeps threads busy that `visit` has no more work for.
-            let (mut tiles, mut next) = (Vec::new(), self.batch_from(0));
+            let (mut spent, mut tiles, mut next) = (Vec::new(), Vec::new(), self.batch_from(0));
             while !(tiles.is_empty() && next.is_empty()) {
-                let (visited, built) =
-                    rayon::join(|| count_and_visit(&tiles), || self.build(next.clone(), control));
+                let (visited, built) = rayon::join(
+                    || count_and_visit(&tiles),
+                    || self.build(next.clone(), spent, control),
+                );
                 visited?;
-                (tiles, next) = (built?, self.batch_from(next.end));
+                (spent, tiles, next) = (tiles, built?, self.batch_from(next.end));
             }
         }
         if let Some(tally) = tally {

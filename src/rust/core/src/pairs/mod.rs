@@ -5,6 +5,7 @@
 //! makes [`tile`]s: lists of pairs, grouped by bin, among few enough points to stay in the cache.
 
 mod bins;
+mod by_centre;
 mod close_pairs;
 mod edge;
 mod grid;

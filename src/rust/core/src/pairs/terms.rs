@@ -12,6 +12,15 @@ pub(crate) const WIDEST_FAN: usize = 4;
 /// Where pairs have offsets, their sums are taken with this many powers of them, from 0 up.
 pub(crate) const MOMENTS: usize = 3;
 
+/// A pair on its way into a tile.
+pub(super) struct Pair {
+    pub ends: [u16; 2],
+    /// The bin, plus the number of bins for each other pair in its fan.
+    pub key: u32,
+    /// Those of its two directions, added. Before isotropic ones are found, its distance.
+    pub weight: f64,
+}
+
 /// Weighted pairs of a tile's points, grouped by distance bin.
 pub(crate) struct Terms {
     /// For each width of fan from 1 up. Shortest first, which makes loop exits predictable.

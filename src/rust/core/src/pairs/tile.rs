@@ -1,12 +1,12 @@
 //! The close pairs among points that are few enough for their marks to stay in the cache.
 
 use super::bins::Bins;
-use super::edge::{capped_ratio, Boundary, Circles, EdgeWeights, MAX_WEIGHT};
+use super::by_centre::weigh_by_centre;
+use super::edge::{EdgeWeights, MAX_WEIGHT};
 use super::patch::{Patch, Span, FEW_POINTS, PATCH_POINTS, TILE_POINTS};
 use super::search::Search;
-use super::terms::{Run, Terms, WIDEST_FAN};
+use super::terms::{Pair, Run, Terms, WIDEST_FAN};
 use crate::control::Control;
-use crate::simd::larger;
 use crate::{memory, Need, Result};
 
 pub(super) const MAX_TILE_PAIRS: usize = PATCH_POINTS * TILE_POINTS;
@@ -36,13 +36,6 @@ impl Tile {
     }
 }
 
-struct Pair {
-    ends: [u16; 2],
-    /// The bin, plus the number of bins for each other pair in its fan.
-    key: u32,
-    weights: [f64; 2],
-}
-
 /// Builds tiles, reusing its working space.
 pub(super) struct TileBuilder<'a> {
     search: &'a Search,
@@ -67,8 +60,14 @@ impl<'a> TileBuilder<'a> {
         }
     }
 
-    /// Tile number `part` of a patch.
-    pub fn build(&mut self, patch: &Patch, part: usize, control: &Control) -> Result<Tile> {
+    /// Tile number `part` of a patch. It takes over the memory of a `spent` one.
+    pub fn build(
+        &mut self,
+        patch: &Patch,
+        part: usize,
+        spent: Option<Tile>,
+        control: &Control,
+    ) -> Result<Tile> {
         let search = self.search;
         let members = patch.members(part);
         let spans = patch.spans(search, part, &members);
@@ -86,7 +85,13 @@ impl<'a> TileBuilder<'a> {
         let mut is_used = [false; TILE_POINTS];
         for spans in spans.chunk_by(|a, b| a.0 == b.0) {
             let start = self.pairs.len();
-            spans.iter().for_each(|span| self.find_pairs(&points, span, control));
+            for span in spans {
+                control.simd.run(
+                    #[inline(always)]
+                    || self.find_pairs(&points, span, control),
+                );
+            }
+
             let found = &mut self.pairs[start..];
             if is_dense {
                 self.fans.form(found, search.bins.len());
@@ -97,9 +102,11 @@ impl<'a> TileBuilder<'a> {
                 is_used[pair.ends[1] as usize] = true;
             }
         }
-        if let EdgeWeights::Isotropic(boundary) = &search.weights {
-            weigh_by_centre(&mut self.pairs, &points, boundary, control)?;
-        }
+        let (forward, capped) = if let EdgeWeights::Isotropic(boundary) = &search.weights {
+            weigh_by_centre(&mut self.pairs, &points, boundary, control)?
+        } else {
+            (Vec::new(), self.pairs.iter().filter(|pair| pair.weight == 2.0 * MAX_WEIGHT).count())
+        };
         control.check()?;
 
         let mut points = memory::with_capacity(members.len(), Need::Pairs)?;
@@ -113,11 +120,12 @@ impl<'a> TileBuilder<'a> {
                 points.push(original);
             }
         }
-        let (pairs, capped) = self.group_by_key(&renumbered)?;
+        let pairs = self.group_by_key(&renumbered, &forward, spent)?;
         let by_point = if is_dense && self.sums_by_point { pairs.by_point()? } else { None };
         Ok(Tile { points, pairs, by_point, capped })
     }
 
+    #[inline(always)]
     fn find_pairs(&mut self, points: &[[f64; 3]], (first, seconds): &Span, control: &Control) {
         let (search, from, others) = (self.search, points[*first], &points[seconds.clone()]);
         search.within_reach(
@@ -131,22 +139,29 @@ impl<'a> TileBuilder<'a> {
                     self.offsets.push(search.bins.offset(bin, distance));
                 }
                 // One weight in a very intricate window can take a millisecond.
-                let weights = if search.weights.is_directed() || control.check().is_err() {
-                    [distance; 2]
+                let weight = if search.weights.is_directed() || control.check().is_err() {
+                    distance
                 } else {
-                    search.weights.of_pair(from, others[index], distance)
+                    2.0 * search.weights.of_pair(from, others[index], distance)[0]
                 };
-                self.pairs.push(Pair { ends, key: bin as u32, weights });
+                self.pairs.push(Pair { ends, key: bin as u32, weight });
             },
         );
     }
 
-    /// A stable counting sort, which keeps the pairs of a fan together. Counts the capped pairs too.
-    fn group_by_key(&mut self, renumbered: &[u16; TILE_POINTS]) -> Result<(Terms, usize)> {
+    /// A stable counting sort, which keeps the pairs of a fan together.
+    fn group_by_key(
+        &mut self,
+        renumbered: &[u16; TILE_POINTS],
+        out: &[f64],
+        spent: Option<Tile>,
+    ) -> Result<Terms> {
         let runs = self.lay_out_runs()?;
-        let (count, mut capped) = (self.pairs.len(), 0);
-        let mut ends = memory::zeros(count, Need::Pairs)?;
-        let mut weights = memory::zeros(count, Need::Pairs)?;
+        let count = self.pairs.len();
+        let (ends, weights) =
+            spent.map(|own| (own.pairs.ends, own.pairs.weights)).unwrap_or_default();
+        let mut ends = memory::reused(ends, count, Need::Pairs)?;
+        let mut weights = memory::reused(weights, count, Need::Pairs)?;
         let numbers_if = |is_wanted: bool| is_wanted.then(|| memory::zeros(count, Need::Pairs));
         let mut forward = numbers_if(self.search.weights.is_directed()).transpose()?;
         let mut offsets = numbers_if(self.search.bins.has_offsets()).transpose()?;
@@ -155,17 +170,16 @@ impl<'a> TileBuilder<'a> {
             let slot = *cursor as usize;
             *cursor += 1;
             ends[slot] = pair.ends.map(|end| renumbered[end as usize % TILE_POINTS]);
-            weights[slot] = pair.weights[0] + pair.weights[1];
-            capped += usize::from(larger(pair.weights[0], pair.weights[1]) == MAX_WEIGHT);
+            weights[slot] = pair.weight;
             if let Some(forward) = &mut forward {
-                forward[slot] = pair.weights[0];
+                forward[slot] = out[index];
             }
             if let Some(offsets) = &mut offsets {
                 offsets[slot] = self.offsets[index];
             }
         }
         self.per_key.fill(0);
-        Ok((Terms { runs, ends, weights, forward, offsets }, capped))
+        Ok(Terms { runs, ends, weights, forward, offsets })
     }
 
     /// Turns the count of each key into the position where its run starts.
@@ -186,37 +200,6 @@ impl<'a> TileBuilder<'a> {
         }
         Ok(by_width)
     }
-}
-
-/// Isotropic weights are quickest for all pairs of one point at once. Until here they are distances.
-fn weigh_by_centre(
-    pairs: &mut [Pair],
-    points: &[[f64; 3]],
-    boundary: &Boundary,
-    control: &Control,
-) -> Result<()> {
-    let mut starts = vec![0; points.len() + 1];
-    pairs.iter().flat_map(|pair| pair.ends).for_each(|end| starts[usize::from(end) + 1] += 1);
-    (0..points.len()).for_each(|point| starts[point + 1] += starts[point]);
-    let mut by_centre = memory::zeros(2 * pairs.len(), Need::Pairs)?;
-    let mut cursors = starts.clone();
-    for (pair, end) in pairs.iter().flat_map(|pair| pair.ends.map(|end| (pair, usize::from(end)))) {
-        by_centre[cursors[end]] = pair.weights[0];
-        cursors[end] += 1;
-    }
-    let mut circles = Circles::default();
-    for (&[x, y, _], own) in points.iter().zip(starts.windows(2)) {
-        control.check()?;
-        circles.shares_inside(boundary, [x, y], &mut by_centre[own[0]..own[1]]);
-    }
-    for pair in pairs {
-        pair.weights = pair.ends.map(|end| {
-            let cursor = &mut starts[usize::from(end)];
-            *cursor += 1;
-            capped_ratio(1.0, by_centre[*cursor - 1])
-        });
-    }
-    Ok(())
 }
 
 /// For each bin, how many of one point's pairs it has, and how many of them are yet to be placed.

@@ -65,9 +65,10 @@ pub(crate) fn for_each_block<T: Send + Sync>(
         });
     }
     // Making tiles costs more than one block's use of them, so many blocks share each pass.
-    let blocks = (0..affordable.min(tasks.len())).map(|_| new_block());
+    let per_pass = tasks.len().div_ceil(tasks.len().div_ceil(affordable));
+    let blocks = (0..per_pass).map(|_| new_block());
     let mut blocks = blocks.collect::<Result<Vec<_>>>()?;
-    for pass in tasks.chunks_mut(affordable) {
+    for pass in tasks.chunks_mut(per_pass) {
         let blocks = &mut blocks[..pass.len()];
         blocks.par_iter_mut().zip(&*pass).try_for_each(|(block, task)| start(block, &task.0))?;
         pairs.for_each_batch(control, |tiles| {
