@@ -82,6 +82,9 @@ equivalents <- list(
 )
 
 check_no_dots <- function(...) {
+  if (...length() == 0L) {
+    return(invisible())
+  }
   given <- c(...names(), character(...length()))[seq_len(...length())]
   # spatstat's envelope() passes this to every function that has dots.
   is_default <- function(place) identical(...elt(place), "best")

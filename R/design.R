@@ -57,9 +57,11 @@ with_correction <- function(design, correction) {
 
 # For each mark function, whether it takes negative values in any pattern.
 are_signed <- function(design) {
-  Reduce(`|`, lapply(design$patterns, function(pattern) {
-    vapply(pattern$functions, `[[`, NA, "is_signed")
-  }))
+  is_signed <- FALSE
+  for (pattern in design$patterns) {
+    is_signed <- is_signed | vapply(pattern$functions, `[[`, NA, "is_signed")
+  }
+  is_signed
 }
 
 # One transformation for each mark function.

@@ -15,7 +15,7 @@ mark_axes <- function(design, index, transform = "none", normalise = TRUE) {
     # spatstat parses `fname`, where a type is a quoted string.
     list(
       fname = c(letter, if (is.name(subscript)) f$name else deparse1(subscript)),
-      ylab = bquote(.(as.name(letter))[.(subscript)](r))
+      ylab = as.call(list(call("[", as.name(letter), subscript), quote(r)))
     )
   }
   transformed_axes(c(axes, list(unit = design$unit)), transform)
@@ -71,8 +71,18 @@ column_labels <- lapply(c("%%s[%s](r)", "{%%s[%%s]^{%s}}(r)"), function(form) {
   c(r = "r", vapply(names(column_descriptions$global)[-1L], sprintf, "", fmt = form))
 })
 
-# `columns` is a named list that starts with r.
+# `columns` is a named list that starts with r. The constructor takes a tenth of a small test's
+# time, so curves that differ from the last ones only in their values reuse its answer.
 new_fv <- function(columns, axes, band = "global") {
+  grounds <- list(names(columns), columns$r, axes, band)
+  if (!identical(grounds, cache$fv$grounds)) {
+    cache$fv <- list(grounds = grounds, attributes = attributes(construct_fv(columns, axes, band)))
+  }
+  attributes(columns) <- cache$fv$attributes
+  columns
+}
+
+construct_fv <- function(columns, axes, band) {
   names <- names(columns)
   has_band <- any(names == "lo")
   curves <- spatstat.explore::fv(

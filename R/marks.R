@@ -58,8 +58,10 @@ mark_columns <- function(pattern) {
 attach_mark <- function(pattern, mark, type, reserved = NULL) {
   chosen <- choose_mark(pattern, mark, type, reserved)
   pattern$mark_name <- names(chosen)
-  pattern[c("values", "second")[seq_along(chosen)]] <-
-    Map(as_mark_values, chosen, names(chosen), type, list(pattern$rows))
+  pattern$values <- as_mark_values(chosen[[1L]], names(chosen)[1L], type, pattern$rows)
+  if (length(chosen) == 2L) {
+    pattern$second <- as_mark_values(chosen[[2L]], names(chosen)[2L], type, pattern$rows)
+  }
   if (length(pattern$values) != length(pattern$x)) {
     abort("marks", "X", "`X` must have one mark for each point. Set them again with marks(X) <-.")
   }
@@ -68,6 +70,9 @@ attach_mark <- function(pattern, mark, type, reserved = NULL) {
 
 # Drops the points with a missing mark, or only those of them that are `among` some.
 drop_missing <- function(pattern, na_rm, among = TRUE) {
+  if (!anyNA(pattern$values) && !anyNA(pattern[["second"]])) {
+    return(pattern)
+  }
   gaps <- lapply(mark_columns(pattern), function(values) is.na(values) & among)
   is_missing <- Reduce(`|`, gaps)
   if (!any(is_missing)) {

@@ -55,6 +55,9 @@ is_located <- function(pattern) {
 }
 
 check_located <- function(pattern) {
+  if (is.finite(sum(pattern$x, pattern$y, pattern[["z"]]))) {
+    return(invisible())
+  }
   is_placed <- is_located(pattern)
   if (!all(is_placed) && !is.null(pattern$crs)) {
     abort(

@@ -37,8 +37,8 @@ design_settings <- function(design, index, transform) {
   own$types <- if (!is.null(f[["types"]])) f[c("engine_name", "types", "text")]
   c(own, list(
     dimension = design$dimension, mark = design$patterns[[1L]]$mark_name,
-    n = sum(lengths(lapply(design$patterns, `[[`, "x"))),
-    strata = sum(vapply(lapply(design$patterns, `[[`, "strata"), max, 0L, 0L))
+    n = sum(vapply(design$patterns, function(own) length(own$x), 0L)),
+    strata = sum(vapply(design$patterns, function(own) max(own[["strata"]], 0L), 0L))
   ))
 }
 
