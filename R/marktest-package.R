@@ -22,8 +22,8 @@
 #'     least 140 bytes a point, and for dense pairs up to 50 MB a thread, are used whatever the
 #'     budget. The curves come on top: 8 bytes for each distance and simulation, and up to 20 for
 #'     rank measures.}
-#'   \item{`marktest.progress`}{Whether work that lasts over two seconds shows a progress bar. The
-#'     default is [interactive()].}
+#'   \item{`marktest.progress`}{Whether work that lasts over two seconds shows a progress bar, and
+#'     work that will last over a minute says what would shorten it. The default is [interactive()].}
 #'   \item{`marktest.simd`}{`FALSE` turns off vector instructions that are chosen at run time.}
 #' }
 #'
