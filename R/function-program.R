@@ -14,7 +14,7 @@ slow_steps <- c(`^` = 2L, exp = 1L, log = 1L, log1p = 1L, sin = 1L, cos = 1L, fl
 
 # Other calls in terms of those steps, by name and number of arguments.
 rewritten_calls <- alist(
-  `( 1` = x, `as.numeric 1` = x, `as.double 1` = x, `+ 1` = x, `- 1` = -1 * x, `> 2` = y < x,
+  `( 1` = x, `as.numeric 1` = x, `as.double 1` = x, `+ 1` = x, `- 1` = (0 - 1) * x, `> 2` = y < x,
   `! 1` = x == 0, `!= 2` = !(x == y), `<= 2` = !(y < x), `>= 2` = !(x < y),
   `& 2` = (x != 0) * (y != 0), `| 2` = pmax(x != 0, y != 0), `sign 1` = (0 < x) - (x < 0),
   `ceiling 1` = -floor(-x), `pmin 3` = pmin(pmin(x, y), z), `pmax 3` = pmax(pmax(x, y), z)

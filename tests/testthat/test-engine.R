@@ -113,7 +113,7 @@ test_that("under a memory limit, calls fit in or say what to reduce", {
       writeLines(tryCatch(class(code)[1], marktest_error_memory = conditionMessage))
     }
     attempt(mark_test(X[1:200], nsim = 1e6))
-    attempt(mark_k(X, pmin))
+    attempt(mark_k(X, function(a, b) identity(pmin(a, b))))
     attempt(rgncp(sigma_eps = 0, phi_z = 0.11))
     attempt(mark_test(X, nsim = 19, r = 1:50, correction = "none"))
   })))
