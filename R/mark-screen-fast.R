@@ -13,11 +13,14 @@
 #' combination (Liu and Xie 2020).
 #'
 #' The default radii depend on the locations alone. They start at the median distance to the third
-#' neighbour and double for as long as under half of all pairs are neighbours, so small patches and
-#' broad gradients are both found. Where a point has more than about 60 neighbours (for your own
-#' `r`, in large patterns only), points are moved to the centres of grid cells 0.4 radii wide. That
-#' blurs the radius but leaves the moments right. In patterns of over 2,000 points one term of the
-#' skewness comes from a sample. The time follows the number of non-zero values.
+#' neighbour and double for as long as under half of all pairs are neighbours. With them comes a
+#' score for a linear gradient, whose weights are the products of the whitened coordinates and which
+#' counts as two radii. So small patches and broad, weak gradients are both found.
+#'
+#' Where a point has more than about 60 neighbours (for your own `r`, in large patterns only), points
+#' are moved to the centres of grid cells 0.4 radii wide. That blurs the radius but leaves the moments
+#' right. In patterns of over 2,000 points one term of the skewness comes from a sample. The time
+#' follows the number of non-zero values.
 #'
 #' @section Calibration:
 #' CALIBRATION
@@ -33,7 +36,8 @@
 #' the slides' statistics are added, each in its own units.
 #'
 #' @inheritParams mark_screen
-#' @param r Numeric vector of up to 20 increasing radii, in place of the default ones.
+#' @param r Numeric vector of up to 20 increasing radii, in place of the default ones and the
+#'   gradient.
 #' @param ... Must be empty; the arguments after it are given by name.
 #' @param depth Each point's total count: the name of a mark column of `X`, a numeric vector (for a
 #'   list of patterns, a list of them), or `TRUE` for the sum of `marks`. Points with a depth of 0
@@ -99,7 +103,7 @@ mark_screen_fast <- function(X, marks = NULL, r = NULL, ..., depth = NULL, strat
   testable <- which(is.na(marks$reasons))
   answer <- engine_score_marks(cells, marks_record(marks, testable), radii, candidates)
   is_used <- usable_radii(answer$shares, radii, is.null(r))
-  found <- combine_radii(answer, radii, is_used, alternative)
+  found <- combine_radii(answer, radii, is_used, alternative, with_gradient = is.null(r))
   found <- lapply(found, `[`, match(seq_along(marks$names), testable))
   table <- screen_table(found, marks, alpha, adjust, pattern_unit(design$patterns[[1L]]))
   structure(table, radii = radii[is_used])
@@ -139,9 +143,11 @@ mark_totals <- function(marks) {
 }
 
 # The columns of the result, from the engine's `z`, `skewness` and `step` for each mark and radius.
-combine_radii <- function(answer, radii, is_used, alternative) {
+combine_radii <- function(answer, radii, is_used, alternative, with_gradient) {
+  # No radius matches a gradient well, so its own score counts twice.
+  columns <- c(which(is_used), rep(length(radii) + 1L, 2L * with_gradient))
   scores <- lapply(answer[c("z", "skewness", "step")], function(values) {
-    matrix(values, ncol = length(radii), byrow = TRUE)[, is_used, drop = FALSE]
+    matrix(values, ncol = length(radii) + 1L, byrow = TRUE)[, columns, drop = FALSE]
   })
   side <- function(sign) {
     array(log_tail(sign * scores$z - scores$step / 2, sign * scores$skewness), dim(scores$z))
@@ -149,8 +155,11 @@ combine_radii <- function(answer, radii, is_used, alternative) {
   log_p <- switch(alternative,
     greater = side(1), less = side(-1), two.sided = pmin(pmin(side(1), side(-1)) + log(2), 0)
   )
-  best <- cbind(seq_len(nrow(log_p)), max.col(-replace(log_p, is.na(log_p), Inf), "first"))
-  combined <- cauchy_combination(log_p, log_p[best])
+  least_of <- function(log_p) {
+    cbind(seq_len(nrow(log_p)), max.col(-replace(log_p, is.na(log_p), Inf), "first"))
+  }
+  best <- least_of(log_p[, seq_len(sum(is_used)), drop = FALSE])
+  combined <- cauchy_combination(log_p, log_p[least_of(log_p)])
   list(
     statistic = -combined / log(10), p = pmax(exp(combined), .Machine$double.xmin),
     r = replace(radii[is_used][best[, 2L]], is.na(combined), NA),

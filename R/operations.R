@@ -44,8 +44,8 @@ engine_screen_marks <- function(study, marks, f, nsim, transforms, test, exceeda
   run_engine(wrap__screen_marks, arguments, transforms)
 }
 
-# For each column of `marks` its `fault`, and its `z`, `skewness` and `step` at each of `radii`, the
-# radii changing fastest. `shares` are those of all pairs in `strata` that lie within each radius.
+# For each column of `marks` its `fault`, and its `z`, `skewness` and `step` at each of `radii` and
+# then for a gradient, mark after mark. `shares` are those of all pairs in `strata` within each radius.
 engine_score_marks <- function(strata, marks, radii, candidates_each) {
   run_engine(wrap__score_marks, list(strata, marks, radii, ceiling(candidates_each)))
 }

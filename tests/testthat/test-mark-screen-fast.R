@@ -1,12 +1,12 @@
 # The engine's scores for one mark, with neighbours on a grid if `candidates` is 0.
-scores_of <- function(cells, values, r, candidates = 1e4, depth = NULL, strata = NULL) {
+scores_of <- function(cells, values, r, candidates = 1e4, depth = NULL, strata = NULL, place = 1) {
   pattern <- c(cells, list(dimension = length(cells), depth = depth, strata = strata))
   record <- strata_record(list(pattern))
   marks <- list(values = as.double(values), size = length(values), rows = record$points)
-  unlist(engine_score_marks(record, marks, r, candidates)[c("z", "skewness")])
+  vapply(engine_score_marks(record, marks, r, candidates)[c("z", "skewness")], `[`, 0, place)
 }
 
-# The same over all permutations, for a 0/1 matrix of neighbours.
+# The same over all permutations, for a matrix of weights.
 enumerated_scores <- function(is_near, residuals, orders) {
   diag(is_near) <- FALSE
   moran <- function(y) sum(is_near * outer(y - mean(y), y - mean(y)))
@@ -38,6 +38,9 @@ test_that("the moments equal those of all permutations, with strata, depths and 
     fitted <- depth * sum(counts) / sum(depth)
     wanted <- enumerated_scores(is_near, (counts - fitted) / sqrt(fitted), orders)
     expect_equal(twice(c(depth, depth)), wanted * doubled)
+    gradient <- tcrossprod(qr.Q(qr(scale(own, scale = FALSE))))
+    wanted <- enumerated_scores(gradient, (counts - fitted) / sqrt(fitted), orders)
+    expect_equal(twice(c(depth, depth), place = 2), wanted * doubled)
   }
 })
 

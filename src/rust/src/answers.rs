@@ -122,12 +122,12 @@ pub fn findings(rows: &[Row], host: &Host) -> Result<List> {
     ))
 }
 
-/// For each mark its `fault`, and its `z`, `skewness` and `step` at each radius; and the `shares`.
+/// The `shares`, and for each mark its `fault` and the `z`, `skewness` and `step` of its scores.
 pub fn scores(rows: &[Row<Vec<MoranScore>>], shares: &[f64], host: &Host) -> Result<List> {
     let field = |of: fn(&MoranScore) -> f64| {
-        let cells = (0..rows.len() * shares.len()).map(|cell| {
-            let row = rows[cell / shares.len()].as_ref();
-            row.map_or(f64::na(), |scores| of(&scores[cell % shares.len()]))
+        let each = shares.len() + 1;
+        let cells = (0..rows.len() * each).map(|cell| {
+            rows[cell / each].as_ref().map_or(f64::na(), |scores| of(&scores[cell % each]))
         });
         host.vector(cells, Need::Curves)
     };

@@ -176,8 +176,8 @@ fn screen_marks(
     })
 }
 
-/// Moran's scores of the columns of `marks` at each of `radii`, and the `shares` of all pairs in
-/// `strata` that lie within these.
+/// Moran's scores of the columns of `marks` at each of `radii` and for a gradient, and the `shares`
+/// of all pairs in `strata` that lie within each radius.
 #[extendr]
 fn score_marks(
     host: List,

@@ -7,7 +7,7 @@ use crate::control::{Control, Stage};
 use crate::marks::{power_of_two_near, Entry, MarkTable, Residuals, Roots, Shapes};
 use crate::pairs::Neighbours;
 use crate::simd::larger;
-use crate::sums::{Neighbourhood, SiteSums};
+use crate::sums::{Gradient, Neighbourhood, SiteSums};
 use crate::threads::share_out;
 use crate::{memory, MarkFault, Need, Result};
 
@@ -40,6 +40,7 @@ struct Prepared {
     sample: usize,
     roots: Roots,
     by_radius: Vec<Neighbourhood>,
+    gradient: Gradient,
 }
 
 /// Strata that are ready for any number of marks.
@@ -73,7 +74,8 @@ impl MoranScreen {
                 Neighbourhood::new(neighbours, &roots)
             });
             let by_radius = by_radius.collect::<Result<_>>()?;
-            prepared.push(Prepared { first_point, sample, roots, by_radius });
+            let gradient = Gradient::new(points, &roots)?;
+            prepared.push(Prepared { first_point, sample, roots, by_radius, gradient });
             first_point += points.len() as u32;
         }
         Ok(Self { strata: prepared, has_depths: strata[0].depths.is_some() })
@@ -87,7 +89,7 @@ impl MoranScreen {
         (0..self.strata[0].by_radius.len()).map(|radius| pairs(radius).sum::<f64>() / all).collect()
     }
 
-    /// For each column its score at each radius. Linear in the non-zeros.
+    /// For each column its score at each radius, then that of a gradient. Linear in the non-zeros.
     pub fn run(&self, table: &MarkTable, control: &Control) -> Result<Vec<Row<Vec<MoranScore>>>> {
         control.begin(Stage::Marks, table.column_count());
         let largest = self.strata.iter().map(|own| own.roots.values.len()).max().unwrap_or(0);
@@ -119,7 +121,7 @@ impl MoranScreen {
     }
 
     fn scores(&self, mut entries: &mut [Entry], sums: &mut SiteSums) -> Row<Vec<MoranScore>> {
-        let mut totals = vec![Totals::default(); self.strata[0].by_radius.len()];
+        let mut totals = vec![Totals::default(); self.strata[0].by_radius.len() + 1];
         for strata in self.strata.chunk_by(|a, b| a.sample == b.sample) {
             let own = take_before(&mut entries, strata[strata.len() - 1].end());
             add_sample(strata, own, sums, &mut totals);
@@ -168,19 +170,21 @@ fn add_sample(
         let (shapes, step) =
             (Shapes::of_products(residuals.powers), 2.0 * residuals.typical_product());
         squares += residuals.powers[0];
-        for (neighbourhood, totals) in stratum.by_radius.iter().zip(&mut own_totals) {
-            let [variance, third] =
-                neighbourhood.shapes.moments(&shapes, stratum.roots.values.len());
+        let n = stratum.roots.values.len();
+        let mut add = |place: usize, weights: &Shapes, size: f64, step: f64, excess: f64| {
+            let [variance, third] = weights.moments(&shapes, n);
             // On a torus or with one non-zero, every permutation can give the same sum.
-            if variance
-                > 1e-13 * residuals.powers[0].powi(2) * neighbourhood.pairs
-                    / (stratum.roots.values.len() as f64).powi(2)
-            {
-                let terms =
-                    [neighbourhood.excess(own, &residuals, sums), variance, third, variance * step];
-                totals.iter_mut().zip(terms).for_each(|(total, term)| *total += term);
+            if variance > 1e-13 * (residuals.powers[0] / n as f64).powi(2) * size {
+                let terms = [excess, variance, third, variance * step];
+                own_totals[place].iter_mut().zip(terms).for_each(|(total, term)| *total += term);
             }
+        };
+        for (place, near) in stratum.by_radius.iter().enumerate() {
+            add(place, &near.shapes, near.pairs, step, near.excess(own, &residuals, sums));
         }
+        let Prepared { gradient, roots, by_radius, .. } = stratum;
+        let excess = gradient.excess(own, &residuals, roots);
+        add(by_radius.len(), &gradient.shapes, gradient.squares, 0.0, excess);
     }
     for (totals, own) in totals.iter_mut().zip(own_totals).filter(|_| squares > 0.0) {
         let terms = own

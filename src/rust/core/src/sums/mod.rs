@@ -6,6 +6,7 @@
 mod around;
 mod block;
 mod by_types;
+mod gradient;
 mod kernel;
 mod rough;
 mod rough_pairs;
@@ -14,6 +15,7 @@ mod sparse;
 
 pub(crate) use around::Around;
 pub use block::{BinSums, Block};
+pub(crate) use gradient::Gradient;
 pub(crate) use rough::{RoughBlock, RoughMarks, ROUGH_MARKS};
 pub(crate) use rough_pairs::RoughPairs;
 pub(crate) use schedule::for_each_block;
