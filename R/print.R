@@ -1,20 +1,22 @@
 #' Print and summarise a test
 #'
-#' `print()` says what was tested and how, the p-value, and where the data leave the band.
+#' `print()` opens with the finding in plain words, or else with what the test could not have seen.
+#' Then it says what was tested and how, where the data leave the band, and the p-value.
 #' `summary()` gives the same facts as tables. `as.data.frame()` and `tidy()` give the curves, and
 #' `glance()` the test in one row.
 #'
-#' @param x,object A result of [mark_test()] or [curve_test()].
+#' @param x,object A result of [mark_test()], [curve_test()] or [mark_compare()].
 #' @param row.names,optional As in [as.data.frame()].
 #' @param ... Not used; present because the generics have it.
 #' @return
 #' * `print()`: `x`, invisibly.
 #' * `summary()`: a list with `method`, `data.name`, `p.value`, `tests` (one row for each function)
 #'   and `departures` (the columns `from`, `to` and `direction`, with one row for each stretch of
-#'   distances outside the band).
+#'   distances outside the band), and any `replicates` or `groups`.
 #' * `as.data.frame()`: the columns `r`, `obs`, `theo`, `lo` and `hi`. `tidy()` adds the logical
 #'   `outside`. For a combined test, a first column `test` names the function.
-#' * `glance()`: a data frame with one row.
+#' * `glance()`: a data frame with one row, which ends in the number of points `n`, the `mark`, and
+#'   the tested distances `rmin` and `rmax`.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' result <- mark_test(spatstat.data::longleaf, f = c("mm", "gamma"), nsim = 199)
 #' summary(result)
@@ -24,8 +26,12 @@
 #' @export
 print.marktest_result <- function(x, ...) {
   parts <- parts_of(x)
+  cat(strwrap(finding_text(x), 0.9 * getOption("width")), sep = "\n")
   cat("\n\t", x$method, "\n\n", sep = "")
   print_field("data", data_text(x$data.name, parts[[1L]]))
+  if (is_comparison(x)) {
+    print_field("group", groups_text(parts[[1L]]$groups))
+  }
   covariates <- parts[[1L]]$settings[["covariates"]]
   if (!is.null(covariates)) {
     print_field("marks", paste("adjusted for", covariates, "(Freedman and Lane's scheme)"))
@@ -69,6 +75,14 @@ data_text <- function(name, test) {
   )
 }
 
+groups_text <- function(groups) {
+  sizes <- paste(groups$patterns, "patterns")
+  if (any(groups$subjects != groups$patterns)) {
+    sizes <- paste(sizes, "of", groups$subjects, "subjects")
+  }
+  listing(paste0(quoted(groups$group), " (", sizes, ")"))
+}
+
 curve_text <- function(test) {
   settings <- test$settings
   f <- settings[["f"]]
@@ -102,14 +116,19 @@ span_text <- function(from, to, test) {
 
 test_text <- function(settings) {
   measure <- measures[[settings$measure]]
+  is_compared <- !is.null(settings[["is_enumerated"]])
+  is_scaled <- !measure$is_rank && !is_compared
+  draws <- if (isTRUE(settings[["is_enumerated"]])) {
+    paste("all", counted(settings$nsim + 1, "arrangement"))
+  } else {
+    counted(settings$nsim, if (is.null(settings[["f"]])) "simulation" else "permutation")
+  }
   paste(
     c(
-      paste0(
-        counted(settings$nsim, if (is.null(settings[["f"]])) "simulation" else "permutation"),
-        if (isTRUE(settings$strata > 0)) paste(" within", settings$strata, "strata")
-      ),
-      if (!measure$is_rank) scaling_labels[[settings$scaling]],
-      if (!measure$is_rank && !settings$has_theo) "each curve against the mean of the others",
+      paste0(draws, if (isTRUE(settings$strata > 0)) paste(" within", settings$strata, "strata")),
+      if (is_compared) "Welch's contrast",
+      if (is_scaled) scaling_labels[[settings$scaling]],
+      if (is_scaled && !settings$has_theo) "each curve against the mean of the others",
       measure$text,
       switch(settings$alternative,
         two.sided = "two-sided", less = "one-sided (less)", greater = "one-sided (greater)"

@@ -68,6 +68,10 @@ is_combined <- function(x) {
   inherits(x, "marktest_combined")
 }
 
+is_comparison <- function(x) {
+  inherits(x, "marktest_comparison")
+}
+
 curve_of <- function(settings) {
   c(settings[["curve"]], "K")[1L]
 }

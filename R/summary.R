@@ -10,7 +10,9 @@ summary.marktest_result <- function(object, ...) {
       departures = stack_parts(object, departures),
       band = band_label(parts_of(object)[[1L]]$settings),
       replicates = parts_of(object)[[1L]][["replicates"]],
-      is_rejected = is_rejected(object)
+      is_rejected = is_rejected(object),
+      groups = parts_of(object)[[1L]][["groups"]],
+      finding = finding_text(object)
     ),
     class = "marktest_summary"
   )
@@ -26,14 +28,18 @@ test_row <- function(test) {
 
 #' @export
 print.marktest_summary <- function(x, ...) {
+  cat(if (!is.null(x$finding)) c(strwrap(x$finding, 0.9 * getOption("width")), ""), sep = "\n")
   cat(x$method, "\ndata: ", x$data.name, "\np-value = ", format_p(x$p.value), "\n\n", sep = "")
   print(x$tests, row.names = FALSE, digits = 4L)
   is_touched <- isTRUE(x$is_rejected) && grepl("global", x$band)
   nowhere <- c(" nowhere", if (is_touched) " (the data touch it, but tie with other curves there)")
   cat("\nOutside the ", x$band, ":", if (nrow(x$departures) == 0L) nowhere, "\n", sep = "")
-  for (table in x[c("departures", "replicates")]) {
+  for (table in x[c("departures", "replicates", "groups")]) {
     if (NROW(table) > 0L) {
-      print(table, row.names = FALSE, digits = 4L)
+      print(utils::head(table, 20L), row.names = FALSE, digits = 4L)
+      if (nrow(table) > 20L) {
+        cat("... and ", counted(nrow(table) - 20L, "more row"), "\n", sep = "")
+      }
       cat("\n")
     }
   }
@@ -66,9 +72,14 @@ tidy.marktest_result <- function(x, ...) {
 #' @export
 glance.marktest_result <- function(x, ...) {
   parts <- parts_of(x)
+  settings <- parts[[1L]]$settings
+  r <- range(unlist(lapply(parts, function(test) test$curves$r)))
   data.frame(
     statistic = unname(x$statistic), p.value = x$p.value,
-    parts[[1L]]$settings[c("nsim", "scaling", "measure", "alternative", "alpha")],
-    driver = if (is_combined(x)) x$driver else names(parts), method = x$method
+    settings[c("nsim", "scaling", "measure", "alternative", "alpha")],
+    driver = if (is_combined(x)) x$driver else names(parts), method = x$method,
+    n = c(settings[["n"]], NA_integer_)[1L],
+    mark = if (is.null(settings[["mark"]])) NA_character_ else toString(settings$mark),
+    rmin = r[1L], rmax = r[2L]
   )
 }

@@ -19,7 +19,7 @@
 \method{glance}{marktest_result}(x, ...)
 }
 \arguments{
-\item{x, object}{A result of \code{\link[=mark_test]{mark_test()}} or \code{\link[=curve_test]{curve_test()}}.}
+\item{x, object}{A result of \code{\link[=mark_test]{mark_test()}}, \code{\link[=curve_test]{curve_test()}} or \code{\link[=mark_compare]{mark_compare()}}.}
 
 \item{...}{Not used; present because the generics have it.}
 
@@ -30,14 +30,16 @@
 \item \code{print()}: \code{x}, invisibly.
 \item \code{summary()}: a list with \code{method}, \code{data.name}, \code{p.value}, \code{tests} (one row for each function)
 and \code{departures} (the columns \code{from}, \code{to} and \code{direction}, with one row for each stretch of
-distances outside the band).
+distances outside the band), and any \code{replicates} or \code{groups}.
 \item \code{as.data.frame()}: the columns \code{r}, \code{obs}, \code{theo}, \code{lo} and \code{hi}. \code{tidy()} adds the logical
 \code{outside}. For a combined test, a first column \code{test} names the function.
-\item \code{glance()}: a data frame with one row.
+\item \code{glance()}: a data frame with one row, which ends in the number of points \code{n}, the \code{mark}, and
+the tested distances \code{rmin} and \code{rmax}.
 }
 }
 \description{
-\code{print()} says what was tested and how, the p-value, and where the data leave the band.
+\code{print()} opens with the finding in plain words, or else with what the test could not have seen.
+Then it says what was tested and how, where the data leave the band, and the p-value.
 \code{summary()} gives the same facts as tables. \code{as.data.frame()} and \code{tidy()} give the curves, and
 \code{glance()} the test in one row.
 }
