@@ -80,7 +80,7 @@ mark_local <- function(X, r, f = "moran", nsim = 9999, ..., alternative = "two.s
   warn_if_nsim_limits(table$p, table$p_adj, request$nsim, alpha, adjust, "point", sides)
   windows <- lapply(design$patterns, `[[`, "window")
   settings <- c(design_settings(design, 1L, "none"), request[c("radius", "nsim")])
-  new_table("marktest_local", alpha, design$unit, table, windows = windows, settings = settings)
+  new_table("marktest_local", alpha, table, windows = windows, settings = settings)
 }
 
 abort_ignored_neighbour <- function() {

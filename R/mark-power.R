@@ -178,5 +178,7 @@ power_table <- function(totals, study, values) {
     lapply(labels, rep, times = length(values)),
     list(power = power, se = sqrt(power * (1 - power) / study$npattern))
   ))
-  structure(table, class = c("marktest_power", "data.frame"), alpha = study$alpha)
+  parameter <- utils::head(setdiff(names(formals(study$model)), c("...", "value")), 1L)
+  is_named <- length(formals(study$model)) == 1L && length(parameter) == 1L
+  new_table("marktest_power", study$alpha, table, parameter = if (is_named) parameter)
 }

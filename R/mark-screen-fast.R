@@ -23,7 +23,20 @@
 #' follows the number of non-zero values.
 #'
 #' @section Calibration:
-#' CALIBRATION
+#' Of 125,000 genes with nothing in them, on 10,000 uniform, clustered or lattice cells, this many
+#' times the nominal share had a p-value below each level (the most of the three layouts):
+#'
+#' | genes | 0.05 | 0.01 | 0.001 | 0.0001 |
+#' | --- | --- | --- | --- | --- |
+#' | in 10 to 30 cells | 0.6 | 0.6 | 0.4 | 0.4 |
+#' | in 20 to 600 cells | 0.8 | 0.7 | 0.6 | 0.8 |
+#' | the same, heavy-tailed | 0.5 | 0.5 | 0.5 | 0.4 |
+#' | dense counts | 1.0 | 1.0 | 1.1 | 2.4 |
+#' | dense and heavy-tailed | 0.8 | 0.7 | 0.7 | 0.8 |
+#' | all | 0.7 | 0.6 | 0.6 | 1.0 |
+#'
+#' In the last column 1 stands for only 2.5 genes of a kind. Smaller p-values rank the marks, but
+#' have not been checked as probabilities.
 #'
 #' @section Depth, cell types and slides:
 #' If cells were sequenced more deeply in some regions, every gene varies in space, and
@@ -105,8 +118,7 @@ mark_screen_fast <- function(X, marks = NULL, r = NULL, ..., depth = NULL, strat
   is_used <- usable_radii(answer$shares, radii, is.null(r))
   found <- combine_radii(answer, radii, is_used, alternative, with_gradient = is.null(r))
   found <- lapply(found, `[`, match(seq_along(marks$names), testable))
-  table <- screen_table(found, marks, alpha, adjust, pattern_unit(design$patterns[[1L]]))
-  structure(table, radii = radii[is_used])
+  structure(screen_table(found, marks, alpha, adjust), radii = radii[is_used])
 }
 
 # Adds each point's `depth`, and drops the points that have none.

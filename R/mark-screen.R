@@ -102,7 +102,7 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
   if (!is.null(r) || !is.null(rinterval)) {
     check_design_reach(design, distances, found)
   }
-  table <- screen_table(found, design$marks, settings$alpha, adjust, design$unit)
+  table <- screen_table(found, design$marks, settings$alpha, adjust)
   if (f$type == "numeric") {
     warn_if_sparse(design$marks, !is.na(table$p), distances, found$weights, design$dimension)
   }

@@ -74,7 +74,7 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
   }
   rows <- match(seq_along(pairs$from), tested)
   found <- lapply(answer$findings, `[`, rows)
-  new_table("marktest_types", settings$alpha, design$unit, data.frame(
+  new_table("marktest_types", settings$alpha, data.frame(
     from = types[pairs$from], to = types[pairs$to], found[c("statistic", "p")],
     p_adj = answer$p_adj[rows], found[c("r", "z")], direction = direction_of(found$z),
     reason = pairs$reason

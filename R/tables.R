@@ -1,7 +1,7 @@
 # Results with one row for each of many tests.
 
-new_table <- function(class, alpha, unit, table, ...) {
-  structure(table, class = c(class, "data.frame"), alpha = alpha, unit = unit, ...)
+new_table <- function(class, alpha, table, ...) {
+  structure(table, class = c(class, "data.frame"), alpha = alpha, ...)
 }
 
 direction_of <- function(z) {
@@ -15,7 +15,7 @@ fault_reasons <- c(
 )
 
 # The result of either screen, from vectors with one value for each of the `marks`.
-screen_table <- function(found, marks, alpha, adjust, unit, class = "marktest_screen") {
+screen_table <- function(found, marks, alpha, adjust) {
   reason <- ifelse(is.na(marks$reasons), fault_reasons[found$fault], marks$reasons)
   table <- data.frame(
     mark = marks$names, statistic = found$statistic, p = found$p,
@@ -31,5 +31,5 @@ screen_table <- function(found, marks, alpha, adjust, unit, class = "marktest_sc
       listing(paste0(names(reasons), " (", reasons, ")"), most = 4L), ". See the column `reason`."
     )
   }
-  new_table(class, alpha, unit, table)
+  new_table("marktest_screen", alpha, table)
 }

@@ -29,7 +29,8 @@ mark columns of \code{X}. Points are matched by name if both have names, and a g
 whose column names are the points' names is taken as it is. For a list of patterns, names or a
 list of tables. A sparse matrix is never made dense as a whole.}
 
-\item{r}{Numeric vector of up to 20 increasing radii, in place of the default ones.}
+\item{r}{Numeric vector of up to 20 increasing radii, in place of the default ones and the
+gradient.}
 
 \item{...}{Must be empty; the arguments after it are given by name.}
 
@@ -86,15 +87,31 @@ the statistic, which for a rare mark moves in steps. The radii are joined by the
 combination (Liu and Xie 2020).
 
 The default radii depend on the locations alone. They start at the median distance to the third
-neighbour and double for as long as under half of all pairs are neighbours, so small patches and
-broad gradients are both found. Where a point has more than about 60 neighbours (for your own
-\code{r}, in large patterns only), points are moved to the centres of grid cells 0.4 radii wide. That
-blurs the radius but leaves the moments right. In patterns of over 2,000 points one term of the
-skewness comes from a sample. The time follows the number of non-zero values.
+neighbour and double for as long as under half of all pairs are neighbours. With them comes a
+score for a linear gradient, whose weights are the products of the whitened coordinates and which
+counts as two radii. So small patches and broad, weak gradients are both found.
+
+Where a point has more than about 60 neighbours (for your own \code{r}, in large patterns only), points
+are moved to the centres of grid cells 0.4 radii wide. That blurs the radius but leaves the moments
+right. In patterns of over 2,000 points one term of the skewness comes from a sample. The time
+follows the number of non-zero values.
 }
 \section{Calibration}{
 
-CALIBRATION
+Of 125,000 genes with nothing in them, on 10,000 uniform, clustered or lattice cells, this many
+times the nominal share had a p-value below each level (the most of the three layouts):\tabular{lllll}{
+   genes \tab 0.05 \tab 0.01 \tab 0.001 \tab 0.0001 \cr
+   in 10 to 30 cells \tab 0.6 \tab 0.6 \tab 0.4 \tab 0.4 \cr
+   in 20 to 600 cells \tab 0.8 \tab 0.7 \tab 0.6 \tab 0.8 \cr
+   the same, heavy-tailed \tab 0.5 \tab 0.5 \tab 0.5 \tab 0.4 \cr
+   dense counts \tab 1.0 \tab 1.0 \tab 1.1 \tab 2.4 \cr
+   dense and heavy-tailed \tab 0.8 \tab 0.7 \tab 0.7 \tab 0.8 \cr
+   all \tab 0.7 \tab 0.6 \tab 0.6 \tab 1.0 \cr
+}
+
+
+In the last column 1 stands for only 2.5 genes of a kind. Smaller p-values rank the marks, but
+have not been checked as probabilities.
 }
 
 \section{Depth, cell types and slides}{

@@ -14,5 +14,5 @@ test_that("results of format 1 open whole, and their seeds still give them", {
     expect_equal(capture_output(print(old)), capture_output(print(fresh[[name]])))
     expect_identical(plot(old), old)
   }
-  expect_equal(stored$screen, seeded(mark_screen(X, nsim = 99, r = 3:8)), ignore_attr = "unit")
+  expect_equal(stored$screen, seeded(mark_screen(X, nsim = 99, r = 3:8)))
 })
