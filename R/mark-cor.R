@@ -52,5 +52,5 @@ mark_cor <- function(X, f = "mm", r = NULL, bw = NULL, normalise = TRUE, ...,
   normalise <- check_flag(normalise, "normalise")
   design <- mark_design(X, functions, correction, mark, na_rm, window, coords, by, least_points = 2L)
   curve <- observed_curve(design, r, "none", curve = "correlation", bw = bw, normalise = normalise)
-  structure(new_fv(curve[c("r", "obs", "theo")], curve$axes), bw = curve$bw)
+  new_curve(curve[c("r", "obs", "theo")], curve$axes, bw = curve$bw)
 }

@@ -96,7 +96,8 @@
 #' @return A spatstat [fv][spatstat.explore::fv.object] with the columns `r`, `obs` (\eqn{K_f}) and
 #'   `theo` (\eqn{T_0}), both transformed.
 #' @inherit marktest-package references
-#' @seealso [mark_test()] for the test, [mark_moments()] for the exact standard deviation.
+#' @seealso [mark_test()] for the test, [mark_moments()] for the exact standard deviation,
+#'   [plot.marktest_curve()].
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' plot(mark_k(spatstat.data::spruces, f = "mm", transform = "sqrt"))
 #'
@@ -110,7 +111,7 @@ mark_k <- function(X, f = "m", r = NULL, correction = "translate", transform = "
   transform <- check_transform(transform)
   design <- mark_design(X, functions, correction, mark, na_rm, window, coords, by, least_points = 2L)
   curve <- observed_curve(design, r, transform)
-  new_fv(curve[c("r", "obs", "theo")], curve$axes)
+  new_curve(curve[c("r", "obs", "theo")], curve$axes)
 }
 
 observed_curve <- function(design, r, transform, with_sd = FALSE, curve = "K", bw = NULL,

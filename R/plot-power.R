@@ -3,19 +3,49 @@
 #' Draws power against the model's parameter, with one curve for each variant of the test and bars
 #' of two standard errors to each side.
 #'
-#' @param x A result of [mark_power()], or some of its rows.
+#' @param x,object A result of [mark_power()], or some of its rows.
 #' @param by Names of columns that get one panel for each combination of their values. The default
 #'   is none for up to 8 variants, and otherwise as few as keep to 8 curves a panel.
-#' @param ... Arguments of [plot.default()].
-#' @return `x`, invisibly.
+#' @param ... For `plot()`, arguments of [plot.default()]. For `autoplot()`, nothing.
+#' @return `plot()` returns `x` invisibly, and `autoplot()` a ggplot.
 #' @examples
 #' gncp <- subset(
 #'   power_study, study == "main" & model == "GNCP" & transform == "sqrt" & scaling == "qdir" &
 #'     rmax == 25
 #' )
-#' plot(gncp, by = "measure", xlab = "noise")
+#' plot(gncp, by = "measure")
 #' @export
 plot.marktest_power <- function(x, by = NULL, ...) {
+  rows <- power_view(x, by)
+  panels <- split(rows, rows$panel)
+  colours <- distinct_colours(nlevels(rows$curve))
+  symbols <- rep_len(c(16, 17, 15, 18, 1, 2, 0), nlevels(rows$curve))
+  key <- list(legend = levels(rows$curve), col = colours, pch = symbols, lty = 1)
+  has_key <- nlevels(rows$curve) > 1L
+  if (length(panels) > 1L) {
+    old <- open_panels(length(panels), oma = c(3 * has_key, 0, 0, 0))
+    on.exit(graphics::par(old))
+  }
+  for (index in seq_along(panels)) {
+    title <- plot_power_panel(panels[[index]], key, names(panels)[index], table_alpha(x), ...)
+    draw_title(title, if (has_key && length(panels) == 1L) draw_key(key) + 0.2 else 0.6)
+  }
+  if (has_key && length(panels) > 1L) {
+    foot <- c(graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"))
+    draw_key(key, foot[1L], foot[2L], 0.97 * graphics::par("din")[1L])
+  }
+  invisible(x)
+}
+
+# What the models of `power_study` vary.
+study_parameters <- c(SeqNIMPP = "theta", ExpNIMCP = "a", ExpPIMCP = "a")
+
+parameter_label <- function(names) {
+  if (length(unique(names)) == 1L) names[1L] else "the model's parameter"
+}
+
+# A row for each point that is drawn, with its `curve` and its `panel`.
+power_view <- function(x, by) {
   check_has_columns(x, c("value", "power", "se"))
   design <- varying_design(x)
   if (is.null(by)) {
@@ -24,23 +54,23 @@ plot.marktest_power <- function(x, by = NULL, ...) {
   for (name in by) {
     check_choice(name, "by", c(names(design), setdiff(names(x), names(design))))
   }
-  curve <- group_labels(design[setdiff(names(design), by)], "power")
-  panels <- split(seq_len(nrow(x)), group_labels(c(design, x)[by], "", nrow(x)))
-  if (length(panels) > 16L) {
+  panel <- group_labels(c(design, x)[by], "", nrow(x))
+  if (nlevels(panel) > 16L) {
     abort_argument(
-      "x", "has too many variants for one plot (", length(panels), " panels). Plot a subset()."
+      "x", "has too many variants for one plot (", nlevels(panel), " panels). Plot a subset()."
     )
   }
-  if (length(panels) > 1L) {
-    old <- graphics::par(mfrow = rev(grDevices::n2mfrow(length(panels))), mar = c(4, 4, 2, 1))
-    on.exit(graphics::par(old))
+  parameter <- c(attr(x, "parameter"), parameter_label(NULL))[1L]
+  if (is.factor(x[["model"]]) && all(names(study_parameters) %in% levels(x$model))) {
+    parameter <- unname(study_parameters[as.character(x$model)])
+    parameter[is.na(parameter)] <- "sigma_eps"
   }
-  curve <- rep_len(curve, nrow(x))
-  for (index in seq_along(panels)) {
-    rows <- panels[[index]]
-    plot_power_panel(x[rows, ], curve[rows], names(panels)[index], index == 1L, ...)
-  }
-  invisible(x)
+  data.frame(
+    value = if (is.numeric(x$value)) x$value else NA, text = vapply(as.list(x$value), toString, ""),
+    power = x$power, low = pmax(0, x$power - 2 * x$se), high = pmin(1, x$power + 2 * x$se),
+    curve = group_labels(design[setdiff(names(design), by)], "power", nrow(x)), panel = panel,
+    parameter = parameter
+  )
 }
 
 # The columns that tell variants apart.
@@ -69,35 +99,24 @@ group_labels <- function(columns, otherwise, rows = 1L) {
   factor(rep_len(labels, max(rows, length(labels))), unique(labels))
 }
 
-plot_power_panel <- function(x, curve, title, with_legend, ...) {
-  is_numeric <- is.numeric(x$value)
-  text <- vapply(as.list(x$value), toString, "")
-  at <- if (is_numeric) x$value else match(text, unique(text))
-  frame <- list(
-    x = range(at), y = c(0, 1), type = "n", xlab = "value", ylab = "power", main = title,
-    xaxt = if (is_numeric) "s" else "n"
-  )
-  do.call(graphics::plot.default, utils::modifyList(frame, list(...)), quote = TRUE)
+plot_power_panel <- function(rows, key, title, alpha, ...) {
+  is_numeric <- is.numeric(rows$value)
   if (!is_numeric) {
-    graphics::axis(1L, unique(at), unique(text))
+    rows$value <- match(rows$text, unique(rows$text))
   }
-  graphics::abline(h = attr(x, "alpha"), lty = 3, col = "grey50")
-  colours <- rep_len(grDevices::palette.colors(9L)[-5L], nlevels(curve))
-  symbols <- rep_len(c(16, 17, 15, 18, 1, 2, 0), nlevels(curve))
-  for (level in seq_len(nlevels(curve))) {
-    rows <- which(as.integer(curve) == level)
-    rows <- rows[order(at[rows])]
-    power <- x$power[rows]
-    margin <- 2 * x$se[rows]
-    graphics::segments(at[rows], pmax(0, power - margin), y1 = pmin(1, power + margin),
-                       col = colours[level])
-    graphics::lines(at[rows], power, type = "o", col = colours[level], pch = symbols[level])
+  title <- open_frame(list(
+    x = range(rows$value), y = c(0, 1), type = "n", xlab = parameter_label(rows$parameter),
+    ylab = "power", main = title, xaxt = if (is_numeric) "s" else "n"
+  ), ...)
+  if (!is_numeric) {
+    graphics::axis(1L, unique(rows$value), unique(rows$text), mgp = c(2.2, 0.7, 0))
   }
-  if (with_legend && nlevels(curve) > 1L) {
-    rises <- mean(x$power[at == max(at)]) > mean(x$power[at == min(at)])
-    graphics::legend(
-      if (rises) "topleft" else "topright", levels(curve), col = colours, pch = symbols, lty = 1,
-      bty = "n", cex = 0.85
-    )
+  graphics::abline(h = alpha, lty = 3, col = "grey50")
+  rows <- rows[order(rows$value), ]
+  for (own in split(rows, rows$curve, drop = TRUE)) {
+    level <- as.integer(own$curve[1L])
+    graphics::segments(own$value, own$low, y1 = own$high, col = key$col[level])
+    graphics::lines(own$value, own$power, type = "o", col = key$col[level], pch = key$pch[level])
   }
+  title
 }

@@ -99,9 +99,14 @@ so the curve does not depend on the unit, the origin or the grid. Coincident poi
 
 Logical marks count as 0 and 1 for the numeric functions. A factor is never read as its codes.
 
-\code{f} can also be a vectorised R function of two marks, symmetric or not. It is evaluated once
-for every pair of distinct mark values, so there can be at most 15,000 of those, and the table
-takes 8 bytes a pair (800 MB for 10,000 values).
+\code{f} can also be a vectorised R function of two marks, symmetric or not. \emph{Plain arithmetic} on
+numeric marks runs in the engine: operators, comparisons, \code{abs()}, \code{sqrt()}, \code{pmin()}, \code{pmax()},
+\code{ifelse()}, \code{sign()}, \code{exp()}, \code{log()}, \code{log1p()}, \code{sin()}, \code{cos()}, \code{floor()} and \code{ceiling()},
+with local variables and single numbers from outside. Any other function is evaluated once for
+every pair of distinct mark values, so there can be at most 15,000 of those, and the table takes
+8 bytes a pair (800 MB for 10,000 values). Up to that limit a table also serves powers other than
+2 and the last seven functions, where it is quicker. In either case \eqn{c_f} takes time in
+proportion to the square of the number of distinct values, so round them if there are millions.
 
 If your function takes negative values, larger values still raise the curve. It is divided by
 \eqn{|c_f|}, so \eqn{T_0} is \eqn{K} or \eqn{-K}. If \eqn{c_f} is zero but for rounding, the
@@ -152,5 +157,6 @@ Myllymäki, M. and Mrkvička, T. (2024). GET: Global envelopes in R. \emph{Journ
 Software} 111(3).
 }
 \seealso{
-\code{\link[=mark_test]{mark_test()}} for the test, \code{\link[=mark_moments]{mark_moments()}} for the exact standard deviation.
+\code{\link[=mark_test]{mark_test()}} for the test, \code{\link[=mark_moments]{mark_moments()}} for the exact standard deviation,
+\code{\link[=plot.marktest_curve]{plot.marktest_curve()}}.
 }

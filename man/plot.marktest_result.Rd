@@ -5,34 +5,57 @@
 \alias{plot.marktest_result}
 \title{Plot a test}
 \usage{
-autoplot.marktest_result(object, centre = center, ..., center = FALSE)
+autoplot.marktest_result(
+  object,
+  centre = center,
+  ...,
+  center = FALSE,
+  replicates = FALSE
+)
 
-\method{plot}{marktest_result}(x, centre = center, ..., legend = TRUE, center = FALSE)
+\method{plot}{marktest_result}(
+  x,
+  centre = center,
+  ...,
+  legend = TRUE,
+  center = FALSE,
+  inset = TRUE,
+  replicates = FALSE
+)
 }
 \arguments{
-\item{centre, center}{Logical: subtract the null expectation? On the raw scale the band is often
-too thin to see. Either spelling works.}
+\item{centre, center}{Logical: subtract the null expectation? Either spelling works.}
 
 \item{...}{For \code{plot()}, arguments of \code{\link[=plot.default]{plot.default()}} such as \code{main} and \code{xlim}, and \code{col},
 \code{lty} and \code{lwd} for the data's line. For \code{autoplot()}, nothing.}
 
-\item{x, object}{A result of \code{\link[=mark_test]{mark_test()}} or \code{\link[=curve_test]{curve_test()}}.}
+\item{replicates}{Logical: for a pooled test, draw each pattern's own curve too? If centred, each
+is taken from its own null expectation.}
 
-\item{legend}{Where the legend goes: a keyword of \code{\link[graphics:legend]{graphics::legend()}}, \code{TRUE} for the place
-with the most room, or \code{FALSE} for none.}
+\item{x, object}{A result of \code{\link[=mark_test]{mark_test()}}, \code{\link[=curve_test]{curve_test()}} or \code{\link[=mark_compare]{mark_compare()}}.}
+
+\item{legend}{Where the legend goes: \code{TRUE} for outside the axes, a keyword of
+\code{\link[graphics:legend]{graphics::legend()}}, or \code{FALSE} for none.}
+
+\item{inset}{Logical: where the band is too thin to see, add the centred curve in the emptiest
+corner?}
 }
 \value{
 \code{plot()} returns \code{x} invisibly, and \code{autoplot()} a ggplot.
 }
 \description{
 Draws the data's curve, its null expectation and the band, and marks the distances at which the
-data leave the band. A combined test gets one panel for each function.
+data leave the band. A combined test gets one panel for each function. A comparison of groups also
+shows each group's mean curve, and thinly those of its patterns or subjects.
 }
 \examples{
 \dontshow{if (requireNamespace("spatstat.data", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-result <- mark_test(spatstat.data::longleaf, f = "mm")
+result <- mark_test(spatstat.data::spruces, f = "mm")
 plot(result)
-plot(result, centre = TRUE, main = "Longleaf pines")
+plot(result, centre = TRUE, main = "Spruces")
 if (requireNamespace("ggplot2", quietly = TRUE)) ggplot2::autoplot(result, centre = TRUE)
+
+plots <- replicate(4, rgncp(sigma_eps = 0.5), simplify = FALSE)
+plot(mark_test(plots, "gamma"), centre = TRUE, replicates = TRUE)
 \dontshow{\}) # examplesIf}
 }

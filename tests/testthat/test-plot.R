@@ -55,3 +55,59 @@ test_that("power curves are told apart by legend and panel", {
   expect_true("mm, q" %in% plot_text(plot(power, by = character())))
   expect_refusal(plot(power, by = "colour"), "`by` must be")
 })
+
+test_that("a thin band gets an inset, and the title keeps its p-value and names the mark", {
+  result <- seeded(mark_test(dataset("finpines"), "mm", 99, mark = "height"))
+  expect_true("centred" %in% plot_text(plot(seeded(mark_test(dataset("spruces"), "mm", 99)))))
+  expect_false("centred" %in% plot_text(plot(result, centre = TRUE)))
+  axes <- function(...) {
+    plot(result, ...)
+    graphics::par("usr", "plt")
+  }
+  expect_equal(axes(), axes(inset = FALSE))
+  result$data.name <- strrep("pines", 40)
+  expect_length(grep("^height in pines.*[.]{3}: p = [0-9.]+$", plot_text(plot(result))), 1)
+})
+
+test_that("a pooled test draws each pattern's curve on its own scale", {
+  plots <- seeded(replicate(3, uniform_pattern(60), simplify = FALSE))
+  result <- mark_test(plots, "mm", 19, r = 1:5 / 20)
+  lines <- replicate_lines(result, TRUE)
+  own <- mark_k(plots[[2]], "mm", 1:5 / 20, transform = "sqrt")
+  expect_equal(lines$height[lines$pattern == "2"], own$obs - own$theo)
+  expect_true("each pattern" %in% plot_text(plot(result, replicates = TRUE)))
+  expect_refusal(plot(mark_test(plots[[1]], nsim = 19), replicates = TRUE), "pools several")
+})
+
+test_that("labels keep clear of each other and stay near their points", {
+  x <- seq(0.5, 0.6, length.out = 6)
+  labels <- place_labels(x, rep(0.8, 6), 1:6, rep(0.5, 6), 0.14, c(5, 3))
+  apart <- function(at, size) abs(outer(at, at, "-")) >= size
+  expect_equal(apart(5 * labels$x, 0.5) | apart(3 * labels$y, 0.14), diag(6) == 0)
+  expect_lt(max(abs(5 * (labels$near_x - x)), abs(3 * (labels$near_y - 0.8))), 0.4)
+})
+
+test_that("every kind of result is drawn in both systems, and leaves the device as it was", {
+  skip_if_not_installed("ggplot2")
+  withr::local_seed(1)
+  pines <- dataset("longleaf")
+  plots <- replicate(8, uniform_pattern(60), simplify = FALSE)
+  results <- list(
+    hickory = mark_types(dataset("lansing"), 499, r = 1:5 / 50),
+    `like its neighbours` = mark_local(pines, 10, nsim = 999),
+    second = mark_local(list(first = pines, second = pines), 10, nsim = 999),
+    `thinned %s` = mark_compare(plots, rep(c("thinned %s", "control"), 4), c("m", "gamma"), r = 2:5 / 20),
+    dbh = mark_screen_fast(pines, cbind(dbh = pines$marks)),
+    noise = mark_power(function(noise) uniform_pattern(30), 1:2, 2, 19, r = 1:3 / 10)
+  )
+  for (text in names(results)) {
+    expect_true(text %in% plot_text(plot(results[[text]])), label = text)
+    expect_true(text %in% plot_text(print(ggplot2::autoplot(results[[text]]))), label = text)
+    before <- graphics::par("mar", "mfrow", "cex", "oma", "pty")
+    plot(results[[text]])
+    expect_equal(graphics::par(names(before)), before)
+  }
+  curve <- mark_cor(pines)
+  expect_true("curve" %in% plot_text(plot(curve, . - theo ~ r)))
+  expect_equal(ggplot2::ggplot_build(ggplot2::autoplot(curve))$data[[2]]$y, tidy(curve)$obs)
+})

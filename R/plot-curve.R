@@ -1,0 +1,33 @@
+#' Plot a curve
+#'
+#' The curves of [mark_k()], [mark_cor()] and [mark_moments()] are spatstat `fv` objects, and all that
+#' spatstat does with those works. `plot()` is [spatstat.explore::plot.fv()] with room for a
+#' subscript in the axis label.
+#'
+#' @param x,object Such a curve.
+#' @param ... For `plot()`, arguments of [spatstat.explore::plot.fv()]. Otherwise nothing.
+#' @return `plot()` returns what spatstat's does, `autoplot()` a ggplot of the curve and its null
+#'   expectation, and `tidy()` a plain data frame.
+#' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
+#' curve <- mark_cor(spatstat.data::longleaf)
+#' plot(curve)
+#' head(tidy(curve))
+#' @export
+plot.marktest_curve <- function(x, ...) {
+  if (identical(graphics::par("mgp"), c(3, 1, 0))) {
+    old <- graphics::par(mgp = c(2.2, 0.7, 0))
+    on.exit(graphics::par(old))
+  }
+  if (any(c("main", "add") %in% ...names())) NextMethod() else NextMethod(main = label_of(substitute(x)))
+}
+
+#' @rdname plot.marktest_curve
+#' @export
+tidy.marktest_curve <- function(x, ...) {
+  plain_table(x)
+}
+
+new_curve <- function(columns, axes, ...) {
+  curve <- new_fv(columns, axes)
+  structure(curve, class = c("marktest_curve", class(curve)), ...)
+}
