@@ -13,6 +13,8 @@ read_screen <- function(X, marks, type, coords, by, reserved, settle) {
     pattern <- read_points(X, coords)
     table <- screen_marks(own(marks, "marks"), pattern, type, c(named_columns(by), reserved))
     pattern[c("table", "table_rows")] <- list(table, table$rows)
+    # Names that the marks found in a column pair named depths and strata with the points too.
+    pattern["names"] <- list(if (is.null(pattern$names)) table[["point_names"]] else pattern$names)
     pattern
   }
   design <- read_patterns(X, by, load, settle)
@@ -38,10 +40,10 @@ screen_marks <- function(marks, pattern, type, reserved) {
   table <- mark_table(marks, pattern)
   marks <- table$marks
   read <- if (is.data.frame(marks)) column_marks(as.list(marks), type) else matrix_marks(marks, type)
-  c(read, list(size = pattern$size, rows = table$rows))
+  c(read, list(size = pattern$size, rows = table$rows, point_names = table$names))
 }
 
-# The `marks` with a row for each point, and which of their `rows` the points of `pattern` have.
+# The `marks` with a row for each point, and the `rows` and `names` of the points of `pattern`.
 mark_table <- function(marks, pattern) {
   if (isS4(marks)) {
     check_installed("Matrix", "marks")
@@ -72,7 +74,7 @@ mark_table <- function(marks, pattern) {
       }
     )
   }
-  list(marks = marks, rows = matching_rows(row_names(marks), pattern, "marks"))
+  list(marks = marks, rows = matching_rows(row_names(marks), pattern, "marks"), names = pattern$names)
 }
 
 # Seurat and many files keep the names of cells in a column.

@@ -152,3 +152,15 @@ test_that("marks that cannot be tested get a reason, and bad input is refused", 
   expect_refusal(mark_screen_fast(cells, marks, nsim = 99), "Unknown argument")
   expect_refusal(suppressWarnings(mark_screen_fast(cells * 0, marks)), "one place")
 })
+
+test_that("named depths and strata follow the names in a column of cells, as the marks do", {
+  withr::local_seed(1)
+  cells <- data.frame(x = runif(200), y = runif(200), cell = paste0("c", 1:200))
+  counts <- matrix(rpois(600, 2), 3, dimnames = list(NULL, cells$cell))
+  depth <- colSums(counts) + 1
+  type <- stats::setNames(rep(c("a", "b"), 100), cells$cell)
+  screen <- function(cells) {
+    suppressMessages(mark_screen_fast(cells, counts, depth = depth, strata = type, by = type))
+  }
+  expect_equal(screen(cells[200:1, ] |> `row.names<-`(NULL)), screen(cells))
+})
