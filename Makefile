@@ -7,7 +7,7 @@ export PATH
 export CARGO_TARGET_DIR ?= $(OUT)/cargo
 export R_LIBS := $(OUT)/library:$(R_LIBS)
 
-.PHONY: demo test lint install docs bench study release check-installs coverage mutations \
+.PHONY: demo test lint install docs bench levels study release check-installs coverage mutations \
 	setup-run setup-dev clean
 
 # These build the engine three times; link-time optimisation would add minutes and change no result.
@@ -38,11 +38,18 @@ bench: setup-dev install
 	Rscript bench/speed.R
 	Rscript bench/scale.R
 	Rscript bench/screen.R
+	Rscript bench/fast-screen.R
+	Rscript bench/methods.R
 	Rscript bench/interrupt.R
 	cargo run $(RUST) --release --quiet -p marktest-core --example kernel
 
+levels: setup-dev install
+	Rscript bench/calibration.R
+	Rscript bench/levels.R
+
 study: install
 	Rscript data-raw/power-study.R
+	Rscript data-raw/advice.R
 
 release: setup-dev
 	bash tools/release.sh

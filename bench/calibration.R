@@ -1,7 +1,7 @@
 # How often mark_screen_fast() gives a null gene a small p-value, over the nominal share.
 source("bench/common.R")
 arguments <- as.numeric(commandArgs(trailingOnly = TRUE))
-genes <- c(arguments, 50000)[1]
+genes <- c(arguments, 25000)[1]
 n <- 10000
 levels <- c(0.05, 0.01, 0.001, 0.0001)
 

@@ -29,11 +29,18 @@ over_rounds <- function(rounds, round) {
 # Uniform points at the paper's density, 200 in 100 x 100, with independent marks.
 paper_density <- function(n) {
   set.seed(1)
-  side <- sqrt(50 * n)
+  paper_points(n, sqrt(50 * n))
+}
+
+paper_points <- function(n, side) {
   spatstat.geom::ppp(
     stats::runif(n, 0, side), stats::runif(n, 0, side), c(0, side), c(0, side),
     marks = stats::rexp(n), check = FALSE
   )
+}
+
+with_types <- function(X, count) {
+  spatstat.geom::setmarks(X, factor(sample(count, X$n, replace = TRUE)))
 }
 
 burnt_areas <- function() {

@@ -27,6 +27,9 @@ calls <- expression(
   curves = mark_test(X[1:200], nsim = 1e6),
   screen = mark_screen(X, matrix(X$x, 1e6, 5), rinterval = c(0, 25)),
   table = mark_k(X[1:15000], function(a, b) a^b),
+  arithmetic = mark_k(X, function(a, b) a * b),
+  fast_screen = mark_screen_fast(X, matrix(X$x, 1e6, 50)),
+  local = mark_local(X, 50),
   simulation = rseqnimpp(1e6, theta = -1)
 )
 report("The longest of four waits after an interrupt, in seconds", list(

@@ -72,6 +72,6 @@ impl TypeTests<'_> {
         } else {
             control.budget / 2
         };
-        (spare / (size_of::<f64>() * self.study.kind.r().len() * (self.nsim + 1))).max(1)
+        (spare / (size_of_val(self.study.kind.r()) * (self.nsim + 1))).max(1)
     }
 }

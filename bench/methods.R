@@ -1,0 +1,72 @@
+# The correlation function, types, covariates and local tests, each beside a baseline.
+source("bench/common.R")
+suppressMessages(library(spatstat.explore))
+suppressMessages(library(spatstat.random))
+
+beside <- function(call, baseline, rounds = 7) {
+  calls <- list(substitute(call), substitute(baseline))
+  frame <- parent.frame()
+  over_rounds(rounds, function() {
+    taken <- vapply(calls, function(own) eval(bquote(seconds(.(own), times = 1)), frame), 0)
+    c(seconds = taken[1], baseline = taken[2], ratio = taken[1] / taken[2])
+  })
+}
+
+small <- paper_density(200)
+large <- paper_density(5000)
+correlation <- function(X) mark_test(X, "mm", 999, c(0, 25), curve = "correlation")
+k <- function(X) mark_test(X, "mm", 999, c(0, 25))
+report("The correlation test over the K test", list(
+  `n = 200` = beside(correlation(small), k(small)),
+  `n = 5,000` = beside(correlation(large), k(large))
+))
+theirs <- function(X) {
+  envelope(
+    X, markcorr, r = 0:512 / 512 * 25, correction = "translate", nsim = 999,
+    simulate = expression(rlabel(X)), verbose = FALSE
+  )
+}
+report("envelope(markcorr, rlabel) over the correlation test", list(
+  `n = 200` = beside(theirs(small), correlation(small), 3),
+  `n = 5,000` = beside(theirs(large), correlation(large), 1)
+))
+
+trees <- spatstat.data::lansing
+report("Types of lansing over f = \"equal\"", list(
+  type_pair = beside(mark_test(trees, type_pair("maple", "hickory")), mark_test(trees, "equal")),
+  type_contrast =
+    beside(mark_test(trees, type_contrast("maple", "hickory")), mark_test(trees, "equal")),
+  mark_types = beside(mark_types(trees), mark_test(trees, "equal"))
+))
+
+cells <- paper_density(1e5)
+report("30 types on 100,000 cells, r to 25", list(
+  qdir = in_fresh_process(
+    X <- with_types(paper_density(1e5), 30),
+    suppressWarnings(mark_types(X, rinterval = c(0, 25)))
+  ),
+  exact = in_fresh_process(
+    X <- with_types(paper_density(1e5), 30),
+    suppressWarnings(mark_types(X, rinterval = c(0, 25), scaling = "exact"))
+  ),
+  squidpy = c(peer("enrichment", cells, types = with_types(cells, 30)$marks)$seconds, NA)
+))
+
+adjusted <- function(X) mark_test(X, "moran", 999, c(0, 25), covariates = ~ poly(x, y, degree = 3))
+plain <- function(X) mark_test(X, "moran", 999, c(0, 25))
+report("Ten terms of covariates over none", list(
+  `n = 200` = beside(adjusted(small), plain(small)),
+  `n = 5,000` = beside(adjusted(large), plain(large))
+))
+
+# A tenth of the points lie in patches of larger marks.
+cells$marks <- cells$marks + 2 * (sin(cells$x / 60) * sin(cells$y / 60) > 0.7)
+ours <- seconds(found <- mark_local(cells, 10), times = 1)
+spdep <- if (requireNamespace("spdep", quietly = TRUE)) {
+  near <- spdep::dnearneigh(cbind(cells$x, cells$y), 0, 10)
+  weights <- spdep::nb2listw(near, zero.policy = TRUE)
+  10 * seconds(spdep::localmoran_perm(cells$marks, weights, 999, zero.policy = TRUE), times = 1)
+}
+report("mark_local() on 100,000 points, nsim = 9,999; spdep scaled from 999", list(
+  c(seconds = ours, flagged = glance(found)$significant, spdep = spdep, ratio = spdep / ours)
+))
