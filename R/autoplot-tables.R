@@ -17,7 +17,9 @@ autoplot.marktest_screen <- function(object, alpha = NULL, label = 5, ...) { # n
     ggplot2::geom_segment(mapping(xend = "near_x", yend = "near_y"), labels, colour = "grey70") +
     ggplot2::geom_point(mapping(colour = "is_found"), show.legend = FALSE) +
     ggplot2::geom_text(mapping(x = "x", y = "y", label = "mark"), labels, size = 2.8) +
-    ggplot2::scale_colour_manual(values = c(`FALSE` = "grey55", `TRUE` = plot_colours[["outside"]])) +
+    ggplot2::scale_colour_manual(
+      values = c(`FALSE` = "grey55", `TRUE` = plot_colours[["outside"]])
+    ) +
     ggplot2::coord_cartesian(view$xlim, view$ylim) +
     ggplot2::labs(x = view$xlab, y = view$ylab, title = view$title) + house_theme()
 }
@@ -30,11 +32,14 @@ autoplot.marktest_types <- function(object, alpha = NULL, ...) { # nolint
   ggplot2::ggplot(view$cells, mapping(x = "from", y = "to")) +
     ggplot2::geom_tile(mapping(fill = "z"), colour = "white") +
     ggplot2::geom_point(data = view$cells[view$cells$is_found, ]) +
-    ggplot2::scale_fill_gradientn(colours = heat_colours, limits = c(-1, 1) * view$limit, na.value = "grey75") +
+    ggplot2::scale_fill_gradientn(
+      colours = heat_colours, limits = c(-1, 1) * view$limit, na.value = "grey75"
+    ) +
     ggplot2::scale_y_discrete(limits = rev) + ggplot2::coord_equal(expand = FALSE) +
     ggplot2::labs(x = NULL, y = NULL, title = sub(" (", "\n(", view$title, fixed = TRUE)) +
     house_theme() + ggplot2::theme(
-      legend.position = "right", axis.text.x = ggplot2::element_text(angle = 90, hjust = 1, vjust = 0.5)
+      legend.position = "right",
+      axis.text.x = ggplot2::element_text(angle = 90, hjust = 1, vjust = 0.5)
     )
 }
 

@@ -34,7 +34,9 @@ curve_layers <- function(curves, with_replicates = FALSE) {
   looks <- as.list(shown[c("linetype", if (any(is_outside)) "shape")])
   list(
     layer(ggplot2::geom_line, "theo", 2L, linetype = 2), layer(ggplot2::geom_line, "obs", 1L),
-    if (any(is_outside)) layer(ggplot2::geom_point, "obs", 3L, data = curves[is_outside, ], size = 0.8),
+    if (any(is_outside)) {
+      layer(ggplot2::geom_point, "obs", 3L, data = curves[is_outside, ], size = 0.8)
+    },
     ggplot2::scale_colour_manual(
       NULL, values = shown$colour, limits = shown$name,
       guide = ggplot2::guide_legend(order = 1, ncol = 1, override.aes = looks)
@@ -46,7 +48,9 @@ band_layer <- function(data, settings) {
   key <- I(band_label(settings))
   list(
     ggplot2::geom_ribbon(mapping(ymin = "lo", ymax = "hi", fill = key), data),
-    ggplot2::scale_fill_manual(NULL, values = plot_colours[["band"]], guide = ggplot2::guide_legend(order = 2))
+    ggplot2::scale_fill_manual(
+      NULL, values = plot_colours[["band"]], guide = ggplot2::guide_legend(order = 2)
+    )
   )
 }
 

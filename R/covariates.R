@@ -21,7 +21,8 @@ check_covariates <- function(covariates, functions, scaling) {
   }
   if (scaling == "exact") {
     abort_argument(
-      "scaling", "cannot be \"exact\" with `covariates`, since the exact moments are those of free ",
+      "scaling",
+      "cannot be \"exact\" with `covariates`, since the exact moments are those of free ",
       "permutation. Use \"st\", \"q\" or \"qdir\"."
     )
   }
@@ -49,18 +50,16 @@ attach_variables <- function(pattern, covariates, own, na_rm) {
       ". Use na_rm = TRUE to drop those points. An image has no value outside its own window."
     )
   }
-  inform("dropped", "na_rm", "Dropped ", counted(sum(is_missing), "point"), " with an NA covariate.")
+  inform(
+    "dropped", "na_rm", "Dropped ", counted(sum(is_missing), "point"), " with an NA covariate."
+  )
   keep_points(pattern, !is_missing)
 }
 
 # One value for each point, or NULL for a constant such as a degree.
 point_variable <- function(name, pattern, home, own) {
   if (name %in% names(pattern$marks)) {
-    column <- pattern$marks[[name]]
-    if (has_decimals(if (is.character(column)) column else levels(column))) {
-      check_not_number_text(column, paste("The covariate", quoted(name)), "covariates", pattern$rows)
-    }
-    return(column)
+    return(covariate_column(pattern, name))
   }
   coordinates <- c(coordinates_of(pattern), stats::setNames(coordinates_of(pattern), pattern$axes))
   if (name %in% names(coordinates)) {
@@ -74,15 +73,24 @@ point_variable <- function(name, pattern, home, own) {
     return(value[list(x = pattern$x, y = pattern$y), drop = FALSE])
   }
   if (is.null(value) || !is.atomic(value)) {
+    columns <- c(names(coordinates_of(pattern)), names(pattern$marks))
     abort_argument(
       "covariates", "names ", quoted(name), ", which is no coordinate, mark column, vector or ",
-      "image. The columns are ", listing(quoted(c(names(coordinates_of(pattern)), names(pattern$marks)))), "."
+      "image. The columns are ", listing(quoted(columns)), "."
     )
   }
   if (NROW(value) != pattern$size) {
     return(NULL)
   }
   if (is.matrix(value)) value[pattern$rows, , drop = FALSE] else point_values(value, pattern, name)
+}
+
+covariate_column <- function(pattern, name) {
+  column <- pattern$marks[[name]]
+  if (has_decimals(if (is.character(column)) column else levels(column))) {
+    check_not_number_text(column, paste("The covariate", quoted(name)), "covariates", pattern$rows)
+  }
+  column
 }
 
 # Replaces the marks by their residuals, and adds the `basis` of the model, with a column a point.
@@ -127,7 +135,8 @@ model_terms <- function(pattern, covariates) {
   )
   if (nrow(terms) != length(pattern$x) || !all(is.finite(terms))) {
     abort_argument(
-      "covariates", "must give a finite value for each of the ", counted(length(pattern$x), "point"),
+      "covariates", "must give a finite value for each of the ",
+      counted(length(pattern$x), "point"),
       " in each term. Look for a logarithm of zero, or a vector of another length."
     )
   }

@@ -56,7 +56,8 @@ translate_function <- function(fun) {
     fun <- as.function(c(alist(a = , b = ), call(name, quote(a), quote(b))), baseenv()) # nolint
   }
   arguments <- formals(fun)
-  if (length(arguments) < 2L || "..." %in% names(arguments) || length(all.names(body(fun))) > 400L) {
+  is_short <- length(all.names(body(fun))) <= 400L
+  if (length(arguments) < 2L || "..." %in% names(arguments) || !is_short) {
     give_up()
   }
   # Until the constants are counted, their slots are negative.

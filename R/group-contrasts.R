@@ -1,6 +1,7 @@
 # Arrangements of group labels, and the studentised contrast of each.
 
-# A matrix of `labels` with a column for each arrangement, the data's first, and whether it `is_all`.
+# A matrix of `labels` with a column for each arrangement, the data's first, and whether it
+# `is_all`.
 arrangements <- function(group, nsim) {
   codes <- as.integer(group)
   sizes <- tabulate(codes)

@@ -28,7 +28,8 @@ label_levels <- function(labels) {
     return(levels(labels))
   }
   distinct <- unique(labels)
-  as.character(distinct[order(if (is.character(labels)) legible(distinct) else distinct, method = "radix")])
+  keys <- if (is.character(labels)) legible(distinct) else distinct
+  as.character(distinct[order(keys, method = "radix")])
 }
 
 level_listing <- function(labels) {

@@ -57,6 +57,11 @@ choose_mark <- function(pattern, mark, type, reserved = NULL) {
   if (is.null(mark)) {
     return(only_usable(columns[!names(columns) %in% reserved], type))
   }
+  named_marks(pattern, mark)
+}
+
+named_marks <- function(pattern, mark) {
+  columns <- pattern$marks
   if (is.atomic(mark) && length(mark) > 2L) {
     abort_argument(
       "mark", "must name one or two columns, or have one value for each of the ",

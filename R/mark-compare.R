@@ -110,8 +110,8 @@ contrast_side <- function(alternative, groups) {
   if (groups > 2L) "greater" else alternative
 }
 
-# The distances `r` at which all subjects have a value, a matrix of their `curves` for each function,
-# their `group`, and the `table` of groups. A pattern without a subject is its own.
+# The distances `r` at which all subjects have a value, a matrix of their `curves` for each
+# function, their `group`, and the `table` of groups. A pattern without a subject is its own.
 subject_curves <- function(answer, r, labels, design) {
   names <- names(design$patterns)
   subject <- if (is.null(labels$subject)) factor(names, names) else labels$subject
@@ -127,7 +127,8 @@ subject_curves <- function(answer, r, labels, design) {
   is_used <- colSums(unmarked > 0) > 0
   if (!all(is_used) && any(is_used)) {
     warn(
-      "no_pairs", "r", "Left out ", listing(quoted(levels(subject)[!is_used])), ", with no pair of ",
+      "no_pairs", "r", "Left out ", listing(quoted(levels(subject)[!is_used])),
+      ", with no pair of ",
       "points within reach of the distances. Use a larger `rinterval` to keep them."
     )
   }
@@ -154,8 +155,10 @@ shared_rows <- function(has_pairs, r) {
   }
   if (length(rows) < 0.5 * length(r)) {
     inform(
-      "short_range", "r", "Only ", length(rows), " of the ", length(r), " distances are tested, from ",
-      short_number(r[rows[1L]]), " on, because ", quoted(colnames(has_pairs)[which.min(colSums(has_pairs))]),
+      "short_range", "r", "Only ", length(rows), " of the ", length(r),
+      " distances are tested, from ",
+      short_number(r[rows[1L]]), " on, because ",
+      quoted(colnames(has_pairs)[which.min(colSums(has_pairs))]),
       " has no pair at many of the others."
     )
   }

@@ -50,7 +50,9 @@ mark_cor <- function(X, f = "mm", r = NULL, bw = NULL, normalise = TRUE, ...,
   functions <- check_mark_functions(f, several = FALSE)
   bw <- check_bandwidth(bw, "correlation")
   normalise <- check_flag(normalise, "normalise")
-  design <- mark_design(X, functions, correction, mark, na_rm, window, coords, by, least_points = 2L)
+  design <- mark_design(
+    X, functions, correction, mark, na_rm, window, coords, by, least_points = 2L
+  )
   curve <- observed_curve(design, r, "none", curve = "correlation", bw = bw, normalise = normalise)
   new_curve(curve[c("r", "obs", "theo")], curve$axes, bw = curve$bw)
 }

@@ -3,7 +3,8 @@ mark_functions <- list(
   m = list(type = "numeric", is_signed = FALSE, text = "mark of one point"),
   mm = list(type = "numeric", is_signed = FALSE, text = "product of marks", takes_two = TRUE),
   gamma = list(
-    type = "numeric", is_signed = FALSE, text = "half the squared difference", takes_residuals = TRUE
+    type = "numeric", is_signed = FALSE, text = "half the squared difference",
+    takes_residuals = TRUE
   ),
   abs_diff = list(
     type = "numeric", is_signed = FALSE, text = "absolute difference", takes_residuals = TRUE
@@ -38,7 +39,9 @@ check_mark_functions <- function(f, several = TRUE) {
   }
   functions <- lapply(items, function(item) {
     if (is.function(item)) {
-      return(list(name = "f", type = "any", text = "a user's function", fun = item, takes_two = TRUE))
+      return(
+        list(name = "f", type = "any", text = "a user's function", fun = item, takes_two = TRUE)
+      )
     }
     if (inherits(item, c("marktest_function", "marktest_types_f"))) {
       return(if (inherits(item, "marktest_function")) item[[1L]] else item)
@@ -80,7 +83,8 @@ bind_function <- function(f, pattern) {
   second <- pattern[["second"]]
   if (!is.null(second) && !isTRUE(f[["takes_two"]])) {
     abort_argument(
-      "mark", "names two columns, but f = ", quoted(f$name), " takes one. Use \"mm\", \"moran\" or ",
+      "mark", "names two columns, but f = ", quoted(f$name),
+      " takes one. Use \"mm\", \"moran\" or ",
       "your own function, or name one column."
     )
   }
@@ -104,7 +108,8 @@ bind_user_function <- function(f, pattern) {
   distinct <- lapply(both, `[`, !duplicated(codes))
   program <- usable_program(f$fun, distinct)
   record <- if (is.null(program)) {
-    function_record("f", codes, table = tabulate_function(f$fun, distinct, tabulate(codes + 1) == 1L))
+    is_single <- tabulate(codes + 1) == 1L
+    function_record("f", codes, table = tabulate_function(f$fun, distinct, is_single))
   } else {
     function_record("f", codes, program = program, a = distinct[[1L]], b = distinct[[2L]])
   }

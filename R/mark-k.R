@@ -109,7 +109,9 @@ mark_k <- function(X, f = "m", r = NULL, correction = "translate", transform = "
   check_no_dots(...)
   functions <- check_mark_functions(f, several = FALSE)
   transform <- check_transform(transform)
-  design <- mark_design(X, functions, correction, mark, na_rm, window, coords, by, least_points = 2L)
+  design <- mark_design(
+    X, functions, correction, mark, na_rm, window, coords, by, least_points = 2L
+  )
   curve <- observed_curve(design, r, transform)
   new_curve(curve[c("r", "obs", "theo")], curve$axes)
 }

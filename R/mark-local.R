@@ -5,9 +5,10 @@
 #'
 #' @details
 #' A point's statistic is the mean of \eqn{f(m_i, m_j)} over its neighbours \eqn{j} within `r`. For
-#' `"moran"` that is Anselin's (1995) local Moran with the sample variance. Under the null hypothesis
-#' the point keeps its mark and the other marks are permuted, so a point is never flagged merely for
-#' its own extreme mark. With several patterns, both neighbours and permutations stay within each.
+#' `"moran"` that is Anselin's (1995) local Moran with the sample variance. Under the null
+#' hypothesis the point keeps its mark and the other marks are permuted, so a point is never flagged
+#' merely for its own extreme mark. With several patterns, both neighbours and permutations stay
+#' within each.
 #'
 #' Each side has an exact p-value, which stops early as in [mark_screen()], and a two-sided one is
 #' twice the smaller. The p-values of close points depend on each other, so the control of false
@@ -26,8 +27,8 @@
 #' @param exceedances Whole number: a side stops once this many permutations are as extreme as the
 #'   data.
 #' @param window The study region, as in [mark_k()]. It is only drawn, and none is needed.
-#' @return A data frame of class `marktest_local` with the rows of the input, in their order and with
-#'   their names, so it can be joined back with [cbind()]:
+#' @return A data frame of class `marktest_local` with the rows of the input, in their order and
+#'   with their names, so it can be joined back with [cbind()]:
 #' \describe{
 #'   \item{`sample`}{With `by` or a list, the point's pattern.}
 #'   \item{`x`, `y`}{The coordinates; in space also `z_coordinate`.}
@@ -120,7 +121,8 @@ local_table <- function(found, design, input, adjust) {
   found <- lapply(found, function(values) {
     replace(values, is.na(values), NA)[match(seq_len(nrow(input$table)), unlist(rows))]
   })
-  has_all <- found$neighbours == rep(lengths(rows) - 1L, lengths(rows))[match(seq_along(found$p), unlist(rows))]
+  others <- rep(lengths(rows) - 1L, lengths(rows))[match(seq_along(found$p), unlist(rows))]
+  has_all <- found$neighbours == others
   reason <- ifelse(has_all, "all other points are neighbours", "f is the same for any neighbour")
   reason[which(found$neighbours == 0)] <- "no neighbour"
   reason[is.na(found$neighbours)] <- "dropped from the input"

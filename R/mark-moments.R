@@ -28,7 +28,9 @@ mark_moments <- function(X, f = "m", r = NULL, correction = "translate", ...,
                          mark = NULL, na_rm = FALSE, window = NULL, coords = NULL, by = NULL) {
   check_no_dots(...)
   functions <- check_mark_functions(f, several = FALSE)
-  design <- mark_design(X, functions, correction, mark, na_rm, window, coords, by, least_points = 2L)
+  design <- mark_design(
+    X, functions, correction, mark, na_rm, window, coords, by, least_points = 2L
+  )
   curve <- observed_curve(design, r, "none", with_sd = TRUE)
   curve$z <- ifelse(curve$sd > 0, (curve$obs - curve$theo) / curve$sd, 0)
   new_curve(curve[c("r", "obs", "theo", "sd", "z")], curve$axes)

@@ -17,10 +17,10 @@
 #' score for a linear gradient, whose weights are the products of the whitened coordinates and which
 #' counts as two radii. So small patches and broad, weak gradients are both found.
 #'
-#' Where a point has more than about 60 neighbours (for your own `r`, in large patterns only), points
-#' are moved to the centres of grid cells 0.4 radii wide. That blurs the radius but leaves the moments
-#' right. In patterns of over 2,000 points one term of the skewness comes from a sample. The time
-#' follows the number of non-zero values.
+#' Where a point has more than about 60 neighbours (for your own `r`, in large patterns only),
+#' points are moved to the centres of grid cells 0.4 radii wide. That blurs the radius but leaves
+#' the moments right. In patterns of over 2,000 points one term of the skewness comes from a sample.
+#' The time follows the number of non-zero values.
 #'
 #' @section Calibration:
 #' Of 125,000 genes with nothing in them, on 10,000 uniform, clustered or lattice cells, this many
@@ -103,7 +103,9 @@ mark_screen_fast <- function(X, marks = NULL, r = NULL, ..., depth = NULL, strat
   adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
   r <- if (!is.null(r)) check_radii(r)
   settle <- function(pattern, own) {
-    pattern <- place_points(attach_depth(pattern, own(depth, "depth")), own(window, "window"), FALSE)
+    pattern <- place_points(
+      attach_depth(pattern, own(depth, "depth")), own(window, "window"), FALSE
+    )
     settle_pattern(pattern, own(strata, "strata"))
   }
   design <- read_screen(X, marks, "numeric", coords, by, named_columns(strata, depth), settle)
@@ -140,7 +142,9 @@ attach_depth <- function(pattern, depth) {
   }
   pattern$depth <- as.double(values) / max(values)
   if (any(values == 0)) {
-    inform("dropped", "depth", "Dropped ", counted(sum(values == 0), "point"), " with a depth of 0.")
+    inform(
+      "dropped", "depth", "Dropped ", counted(sum(values == 0), "point"), " with a depth of 0."
+    )
     pattern <- keep_points(pattern, values > 0)
   }
   pattern

@@ -116,7 +116,7 @@ abort_mark_fault <- function(fault, pattern, f_name) {
     ),
     zero_mean = paste0(
       "makes `f` (", f_name, ") zero for every pair of points, so the curve cannot be normalised. ",
-      "Choose another `f`", 
+      "Choose another `f`",
       if (!is.numeric(values)) paste("; the levels are", level_listing(values)), "."
     )
   )

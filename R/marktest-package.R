@@ -23,7 +23,8 @@
 #'     budget. The curves come on top: 8 bytes for each distance and simulation, and up to 20 for
 #'     rank measures.}
 #'   \item{`marktest.progress`}{Whether work that lasts over two seconds shows a progress bar, and
-#'     work that will last over a minute says what would shorten it. The default is [interactive()].}
+#'     work that will last over a minute says what would shorten it. The default is
+#'     [interactive()].}
 #'   \item{`marktest.simd`}{`FALSE` turns off vector instructions that are chosen at run time.}
 #' }
 #'

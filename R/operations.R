@@ -45,7 +45,8 @@ engine_screen_marks <- function(study, marks, f, nsim, transforms, test, exceeda
 }
 
 # For each column of `marks` its `fault`, and its `z`, `skewness` and `step` at each of `radii` and
-# then for a gradient, mark after mark. `shares` are those of all pairs in `strata` within each radius.
+# then for a gradient, mark after mark. `shares` are those of all pairs in `strata` within each
+# radius.
 engine_score_marks <- function(strata, marks, radii, candidates_each) {
   run_engine(wrap__score_marks, list(strata, marks, radii, ceiling(candidates_each)))
 }

@@ -68,17 +68,18 @@ find_x_and_y <- function(columns, is_angle) {
     return(unlist(found))
   }
   # Seurat's names for the spots of an image.
-  if (all(lengths(found) == 0L) && all(c("imagecol", "imagerow") %in% names)) {
+  is_absent <- all(lengths(found) == 0L)
+  if (all(is_absent, c("imagecol", "imagerow") %in% names)) {
     return(match(c("imagecol", "imagerow"), names))
   }
-  if (sum(is_angle) >= 2L && all(lengths(found) == 0L)) {
+  if (is_absent && sum(is_angle) >= 2L) {
     abort_longitude_latitude()
   }
   abort(
     "coordinates", "coords", "`X` must have exactly one column named x and one named y, in any ",
     "letter case. Name the coordinates with `coords`; the columns are ",
     listing(quoted(legible(names))), ".",
-    if (all(lengths(found) == 0L)) " If those are not its headers, check `skip` and `header`."
+    if (is_absent) " If those are not its headers, check `skip` and `header`."
   )
 }
 

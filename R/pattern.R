@@ -79,6 +79,14 @@ place_points <- function(pattern, window = NULL, needs_window = TRUE) {
   if (!needs_window && is.null(window) && is.null(pattern$window)) {
     return(pattern)
   }
+  pattern <- with_window(pattern, window)
+  check_window_size(pattern$window, "X")
+  pattern$window_record <- window_record(pattern$window)
+  check_inside(pattern)
+  pattern
+}
+
+with_window <- function(pattern, window) {
   if (isTRUE(pattern$is_part) && !is.null(window) && !is.null(pattern$window)) {
     # The samples in one spatstat pattern need not share its window.
     pattern$unit <- spatstat.geom::unitname(pattern$window)
@@ -94,9 +102,6 @@ place_points <- function(pattern, window = NULL, needs_window = TRUE) {
   } else if (!is.null(window)) {
     abort_own_window("window")
   }
-  check_window_size(pattern$window, "X")
-  pattern$window_record <- window_record(pattern$window)
-  check_inside(pattern)
   pattern
 }
 
@@ -109,7 +114,8 @@ keep_points <- function(pattern, is_kept) {
   rows_of <- function(column) {
     if (length(dim(column)) == 2L) column[is_kept, , drop = FALSE] else column[is_kept]
   }
-  fields <- intersect(c("x", "y", "z", "rows", "values", "second", "table_rows", "depth"), names(pattern))
+  by_point <- c("x", "y", "z", "rows", "values", "second", "table_rows", "depth")
+  fields <- intersect(by_point, names(pattern))
   pattern[fields] <- lapply(pattern[fields], rows_of)
   for (table in intersect(c("marks", "variables"), names(pattern))) {
     pattern[[table]] <- lapply(pattern[[table]], rows_of)
@@ -170,7 +176,8 @@ warn_if_coincident <- function(pattern) {
   shared <- sum(tabulate(first)[first] > 1L)
   if (shared >= max(10, 0.1 * length(place))) {
     warn(
-      "coincident", "X", big_number(shared), " of the ", counted(length(place), "point"), " of `X` ",
+      "coincident", "X", big_number(shared), " of the ", counted(length(place), "point"),
+      " of `X` ",
       "share their location with another. Such pairs count at every distance, and alone can make ",
       "a test reject. If they are parts of one individual, keep one point for each."
     )

@@ -1,7 +1,7 @@
 #' Plot a curve
 #'
-#' The curves of [mark_k()], [mark_cor()] and [mark_moments()] are spatstat `fv` objects, and all that
-#' spatstat does with those works. `plot()` is [spatstat.explore::plot.fv()] with room for a
+#' The curves of [mark_k()], [mark_cor()] and [mark_moments()] are spatstat `fv` objects, and all
+#' that spatstat does with those works. `plot()` is [spatstat.explore::plot.fv()] with room for a
 #' subscript in the axis label.
 #'
 #' @param x,object Such a curve.
@@ -18,7 +18,8 @@ plot.marktest_curve <- function(x, ...) {
     old <- graphics::par(mgp = c(2.2, 0.7, 0))
     on.exit(graphics::par(old))
   }
-  if (any(c("main", "add") %in% ...names())) NextMethod() else NextMethod(main = label_of(substitute(x)))
+  is_untitled <- !any(c("main", "add") %in% ...names())
+  if (is_untitled) NextMethod(main = label_of(substitute(x))) else NextMethod()
 }
 
 #' @rdname plot.marktest_curve

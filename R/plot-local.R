@@ -5,8 +5,8 @@
 #'
 #' @param x,object A result of [mark_local()], or some of its rows.
 #' @param alpha Number between 0 and 1: the level for `p_adj`. The default is that of the test.
-#' @param ... For `plot()`, arguments of [plot.default()] such as `main` and `cex`. For `autoplot()`,
-#'   nothing.
+#' @param ... For `plot()`, arguments of [plot.default()] such as `main` and `cex`. For
+#'   `autoplot()`, nothing.
 #' @return `plot()` returns `x` invisibly, and `autoplot()` a ggplot.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' plot(mark_local(spatstat.data::longleaf, r = 10))
@@ -75,7 +75,9 @@ local_view <- function(x, alpha) {
   }
   windows <- attr(x, "windows")
   borders <- lapply(levels(points$sample), function(name) {
-    border_table(if (nzchar(name)) windows[[name]] else windows[[1L]], factor(name, levels(points$sample)))
+    border_table(
+      if (nzchar(name)) windows[[name]] else windows[[1L]], factor(name, levels(points$sample))
+    )
   })
   settings <- attr(x, "settings")
   marks <- setdiff(settings$mark, "marks")

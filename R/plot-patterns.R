@@ -40,7 +40,9 @@ transformed <- function(values, transform) {
   if (transform$name == "none" || length(values) == 0L) {
     return(values)
   }
-  set <- list(r = seq_along(values) + 0, curves = cbind(values, values), rows = c(1L, length(values)))
+  set <- list(
+    r = seq_along(values) + 0, curves = cbind(values, values), rows = c(1L, length(values))
+  )
   test <- test_settings("none", "max", "two.sided", 0.05, FALSE)
   engine_test_curves(list(set), list(transform), test, NULL, FALSE)$outcomes[[1L]]$obs
 }
@@ -51,7 +53,8 @@ group_lines <- function(test) {
   groups <- levels(test$subject_groups)
   rows <- nrow(curves)
   data.frame(
-    pattern = rep(seq_len(ncol(curves)), each = rows), r = test$curves$r, height = as.vector(curves),
+    pattern = rep(seq_len(ncol(curves)), each = rows), r = test$curves$r,
+    height = as.vector(curves),
     group = rep(factor(c(as.character(test$subject_groups), groups), groups), each = rows),
     is_mean = rep(seq_len(ncol(curves)) > ncol(test$subject_curves), each = rows)
   )
@@ -72,7 +75,9 @@ plot_groups <- function(test, with_legend) {
     ylab = group_label(test)
   ))
   graphics::abline(h = 0, col = "grey50", lty = 2)
-  pale <- grDevices::adjustcolor(colours, red.f = 0.4, green.f = 0.4, blue.f = 0.4, offset = c(0.6, 0.6, 0.6, 0))
+  pale <- grDevices::adjustcolor(
+    colours, red.f = 0.4, green.f = 0.4, blue.f = 0.4, offset = c(0.6, 0.6, 0.6, 0)
+  )
   for (own in split(lines, lines$pattern)) {
     colour <- (if (own$is_mean[1L]) colours else pale)[own$group[1L]]
     graphics::lines(

@@ -56,10 +56,13 @@ screen_view <- function(x, alpha, label) {
   found <- sum(marks$is_found)
   list(
     marks = marks, named = utils::head(order(marks$p, -abs(marks$z)), min(label, found)),
-    xlim = grDevices::extendrange(c(0, marks$z), f = 0.12), ylim = c(0, 1.15 * max(marks$height, 1)),
+    xlim = grDevices::extendrange(c(0, marks$z), f = 0.12),
+    ylim = c(0, 1.15 * max(marks$height, 1)),
     xlab = if (is_fast) "z at the clearest radius" else "largest scaled residual",
     ylab = expression(-log[10](p)),
-    title = paste(big_number(found), "of", counted(nrow(marks), "mark"), "with adjusted p <=", alpha)
+    title = paste(
+      big_number(found), "of", counted(nrow(marks), "mark"), "with adjusted p <=", alpha
+    )
   )
 }
 
@@ -69,7 +72,9 @@ screen_view <- function(x, alpha, label) {
 place_labels <- function(x, y, named, widths, height, size) {
   x <- x * size[1L]
   y <- y * size[2L]
-  ways <- expand.grid(angle = c(4, 12, 8, 0, 2, 6, 10, 14, 3, 5, 11, 13) * pi / 8, gap = 0.06 + 0:5 * 0.11)
+  ways <- expand.grid(
+    angle = c(4, 12, 8, 0, 2, 6, 10, 14, 3, 5, 11, 13) * pi / 8, gap = 0.06 + 0:5 * 0.11
+  )
   placed <- data.frame(point = integer(), x = numeric(), y = numeric(), half = numeric())
   for (index in seq_along(utils::head(named, 200L))) {
     point <- named[index]
@@ -77,13 +82,16 @@ place_labels <- function(x, y, named, widths, height, size) {
     across <- x[point] + cos(ways$angle) * ways$gap + half * pmin(pmax(2 * cos(ways$angle), -1), 1)
     up <- y[point] + sin(ways$angle) * (ways$gap + height / 2)
     costs <- ways$gap + mapply(across, up, FUN = function(across, up) {
-      is_inside <- across > half && across < size[1L] - half && abs(up - size[2L] / 2) < (size[2L] - height) / 2
+      is_inside <- across > half && across < size[1L] - half &&
+        abs(up - size[2L] / 2) < (size[2L] - height) / 2
       is_free <- !any(abs(placed$x - across) < placed$half + half & abs(placed$y - up) < height)
       covered <- sum(abs(x - across) < half + 0.02 & abs(y - up) < height / 2 + 0.02)
       if (is_inside && is_free) 0.4 * covered else Inf
     })
     if (any(is.finite(costs))) {
-      placed[nrow(placed) + 1L, ] <- list(point, across[which.min(costs)], up[which.min(costs)], half)
+      placed[nrow(placed) + 1L, ] <- list(
+        point, across[which.min(costs)], up[which.min(costs)], half
+      )
     }
   }
   nearest <- function(at, middle, half) pmin(pmax(at[placed$point], middle - half), middle + half)

@@ -34,11 +34,16 @@ plot.marktest_types <- function(x, alpha = NULL, ...) {
   graphics::rect(across - 0.5, down - 0.5, across + 0.5, down + 0.5, col = fill, border = "white")
   graphics::points(across[cells$is_found], down[cells$is_found], pch = 16, cex = size)
   for (side in 1:2) {
-    graphics::mtext(names, side, 0.3, at = seq_len(count), las = 2L, cex = size * graphics::par("cex"))
+    graphics::mtext(
+      names, side, 0.3, at = seq_len(count), las = 2L, cex = size * graphics::par("cex")
+    )
   }
   left <- 0.5 + 1.04 * count
   steps <- seq(count + 0.5, 0.5, length.out = length(shades) + 1L)
-  graphics::rect(left, steps[-1L], left + 0.05 * count, steps[-length(steps)], col = shades, border = NA, xpd = NA)
+  graphics::rect(
+    left, steps[-1L], left + 0.05 * count, steps[-length(steps)], col = shades, border = NA,
+    xpd = NA
+  )
   ticks <- grDevices::axisTicks(c(-1, 1) * view$limit, FALSE)
   heights <- (count + 1 - count * ticks / view$limit) / 2
   graphics::text(left + 0.05 * count, heights, ticks, pos = 4L, offset = 0.2, cex = 0.7, xpd = NA)

@@ -1,8 +1,8 @@
 #' Plot a test
 #'
 #' Draws the data's curve, its null expectation and the band, and marks the distances at which the
-#' data leave the band. A combined test gets one panel for each function. A comparison of groups also
-#' shows each group's mean curve, and thinly those of its patterns or subjects.
+#' data leave the band. A combined test gets one panel for each function. A comparison of groups
+#' also shows each group's mean curve, and thinly those of its patterns or subjects.
 #'
 #' @param x,object A result of [mark_test()], [curve_test()] or [mark_compare()].
 #' @param centre,center Logical: subtract the null expectation? Either spelling works.
@@ -117,13 +117,13 @@ plot_panel <- function(test, view, title, ..., col = plot_colours[["obs"]], lty 
   graphics::box()
 
   shown <- curves[abs(graphics::grconvertX(curves$r, to = "npc") - 0.5) <= 0.5, ]
-  is_plain <- !graphics::par("xlog") && !graphics::par("ylog")
-  has_inset <- view$inset && !view$centre && is_plain && is_band_thin(shown)
+  is_plain <- !any(unlist(graphics::par("xlog", "ylog")))
+  has_inset <- all(view$inset, !view$centre, is_plain) && is_band_thin(shown)
   if (has_inset) {
     draw_inset(shown, emptiest_corner(shown, c(0.48, 0.5)), style)
   }
   key <- legend_key(test, col, view$replicates)
-  is_above <- isTRUE(view$legend) && is_plain && graphics::par("mar")[3L] >= 3.5
+  is_above <- all(isTRUE(view$legend), is_plain, graphics::par("mar")[3L] >= 3.5)
   draw_title(title, if (is_above) draw_key(key) + 0.2 else 0.6)
   if (!is_above && !isFALSE(view$legend)) {
     free <- if (has_inset) "bottomright" else emptiest_corner(shown, c(0.4, 0.35))

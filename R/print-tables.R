@@ -1,8 +1,8 @@
 #' Print and summarise many tests
 #'
 #' `print()` gives the counts and the strongest rows of a screen, of [mark_types()] or of
-#' [mark_local()], and the first rows of a power study. `summary()` and `glance()` give the counts as
-#' tables, and `tidy()` or [as.data.frame()] every row as a plain data frame.
+#' [mark_local()], and the first rows of a power study. `summary()` and `glance()` give the counts
+#' as tables, and `tidy()` or [as.data.frame()] every row as a plain data frame.
 #'
 #' @param x,object A result of [mark_screen()], [mark_screen_fast()], [mark_types()] or
 #'   [mark_local()], or some of its rows; for `print()` and `tidy()` also of [mark_power()].
@@ -96,7 +96,9 @@ print_rows <- function(table, n, ..., digits = 3L) {
   n <- check_rows(n)
   print(utils::head(table, n), digits = digits, ...)
   if (nrow(table) > n) {
-    cat("... and ", counted(nrow(table) - n, "more row"), ": use tidy() or print(n = ).\n", sep = "")
+    cat(
+      "... and ", counted(nrow(table) - n, "more row"), ": use tidy() or print(n = ).\n", sep = ""
+    )
   }
 }
 

@@ -100,7 +100,8 @@ curve_text <- function(test) {
   }
   paste(
     c(
-      what, transform_text(settings$transform, curve_of(settings) == "K" && settings$dimension == 3L),
+      what,
+      transform_text(settings$transform, curve_of(settings) == "K" && settings$dimension == 3L),
       paste("r from", span_text(min(test$curves$r), max(test$curves$r), test))
     ),
     collapse = ", "

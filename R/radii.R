@@ -16,7 +16,10 @@ check_radii <- function(r) {
 # From the median distance to the third neighbour within a stratum, doubling up to their extent.
 default_radii <- function(cells) {
   strata <- split(seq_along(cells$x), rep(seq_along(cells$sizes), cells$sizes))
-  places <- lapply(strata, function(own) do.call(cbind, lapply(cells$coordinates, function(axis) cells[[axis]][own])))
+  places <- lapply(
+    strata,
+    function(own) do.call(cbind, lapply(cells$coordinates, function(axis) cells[[axis]][own]))
+  )
   every <- max(1, length(cells$x) / 2000)
   gaps <- unlist(lapply(places, third_neighbour_gaps, every), use.names = FALSE)
   extent <- max(vapply(places, function(own) max(apply(own, 2L, function(at) diff(range(at)))), 0))
@@ -35,7 +38,9 @@ third_neighbour_gaps <- function(places, every) {
   X <- if (ncol(places) == 2L) {
     spatstat.geom::ppp(places[, 1L], places[, 2L], sides[[1L]], sides[[2L]], check = FALSE)
   } else {
-    spatstat.geom::pp3(places[, 1L], places[, 2L], places[, 3L], do.call(spatstat.geom::box3, sides))
+    spatstat.geom::pp3(
+      places[, 1L], places[, 2L], places[, 3L], do.call(spatstat.geom::box3, sides)
+    )
   }
   # The nearest is the point itself.
   spatstat.geom::nncross(X[sample], X, what = "dist", k = min(4L, nrow(places)))
@@ -46,7 +51,8 @@ usable_radii <- function(shares, radii, is_default) {
   is_used <- shares > 0 & shares < 1
   if (!any(is_used) || (!is_default && !all(is_used))) {
     abort(
-      "no_pairs", "r", "At `r` = ", listing(short_number(radii[!is_used]), most = 4L), " either no ",
+      "no_pairs", "r", "At `r` = ", listing(short_number(radii[!is_used]), most = 4L),
+      " either no ",
       "points are neighbours or all are, so there is nothing to test. Choose radii between these ",
       "extremes, in the units of the coordinates."
     )

@@ -74,6 +74,7 @@ strata_record <- function(patterns) {
     joined(function(own) own[[field]])[points]
   })
   c(fields, list(
-    coordinates = coordinates, sizes = sizes, samples = sample[points[cumsum(sizes)]], points = points
+    coordinates = coordinates, sizes = sizes, samples = sample[points[cumsum(sizes)]],
+    points = points
   ))
 }

@@ -46,8 +46,8 @@ reasons_to_leave_out <- c(
 )
 
 # Returns the usable `patterns` of `X`, and for a list or with `by` a table of all `replicates`.
-# Each goes through `load(X, own)`, `settle(pattern, own)` and `prepare(pattern, is_one_of_several)`,
-# where `own(value, argument)` gives its share of an argument.
+# Each goes through `load(X, own)`, `settle(pattern, own)` and `prepare(pattern,
+# is_one_of_several)`, where `own(value, argument)` gives its share of an argument.
 read_patterns <- function(X, by, load, settle, prepare = function(pattern, ...) pattern) {
   samples <- as_samples(check_given(X, "X"), by, load)
   if (is.null(samples$names)) {

@@ -4,8 +4,8 @@ is_pattern_list <- function(X) {
   is.list(X) && (!is.object(X) || inherits(X, c("solist", "anylist", "listof", "AsIs")))
 }
 
-# The `names` of the samples (NULL for one pattern), `load(index)`, and `own(index)`: a function that
-# gives that sample's share of an argument.
+# The `names` of the samples (NULL for one pattern), `load(index)`, and `own(index)`: a function
+# that gives that sample's share of an argument.
 as_samples <- function(X, by, load) {
   whole <- function(value, argument) value
   if (!is_pattern_list(X)) {
@@ -44,9 +44,7 @@ split_samples <- function(pattern, by) {
 
 # One pattern's share of an argument that may be a list with one item for each of `names`.
 share_of <- function(value, argument, index, names) {
-  is_for_each <- (is_pattern_list(value) && !setequal(names(value), c("x", "y"))) ||
-    (argument == "strata" && is.data.frame(value))
-  if (!is_for_each) {
+  if (!has_shares(value, argument)) {
     # A long vector has values for the points of one pattern, unless it names columns.
     is_shared <- argument == "window" || length(value) <= 2L ||
       (argument == "marks" && is.character(value))
@@ -64,8 +62,16 @@ share_of <- function(value, argument, index, names) {
   value[[index]]
 }
 
+# A list of x and y is the vertices of one window.
+has_shares <- function(value, argument) {
+  (is_pattern_list(value) && !setequal(names(value), c("x", "y"))) ||
+    (argument == "strata" && is.data.frame(value))
+}
+
 abort_not_for_each <- function(value, argument, names) {
-  item <- switch(argument, window = "window", strata = "factor", marks = "matrix", "vector or image")
+  item <- switch(
+    argument, window = "window", strata = "factor", marks = "matrix", "vector or image"
+  )
   lacking <- if (is.list(value) && !is.null(names(value))) setdiff(names, names(value))
   abort_argument(
     argument, "must be ", if (argument == "window") "one window" else "the name of a mark column",

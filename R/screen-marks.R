@@ -39,16 +39,16 @@ screen_marks <- function(marks, pattern, type, reserved) {
   }
   table <- mark_table(marks, pattern)
   marks <- table$marks
-  read <- if (is.data.frame(marks)) column_marks(as.list(marks), type) else matrix_marks(marks, type)
+  read <-
+    if (is.data.frame(marks)) column_marks(as.list(marks), type) else matrix_marks(marks, type)
   c(read, list(size = pattern$size, rows = table$rows, point_names = table$names))
 }
 
-# The `marks` with a row for each point, and the `rows` and `names` of the points of `pattern`.
-mark_table <- function(marks, pattern) {
+as_mark_table <- function(marks) {
   if (isS4(marks)) {
     check_installed("Matrix", "marks")
   }
-  if (is.atomic(marks) && !is.null(marks) && is.null(dim(marks))) {
+  if (is.atomic(marks) && is.null(dim(marks))) {
     marks <- if (is.factor(marks)) data.frame(marks = marks) else cbind(marks = marks)
   }
   if (inherits(marks, "sf")) {
@@ -60,6 +60,12 @@ mark_table <- function(marks, pattern) {
       describe(marks), "."
     )
   }
+  marks
+}
+
+# The `marks` with a row for each point, and the `rows` and `names` of the points of `pattern`.
+mark_table <- function(marks, pattern) {
+  marks <- as_mark_table(marks)
   if (is.null(pattern$names)) {
     pattern$names <- naming_column(pattern, list(row_names(marks), colnames(marks)))
   }
@@ -74,7 +80,9 @@ mark_table <- function(marks, pattern) {
       }
     )
   }
-  list(marks = marks, rows = matching_rows(row_names(marks), pattern, "marks"), names = pattern$names)
+  list(
+    marks = marks, rows = matching_rows(row_names(marks), pattern, "marks"), names = pattern$names
+  )
 }
 
 # Seurat and many files keep the names of cells in a column.

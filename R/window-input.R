@@ -4,23 +4,29 @@ as_window <- function(window, dimension, argument = "window") {
   if (is.null(window) || inherits(window, if (dimension == 2L) "owin" else "box3")) {
     return(window)
   }
-  if (dimension == 2L && inherits(window, c("sf", "sfc", "sfg"))) {
-    return(sf_window(window, argument))
-  }
   if (is.numeric(window) && is.null(dim(window)) && length(window) == 2L * dimension) {
     return(box_window(window, argument))
   }
-  is_table <- is.data.frame(window) || is.matrix(window) || setequal(names(window), c("x", "y"))
-  if (dimension == 2L && is_table) {
-    return(vertex_window(as.data.frame(window), argument))
+  if (dimension == 3L) {
+    abort_argument(
+      argument, "must be a box3 or c(xmin, xmax, ymin, ymax, zmin, zmax), not ", describe(window),
+      "."
+    )
   }
-  abort_argument(
-    argument, "must be ", if (dimension == 2L) {
-      "an owin or an sf polygon, c(xmin, xmax, ymin, ymax) or a table of vertices"
-    } else {
-      "a box3 or c(xmin, xmax, ymin, ymax, zmin, zmax)"
-    }, ", not ", describe(window), "."
-  )
+  polygon_window(window, argument)
+}
+
+polygon_window <- function(window, argument) {
+  if (inherits(window, c("sf", "sfc", "sfg"))) {
+    return(sf_window(window, argument))
+  }
+  if (!is.data.frame(window) && !is.matrix(window) && !setequal(names(window), c("x", "y"))) {
+    abort_argument(
+      argument, "must be an owin or an sf polygon, c(xmin, xmax, ymin, ymax) or a table of ",
+      "vertices, not ", describe(window), "."
+    )
+  }
+  vertex_window(as.data.frame(window), argument)
 }
 
 box_window <- function(limits, argument) {

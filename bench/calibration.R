@@ -18,7 +18,9 @@ in_cells <- function(values) replace(numeric(n), sample.int(n, length(values)), 
 kinds <- list(
   `in 10 to 30 cells` = function(gene) in_cells(1 + stats::rpois(between(10, 31), 0.1)),
   `in 20 to 600 cells` = function(gene) in_cells(1 + stats::rgeom(between(20, 600), 0.7)),
-  `rare and heavy-tailed` = function(gene) in_cells(ceiling(stats::rlnorm(between(20, 600), 0, 1.5))),
+  `rare and heavy-tailed` = function(gene) {
+    in_cells(ceiling(stats::rlnorm(between(20, 600), 0, 1.5)))
+  },
   `dense counts` = function(gene) stats::rnbinom(n, size = 2, mu = between(0.1, 20)),
   `dense and heavy-tailed` = function(gene) stats::rlnorm(n, 0, between(1, 3))
 )

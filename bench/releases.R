@@ -12,7 +12,9 @@ cases <- list(
   `n = 200, erl` = case(X <- paper_density(200), mark_test(X, "mm", measure = "erl")),
   `n = 200, exact, nsim = 99,999` =
     case(X <- paper_density(200), mark_test(X, "mm", 99999, scaling = "exact")),
-  `curve_test, qdir` = case(curves <- apply(matrix(rnorm(513e3), 513), 2, cumsum), curve_test(curves)),
+  `curve_test, qdir` = case(
+    curves <- apply(matrix(rnorm(513e3), 513), 2, cumsum), curve_test(curves)
+  ),
   `n = 5,000` = case(X <- paper_density(5000), mark_test(X, "mm", 999, c(0, 25))),
   `n = 5,000, m` = case(X <- paper_density(5000), mark_test(X, "m", 999, c(0, 25))),
   `n = 5,000, m + mm + gamma` =
@@ -68,4 +70,6 @@ compare <- function(case) {
   })
   c(figures, peak_mb = vapply(sessions, function(session) session$run(function() peak_mb()), 0))
 }
-report("The other build's time over this one's", lapply(cases[grepl(wanted, names(cases))], compare))
+report(
+  "The other build's time over this one's", lapply(cases[grepl(wanted, names(cases))], compare)
+)

@@ -29,5 +29,7 @@ skewed <- function(marks) {
   spatstat.geom::setmarks(X, match.fun(marks)(X$marks))
 }
 ranks <- mark_power(skewed, c("identity", "log", "rank"), f = "gamma", r = r, curve = "K")
-ranks <- data.frame(model = "lognormal", value = ranks$value, curve = "K", ranks[c("rmin", "power")])
+ranks <- data.frame(
+  model = "lognormal", value = ranks$value, curve = "K", ranks[c("rmin", "power")]
+)
 utils::write.csv(do.call(rbind, c(curves, list(ranks))), "vignettes/advice.csv", row.names = FALSE)

@@ -63,8 +63,8 @@ factor's levels or else sorted. No pair crosses them. \code{window} is then one 
 named by these labels, or left out to estimate one for each (a \code{ppp} gives all its own).}
 }
 \value{
-A data frame of class \code{marktest_local} with the rows of the input, in their order and with
-their names, so it can be joined back with \code{\link[=cbind]{cbind()}}:
+A data frame of class \code{marktest_local} with the rows of the input, in their order and
+with their names, so it can be joined back with \code{\link[=cbind]{cbind()}}:
 \describe{
 \item{\code{sample}}{With \code{by} or a list, the point's pattern.}
 \item{\code{x}, \code{y}}{The coordinates; in space also \code{z_coordinate}.}
@@ -83,9 +83,10 @@ points that stand out after adjustment for false discoveries.
 }
 \details{
 A point's statistic is the mean of \eqn{f(m_i, m_j)} over its neighbours \eqn{j} within \code{r}. For
-\code{"moran"} that is Anselin's (1995) local Moran with the sample variance. Under the null hypothesis
-the point keeps its mark and the other marks are permuted, so a point is never flagged merely for
-its own extreme mark. With several patterns, both neighbours and permutations stay within each.
+\code{"moran"} that is Anselin's (1995) local Moran with the sample variance. Under the null
+hypothesis the point keeps its mark and the other marks are permuted, so a point is never flagged
+merely for its own extreme mark. With several patterns, both neighbours and permutations stay
+within each.
 
 Each side has an exact p-value, which stops early as in \code{\link[=mark_screen]{mark_screen()}}, and a two-sided one is
 twice the smaller. The p-values of close points depend on each other, so the control of false

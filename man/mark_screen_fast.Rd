@@ -91,10 +91,10 @@ neighbour and double for as long as under half of all pairs are neighbours. With
 score for a linear gradient, whose weights are the products of the whitened coordinates and which
 counts as two radii. So small patches and broad, weak gradients are both found.
 
-Where a point has more than about 60 neighbours (for your own \code{r}, in large patterns only), points
-are moved to the centres of grid cells 0.4 radii wide. That blurs the radius but leaves the moments
-right. In patterns of over 2,000 points one term of the skewness comes from a sample. The time
-follows the number of non-zero values.
+Where a point has more than about 60 neighbours (for your own \code{r}, in large patterns only),
+points are moved to the centres of grid cells 0.4 radii wide. That blurs the radius but leaves
+the moments right. In patterns of over 2,000 points one term of the skewness comes from a sample.
+The time follows the number of non-zero values.
 }
 \section{Calibration}{
 

@@ -157,10 +157,10 @@ coordinates: it would pair trees of different plots. Use \code{by} for those.
 
 \section{Replicated patterns}{
 
-A table with \code{by}, or a list such as a \code{solist} or a hyperframe's column, gives one test. Marks are
-permuted within each pattern, and each pattern's \eqn{K_f} has its own \eqn{c_f}. The curves are
-averaged before the transformation with weights proportional to \eqn{n (n - 1) / |W|}, so that
-every close pair counts the same. The default grid is the shortest of the patterns' own. A
+A table with \code{by}, or a list such as a \code{solist} or a hyperframe's column, gives one test. Marks
+are permuted within each pattern, and each pattern's \eqn{K_f} has its own \eqn{c_f}. The curves
+are averaged before the transformation with weights proportional to \eqn{n (n - 1) / |W|}, so
+that every close pair counts the same. The default grid is the shortest of the patterns' own. A
 pattern that cannot be tested (fewer than 3 points, a constant mark, a type that \code{f} needs
 missing) is left out with a warning and listed in \code{replicates}.
 }
@@ -174,8 +174,8 @@ curve (Freedman and Lane 1983). So this is also a test for spatial dependence in
 a linear regression.
 
 The test is \strong{approximate}, and assumes errors of one size; transform a mark whose spread grows
-with its mean. \eqn{T_0} is unknown, as with strata. Each pattern gets its own fit, with a constant
-and a mean for each stratum. Terms that others determine are harmless and add nothing.
+with its mean. \eqn{T_0} is unknown, as with strata. Each pattern gets its own fit, with a
+constant and a mean for each stratum. Terms that others determine are harmless and add nothing.
 }
 
 \section{How curves are tested}{

@@ -35,7 +35,8 @@ least 140 bytes a point, and for dense pairs up to 50 MB a thread, are used what
 budget. The curves come on top: 8 bytes for each distance and simulation, and up to 20 for
 rank measures.}
 \item{\code{marktest.progress}}{Whether work that lasts over two seconds shows a progress bar, and
-work that will last over a minute says what would shorten it. The default is \code{\link[=interactive]{interactive()}}.}
+work that will last over a minute says what would shorten it. The default is
+\code{\link[=interactive]{interactive()}}.}
 \item{\code{marktest.simd}}{\code{FALSE} turns off vector instructions that are chosen at run time.}
 }
 }

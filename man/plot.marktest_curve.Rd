@@ -22,8 +22,8 @@ autoplot.marktest_curve(object, ...)
 expectation, and \code{tidy()} a plain data frame.
 }
 \description{
-The curves of \code{\link[=mark_k]{mark_k()}}, \code{\link[=mark_cor]{mark_cor()}} and \code{\link[=mark_moments]{mark_moments()}} are spatstat \code{fv} objects, and all that
-spatstat does with those works. \code{plot()} is \code{\link[spatstat.explore:plot.fv]{spatstat.explore::plot.fv()}} with room for a
+The curves of \code{\link[=mark_k]{mark_k()}}, \code{\link[=mark_cor]{mark_cor()}} and \code{\link[=mark_moments]{mark_moments()}} are spatstat \code{fv} objects, and all
+that spatstat does with those works. \code{plot()} is \code{\link[spatstat.explore:plot.fv]{spatstat.explore::plot.fv()}} with room for a
 subscript in the axis label.
 }
 \examples{

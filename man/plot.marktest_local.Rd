@@ -12,8 +12,8 @@ autoplot.marktest_local(object, alpha = NULL, ...)
 \arguments{
 \item{alpha}{Number between 0 and 1: the level for \code{p_adj}. The default is that of the test.}
 
-\item{...}{For \code{plot()}, arguments of \code{\link[=plot.default]{plot.default()}} such as \code{main} and \code{cex}. For \code{autoplot()},
-nothing.}
+\item{...}{For \code{plot()}, arguments of \code{\link[=plot.default]{plot.default()}} such as \code{main} and \code{cex}. For
+\code{autoplot()}, nothing.}
 
 \item{x, object}{A result of \code{\link[=mark_local]{mark_local()}}, or some of its rows.}
 }

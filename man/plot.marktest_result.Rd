@@ -45,8 +45,8 @@ corner?}
 }
 \description{
 Draws the data's curve, its null expectation and the band, and marks the distances at which the
-data leave the band. A combined test gets one panel for each function. A comparison of groups also
-shows each group's mean curve, and thinly those of its patterns or subjects.
+data leave the band. A combined test gets one panel for each function. A comparison of groups
+also shows each group's mean curve, and thinly those of its patterns or subjects.
 }
 \examples{
 \dontshow{if (requireNamespace("spatstat.data", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

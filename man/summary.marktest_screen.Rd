@@ -64,8 +64,8 @@ expectation, not significant, or a reason for having no test.
 }
 \description{
 \code{print()} gives the counts and the strongest rows of a screen, of \code{\link[=mark_types]{mark_types()}} or of
-\code{\link[=mark_local]{mark_local()}}, and the first rows of a power study. \code{summary()} and \code{glance()} give the counts as
-tables, and \code{tidy()} or \code{\link[=as.data.frame]{as.data.frame()}} every row as a plain data frame.
+\code{\link[=mark_local]{mark_local()}}, and the first rows of a power study. \code{summary()} and \code{glance()} give the counts
+as tables, and \code{tidy()} or \code{\link[=as.data.frame]{as.data.frame()}} every row as a plain data frame.
 }
 \examples{
 \dontshow{if (requireNamespace("spatstat.data", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -46,13 +46,17 @@ test_that("terms come from columns, vectors and images, and collinear ones chang
   degree <- 1
   wanted <- test(~ height + species + x)
   expect_equal(test(~ elevation + species + poly(x, degree)), wanted)
-  expect_equal(test(~ height + I(2 * height) + species + (species == "oak") + I(x + 5e6) - 1), wanted)
+  expect_equal(
+    test(~ height + I(2 * height) + species + (species == "oak") + I(x + 5e6) - 1), wanted
+  )
   expect_equal(test(~ height + species + x + rep("one", 80)), wanted)
   table <- stats::setNames(as.data.frame(X), c("east", "north", "species", "size"))
   expect_equal(test(~ height + species + east, table, coords = 1:2, window = X$window), wanted)
   expect_equal(test(~ x + species, strata = "species"), test(~ x, strata = "species"))
   maps <- list(elevation, elevation * 3)
-  expect_equal(test(~ maps, list(X, X), mark = "size"), test(~ elevation, list(X, X), mark = "size"))
+  expect_equal(
+    test(~ maps, list(X, X), mark = "size"), test(~ elevation, list(X, X), mark = "size")
+  )
 })
 
 test_that("missing and unusable covariates are refused or dropped on request", {

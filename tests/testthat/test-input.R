@@ -36,7 +36,9 @@ test_that("a matrix, a vector of marks and read.csv's leftovers are read", {
   wanted <- k_of(table)
   expect_equal(k_of(as.matrix(table)), wanted)
   expect_equal(k_of(cbind(table$x, table$y), mark = table$dbh), wanted)
-  expect_equal(mark_k(spatstat.geom::unmark(dataset("spruces")), r = 2:6, mark = table$dbh)$obs, wanted)
+  expect_equal(
+    mark_k(spatstat.geom::unmark(dataset("spruces")), r = 2:6, mark = table$dbh)$obs, wanted
+  )
   expect_message(expect_equal(k_of(cbind(table, X = NA)), wanted), "\"X\" \\(empty\\)")
   expect_equal(k_of(cbind(X = 1:134, table), mark = "dbh"), wanted)
   dead <- cbind(rbind(table, NA), tag = 1:135)
@@ -84,8 +86,12 @@ test_that("messages give the cause", {
   expect_refusal(k_of(within(table, y[9] <- "NULL")), "\"NULL\" in row 9")
   expect_refusal(k_of(utils::read.csv(text = "Tag;x;y\n1;2;3")), "read.csv2")
   expect_refusal(k_of(utils::read.csv(text = "Tag\tx\ty\n1\t2\t3")), "read.delim")
-  edge <- data.frame(x = c(12.617 * cos(pi / 128), 0, 1), y = c(12.617 * sin(pi / 128), 0, 1), m = 1:3)
-  expect_refusal(k_of(edge, window = spatstat.geom::disc(12.62)), "by 0.000.*disc\\(\\) is a polygon")
+  edge <- data.frame(
+    x = c(12.617 * cos(pi / 128), 0, 1), y = c(12.617 * sin(pi / 128), 0, 1), m = 1:3
+  )
+  expect_refusal(
+    k_of(edge, window = spatstat.geom::disc(12.62)), "by 0.000.*disc\\(\\) is a polygon"
+  )
   expect_refusal(mark_test(table, "DBH"), "mark = \"DBH\"")
   expect_refusal(mark_test(table, rmax = 5), "rinterval = c\\(0, rmax\\)")
   expect_refusal(mark_k(table, rmax = 5), "r = seq\\(0, rmax")
@@ -101,7 +107,9 @@ test_that("rows and named vectors are matched to the points by name", {
   cells <- data.frame(x = runif(80), y = runif(80), row.names = paste0("cell", 1:80))
   genes <- cbind(a = cells$x, b = runif(80))
   rownames(genes) <- rownames(cells)
-  screen <- function(cells, genes) seeded(mark_screen(cells, genes, nsim = 99, window = c(0, 1, 0, 1)))
+  screen <- function(cells, genes) {
+    seeded(mark_screen(cells, genes, nsim = 99, window = c(0, 1, 0, 1)))
+  }
   wanted <- screen(cells, genes)
   order <- sample(80)
   expect_message(expect_equal(screen(cells, genes[order, ]), wanted), "matched by name")
@@ -119,7 +127,9 @@ test_that("closures from one factory are different functions", {
   X <- dataset("spruces")
   expect_equal(mark_test(X, both, 19)$tests$nine$curves$obs, mark_test(X, both$nine, 19)$curves$obs)
   study <- function(f, ...) {
-    seeded(mark_power(function(s) rgncp(60, sigma_eps = s), 0, 12, 19, f, r = 1:9, alpha = 0.3, ...))
+    seeded(
+      mark_power(function(s) rgncp(60, sigma_eps = s), 0, 12, 19, f, r = 1:9, alpha = 0.3, ...)
+    )
   }
   expect_equal(study(both)$power, c(study(both$one)$power, study(both$nine)$power))
   folder <- withr::local_tempdir()

@@ -2,16 +2,22 @@
 waved <- function(n, strength = 1) {
   X <- uniform_pattern(n)
   angle <- runif(2, 0, 2 * pi)
-  remark(X, 10 + rnorm(n) + strength * sin(15 * (X$x * cos(angle[1]) + X$y * sin(angle[1])) + angle[2]))
+  remark(
+    X, 10 + rnorm(n) + strength * sin(15 * (X$x * cos(angle[1]) + X$y * sin(angle[1])) + angle[2])
+  )
 }
 distances <- 3:10 / 50
 
 test_that("the contrast is Welch's, of each pattern's own curve, over all arrangements", {
   withr::local_seed(1)
   patterns <- lapply(c(60, 70, 80, 90, 100, 110, 120, 130), waved)
-  own <- vapply(patterns, function(X) with(mark_k(X, "gamma", distances), obs / theo - 1), distances)
+  own <- vapply(
+    patterns, function(X) with(mark_k(X, "gamma", distances), obs / theo - 1), distances
+  )
   score <- function(group) {
-    apply(own, 1, function(values) qnorm(oneway.test(values ~ group)$p.value / 2, lower.tail = FALSE))
+    apply(
+      own, 1, function(values) qnorm(oneway.test(values ~ group)$p.value / 2, lower.tail = FALSE)
+    )
   }
   group <- factor(c("b", "a", "a", "b", "a", "b", "b", "a"), c("b", "a"))
   result <- mark_compare(patterns, group, "gamma", r = distances)
@@ -40,7 +46,9 @@ test_that("lists, hyperframes and tables give the same test, and subjects are po
   expect_equal(wanted$groups$patterns, c(8, 8))
   pooled <- mark_k(patterns[1:2], "moran", distances)
   expect_equal(wanted$subject_curves[, 1], (pooled$obs - pooled$theo) / (-60 * pooled$theo))
-  frame <- spatstat.geom::hyperframe(points = patterns, treated = labels$treated, site = labels$site)
+  frame <- spatstat.geom::hyperframe(
+    points = patterns, treated = labels$treated, site = labels$site
+  )
   table <- do.call(rbind, lapply(1:16, function(i) {
     data.frame(patterns[[i]], plot = letters[i], labels[i, ], row.names = NULL)
   }))

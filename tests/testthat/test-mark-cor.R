@@ -19,7 +19,9 @@ test_that("every f and correction is within 0.1% of the sum over pairs, on any g
 
 test_that("so are many tiles, three dimensions and Moran's I", {
   withr::local_seed(1)
-  X <- spatstat.geom::pp3(runif(900), runif(900), runif(900), spatstat.geom::box3(), marks = rexp(900))
+  X <- spatstat.geom::pp3(
+    runif(900), runif(900), runif(900), spatstat.geom::box3(), marks = rexp(900)
+  )
   marks <- spatstat.geom::marks(X)
   r <- c(0.02, 0.1, 0.3)
   found <- mark_cor(X, "moran", r)
@@ -39,8 +41,12 @@ test_that("spatstat's functions agree at the same bandwidth", {
   ours <- function(X, ...) mark_cor(X, ..., r = r, bw = 1)$obs[inner]
   self_pairs <- mean_over_pairs(outer(X$marks, X$marks)) / mean(X$marks)^2
   expect_equal(ours(X) * self_pairs, theirs(spatstat.explore::markcorr, X), tolerance = 2e-3)
-  expect_equal(ours(X, "gamma", normalise = FALSE), theirs(spatstat.explore::markvario, X), tolerance = 2e-3)
-  expect_equal(ours(X, "m", normalise = FALSE), theirs(spatstat.explore::Emark, X), tolerance = 2e-3)
+  expect_equal(
+    ours(X, "gamma", normalise = FALSE), theirs(spatstat.explore::markvario, X), tolerance = 2e-3
+  )
+  expect_equal(
+    ours(X, "m", normalise = FALSE), theirs(spatstat.explore::Emark, X), tolerance = 2e-3
+  )
   Y <- remark(X, factor(X$marks > 30, labels = c("young", "old")))
   expect_equal(
     ours(Y, type_pair("young", "old"), normalise = FALSE),
@@ -70,7 +76,9 @@ test_that("the test takes each permutation's own curve, and pools numerators", {
     X, c("m", "mm", "gamma"), r = r, permutations = orders, savefuns = TRUE, curve = "correlation"
   )
   for (f in names(result$tests)) {
-    expect_equal(result$tests[[f]]$simulated[, 17], mark_cor(remark(X, X$marks[orders[, 17]]), f, r)$obs)
+    expect_equal(
+      result$tests[[f]]$simulated[, 17], mark_cor(remark(X, X$marks[orders[, 17]]), f, r)$obs
+    )
   }
   expect_equal(result$tests$m$settings$transform, "none")
 
@@ -88,9 +96,13 @@ test_that("the test takes each permutation's own curve, and pools numerators", {
 
 test_that("the level holds, with strata too, and an effect is found at its distance", {
   withr::local_seed(2)
-  p_of <- function(X, ...) mark_test(X, "gamma", 19, r = 0:8 / 40, curve = "correlation", ...)$p.value
+  p_of <- function(X, ...) {
+    mark_test(X, "gamma", 19, r = 0:8 / 40, curve = "correlation", ...)$p.value
+  }
   expect_level(replicate(150, p_of(uniform_pattern(50))) <= 0.2, 0.2)
-  halves <- function(X) p_of(remark(X, X$marks + 9 * (X$x > 0.5)), strata = X$x > 0.5, measure = "erl")
+  halves <- function(X) {
+    p_of(remark(X, X$marks + 9 * (X$x > 0.5)), strata = X$x > 0.5, measure = "erl")
+  }
   expect_level(replicate(150, halves(uniform_pattern(50))) <= 0.2, 0.2)
   X <- uniform_pattern(600)
   waves <- mark_test(remark(X, sin(X$x * 2 * pi / 0.2) + rnorm(600)), "moran", 99, c(0.07, 0.2),

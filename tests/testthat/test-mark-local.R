@@ -6,7 +6,9 @@ plain_local <- function(X, values, r) {
 
 test_that("statistics, moments and p-values equal those of all sets of neighbours", {
   withr::local_seed(1)
-  X <- uniform_pattern(11, data.frame(a = rpois(11, 3), b = rexp(11), kind = letters[1 + 1:11 %% 3]))
+  X <- uniform_pattern(
+    11, data.frame(a = rpois(11, 3), b = rexp(11), kind = letters[1 + 1:11 %% 3])
+  )
   a <- X$marks$a
   b <- X$marks$b
   kind <- X$marks$kind
@@ -30,12 +32,16 @@ test_that("statistics, moments and p-values equal those of all sets of neighbour
       })
     })
     local <- function(alternative) {
-      mark_local(X, 0.45, case[[1]], 19999, mark = case[[2]], alternative = alternative, exceedances = 2e4)
+      mark_local(
+        X, 0.45, case[[1]], 19999, mark = case[[2]], alternative = alternative, exceedances = 2e4
+      )
     }
     found <- local("greater")
     expect_equal(unname(t(found[c("obs", "theo", "z")])), wanted[1:3, ])
     expect_equal(is.na(found$p), is.na(wanted[4, ]))
-    expect_lt(max(abs(found$p - wanted[4, ]), abs(local("less")$p - wanted[5, ]), na.rm = TRUE), 0.015)
+    expect_lt(
+      max(abs(found$p - wanted[4, ]), abs(local("less")$p - wanted[5, ]), na.rm = TRUE), 0.015
+    )
     both <- pmin(1, 2 * wanted[4, ], 2 * wanted[5, ])
     expect_lt(max(abs(local("two.sided")$p - both), na.rm = TRUE), 0.03)
   }

@@ -31,7 +31,9 @@ test_that("the moments equal those of all permutations, with strata, depths and 
     depth <- runif(7, 1, 4)
     # Two equal strata, so that the mark is not too rare.
     twice <- function(...) {
-      scores_of(rbind(own, own), c(counts, counts), 0.5, candidates, ..., strata = rep(1:2, each = 7))
+      scores_of(
+        rbind(own, own), c(counts, counts), 0.5, candidates, ..., strata = rep(1:2, each = 7)
+      )
     }
     doubled <- c(sqrt(2), sqrt(1 / 2))
     expect_equal(twice(), enumerated_scores(is_near, counts, orders) * doubled)
@@ -49,7 +51,9 @@ test_that("z equals the exact one, for sparse marks and for a large offset", {
   cells <- data.frame(x = runif(3000), y = runif(3000))
   marks <- cbind(rpois(3000, 0.02), rnorm(3000), 1e9 + rpois(3000, 3), 1e-200 * rexp(3000))
   for (r in c(0.01, 0.2)) {
-    expect_equal(mark_screen_fast(cells, marks, r)$z, apply(marks, 2, moran_z, cells = cells, r = r))
+    expect_equal(
+      mark_screen_fast(cells, marks, r)$z, apply(marks, 2, moran_z, cells = cells, r = r)
+    )
   }
   depth <- runif(3000, 1, 9)
   fitted <- depth * sum(marks[, 1]) / sum(depth)
@@ -85,7 +89,9 @@ test_that("null genes are calibrated, and patches and gradients are found", {
   }
   expect_gt(mean(mark_screen_fast(cells, nulls)$p <= 0.05), 0.025)
   patch <- rpois(4000, 0.05 + (sqrt((cells$x - 0.5)^2 + (cells$y - 0.5)^2) < 0.04))
-  found <- mark_screen_fast(cells, cbind(patch, rpois(4000, 0.3 + 0.35 * cells$x), cells$x, cells$y^9))
+  found <- mark_screen_fast(
+    cells, cbind(patch, rpois(4000, 0.3 + 0.35 * cells$x), cells$x, cells$y^9)
+  )
   expect_true(all(found$p < 1e-4 & found$p > 0 & found$direction == "above"))
   expect_lt(found$r[1], found$r[2])
   expect_gt(min(found$statistic[3:4]), 308)
@@ -125,7 +131,9 @@ test_that("slides are pooled in their own units, whatever the order, container o
   expect_equal(mark_screen_fast(cells, marks * 100^cells$slide, by = "slide"), wanted)
   expect_equal(mark_screen_fast(cells[900:1, ], marks[900:1, ], by = "slide"), wanted)
   withr::local_options(marktest.threads = 1, marktest.memory = 1)
-  expect_identical(mark_screen_fast(cells, Matrix::Matrix(marks, sparse = TRUE), by = "slide"), wanted)
+  expect_identical(
+    mark_screen_fast(cells, Matrix::Matrix(marks, sparse = TRUE), by = "slide"), wanted
+  )
   # A shift between slides is no pattern.
   expect_gt(mark_screen_fast(cells, cells$slide + rnorm(900), by = "slide")$p, 0.01)
 })
@@ -139,8 +147,12 @@ test_that("marks that cannot be tested get a reason, and bad input is refused", 
   )
   found <- mark_screen_fast(cells, marks)
   expect_equal(which(!is.na(found$p)), c(1, 7))
-  expect_match(paste(found$reason[2:6], collapse = " "), "constant constant too rare.*missing.*numeric")
-  expect_message(found <- mark_screen_fast(cells, marks, depth = c(0, 1:59)), "1 point with a depth")
+  expect_match(
+    paste(found$reason[2:6], collapse = " "), "constant constant too rare.*missing.*numeric"
+  )
+  expect_message(
+    found <- mark_screen_fast(cells, marks, depth = c(0, 1:59)), "1 point with a depth"
+  )
   expect_match(found$reason[7], "negative")
   expect_warning(mark_screen_fast(cells, marks["text"]), "No mark could be tested")
   expect_refusal(mark_screen_fast(cells, marks, depth = c(-1, 1:59)), "`depth` must hold")

@@ -52,7 +52,9 @@ test_that("several patterns are pooled as in mark_test, by a list or by a column
       cells, "moran", 199, scaling = "exact", mark = marks[, column], window = c(0, 1, 0, 1),
       by = "slide"
     )))
-    expect_equal(c(found$statistic[column], found$p[column]), unname(c(test$statistic, test$p.value)))
+    expect_equal(
+      c(found$statistic[column], found$p[column]), unname(c(test$statistic, test$p.value))
+    )
   }
   apart <- split(cells[1:2], cells$slide)
   tables <- split.data.frame(marks, cells$slide)
@@ -75,8 +77,12 @@ test_that("a genes x cells matrix is taken as it is, if its names show it", {
     wanted <- screen(cells, marks)
     expect_identical(screen(cells, t(marks)), wanted)
     expect_equal(screen(cells, Matrix::Matrix(t(marks), sparse = TRUE)[, 40:1]), wanted)
-    expect_equal(screen(data.frame(cells, cell = rownames(cells), row.names = NULL), t(marks)[, 40:1]), wanted)
-    expect_identical(screen(data.frame(imagerow = cells[, 2], imagecol = cells[, 1]), t(marks)), wanted)
+    expect_equal(
+      screen(data.frame(cells, cell = rownames(cells), row.names = NULL), t(marks)[, 40:1]), wanted
+    )
+    expect_identical(
+      screen(data.frame(imagerow = cells[, 2], imagecol = cells[, 1]), t(marks)), wanted
+    )
     expect_refusal(screen(cells, t(marks)[, -1]), "40 points, not 39")
   }
 })
@@ -147,7 +153,9 @@ test_that("the level and the false discovery rate hold, for sparse counts too", 
     outcomes <- replicate(25, simplify = FALSE, {
       X <- uniform_pattern(150)
       signal <- matrix(rpois(150 * 10, 3 * (X$x < 0.3)), 150)
-      suppressWarnings(mark_screen(X, cbind(counts(150, 40, mean), signal), "mm", 499, r = 1:8 / 40))
+      suppressWarnings(
+        mark_screen(X, cbind(counts(150, 40, mean), signal), "mm", 499, r = 1:8 / 40)
+      )
     })
     null_p <- unlist(lapply(outcomes, function(found) found$p[1:40]))
     expect_level(stats::na.omit(null_p) <= 0.1, 0.1, has_ties = mean < 1)

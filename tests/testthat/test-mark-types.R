@@ -6,7 +6,9 @@ test_that("type functions equal spatstat's Kcross, Kdot and differences of Kest"
     theirs <- function(fun, ...) fun(..., r = r, correction = correction)[[3]]
     expect_equal(ours(type_pair("on", "off"))$obs, theirs(spatstat.explore::Kcross, X, "on", "off"))
     expect_equal(ours(type_pair("off", "on"))$obs, theirs(spatstat.explore::Kcross, X, "off", "on"))
-    expect_equal(ours(type_pair("on"))$obs, theirs(spatstat.explore::Kdot, X, "on") * X$n / (X$n - 1))
+    expect_equal(
+      ours(type_pair("on"))$obs, theirs(spatstat.explore::Kdot, X, "on") * X$n / (X$n - 1)
+    )
     own <- lapply(split(X), theirs, fun = spatstat.explore::Kest)
     expect_equal(ours(type_pair("on", "on"))$obs, own$on)
     expect_equal(ours(type_contrast("on", "off"))$obs, own$on - own$off)
@@ -20,7 +22,10 @@ test_that("they give the tests of the same functions written by a user", {
   pairs <- table(X$marks) * (table(X$marks) - 1)
   twins <- list(
     list(type_pair("a", "b%s"), function(a, b) a == "a" & b == "b%s"),
-    list(type_contrast("c", "a"), function(a, b) (a == b) * ((a == "c") / pairs[3] - (a == "a") / pairs[1]))
+    list(
+      type_contrast("c", "a"),
+      function(a, b) (a == b) * ((a == "c") / pairs[3] - (a == "a") / pairs[1])
+    )
   )
   for (twin in twins) {
     for (scaling in c("qdir", "exact")) {
@@ -86,7 +91,9 @@ test_that("rare types get a reason, and patterns may lack a type", {
   Y <- uniform_pattern(40, rep(c("c", "a"), 20))
   pooled <- seeded(mark_types(list(X, Y), 199, r = 1:5 / 20))
   p_of <- function(...) seeded(mark_test(..., nsim = 199, r = 1:5 / 20))$p.value
-  expect_equal(pooled$p[1:2], c(p_of(list(X, Y), type_pair("a", "a")), p_of(X, type_pair("a", "b"))))
+  expect_equal(
+    pooled$p[1:2], c(p_of(list(X, Y), type_pair("a", "a")), p_of(X, type_pair("a", "b")))
+  )
   expect_match(subset(pooled, from == "b" & to == "c")$reason, "never occur")
   expect_refusal(mark_types(uniform_pattern(30)), "categorical")
 })

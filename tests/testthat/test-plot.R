@@ -96,7 +96,9 @@ test_that("every kind of result is drawn in both systems, and leaves the device 
     hickory = mark_types(dataset("lansing"), 499, r = 1:5 / 50),
     `like its neighbours` = mark_local(pines, 10, nsim = 999),
     second = mark_local(list(first = pines, second = pines), 10, nsim = 999),
-    `thinned %s` = mark_compare(plots, rep(c("thinned %s", "control"), 4), c("m", "gamma"), r = 2:5 / 20),
+    `thinned %s` = mark_compare(
+      plots, rep(c("thinned %s", "control"), 4), c("m", "gamma"), r = 2:5 / 20
+    ),
     dbh = mark_screen_fast(pines, cbind(dbh = pines$marks)),
     noise = mark_power(function(noise) uniform_pattern(30), 1:2, 2, 19, r = 1:3 / 10)
   )

@@ -49,9 +49,13 @@ test_that("the print opens with the finding, in the direction of the effect and 
   X <- dataset("longleaf")
   X$marks <- data.frame(`dbh %s {}` = X$marks, big = X$marks > 30, check.names = FALSE)
   opening <- function(..., mark = 1) printed(seeded(mark_test(X, ..., nsim = 99, mark = mark)))
-  expect_match(opening("mm"), "^Close points have smaller dbh %s \\{\\} than expected, most clearly at")
+  expect_match(
+    opening("mm"), "^Close points have smaller dbh %s \\{\\} than expected, most clearly at"
+  )
   expect_match(opening("gamma"), "^Close points differ less in dbh")
-  expect_match(opening("moran", covariates = ~ x), "^After adjusting for x, close points are more alike")
+  expect_match(
+    opening("moran", covariates = ~ x), "^After adjusting for x, close points are more alike"
+  )
   expect_match(opening("equal", mark = "big"), "^Close points share their big more often")
   expect_match(opening(type_pair(TRUE, FALSE), mark = "big"), "\"TRUE\" have fewer .* \"FALSE\"")
   expect_match(opening(type_contrast(FALSE, TRUE), mark = "big"), "\"FALSE\" is more clustered")
@@ -62,9 +66,13 @@ test_that("the print opens with the finding, in the direction of the effect and 
 test_that("with no rejection it says what the test could not have seen", {
   lattice <- expand.grid(x = 1:12, y = 1:12)
   trend <- function(f) {
-    printed(seeded(mark_test(lattice, f, 99, mark = 10 + lattice$x, window = c(0.5, 12.5, 0.5, 12.5))))
+    printed(
+      seeded(mark_test(lattice, f, 99, mark = 10 + lattice$x, window = c(0.5, 12.5, 0.5, 12.5)))
+    )
   }
-  expect_match(trend("m"), "^There is no evidence .* a trend across evenly spread points.*beyond r = 3")
+  expect_match(
+    trend("m"), "^There is no evidence .* a trend across evenly spread points.*beyond r = 3"
+  )
   expect_match(trend(c("m", "mm", "gamma")), "^Close points")
 })
 
@@ -82,12 +90,18 @@ test_that("tables of tests print their counts and their strongest rows", {
   found <- mark_screen_fast(X, marks)
   lines <- utils::capture.output(print(found))
   expect_lt(length(lines), 16)
-  expect_match(printed(found), "^1 of 301 tested marks is significant .* 1 could not .* approximate")
+  expect_match(
+    printed(found), "^1 of 301 tested marks is significant .* 1 could not .* approximate"
+  )
   expect_match(lines[grep("p_adj", lines) + 1], "^302 ")
   expect_equal(summary(found)$count, c(1, 0, 300, 1))
-  expect_equal(unlist(glance(found)), c(tested = 301, significant = 1, untestable = 1, alpha = 0.05))
+  expect_equal(
+    unlist(glance(found)), c(tested = 301, significant = 1, untestable = 1, alpha = 0.05)
+  )
   expect_identical(class(tidy(found)), "data.frame")
   expect_length(utils::capture.output(print(found[c("mark", "p")], n = Inf)), 303)
-  expect_match(printed(seeded(mark_local(X, 10, nsim = 999))), "like its neighbours.* 574 more rows")
+  expect_match(
+    printed(seeded(mark_local(X, 10, nsim = 999))), "like its neighbours.* 574 more rows"
+  )
   expect_match(printed(power_study), "12,586 more rows")
 })

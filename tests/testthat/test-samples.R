@@ -12,7 +12,8 @@ test_that("`by` equals passing the list, in every function", {
   apart <- split(table[-3], table$plot)
   for (fun in list(mark_k, mark_cor, mark_moments)) {
     expect_identical(
-      fun(table, mark = "size", window = unit, by = "plot"), fun(apart, mark = "size", window = unit)
+      fun(table, mark = "size", window = unit, by = "plot"),
+      fun(apart, mark = "size", window = unit)
     )
   }
   test <- function(X, ...) numbers_of(seeded(suppressMessages(mark_test(X, "gamma", 19, ...))))

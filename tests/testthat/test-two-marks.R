@@ -38,7 +38,8 @@ test_that("rows move whole in large patterns, and exact moments are those of all
   X <- uniform_pattern(1500)
   twins <- remark(X, data.frame(a = X$marks, b = X$marks))
   expect_equal(
-    seeded(mark_test(twins, "mm", 39, mark = 1:2))$deviations, seeded(mark_test(X, "mm", 39))$deviations
+    seeded(mark_test(twins, "mm", 39, mark = 1:2))$deviations,
+    seeded(mark_test(X, "mm", 39))$deviations
   )
   small <- uniform_pattern(6, data.frame(a = rexp(6), b = rexp(6)))
   for (f in cross_functions) {
