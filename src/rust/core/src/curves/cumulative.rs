@@ -3,7 +3,7 @@
 use super::kind::{Columns, CurveKind, Estimator};
 use crate::control::Control;
 use crate::pairs::{Binning, ClosePairs};
-use crate::simd::{Simd, Vector, VectorWork, LANES};
+use crate::simd::{Simd, Vector, VectorWork};
 use crate::sums::BinSums;
 use crate::Result;
 
@@ -68,11 +68,10 @@ impl VectorWork for Cumulation<'_, '_> {
 
     #[inline(always)]
     fn run<V: Vector, const PARTS: usize>(mut self, zero: V) {
-        let (mut within, mut values) = (zero, [0.0; LANES]);
+        let mut within = zero;
         for bin in 0..self.bins {
             within = within + zero.load(&self.sums.moments::<1>(bin)[0]);
-            (zero.splat(self.factor) * within).store(&mut values);
-            self.columns.put(bin, &values);
+            self.columns.put(bin, zero.splat(self.factor) * within);
         }
     }
 }

@@ -4,7 +4,7 @@ use ndarray::ArrayViewMut2;
 
 use crate::control::Control;
 use crate::pairs::{Binning, ClosePairs};
-use crate::simd::{prefetch, Lanes, Simd, LANES};
+use crate::simd::{prefetch, Simd, Vector, LANES};
 use crate::sums::BinSums;
 use crate::Result;
 
@@ -44,18 +44,25 @@ impl<'a> Columns<'a> {
         Self { cells, is_first_pattern }
     }
 
-    /// Takes the values of one row.
+    /// Takes the values of one row, from a vector that holds all lanes.
     #[inline(always)]
-    pub fn put(&mut self, row: usize, values: &Lanes) {
+    pub(super) fn put<V: Vector>(&mut self, row: usize, values: V) {
         let stride = self.cells.strides()[0] as usize;
         let cells = self.cells.row_mut(row).into_slice().expect("rows are contiguous");
         for lane in [0, LANES / 2, LANES - 1] {
             prefetch(cells.as_ptr().wrapping_add(ROWS_AHEAD * stride + lane));
         }
-        match (<&mut Lanes>::try_from(&mut *cells), self.is_first_pattern) {
-            (_, false) => cells.iter_mut().zip(values).for_each(|(cell, value)| *cell += value),
-            (Ok(cells), _) => *cells = *values,
-            (Err(_), _) => cells.copy_from_slice(&values[..cells.len()]),
+        if cells.len() == LANES {
+            if self.is_first_pattern { values } else { values.load(cells) + values }.store(cells);
+        } else {
+            let mut lanes = [0.0; LANES];
+            values.store(&mut lanes);
+            // Of a fixed length, or the compiler would make a call of it and spill the registers.
+            for (lane, value) in lanes.into_iter().enumerate() {
+                if let Some(cell) = cells.get_mut(lane) {
+                    *cell = if self.is_first_pattern { value } else { *cell + value };
+                }
+            }
         }
     }
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::kind::{Columns, CurveKind, Estimator};
 use crate::control::Control;
 use crate::pairs::{Binning, ClosePairs, MOMENTS};
-use crate::simd::{Simd, Vector, VectorWork, LANES};
+use crate::simd::{Simd, Vector, VectorWork};
 use crate::sums::BinSums;
 use crate::{memory, Need, Result};
 
@@ -129,7 +129,6 @@ impl VectorWork for Smoothing<'_, '_> {
 
     #[inline(always)]
     fn run<V: Vector, const PARTS: usize>(mut self, zero: V) {
-        let mut values = [0.0; LANES];
         for (row, (taps, per_weight)) in self.means.rows.iter().enumerate() {
             let mut total = zero;
             for (bin, tap) in &self.means.taps[taps.clone()] {
@@ -139,8 +138,7 @@ impl VectorWork for Smoothing<'_, '_> {
                         + zero.splat(tap[1]) * zero.load(slope)
                         + zero.splat(tap[2]) * zero.load(bend));
             }
-            (zero.splat(self.factor * per_weight) * total).store(&mut values);
-            self.columns.put(row, &values);
+            self.columns.put(row, zero.splat(self.factor * per_weight) * total);
         }
     }
 }
