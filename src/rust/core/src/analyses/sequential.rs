@@ -23,7 +23,7 @@ use crate::threads::{share_out, Spares};
 use crate::{memory, Need, Result};
 
 /// With fewer open marks than this in a group, exact sums are quicker.
-const FEWEST_ROUGH: usize = 8;
+const FEWEST_ROUGH: usize = 12;
 /// The most simulations between two looks at which marks are still open.
 const LONGEST_STEP: usize = 1024;
 
@@ -146,8 +146,9 @@ impl<'a> Sequential<'a> {
         simulations.start = simulations.start.max(LANES);
         let mut rough = Vec::new();
         while !simulations.is_empty() && !open.is_empty() {
-            let len =
-                (simulations.start / 4).clamp(2 * LANES, LONGEST_STEP).next_multiple_of(LANES);
+            // Exact sums share their work out by mark, so a step can be one block.
+            let least = if open.len() < FEWEST_ROUGH { LANES } else { 2 * LANES };
+            let len = (simulations.start / 8).clamp(least, LONGEST_STEP).next_multiple_of(LANES);
             let step = simulations.start..simulations.end.min(simulations.start + len);
             let trials = Vec::from_iter(open.iter().map(|(trial, _)| trial));
             if rough.is_empty() {
