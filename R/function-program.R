@@ -95,7 +95,7 @@ translate_body <- function(body, known, home, draft) {
 base_name <- function(code, home) {
   name <- if (is.call(code) && is.name(code[[1L]])) as.character(code[[1L]]) else ""
   is_base <- nzchar(name) && identical(get0(name, home, "function"), baseenv()[[name]])
-  if (is_base && is.null(names(code))) name else ""
+  if (is_base && is.null(names(code)) && all(nzchar(as.character(code)))) name else ""
 }
 
 translate <- function(code, known, home, draft) {

@@ -3,8 +3,10 @@
 #' Monte Carlo deviation tests for marked point patterns. Start with [mark_test()] and
 #' `vignette("marktest")`.
 #'
-#' * Test a pattern: [mark_test()]; thousands of marks: [mark_screen()]; any curves: [curve_test()].
-#' * Describe a pattern: [mark_k()], [mark_moments()].
+#' * Test a pattern: [mark_test()]; any curves: [curve_test()].
+#' * Ask further: which types, [mark_types()]; which genes, [mark_screen_fast()] and
+#'   [mark_screen()]; where, [mark_local()]; whether groups differ, [mark_compare()].
+#' * Describe a pattern: [mark_k()], [mark_cor()], [mark_moments()].
 #' * Use a result: [plot.marktest_result()], [summary.marktest_result()], [as_envelope()].
 #' * Plan a study: [mark_power()], [rseqnimpp()], [rexpimcp()], [toy_power()], [power_study].
 #'

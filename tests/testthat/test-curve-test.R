@@ -212,3 +212,12 @@ test_that("each set of a list can have its own distances, T_0 and interval", {
   expect_equal(both$tests$b$deviations, curve_test(sets$b, 7:9, 3)$deviations)
   expect_refusal(curve_test(list()), "empty list")
 })
+
+test_that("rank lengths of long curves that share their lowest ranks equal brute force", {
+  withr::local_seed(1)
+  walks <- apply(matrix(rnorm(8 * 300), 8), 2, cumsum)[rep(1:8, each = 15), ]
+  for (curves in list(walks, round(walks))) {
+    ranks <- t(apply(curves, 1, function(row) pmin(rank(row), rank(-row))))
+    expect_equal(curve_test(curves, measure = "erl")$deviations, plain_erl(ranks))
+  }
+})

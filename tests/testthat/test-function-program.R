@@ -28,7 +28,7 @@ test_that("anything else gets a table", {
   for (f in c(
     function(a, b) abs(a - b), function(a, b) a * weights, function(a, b) pmin(a, b, na.rm = TRUE),
     function(a, b) if (TRUE) a else b, function(a, b) log(a + b + 1, 2), function(a, b) exp(a),
-    function(a, b) a > 1 & b / b > 0, function(...) pmin(...)
+    function(a, b) a > 1 & b / b > 0, function(...) pmin(...), function(a, b, unused) a
   )) {
     expect_null(usable_program(f, marks))
   }

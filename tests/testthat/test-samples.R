@@ -22,6 +22,7 @@ test_that("`by` equals passing the list, in every function", {
     expect_identical(test(table, by = "plot", window = window), test(apart, window = window))
   }
   wanted <- test(apart, window = windows, strata = "kind")
+  expect_identical(test(apart, window = unname(windows[c(2, 3, 1)]), strata = "kind"), wanted)
   expect_identical(test(table[-3], by = table$plot, window = windows, strata = table$kind), wanted)
   X <- spatstat.geom::as.ppp(table, unit)
   expect_identical(test(X, by = "plot", window = windows, strata = "kind"), wanted)
