@@ -5,17 +5,21 @@ template:
 
 reference:
   - title: Test
-    contents: [marktest-package, mark_test, mark_screen, curve_test]
+    contents: [marktest-package, mark_test, type_pair, curve_test]
+  - title: Many tests at once
+    contents: [mark_types, mark_screen_fast, mark_screen, mark_local]
+  - title: Compare groups
+    contents: [mark_compare]
   - title: Describe a pattern
-    contents: [mark_k, mark_moments]
+    contents: [mark_k, mark_cor, mark_moments]
   - title: Read and pass on a result
-    contents: [summary.marktest_result, plot.marktest_result, plot.marktest_screen, as_envelope]
+    contents: [starts_with("summary."), starts_with("plot."), as_envelope]
   - title: Plan a study
-    contents: [mark_power, plot.marktest_power, power_study, toy_power]
+    contents: [mark_power, power_study, toy_power]
   - title: Simulate patterns
     contents: [rseqnimpp, rexpimcp]
 
 articles:
   - title: Guides
     navbar: ~
-    contents: [marktest, spatstat-and-get, choosing-a-test, large-data]
+    contents: [marktest, whole-studies, large-data, choosing-a-test, spatstat-and-get]
