@@ -21,6 +21,7 @@ survivors=0
 # plant NAME FILE FROM TO TESTS
 plant() {
   local file="src/rust/core/src/$2" original count
+  [[ $2 != R/* ]] || file=$2
   original=$(cat "$file")
   [[ $original == *"$3"* ]] || { echo "$1: the code to change is gone from $2"; exit 1; }
   echo "${original/"$3"/"$4"}" > "$file"
@@ -30,16 +31,33 @@ plant() {
   echo "$original" > "$file"
 }
 
-[ "$(failures 'mark-test|mark-k|mark-screen')" = 0 ] || { echo "Tests fail without a fault."; exit 1; }
+files='mark-(test|k|screen|cor|types|local|compare)|two-marks|covariates|function-program|samples'
+[ "$(failures "$files|curve-test|edge")" = 0 ] || { echo "Tests fail without a fault."; exit 1; }
+plant "swapped sample windows" R/samples.R 'value[[names[index]]]' 'value[[index]]' samples
+plant "pooled variances between groups" R/group-contrasts.R \
+  "weight = size / variance" "weight = size + 0 * variance" mark-compare
 plant "> for >= in the p-value" deviation/order.rs \
   "|lower, _| curves - lower" "|lower, tied| curves - lower - tied + 1" mark-test
-plant "n^2 for n(n - 1)" geometry/mod.rs "(n * (n - 1.0))" "(n * n)" mark-k
-plant "a biased shuffle" shuffle.rs "below(index as u32 + 1," "below((index as u32).max(1)," mark-test
+plant "n^2 for n(n - 1)" pairs/close_pairs.rs "n * (n - 1.0) /" "n * n /" mark-k
+plant "a biased shuffle" marks/null/shuffle.rs \
+  "below(index as u32 + 1," "below((index as u32).max(1)," mark-test
 plant "swapped quantiles" deviation/tails.rs "[low[1], -high[1]])" "[-high[1], low[1]])" mark-test
-plant "no allowance for rounding" deviation/curve_set.rs "self.relative *" "0.0 * self.relative *" mark-test
-plant "swapped isotropic weights" geometry/tile.rs \
-  "forward[slot] = pair.weights[0]" "forward[slot] = pair.weights[1]" mark-k
-plant "a fan of the wrong width" geometry/tile.rs "*left <= rest" "*left < rest" mark-k
-plant "stale curves" curves/mod.rs "if index == 0 { first }" "if index == 9 { first }" mark-test
-plant "a wrong sequential p-value" screen.rs "/ simulation as f64" "/ (simulation + 1) as f64" mark-screen
+plant "no allowance for rounding" curves/set.rs "self.relative *" "0.0 * self.relative *" mark-test
+plant "swapped isotropic weights" pairs/by_centre.rs \
+  "pairs[index as usize].weight = *out + weight;" \
+  "(pairs[index as usize].weight, *out) = (*out + weight, weight);" mark-k
+plant "a fan of the wrong width" pairs/tile.rs "*left <= rest" "*left < rest" mark-k
+plant "stale curves" curves/pool.rs "own, index == 0" "own, index == 9" mark-test
+plant "a wrong sequential p-value" deviation/order.rs \
+  "share(self.stop_at, simulation)" "share(self.stop_at, simulation + 1)" mark-screen$
+plant "a kernel off its centre" curves/smoothed.rs "self.bandwidth + 0.5 /" "self.bandwidth + 0.4 /" mark-cor
+plant "two marks the wrong way round" marks/functions/two_marks.rs \
+  "(out + out) * (a * second_b)" "(out + out) * (b * second_a)" two-marks
+plant "a family-wise p-value without ties" deviation/order.rs "least <= own" "least < own" mark-types
+plant "a wrong third moment" marks/cumulants.rs "(3, 24.0), (3, 8.0)" "(3, 24.0), (3, 4.0)" screen-fast
+plant "residuals that are not fitted again" marks/null/refitted.rs "*row = rest;" "" covariates
+plant "a point that meets itself" sums/around.rs \
+  "who.if_equal(itself, last[0]," "who.if_equal(itself, own[0]," mark-local
+plant "pmin for pmax in a program" marks/program.rs "x.larger(y)" "x.smaller(y)" function-program
+plant "unsettled ties of rank length" deviation/rank_length.rs "tied.len() > 1" "tied.len() > 9999" curve-test
 exit "$survivors"
