@@ -1,9 +1,8 @@
 # How often the methods for whole studies reject at 0.05, with and without an effect.
 source("bench/common.R")
 set.seed(1)
-runs <- 1000
 
-rate <- function(p) {
+rate <- function(p, runs = 1000) {
   p <- substitute(p)
   frame <- parent.frame()
   rowMeans(rbind(replicate(runs, eval(p, new.env(parent = frame)))) <= 0.05)
@@ -19,7 +18,7 @@ compared <- function(first, second, ...) {
 }
 subjects <- function(count) patterns(3 * count, 150, rep(stats::runif(count, 0, 1.5), each = 3))
 report("mark_compare()", list(c(
-  `8 x 80 and 8 x 300` = rate(compared(patterns(8, 80, 0.5), patterns(8, 300, 0.5))),
+  `8 x 80 and 8 x 300` = rate(compared(patterns(8, 80, 0.5), patterns(8, 300, 0.5)), 4000),
   subjects = rate(compared(subjects(6), subjects(6), subject = rep(1:12, each = 3))),
   `noise 0.5 and 1` = rate(compared(patterns(8, 200, 0.5), patterns(8, 200, 1)))
 )))
@@ -43,7 +42,7 @@ segregated <- function(X) {
 }
 report("mark_types(), any of 15 pairs", list(c(
   random = rate(family(with_types(uniform(300), 5))),
-  stripes = rate(family(segregated(with_types(uniform(300), 5))))
+  stripes = rate(family(segregated(with_types(uniform(1000), 5))))
 )))
 
 local <- function(X) {

@@ -20,15 +20,16 @@ report("The correlation test over the K test", list(
   `n = 200` = beside(correlation(small), k(small)),
   `n = 5,000` = beside(correlation(large), k(large))
 ))
-theirs <- function(X) {
-  envelope(
-    X, markcorr, r = 0:512 / 512 * 25, correction = "translate", nsim = 999,
+# Their time is scaled from 20 curves to 1,000.
+beside_spatstat <- function(X) {
+  figures <- beside(rounds = 3, baseline = correlation(X), envelope(
+    X, markcorr, r = 0:512 / 512 * 25, correction = "translate", nsim = 19,
     simulate = expression(rlabel(X)), verbose = FALSE
-  )
+  ))
+  figures * ifelse(names(figures) == "baseline", 1, 50)
 }
 report("envelope(markcorr, rlabel) over the correlation test", list(
-  `n = 200` = beside(theirs(small), correlation(small), 3),
-  `n = 5,000` = beside(theirs(large), correlation(large), 1)
+  `n = 200` = beside_spatstat(small), `n = 5,000` = beside_spatstat(large)
 ))
 
 trees <- spatstat.data::lansing

@@ -10,7 +10,8 @@ export CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 CARGO_PROFILE_RELEASE_INCREMENTAL=
 
 # The number of failed tests in the files that match $1.
 failures() {
-  R CMD INSTALL --no-docs --library="$work/library" . >"$work/install.log" 2>&1 || return 1
+  R CMD INSTALL --no-docs --no-byte-compile --no-test-load --library="$work/library" . \
+    >"$work/install.log" 2>&1 || return 1
   Rscript -e "
     results <- as.data.frame(testthat::test_dir('tests/testthat', '$1', 'silent',
       package = 'marktest', load_package = 'installed', stop_on_failure = FALSE))
