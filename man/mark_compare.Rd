@@ -119,9 +119,10 @@ then tested as in \code{\link[=curve_test]{curve_test()}}, with no further scali
 
 The test is exact if the labels are exchangeable, as when plots were assigned at random. If the
 groups have the same dependence but, say, different numbers of points, it is \strong{approximate}, and
-rests on the studentising. Each group needs two patterns or subjects, and a two-sided test at 5\%
-needs four against four. If there are no more than \code{nsim + 1} arrangements, all are used and
-nothing is random.
+rests on the studentising: with 8 patterns of 80 points against 8 of 300, a test at 5\% rejects
+about 7\%. Each group needs two patterns or subjects, and a two-sided test at 5\% needs four
+against four. If there are no more than \code{nsim + 1} arrangements, all are used and nothing is
+random.
 }
 \examples{
 \dontshow{if (requireNamespace("spatstat.data", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -1,13 +1,16 @@
+# The README's example, with its figure in a file.
+file <- c(commandArgs(trailingOnly = TRUE), file.path("out", "pines.png"))[1]
+grDevices::png(file, width = 10, height = 4.2, units = "in", res = 110)
+
 library(marktest)
-
+pines <- spatstat.data::longleaf
+spatstat.geom::marks(pines, drop = FALSE) <- data.frame(diameter = pines$marks)
 set.seed(1)
-result <- mark_test(spatstat.data::spruces, f = "mm")
+result <- mark_test(pines, f = "mm", curve = "correlation", rinterval = c(0, 25))
 print(result)
+par(mfrow = c(1, 2))
+plot(result)
+plot(mark_local(pines, r = 10))
 
-file <- c(commandArgs(trailingOnly = TRUE), file.path("out", "spruces.png"))[1]
-grDevices::png(file, width = 1200, height = 480, res = 110)
-graphics::par(mfrow = c(1, 2), mar = c(4, 4, 2.5, 1))
-plot(result, main = "Spruce diameters")
-plot(result, centre = TRUE, legend = FALSE, main = "centre = TRUE")
 invisible(grDevices::dev.off())
 cat("The plot is in", file, "\n")
