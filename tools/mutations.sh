@@ -56,7 +56,7 @@ plant "two marks the wrong way round" marks/functions/two_marks.rs \
   "(out + out) * (a * second_b)" "(out + out) * (b * second_a)" two-marks
 plant "a family-wise p-value without ties" deviation/order.rs "least <= own" "least < own" mark-types
 plant "a wrong third moment" marks/cumulants.rs "(3, 24.0), (3, 8.0)" "(3, 24.0), (3, 4.0)" screen-fast
-plant "residuals that are not fitted again" marks/null/refitted.rs "*row = rest;" "" covariates
+plant "residuals that are not fitted again" marks/null/refitted.rs "rest.store(row);" "" covariates
 plant "a point that meets itself" sums/around.rs \
   "who.if_equal(itself, last[0]," "who.if_equal(itself, own[0]," mark-local
 plant "pmin for pmax in a program" marks/program.rs "x.larger(y)" "x.smaller(y)" function-program

@@ -4,7 +4,7 @@
 use super::model::{Dealer, NullModel};
 use crate::control::Control;
 use crate::marks::formula::{Column, Size};
-use crate::simd::{Lanes, Simd};
+use crate::simd::{Lanes, Simd, Vector, VectorWork, LANES};
 use crate::Result;
 
 /// Another null model's marks, less their least-squares fit.
@@ -47,20 +47,19 @@ impl Dealer for Refitter<'_> {
 
     fn deal_one(&mut self, column: &Column, simulation: usize, marks: &mut [f64]) {
         self.moves.deal_one(column, simulation, marks);
-        self.refit::<1>(column, bytemuck::cast_slice_mut(marks), Simd::PORTABLE);
+        let mut rows = Vec::from_iter(marks.iter().map(|&mark| [mark; LANES]));
+        self.refit(column, &mut rows, Simd::PORTABLE);
+        marks.iter_mut().zip(rows).for_each(|(mark, row)| *mark = row[0]);
     }
 }
 
 impl Refitter<'_> {
     /// A curve is divided by the c_f of its own marks. Bringing each lane to the size of the
     /// data's residuals does the same.
-    fn refit<const W: usize>(&mut self, column: &Column, rows: &mut [[f64; W]], simd: Simd) {
-        let squares = simd.run(
-            #[inline(always)]
-            || subtract_fit(self.basis, rows),
-        );
+    fn refit(&mut self, column: &Column, rows: &mut [Lanes], simd: Simd) {
+        let squares = simd.run_vectors(Subtraction { basis: self.basis, rows });
         let of_data: f64 = column.values.iter().map(|value| value * value).sum();
-        let factors: [f64; W] = match column.size {
+        let factors: Lanes = match column.size {
             Size::StandardDeviation => squares.map(|own| (of_data / own).sqrt()),
             Size::MeanDifference => {
                 let of_data = self.differences(column.values.iter().copied());
@@ -70,12 +69,12 @@ impl Refitter<'_> {
             }
         };
         // What the model explains completely leaves only rounding, which must not be blown up.
-        let factors: [f64; W] =
+        let factors: Lanes =
             std::array::from_fn(
                 |lane| if squares[lane] > 1e-20 * of_data { factors[lane] } else { 0.0 },
             );
         for row in rows {
-            (0..W).for_each(|lane| row[lane] *= factors[lane]);
+            (0..LANES).for_each(|lane| row[lane] *= factors[lane]);
         }
     }
 
@@ -92,30 +91,36 @@ impl Refitter<'_> {
     }
 }
 
-/// Returns each lane's sum of squares afterwards.
-#[inline(always)]
-fn subtract_fit<const W: usize>(basis: &[f64], rows: &mut [[f64; W]]) -> [f64; W] {
-    let terms = basis.len() / rows.len();
-    let mut coefficients = vec![[0.0; W]; terms];
-    for (&row, own) in rows.iter().zip(basis.chunks_exact(terms)) {
-        for (sums, term) in coefficients.iter_mut().zip(own) {
-            for lane in 0..W {
-                sums[lane] += term * row[lane];
+/// Takes the fit off `rows`, and gives each lane's sum of squares afterwards.
+struct Subtraction<'a> {
+    basis: &'a [f64],
+    rows: &'a mut [Lanes],
+}
+
+impl VectorWork for Subtraction<'_> {
+    type Output = Lanes;
+    const IS_WIDE: bool = true;
+
+    #[inline(always)]
+    fn run<V: Vector, const PARTS: usize>(self, zero: V) -> Lanes {
+        let terms = self.basis.len() / self.rows.len();
+        let mut coefficients = vec![zero; terms];
+        for (row, own) in self.rows.iter().zip(self.basis.chunks_exact(terms)) {
+            let row = zero.load(row);
+            for (sum, &term) in coefficients.iter_mut().zip(own) {
+                *sum = *sum + zero.splat(term) * row;
             }
         }
-    }
-    let mut squares = [0.0; W];
-    for (row, own) in rows.iter_mut().zip(basis.chunks_exact(terms)) {
-        let mut rest = *row;
-        for (coefficients, term) in coefficients.iter().zip(own) {
-            for lane in 0..W {
-                rest[lane] -= term * coefficients[lane];
+        let (mut squares, mut lanes) = (zero, [0.0; LANES]);
+        for (row, own) in self.rows.iter_mut().zip(self.basis.chunks_exact(terms)) {
+            let mut rest = zero.load(row);
+            for (&coefficient, &term) in coefficients.iter().zip(own) {
+                rest = rest - zero.splat(term) * coefficient;
             }
+            squares = squares + rest * rest;
+            rest.store(row);
         }
-        for lane in 0..W {
-            squares[lane] += rest[lane] * rest[lane];
-        }
-        *row = rest;
+        squares.store(&mut lanes);
+        lanes
     }
-    squares
 }
