@@ -61,13 +61,15 @@ report("Ten terms of covariates over none", list(
 ))
 
 # A tenth of the points lie in patches of larger marks.
-cells$marks <- cells$marks + 2 * (sin(cells$x / 60) * sin(cells$y / 60) > 0.7)
-ours <- seconds(found <- mark_local(cells, 10), times = 1)
-spdep <- if (requireNamespace("spdep", quietly = TRUE)) {
-  near <- spdep::dnearneigh(cbind(cells$x, cells$y), 0, 10)
-  weights <- spdep::nb2listw(near, zero.policy = TRUE)
-  10 * seconds(spdep::localmoran_perm(cells$marks, weights, 999, zero.policy = TRUE), times = 1)
+patchy <- function(X) {
+  setmarks(X, X$marks + 2 * (sin(X$x / 60) * sin(X$y / 60) > 0.7))
 }
-report("mark_local() on 100,000 points, nsim = 9,999; spdep scaled from 999", list(
-  c(seconds = ours, flagged = glance(found)$significant, spdep = spdep, ratio = spdep / ours)
-))
+cells <- patchy(cells)
+report("mark_local() on 100,000 points", list(c(seconds = seconds(mark_local(cells, 10)))))
+if (requireNamespace("spdep", quietly = TRUE)) {
+  cells <- patchy(paper_density(1e4))
+  near <- spdep::nb2listw(spdep::dnearneigh(cbind(cells$x, cells$y), 0, 10), zero.policy = TRUE)
+  report("spdep's localmoran_perm() over mark_local() on 10,000 points", list(beside(
+    spdep::localmoran_perm(cells$marks, near, 9999, zero.policy = TRUE), mark_local(cells, 10), 1
+  )))
+}
