@@ -68,7 +68,7 @@ autoplot.marktest_result <- function(object, centre = center, ..., center = FALS
   stacked <- function(table_of) {
     table <- stack_parts(object, function(test) table_of(test, centre))
     if (is_combined(object)) {
-      table$test <- factor(table$test, names(object$tests), panel_titles(object, "\n"))
+      table$test <- factor(table$test, names(object$tests), panel_titles(object, is_narrow = TRUE))
     }
     table
   }
@@ -86,6 +86,7 @@ autoplot.marktest_result <- function(object, centre = center, ..., center = FALS
   ggplot2::ggplot(curves, mapping(x = "r")) + band_layer(NULL, first$settings) + own +
     curve_layers(curves, replicates) +
     (if (is_combined(object)) ggplot2::facet_wrap("test", scales = "free")) +
+    ggplot2::guides(x = ggplot2::guide_axis(check.overlap = TRUE)) +
     ggplot2::labs(x = labels$x, y = labels$y, title = plain_title(result_title(object))) +
     house_theme()
 }

@@ -75,9 +75,11 @@ result_title <- function(x) {
   )
 }
 
-panel_titles <- function(x, gap = " ") {
+panel_titles <- function(x, is_narrow = FALSE) {
   p <- vapply(x$tests, function(test) format_p(test$p.value), "")
-  paste0(names(x$tests), gap, "(alone: p = ", p, ")")
+  paste0(
+    names(x$tests), if (is_narrow) "\nalone\np = " else " (alone: p = ", p, if (!is_narrow) ")"
+  )
 }
 
 height_columns <- c("obs", "theo", "lo", "hi")
