@@ -17,8 +17,11 @@ compared <- function(first, second, ...) {
   mark_compare(c(first, second), group, "gamma", nsim = 199, r = 4:20, ...)$p.value
 }
 subjects <- function(count) patterns(3 * count, 150, rep(stats::runif(count, 0, 1.5), each = 3))
+# Patterns take longer to simulate than to test, so these studies draw theirs from two pools.
+sparse <- patterns(2000, 80, 0.5)
+dense <- patterns(2000, 300, 0.5)
 report("mark_compare()", list(c(
-  `8 x 80 and 8 x 300` = rate(compared(patterns(8, 80, 0.5), patterns(8, 300, 0.5)), 4000),
+  `8 x 80 and 8 x 300` = rate(compared(sample(sparse, 8), sample(dense, 8)), 4000),
   subjects = rate(compared(subjects(6), subjects(6), subject = rep(1:12, each = 3))),
   `noise 0.5 and 1` = rate(compared(patterns(8, 200, 0.5), patterns(8, 200, 1)))
 )))

@@ -62,7 +62,7 @@ report("Ten terms of covariates over none", list(
 
 # A tenth of the points lie in patches of larger marks.
 patchy <- function(X) {
-  setmarks(X, X$marks + 2 * (sin(X$x / 60) * sin(X$y / 60) > 0.7))
+  spatstat.geom::setmarks(X, X$marks + 2 * (sin(X$x / 60) * sin(X$y / 60) > 0.7))
 }
 cells <- patchy(cells)
 report("mark_local() on 100,000 points", list(c(seconds = seconds(mark_local(cells, 10)))))
