@@ -82,6 +82,12 @@ new_fv <- function(columns, axes, band = "global") {
   columns
 }
 
+# The same for a curve that stands alone, and so has methods of ours.
+new_curve <- function(columns, axes, ...) {
+  curve <- new_fv(columns, axes)
+  structure(curve, class = c("marktest_curve", class(curve)), ...)
+}
+
 construct_fv <- function(columns, axes, band) {
   names <- names(columns)
   has_band <- any(names == "lo")

@@ -15,7 +15,7 @@
 #' @export
 plot.marktest_curve <- function(x, ...) {
   if (identical(graphics::par("mgp"), c(3, 1, 0))) {
-    old <- graphics::par(mgp = c(2.2, 0.7, 0))
+    old <- graphics::par(mgp = axis_lines)
     on.exit(graphics::par(old))
   }
   is_untitled <- !any(c("main", "add") %in% ...names())
@@ -26,9 +26,4 @@ plot.marktest_curve <- function(x, ...) {
 #' @export
 tidy.marktest_curve <- function(x, ...) {
   plain_table(x)
-}
-
-new_curve <- function(columns, axes, ...) {
-  curve <- new_fv(columns, axes)
-  structure(curve, class = c("marktest_curve", class(curve)), ...)
 }

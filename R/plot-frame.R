@@ -1,7 +1,9 @@
 # What all figures share: colours, and a frame whose title and labels fit the device.
 
 plot_colours <- c(obs = "black", theo = "#0072B2", band = "grey82", outside = "#D55E00")
-direction_colours <- c(above = "#D55E00", below = "#0072B2", `not significant` = "grey65")
+
+# Closer than R's own, so that a label with a subscript stays on the page.
+axis_lines <- c(2.2, 0.7, 0)
 
 # Told apart with most kinds of colour blindness.
 distinct_colours <- function(count) {
@@ -10,7 +12,7 @@ distinct_colours <- function(count) {
 
 # Draws axes from `defaults` and the user's `...`, and returns the title that is still to be drawn.
 open_frame <- function(defaults, ...) {
-  frame <- utils::modifyList(c(defaults, list(mgp = c(2.2, 0.7, 0))), list(...))
+  frame <- utils::modifyList(c(defaults, list(mgp = axis_lines)), list(...))
   do.call(graphics::plot.default, replace(frame, "main", list("")), quote = TRUE)
   frame[c("main", "cex.main", "font.main", "col.main")]
 }
@@ -65,6 +67,14 @@ draw_key <- function(key, centre = graphics::grconvertX(0.5, "npc"),
   key[c("cex", "text.width")] <- list(0.8 * shrink, key$text.width * shrink)
   do.call(graphics::legend, key)
   0.75 * rows + 0.7
+}
+
+# The key of several panels, at the foot of the page.
+draw_foot_key <- function(key) {
+  draw_key(
+    key, graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"),
+    0.97 * graphics::par("din")[1L]
+  )
 }
 
 # Lays out several panels, and returns what par() must be given back.

@@ -27,7 +27,7 @@ plot.marktest_local <- function(x, alpha = NULL, ...) {
   invisible(x)
 }
 
-local_colours <- c(unname(direction_colours), "grey65")
+local_colours <- c("#D55E00", "#0072B2", "grey65", "grey65")
 local_symbols <- c(16, 17, 16, 4)
 
 plot_maps <- function(panels, view, key, ..., main = view$title) {
@@ -37,10 +37,7 @@ plot_maps <- function(panels, view, key, ..., main = view$title) {
     draw_title(draw_map(panels[[name]], view$borders, name, ...), 0.3)
   }
   draw_title(list(main = main, cex.main = 1.3), 0.3, outer = TRUE)
-  draw_key(
-    key, graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"),
-    0.97 * graphics::par("din")[1L]
-  )
+  draw_foot_key(key)
 }
 
 draw_map <- function(points, borders, title, ...) {

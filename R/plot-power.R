@@ -31,8 +31,7 @@ plot.marktest_power <- function(x, by = NULL, ...) {
     draw_title(title, if (has_key && length(panels) == 1L) draw_key(key) + 0.2 else 0.6)
   }
   if (has_key && length(panels) > 1L) {
-    foot <- c(graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"))
-    draw_key(key, foot[1L], foot[2L], 0.97 * graphics::par("din")[1L])
+    draw_foot_key(key)
   }
   invisible(x)
 }
@@ -109,7 +108,7 @@ plot_power_panel <- function(rows, key, title, alpha, ...) {
     ylab = "power", main = title, xaxt = if (is_numeric) "s" else "n"
   ), ...)
   if (!is_numeric) {
-    graphics::axis(1L, unique(rows$value), unique(rows$text), mgp = c(2.2, 0.7, 0))
+    graphics::axis(1L, unique(rows$value), unique(rows$text), mgp = axis_lines)
   }
   graphics::abline(h = alpha, lty = 3, col = "grey50")
   rows <- rows[order(rows$value), ]

@@ -60,10 +60,7 @@ plot_panels <- function(x, view, ..., main = result_title(x)) {
   }
   draw_title(list(main = main, cex.main = 1.3), 0.3, outer = TRUE)
   if (isTRUE(view$legend)) {
-    draw_key(
-      legend_key(x, list(...)[["col"]], view$replicates), graphics::grconvertX(0.5, "ndc"),
-      graphics::grconvertY(0, "ndc"), 0.97 * graphics::par("din")[1L]
-    )
+    draw_foot_key(legend_key(x, list(...)[["col"]], view$replicates))
   }
 }
 
