@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::order::{count_lexically, Ordering};
 use crate::control::Control;
 use crate::simd::LANES;
+use crate::threads::sort_by;
 use crate::{memory, Need, Result};
 
 const LOWEST: usize = 12;
@@ -34,7 +35,7 @@ pub(super) fn by_length(ranks: ArrayView2<f64>, control: &Control) -> Result<Ord
 
     let by_count = (0..curves).map(|curve| (as_extreme[curve], curve));
     let mut by_count = memory::collect(by_count, Need::Curves)?;
-    by_count.par_sort_unstable();
+    sort_by(&mut by_count, &Ord::cmp, control)?;
     let ties = by_count.par_chunk_by(|a, b| a.0 == b.0).filter(|tied| tied.len() > 1);
     let settled = ties.map(|tied| {
         let mut lists = memory::zeros(rows * tied.len(), Need::Curves)?;
