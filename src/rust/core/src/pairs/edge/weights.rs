@@ -93,18 +93,18 @@ impl EdgeWeights {
     /// The weights from `a` to `b` and back.
     #[inline(always)]
     pub fn of_pair(&self, a: [f64; 3], b: [f64; 3], distance: f64) -> [f64; 2] {
-        let ratio = capped_ratio;
         match self {
             Self::Unit => [1.0; 2],
             Self::BoxOverlap { sides, volume } => {
                 let side = |axis: usize| sides[axis] - (a[axis] - b[axis]).abs();
-                [ratio(*volume, side(0) * side(1) * side(2)); 2]
+                [capped_ratio(*volume, side(0) * side(1) * side(2)); 2]
             }
             Self::TabledOverlap { table, area } => {
-                [ratio(*area, table.at([a[0] - b[0], a[1] - b[1]])); 2]
+                [capped_ratio(*area, table.at([a[0] - b[0], a[1] - b[1]])); 2]
             }
-            Self::Isotropic(boundary) => [a, b]
-                .map(|centre| ratio(1.0, boundary.share_inside([centre[0], centre[1]], distance))),
+            Self::Isotropic(boundary) => [a, b].map(|centre| {
+                capped_ratio(1.0, boundary.share_inside([centre[0], centre[1]], distance))
+            }),
         }
     }
 }
