@@ -16,3 +16,22 @@ test_that("results of format 1 open whole, and their seeds still give them", {
   }
   expect_equal(stored$screen, seeded(mark_screen(X, nsim = 99, r = 3:8)))
 })
+
+test_that("every kind of result that 0.2.0 stored still prints, summarises and plots", {
+  skip_if_not_installed("ggplot2")
+  stored <- readRDS(test_path("fixtures", "0.2.0", "results.rds"))
+  openings <- c(
+    screen = "1 of 2 tested marks", fast = "p-values are approximate", types = "of 21 tested pairs",
+    local = "adjusted p <= 0.1", power = "gamma", two_groups = "all 70 arrangements",
+    three_groups = "\"c\" \\(3 patterns", adjusted = "Freedman and Lane", correlation = "k_mm",
+    curve = "Function value object"
+  )
+  for (name in names(stored)) {
+    old <- stored[[name]]
+    expect_match(gsub("\\s+", " ", capture_output(print(old))), openings[[name]])
+    expect_s3_class(tidy(old), "data.frame")
+    expect_no_error(plot(old))
+    expect_no_error(print(ggplot2::autoplot(old)))
+  }
+  expect_equal(glance(stored$local)$significant, sum(stored$local$p_adj <= 0.1, na.rm = TRUE))
+})
