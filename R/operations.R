@@ -3,8 +3,10 @@
 #
 # Several operations return
 #   patterns  each pattern's `share` in a pooled K, its close `pairs`, and how many are `capped`
-#   own       for each pattern, the `places` of its values among the distances, the curve `unmarked`
-#             of f = 1, and its `curves`: `obs` and `theo` for each function
+#   each      for each pattern, the `places` of its values among the distances, the curve `unmarked`
+#             of f = 1, the `pairs` that count there, and its `curves`: `obs` and `theo` for each
+#             function
+#   nearest   for each distance, the nearest one that real pairs have; for K the distance itself
 #   a report  `p_value`, `driver`, and for each set of curves one of `outcomes`: `p_value`,
 #             `p_liberal`, `deviations`, `r`, `obs`, `theo`, `has_theo`, `lo`, `hi`, `peak_r`,
 #             `peak_residual`, and with `savefuns` the matrix `simulated`
@@ -18,16 +20,17 @@ engine_observe_curve <- function(study, transforms, with_sd, normalise, explain)
   run_engine(wrap__observe_curve, list(study, transforms, with_sd, normalise), transforms, explain)
 }
 
-# `own` and `patterns`.
+# `each`, `nearest` and `patterns`. The curves also have their exact `sd`, and the `variance_of_f`
+# over all pairs of points, in units of c_f.
 engine_observe_each <- function(study, explain) {
   run_engine(wrap__observe_each, list(study), explain = explain)
 }
 
-# The `report`, `patterns`, and with `with_own` also `own`. There is one transformation for each
-# function, and the p-values of the `favoured` one, if any, are halved.
+# The `report`, `patterns`, `nearest`, and with `with_each` also `each`. There is one
+# transformation for each function, and the p-values of the `favoured` one, if any, are halved.
 engine_test_marks <- function(study, nsim, transforms, test, explain, favoured = NULL,
-                              savefuns = FALSE, with_own = FALSE) {
-  arguments <- list(study, nsim, transforms, test, favoured, savefuns, with_own)
+                              savefuns = FALSE, with_each = FALSE) {
+  arguments <- list(study, nsim, transforms, test, favoured, savefuns, with_each)
   run_engine(wrap__test_marks, arguments, transforms, explain)
 }
 

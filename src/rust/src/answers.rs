@@ -4,9 +4,11 @@ use std::any::Any;
 use std::panic::{catch_unwind, AssertUnwindSafe};
 
 use extendr_api::prelude::*;
-use marktest_core::analyses::{Contribution, Finding, LocalFinding, MoranScore, Row, Study};
-use marktest_core::control::Control;
+use marktest_core::analyses::{
+    Contribution, Finding, LocalFinding, PatternCurve, PatternCurves, Row,
+};
 use marktest_core::deviation::Report;
+use marktest_core::fast_screen::{MoranScore, MoranScreen};
 use marktest_core::models::MarkedPoint;
 use marktest_core::{Error, MarkFault, Need, Result};
 
@@ -37,35 +39,21 @@ pub fn contributions(patterns: &[Contribution]) -> List {
     )
 }
 
-/// The curves of one pattern by itself.
-pub struct OwnCurves {
-    places: Vec<i32>,
-    unmarked: Vec<f64>,
-    /// For each function, the observed curve and its mean over all permutations.
-    curves: Vec<(Vec<f64>, Vec<f64>)>,
-}
-
-impl OwnCurves {
-    pub fn of_each(study: &Study, control: &Control) -> Result<Vec<Self>> {
-        let own =
-            study.each_pattern(control)?.into_iter().zip(study.samples()).map(|(pool, sample)| {
-                let curves =
-                    pool.simulate(0..1, control)?.into_iter().zip(pool.null_means(control)?);
-                Ok(Self {
-                    places: places(pool.places()),
-                    unmarked: pool.part_of_unmarked(sample, control)?,
-                    curves: curves.map(|(obs, (theo, _))| (obs.observed(), theo)).collect(),
-                })
-            });
-        own.collect()
-    }
-
-    pub fn list(patterns: Vec<Self>) -> List {
-        List::from_values(patterns.into_iter().map(|own| {
-            let curves = own.curves.into_iter().map(|(obs, theo)| list!(obs = obs, theo = theo));
-            list!(places = own.places, unmarked = own.unmarked, curves = List::from_values(curves))
-        }))
-    }
+/// For each pattern its `places`, `unmarked` and `pairs`, and for each function one of `curves`:
+/// `obs`, `theo`, `sd` and `variance_of_f`.
+pub fn pattern_curves(patterns: Vec<PatternCurves>) -> List {
+    List::from_values(patterns.into_iter().map(|pattern| {
+        let curves = pattern.curves.into_iter().map(|curve| {
+            let PatternCurve { observed, mean, sd, variance_of_f } = curve;
+            list!(obs = observed, theo = mean, sd = sd, variance_of_f = variance_of_f)
+        });
+        list!(
+            places = places(&pattern.places),
+            unmarked = pattern.unmarked,
+            pairs = pattern.pairs,
+            curves = List::from_values(curves)
+        )
+    }))
 }
 
 pub fn marked_points(points: &[MarkedPoint], crowded: usize, host: &Host) -> Result<List> {

@@ -13,7 +13,7 @@ use marktest_core::window::{outside_polygon, Window};
 use marktest_core::{deviation, memory, Need, Result};
 use ndarray::{s, ArrayView2, ShapeBuilder};
 
-use crate::answers::{self, answer, OwnCurves};
+use crate::answers::{self, answer};
 use crate::fields::{malformed, Fields};
 use crate::records::{self, StudyRecord, Transforms};
 
@@ -51,23 +51,28 @@ fn observe_curve(
     })
 }
 
-/// For each of the `patterns` what it contributes, and its `own` curves: their `places`, the curve
-/// `unmarked` of f = 1, and for each function `obs` and `theo`.
+/// What each of the `patterns` contributes, the curves of `each` with their exact standard
+/// deviations, and for each distance the `nearest` that real pairs have.
 #[extendr]
 fn observe_each(host: List, study: List) -> List {
     answer(&host, |host| {
         let record = StudyRecord::new(&Fields::new(&study))?;
-        let (own, patterns) = host.run(|control, _| {
+        let (each, patterns, nearest) = host.run(|control, _| {
             let study = record.open(control)?;
-            Ok((OwnCurves::of_each(&study, control)?, study.contributions(control)?))
+            let each = study.each_pattern(true, control)?;
+            Ok((each, study.contributions(control)?, study.nearest_pairs(control)?))
         })?;
-        Ok(list!(own = OwnCurves::list(own), patterns = answers::contributions(&patterns)))
+        Ok(list!(
+            each = answers::pattern_curves(each),
+            patterns = answers::contributions(&patterns),
+            nearest = nearest
+        ))
     })
 }
 
-/// The test of random labelling: its `report`, what each of the `patterns`
-/// contributes, and with `with_own` their `own` curves. There is a transformation for each
-/// function, and the p-values of the `favoured` one are halved.
+/// The test of random labelling: its `report`, what each of the `patterns` contributes, the
+/// `nearest` distances of real pairs, and with `with_each` the curves of `each` pattern. There is
+/// a transformation for each function, and the p-values of the `favoured` one are halved.
 #[extendr]
 #[allow(clippy::too_many_arguments)]
 fn test_marks(
@@ -78,7 +83,7 @@ fn test_marks(
     test: List,
     favoured: Option<usize>,
     savefuns: bool,
-    with_own: bool,
+    with_each: bool,
 ) -> List {
     answer(&host, |host| {
         let (record, transforms) =
@@ -94,12 +99,13 @@ fn test_marks(
                 transforms
                     .with(r, |transforms| study.test(nsim, transforms, &test, favoured, control))?
             };
-            let own = if with_own { OwnCurves::of_each(&study, control)? } else { Vec::new() };
-            Ok((report, own, study.contributions(control)?))
+            let each = if with_each { study.each_pattern(false, control)? } else { Vec::new() };
+            Ok((report, each, study.contributions(control)?, study.nearest_pairs(control)?))
         })?;
         Ok(list!(
             report = answers::report(report, savefuns, host)?,
-            own = OwnCurves::list(own),
+            each = answers::pattern_curves(each),
+            nearest = nearest,
             patterns = answers::contributions(&patterns)
         ))
     })

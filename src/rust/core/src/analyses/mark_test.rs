@@ -1,5 +1,7 @@
 //! The random labelling test of one pattern, or of several pooled.
 
+use ndarray::s;
+
 use super::study::Study;
 use crate::control::Control;
 use crate::curves::{exact_moments, Pool, WeightContrasts};
@@ -39,23 +41,28 @@ impl Study<'_> {
         control: &Control,
     ) -> Result<Report> {
         let pool = self.pool(control)?;
-        let (measured, curves) = self.measure_exactly(&pool, nsim, test, keep_curves, control)?;
+        let starts = vec![0; pool.curve_count()];
+        let (measured, curves) =
+            self.measure_exactly(&pool, &starts, nsim, test, keep_curves, control)?;
         Ok(Report { verdict: deviation::conclude(measured, test, favoured, control)?, curves })
     }
 
+    /// Each curve is measured from its own row in `starts` on.
     pub(super) fn measure_exactly(
         &self,
         pool: &Pool,
+        starts: &[usize],
         nsim: usize,
         test: &Test,
         keep_curves: bool,
         control: &Control,
     ) -> Result<(Vec<Measured<'static>>, Vec<Matrix>)> {
-        let spreads = self.own_exact_spreads(pool, control)?;
+        let mut spreads = self.exact_spreads_of(pool, control)?;
+        spreads.iter_mut().zip(starts).for_each(|(spreads, &start)| drop(spreads.drain(..start)));
         self.begin(pool, nsim + 1, control)?;
         self.require_pairs(control)?;
-        let reducers: Vec<Reducer> =
-            spreads.iter().map(|spreads| Reducer::new(&pool.r, spreads, test)).collect();
+        let reducer = |curve: usize| Reducer::new(&pool.r[starts[curve]..], &spreads[curve], test);
+        let reducers = Vec::from_iter((0..starts.len()).map(reducer));
         let (rows, count) = (pool.r.len(), reducers.len());
         let batch = (BATCH_VALUES / rows).max(256).min(ALL_BATCH_VALUES / rows / count + 1);
         let batch = if keep_curves { nsim + 1 } else { batch.next_multiple_of(LANES) };
@@ -67,33 +74,31 @@ impl Study<'_> {
             if start == 0 {
                 observed = curves.iter().map(Matrix::observed).collect();
             }
-            for ((reducer, curves), deviations) in reducers.iter().zip(&curves).zip(&mut deviations)
-            {
-                deviations.extend(reducer.reduce_all(curves.view(), control)?);
+            for (curve, values) in curves.iter().enumerate() {
+                let tested = values.view().slice_move(s![starts[curve].., ..]);
+                deviations[curve].extend(reducers[curve].reduce_all(tested, control)?);
             }
             if keep_curves {
                 kept = curves;
             }
         }
-        let parts = spreads.into_iter().zip(observed).zip(reducers.iter().zip(deviations));
-        let measured = parts.map(|((spreads, observed), (reducer, deviations))| {
-            let ordering = reducer.tolerance.order(deviations, control)?;
-            Ok(Measured { r: pool.r.clone(), spreads, observed, ordering, ranked: None })
+        let parts = spreads.into_iter().zip(deviations).enumerate();
+        let measured = parts.map(|(curve, (spreads, deviations))| {
+            let ordering = reducers[curve].tolerance.order(deviations, control)?;
+            let [r, observed] =
+                [&pool.r, &observed[curve]].map(|all| all[starts[curve]..].to_vec());
+            Ok(Measured { r, spreads, observed, ordering, ranked: None, peaks: Vec::new() })
         });
         Ok((measured.collect::<Result<_>>()?, kept))
     }
 
-    pub(super) fn weight_contrasts(&self, control: &Control) -> Result<Vec<WeightContrasts>> {
-        self.pairs.iter().map(|pairs| WeightContrasts::new(pairs, control)).collect()
-    }
-
-    fn own_exact_spreads(&self, pool: &Pool, control: &Control) -> Result<Vec<Vec<Spread>>> {
-        exact_spreads(pool, &Vec::from_iter(&self.weight_contrasts(control)?), control)
+    fn exact_spreads_of(&self, pool: &Pool, control: &Control) -> Result<Vec<Vec<Spread>>> {
+        exact_spreads(pool, &Vec::from_iter(&WeightContrasts::of_each(pool, control)?), control)
     }
 
     /// The exact standard deviation of the first K-function, with 0 for mere rounding.
     pub fn exact_sd(&self, control: &Control) -> Result<Vec<f64>> {
-        let spreads = self.own_exact_spreads(&self.pool(control)?, control)?;
+        let spreads = self.exact_spreads_of(&self.pool(control)?, control)?;
         let sd = |spread: &Spread| if spread.sd > spread.noise { spread.sd } else { 0.0 };
         Ok(spreads[0].iter().map(sd).collect())
     }

@@ -1,5 +1,6 @@
 //! What users ask for. Each analysis chains the five steps and holds no copy of their rules.
 
+mod each_pattern;
 mod finding;
 mod local;
 mod mark_test;
@@ -10,9 +11,9 @@ mod sequential;
 mod study;
 mod types;
 
+pub use each_pattern::{PatternCurve, PatternCurves};
 pub use finding::{Finding, Row};
 pub use local::{LocalFinding, LocalTests};
-pub use moran::{MoranScore, MoranScreen, Stratum};
 pub use power::Design;
 pub use screen::Screen;
 pub use study::{Contribution, Replicate, Study};

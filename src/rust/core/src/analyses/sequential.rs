@@ -68,10 +68,11 @@ impl Screen<'_> {
         let (group, workers) = if is_rough { (ROUGH_MARKS, groups) } else { (1, threads) };
         let rough_pairs =
             pairs.iter().filter(|_| is_rough).map(|own| RoughPairs::new(own, control));
+        let contrasts = pairs.iter().map(|pairs| WeightContrasts::cumulative(pairs, control));
         let run = Sequential {
             screen: self,
             stop_at,
-            contrasts: self.study.weight_contrasts(control)?,
+            contrasts: contrasts.collect::<Result<_>>()?,
             rough_pairs: rough_pairs.collect::<Result<_>>()?,
             blocks: pairs.iter().map(|_| Spares::default()).collect(),
             rough_blocks: pairs.iter().map(|_| Spares::default()).collect(),

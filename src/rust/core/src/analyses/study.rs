@@ -85,9 +85,9 @@ impl<'a> Study<'a> {
         Pool::new(self.samples(), self.kind, control)
     }
 
-    /// Each pattern on its own.
-    pub fn each_pattern(&self, control: &Control) -> Result<Vec<Pool<'_>>> {
-        self.samples().into_iter().map(|own| Pool::new(vec![own], self.kind, control)).collect()
+    /// For each distance, the nearest one that stands for real pairs.
+    pub fn nearest_pairs(&self, control: &Control) -> Result<Vec<f64>> {
+        self.kind.nearest_pairs(&Vec::from_iter(&self.pairs), control)
     }
 
     /// Starts counting progress for this many simulations of `pool`.

@@ -18,7 +18,7 @@ impl Cumulative {
 }
 
 /// What turns a sum over the pairs of any of these patterns into its part of their K.
-pub(super) fn k_factor(patterns: &[&ClosePairs]) -> f64 {
+fn k_factor(patterns: &[&ClosePairs]) -> f64 {
     1.0 / patterns.iter().map(|pairs| pairs.squared_intensity_times_volume()).sum::<f64>()
 }
 
@@ -47,6 +47,10 @@ struct RunningTotal {
 impl Estimator for RunningTotal {
     fn places(&self) -> &[usize] {
         &self.places
+    }
+
+    fn per_pair(&self, _row: usize) -> f64 {
+        self.factor
     }
 
     fn estimate(&self, sums: BinSums, factor: f64, columns: Columns, simd: Simd) {

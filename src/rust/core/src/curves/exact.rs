@@ -1,10 +1,13 @@
-//! The exact variance of K_f under permutation.
+//! The exact variance of a curve under permutation.
 //!
-//! At each distance K_f is a Mantel statistic: the sum of an array of edge weights times a permuted
+//! At each distance a curve is a Mantel statistic: the sum of an array of weights times a permuted
 //! array of mark-function values. Its variance needs only a few sums over each array.
+
+use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::kind::KernelHeights;
 use super::pool::Pool;
 use crate::control::{Control, Stage};
 use crate::marks::{Contrasts, Formula, RawSums};
@@ -21,27 +24,77 @@ pub struct WeightContrasts {
     n: f64,
 }
 
+/// The pairs that one point has in one bin.
+#[derive(Clone, Copy, Default)]
+struct PairsInBin {
+    bin: usize,
+    /// The sums of the symmetric and of the antisymmetric parts of their weights,
+    parts: [f64; 2],
+    /// and of the squares of those parts.
+    squares: [f64; 2],
+}
+
 impl WeightContrasts {
-    /// Visits each pair from both ends, holding only a few points' neighbours at a time.
-    pub fn new(pairs: &ClosePairs, control: &Control) -> Result<Self> {
-        let n = pairs.point_count();
-        let mut steps = vec![RawSums::default(); pairs.bin_count()];
-        let starts: Vec<usize> = (0..n).step_by(POINTS_PER_TASK).collect();
-        control.begin(Stage::Points, starts.len());
-        for round in starts.chunks(TASKS_PER_ROUND) {
-            let task = |&start: &usize| {
-                steps_by_bin(pairs, start..n.min(start + POINTS_PER_TASK), control)
-            };
-            for part in round.par_iter().map(task).collect::<Result<Vec<_>>>()? {
-                steps.iter_mut().zip(&part).for_each(|(step, term)| step.add(term, 1.0));
-            }
-        }
-        let mut within = RawSums::default();
-        let by_distance = steps.iter().map(|step| {
-            within.add(step, 1.0);
-            Contrasts::from_sums(within, n as f64)
+    /// For each pattern of `pool`. Visits each pair from both ends, holding only a few points'
+    /// neighbours at a time.
+    pub(crate) fn of_each(pool: &Pool, control: &Control) -> Result<Vec<Self>> {
+        let heights = pool.estimator.kernel_heights(pool.samples[0].pairs.bin_count());
+        let each = pool.samples.iter().map(|sample| match &heights {
+            Some(heights) => Self::smoothed(sample.pairs, heights, pool.r.len(), control),
+            None => Self::cumulative(sample.pairs, control),
         });
-        Ok(Self { by_distance: by_distance.collect(), n: n as f64 })
+        each.collect()
+    }
+
+    /// For K, in which a pair counts from its own bin on.
+    pub(crate) fn cumulative(pairs: &ClosePairs, control: &Control) -> Result<Self> {
+        // A point's row sums grow bin by bin, so it adds the growth of their squares to each bin.
+        let add_point = |bins: &[PairsInBin], steps: &mut [RawSums]| {
+            let (mut s, mut t) = (0.0, 0.0);
+            for &PairsInBin { bin, parts: [ds, dt], squares } in bins {
+                let rows = [ds * (2.0 * s + ds), ds * (t + dt) + s * dt, dt * (2.0 * t + dt)];
+                steps[bin].add(&RawSums { total: ds, cells: squares, rows }, 1.0);
+                (s, t) = (s + ds, t + dt);
+            }
+        };
+        let mut sums = sum_over_points(pairs, pairs.bin_count(), add_point, control)?;
+        for bin in 1..sums.len() {
+            let earlier = sums[bin - 1];
+            sums[bin].add(&earlier, 1.0);
+        }
+        Ok(Self::from_sums(sums, pairs))
+    }
+
+    /// For a curve with a kernel, which is taken to be level within each narrow bin.
+    fn smoothed(
+        pairs: &ClosePairs,
+        heights: &KernelHeights,
+        rows: usize,
+        control: &Control,
+    ) -> Result<Self> {
+        let add_point = |bins: &[PairsInBin], sums: &mut [RawSums]| {
+            let mut row_sums = vec![[0.0; 2]; rows];
+            for PairsInBin { bin, parts, squares } in bins {
+                for &(row, height) in &heights[*bin] {
+                    for part in 0..2 {
+                        row_sums[row][part] += height * parts[part];
+                        sums[row].cells[part] += height * height * squares[part];
+                    }
+                }
+            }
+            for (sum, [s, t]) in sums.iter_mut().zip(row_sums) {
+                sum.add(&RawSums { total: s, cells: [0.0; 2], rows: [s * s, s * t, t * t] }, 1.0);
+            }
+        };
+        Ok(Self::from_sums(sum_over_points(pairs, rows, add_point, control)?, pairs))
+    }
+
+    fn from_sums(sums: Vec<RawSums>, pairs: &ClosePairs) -> Self {
+        let n = pairs.point_count() as f64;
+        Self {
+            by_distance: sums.into_iter().map(|sums| Contrasts::from_sums(sums, n)).collect(),
+            n,
+        }
     }
 }
 
@@ -54,21 +107,22 @@ pub(crate) struct Moments {
     pub noise: f64,
 }
 
-/// For each K-function of `pool` its moments at each distance. `contrasts` has one entry for each
+/// For each curve of `pool` its moments at each distance. `contrasts` has one entry for each
 /// pattern, and these are independent.
 pub(crate) fn exact_moments(
     pool: &Pool,
     contrasts: &[&WeightContrasts],
     control: &Control,
 ) -> Result<Vec<Vec<Moments>>> {
-    let k_factor = pool.per_pair();
     let mut sds = vec![vec![0.0_f64; pool.r.len()]; pool.curve_count()];
     for (sample, weights) in pool.samples.iter().zip(contrasts) {
         let mut sds = sds.iter_mut();
         for function in sample.functions {
-            for ((curve, own), sds) in function.normalisations().iter().enumerate().zip(&mut sds) {
-                let (marks, factor) = (function.contrasts(curve, control)?, k_factor / own.divisor);
-                for (sd, within) in sds.iter_mut().zip(&weights.by_distance) {
+            let curves = function.normalisations().iter().enumerate();
+            for ((curve, normalisation), sds) in curves.zip(&mut sds) {
+                let marks = function.contrasts(curve, control)?;
+                for (row, (sd, within)) in sds.iter_mut().zip(&weights.by_distance).enumerate() {
+                    let factor = pool.estimator.per_pair(row) / normalisation.divisor;
                     *sd = sd.hypot(factor * within.permutation_variance(&marks, weights.n).sqrt());
                 }
             }
@@ -86,50 +140,67 @@ pub(crate) fn exact_moments(
     Ok(curves.collect())
 }
 
-/// By how much the rows of some points raise each sum from one distance to the next.
-fn steps_by_bin(
+/// Has `add_point` add each point's pairs, in the order of their bins, to `len` sums.
+fn sum_over_points(
     pairs: &ClosePairs,
-    points: std::ops::Range<usize>,
+    len: usize,
+    add_point: impl Fn(&[PairsInBin], &mut [RawSums]) + Sync,
     control: &Control,
 ) -> Result<Vec<RawSums>> {
+    let (n, mut sums) = (pairs.point_count(), vec![RawSums::default(); len]);
+    let starts: Vec<usize> = (0..n).step_by(POINTS_PER_TASK).collect();
+    control.begin(Stage::Points, starts.len());
+    let task = |&start: &usize| {
+        let (points, mut part) =
+            (start..n.min(start + POINTS_PER_TASK), vec![RawSums::default(); len]);
+        for_each_point(pairs, points, |bins| add_point(bins, &mut part), control).map(|()| part)
+    };
+    for round in starts.chunks(TASKS_PER_ROUND) {
+        for part in round.par_iter().map(task).collect::<Result<Vec<_>>>()? {
+            sums.iter_mut().zip(&part).for_each(|(sum, term)| sum.add(term, 1.0));
+        }
+    }
+    Ok(sums)
+}
+
+fn for_each_point(
+    pairs: &ClosePairs,
+    points: Range<usize>,
+    mut visit: impl FnMut(&[PairsInBin]),
+    control: &Control,
+) -> Result<()> {
     let search = &pairs.search;
     let mut spans = Vec::new();
     search.grid.candidates(points, true, |point, near| spans.push((point, near)));
     spans.sort_by_key(|span| span.0);
 
-    let mut steps = vec![RawSums::default(); pairs.bin_count()];
-    let mut gains = vec![[0.0; 2]; pairs.bin_count()];
-    let mut touched = Vec::new();
+    let mut by_bin = vec![PairsInBin::default(); pairs.bin_count()];
+    let (mut touched, mut occupied) = (Vec::new(), Vec::new());
     for spans in spans.chunk_by(|a, b| a.0 == b.0) {
         for (point, near) in spans {
             let (from, others) = (search.grid.points[*point], &search.grid.points[near.clone()]);
             search.close_pairs(from, others, control, |offset, distance, [out, back]| {
-                let bin = search.bins.find(distance);
                 if near.start + offset == *point {
                     return;
                 }
-                if gains[bin][0] == 0.0 {
+                let bin = search.bins.find(distance);
+                if by_bin[bin].parts[0] == 0.0 {
                     touched.push(bin);
                 }
-                for (part, weight) in
-                    [(out + back) / 2.0, (out - back) / 2.0].into_iter().enumerate()
-                {
-                    gains[bin][part] += weight;
-                    steps[bin].cells[part] += weight * weight;
+                let parts = [(out + back) / 2.0, (out - back) / 2.0];
+                for (part, weight) in parts.into_iter().enumerate() {
+                    by_bin[bin].parts[part] += weight;
+                    by_bin[bin].squares[part] += weight * weight;
                 }
             });
         }
         control.check()?;
         touched.sort_unstable();
-        let (mut s, mut t) = (0.0, 0.0);
-        for bin in touched.drain(..) {
-            let [ds, dt] = std::mem::take(&mut gains[bin]);
-            let rows = [ds * (2.0 * s + ds), ds * (t + dt) + s * dt, dt * (2.0 * t + dt)];
-            steps[bin].add(&RawSums { total: ds, cells: [0.0; 2], rows }, 1.0);
-            s += ds;
-            t += dt;
-        }
+        occupied.clear();
+        let emptied = |bin: usize| PairsInBin { bin, ..std::mem::take(&mut by_bin[bin]) };
+        occupied.extend(touched.drain(..).map(emptied));
+        visit(&occupied);
     }
     control.advance(Stage::Points, 1);
-    Ok(steps)
+    Ok(())
 }

@@ -21,12 +21,29 @@ pub trait CurveKind: Sync {
 
     /// How the sums of each of these patterns add to their pooled curve.
     fn estimator(&self, patterns: &[&ClosePairs], control: &Control) -> Result<Box<dyn Estimator>>;
+
+    /// For each distance, the nearest one that stands for real pairs of these patterns. A curve
+    /// that is smoothed has values between the distances of a lattice, where there is no pair.
+    fn nearest_pairs(&self, _patterns: &[&ClosePairs], _control: &Control) -> Result<Vec<f64>> {
+        Ok(self.r().to_vec())
+    }
 }
+
+/// For each bin, the rows that its pairs count in, and how much they count there.
+pub type KernelHeights = Vec<Vec<(usize, f64)>>;
 
 /// The linear map from a pattern's sums to its part of a curve.
 pub trait Estimator: Send + Sync {
     /// The places among the distances at which the curve has a value: one for each of its rows.
     fn places(&self) -> &[usize];
+
+    /// What turns the sum over the pairs that count in a row into the value of the curve there.
+    fn per_pair(&self, row: usize) -> f64;
+
+    /// `None` if a pair counts fully in the row of its bin and in all later ones.
+    fn kernel_heights(&self, _bins: usize) -> Option<KernelHeights> {
+        None
+    }
 
     /// Puts `factor` times the curve of `sums` into `columns`.
     fn estimate(&self, sums: BinSums, factor: f64, columns: Columns, simd: Simd);

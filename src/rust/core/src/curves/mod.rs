@@ -12,7 +12,7 @@ mod smoothed;
 
 pub use cumulative::Cumulative;
 pub(crate) use exact::{exact_moments, Moments, WeightContrasts};
-pub use kind::{Columns, CurveKind, Estimator};
+pub use kind::{Columns, CurveKind, Estimator, KernelHeights};
 pub use pool::Pool;
 pub use set::{export_simulations, CurveSet, Rounding};
 pub use smoothed::Smoothed;

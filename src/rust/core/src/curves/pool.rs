@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use ndarray::{Array2, ArrayViewMut2, Axis};
 
-use super::cumulative::k_factor;
 use super::kind::{Columns, CurveKind, Estimator};
 use super::set::{CurveSet, Rounding};
 use crate::control::Control;
@@ -17,7 +16,7 @@ use crate::{memory, Error, Need, Result};
 /// Patterns whose curves are averaged. Their marks move independently.
 pub struct Pool<'a> {
     pub(super) samples: Vec<Sample<'a>>,
-    estimator: Box<dyn Estimator>,
+    pub(super) estimator: Box<dyn Estimator>,
     /// The distances at which the curves have a value.
     pub r: Vec<f64>,
     is_normalised: bool,
@@ -111,6 +110,25 @@ impl<'a> Pool<'a> {
         Ok(curve.into_iter().collect())
     }
 
+    /// For each row, how many of a sample's unordered pairs count in it, by their edge weights.
+    pub(crate) fn pairs_in_rows(&self, sample: Sample, control: &Control) -> Result<Vec<f64>> {
+        let rows = self.part_of_unmarked(sample, control)?.into_iter().enumerate();
+        Ok(rows.map(|(row, value)| 0.5 * value / self.estimator.per_pair(row)).collect())
+    }
+
+    /// For each curve whose f is 0 or 1, the pairs with f = 1 that each row expects.
+    pub(crate) fn expected_pairs(&self, control: &Control) -> Result<Vec<Vec<f64>>> {
+        let mut expected = vec![vec![0.0; self.r.len()]; self.curve_count()];
+        for &sample in &self.samples {
+            let pairs = self.pairs_in_rows(sample, control)?;
+            for (rows, normalisation) in expected.iter_mut().zip(normalisations(sample)) {
+                let share = normalisation.divisor * normalisation.null_ratio;
+                rows.iter_mut().zip(&pairs).for_each(|(sum, pairs)| *sum += share * pairs);
+            }
+        }
+        Ok(expected)
+    }
+
     /// The curves of some simulations, where 0 is the data: for each a matrix with one row for
     /// each distance. Takes O((n + pairs + distances) x simulations) time.
     pub fn simulate(&self, simulations: Range<usize>, control: &Control) -> Result<Vec<Matrix>> {
@@ -141,14 +159,9 @@ impl<'a> Pool<'a> {
         Ok(())
     }
 
-    /// What turns a sum over the pairs of any of the patterns into its part of their K.
-    pub(super) fn per_pair(&self) -> f64 {
-        k_factor(&Vec::from_iter(self.samples.iter().map(|sample| sample.pairs)))
-    }
-
-    /// The same for the sums of one pattern's first summand, and K_f.
+    /// What turns the sums of one pattern's first summand into its part of K_f.
     pub(crate) fn k_factor(&self, pattern: usize) -> Result<f64> {
-        Ok(self.per_pair() * self.factors(self.samples[pattern])?[0])
+        Ok(self.estimator.per_pair(0) * self.factors(self.samples[pattern])?[0])
     }
 
     /// For each curve, what turns sums of its summand into sums of f / c_f.

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::kind::{Columns, CurveKind, Estimator};
+use super::kind::{Columns, CurveKind, Estimator, KernelHeights};
 use crate::control::Control;
 use crate::pairs::{Binning, ClosePairs, MOMENTS};
 use crate::simd::{Simd, Vector, VectorWork};
@@ -50,6 +50,16 @@ impl Smoothed {
     fn gap(&self, r: f64, bin: usize) -> f64 {
         (r - self.ends[bin]) / self.bandwidth + 0.5 / BINS_PER_BANDWIDTH
     }
+
+    /// For each bin, the moments of the weights of its pairs in all these patterns.
+    fn weights(&self, patterns: &[&ClosePairs], control: &Control) -> Result<Vec<[f64; MOMENTS]>> {
+        let mut weights: Vec<[f64; MOMENTS]> = memory::zeros(self.ends.len(), Need::Curves)?;
+        for pairs in patterns {
+            let terms = &pairs.tally(control)?.weights;
+            weights.as_flattened_mut().iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+        }
+        Ok(weights)
+    }
 }
 
 /// The kernel over a bin that is `gap` bandwidths away, as a parabola in the offset. It is the
@@ -73,11 +83,7 @@ impl CurveKind for Smoothed {
     }
 
     fn estimator(&self, patterns: &[&ClosePairs], control: &Control) -> Result<Box<dyn Estimator>> {
-        let mut weights: Vec<[f64; MOMENTS]> = memory::zeros(self.ends.len(), Need::Curves)?;
-        for pairs in patterns {
-            let own = &pairs.tally(control)?.weights;
-            weights.as_flattened_mut().iter_mut().zip(own).for_each(|(sum, own)| *sum += own);
-        }
+        let weights = self.weights(patterns, control)?;
         let taps = self.windows.iter().map(Range::len).sum();
         let taps = memory::with_capacity(taps, Need::Curves)?;
         let mut means = WeightedMeans { places: Vec::new(), rows: Vec::new(), taps };
@@ -96,6 +102,19 @@ impl CurveKind for Smoothed {
         }
         Ok(Box::new(means))
     }
+
+    fn nearest_pairs(&self, patterns: &[&ClosePairs], control: &Control) -> Result<Vec<f64>> {
+        let (weights, half_bin) = (self.weights(patterns, control)?, 0.5 / BINS_PER_BANDWIDTH);
+        let distances = self.r.iter().zip(&self.windows).map(|(&r, window)| {
+            let occupied = window.clone().filter(|&bin| weights[bin][0] > 0.0);
+            // The first moment of a bin says where in it the mean distance of its pairs lies.
+            let gaps =
+                occupied.map(|bin| self.gap(r, bin) - half_bin * weights[bin][1] / weights[bin][0]);
+            let gap = gaps.min_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
+            (r - gap * self.bandwidth).max(0.0)
+        });
+        Ok(distances.collect())
+    }
 }
 
 struct WeightedMeans {
@@ -109,6 +128,18 @@ struct WeightedMeans {
 impl Estimator for WeightedMeans {
     fn places(&self) -> &[usize] {
         &self.places
+    }
+
+    fn per_pair(&self, row: usize) -> f64 {
+        self.rows[row].1
+    }
+
+    fn kernel_heights(&self, bins: usize) -> Option<KernelHeights> {
+        let mut heights = vec![Vec::new(); bins];
+        for (row, (taps, _)) in self.rows.iter().enumerate() {
+            self.taps[taps.clone()].iter().for_each(|(bin, tap)| heights[*bin].push((row, tap[0])));
+        }
+        Some(heights)
     }
 
     fn estimate(&self, sums: BinSums, factor: f64, columns: Columns, simd: Simd) {

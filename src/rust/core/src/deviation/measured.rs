@@ -5,7 +5,7 @@ use std::ops::Range;
 use ndarray::{s, ArrayView2};
 
 use super::measure::Tolerance;
-use super::options::{Measure, Test};
+use super::options::{Measure, Norm, Test};
 use super::order::{combine, handicap, rejection_count, tied_range, Ordering};
 use super::rank::rank_order;
 use super::row_pass::{pass_over_rows, Norms};
@@ -24,6 +24,8 @@ pub(crate) struct Measured<'a> {
     pub ordering: Ordering,
     /// For rank measures: the curves and their pointwise ranks.
     pub ranked: Option<(ArrayView2<'a, f64>, Matrix)>,
+    /// For rank measures: each curve's largest studentised residual.
+    pub peaks: Vec<f64>,
 }
 
 impl<'a> Measured<'a> {
@@ -34,20 +36,46 @@ impl<'a> Measured<'a> {
         test: &Test,
         control: &Control,
     ) -> Result<Self> {
-        let mut found = pass_over_rows(set, transform, &[(0..set.r.len(), *test)], control)?;
-        let (values, spreads) = (set.values.view(), found.spreads);
-        let (ordering, ranked) = match test.measure {
-            Measure::Norm(_) => {
-                let Norms { deviations, tolerance } = found.norms.remove(0);
-                (tolerance.order(deviations, control)?, None)
+        Self::from_row(0, set, transform, test, control)
+    }
+
+    /// The same by the rows from `first` on.
+    pub fn from_row(
+        first: usize,
+        set: &'a mut CurveSet,
+        transform: Transform,
+        test: &Test,
+        control: &Control,
+    ) -> Result<Self> {
+        let norm = match test.measure {
+            Measure::Norm(_) => *test,
+            Measure::Rank(_) => {
+                Test { scaling: test.peak_scaling(), measure: Measure::Norm(Norm::Max), ..*test }
             }
+        };
+        let mut found = pass_over_rows(set, transform, &[(first..set.r.len(), norm)], control)?;
+        let Norms { deviations, tolerance } = found.norms.remove(0);
+        found.spreads.drain(..first);
+        let (values, spreads) = (set.values.view().slice_move(s![first.., ..]), found.spreads);
+        let (ordering, ranked, peaks) = match test.measure {
+            Measure::Norm(_) => (tolerance.order(deviations, control)?, None, Vec::new()),
             Measure::Rank(measure) => {
                 let (ordering, ranks) =
                     rank_order(values, &spreads, measure, test.alternative, control)?;
-                (ordering, Some((values, ranks)))
+                (ordering, Some((values, ranks)), deviations)
             }
         };
-        Ok(Self { r: set.r.clone(), spreads, observed: set.values.observed(), ordering, ranked })
+        let (r, observed) = (set.r[first..].to_vec(), values.column(0).to_vec());
+        Ok(Self { r, spreads, observed, ordering, ranked, peaks })
+    }
+
+    /// The size of each curve's deviation, on a scale that other sets share. Ranks have no size.
+    pub fn sizes(&self) -> &[f64] {
+        if self.ranked.is_some() {
+            &self.peaks
+        } else {
+            &self.ordering.deviations
+        }
     }
 }
 

@@ -68,6 +68,11 @@ impl Contrasts {
             + over(self.kk * other.kk, (n - 1.0) * (n - 2.0) / 2.0)
     }
 
+    /// The variance of the array's own cells.
+    pub fn variance(&self, n: f64) -> f64 {
+        (2.0 * (n - 2.0) * self.gg + 2.0 * n * self.hh + self.ee + self.kk) / (n * (n - 1.0))
+    }
+
     /// For f = a, from the centred marks.
     pub(super) fn of_first(centred: &[f64]) -> Self {
         let quarter = sum_of_squares(centred) / 4.0;

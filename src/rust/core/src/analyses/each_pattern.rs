@@ -1,0 +1,74 @@
+//! The curves of each pattern by itself, which groups of patterns are compared by.
+
+use super::study::Study;
+use crate::control::Control;
+use crate::curves::{exact_moments, Pool, WeightContrasts};
+use crate::marks::Formula;
+use crate::sums::Sample;
+use crate::Result;
+
+/// What one pattern shows by itself. The vectors have a value for each of `places`.
+pub struct PatternCurves {
+    /// The places among the distances at which it has a value.
+    pub places: Vec<usize>,
+    /// The curve of f = 1.
+    pub unmarked: Vec<f64>,
+    /// The number of its pairs that count at each distance.
+    pub pairs: Vec<f64>,
+    /// One for each mark function.
+    pub curves: Vec<PatternCurve>,
+}
+
+/// One mark function in one pattern.
+pub struct PatternCurve {
+    /// The data's curve.
+    pub observed: Vec<f64>,
+    /// Its mean over all permutations.
+    pub mean: Vec<f64>,
+    /// Its standard deviation over them, if that was asked for.
+    pub sd: Vec<f64>,
+    /// With `sd`, the variance of f / c_f over all pairs of points, close or not.
+    pub variance_of_f: f64,
+}
+
+impl Study<'_> {
+    /// Simulates nothing. The standard deviations cost about as much as finding the pairs again.
+    pub fn each_pattern(&self, with_sd: bool, control: &Control) -> Result<Vec<PatternCurves>> {
+        let each = self.samples().into_iter().map(|sample| {
+            let pool = Pool::new(vec![sample], self.kind, control)?;
+            let curves = pool.simulate(0..1, control)?.into_iter().zip(pool.null_means(control)?);
+            let mut curves = Vec::from_iter(curves.map(|(values, (mean, _))| PatternCurve {
+                observed: values.observed(),
+                mean,
+                sd: Vec::new(),
+                variance_of_f: f64::NAN,
+            }));
+            if with_sd {
+                add_spreads(&mut curves, &pool, sample, control)?;
+            }
+            Ok(PatternCurves {
+                places: pool.places().to_vec(),
+                unmarked: pool.part_of_unmarked(sample, control)?,
+                pairs: pool.pairs_in_rows(sample, control)?,
+                curves,
+            })
+        });
+        each.collect()
+    }
+}
+
+fn add_spreads(
+    curves: &mut [PatternCurve],
+    pool: &Pool,
+    sample: Sample,
+    control: &Control,
+) -> Result<()> {
+    let moments = exact_moments(pool, &[&WeightContrasts::of_each(pool, control)?[0]], control)?;
+    let n = sample.pairs.point_count() as f64;
+    for ((curve, rows), function) in curves.iter_mut().zip(moments).zip(sample.functions) {
+        curve.sd = rows.iter().map(|row| row.sd).collect();
+        let divisor = function.normalisations()[0].divisor;
+        curve.variance_of_f = function.contrasts(0, control)?.variance(n) / divisor.powi(2);
+    }
+    Ok(())
+}
