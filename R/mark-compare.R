@@ -5,21 +5,36 @@
 #'
 #' @details
 #' Each pattern's curve is taken relative to its own \eqn{T_0}: it is \eqn{(K_f - T_0) / K}, the
-#' excess of \eqn{f / c_f} among its pairs within \eqn{r}, or \eqn{k_f - T_0}. So groups that differ
-#' only in their locations do not differ. The patterns of one subject are pooled first, with the
-#' weights of [mark_test()]. Only distances at which every pattern or subject has a pair are tested.
+#' excess of \eqn{f / c_f} among its pairs within \eqn{r}, or \eqn{k_f - T_0}. The patterns of one
+#' subject are pooled first, with the weights of [mark_test()]. Only distances at which every
+#' pattern or subject has a pair are tested.
 #'
-#' At each distance the contrast of two groups is Welch's \eqn{t}, the first less the second, turned
-#' into a normal score by its own degrees of freedom. For more groups it is Welch's \eqn{F}, as the
-#' size of a normal score with the same p-value. The contrasts of all arrangements of the labels are
-#' then tested as in [curve_test()], with no further scaling.
+#' A curve's variance under random labelling, \eqn{v}, is known exactly (see [mark_moments()]); for
+#' a count of pairs of types it is multiplied by the mean of \eqn{K_f / K}, if that is above 1. At
+#' each distance a curve has the weight \eqn{1 / (v + t)}, where \eqn{t} is DerSimonian and Laird's
+#' variance between subjects, estimated without the labels. The variance of a group's weighted mean
+#' is its sample variance, drawn towards that model as by four more subjects, and never less than
+#' the \eqn{v} alone imply. The contrast of two groups is then Welch's \eqn{t}, the first less the
+#' second, with 12 more degrees of freedom a group for the model, as a normal score. For more groups
+#' it is Welch's \eqn{F}, as the size of a normal score with the same p-value.
+#'
+#' The contrast is 0 where one group expects under 10 informative pairs in all, and another over
+#' twice as many a subject. (These are the pairs divided by 1 plus the variance of \eqn{f / c_f};
+#' for [type_pair()], the pairs of those types. For `"moran"` the squared skewness of \eqn{f} takes
+#' the place of its variance.) The contrasts of all arrangements of the labels are then
+#' tested as in [curve_test()], with no further scaling.
 #'
 #' The test is exact if the labels are exchangeable, as when plots were assigned at random. If the
-#' groups have the same dependence but, say, different numbers of points, it is **approximate**, and
-#' rests on the studentising: with 8 patterns of 80 points against 8 of 300, a test at 5% rejects
-#' about 7%. Each group needs two patterns or subjects, and a two-sided test at 5% needs four
+#' groups have the same dependence but, say, different numbers of points or shares of a type, it is
+#' **approximate**. Each group needs two patterns or subjects, and a two-sided test at 5% needs four
 #' against four. If there are no more than `nsim + 1` arrangements, all are used and nothing is
 #' random.
+#'
+#' @section What else makes groups differ:
+#' The same dependence gives different curves in two cases, and a warning says when the data show
+#' either. Where points are more clustered, more of the pairs within \eqn{r} are close ones; that
+#' moves K much more than the correlation function. And `"m"`, `"mm"`, `"equal"` and your own
+#' functions change with the marks' mean and spread, or with the shares of the types.
 #'
 #' @inheritParams mark_test
 #' @param X A list of marked patterns, a hyperframe with one column of them, or with `by` one table,
@@ -38,12 +53,15 @@
 #'   `curves` hold the contrast and its band. It also has
 #' \describe{
 #'   \item{`groups`}{A data frame with each group's `subjects`, `patterns` and `points`.}
-#'   \item{`group_curves`}{A matrix with each group's mean curve in a column, and the rows of
-#'     `curves`.}
+#'   \item{`group_curves`}{A matrix with each group's unweighted mean curve in a column, and the
+#'     rows of `curves`.}
 #'   \item{`subject_curves`, `subject_groups`}{The same for each subject or pattern, and its group.}
 #' }
-#' @references Welch, B. L. (1951). On the comparison of several mean values: an alternative
-#'   approach. *Biometrika* 38, 330-336.
+#' @references DerSimonian, R. and Laird, N. (1986). Meta-analysis in clinical trials. *Controlled
+#'   Clinical Trials* 7, 177-188.
+#'
+#' Welch, B. L. (1951). On the comparison of several mean values: an alternative
+#' approach. *Biometrika* 38, 330-336.
 #' @seealso [plot.marktest_result()], `vignette("whole-studies")`.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' # Do two proteins mix differently in a mutant virus?
@@ -82,8 +100,9 @@ mark_compare <- function(X, group, f = "m", ..., subject = NULL, by = NULL, nsim
   settings$alternative <- contrast_side(settings$alternative, nlevels(subjects$group))
   arranged <- arrangements(subjects$group, nsim)
   warn_if_few_arrangements(arranged, subjects$group, settings, nsim)
+  warn_if_confounded(subjects, design)
 
-  sets <- lapply(subjects$curves, function(curves) {
+  sets <- lapply(unname(subjects$functions), function(curves) {
     list(
       r = subjects$r, curves = group_contrasts(curves, arranged$labels),
       theo = numeric(length(subjects$r)), rows = c(1L, length(subjects$r))
@@ -95,7 +114,9 @@ mark_compare <- function(X, group, f = "m", ..., subject = NULL, by = NULL, nsim
   )
   settings[c("nsim", "is_enumerated")] <- list(ncol(arranged$labels) - 1L, arranged$is_all)
   tests <- lapply(seq_along(functions), function(index) {
-    comparison_result(report, index, design, subjects, settings, data_name)
+    result <- comparison_result(report, index, design, subjects, settings, data_name)
+    peak <- pair_distance_field(design, report, index, distances, answer$nearest)
+    replace(result, names(peak), peak)
   })
   combine_results(stats::setNames(tests, names(functions)), report, "marktest_comparison")
 }
@@ -111,63 +132,8 @@ contrast_side <- function(alternative, groups) {
   if (groups > 2L) "greater" else alternative
 }
 
-# The distances `r` at which all subjects have a value, a matrix of their `curves` for each
-# function, their `group`, and the `table` of groups. A pattern without a subject is its own.
-subject_curves <- function(answer, r, labels, design) {
-  names <- names(design$patterns)
-  subject <- if (is.null(labels$subject)) factor(names, names) else labels$subject
-  check_nested(subject, labels$group)
-  # For each distance and subject, the weighted sum of something over its patterns.
-  pooled <- function(of) {
-    values <- Map(answer$own, answer$patterns$share, f = function(own, share) {
-      replace(numeric(length(r)), own$places, share * of(own))
-    })
-    t(rowsum(do.call(rbind, values), subject))
-  }
-  unmarked <- pooled(function(own) own$unmarked)
-  is_used <- colSums(unmarked > 0) > 0
-  if (!all(is_used) && any(is_used)) {
-    warn(
-      "no_pairs", "r", "Left out ", listing(quoted(levels(subject)[!is_used])),
-      ", with no pair of ",
-      "points within reach of the distances. Use a larger `rinterval` to keep them."
-    )
-  }
-  rows <- shared_rows(unmarked[, is_used, drop = FALSE] > 0, r)
-  group <- droplevels(labels$group[match(levels(subject), subject)][is_used])
-  check_group_sizes(group, if (is.null(labels$subject)) "pattern" else "subject")
-  curves <- lapply(seq_along(design$functions), function(index) {
-    excess <- pooled(function(own) own$curves[[index]]$obs - own$curves[[index]]$theo)
-    (excess / unmarked)[rows, is_used, drop = FALSE]
-  })
-  of_patterns <- factor(labels$group, levels(group))[is_used[subject]]
-  points <- lengths(lapply(design$patterns, `[[`, "x"))[is_used[subject]]
-  table <- data.frame(
-    group = levels(group), subjects = tabulate(group), patterns = tabulate(of_patterns),
-    points = as.vector(tapply(points, of_patterns, sum))
-  )
-  list(r = r[rows], curves = curves, group = group, table = table)
-}
-
-shared_rows <- function(has_pairs, r) {
-  rows <- which(rowSums(!has_pairs) == 0)
-  if (length(rows) == 0L || ncol(has_pairs) == 0L) {
-    failures$no_pairs()
-  }
-  if (length(rows) < 0.5 * length(r)) {
-    inform(
-      "short_range", "r", "Only ", length(rows), " of the ", length(r),
-      " distances are tested, from ",
-      short_number(r[rows[1L]]), " on, because ",
-      quoted(colnames(has_pairs)[which.min(colSums(has_pairs))]),
-      " has no pair at many of the others."
-    )
-  }
-  rows
-}
-
 comparison_result <- function(report, index, design, subjects, settings, data_name) {
-  curves <- subjects$curves[[index]]
+  curves <- subjects$functions[[index]]$curves
   axes <- list(fname = "Z", ylab = str2lang("Z(r)"), unit = design$unit)
   own <- design_settings(design, index, "none")
   own$n <- sum(subjects$table$points)

@@ -97,8 +97,8 @@ A test result as from \code{\link[=curve_test]{curve_test()}}, with the class \c
 \code{curves} hold the contrast and its band. It also has
 \describe{
 \item{\code{groups}}{A data frame with each group's \code{subjects}, \code{patterns} and \code{points}.}
-\item{\code{group_curves}}{A matrix with each group's mean curve in a column, and the rows of
-\code{curves}.}
+\item{\code{group_curves}}{A matrix with each group's unweighted mean curve in a column, and the
+rows of \code{curves}.}
 \item{\code{subject_curves}, \code{subject_groups}}{The same for each subject or pattern, and its group.}
 }
 }
@@ -108,22 +108,39 @@ patterns, such as thinned and control plots, by permuting the group labels among
 }
 \details{
 Each pattern's curve is taken relative to its own \eqn{T_0}: it is \eqn{(K_f - T_0) / K}, the
-excess of \eqn{f / c_f} among its pairs within \eqn{r}, or \eqn{k_f - T_0}. So groups that differ
-only in their locations do not differ. The patterns of one subject are pooled first, with the
-weights of \code{\link[=mark_test]{mark_test()}}. Only distances at which every pattern or subject has a pair are tested.
+excess of \eqn{f / c_f} among its pairs within \eqn{r}, or \eqn{k_f - T_0}. The patterns of one
+subject are pooled first, with the weights of \code{\link[=mark_test]{mark_test()}}. Only distances at which every
+pattern or subject has a pair are tested.
 
-At each distance the contrast of two groups is Welch's \eqn{t}, the first less the second, turned
-into a normal score by its own degrees of freedom. For more groups it is Welch's \eqn{F}, as the
-size of a normal score with the same p-value. The contrasts of all arrangements of the labels are
-then tested as in \code{\link[=curve_test]{curve_test()}}, with no further scaling.
+A curve's variance under random labelling, \eqn{v}, is known exactly (see \code{\link[=mark_moments]{mark_moments()}}); for
+a count of pairs of types it is multiplied by the mean of \eqn{K_f / K}, if that is above 1. At
+each distance a curve has the weight \eqn{1 / (v + t)}, where \eqn{t} is DerSimonian and Laird's
+variance between subjects, estimated without the labels. The variance of a group's weighted mean
+is its sample variance, drawn towards that model as by four more subjects, and never less than
+the \eqn{v} alone imply. The contrast of two groups is then Welch's \eqn{t}, the first less the
+second, with 12 more degrees of freedom a group for the model, as a normal score. For more groups
+it is Welch's \eqn{F}, as the size of a normal score with the same p-value.
+
+The contrast is 0 where one group expects under 10 informative pairs in all, and another over
+twice as many a subject. (These are the pairs divided by 1 plus the variance of \eqn{f / c_f};
+for \code{\link[=type_pair]{type_pair()}}, the pairs of those types. For \code{"moran"} the squared skewness of \eqn{f} takes
+the place of its variance.) The contrasts of all arrangements of the labels are then
+tested as in \code{\link[=curve_test]{curve_test()}}, with no further scaling.
 
 The test is exact if the labels are exchangeable, as when plots were assigned at random. If the
-groups have the same dependence but, say, different numbers of points, it is \strong{approximate}, and
-rests on the studentising: with 8 patterns of 80 points against 8 of 300, a test at 5\% rejects
-about 7\%. Each group needs two patterns or subjects, and a two-sided test at 5\% needs four
+groups have the same dependence but, say, different numbers of points or shares of a type, it is
+\strong{approximate}. Each group needs two patterns or subjects, and a two-sided test at 5\% needs four
 against four. If there are no more than \code{nsim + 1} arrangements, all are used and nothing is
 random.
 }
+\section{What else makes groups differ}{
+
+The same dependence gives different curves in two cases, and a warning says when the data show
+either. Where points are more clustered, more of the pairs within \eqn{r} are close ones; that
+moves K much more than the correlation function. And \code{"m"}, \code{"mm"}, \code{"equal"} and your own
+functions change with the marks' mean and spread, or with the shares of the types.
+}
+
 \examples{
 \dontshow{if (requireNamespace("spatstat.data", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 # Do two proteins mix differently in a mutant virus?
@@ -135,6 +152,9 @@ plot(result)
 \dontshow{\}) # examplesIf}
 }
 \references{
+DerSimonian, R. and Laird, N. (1986). Meta-analysis in clinical trials. \emph{Controlled
+Clinical Trials} 7, 177-188.
+
 Welch, B. L. (1951). On the comparison of several mean values: an alternative
 approach. \emph{Biometrika} 38, 330-336.
 }

@@ -8,26 +8,44 @@ waved <- function(n, strength = 1) {
 }
 distances <- 3:10 / 50
 
-test_that("the contrast is Welch's, of each pattern's own curve, over all arrangements", {
+# The contrast at one distance, from each pattern's excess `y` and its variance `v`.
+plain_contrast <- function(y, v, group) {
+  q <- sum((y - weighted.mean(y, 1 / v))^2 / v)
+  w <- 1 / (v + max(0, (q - length(y) + 1) / (sum(1 / v) - sum(1 / v^2) / sum(1 / v))))
+  each <- vapply(split(seq_along(y), group), FUN.VALUE = numeric(3), function(i) {
+    mean <- weighted.mean(y[i], w[i])
+    sampled <- (sum(w[i] * (y[i] - mean)^2) + 4) / (length(i) + 3) / sum(w[i])
+    c(mean, max(sampled, sum(w[i]^2 * v[i]) / sum(w[i])^2), length(i) + 11)
+  })
+  k <- ncol(each)
+  if (k == 2) {
+    df <- sum(each[2, ])^2 / sum(each[2, ]^2 / each[3, ])
+    return(qnorm(pt(-diff(unname(each[1, ])) / sqrt(sum(each[2, ])), df)))
+  }
+  share <- prop.table(1 / each[2, ])
+  a <- sum((1 - share)^2 / each[3, ])
+  f <- sum((each[1, ] - sum(share * each[1, ]))^2 / each[2, ]) / (k - 1) /
+    (1 + 2 * (k - 2) / (k^2 - 1) * a)
+  -qnorm(pf(f, k - 1, (k^2 - 1) / (3 * a), lower.tail = FALSE) / 2)
+}
+
+test_that("the contrast is that of each pattern's weighted curve, over all arrangements", {
   withr::local_seed(1)
   patterns <- lapply(c(60, 70, 80, 90, 100, 110, 120, 130), waved)
-  own <- vapply(
-    patterns, function(X) with(mark_k(X, "gamma", distances), obs / theo - 1), distances
-  )
+  moments <- lapply(patterns, mark_moments, "gamma", distances)
+  excess <- vapply(moments, function(m) m$obs / m$theo - 1, distances)
+  variances <- vapply(moments, function(m) (m$sd / m$theo)^2, distances)
   score <- function(group) {
-    apply(
-      own, 1, function(values) qnorm(oneway.test(values ~ group)$p.value / 2, lower.tail = FALSE)
-    )
+    vapply(seq_along(distances), function(i) plain_contrast(excess[i, ], variances[i, ], group), 0)
   }
   group <- factor(c("b", "a", "a", "b", "a", "b", "b", "a"), c("b", "a"))
   result <- mark_compare(patterns, group, "gamma", r = distances)
-  signs <- sign(rowMeans(own[, group == "b"]) - rowMeans(own[, group == "a"]))
-  expect_equal(result$curves$obs, signs * score(group))
-  expect_equal(unname(result$subject_curves), own)
-  expect_equal(result$group_curves[, "a"], rowMeans(own[, group == "a"]))
-  all <- apply(utils::combn(8, 4), 2, function(chosen) max(score(1:8 %in% chosen)))
+  expect_equal(result$curves$obs, score(group))
+  expect_equal(unname(result$subject_curves), excess)
+  expect_equal(result$group_curves[, "a"], rowMeans(excess[, group == "a"]))
+  all <- apply(utils::combn(8, 4), 2, function(chosen) max(abs(score(1:8 %in% chosen))))
   expect_equal(sort(result$deviations), sort(all))
-  expect_equal(result$p.value, mean(all >= max(score(group)) - 1e-9))
+  expect_equal(result$p.value, mean(all >= max(abs(score(group))) - 1e-9))
   expect_equal(leaves_band(result), result$p.value <= 0.05)
 
   three <- c(1, 1, 1, 2, 2, 2, 3, 3)
@@ -35,6 +53,8 @@ test_that("the contrast is Welch's, of each pattern's own curve, over all arrang
   expect_equal(result$curves$obs, score(three))
   expect_length(result$deviations, 560)
   expect_equal(as.vector(table(result$deviations)), rep(2, 280))
+  expect_equal(c(result$alternative, glance(result)$alternative), rep("two.sided", 2))
+  expect_no_match(capture_output(print(result)), "one-sided")
 })
 
 test_that("lists, hyperframes and tables give the same test, and subjects are pooled", {
@@ -99,4 +119,49 @@ test_that("designs that cannot answer are refused or warned of", {
   expect_refusal(mark_compare(patterns, rep(1:3, 2), alternative = "less"), "two.sided")
   expect_refusal(mark_compare(patterns, "marks", mark = "marks"), "same for all points")
   expect_refusal(mark_compare(patterns, group, r = 1:2 / 1e9), "No pair")
+})
+
+test_that("the variance of a pattern's correlation function is that of all permutations", {
+  X <- seeded(uniform_pattern(7))
+  r <- c(0.3, 0.5)
+  every <- mark_test(
+    X, "mm", r = r, curve = "correlation", bw = 0.1, permutations = all_permutations(7),
+    savefuns = TRUE
+  )$simulated
+  design <- mark_design(X, check_mark_functions("mm"), "translate")
+  design <- with_curve(design, "correlation", 0.1, r)
+  curve <- engine_observe_each(study_record(design, r), list())$each[[1]]$curves[[1]]
+  expect_equal(curve$sd, apply(every, 1, sd), tolerance = 0.03)
+  products <- outer(X$marks, X$marks)
+  expect_equal(curve$variance_of_f, mean_over_pairs(products^2) / mean_over_pairs(products)^2 - 1)
+})
+
+test_that("a difference in abundance is no difference in arrangement", {
+  withr::local_seed(4)
+  cells <- function(count, n = 300) uniform_pattern(n, rep(c("T", "other"), c(count, n - count)))
+  group <- rep(1:2, each = 8)
+  compare <- function(counts) {
+    mark_compare(lapply(counts[group], cells), group, type_pair("T", "T"), nsim = 39, r = 1:20 / 80)
+  }
+  expect_lte(sum(replicate(60, compare(c(8, 40))$p.value) <= 0.05), 8)
+  expect_warning(result <- compare(c(3, 40)), "group \"1\" expects only .* cannot reject")
+  expect_equal(result$p.value, 1)
+  expect_no_warning(result <- compare(c(4, 4)))
+  expect_gt(max(abs(result$curves$obs)), 0)
+})
+
+test_that("groups that differ in spacing, or in the marks' mean, get a warning", {
+  withr::local_seed(5)
+  plain <- lapply(rep(120, 5), waved)
+  group <- rep(1:2, each = 5)
+  others <- lapply(rep(120, 5), waved)
+  compare <- function(others, f) mark_compare(c(plain, others), group, f, r = distances)
+  expect_no_warning(compare(others, c("mm", "moran")))
+  crowded <- lapply(others, function(X) spatstat.geom::ppp(X$x^4, X$y, marks = X$marks))
+  expect_warning(compare(crowded, "moran"), class = "marktest_warning_spacing")
+  shifted <- lapply(others, function(X) remark(X, X$marks + 10))
+  expect_warning(compare(shifted, "mm"), "vary about their mean")
+  expect_no_warning(compare(shifted, "moran"))
+  counts <- lapply(c(100, 300)[group], function(n) uniform_pattern(n, rpois(n, 0.2)))
+  expect_warning(mark_compare(counts, group, "moran"), "marks are skewed")
 })
