@@ -41,13 +41,16 @@
 #' @section Covariates:
 #' A trend, or a difference between species, makes neighbours alike. `covariates` asks whether
 #' anything is left after it. The formula is fitted to the marks by least squares, and the test is
-#' of the residuals: they are permuted, each permutation is fitted again, and its residuals make its
-#' curve (Freedman and Lane 1983). So this is also a test for spatial dependence in the residuals of
-#' a linear regression.
+#' of the residuals. In each simulation they keep their places and get random signs, after division
+#' by the root of 1 less their leverage; the model is fitted again, and its residuals make the curve
+#' (a wild bootstrap). So this is also a test for spatial dependence in the residuals of a linear
+#' regression, and their spread may differ from place to place. With `permutations`, the residuals
+#' are permuted instead (Freedman and Lane 1983), which needs errors of one spread.
 #'
-#' The test is **approximate**, and assumes errors of one size; transform a mark whose spread grows
-#' with its mean. \eqn{T_0} is unknown, as with strata. Each pattern gets its own fit, with a
-#' constant and a mean for each stratum. Terms that others determine are harmless and add nothing.
+#' The test is **approximate**. It warns of the residuals for which it rejects too often: very
+#' skewed ones, such as those of counts that are mostly zero, and for `"abs_diff"` any that are not
+#' symmetric. \eqn{T_0} is unknown, as with strata. Each pattern gets its own fit, with a constant
+#' and a mean for each stratum. Terms that others determine are harmless and add nothing.
 #'
 #' @inheritParams mark_k
 #' @inheritParams curve_test
@@ -135,7 +138,11 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
     check_design_reach(design, distances, answer)
   }
 
-  settings$covariates <- if (!is.null(covariates)) deparse1(covariates[[2L]])
+  if (!is.null(covariates)) {
+    settings$covariates <- deparse1(covariates[[2L]])
+    settings$has_signs <- is.null(permutations)
+    warn_if_residuals_unfit(design, settings$has_signs)
+  }
   tests <- mark_results(design, distances, transforms, answer, c(settings, nsim = nsim), data_name)
   names(tests) <- names(functions)
   combine_results(tests, answer$report)

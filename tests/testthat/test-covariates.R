@@ -53,9 +53,10 @@ test_that("terms come from columns, vectors and images, and collinear ones chang
   table <- stats::setNames(as.data.frame(X), c("east", "north", "species", "size"))
   expect_equal(test(~ height + species + east, table, coords = 1:2, window = X$window), wanted)
   expect_equal(test(~ x + species, strata = "species"), test(~ x, strata = "species"))
+  plots <- list(X, seeded(trended(80), 2))
   maps <- list(elevation, elevation * 3)
   expect_equal(
-    test(~ maps, list(X, X), mark = "size"), test(~ elevation, list(X, X), mark = "size")
+    test(~ maps, plots, mark = "size"), test(~ elevation, plots, mark = "size")
   )
 })
 
@@ -78,4 +79,42 @@ test_that("missing and unusable covariates are refused or dropped on request", {
   expect_refusal(test(~ .), "dot")
   expect_refusal(test(~ x, "mm"), "\"moran\", \"gamma\" or \"abs_diff\"")
   expect_refusal(test(~ x, scaling = "exact"), "`scaling` cannot")
+})
+
+test_that("each simulation refits the stretched residuals with some set of signs", {
+  X <- seeded(trended(7))
+  model <- function(values) lm(values ~ X$x)
+  stretched <- resid(model(X$marks$size)) / sqrt(1 - hatvalues(model(X$marks$size)))
+  signs <- as.matrix(expand.grid(c(1, rep(list(c(-1, 1)), 6))))
+  k <- plain_k(X, "moran", 0.6)
+  wanted <- apply(signs, 1, function(sign) k(unname(resid(model(sign * stretched)))))
+  result <- seeded(mark_test(X, "moran", 3199, c(0.6, 0.6), 0.6, covariates = ~ x, savefuns = TRUE))
+  expect_equal(result$curves$obs, k(unname(resid(model(X$marks$size)))))
+  gaps <- abs(outer(result$simulated[1, ], wanted, "-"))
+  expect_lt(max(apply(gaps, 1, min)), 1e-9)
+  expect_gt(chisq.test(tabulate(max.col(-gaps), 64))$p.value, 0.001)
+  expect_output(print(result), "3,199 draws of random signs")
+})
+
+test_that("a clustered species with twice the spread keeps the level", {
+  withr::local_seed(3)
+  test <- function(...) {
+    X <- uniform_pattern(150)
+    X$marks <- data.frame(size = rnorm(150, sd = 1 + (X$x < 0.3)), species = X$x < 0.3)
+    mark_test(X, "gamma", r = 1:10 / 40, mark = "size", covariates = ~ species, ...)$p.value
+  }
+  expect_level(replicate(200, test(nsim = 39)) <= 0.1, 0.1)
+  expect_warning(test(permutations = replicate(19, sample(150))), "spread changes")
+})
+
+test_that("residuals for which the level fails get a warning", {
+  withr::local_seed(4)
+  X <- uniform_pattern(300)
+  test <- function(f, marks) mark_test(X, f, 19, mark = marks, covariates = ~ x)
+  binary <- rbinom(300, 1, 0.1 + 0.8 * X$x)
+  expect_warning(test("abs_diff", binary), "not symmetric")
+  expect_warning(test("abs_diff", rexp(300)), "not symmetric")
+  expect_warning(test("gamma", rpois(300, 0.1 * X$x)), "very skewed")
+  expect_no_warning(test("gamma", binary))
+  expect_no_warning(test("abs_diff", rnorm(300, sd = 1 + X$x)))
 })

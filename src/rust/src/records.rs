@@ -6,7 +6,8 @@ use marktest_core::analyses::{Replicate, Stratum, Study};
 use marktest_core::control::Control;
 use marktest_core::curves::{Cumulative, CurveKind, Smoothed};
 use marktest_core::deviation::{Alternative, Mapping, Measure, Scaling, Test, Transform};
-use marktest_core::marks::null::{NullModel, Permutations, Refitted};
+use marktest_core::fast_screen::Stratum;
+use marktest_core::marks::null::{NullModel, Permutations, RandomSigns, Refitted};
 use marktest_core::marks::{MarkColumn, MarkTable, Program, Request, Source, Step, Summary, Table};
 use marktest_core::pairs::{Correction, Pattern};
 use marktest_core::window::Window;
@@ -99,17 +100,22 @@ fn null_model<'a>(
     seed: u64,
     index: usize,
 ) -> Result<Box<dyn NullModel + 'a>> {
-    let permutations = if pattern.has("permutations") {
-        Permutations::given(pattern.integers("permutations"))
-    } else if pattern.has("strata") {
-        Permutations::stratified(seed, index, pattern.integers("strata"))?
-    } else {
-        Permutations::random(seed, index)
-    };
-    if pattern.has("basis") {
-        return Ok(Box::new(Refitted { moves: permutations, basis: pattern.numbers("basis") }));
-    }
-    Ok(Box::new(permutations))
+    let given = pattern.has("permutations").then(|| pattern.integers("permutations"));
+    let basis = pattern.has("basis").then(|| pattern.numbers("basis"));
+    Ok(match (given, basis) {
+        (Some(given), Some(basis)) => {
+            Box::new(Refitted { moves: Permutations::given(given), basis })
+        }
+        (Some(given), None) => Box::new(Permutations::given(given)),
+        (None, Some(basis)) => {
+            let moves = RandomSigns::new(seed, index, basis, pattern.numbers("x").len())?;
+            Box::new(Refitted { moves, basis })
+        }
+        (None, None) if pattern.has("strata") => {
+            Box::new(Permutations::stratified(seed, index, pattern.integers("strata"))?)
+        }
+        (None, None) => Box::new(Permutations::random(seed, index)),
+    })
 }
 
 /// All that a [`Study`] is made from, which a worker thread can then do.

@@ -7,9 +7,11 @@ mod permutations;
 mod refitted;
 mod rows;
 mod shuffle;
+mod signs;
 
 pub(crate) use conditional::Urn;
 pub use model::{Dealer, NullModel};
 pub use permutations::Permutations;
 pub use refitted::Refitted;
 pub(crate) use rows::row_count;
+pub use signs::RandomSigns;

@@ -28,6 +28,8 @@ pub trait Dealer: Send {
         control: &Control,
     ) -> Result<()>;
 
-    /// Writes the marks of one simulation.
-    fn deal_one(&mut self, column: &Column, simulation: usize, marks: &mut [f64]);
+    /// Writes the marks of one simulation. Screens ask this of a model that only moves the marks.
+    fn deal_one(&mut self, _column: &Column, _simulation: usize, _marks: &mut [f64]) {
+        unreachable!("this null model changes the marks");
+    }
 }

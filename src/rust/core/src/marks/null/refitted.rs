@@ -1,5 +1,5 @@
-//! Freedman and Lane's scheme: the marks are residuals of a linear model, and each permutation of
-//! them is fitted again, so that it has the same dependence as residuals have by construction.
+//! The marks are residuals of a linear model, and each simulation of them is fitted again, so that
+//! it has the same dependence as residuals have by construction (Freedman and Lane 1983).
 
 use super::model::{Dealer, NullModel};
 use crate::control::Control;
@@ -9,7 +9,7 @@ use crate::Result;
 
 /// Another null model's marks, less their least-squares fit.
 pub struct Refitted<'a, N> {
-    /// How the residuals move.
+    /// How the residuals move, or change their signs.
     pub moves: N,
     /// An orthonormal basis of the model's terms, the constant among them: a row for each point.
     pub basis: &'a [f64],
@@ -43,13 +43,6 @@ impl Dealer for Refitter<'_> {
         self.moves.deal(column, simulations, rows, control)?;
         self.refit(column, &mut rows[..column.values.len()], control.simd);
         Ok(())
-    }
-
-    fn deal_one(&mut self, column: &Column, simulation: usize, marks: &mut [f64]) {
-        self.moves.deal_one(column, simulation, marks);
-        let mut rows = Vec::from_iter(marks.iter().map(|&mark| [mark; LANES]));
-        self.refit(column, &mut rows, Simd::PORTABLE);
-        marks.iter_mut().zip(rows).for_each(|(mark, row)| *mark = row[0]);
     }
 }
 
