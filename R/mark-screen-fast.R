@@ -40,9 +40,17 @@
 #'
 #' @section Depth, cell types and slides:
 #' If cells were sequenced more deeply in some regions, every gene varies in space, and
-#' log-normalising does not undo that. Pass raw counts with `depth`. The marks are then the Pearson
-#' residuals \eqn{(x_i - \mu d_i) / \sqrt{\mu d_i}}{(x_i - mu d_i) / sqrt(mu d_i)}, where
-#' \eqn{d_i} is the depth and \eqn{\mu}{mu} the gene's share of it.
+#' log-normalising does not undo that. Pass raw counts with `depth`. The marks are then the
+#' residuals \eqn{(x_i - \mu d_i) / \sqrt{d_i (1 + k d_i)}}{(x_i - mu d_i) / sqrt(d_i (1 + k d_i))},
+#' where \eqn{d_i} is the depth and \eqn{\mu}{mu} the gene's share of it. The overdispersion
+#' \eqn{k} is, for each gene, that one of eight values (0 among them) which leaves the least trend
+#' of the squared residuals with depth.
+#'
+#' `depth = TRUE` takes a weighted total of `marks`. A plain one would inherit the pattern of any
+#' abundant gene and pass it on to all others, so a gene whose dispersion among small regions is
+#' \eqn{c} times over 1.5 times the median has the weight \eqn{1 / c^2}. Columns with missing or
+#' negative values have no part in it. If most genes have a pattern, no total is free of it, and a
+#' warning says so.
 #'
 #' With `strata`, marks are centred within each stratum and only pairs within a stratum count. A
 #' gene is then not found merely for marking a cell type that is clustered. With `by` or a list,
@@ -53,8 +61,8 @@
 #'   gradient.
 #' @param ... Must be empty; the arguments after it are given by name.
 #' @param depth Each point's total count: the name of a mark column of `X`, a numeric vector (for a
-#'   list of patterns, a list of them), or `TRUE` for the sum of `marks`. Points with a depth of 0
-#'   are dropped, with a message.
+#'   list of patterns, a list of them), or `TRUE` to estimate it from `marks`. Points with a depth
+#'   of 0 are dropped, with a message.
 #' @param alternative String: `"greater"` looks for neighbours that are alike, `"less"` for those
 #'   that differ, and `"two.sided"` for either.
 #' @param window The study region, as in [mark_k()]. The points are checked against it; the result
@@ -116,46 +124,15 @@ mark_screen_fast <- function(X, marks = NULL, r = NULL, ..., depth = NULL, strat
   # Exact neighbours are affordable up to this many candidates for each point.
   candidates <- max(64, (if (is.null(r)) 2e5 else 1e8) / length(cells$x))
   testable <- which(is.na(marks$reasons))
-  answer <- engine_score_marks(cells, marks_record(marks, testable), radii, candidates)
+  answer <- engine_score_marks(cells, marks_record(marks, testable), radii, is.null(r), candidates)
   is_used <- usable_radii(answer$shares, radii, is.null(r))
   found <- combine_radii(answer, radii, is_used, alternative, with_gradient = is.null(r))
   found <- lapply(found, `[`, match(seq_along(marks$names), testable))
-  structure(screen_table(found, marks, alpha, adjust), radii = radii[is_used])
-}
-
-# Adds each point's `depth`, and drops the points that have none.
-attach_depth <- function(pattern, depth) {
-  if (is.null(depth) || isFALSE(depth)) {
-    return(pattern)
+  table <- screen_table(found, marks, alpha, adjust)
+  if (isTRUE(depth)) {
+    warn_if_depth_is_patterned(table, alpha)
   }
-  values <- if (isTRUE(depth)) {
-    mark_totals(pattern$table)[pattern$table_rows]
-  } else {
-    point_values(depth, pattern, "depth")
-  }
-  is_bad <- if (is.numeric(values)) !is.finite(values) | values < 0 else TRUE
-  if (any(is_bad)) {
-    abort_argument(
-      "depth", "must hold total counts, but has ", counted_at(pattern$rows[is_bad], "value"),
-      " that are missing, negative or not numbers. Correct them, or remove those points."
-    )
-  }
-  pattern$depth <- as.double(values) / max(values)
-  if (any(values == 0)) {
-    inform(
-      "dropped", "depth", "Dropped ", counted(sum(values == 0), "point"), " with a depth of 0."
-    )
-    pattern <- keep_points(pattern, values > 0)
-  }
-  pattern
-}
-
-mark_totals <- function(marks) {
-  source <- marks$source
-  if (is.list(source)) {
-    return(Reduce(`+`, source[is.na(marks$reasons)], numeric(marks$size)))
-  }
-  if (isS4(source)) Matrix::rowSums(source) else rowSums(source)
+  structure(table, radii = radii[is_used])
 }
 
 # The columns of the result, from the engine's `z`, `skewness` and `step` for each mark and radius.
@@ -163,7 +140,7 @@ combine_radii <- function(answer, radii, is_used, alternative, with_gradient) {
   # No radius matches a gradient well, so its own score counts twice.
   columns <- c(which(is_used), rep(length(radii) + 1L, 2L * with_gradient))
   scores <- lapply(answer[c("z", "skewness", "step")], function(values) {
-    matrix(values, ncol = length(radii) + 1L, byrow = TRUE)[, columns, drop = FALSE]
+    matrix(values, ncol = length(radii) + with_gradient, byrow = TRUE)[, columns, drop = FALSE]
   })
   side <- function(sign) {
     array(log_tail(sign * scores$z - scores$step / 2, sign * scores$skewness), dim(scores$z))

@@ -48,15 +48,23 @@ engine_screen_marks <- function(study, marks, f, nsim, transforms, test, exceeda
 }
 
 # For each column of `marks` its `fault`, and its `z`, `skewness` and `step` at each of `radii` and
-# then for a gradient, mark after mark. `shares` are those of all pairs in `strata` within each
-# radius.
-engine_score_marks <- function(strata, marks, radii, candidates_each) {
-  run_engine(wrap__score_marks, list(strata, marks, radii, ceiling(candidates_each)))
+# then perhaps for a gradient, mark after mark. `shares` are those of all pairs in `strata` within
+# each radius.
+engine_score_marks <- function(strata, marks, radii, with_gradient, candidates_each) {
+  run_engine(wrap__score_marks, list(strata, marks, radii, with_gradient, ceiling(candidates_each)))
 }
 
-# The `findings` and `p_adj` for the pairs of types with the codes `from` and `to`, and `patterns`.
-engine_test_types <- function(study, from, to, nsim, transforms, test, explain) {
-  run_engine(wrap__test_types, list(study, from, to, nsim, transforms, test), transforms, explain)
+# The `depths` of the points of `pattern`: a total of their `marks` that no patterned mark
+# dominates.
+engine_estimate_depths <- function(pattern, marks) {
+  run_engine(wrap__estimate_depths, list(pattern, marks))
+}
+
+# The `findings`, `p_adj` and `first_r` for the pairs of types with the codes `from` and `to`;
+# `patterns` and `nearest`. A pair of types is tested from where it expects `least_pairs` pairs.
+engine_test_types <- function(study, from, to, least_pairs, nsim, transforms, test, explain) {
+  arguments <- list(study, from, to, least_pairs, nsim, transforms, test)
+  run_engine(wrap__test_types, arguments, transforms, explain)
 }
 
 # For the points of `patterns`, one after another: `neighbours`, `obs`, `theo`, `sd` and `p`. The

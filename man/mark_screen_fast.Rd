@@ -35,8 +35,8 @@ gradient.}
 \item{...}{Must be empty; the arguments after it are given by name.}
 
 \item{depth}{Each point's total count: the name of a mark column of \code{X}, a numeric vector (for a
-list of patterns, a list of them), or \code{TRUE} for the sum of \code{marks}. Points with a depth of 0
-are dropped, with a message.}
+list of patterns, a list of them), or \code{TRUE} to estimate it from \code{marks}. Points with a depth
+of 0 are dropped, with a message.}
 
 \item{strata}{The name of a mark column of \code{X}, or a factor with one value for each point.}
 
@@ -117,9 +117,17 @@ have not been checked as probabilities.
 \section{Depth, cell types and slides}{
 
 If cells were sequenced more deeply in some regions, every gene varies in space, and
-log-normalising does not undo that. Pass raw counts with \code{depth}. The marks are then the Pearson
-residuals \eqn{(x_i - \mu d_i) / \sqrt{\mu d_i}}{(x_i - mu d_i) / sqrt(mu d_i)}, where
-\eqn{d_i} is the depth and \eqn{\mu}{mu} the gene's share of it.
+log-normalising does not undo that. Pass raw counts with \code{depth}. The marks are then the
+residuals \eqn{(x_i - \mu d_i) / \sqrt{d_i (1 + k d_i)}}{(x_i - mu d_i) / sqrt(d_i (1 + k d_i))},
+where \eqn{d_i} is the depth and \eqn{\mu}{mu} the gene's share of it. The overdispersion
+\eqn{k} is, for each gene, that one of eight values (0 among them) which leaves the least trend
+of the squared residuals with depth.
+
+\code{depth = TRUE} takes a weighted total of \code{marks}. A plain one would inherit the pattern of any
+abundant gene and pass it on to all others, so a gene whose dispersion among small regions is
+\eqn{c} times over 1.5 times the median has the weight \eqn{1 / c^2}. Columns with missing or
+negative values have no part in it. If most genes have a pattern, no total is free of it, and a
+warning says so.
 
 With \code{strata}, marks are centred within each stratum and only pairs within a stratum count. A
 gene is then not found merely for marking a cell type that is clustered. With \code{by} or a list,

@@ -3,7 +3,18 @@ scores_of <- function(cells, values, r, candidates = 1e4, depth = NULL, strata =
   pattern <- c(cells, list(dimension = length(cells), depth = depth, strata = strata))
   record <- strata_record(list(pattern))
   marks <- list(values = as.double(values), size = length(values), rows = record$points)
-  vapply(engine_score_marks(record, marks, r, candidates)[c("z", "skewness")], `[`, 0, place)
+  scores <- engine_score_marks(record, marks, r, TRUE, candidates)
+  vapply(scores[c("z", "skewness")], `[`, 0, place)
+}
+
+# The residuals under the overdispersion that leaves their squares the least trend with depth.
+plain_depth_residuals <- function(counts, depth) {
+  depth <- depth / mean(depth)
+  each <- vapply(c(0, 0.1, 0.25, 0.6, 1.5, 4, 12, 1000), FUN.VALUE = depth, function(k) {
+    weighted.residuals(lm(counts ~ 0 + depth, weights = 1 / (depth * (1 + k * depth))))
+  })
+  trends <- colSums(each^2 * (log(depth) - mean(log(depth)))) / colSums(each^2)
+  unname(each[, which.min(abs(trends))])
 }
 
 # The same over all permutations, for a matrix of weights.
@@ -37,11 +48,11 @@ test_that("the moments equal those of all permutations, with strata, depths and 
     }
     doubled <- c(sqrt(2), sqrt(1 / 2))
     expect_equal(twice(), enumerated_scores(is_near, counts, orders) * doubled)
-    fitted <- depth * sum(counts) / sum(depth)
-    wanted <- enumerated_scores(is_near, (counts - fitted) / sqrt(fitted), orders)
+    residuals <- plain_depth_residuals(counts, depth)
+    wanted <- enumerated_scores(is_near, residuals, orders)
     expect_equal(twice(c(depth, depth)), wanted * doubled)
     gradient <- tcrossprod(qr.Q(qr(scale(own, scale = FALSE))))
-    wanted <- enumerated_scores(gradient, (counts - fitted) / sqrt(fitted), orders)
+    wanted <- enumerated_scores(gradient, residuals, orders)
     expect_equal(twice(c(depth, depth), place = 2), wanted * doubled)
   }
 })
@@ -56,10 +67,10 @@ test_that("z equals the exact one, for sparse marks and for a large offset", {
     )
   }
   depth <- runif(3000, 1, 9)
-  fitted <- depth * sum(marks[, 1]) / sum(depth)
+  counts <- vapply(c(0.2, 1, 5, 1e6), function(size) rnbinom(3000, size, mu = depth) + 0, depth)
   expect_equal(
-    mark_screen_fast(cells, marks[, 1], 0.05, depth = depth)$z,
-    moran_z(cells, (marks[, 1] - fitted) / sqrt(fitted), 0.05)
+    mark_screen_fast(cells, counts, 0.05, depth = depth)$z,
+    apply(counts, 2, function(gene) moran_z(cells, plain_depth_residuals(gene, depth), 0.05))
   )
 })
 
@@ -175,4 +186,29 @@ test_that("named depths and strata follow the names in a column of cells, as the
     suppressMessages(mark_screen_fast(cells, counts, depth = depth, strata = type, by = type))
   }
   expect_equal(screen(cells[200:1, ] |> `row.names<-`(NULL)), screen(cells))
+})
+
+test_that("overdispersed counts keep their level in a deeply sequenced patch", {
+  withr::local_seed(8)
+  cells <- data.frame(x = runif(1000), y = runif(1000))
+  depth <- ifelse(cells$x < 0.3 & cells$y < 0.3, 8, 1)
+  p <- mark_screen_fast(cells, matrix(rnbinom(3e6, 2, mu = 6 * depth), 1000), depth = depth)$p
+  expect_lt(mean(p <= 0.05), 0.065)
+  expect_lte(sum(p <= 0.001), 9)
+})
+
+test_that("patterned genes are kept out of the total, or else the call warns", {
+  withr::local_seed(9)
+  cells <- data.frame(x = runif(1500), y = runif(1500))
+  depth <- exp(cos(5 * cells$y))
+  found <- function(genes, mean) {
+    patterned <- rpois(1500 * genes, mean * depth * exp(sin(8 * cells$x)))
+    counts <- matrix(c(patterned, rpois(1500 * 100, depth)), 1500)
+    is_found <- mark_screen_fast(cells, counts, depth = TRUE)$p_adj <= 0.05
+    c(mean(is_found[seq_len(genes)]), mean(is_found[-seq_len(genes)]))
+  }
+  expect_equal(found(1, 300), c(1, 0), tolerance = 0.03)
+  expect_lt(found(20, 1)[2], 0.05)
+  expect_warning(found(100, 1), "may itself have a pattern")
+  expect_refusal(mark_screen_fast(cells, cells$x - 0.5, depth = TRUE), "needs counts")
 })

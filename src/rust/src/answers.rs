@@ -111,9 +111,9 @@ pub fn findings(rows: &[Row], host: &Host) -> Result<List> {
 }
 
 /// The `shares`, and for each mark its `fault` and the `z`, `skewness` and `step` of its scores.
-pub fn scores(rows: &[Row<Vec<MoranScore>>], shares: &[f64], host: &Host) -> Result<List> {
+pub fn scores(rows: &[Row<Vec<MoranScore>>], screen: &MoranScreen, host: &Host) -> Result<List> {
     let field = |of: fn(&MoranScore) -> f64| {
-        let each = shares.len() + 1;
+        let each = screen.score_count();
         let cells = (0..rows.len() * each).map(|cell| {
             rows[cell / each].as_ref().map_or(f64::na(), |scores| of(&scores[cell % each]))
         });
@@ -124,7 +124,7 @@ pub fn scores(rows: &[Row<Vec<MoranScore>>], shares: &[f64], host: &Host) -> Res
         skewness = field(|score| score.skewness)?,
         step = field(|score| score.step)?,
         fault = faults(rows),
-        shares = shares
+        shares = screen.shares()
     ))
 }
 

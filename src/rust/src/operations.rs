@@ -3,8 +3,9 @@
 //! Lists are the [`records`] of the same name. Places and rows count from 1.
 
 use extendr_api::prelude::*;
-use marktest_core::analyses::{Design, LocalTests, MoranScreen, Screen, TypeTests};
+use marktest_core::analyses::{Design, LocalTests, Screen, TypeTests};
 use marktest_core::curves::CurveSet;
+use marktest_core::fast_screen::{depths_of, MoranScreen, Radii};
 use marktest_core::marks::{counts, MarkFunction};
 use marktest_core::models::cox::{Cox, Marking};
 use marktest_core::models::sequential::SeqNimpp;
@@ -182,31 +183,47 @@ fn screen_marks(
     })
 }
 
-/// Moran's scores of the columns of `marks` at each of `radii` and for a gradient, and the `shares`
-/// of all pairs in `strata` that lie within each radius.
+/// Moran's scores of the columns of `marks` at each of `radii` and perhaps for a gradient, and the
+/// `shares` of all pairs in `strata` that lie within each radius.
 #[extendr]
 fn score_marks(
     host: List,
     strata: List,
     marks: List,
     radii: &[f64],
+    with_gradient: bool,
     candidates_each: usize,
 ) -> List {
     answer(&host, |host| {
         let points = records::points(&Fields::new(&strata))?;
         let strata = records::strata(&Fields::new(&strata), &points);
         let table = records::mark_table(&Fields::new(&marks))?;
-        let (rows, shares) = host.run(|control, _| {
-            let screen = MoranScreen::new(&strata, radii, candidates_each, control)?;
-            Ok((screen.run(&table, control)?, screen.shares()))
+        let (rows, screen) = host.run(|control, _| {
+            let radii = Radii { radii, with_gradient, candidates_each };
+            let screen = MoranScreen::new(&strata, radii, control)?;
+            Ok((screen.run(&table, control)?, screen))
         })?;
-        answers::scores(&rows, &shares, host)
+        answers::scores(&rows, &screen, host)
     })
 }
 
-/// The `findings` and `p_adj` for the pairs of types with the codes `from` and `to`, and what each
-/// of the `patterns` contributes.
+/// The `depths` of the points of `pattern`: a total of their `marks` that no patterned mark
+/// dominates.
 #[extendr]
+fn estimate_depths(host: List, pattern: List, marks: List) -> List {
+    answer(&host, |host| {
+        let table = records::mark_table(&Fields::new(&marks))?;
+        let points = records::points(&Fields::new(&pattern))?;
+        let depths = host.run(|control, _| depths_of(&points, &table, control))?;
+        Ok(list!(depths = host.vector(depths.into_iter(), Need::Points)?))
+    })
+}
+
+/// The `findings`, `p_adj` and `first_r` for the pairs of types with the codes `from` and `to`,
+/// what each of the `patterns` contributes, and the `nearest` distances of real pairs. A pair of
+/// types is tested from where it expects `least_pairs` pairs of points.
+#[extendr]
+#[allow(clippy::too_many_arguments)]
 fn test_types(
     host: List,
     study: List,
@@ -420,6 +437,7 @@ extendr_module! {
     fn test_curves;
     fn screen_marks;
     fn score_marks;
+    fn estimate_depths;
     fn test_types;
     fn test_points;
     fn reject_variants;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use marktest_core::analyses::{Replicate, Stratum, Study};
+use marktest_core::analyses::{Replicate, Study};
 use marktest_core::control::Control;
 use marktest_core::curves::{Cumulative, CurveKind, Smoothed};
 use marktest_core::deviation::{Alternative, Mapping, Measure, Scaling, Test, Transform};

@@ -53,6 +53,7 @@ pub mod control;
 pub mod curves;
 pub mod deviation;
 mod error;
+pub mod fast_screen;
 mod fft;
 pub mod marks;
 pub mod memory;

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each may use only those before it.
-const ORDER: [&str; 15] = [
+const ORDER: [&str; 16] = [
     "error",
     "random",
     "simd",
@@ -20,6 +20,7 @@ const ORDER: [&str; 15] = [
     "curves",
     "deviation",
     "analyses",
+    "fast_screen",
 ];
 
 fn files(folder: &Path) -> Vec<PathBuf> {

@@ -4,7 +4,6 @@ mod each_pattern;
 mod finding;
 mod local;
 mod mark_test;
-mod moran;
 mod power;
 mod screen;
 mod sequential;

@@ -5,8 +5,8 @@
 
 use rayon::prelude::*;
 
-use super::search::Search;
 use crate::control::Control;
+use crate::pairs::Search;
 use crate::simd::prefetch;
 use crate::window::extent;
 use crate::{memory, Need, Result};

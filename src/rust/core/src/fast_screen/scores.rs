@@ -2,14 +2,17 @@
 
 use rayon::prelude::*;
 
-use super::finding::Row;
+use super::cumulants::Shapes;
+use super::gradient::Gradient;
+use super::neighbours::Neighbours;
+use super::residuals::{Residuals, Scaling};
+use super::sparse::{Neighbourhood, SiteSums};
+use crate::analyses::Row;
 use crate::control::{Control, Stage};
-use crate::marks::{power_of_two_near, Entry, MarkTable, Residuals, Roots, Shapes};
-use crate::pairs::Neighbours;
+use crate::marks::{power_of_two_near, Entry, MarkTable};
 use crate::simd::larger;
-use crate::sums::{Gradient, Neighbourhood, SiteSums};
 use crate::threads::share_out;
-use crate::{memory, MarkFault, Need, Result};
+use crate::{MarkFault, Result};
 
 /// Three moments say too little about a mark with fewer non-zeros.
 const FEWEST_NON_ZEROS: usize = 10;
@@ -22,6 +25,17 @@ pub struct Stratum<'a> {
     pub depths: Option<&'a [f64]>,
     /// The strata of one sample follow each other. Samples may have different units.
     pub sample: usize,
+}
+
+/// Which scores each mark gets.
+pub struct Radii<'a> {
+    /// One score at each of these.
+    pub radii: &'a [f64],
+    /// Whether one for a gradient follows them.
+    pub with_gradient: bool,
+    /// Neighbours are exact where that means looking at no more than this many pairs for each
+    /// point.
+    pub candidates_each: usize,
 }
 
 /// One mark at one radius. All are in units of the null standard deviation, and NaN if that is 0.
@@ -38,9 +52,9 @@ pub struct MoranScore {
 struct Prepared {
     first_point: u32,
     sample: usize,
-    roots: Roots,
+    scaling: Scaling,
     by_radius: Vec<Neighbourhood>,
-    gradient: Gradient,
+    gradient: Option<Gradient>,
 }
 
 /// Strata that are ready for any number of marks.
@@ -54,28 +68,22 @@ pub struct MoranScreen {
 type Totals = [f64; 4];
 
 impl MoranScreen {
-    /// Neighbours are exact where that means looking at no more than `candidates_each` pairs for
-    /// each point.
-    pub fn new(
-        strata: &[Stratum],
-        radii: &[f64],
-        candidates_each: usize,
-        control: &Control,
-    ) -> Result<Self> {
+    /// Finds the neighbours at each radius.
+    pub fn new(strata: &[Stratum], radii: Radii, control: &Control) -> Result<Self> {
+        let Radii { radii, with_gradient, candidates_each } = radii;
         control.begin(Stage::Pairs, strata.len() * radii.len());
         let (mut prepared, mut first_point) = (Vec::new(), 0);
         for &Stratum { points, depths, sample } in strata {
-            let root = |point: usize| depths.map_or(1.0, |depths| depths[point].sqrt());
-            let roots = Roots::new(memory::collect((0..points.len()).map(root), Need::Points)?);
+            let scaling = Scaling::new(depths, points.len())?;
             let by_radius = radii.par_iter().map(|&radius| {
                 let neighbours =
                     Neighbours::new(points, radius, candidates_each * points.len(), control)?;
                 control.advance(Stage::Pairs, 1);
-                Neighbourhood::new(neighbours, &roots)
+                Neighbourhood::new(neighbours, &scaling)
             });
             let by_radius = by_radius.collect::<Result<_>>()?;
-            let gradient = Gradient::new(points, &roots)?;
-            prepared.push(Prepared { first_point, sample, roots, by_radius, gradient });
+            let gradient = with_gradient.then(|| Gradient::new(points, &scaling)).transpose()?;
+            prepared.push(Prepared { first_point, sample, scaling, by_radius, gradient });
             first_point += points.len() as u32;
         }
         Ok(Self { strata: prepared, has_depths: strata[0].depths.is_some() })
@@ -83,16 +91,24 @@ impl MoranScreen {
 
     /// For each radius, the share of the pairs within strata that are neighbours.
     pub fn shares(&self) -> Vec<f64> {
-        let sizes = self.strata.iter().map(|own| own.roots.values.len() as f64);
+        let sizes = self.strata.iter().map(|stratum| stratum.scaling.point_count() as f64);
         let all: f64 = sizes.map(|n| n * (n - 1.0)).sum();
-        let pairs = |radius: usize| self.strata.iter().map(move |own| own.by_radius[radius].pairs);
-        (0..self.strata[0].by_radius.len()).map(|radius| pairs(radius).sum::<f64>() / all).collect()
+        let share = |radius: usize| {
+            self.strata.iter().map(|stratum| stratum.by_radius[radius].pairs).sum::<f64>() / all
+        };
+        (0..self.strata[0].by_radius.len()).map(share).collect()
     }
 
-    /// For each column its score at each radius, then that of a gradient. Linear in the non-zeros.
+    /// The number of scores that each mark gets.
+    pub fn score_count(&self) -> usize {
+        self.strata[0].by_radius.len() + usize::from(self.strata[0].gradient.is_some())
+    }
+
+    /// For each column its score at each radius, then any for a gradient. Linear in the non-zeros.
     pub fn run(&self, table: &MarkTable, control: &Control) -> Result<Vec<Row<Vec<MoranScore>>>> {
         control.begin(Stage::Marks, table.column_count());
-        let largest = self.strata.iter().map(|own| own.roots.values.len()).max().unwrap_or(0);
+        let sizes = self.strata.iter().map(|stratum| stratum.scaling.point_count());
+        let largest = sizes.max().unwrap_or(0);
         let mut rows = vec![Err(MarkFault::Missing); table.column_count()];
         share_out(
             rows.iter_mut().enumerate(),
@@ -121,12 +137,12 @@ impl MoranScreen {
     }
 
     fn scores(&self, mut entries: &mut [Entry], sums: &mut SiteSums) -> Row<Vec<MoranScore>> {
-        let mut totals = vec![Totals::default(); self.strata[0].by_radius.len() + 1];
+        let mut totals = vec![Totals::default(); self.score_count()];
         for strata in self.strata.chunk_by(|a, b| a.sample == b.sample) {
-            let own = take_before(&mut entries, strata[strata.len() - 1].end());
-            add_sample(strata, own, sums, &mut totals);
+            let of_sample = take_before(&mut entries, strata[strata.len() - 1].end());
+            add_sample(strata, of_sample, sums, &mut totals);
         }
-        if totals.iter().all(|own| own[1] <= 0.0) {
+        if totals.iter().all(|&[_, variance, ..]| variance <= 0.0) {
             return Err(MarkFault::Constant);
         }
         let scores = totals.into_iter().map(|[excess, variance, third, steps]| {
@@ -139,7 +155,7 @@ impl MoranScreen {
 
 impl Prepared {
     fn end(&self) -> u32 {
-        self.first_point + self.roots.values.len() as u32
+        self.first_point + self.scaling.point_count() as u32
     }
 }
 
@@ -158,39 +174,37 @@ fn add_sample(
     sums: &mut SiteSums,
     totals: &mut [Totals],
 ) {
-    let (count, unit) = (
-        entries.len() as f64,
-        power_of_two_near(entries.iter().map(|entry| entry.1.abs()).fold(0.0, larger)),
-    );
-    let (mut own_totals, mut squares) = (vec![Totals::default(); totals.len()], 0.0);
+    let largest = entries.iter().map(|entry| entry.1.abs()).fold(0.0, larger);
+    let (count, unit) = (entries.len() as f64, power_of_two_near(largest));
+    let (mut of_sample, mut squares) = (vec![Totals::default(); totals.len()], 0.0);
     for stratum in strata {
-        let own = take_before(&mut entries, stratum.end());
-        own.iter_mut().for_each(|entry| *entry = (entry.0 - stratum.first_point, entry.1 / unit));
-        let Some(residuals) = Residuals::new(own, &stratum.roots) else { continue };
+        let Prepared { first_point, scaling, by_radius, gradient, .. } = stratum;
+        let entries = take_before(&mut entries, stratum.end());
+        entries.iter_mut().for_each(|entry| *entry = (entry.0 - first_point, entry.1 / unit));
+        let Some(residuals) = Residuals::new(entries, scaling) else { continue };
         let (shapes, step) =
             (Shapes::of_products(residuals.powers), 2.0 * residuals.typical_product());
         squares += residuals.powers[0];
-        let n = stratum.roots.values.len();
+        let n = scaling.point_count();
         let mut add = |place: usize, weights: &Shapes, size: f64, step: f64, excess: f64| {
             let [variance, third] = weights.moments(&shapes, n);
             // On a torus or with one non-zero, every permutation can give the same sum.
             if variance > 1e-13 * (residuals.powers[0] / n as f64).powi(2) * size {
                 let terms = [excess, variance, third, variance * step];
-                own_totals[place].iter_mut().zip(terms).for_each(|(total, term)| *total += term);
+                of_sample[place].iter_mut().zip(terms).for_each(|(total, term)| *total += term);
             }
         };
-        for (place, near) in stratum.by_radius.iter().enumerate() {
-            add(place, &near.shapes, near.pairs, step, near.excess(own, &residuals, sums));
+        for (place, near) in by_radius.iter().enumerate() {
+            add(place, &near.shapes, near.pairs, step, near.excess(entries, &residuals, sums));
         }
-        let Prepared { gradient, roots, by_radius, .. } = stratum;
-        let excess = gradient.excess(own, &residuals, roots);
-        add(by_radius.len(), &gradient.shapes, gradient.squares, 0.0, excess);
+        if let Some(gradient) = gradient {
+            let excess = gradient.excess(entries, &residuals, scaling);
+            add(by_radius.len(), &gradient.shapes, gradient.squares, 0.0, excess);
+        }
     }
-    for (totals, own) in totals.iter_mut().zip(own_totals).filter(|_| squares > 0.0) {
-        let terms = own
-            .into_iter()
-            .zip([1, 2, 3, 3])
-            .map(|(sum, power)| sum * (count / squares).powi(power));
-        totals.iter_mut().zip(terms).for_each(|(total, term)| *total += term);
+    for (totals, sums) in totals.iter_mut().zip(of_sample).filter(|_| squares > 0.0) {
+        for ((total, sum), power) in totals.iter_mut().zip(sums).zip([1, 2, 3, 3]) {
+            *total += sum * (count / squares).powi(power);
+        }
     }
 }

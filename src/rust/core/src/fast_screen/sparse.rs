@@ -1,7 +1,18 @@
 //! The sum of products of residuals over neighbours, at a cost that follows the marks' non-zeros.
+//!
+//! A residual is `entry - fitted`, where the entry is mostly zero and `fitted = slope * u + level`.
+//! So the sum over neighbours, each point counting as its own, has three parts:
+//!
+//! 1. entry x entry, which needs only the neighbours of the sites that have an entry;
+//! 2. entry x fitted, which needs the sums of `u` and of ones round each of those sites;
+//! 3. fitted x fitted, which needs three sums over all pairs.
+//!
+//! The sums in 2 and 3 do not depend on the mark, and are made once.
 
-use crate::marks::{ArraySums, Entry, Residuals, Roots, Shapes};
-use crate::pairs::Neighbours;
+use super::cumulants::{ArraySums, Shapes};
+use super::neighbours::Neighbours;
+use super::residuals::{Residuals, Scaling};
+use crate::marks::Entry;
 use crate::simd::prefetch;
 use crate::{memory, Need, Result};
 
@@ -9,12 +20,10 @@ use crate::{memory, Need, Result};
 const AHEAD: usize = 8;
 
 /// What the locations decide about the sum at one radius.
-pub(crate) struct Neighbourhood {
+pub(super) struct Neighbourhood {
     neighbours: Neighbours,
-    /// For each site, the sums over its neighbours of the roots and of ones.
-    around: Vec<[f64; 2]>,
-    /// The sums over pairs of neighbouring sites of root x root, root x one and one x one.
-    dense: [f64; 3],
+    /// One for each profile.
+    fitted: Vec<FittedSums>,
     /// The ordered pairs of distinct points that are neighbours, and their share of all.
     pub pairs: f64,
     share: f64,
@@ -22,8 +31,15 @@ pub(crate) struct Neighbourhood {
     pub shapes: Shapes,
 }
 
+struct FittedSums {
+    /// For each site, the sums of `u` and of ones over its neighbours.
+    around: Vec<[f64; 2]>,
+    /// The sums of u x u, u x one and one x one over all pairs of neighbours.
+    over_pairs: [f64; 3],
+}
+
 /// The sum of the entries at each site. All zero between uses.
-pub(crate) struct SiteSums {
+pub(super) struct SiteSums {
     values: Vec<f64>,
     is_used: Vec<bool>,
     used: Vec<u32>,
@@ -45,17 +61,25 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 impl Neighbourhood {
     /// For two or more points.
-    pub fn new(neighbours: Neighbours, roots: &Roots) -> Result<Self> {
-        let (of_roots, sizes) = (
-            neighbours.by_site(roots.values.iter().copied())?,
-            neighbours.by_site(std::iter::repeat(1.0))?,
-        );
-        let (near_roots, near) = (neighbours.around(&of_roots)?, neighbours.around(&sizes)?);
-        let dense = [dot(&of_roots, &near_roots), dot(&of_roots, &near), dot(&sizes, &near)];
-        let n = roots.values.len() as f64;
-        let (pairs, all) = (dense[2] - n, n * (n - 1.0));
+    pub fn new(neighbours: Neighbours, scaling: &Scaling) -> Result<Self> {
+        let sizes = neighbours.by_site(std::iter::repeat(1.0))?;
+        let near = neighbours.around(&sizes)?;
+        let (n, with_selves) = (scaling.point_count() as f64, dot(&sizes, &near));
+        let fitted = scaling.profiles.iter().map(|profile| {
+            let u = neighbours.by_site(profile.values.iter().copied())?;
+            let near_u = neighbours.around(&u)?;
+            let around = near_u.iter().zip(&near).map(|(&u, &ones)| [u, ones]);
+            Ok(FittedSums {
+                around: memory::collect(around, Need::Points)?,
+                over_pairs: [dot(&u, &near_u), dot(&u, &near), with_selves],
+            })
+        });
+        let fitted = fitted.collect::<Result<_>>()?;
+        let (pairs, all) = (with_selves - n, n * (n - 1.0));
         let (share, rest) = (pairs / all, 1.0 - pairs / all);
 
+        // The centred array has the cell `rest` for neighbours and `-share` for other pairs, so its
+        // sums follow from each point's number of neighbours and from the number of triangles.
         let row = |near: f64| near - 1.0 - pairs / n;
         let over_points = |of: &dyn Fn(f64) -> f64| -> f64 {
             sizes.iter().zip(&near).map(|(size, &near)| size * of(near)).sum()
@@ -71,19 +95,12 @@ impl Neighbourhood {
             triangles: neighbours.triangles - 3.0 * share * corners
                 + 2.0 * share * share * pairs * (n - 2.0),
         });
-        let around = near_roots.iter().zip(&near).map(|(&roots, &ones)| [roots, ones]);
-        Ok(Self {
-            neighbours,
-            around: memory::collect(around, Need::Points)?,
-            dense,
-            pairs,
-            share,
-            shapes,
-        })
+        Ok(Self { neighbours, fitted, pairs, share, shapes })
     }
 
     /// The sum over ordered pairs of distinct neighbours, less its mean over all permutations.
     pub fn excess(&self, entries: &[Entry], residuals: &Residuals, sums: &mut SiteSums) -> f64 {
+        // The entries are added up by site, and the sites that have any are listed in `used`.
         let (SiteSums { values, is_used, used }, mut len) = (sums, 0);
         for &(point, value) in entries {
             let site = self.neighbours.site_of_point[point as usize];
@@ -92,26 +109,29 @@ impl Neighbourhood {
             used[len] = site;
             len += usize::from(!std::mem::replace(&mut is_used[site as usize], true));
         }
-        let Residuals { slope, level, powers, .. } = *residuals;
+        let Residuals { profile, slope, level, powers, .. } = *residuals;
+        let FittedSums { around, over_pairs } = &self.fitted[profile];
+        // Parts 1 and 2. A site meets itself once, and each later neighbour in both orders.
         let mut sum = 0.0;
         for (place, site) in used[..len].iter().map(|&site| site as usize).enumerate() {
             if let Some(&[soon, .., later]) = used[..len].get(place + AHEAD..place + 2 * AHEAD) {
                 self.neighbours.prefetch(soon as usize, later as usize);
-                prefetch(&self.around[soon as usize]);
+                prefetch(&around[soon as usize]);
             }
             let mut later = 0.0;
             for others in self.neighbours.later(site) {
                 let [a, b, c, d] = others.map(|other| values[other as usize]);
                 later += (a + b) + (c + d);
             }
-            let [roots, ones] = self.around[site];
-            sum += values[site] * (values[site] + 2.0 * (later - slope * roots - level * ones));
+            let [u, ones] = around[site];
+            sum += values[site] * (values[site] + 2.0 * (later - slope * u - level * ones));
         }
         used[..len]
             .iter()
             .for_each(|&site| (values[site as usize], is_used[site as usize]) = (0.0, false));
-        let [roots, mixed, ones] = self.dense;
-        sum + slope * (slope * roots + 2.0 * level * mixed) + level * level * ones
+        // Part 3 is added. The last term takes off each point's product with itself, and the mean.
+        let [squares, mixed, ones] = *over_pairs;
+        sum + slope * (slope * squares + 2.0 * level * mixed) + level * level * ones
             - (1.0 - self.share) * powers[0]
     }
 }

@@ -2,20 +2,17 @@
 //! on the points if the [`null`] hypothesis held.
 
 mod contrasts;
-mod cumulants;
 mod formula;
 mod functions;
 pub mod null;
 mod others;
 mod program;
 mod request;
-mod residuals;
 mod table;
 mod totals;
 mod user_values;
 
 pub(crate) use contrasts::{Contrasts, RawSums};
-pub(crate) use cumulants::{ArraySums, Shapes};
 pub use formula::Column;
 pub(crate) use formula::{Formula, Normalisation, Pair, PairSums, Quadratic, SlotTable, Summand};
 pub(crate) use functions::add_all;
@@ -23,9 +20,8 @@ pub use functions::MarkFunction;
 pub(crate) use others::{mean_and_variance, OverOthers};
 pub use program::{Program, Step};
 pub use request::Request;
-pub(crate) use residuals::{Residuals, Roots};
 pub(crate) use table::Entry;
 pub use table::{MarkColumn, MarkTable};
 pub use totals::counts;
-pub(crate) use totals::power_of_two_near;
+pub(crate) use totals::{power_of_two_near, total};
 pub use user_values::{Source, Summary, Table};

@@ -47,8 +47,12 @@ impl<'a> MarkTable<'a> {
         self.columns.len()
     }
 
+    pub(crate) fn point_count(&self) -> usize {
+        self.points
+    }
+
     /// Calls `visit(point, value)`, in time linear in the values that are stored.
-    fn for_each_non_zero(&self, column: usize, mut visit: impl FnMut(usize, f64)) {
+    pub(crate) fn for_each_non_zero(&self, column: usize, mut visit: impl FnMut(usize, f64)) {
         let mut visit_row = |row: usize, value: f64| {
             if value != 0.0 && self.point_of_row[row] != NO_POINT {
                 visit(self.point_of_row[row] as usize, value);

@@ -22,7 +22,7 @@ pub(super) fn rescale(marks: &mut [f64]) -> f64 {
 }
 
 /// Kahan's compensated sum: the error does not grow with the number of terms.
-pub(super) fn total(terms: impl Iterator<Item = f64>) -> f64 {
+pub(crate) fn total(terms: impl Iterator<Item = f64>) -> f64 {
     let add = |(sum, lost): (f64, f64), term: f64| {
         let next = sum + (term - lost);
         (next, (next - sum) - (term - lost))

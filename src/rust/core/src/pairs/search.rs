@@ -75,8 +75,8 @@ impl Search {
         control.check().map(|()| pairs)
     }
 
-    /// Calls `visit(index, distance, [out, back])` with the weights of each of `others` within reach.
-    /// A cancelled job skips pairs, so callers check afterwards.
+    /// Calls `visit(index, distance, [out, back])` with the weights of each of `others` within
+    /// reach. A cancelled job skips pairs, so callers check afterwards.
     #[inline(always)]
     pub fn close_pairs(
         &self,

@@ -30,7 +30,8 @@ pub(crate) struct Terms {
     pub weights: Vec<f64>,
     /// The weight from the first end to the second, unless it is always half the sum.
     pub forward: Option<Vec<f64>>,
-    /// Where each pair lies in its bin, from -1 to 1, if that was asked for. There are no fans then.
+    /// Where each pair lies in its bin, from -1 to 1, if that was asked for. There are no fans
+    /// then.
     pub offsets: Option<Vec<f64>>,
 }
 

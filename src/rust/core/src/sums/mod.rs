@@ -6,18 +6,14 @@
 mod around;
 mod block;
 mod by_types;
-mod gradient;
 mod kernel;
 mod rough;
 mod rough_pairs;
 mod schedule;
-mod sparse;
 
 pub(crate) use around::Around;
 pub use block::{BinSums, Block};
-pub(crate) use gradient::Gradient;
 pub(crate) use rough::{RoughBlock, RoughMarks, ROUGH_MARKS};
 pub(crate) use rough_pairs::RoughPairs;
 pub(crate) use schedule::for_each_block;
 pub use schedule::Sample;
-pub(crate) use sparse::{Neighbourhood, SiteSums};

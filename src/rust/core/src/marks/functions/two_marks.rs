@@ -1,4 +1,5 @@
-//! `"mm"` and `"moran"` with two marks: f = the first mark of one point times the second of the other.
+//! `"mm"` and `"moran"` with two marks: f = the first mark of one point times the second of the
+//! other.
 
 use crate::control::Control;
 use crate::marks::contrasts::{Contrasts, RawSums};
