@@ -6,12 +6,18 @@
 #'
 #' @details
 #' `p` is exact. `p_adj` compares it with the smallest p-value that each permutation has for any
-#' pair (Westfall and Young 1993). If the labels are random, the chance that any `p_adj` is at most
-#' `alpha` is at most `alpha`, exactly. The null hypothesis is that *all* labels are random, so one
-#' clustered type can make pairs of other types reject too.
+#' pair (Westfall and Young 1993), and equal p-values by the size of their deviations. If the labels
+#' are random, the chance that any `p_adj` is at most `alpha` is at most `alpha`, exactly, for any
+#' number of types and any `nsim`.
 #'
-#' With \eqn{m} pairs of types, `nsim` should exceed \eqn{m / \alpha}{m / alpha}. The curves take 8
-#' bytes for each pair of types, distance and permutation. If they do not fit
+#' The null hypothesis is that *all* labels are random. So a significant pair need not attract or
+#' repel: where one type gathers, it crowds the others together, and their pairs reject too.
+#'
+#' If the distances start at 0, each pair of types is tested from the first one at which it expects
+#' 5 pairs of points (or half of the most that it expects, if that is less). Before that, one lucky
+#' pair would hide a real effect of a rare type. Distances that start later are all tested.
+#'
+#' The curves take 8 bytes for each pair of types, distance and permutation. If they do not fit
 #' `options(marktest.memory)`, the pairs of points are passed several times. `scaling = "exact"`
 #' keeps no curves, so it is the quickest for many types.
 #'
@@ -32,6 +38,7 @@
 #'   \item{`r`, `z`, `direction`}{The distance of the largest scaled residual, its value, and
 #'     whether there are more such pairs than expected (`"above"`) or fewer (`"below"`).}
 #'   \item{`reason`}{`NA`, or why the pair could not be tested. Its other columns are then `NA`.}
+#'   \item{`rmin`}{The first distance that was tested.}
 #' }
 #' @references Westfall, P. H. and Young, S. S. (1993). *Resampling-Based Multiple Testing*. Wiley.
 #' @seealso [plot.marktest_types()].
@@ -54,6 +61,7 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
   nsim <- check_count(nsim, "nsim", most = limits$nsim)
   all_types <- list(name = "all_types", type = "categorical", is_signed = FALSE)
   design <- mark_design(X, list(all_types), correction, mark, na_rm, window, coords, by, strata)
+  warn_if_remeasured(design$patterns)
   distances <- tested_distances(r, rinterval, design$patterns)
   design <- with_curve(design, curve, bw, distances)
 
@@ -66,9 +74,10 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
   tested <- which(is.na(pairs$reason))
   answer <- engine_test_types(
     study_record(design, distances, draw_seed()), pairs$from[tested] - 1L, pairs$to[tested] - 1L,
-    nsim, design_transforms(design, transform), settings, explain_marks(design)
+    if (distances[1L] == 0) least_type_pairs else 0, nsim, design_transforms(design, transform),
+    settings, explain_marks(design)
   )
-  warn_if_few_for_family(nsim, length(tested), settings$alpha)
+  warn_if_few_simulations(nsim, settings$alpha)
   if (!is.null(r) || !is.null(rinterval)) {
     check_design_reach(design, distances, answer)
   }
@@ -76,10 +85,13 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
   found <- lapply(answer$findings, `[`, rows)
   new_table("marktest_types", settings$alpha, data.frame(
     from = types[pairs$from], to = types[pairs$to], found[c("statistic", "p")],
-    p_adj = answer$p_adj[rows], found[c("r", "z")], direction = direction_of(found$z),
-    reason = pairs$reason
+    p_adj = answer$p_adj[rows], r = answer$nearest[match(found$r, distances)], z = found$z,
+    direction = direction_of(found$z), reason = pairs$reason, rmin = answer$first_r[rows]
   ))
 }
+
+# With fewer pairs expected than this, one lucky pair gives a permutation a huge scaled residual.
+least_type_pairs <- 5
 
 # The levels of factors in their order, and other labels sorted in the same way everywhere.
 shared_types <- function(patterns) {
@@ -106,14 +118,4 @@ type_pairs <- function(types, codes) {
     paste(c("no point", "only one point")[pmin(total[rarer], 1) + 1], "is", quoted(types[rarer]))
   )
   list(from = from, to = to, reason = replace(reason, occurs, NA))
-}
-
-warn_if_few_for_family <- function(nsim, tests, alpha) {
-  if (tests / (nsim + 1) > alpha) {
-    warn(
-      "nsim", "nsim", "With `nsim` = ", nsim, " and ", counted(tests, "pair"), " of types, even ",
-      "the clearest effect may not reach an adjusted p-value of ", alpha, ". Use `nsim` = ",
-      format(ceiling(tests / alpha - 1e-9) - 1, scientific = FALSE), " or more."
-    )
-  }
 }

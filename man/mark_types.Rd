@@ -92,6 +92,7 @@ adjustment.}
 \item{\code{r}, \code{z}, \code{direction}}{The distance of the largest scaled residual, its value, and
 whether there are more such pairs than expected (\code{"above"}) or fewer (\code{"below"}).}
 \item{\code{reason}}{\code{NA}, or why the pair could not be tested. Its other columns are then \code{NA}.}
+\item{\code{rmin}}{The first distance that was tested.}
 }
 }
 \description{
@@ -101,12 +102,18 @@ itself included, all on the same permutations.
 }
 \details{
 \code{p} is exact. \code{p_adj} compares it with the smallest p-value that each permutation has for any
-pair (Westfall and Young 1993). If the labels are random, the chance that any \code{p_adj} is at most
-\code{alpha} is at most \code{alpha}, exactly. The null hypothesis is that \emph{all} labels are random, so one
-clustered type can make pairs of other types reject too.
+pair (Westfall and Young 1993), and equal p-values by the size of their deviations. If the labels
+are random, the chance that any \code{p_adj} is at most \code{alpha} is at most \code{alpha}, exactly, for any
+number of types and any \code{nsim}.
 
-With \eqn{m} pairs of types, \code{nsim} should exceed \eqn{m / \alpha}{m / alpha}. The curves take 8
-bytes for each pair of types, distance and permutation. If they do not fit
+The null hypothesis is that \emph{all} labels are random. So a significant pair need not attract or
+repel: where one type gathers, it crowds the others together, and their pairs reject too.
+
+If the distances start at 0, each pair of types is tested from the first one at which it expects
+5 pairs of points (or half of the most that it expects, if that is less). Before that, one lucky
+pair would hide a real effect of a rare type. Distances that start later are all tested.
+
+The curves take 8 bytes for each pair of types, distance and permutation. If they do not fit
 \code{options(marktest.memory)}, the pairs of points are passed several times. \code{scaling = "exact"}
 keeps no curves, so it is the quickest for many types.
 

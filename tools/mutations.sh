@@ -36,7 +36,7 @@ files='mark-(test|k|screen|cor|types|local|compare)|two-marks|covariates|functio
 [ "$(failures "$files|curve-test|edge")" = 0 ] || { echo "Tests fail without a fault."; exit 1; }
 plant "swapped sample windows" R/samples.R 'value[[names[index]]]' 'value[[index]]' samples
 plant "pooled variances between groups" R/group-contrasts.R \
-  "weight = size / variance" "weight = size + 0 * variance" mark-compare
+  "weight = 1 / pmax(variance, least)" "weight = total" mark-compare
 plant "> for >= in the p-value" deviation/order.rs \
   "|lower, _| curves - lower" "|lower, tied| curves - lower - tied + 1" mark-test
 plant "n^2 for n(n - 1)" pairs/close_pairs.rs "n * (n - 1.0) /" "n * n /" mark-k
@@ -54,8 +54,8 @@ plant "a wrong sequential p-value" deviation/order.rs \
 plant "a kernel off its centre" curves/smoothed.rs "self.bandwidth + 0.5 /" "self.bandwidth + 0.4 /" mark-cor
 plant "two marks the wrong way round" marks/functions/two_marks.rs \
   "(out + out) * (a * second_b)" "(out + out) * (b * second_a)" two-marks
-plant "a family-wise p-value without ties" deviation/order.rs "least <= own" "least < own" mark-types
-plant "a wrong third moment" marks/cumulants.rs "(3, 24.0), (3, 8.0)" "(3, 24.0), (3, 4.0)" screen-fast
+plant "a family-wise p-value without ties" deviation/order.rs "(&tied).is_le()" "(&data).is_lt()" mark-types
+plant "a wrong third moment" fast_screen/cumulants.rs "(3, 24.0), (3, 8.0)" "(3, 24.0), (3, 4.0)" screen-fast
 plant "residuals that are not fitted again" marks/null/refitted.rs "rest.store(row);" "" covariates
 plant "a point that meets itself" sums/around.rs \
   "who.if_equal(itself, last[0]," "who.if_equal(itself, own[0]," mark-local

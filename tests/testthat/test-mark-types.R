@@ -58,7 +58,12 @@ test_that("each row is the test of its pair, and p_adj is that of the smallest p
     expect_equal(found$z, vapply(tests, function(test) test$peak[["residual"]], 0))
     sign <- if (is.null(variant$measure)) -1 else 1
     each_p <- sapply(tests, function(test) rank(sign * test$deviations, ties.method = "max") / 120)
-    expect_equal(found$p_adj, vapply(found$p, function(p) mean(apply(each_p, 1, min) <= p), 0))
+    sizes <- if (sign < 0) tests else Map(found$from, found$to, f = function(from, to) {
+      seeded(mark_test(X, type_pair(from, to), 119, r = common$r, scaling = "st"))
+    })
+    evidence <- unname(each_p - 1e-4 * sapply(sizes, `[[`, "deviations"))
+    strongest <- apply(evidence, 1, min)
+    expect_equal(found$p_adj, vapply(evidence[1, ], function(p) mean(strongest <= p), 0))
     withr::with_options(list(marktest.memory = 2e4), {
       expect_identical(seeded(do.call(mark_types, c(list(X), common))), found)
     })
@@ -86,7 +91,7 @@ test_that("rare types get a reason, and patterns may lack a type", {
   found <- mark_types(X, 199)
   expect_equal(is.na(found$p), found$to == "none" | found$from == "rare")
   expect_equal(found$reason[8:9], c("only one point is \"rare\"", "no point is \"none\""))
-  expect_warning(mark_types(X, 19), "`nsim` = 99 or more")
+  expect_warning(mark_types(X, 9), "at least 19")
 
   Y <- uniform_pattern(40, rep(c("c", "a"), 20))
   pooled <- seeded(mark_types(list(X, Y), 199, r = 1:5 / 20))
@@ -96,4 +101,27 @@ test_that("rare types get a reason, and patterns may lack a type", {
   )
   expect_match(subset(pooled, from == "b" & to == "c")$reason, "never occur")
   expect_refusal(mark_types(uniform_pattern(30)), "categorical")
+})
+
+test_that("many types are found with few permutations", {
+  X <- seeded(uniform_pattern(1200))
+  bands <- mark_types(remark(X, factor(ceiling(X$x * 12))), 99, r = 1:10 / 100)
+  expect_true(all(bands$p_adj[bands$from == bands$to] <= 0.05))
+})
+
+test_that("from r = 0 each pair starts where it expects five pairs, and a rare type is found", {
+  withr::local_seed(4)
+  X <- uniform_pattern(1500, sample(letters[1:4], 1500, TRUE))
+  X$marks[1:60] <- "z"
+  X$x[1:20] <- rep(1:4 / 5, 5) + rnorm(20, sd = 0.02)
+  X$y[1:20] <- 0.5 + rnorm(20, sd = 0.02)
+  r <- 0:200 / 1000
+  expected <- 60 * 59 / 2 * mark_k(X, "equal", r)$theo
+  for (scaling in c("qdir", "exact")) {
+    rare <- subset(seeded(mark_types(X, 199, r = r, scaling = scaling)), from == "z")
+    expect_equal(rare$rmin, r[expected >= 5][1])
+    expect_lte(rare$p_adj, 0.05)
+    alone <- seeded(mark_test(X, type_pair("z", "z"), 199, c(rare$rmin, 0.2), r, scaling = scaling))
+    expect_equal(rare$statistic, unname(alone$statistic))
+  }
 })

@@ -92,7 +92,7 @@ fn test_marks(
         let (is_exact, test) =
             (records::is_exact(&Fields::new(&test)), records::test(&Fields::new(&test)));
         let favoured = favoured.map(|place| place - 1);
-        let (report, own, patterns) = host.run(|control, r| {
+        let (report, each, patterns, nearest) = host.run(|control, r| {
             let study = record.open(control)?;
             let report = if is_exact {
                 study.exact_test(nsim, &test, favoured, savefuns, control)?
@@ -229,6 +229,7 @@ fn test_types(
     study: List,
     from: &[i32],
     to: &[i32],
+    least_pairs: f64,
     nsim: usize,
     transforms: List,
     test: List,
@@ -241,19 +242,20 @@ fn test_types(
         record.replicates.iter_mut().for_each(|own| own.functions[0].type_pairs = &type_pairs);
         let (is_exact, test) =
             (records::is_exact(&Fields::new(&test)), records::test(&Fields::new(&test)));
-        let (found, patterns) = host.run(|control, r| {
+        let (found, patterns, nearest) = host.run(|control, r| {
             let study = &record.open(control)?;
             let found = transforms.with(r, |transforms| {
-                TypeTests { study, nsim, test, transform: (!is_exact).then_some(transforms[0]) }
-                    .run(control)
+                let transform = (!is_exact).then_some(transforms[0]);
+                TypeTests { study, nsim, test, transform, least_pairs }.run(control)
             })?;
-            Ok((found, study.contributions(control)?))
+            Ok((found, study.contributions(control)?, study.nearest_pairs(control)?))
         })?;
-        let (rows, p_adj): (Vec<_>, Vec<_>) =
-            found.into_iter().map(|(own, p)| (Ok(own), p)).unzip();
+        let rows = Vec::from_iter(found.iter().map(|row| Ok(row.finding)));
         Ok(list!(
             findings = answers::findings(&rows, host)?,
-            p_adj = p_adj,
+            p_adj = Vec::from_iter(found.iter().map(|row| row.adjusted)),
+            first_r = Vec::from_iter(found.iter().map(|row| row.first_r)),
+            nearest = nearest,
             patterns = answers::contributions(&patterns)
         ))
     })

@@ -16,4 +16,4 @@ pub use local::{LocalFinding, LocalTests};
 pub use power::Design;
 pub use screen::Screen;
 pub use study::{Contribution, Replicate, Study};
-pub use types::TypeTests;
+pub use types::{TypeFinding, TypeTests};

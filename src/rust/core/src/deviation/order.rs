@@ -214,28 +214,59 @@ impl SequentialTails {
 
 /// Westfall and Young's adjustment: a test's p-value is compared with the smallest p-value that
 /// each simulation has in any of the tests.
+///
+/// With many tests, most simulations have the smallest possible p-value in one of them, and nothing
+/// could be found. So equal p-values are ordered by the size of their deviations. That treats all
+/// simulations alike, and keeps the family-wise level exact.
 pub(crate) struct SmallestP {
-    of_each_curve: Vec<u32>,
-    of_data: Vec<u32>,
+    of_each_curve: Vec<Evidence>,
+    of_data: Vec<Evidence>,
+}
+
+/// A p-value, as a count of curves, and the size of the deviation behind it.
+#[derive(Clone, Copy)]
+struct Evidence {
+    as_extreme: u32,
+    size: f64,
+}
+
+impl Evidence {
+    /// Sizes that differ by less than this share are ties.
+    const TIE: f64 = 1e-7;
+
+    fn strongest_first(&self, other: &Self) -> std::cmp::Ordering {
+        self.as_extreme.cmp(&other.as_extreme).then(other.size.total_cmp(&self.size))
+    }
 }
 
 impl SmallestP {
     pub fn new(curves: usize) -> Result<Self> {
-        let of_each_curve = memory::collect(std::iter::repeat_n(u32::MAX, curves), Need::Curves)?;
-        Ok(Self { of_each_curve, of_data: Vec::new() })
+        let none = std::iter::repeat_n(Evidence { as_extreme: u32::MAX, size: 0.0 }, curves);
+        Ok(Self { of_each_curve: memory::collect(none, Need::Curves)?, of_data: Vec::new() })
     }
 
-    pub fn add(&mut self, test: &Ordering) {
-        let counts = self.of_each_curve.iter_mut().zip(&test.as_extreme);
-        counts.for_each(|(least, &count)| *least = count.min(*least));
-        self.of_data.push(test.as_extreme[0]);
+    /// Takes one more test, with the size of each curve's deviation in it.
+    pub fn add(&mut self, test: &Ordering, sizes: &[f64]) {
+        let evidence = |curve: usize| Evidence {
+            as_extreme: test.as_extreme[curve],
+            // Adding zero turns -0 into 0.
+            size: sizes[curve] + 0.0,
+        };
+        for (curve, strongest) in self.of_each_curve.iter_mut().enumerate() {
+            *strongest = std::cmp::min_by(*strongest, evidence(curve), Evidence::strongest_first);
+        }
+        self.of_data.push(evidence(0));
     }
 
     /// One for each test.
     pub fn adjusted(mut self) -> Vec<f64> {
-        self.of_each_curve.sort_unstable();
-        let as_extreme = |own: &u32| self.of_each_curve.partition_point(|least| least <= own);
-        self.of_data.iter().map(|own| share(as_extreme(own), self.of_each_curve.len())).collect()
+        self.of_each_curve.sort_unstable_by(Evidence::strongest_first);
+        let adjusted = self.of_data.iter().map(|&data| {
+            let tied = Evidence { size: data.size - Evidence::TIE * data.size.abs(), ..data };
+            let is_as_strong = |curve: &Evidence| curve.strongest_first(&tied).is_le();
+            share(self.of_each_curve.partition_point(is_as_strong), self.of_each_curve.len())
+        });
+        adjusted.collect()
     }
 }
 

@@ -1,6 +1,7 @@
 //! The extreme rank length: curves in the lexical order of their sorted ranks.
 //!
-//! A curve's few lowest ranks nearly always decide, so only curves that share them are sorted whole.
+//! A curve's few lowest ranks nearly always decide, so only curves that share them are sorted
+//! whole.
 
 use ndarray::parallel::prelude::*;
 use ndarray::{ArrayView2, Axis};
