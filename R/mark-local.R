@@ -22,7 +22,9 @@
 #' @param r Positive number: the distance within which points are neighbours. [mark_cor()] shows
 #'   how far dependence reaches.
 #' @param f One mark function, as in [mark_k()], but not `"m"`, which ignores the neighbour.
-#' @param nsim Whole number: the most permutations for one point.
+#' @param nsim Whole number: the most permutations for one point. If it is left out, points that
+#'   reach the smallest possible p-value, and fail the adjustment only because of that, are tested
+#'   again with ten times as many, and so on up to 100 million.
 #' @param alternative String: `"two.sided"`, `"greater"` or `"less"`.
 #' @param exceedances Whole number: a side stops once this many permutations are as extreme as the
 #'   data.
@@ -66,22 +68,68 @@ mark_local <- function(X, r, f = "moran", nsim = 9999, ..., alternative = "two.s
     abort_ignored_neighbour()
   }
   design <- mark_design(X, functions, "none", mark, na_rm, window, coords, by, needs_window = FALSE)
-  found <- engine_test_points(
-    lapply(unname(design$patterns), pattern_record), request, draw_seed(), explain_marks(design)
-  )
+  records <- lapply(unname(design$patterns), pattern_record)
+  test <- function(request, seed) engine_test_points(records, request, seed, explain_marks(design))
+  seed <- draw_seed()
+  found <- test(request, seed)
   if (all(found$neighbours == 0)) {
     abort(
       "no_pairs", "r", "No point has a neighbour within `r` = ", r, ". Use a larger `r`, in the ",
       "units of the coordinates."
     )
   }
+  rule <- list(alpha = alpha, adjust = adjust, sides = if (alternative == "two.sided") 2 else 1)
+  if (missing(nsim)) {
+    found[c("p", "nsim")] <- lower_the_floor(found$p, request, rule, function(request, round) {
+      test(request, (seed + c(round, 0)) %% 2^32)$p
+    })
+    request$nsim <- found$nsim
+    found$nsim <- NULL
+  }
   table <- local_table(found, design, input_rows(X, coords, by), adjust)
-  sides <- if (alternative == "two.sided") 2 else 1
-  warn_if_few_simulations(request$nsim, alpha, sides)
-  warn_if_nsim_limits(table$p, table$p_adj, request$nsim, alpha, adjust, "point", sides)
+  warn_if_few_simulations(request$nsim, alpha, rule$sides)
+  warn_if_points_held_back(found$p, request$nsim, rule, missing(nsim))
   windows <- lapply(design$patterns, `[[`, "window")
   settings <- c(design_settings(design, 1L, "none"), request[c("radius", "nsim")])
   new_table("marktest_local", alpha, table, windows = windows, settings = settings)
+}
+
+# Which points have the smallest p-value that `nsim` allows, and fail only because of that.
+are_held_back <- function(p, nsim, rule) {
+  is_at_floor <- !is.na(p) & p <= rule$sides / (nsim + 1)
+  passes <- function(p) stats::p.adjust(p, rule$adjust) <= rule$alpha
+  is_at_floor & !passes(p) & passes(replace(p, is_at_floor, 0))
+}
+
+# Tests the points that are held back afresh, with ten times the permutations each round, and
+# returns the new `p` and `nsim`. A p-value under the last floor comes only from such a fresh test,
+# and one above it never changes, so all stay valid. No round costs more than the first one can.
+lower_the_floor <- function(p, request, rule, test) {
+  most_draws <- max(1e9, length(p) * (request$nsim + 1))
+  for (round in 1:4) {
+    is_open <- are_held_back(p, request$nsim, rule)
+    nsim <- 10L * request$nsim + 9L
+    if (!any(is_open) || sum(is_open) * as.double(nsim) > most_draws) {
+      break
+    }
+    request[c("nsim", "is_open")] <- list(nsim, as.integer(is_open))
+    p[is_open] <- pmin(p[is_open], test(request, round)[is_open])
+  }
+  list(p = p, nsim = request$nsim)
+}
+
+# Among many points some reach the floor by chance, and neighbours do so together.
+warn_if_points_held_back <- function(p, nsim, rule, is_default_nsim) {
+  held <- sum(are_held_back(p, nsim, rule))
+  floor <- rule$sides / (nsim + 1)
+  if (floor <= rule$alpha && held > 2 * stats::qpois(0.999, floor * sum(!is.na(p)))) {
+    warn(
+      "nsim", "nsim", counted(held, "point"), " had the smallest p-value that ", big_number(nsim),
+      " permutations allow, far more than chance gives, and still failed after adjustment. ",
+      if (is_default_nsim) "Use adjust = \"BH\", or set a larger `nsim`." else
+        "Leave `nsim` out, so that those points get more."
+    )
+  }
 }
 
 abort_ignored_neighbour <- function() {

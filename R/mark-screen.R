@@ -188,15 +188,15 @@ non_zero_shares <- function(marks, columns) {
 }
 
 # Tests at the smallest possible p-value that still fail may be held back by `nsim` alone.
-warn_if_nsim_limits <- function(p, adjusted, nsim, alpha, adjust, noun = "mark", sides = 1) {
-  is_held <- !is.na(p) & p <= sides / (nsim + 1) & adjusted > alpha
-  if (any(is_held) && sides / (nsim + 1) <= alpha) {
+warn_if_nsim_limits <- function(p, adjusted, nsim, alpha, adjust) {
+  is_held <- !is.na(p) & p <= 1 / (nsim + 1) & adjusted > alpha
+  if (any(is_held) && 1 / (nsim + 1) <= alpha) {
     tiny <- 1e-20
     factor <- max(stats::p.adjust(replace(p, is_held, tiny), adjust)[is_held]) / tiny
     warn(
-      "nsim", "nsim", counted(sum(is_held), noun), " had the smallest p-value that `nsim` = ", nsim,
-      " allows, and still failed after adjustment. Use `nsim` = ",
-      format(ceiling(signif(sides * factor / alpha, 12L)), scientific = FALSE), " or more."
+      "nsim", "nsim", counted(sum(is_held), "mark"), " had the smallest p-value that `nsim` = ",
+      nsim, " allows, and still failed after adjustment. Use `nsim` = ",
+      format(ceiling(signif(factor / alpha, 12L)), scientific = FALSE), " or more."
     )
   }
 }

@@ -30,7 +30,9 @@ how far dependence reaches.}
 
 \item{f}{One mark function, as in \code{\link[=mark_k]{mark_k()}}, but not \code{"m"}, which ignores the neighbour.}
 
-\item{nsim}{Whole number: the most permutations for one point.}
+\item{nsim}{Whole number: the most permutations for one point. If it is left out, points that
+reach the smallest possible p-value, and fail the adjustment only because of that, are tested
+again with ten times as many, and so on up to 100 million.}
 
 \item{...}{Must be empty; the arguments after it are given by name.}
 

@@ -106,3 +106,18 @@ test_that("questions with no answer are refused", {
   expect_refusal(mark_local(remark(X, 1), 5), "constant")
   expect_warning(mark_local(X, 5, nsim = 19), "at least 39")
 })
+
+test_that("by default points at the floor go on until the adjustment is decided", {
+  withr::local_seed(4)
+  X <- uniform_pattern(20000, rnorm(20000))
+  expect_no_warning(mark_local(X, 0.012, nsim = 999))
+  in_patch <- rank((X$x - 0.5)^2 + (X$y - 0.5)^2) <= 30
+  X$marks <- X$marks + 3 * in_patch
+  expect_warning(fixed <- seeded(mark_local(X, 0.012, nsim = 9999)), "Leave `nsim` out")
+  expect_equal(glance(fixed)$significant, 0)
+  found <- seeded(mark_local(X, 0.012))
+  expect_gt(mean(found$p_adj[in_patch] <= 0.05), 0.6)
+  expect_lte(sum(found$p_adj[!in_patch] <= 0.05, na.rm = TRUE), 10)
+  above_floor <- which(fixed$p > 2e-4)
+  expect_identical(found$p[above_floor], fixed$p[above_floor])
+})

@@ -262,7 +262,8 @@ fn test_types(
 }
 
 /// For the points of `patterns`, one after another: `neighbours`, `obs`, `theo`, `sd` and `p`. The
-/// `request` has `radius`, `nsim`, `exceedances`, `alternative` and `is_normalised`.
+/// `request` has `radius`, `nsim`, `exceedances`, `alternative` and `is_normalised`. If it has
+/// `is_open`, with 1 or 0 for each point, only the points with 1 are tested.
 #[extendr]
 fn test_points(host: List, patterns: List, request: List, seed: &[f64]) -> List {
     answer(&host, |host| {
@@ -279,12 +280,17 @@ fn test_points(host: List, patterns: List, request: List, seed: &[f64]) -> List 
             Ok((records::points(&own)?, records::function(&own.each("functions")[0], false)))
         });
         let patterns = patterns.collect::<Result<Vec<_>>>()?;
+        let is_open = request.has("is_open").then(|| request.integers("is_open"));
         let findings = host.run(|control, _| {
-            let each = patterns.iter().enumerate();
-            each.map(|(index, (points, f))| tests.run(index, points, f, control))
-                .collect::<Result<Vec<_>>>()
+            let mut findings = Vec::new();
+            for (index, (points, f)) in patterns.iter().enumerate() {
+                let before = findings.len();
+                let is_wanted = |point| is_open.is_none_or(|flags| flags[before + point] == 1);
+                findings.extend(tests.run(index, points, f, is_wanted, control)?);
+            }
+            Ok(findings)
         })?;
-        answers::local_findings(&findings.concat(), host)
+        answers::local_findings(&findings, host)
     })
 }
 

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use crate::control::{Control, Stage};
 use crate::deviation::{Alternative, SequentialTails};
 use crate::marks::null::Urn;
-use crate::marks::{Formula, MarkFunction, Request};
+use crate::marks::{Formula, MarkFunction, Normalisation, Request};
 use crate::pairs::Search;
 use crate::random::{generator, seed_of, Generator};
 use crate::simd::LANES;
@@ -50,54 +50,57 @@ pub struct LocalFinding {
 }
 
 impl LocalTests {
-    /// Tests the points of the pattern with this index.
+    /// Tests those points of the pattern with this index that `is_wanted`.
     pub fn run(
         &self,
         index: usize,
         points: &[[f64; 3]],
         request: &Request,
+        is_wanted: impl Fn(usize) -> bool + Sync,
         control: &Control,
     ) -> Result<Vec<LocalFinding>> {
         let function = MarkFunction::new(request, control).map_err(|error| error.at(index, 0))?;
         let (around, others) = (Around::new(&function, control.simd), points.len() as f64 - 1.0);
-        let observed = observe(&Search::within(points, self.radius, control)?, around, control)?;
-        let findings =
-            observed.iter().zip(around.over_others(control)?).map(|(own, [mean, variance])| {
-                let count = f64::from(own.0);
-                let sd = (variance / count * (others - count) / (others - 1.0)).sqrt();
-                LocalFinding {
-                    neighbours: own.0,
-                    observed: own.1 / count,
-                    mean,
-                    sd,
-                    p_value: f64::NAN,
-                }
-            });
+        let search = Search::within(points, self.radius, control)?;
+        let observed = observe(&search, around, is_wanted, control)?;
+        let moments = observed.into_iter().zip(around.over_others(control)?);
+        let findings = moments.map(|((neighbours, sum), [mean, variance])| {
+            // The variance of the mean of a sample that is drawn without replacement.
+            let count = f64::from(neighbours);
+            let sd = (variance / count * (others - count) / (others - 1.0)).sqrt();
+            LocalFinding { neighbours, observed: sum / count, mean, sd, p_value: f64::NAN }
+        });
         let mut findings = memory::collect(findings, Need::Points)?;
-        let mut open = memory::with_capacity(points.len(), Need::Points)?;
-        open.extend((0..).zip(&mut findings).filter(|(_, own)| own.neighbours > 0 && own.sd > 0.0));
-        open.sort_by_key(|(_, own)| std::cmp::Reverse(own.neighbours));
-        control.begin(Stage::Points, open.len());
+
+        let mut testable = memory::with_capacity(points.len(), Need::Points)?;
+        let numbered = (0..).zip(&mut findings);
+        testable.extend(numbered.filter(|(_, finding)| finding.neighbours > 0 && finding.sd > 0.0));
+        testable.sort_by_key(|(_, finding)| std::cmp::Reverse(finding.neighbours));
+        control.begin(Stage::Points, testable.len());
         share_out(
-            open.chunks_mut(POINTS_PER_TASK).enumerate(),
+            testable.chunks_mut(POINTS_PER_TASK).enumerate(),
             rayon::current_num_threads(),
             || Urn::new(points.len() - 1),
-            |urn, (task, own)| {
+            |urn, (task, batch)| {
                 let rng = &mut generator(seed_of(seed_of(self.seed, index), task));
-                self.simulate(own, around, urn, rng, control)
+                self.simulate(batch, around, urn, rng, control)
             },
         )?;
-        let own = function.normalisations()[0];
-        let factor =
-            own.deferred_factor * if self.is_normalised { 1.0 / own.divisor } else { own.unit };
-        for own in &mut findings {
-            (own.observed, own.mean, own.sd) =
-                (factor * own.observed, factor * own.mean, factor.abs() * own.sd);
+
+        let Normalisation { deferred_factor, divisor, unit, .. } = function.normalisations()[0];
+        let factor = deferred_factor * if self.is_normalised { 1.0 / divisor } else { unit };
+        for finding in &mut findings {
+            finding.observed *= factor;
+            finding.mean *= factor;
+            finding.sd *= factor.abs();
         }
         Ok(findings)
     }
 
     /// Finds the p-values of points that are ordered from most neighbours to fewest.
+    ///
+    /// A few points at a time share one random list of partners in each lane, of which each takes
+    /// as many as it has neighbours. A point drops out once its tails are settled.
     fn simulate(
         &self,
         points: &mut [(u32, &mut LocalFinding)],
@@ -107,35 +110,30 @@ impl LocalTests {
         control: &Control,
     ) -> Result<()> {
         let sign = around.sign();
-        let tails = points.iter().map(|(_, own)| {
-            let count = f64::from(own.neighbours);
-            let size = count * (own.observed.abs() + own.mean.abs() + own.sd);
+        let tails = points.iter().map(|(_, finding)| {
+            let count = f64::from(finding.neighbours);
+            let size = count * (finding.observed.abs() + finding.mean.abs() + finding.sd);
             let tolerance = (count + 8.0) * 4.0 * f64::EPSILON * size;
-            SequentialTails::new(
-                sign * own.observed * count,
-                tolerance,
-                self.alternative,
-                self.stop_at,
-            )
+            let sum = sign * finding.observed * count;
+            SequentialTails::new(sum, tolerance, self.alternative, self.stop_at)
         });
         let (mut tails, mut open) = (Vec::from_iter(tails), Vec::from_iter(0..points.len()));
-        let (mut drawn, mut partners, mut sums) =
-            (Vec::new(), Vec::new(), [[0.0; LANES]; POINTS_PER_DRAW]);
+        let (mut drawn, mut partners, mut centres) = (Vec::new(), Vec::new(), Vec::new());
+        let mut sums = [[0.0; LANES]; POINTS_PER_DRAW];
         for first in (1..=self.nsim).step_by(LANES) {
             for places in open.chunks(POINTS_PER_DRAW) {
                 control.check()?;
-                let own = Vec::from_iter(
-                    places.iter().map(|&at| (points[at].0, points[at].1.neighbours)),
-                );
-                drawn.resize(own[0].1 as usize, [0; LANES]);
+                centres.clear();
+                centres.extend(places.iter().map(|&at| (points[at].0, points[at].1.neighbours)));
+                drawn.resize(centres[0].1 as usize, [0; LANES]);
                 urn.draw(&mut drawn, rng);
                 partners.clear();
                 partners.extend(drawn.iter().map(|&points| around.partner(points)));
-                around.sums(&own, &partners, &mut sums);
+                around.sums(&centres, &partners, &mut sums);
                 for (&place, sums) in places.iter().zip(&sums) {
-                    (first..=self.nsim)
-                        .zip(sums)
-                        .for_each(|(number, sum)| tails[place].add(number, sign * sum));
+                    for (simulation, sum) in (first..=self.nsim).zip(sums) {
+                        tails[place].add(simulation, sign * sum);
+                    }
                 }
             }
             open.retain(|&place| !tails[place].is_settled());
@@ -143,31 +141,44 @@ impl LocalTests {
                 break;
             }
         }
-        points
-            .iter_mut()
-            .zip(tails)
-            .for_each(|((_, own), tails)| own.p_value = tails.p_value(self.nsim));
+        for ((_, finding), tails) in points.iter_mut().zip(tails) {
+            finding.p_value = tails.p_value(self.nsim);
+        }
         control.advance(Stage::Points, points.len());
         Ok(())
     }
 }
 
-/// For each point its number of neighbours, and the sum of the summand over them.
-fn observe(search: &Search, around: Around, control: &Control) -> Result<Vec<(u32, f64)>> {
+/// For each point its number of neighbours, and the sum of the summand over them. A point that is
+/// not wanted gets no neighbours.
+fn observe(
+    search: &Search,
+    around: Around,
+    is_wanted: impl Fn(usize) -> bool + Sync,
+    control: &Control,
+) -> Result<Vec<(u32, f64)>> {
     let (original, n) = (&search.grid.original, search.grid.points.len());
+    let is_wanted = |sorted: usize| is_wanted(original[sorted] as usize);
     control.begin(Stage::Pairs, n);
     let tasks = (0..n).into_par_iter().step_by(POINTS_PER_DRAW).map(|first| {
-        let pairs = search.pairs_from(first..n.min(first + POINTS_PER_DRAW), true, control)?;
-        let each = pairs.chunk_by(|a, b| a[0] == b[0]).map(|own| {
-            let others = own.iter().filter(|pair| pair[0] != pair[1]);
+        let batch = first..n.min(first + POINTS_PER_DRAW);
+        control.advance(Stage::Pairs, batch.len());
+        if !batch.clone().any(is_wanted) {
+            return Ok(Vec::new());
+        }
+        let pairs = search.pairs_from(batch, true, control)?;
+        let by_point = pairs.chunk_by(|a, b| a[0] == b[0]);
+        let each = by_point.filter(|pairs| is_wanted(pairs[0][0] as usize)).map(|pairs| {
+            let point = original[pairs[0][0] as usize];
+            let others = pairs.iter().filter(|pair| pair[0] != pair[1]);
             let others = Vec::from_iter(others.map(|pair| original[pair[1] as usize]));
-            (others.len() as u32, around.sum_to(original[own[0][0] as usize], &others))
+            (point, (others.len() as u32, around.sum_to(point, &others)))
         });
-        control.advance(Stage::Pairs, POINTS_PER_DRAW);
         Ok(Vec::from_iter(each))
     });
     let mut observed = memory::zeros(n, Need::Points)?;
-    let sorted = tasks.collect::<Result<Vec<_>>>()?.into_iter().flatten();
-    original.iter().zip(sorted).for_each(|(&point, own)| observed[point as usize] = own);
+    for (point, found) in tasks.collect::<Result<Vec<_>>>()?.into_iter().flatten() {
+        observed[point as usize] = found;
+    }
     Ok(observed)
 }

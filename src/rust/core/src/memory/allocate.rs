@@ -49,7 +49,8 @@ pub fn zeros<T: Zeroable>(len: usize, need: Need) -> Result<Vec<T>> {
     bytemuck::try_zeroed_vec(len).map_err(|()| Error::Memory(bytes_of::<T>(len), need))
 }
 
-/// `len` items of any value, in the memory of `spent` if they fit. The system would clear new pages.
+/// `len` items of any value, in the memory of `spent` if they fit. The system would clear new
+/// pages.
 pub(crate) fn reused<T: Zeroable + Copy>(
     mut spent: Vec<T>,
     len: usize,
