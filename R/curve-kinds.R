@@ -44,11 +44,23 @@ with_curve <- function(design, curve, bw, r) {
   design
 }
 
-# Stoyan's rule for the half-width of an Epanechnikov kernel, as a standard deviation.
+# Stoyan's rule for the half-width of an Epanechnikov kernel, as a standard deviation. It follows
+# the intensity, which in tight clusters is far above the mean one.
 default_bandwidth <- function(design) {
+  dimension <- design$dimension
+  rule <- function(intensity) c(0.15, 0.26)[dimension - 1L] / intensity^(1 / dimension) / sqrt(5)
   points <- sum(vapply(design$patterns, function(pattern) length(pattern$x), 0))
   volume <- sum(vapply(design$patterns, function(pattern) window_volume(pattern$window), 0))
-  c(0.15, 0.26)[design$dimension - 1L] * (volume / points)^(1 / design$dimension) / sqrt(5)
+  gaps <- unlist(lapply(design$patterns, function(pattern) {
+    neighbour_gaps(do.call(cbind, coordinates_of(pattern)), 1L, max(1, points / 2000))
+  }))
+  # Among uniform points, the median ball out to the nearest neighbour would hold log(2) of them.
+  ball <- c(pi, 4 * pi / 3)[dimension - 1L] * stats::median(gaps[gaps > 0])^dimension
+  # Uniform points seldom reach twice their intensity by chance, so they keep Stoyan's value.
+  within_clusters <- rule(log(2) / ball / 2)
+  # A narrower kernel would miss pairs between the default distances.
+  narrowest <- min(vapply(design$patterns, default_rmax, 0)) / 1024
+  min(rule(points / volume), max(within_clusters, narrowest), na.rm = TRUE)
 }
 
 # Values at some `places` among the distances `r`, as columns for all of them. T_0 does not depend

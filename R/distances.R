@@ -99,3 +99,18 @@ tested_distances <- function(r, rinterval, patterns) {
   rows <- interval_rows(r, rinterval)
   r[rows[1L]:rows[2L]]
 }
+
+# The distance to the `k`-th neighbour, for one in `every` of the rows of a matrix of coordinates.
+neighbour_gaps <- function(places, k, every) {
+  sample <- round(seq(1, nrow(places), length.out = ceiling(nrow(places) / every)))
+  sides <- lapply(asplit(places, 2L), function(at) range(at) + c(-1, 1) * (1 + max(abs(at))))
+  X <- if (ncol(places) == 2L) {
+    spatstat.geom::ppp(places[, 1L], places[, 2L], sides[[1L]], sides[[2L]], check = FALSE)
+  } else {
+    spatstat.geom::pp3(
+      places[, 1L], places[, 2L], places[, 3L], do.call(spatstat.geom::box3, sides)
+    )
+  }
+  # The nearest is the point itself.
+  spatstat.geom::nncross(X[sample], X, what = "dist", k = min(k + 1L, nrow(places)))
+}

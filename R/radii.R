@@ -21,7 +21,7 @@ default_radii <- function(cells) {
     function(own) do.call(cbind, lapply(cells$coordinates, function(axis) cells[[axis]][own]))
   )
   every <- max(1, length(cells$x) / 2000)
-  gaps <- unlist(lapply(places, third_neighbour_gaps, every), use.names = FALSE)
+  gaps <- unlist(lapply(places, neighbour_gaps, 3L, every), use.names = FALSE)
   extent <- max(vapply(places, function(own) max(apply(own, 2L, function(at) diff(range(at)))), 0))
   if (extent == 0) {
     abort("no_pairs", "X", "The points of `X` all lie at one place. Check `coords`.")
@@ -29,21 +29,6 @@ default_radii <- function(cells) {
   # On a lattice, a radius must not sit on the distance between neighbours.
   first <- signif(1.05 * if (any(gaps > 0)) stats::median(gaps[gaps > 0]) else extent / 16, 3L)
   first * 2^(0:min(most_radii - 1L, max(0, floor(log2(extent / first)))))
-}
-
-# For one in `every` of the points.
-third_neighbour_gaps <- function(places, every) {
-  sample <- round(seq(1, nrow(places), length.out = ceiling(nrow(places) / every)))
-  sides <- lapply(asplit(places, 2L), function(at) range(at) + c(-1, 1) * (1 + max(abs(at))))
-  X <- if (ncol(places) == 2L) {
-    spatstat.geom::ppp(places[, 1L], places[, 2L], sides[[1L]], sides[[2L]], check = FALSE)
-  } else {
-    spatstat.geom::pp3(
-      places[, 1L], places[, 2L], places[, 3L], do.call(spatstat.geom::box3, sides)
-    )
-  }
-  # The nearest is the point itself.
-  spatstat.geom::nncross(X[sample], X, what = "dist", k = min(4L, nrow(places)))
 }
 
 # From the `shares` of all pairs that lie within each radius.

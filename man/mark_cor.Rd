@@ -30,9 +30,10 @@ coordinate system, a data frame or a matrix. A list of these is pooled; see \cod
 largest distance that spatstat would use for \eqn{K}.}
 
 \item{bw}{Positive number: the standard deviation of the kernel. The default depends on the
-intensity \eqn{\lambda} of the points alone. It is Stoyan's rule,
-\eqn{0.15 / \sqrt{5 \lambda}}{0.15 / sqrt(5 lambda)}, or in space
-\eqn{0.26 / (\sqrt{5} \lambda^{1/3})}{0.26 / (sqrt(5) lambda^(1/3))}.}
+locations alone. It is Stoyan's rule, \eqn{0.15 / \sqrt{5 \lambda}}{0.15 / sqrt(5 lambda)}, or
+in space \eqn{0.26 / (\sqrt{5} \lambda^{1/3})}{0.26 / (sqrt(5) lambda^(1/3))}. Here
+\eqn{\lambda}{lambda} is the intensity of the points or, if that is more, half of the intensity
+that the median distance to the nearest neighbour implies, as it is in tight clusters.}
 
 \item{normalise}{Logical: divide by \eqn{c_f}? If not, the curve is in the units of \code{f}.}
 

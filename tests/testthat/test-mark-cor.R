@@ -134,3 +134,14 @@ test_that("what does not apply is refused", {
   expect_refusal(mark_cor(X, bw = 0), "above 0")
   expect_refusal(mark_cor(X, bw = 1e-300), "out of all proportion")
 })
+
+test_that("the default bandwidth narrows for tight clusters, and only for them", {
+  withr::local_seed(3)
+  expect_equal(attr(mark_cor(uniform_pattern(400)), "bw"), 0.15 / sqrt(5 * 400))
+  centres <- uniform_pattern(30, side = 0.9)
+  x <- rep(centres$x + 0.05, 20) + rnorm(600, sd = 0.002)
+  y <- rep(centres$y + 0.05, 20) + rnorm(600, sd = 0.002)
+  X <- spatstat.geom::ppp(x, y, 0:1, 0:1, marks = sin(900 * x) + sin(900 * y))
+  expect_gt(mark_cor(X, "moran", 1:2 / 2000)$obs[1], 0.8)
+  expect_lt(mark_cor(X, "moran", 1:2 / 2000, 0.15 / sqrt(3000))$obs[1], 0.4)
+})
