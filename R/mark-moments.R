@@ -31,6 +31,7 @@ mark_moments <- function(X, f = "m", r = NULL, correction = "translate", ...,
   design <- mark_design(
     X, functions, correction, mark, na_rm, window, coords, by, least_points = 2L
   )
+  warn_if_remeasured(design$patterns)
   curve <- observed_curve(design, r, "none", with_sd = TRUE)
   curve$z <- ifelse(curve$sd > 0, (curve$obs - curve$theo) / curve$sd, 0)
   new_curve(curve[c("r", "obs", "theo", "sd", "z")], curve$axes)

@@ -36,7 +36,8 @@
 #' are averaged before the transformation with weights proportional to \eqn{n (n - 1) / |W|}, so
 #' that every close pair counts the same. The default grid is the shortest of the patterns' own. A
 #' pattern that cannot be tested (fewer than 3 points, a constant mark, a type that `f` needs
-#' missing) is left out with a warning and listed in `replicates`.
+#' missing) is left out with a warning and listed in `replicates`. The patterns must be independent,
+#' which the same trees in several years are not; a warning says when they share many locations.
 #'
 #' @section Covariates:
 #' A trend, or a difference between species, makes neighbours alike. `covariates` asks whether
@@ -115,6 +116,7 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
   design <- mark_design(
     X, functions, correction, mark, na_rm, window, coords, by, strata, covariates = covariates
   )
+  warn_if_remeasured(design$patterns)
   distances <- tested_distances(r, rinterval, design$patterns)
   design <- with_curve(design, curve, bw, distances)
 

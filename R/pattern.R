@@ -162,24 +162,3 @@ check_enough_points <- function(pattern, least) {
     stop(condition)
   }
 }
-
-# Stems of one tree are often mapped at one place. They are alike, and pair up at every distance.
-warn_if_coincident <- function(pattern) {
-  if (anyDuplicated(pattern$x) == 0L) {
-    return(invisible())
-  }
-  place <- complex(real = pattern$x, imaginary = pattern$y)
-  if (pattern$dimension == 3L) {
-    place <- complex(real = match(place, place), imaginary = pattern$z)
-  }
-  first <- match(place, place)
-  shared <- sum(tabulate(first)[first] > 1L)
-  if (shared >= max(10, 0.1 * length(place))) {
-    warn(
-      "coincident", "X", big_number(shared), " of the ", counted(length(place), "point"),
-      " of `X` ",
-      "share their location with another. Such pairs count at every distance, and alone can make ",
-      "a test reject. If they are parts of one individual, keep one point for each."
-    )
-  }
-}

@@ -18,6 +18,7 @@ read_screen <- function(X, marks, type, coords, by, reserved, settle) {
     pattern
   }
   design <- read_patterns(X, by, load, settle)
+  warn_if_remeasured(design$patterns)
   tables <- lapply(design$patterns, function(own) replace(own$table, "rows", list(own$table_rows)))
   design$marks <- if (is_pattern_list(X)) stack_marks(tables, type) else tables[[1L]]
   if (!is.null(by)) {

@@ -56,3 +56,8 @@ local_two_workers <- function(frame = parent.frame()) {
   withr::defer(parallel::stopCluster(cluster), frame)
   withr::defer(future::plan(old), frame)
 }
+
+# For tests that pool copies of one pattern.
+allowing_copies <- function(code) {
+  suppressWarnings(code, classes = "marktest_warning_remeasured")
+}

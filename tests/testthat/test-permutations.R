@@ -10,7 +10,7 @@ test_that("faulty permutations are refused", {
   }
   expect_refusal(test(good, nsim = 99), "`nsim` is 99")
   expect_refusal(test(good, strata = gl(2, 15)), "cannot be combined")
-  expect_refusal(mark_test(list(X, X), permutations = good), "cannot be combined")
+  expect_refusal(mark_test(list(X, uniform_pattern(30)), permutations = good), "cannot be combined")
 })
 
 two_species <- function() {

@@ -18,7 +18,9 @@ test_that("curves are pooled with the documented weights", {
 
 test_that("patterns are permuted independently, and exact moments add up", {
   X <- seeded(uniform_pattern(50))
-  twins <- seeded(mark_test(list(X, X), r = 0.2, nsim = 4999, scaling = "exact", savefuns = TRUE))
+  twins <- seeded(
+    allowing_copies(mark_test(list(X, X), r = 0.2, nsim = 4999, scaling = "exact", savefuns = TRUE))
+  )
   alone <- mark_moments(X, r = 0.2)
   expect_equal(stats::sd(twins$simulated), alone$sd / sqrt(2), tolerance = 0.04)
   expect_equal(unname(twins$statistic), abs(alone$z) * sqrt(2))

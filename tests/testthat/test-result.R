@@ -3,7 +3,9 @@ test_that("results of format 1 open whole, and their seeds still give them", {
   X <- stored$X
   fresh <- list(
     single = seeded(mark_test(X, "mm", 19, r = 3:8, savefuns = TRUE)),
-    combined = seeded(mark_test(list(X, X), c("m", "gamma"), 19, r = 3:8, savefuns = TRUE))
+    combined = seeded(
+      allowing_copies(mark_test(list(X, X), c("m", "gamma"), 19, r = 3:8, savefuns = TRUE))
+    )
   )
   for (name in names(fresh)) {
     old <- stored[[name]]

@@ -56,3 +56,20 @@ test_that("a bad `by` is refused", {
   table$plot[7] <- NA
   expect_refusal(mark_k(table, by = "plot"), "`by` has 1 missing.*7")
 })
+
+test_that("patterns that share their locations get a warning, but not those that meet by chance", {
+  trees <- plots()[1:40, c("x", "y", "size")]
+  years <- rbind(cbind(trees, year = 2001), cbind(trees[1:30, ], year = 2006))
+  expect_warning(
+    mark_test(years, nsim = 19, by = "year", window = unit), "\"2001\" and \"2006\" .* 30 locations"
+  )
+  expect_no_warning(mark_k(years, by = "year", window = unit))
+  pixels <- seeded(lapply(1:40, function(image) {
+    cbind(expand.grid(x = 1:30, y = 1:30)[sample(900, 60), ], size = rexp(60))
+  }))
+  expect_no_warning(mark_test(pixels, nsim = 19, window = c(0, 31, 0, 31)))
+  twice <- rep(pixels[1:8], 2)
+  compare <- function(...) mark_compare(twice, rep(1:2, 8), "moran", window = c(0, 31, 0, 31), ...)
+  expect_warning(compare(), class = "marktest_warning_remeasured")
+  expect_no_warning(compare(subject = rep(1:8, 2)))
+})

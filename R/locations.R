@@ -1,0 +1,55 @@
+# Warns of points that lie at the same place, and so are probably not separate observations.
+
+# For each point, the first one with the same `coordinates`.
+first_at_place <- function(coordinates) {
+  Reduce(x = coordinates[-1L], init = coordinates[[1L]], function(so_far, axis) {
+    place <- complex(real = so_far, imaginary = axis)
+    match(place, place)
+  })
+}
+
+# Stems of one tree are often mapped at one place. They are alike, and pair up at every distance.
+warn_if_coincident <- function(pattern) {
+  if (anyDuplicated(pattern$x) == 0L) {
+    return(invisible())
+  }
+  first <- first_at_place(coordinates_of(pattern))
+  shared <- sum(tabulate(first)[first] > 1L)
+  if (shared >= max(10, 0.1 * length(first))) {
+    warn(
+      "coincident", "X", big_number(shared), " of the ", counted(length(first), "point"),
+      " of `X` ",
+      "share their location with another. Such pairs count at every distance, and alone can make ",
+      "a test reject. If they are parts of one individual, keep one point for each."
+    )
+  }
+}
+
+# Pooling counts each pattern as fresh evidence, which the same trees in another year are not.
+# Patterns with the same `subject` are allowed to depend on each other.
+warn_if_remeasured <- function(patterns, subject = seq_along(patterns)) {
+  if (length(patterns) < 2L) {
+    return(invisible())
+  }
+  sizes <- vapply(patterns, function(pattern) length(pattern$x), 0L)
+  owner <- rep(seq_along(patterns), sizes)
+  place <- first_at_place(do.call(Map, c(list(c), unname(lapply(patterns, coordinates_of)))))
+  is_shared <- place %in% place[owner != owner[place]]
+  places <- lapply(split(place[is_shared], factor(owner[is_shared], seq_along(patterns))), unique)
+  # Pixel coordinates meet by chance too, but only a few of them in any two patterns.
+  enough <- pmax(5, 0.3 * sizes)
+  for (index in which(lengths(places) >= enough)) {
+    is_here <- logical(length(place))
+    is_here[places[[index]]] <- TRUE
+    shared <- vapply(places, function(others) sum(is_here[others]), 0L)
+    other <- which.max(shared * (subject != subject[index]))
+    if (subject[other] != subject[index] && shared[other] >= enough[index]) {
+      return(warn(
+        "remeasured", "X", "The patterns ", listing(quoted(names(patterns)[c(index, other)])),
+        " of `X` share ", counted(shared[[other]], "location"), ". The test takes patterns to be ",
+        "independent, so if these are the same individuals measured again, its p-values are too ",
+        "small: test one occasion, or the change between two. A shared sampling grid does no harm."
+      ))
+    }
+  }
+}
