@@ -77,7 +77,8 @@
 #'   \item{`simulated`}{With `savefuns`, a matrix with one row for each row of `curves` and one
 #'     column for each simulation.}
 #'   \item{`peak`}{The distance `r` and the signed value `residual` of the data's largest scaled
-#'     residual (studentised for rank measures).}
+#'     residual (studentised for rank measures). For the correlation function, `pair_distance` is
+#'     the nearest distance that real pairs have, which is the one that is printed.}
 #'   \item{`settings`}{The choices that made the test, with `nsim` and the kind of `band`.}
 #'   \item{`replicates`, `replicate_curves`}{For a list of patterns: a data frame with each one's
 #'     points, close pairs and weight, and each one's own [mark_k()].}

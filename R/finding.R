@@ -1,9 +1,10 @@
 # What a test found, in plain words.
 
-# The `clause` for a curve above T_0 and for one below it, and what the function is `blind` to.
+# The `clause` for a curve above T_0 and for one below it, what the function is `blind` to, and any
+# `caution` against reading more into a rejection than it says.
 reading_of <- function(settings) {
-  reading <- function(before, words, after, blind) {
-    list(clause = paste0(before, " ", words, " ", after), blind = blind)
+  reading <- function(before, words, after, blind, caution = NULL) {
+    list(clause = trimws(paste(before, words, after)), blind = blind, caution = caution)
   }
   mark <- listing(settings$mark)
   types <- quoted(settings[["types"]]$types)
@@ -15,14 +16,18 @@ reading_of <- function(settings) {
     return(reading(
       paste("points of type", types[1L], "have"), c("more", "fewer"),
       paste0("close neighbours", if (kind != "m") paste(" of type", types[length(types)])),
-      "other pairs of types (see mark_types())"
+      "other pairs of types (see mark_types())",
+      "All labels were taken as random, so a patchy third type can cause this too."
     ))
   }
   if (length(settings$mark) == 2L && kind != "f") {
     return(reading(
-      paste("a point's", settings$mark[1L], "rises"), more,
-      paste("with its close neighbours'", settings$mark[2L]),
-      "a link between the two marks of the same point"
+      paste0(
+        "the ", if (kind == "moran") "centred ", "product of a point's ", settings$mark[1L],
+        " and its close neighbours' ", settings$mark[2L], " is"
+      ),
+      size, "", "a link between the two marks of the same point",
+      "So at least one mark is not arranged at random. That does not show a link between the two."
     ))
   }
   switch(kind,
@@ -31,8 +36,12 @@ reading_of <- function(settings) {
       "neighbours that are alike or differ, or a trend across evenly spread points"
     ),
     mm = reading(
-      "close points have", size, mark,
-      "neighbours that are alike or differ, unless the values vary widely"
+      paste("the product of", mark, "over close pairs is"), size, "",
+      "neighbours that are alike or differ, unless the values vary widely",
+      paste(
+        "That can come from the size of close points' values or from how alike they are;",
+        "f = \"m\" tests the one and \"moran\" the other."
+      )
     ),
     gamma = , abs_diff = reading("close points differ", more, paste("in", mark), crowding),
     moran = reading("close points are", more, paste("alike in", mark), crowding),
@@ -66,48 +75,83 @@ finding_text <- function(x) {
 
 effect_text <- function(test) {
   settings <- test$settings
-  is_above <- test$peak[["residual"]] > 0
-  groups <- quoted(test[["groups"]]$group)
+  clearest <- clearest_departure(test)
+  if (NROW(test[["groups"]]) > 2L) {
+    return(paste0("the groups differ", clearest$place, "."))
+  }
+  if (is.na(clearest$side)) {
+    return(paste0(rejected_claim(test), ", but the data's curve does not keep to one side."))
+  }
   # These transformations may turn a curve over.
   is_read <- !is.null(settings[["f"]]) && !settings$transform %in% c("arcsine", "custom")
-  what <- if (is_comparison(test) && length(groups) > 2L) {
-    "the groups differ"
-  } else if (is_comparison(test)) {
+  reading <- if (is_read) reading_of(settings)
+  what <- if (is_comparison(test)) {
+    groups <- quoted(test$groups$group)
     paste0(
-      "the groups differ: against random labels, ", reading_of(settings)$clause[2L - is_above],
-      " in ", groups[1L], " than in ", groups[2L]
+      "the groups differ: against random labels, ", reading$clause[clearest$side], " in ",
+      groups[1L], " than in ", groups[2L]
     )
   } else if (is_read) {
-    paste(reading_of(settings)$clause[2L - is_above], "than expected")
+    paste(reading$clause[clearest$side], "than expected")
   } else {
-    paste("the data's curve lies", if (is_above) "higher" else "lower", "than expected")
+    paste("the data's curve lies", c("higher", "lower")[clearest$side], "than expected")
   }
-  is_mixed <- length(unique(departures(test)$direction)) > 1L
+  paste(c(
+    paste0(what, clearest$place, "."),
+    if (clearest$is_mixed) "At other distances the reverse holds.", reading$caution
+  ), collapse = " ")
+}
+
+# The `side` (1 above, 2 below) on which the data stray most clearly, the words for its `place`, and
+# whether the other side is rejected too. Only a global band shows that. An integral that is
+# gathered on both sides rejects neither of them, and has no `side`.
+clearest_departure <- function(test) {
+  outside <- band_side(test$curves)
+  side <- sign(test$peak[["residual"]])
+  place <- peak_text(test)
+  if (test$settings$band == "pointwise") {
+    is_split <- test$settings$alternative == "two.sided" && -side %in% outside
+    return(list(side = if (is_split) NA else 1L + (side <= 0), place = place, is_mixed = FALSE))
+  }
+  if (any(outside != 0) && !side %in% outside) {
+    # Ranks can be extreme where the studentised residual is not.
+    side <- outside[outside != 0][1L]
+    place <- NULL
+  }
+  list(side = 1L + (side <= 0), place = place, is_mixed = all(c(-1, 1) %in% outside))
+}
+
+peak_text <- function(test) {
+  is_cumulative <- !is.null(test$settings[["f"]]) && curve_of(test$settings) == "K"
+  r <- c(test[["pair_distance"]], test$peak[["r"]])[1L]
   paste0(
-    what, ", most clearly at ", distance_text(test$peak[["r"]], unit_of(test)), ".",
-    if (is_mixed) " At other distances the reverse holds."
+    ", most clearly at ", if (is_cumulative) "distances up to ", distance_text(r, unit_of(test))
   )
+}
+
+# All that a rejection says, whatever the function.
+rejected_claim <- function(test) {
+  if (is_comparison(test)) {
+    "the groups differ"
+  } else if (is.null(test$settings[["f"]])) {
+    "the data's curve differs from the simulated ones"
+  } else {
+    paste("the arrangement of", listing(test$settings$mark), "is other than random")
+  }
 }
 
 no_effect_text <- function(x) {
   test <- parts_of(x)[[1L]]
   settings <- test$settings
-  claim <- if (is_comparison(test)) {
-    "the groups differ"
-  } else if (is.null(settings[["f"]])) {
-    "the data's curve differs from the simulated ones"
-  } else {
-    paste("the arrangement of", listing(settings$mark), "is other than random")
-  }
   is_single <- !is.null(settings[["f"]]) && !is_combined(x)
-  is_one_sided <- settings$alternative != "two.sided" && NROW(test[["groups"]]) < 3L
+  is_one_sided <- alternative_of(test) != "two.sided"
   unseen <- c(
     if (is_single) reading_of(settings)$blind,
     if (is_one_sided) "an effect in the other direction",
     paste("an effect beyond", distance_text(max(test$curves$r), unit_of(test)))
   )
   paste0(
-    "there is no evidence that ", claim, ". This test could hardly have seen ",
+    "there is no evidence that ", rejected_claim(test), ". This test could hardly have seen ",
     paste(unseen, collapse = "; nor "), ".",
     if (is_single && settings$f %in% c("m", "mm", "gamma") && is.null(settings[["covariates"]])) {
       " A test with f = c(\"m\", \"mm\", \"gamma\") looks for more."

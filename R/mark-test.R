@@ -167,7 +167,10 @@ mark_results <- function(design, r, transforms, answer, settings, data_name) {
     new_result(
       answer$report, index, mark_axes(design, index, transform),
       c(settings, design_settings(design, index, transform)), paste("Monte Carlo test of", method),
-      data_name, replicate_fields(design, answer, index, r)
+      data_name, c(
+        replicate_fields(design, answer, index, r),
+        pair_distance_field(design, answer$report, index, r, answer$nearest)
+      )
     )
   })
 }

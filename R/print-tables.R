@@ -29,7 +29,11 @@ print.marktest_screen <- function(x, n = 10, ...) {
 #' @rdname summary.marktest_screen
 #' @export
 print.marktest_types <- function(x, n = 10, ...) {
-  note <- " \"above\" means more close pairs than random labels give, and \"below\" fewer."
+  note <- paste(
+    " \"above\" means more close pairs than if all labels were random, and \"below\" fewer. That",
+    "need not be attraction or repulsion: one patchy type makes pairs of other types significant",
+    "too."
+  )
   print_ranked(x, n, c("pair of types", "pairs of types"), note, ...)
 }
 

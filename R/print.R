@@ -34,10 +34,12 @@ print.marktest_result <- function(x, ...) {
   }
   covariates <- parts[[1L]]$settings[["covariates"]]
   if (!is.null(covariates)) {
-    print_field("marks", paste("adjusted for", covariates, "(Freedman and Lane's scheme)"))
+    is_wild <- has_signs(parts[[1L]]$settings)
+    scheme <- if (is_wild) "a wild bootstrap" else "Freedman and Lane's scheme"
+    print_field("marks", paste0("adjusted for ", covariates, " (", scheme, ")"))
   }
   if (is_combined(x)) {
-    print_field("test", test_text(parts[[1L]]$settings))
+    print_field("test", test_text(parts[[1L]]))
     cat("p-value = ", format_p(x$p.value), ", driven by ", x$driver, "\n", sep = "")
     is_touched <- is_rejected(x) && !any(tidy(x)$outside)
     for (name in names(parts)) {
@@ -47,7 +49,7 @@ print.marktest_result <- function(x, ...) {
     }
   } else {
     print_field("curve", curve_text(x))
-    print_field("test", test_text(x$settings))
+    print_field("test", test_text(x))
     print_field("band", departure_text(x, is_rejected(x)))
     cat("\n", statistic_text(x), "\n", sep = "")
   }
@@ -115,12 +117,15 @@ span_text <- function(from, to, test) {
   paste0(paste(shown, collapse = " "), if (length(spans) > 5L) ", and more: see summary()")
 }
 
-test_text <- function(settings) {
+test_text <- function(test) {
+  settings <- test$settings
   measure <- measures[[settings$measure]]
   is_compared <- !is.null(settings[["is_enumerated"]])
   is_scaled <- !measure$is_rank && !is_compared
   draws <- if (isTRUE(settings[["is_enumerated"]])) {
     paste("all", counted(settings$nsim + 1, "arrangement"))
+  } else if (has_signs(settings)) {
+    paste(counted(settings$nsim, "draw"), "of random signs")
   } else {
     counted(settings$nsim, if (is.null(settings[["f"]])) "simulation" else "permutation")
   }
@@ -131,13 +136,15 @@ test_text <- function(settings) {
       if (is_scaled) scaling_labels[[settings$scaling]],
       if (is_scaled && !settings$has_theo) "each curve against the mean of the others",
       measure$text,
-      switch(settings$alternative,
-        two.sided = "two-sided", less = "one-sided (less)", greater = "one-sided (greater)"
-      )
+      if (NROW(test[["groups"]]) > 2L) "any difference" else side_labels[[settings$alternative]]
     ),
     collapse = ", "
   )
 }
+
+side_labels <- c(
+  two.sided = "two-sided", less = "one-sided (less)", greater = "one-sided (greater)"
+)
 
 statistic_text <- function(test) {
   interval <- test[["p.interval"]]

@@ -24,8 +24,16 @@ new_result <- function(report, index, axes, settings, method, data_name, extra =
     result$p.interval <- c(outcome$p_liberal, outcome$p_value)
   }
   result <- c(result, extra)
+  result$alternative <- alternative_of(result)
   class(result) <- c("marktest_result", "htest")
   result
+}
+
+# For a smoothed curve, the field with the distance of the real pairs that are nearest to its peak.
+pair_distance_field <- function(design, report, index, r, nearest) {
+  if (curve_kinds[[design$curve]]$has_bandwidth) {
+    list(pair_distance = nearest[match(report$outcomes[[index]]$peak_r, r)])
+  }
 }
 
 # What a result records of a design and one of its functions. It has only those that apply to it.
@@ -70,6 +78,18 @@ is_combined <- function(x) {
 
 is_comparison <- function(x) {
   inherits(x, "marktest_comparison")
+}
+
+# The contrast of three or more groups is large for a difference in any direction, so its band has
+# one side although the hypothesis has none.
+alternative_of <- function(test) {
+  if (NROW(test[["groups"]]) > 2L) "two.sided" else test$settings$alternative
+}
+
+# Whether residuals got random signs. With the user's `permutations`, and in results of 0.2.0, they
+# were permuted.
+has_signs <- function(settings) {
+  isTRUE(settings[["has_signs"]])
 }
 
 curve_of <- function(settings) {

@@ -21,7 +21,7 @@ summary.marktest_result <- function(object, ...) {
 test_row <- function(test) {
   data.frame(
     statistic = unname(test$statistic), p.value = test$p.value,
-    test$settings[c("nsim", "transform", "scaling", "measure", "alternative")],
+    test$settings[c("nsim", "transform", "scaling", "measure")], alternative = alternative_of(test),
     rmin = min(test$curves$r), rmax = max(test$curves$r), peak_r = test$peak[["r"]]
   )
 }
@@ -76,7 +76,8 @@ glance.marktest_result <- function(x, ...) {
   r <- range(unlist(lapply(parts, function(test) test$curves$r)))
   data.frame(
     statistic = unname(x$statistic), p.value = x$p.value,
-    settings[c("nsim", "scaling", "measure", "alternative", "alpha")],
+    settings[c("nsim", "scaling", "measure")], alternative = alternative_of(parts[[1L]]),
+    alpha = settings$alpha,
     driver = if (is_combined(x)) x$driver else names(parts), method = x$method,
     n = c(settings[["n"]], NA_integer_)[1L],
     mark = if (is.null(settings[["mark"]])) NA_character_ else toString(settings$mark),

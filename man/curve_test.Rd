@@ -61,7 +61,8 @@ the simulations.}
 \item{\code{simulated}}{With \code{savefuns}, a matrix with one row for each row of \code{curves} and one
 column for each simulation.}
 \item{\code{peak}}{The distance \code{r} and the signed value \code{residual} of the data's largest scaled
-residual (studentised for rank measures).}
+residual (studentised for rank measures). For the correlation function, \code{pair_distance} is
+the nearest distance that real pairs have, which is the one that is printed.}
 \item{\code{settings}}{The choices that made the test, with \code{nsim} and the kind of \code{band}.}
 \item{\code{replicates}, \code{replicate_curves}}{For a list of patterns: a data frame with each one's
 points, close pairs and weight, and each one's own \code{\link[=mark_k]{mark_k()}}.}

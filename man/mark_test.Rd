@@ -115,7 +115,8 @@ the simulations.}
 \item{\code{simulated}}{With \code{savefuns}, a matrix with one row for each row of \code{curves} and one
 column for each simulation.}
 \item{\code{peak}}{The distance \code{r} and the signed value \code{residual} of the data's largest scaled
-residual (studentised for rank measures).}
+residual (studentised for rank measures). For the correlation function, \code{pair_distance} is
+the nearest distance that real pairs have, which is the one that is printed.}
 \item{\code{settings}}{The choices that made the test, with \code{nsim} and the kind of \code{band}.}
 \item{\code{replicates}, \code{replicate_curves}}{For a list of patterns: a data frame with each one's
 points, close pairs and weight, and each one's own \code{\link[=mark_k]{mark_k()}}.}
@@ -162,20 +163,24 @@ are permuted within each pattern, and each pattern's \eqn{K_f} has its own \eqn{
 are averaged before the transformation with weights proportional to \eqn{n (n - 1) / |W|}, so
 that every close pair counts the same. The default grid is the shortest of the patterns' own. A
 pattern that cannot be tested (fewer than 3 points, a constant mark, a type that \code{f} needs
-missing) is left out with a warning and listed in \code{replicates}.
+missing) is left out with a warning and listed in \code{replicates}. The patterns must be independent,
+which the same trees in several years are not; a warning says when they share many locations.
 }
 
 \section{Covariates}{
 
 A trend, or a difference between species, makes neighbours alike. \code{covariates} asks whether
 anything is left after it. The formula is fitted to the marks by least squares, and the test is
-of the residuals: they are permuted, each permutation is fitted again, and its residuals make its
-curve (Freedman and Lane 1983). So this is also a test for spatial dependence in the residuals of
-a linear regression.
+of the residuals. In each simulation they keep their places and get random signs, after division
+by the root of 1 less their leverage; the model is fitted again, and its residuals make the curve
+(a wild bootstrap). So this is also a test for spatial dependence in the residuals of a linear
+regression, and their spread may differ from place to place. With \code{permutations}, the residuals
+are permuted instead (Freedman and Lane 1983), which needs errors of one spread.
 
-The test is \strong{approximate}, and assumes errors of one size; transform a mark whose spread grows
-with its mean. \eqn{T_0} is unknown, as with strata. Each pattern gets its own fit, with a
-constant and a mean for each stratum. Terms that others determine are harmless and add nothing.
+The test is \strong{approximate}. It warns of the residuals for which it rejects too often: very
+skewed ones, such as those of counts that are mostly zero, and for \code{"abs_diff"} any that are not
+symmetric. \eqn{T_0} is unknown, as with strata. Each pattern gets its own fit, with a constant
+and a mean for each stratum. Terms that others determine are harmless and add nothing.
 }
 
 \section{How curves are tested}{

@@ -50,7 +50,7 @@ test_that("the print opens with the finding, in the direction of the effect and 
   X$marks <- data.frame(`dbh %s {}` = X$marks, big = X$marks > 30, check.names = FALSE)
   opening <- function(..., mark = 1) printed(seeded(mark_test(X, ..., nsim = 99, mark = mark)))
   expect_match(
-    opening("mm"), "^Close points have smaller dbh %s \\{\\} than expected, most clearly at"
+    opening("mm"), "^The product of dbh %s \\{\\} over close pairs is smaller than expected, most"
   )
   expect_match(opening("gamma"), "^Close points differ less in dbh")
   expect_match(
@@ -104,4 +104,31 @@ test_that("tables of tests print their counts and their strongest rows", {
     printed(seeded(mark_local(X, 10, nsim = 999))), "like its neighbours.* 574 more rows"
   )
   expect_match(printed(power_study), "12,586 more rows")
+})
+
+test_that("no sentence claims more than was rejected", {
+  withr::local_seed(1)
+  X <- uniform_pattern(400)
+  alike <- 2 + sin(12 * X$x)
+  expect_no_match(printed(mark_test(X, "mm", 99, mark = alike)), "have (larger|smaller)")
+  X$marks <- data.frame(a = alike, b = 1 + cos(12 * X$x + 1))
+  expect_match(printed(mark_test(X, "moran", 99, mark = 1:2)), "does not show a link")
+  X$marks <- factor(ifelse(X$x < 0.4, "A", c("B", "C")))
+  expect_match(printed(mark_test(X, type_pair("B", "C"), 99)), "patchy third type")
+  expect_match(printed(mark_types(X, 99)), "one patchy type makes pairs of other types")
+  # A pointwise band is no test of either side.
+  expect_no_match(printed(spiked(measure = "int2")), "reverse holds|higher than")
+  expect_match(printed(spiked(measure = "int2")), "does not keep to one side")
+  expect_match(printed(spiked(measure = "int2", rinterval = c(1, 4))), "higher than")
+})
+
+test_that("the distance in a finding is one that pairs have", {
+  lattice <- expand.grid(x = 1:15, y = 1:15)
+  values <- seeded(sin(lattice$x / 2) + rnorm(225))
+  result <- seeded(mark_test(
+    lattice, "moran", 99, c(1.1, 1.3), mark = values, window = c(0, 16, 0, 16),
+    curve = "correlation"
+  ))
+  expect_lt(min(abs(result$pair_distance - sqrt(1:2))), 1e-9)
+  expect_match(printed(result), "most clearly at r = 1.[04]\\.")
 })
