@@ -140,6 +140,27 @@ label_of <- function(expression) {
   if (is.language(expression)) deparse(expression, 60L, nlines = 1L) else "the data"
 }
 
+# A user's function is called on its inputs in pieces, so each value must depend on its own input
+# alone. This tries the same `inputs` whole, in other orders and parts, and one by one.
+check_elementwise <- function(fun, inputs, argument, remedy) {
+  attempt <- function(places) {
+    values <- try(suppressWarnings(do.call(fun, lapply(inputs, `[`, places))), silent = TRUE)
+    if ((is.numeric(values) || is.logical(values)) && length(values) == length(places)) values
+  }
+  all <- seq_along(inputs[[1L]])
+  whole <- as.double(attempt(all))
+  parts <- c(list(rev(all), utils::head(all, length(all) %/% 3L + 2L)), range(all), all[all == 2L])
+  for (places in parts[length(whole) > 0L]) {
+    part <- attempt(places)
+    if (!is.null(part) && !isTRUE(all.equal(as.double(part), whole[places], tolerance = 1e-10))) {
+      abort_argument(
+        argument, "is not elementwise: its value for one input changes with the others that it ",
+        "is given, as with mean(), max() or sd(). ", remedy
+      )
+    }
+  }
+}
+
 call_vectorised <- function(fun, inputs, argument) {
   result <- tryCatch(do.call(fun, inputs), error = function(condition) {
     abort_argument(

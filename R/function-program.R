@@ -8,7 +8,7 @@ most_slots <- 128L
 # The number of operands of each step. The engine does the slow ones lane by lane.
 vector_steps <- c(
   `+` = 2L, `-` = 2L, `*` = 2L, `/` = 2L, abs = 1L, sqrt = 1L, pmin = 2L, pmax = 2L, `<` = 2L,
-  `==` = 2L, ifelse = 3L
+  `==` = 2L, `&` = 2L, ifelse = 3L
 )
 slow_steps <- c(`^` = 2L, exp = 1L, log = 1L, log1p = 1L, sin = 1L, cos = 1L, floor = 1L)
 
@@ -16,7 +16,7 @@ slow_steps <- c(`^` = 2L, exp = 1L, log = 1L, log1p = 1L, sin = 1L, cos = 1L, fl
 rewritten_calls <- alist(
   `( 1` = x, `as.numeric 1` = x, `as.double 1` = x, `+ 1` = x, `- 1` = (0 - 1) * x, `> 2` = y < x,
   `! 1` = x == 0, `!= 2` = !(x == y), `<= 2` = !(y < x), `>= 2` = !(x < y),
-  `& 2` = (x != 0) * (y != 0), `| 2` = pmax(x != 0, y != 0), `sign 1` = (0 < x) - (x < 0),
+  `| 2` = !(!x & !y), `sign 1` = (0 < x) - (x < 0),
   `ceiling 1` = -floor(-x), `pmin 3` = pmin(pmin(x, y), z), `pmax 3` = pmax(pmax(x, y), z)
 )
 
@@ -32,15 +32,20 @@ usable_program <- function(fun, distinct) {
   if (agrees_with_r(program, fun, distinct)) program
 }
 
-# On pairs from all over the ranges of the marks. It draws nothing from R's generator.
-agrees_with_r <- function(program, fun, distinct) {
+# Pairs from all over the ranges of the marks. It draws nothing from R's generator.
+sample_pairs <- function(distinct) {
   sample <- lapply(distinct, function(marks) {
-    sort(marks)[unique(round(seq(1, length(marks), length.out = 16L)))]
+    marks[order(marks, method = "radix")[unique(round(seq(1, length(marks), length.out = 16L)))]]
   })
-  a <- rep(sample[[1L]], times = length(sample[[2L]]))
-  b <- rep(sample[[2L]], each = length(sample[[1L]]))
-  wanted <- suppressWarnings(call_vectorised(fun, list(a, b), "f"))
-  found <- engine_evaluate_program(program, a, b)$values
+  list(
+    rep(sample[[1L]], times = length(sample[[2L]])), rep(sample[[2L]], each = length(sample[[1L]]))
+  )
+}
+
+agrees_with_r <- function(program, fun, distinct) {
+  pairs <- sample_pairs(distinct)
+  wanted <- suppressWarnings(call_vectorised(fun, pairs, "f"))
+  found <- engine_evaluate_program(program, pairs[[1L]], pairs[[2L]])$values
   is_finite <- is.finite(wanted)
   identical(is_finite, is.finite(found)) &&
     all(abs(found - wanted)[is_finite] <= 1e-13 * abs(wanted[is_finite]))

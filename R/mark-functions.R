@@ -108,6 +108,10 @@ bind_user_function <- function(f, pattern) {
   distinct <- lapply(both, `[`, !duplicated(codes))
   program <- usable_program(f$fun, distinct)
   record <- if (is.null(program)) {
+    check_elementwise(f$fun, sample_pairs(distinct), "f", paste(
+      "Use pmax() and pmin() for the larger and the smaller mark, and compute summaries of the",
+      "marks outside `f`. The centred product is f = \"moran\"."
+    ))
     is_single <- tabulate(codes + 1) == 1L
     function_record("f", codes, table = tabulate_function(f$fun, distinct, is_single))
   } else {

@@ -6,6 +6,12 @@ transform_labels <- c(
 )
 
 check_transform <- function(transform) {
+  if (is.function(transform)) {
+    check_elementwise(
+      transform, list(c(0.3, 0.1, 0.9, 2, 0.6, 70, 0.2, 4000)), "transform",
+      "Use a function of each value alone; `scaling` evens out the distances."
+    )
+  }
   if (is.null(transform) || is.function(transform)) {
     return(transform)
   }

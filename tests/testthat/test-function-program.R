@@ -28,7 +28,7 @@ test_that("anything else gets a table", {
   for (f in c(
     function(a, b) abs(a - b), function(a, b) a * weights, function(a, b) pmin(a, b, na.rm = TRUE),
     function(a, b) if (TRUE) a else b, function(a, b) log(a + b + 1, 2), function(a, b) exp(a),
-    function(a, b) a > 1 & b / b > 0, function(...) pmin(...), function(a, b, unused) a
+    function(a, b) a > 1 && b > 0, function(...) pmin(...), function(a, b, unused) a
   )) {
     expect_null(usable_program(f, marks))
   }
@@ -58,4 +58,25 @@ test_that("plain arithmetic has no limit on distinct marks, and names a pair whe
   X$marks[c(77, 9000)] <- c(1.25, 1.5)
   f <- function(a, b) pmax(1, (a - 1.25) / (abs(a - 1.25) + abs(b - 1.5)))
   expect_refusal(mark_k(X, f, r), "gives NaN for the marks 1.25 and 1.5")
+})
+
+test_that("a function that is not elementwise is refused", {
+  X <- dataset("spruces")
+  functions <- c(
+    function(a, b) (a - mean(a)) * (b - mean(b)), function(a, b) abs(a - b) / max(a, b),
+    function(a, b) rank(a) * b, function(a, b) cumsum(a) + b, function(a, b) rev(a) * b
+  )
+  for (f in functions) {
+    expect_refusal(mark_k(X, f), "not elementwise.*pmax")
+  }
+  expect_refusal(mark_k(X, transform = function(k) k / max(k)), "`transform` is not elementwise")
+  expect_equal(mark_k(X, Vectorize(function(a, b) max(a, b)))$obs, mark_k(X, pmax)$obs)
+})
+
+test_that("logic with missing values agrees with R", {
+  values <- expand.grid(a = c(0, 2, NaN), b = c(0, -1, NaN))
+  for (f in c(function(a, b) a & b, function(a, b) a | b, function(a, b) !a & b > 0)) {
+    found <- engine_evaluate_program(translate_function(f), values$a, values$b)$values
+    expect_equal(as.logical(found), f(values$a, values$b))
+  }
 })

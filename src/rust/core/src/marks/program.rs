@@ -20,6 +20,8 @@ enum Operation {
     Max,
     Less,
     Equal,
+    /// False if either operand is, even if the other is NaN.
+    And,
     Choose,
     /// These have no vector instruction.
     EachLane(fn(f64, f64) -> f64),
@@ -43,6 +45,7 @@ impl Step {
             "pmax" => Operation::Max,
             "<" => Operation::Less,
             "==" => Operation::Equal,
+            "&" => Operation::And,
             "ifelse" => Operation::Choose,
             "^" => Operation::EachLane(f64::powf),
             "exp" => Operation::EachLane(|x, _| x.exp()),
@@ -111,6 +114,11 @@ impl Machine<'_> {
                 Operation::Max => unless_nan(x, unless_nan(y, x.larger(y))),
                 Operation::Less => unless_nan(x, unless_nan(y, x.if_less(y, one, zero))),
                 Operation::Equal => unless_nan(x, unless_nan(y, x.if_equal(y, one, zero))),
+                Operation::And => x.if_equal(
+                    zero,
+                    zero,
+                    y.if_equal(zero, zero, unless_nan(x, unless_nan(y, one))),
+                ),
                 Operation::Choose => {
                     let otherwise = a.load(&slots[usize::from(operands[2]) % SLOTS]);
                     unless_nan(x, x.if_equal(zero, otherwise, y))
