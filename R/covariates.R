@@ -1,4 +1,4 @@
-# Turns the marks into the residuals of a linear model.
+# Reads the formula of `covariates`, and finds the value of each of its variables at each point.
 
 check_covariates <- function(covariates, functions, scaling) {
   if (is.null(covariates)) {
@@ -13,6 +13,7 @@ check_covariates <- function(covariates, functions, scaling) {
   if (any(c(".", "offset") %in% all.names(covariates))) {
     abort_argument("covariates", "cannot have a dot or an offset(). Name each term.")
   }
+  check_no_random_effects(covariates[[2L]])
   if (!all(vapply(functions, function(f) isTRUE(f[["takes_residuals"]]), NA))) {
     abort_argument(
       "f", "must be \"moran\", \"gamma\" or \"abs_diff\" with `covariates`, since the marks are ",
@@ -26,16 +27,54 @@ check_covariates <- function(covariates, functions, scaling) {
       "permutation. Use \"st\", \"q\" or \"qdir\"."
     )
   }
-  covariates
+  with_parts_named(covariates)
+}
+
+# lme4's (1 | block) is a logical "or" to R, which is true everywhere and so adjusts for nothing.
+check_no_random_effects <- function(code) {
+  name <- if (is.call(code)) deparse1(code[[1L]]) else ""
+  if (name %in% c("|", "||")) {
+    abort_argument(
+      "covariates", "cannot have the random effect (", deparse1(code), "). Give each level a mean ",
+      "of its own with factor(", deparse1(code[[3L]]), "), or put a logical \"or\" inside I()."
+    )
+  }
+  if (name %in% c("+", "-", "*", ":", "/", "^", "(")) {
+    lapply(as.list(code)[-1L], check_no_random_effects)
+  }
+}
+
+# Makes each part of an object, such as extra$elev, a variable of that name. The formula keeps its
+# text as the attribute `label`, and as `sources` the tables that such variables came from.
+with_parts_named <- function(covariates) {
+  home <- new.env(parent = environment(covariates))
+  sources <- list()
+  rename <- function(code) {
+    if (!is.call(code)) {
+      return(code)
+    }
+    if (!deparse1(code[[1L]]) %in% c("$", "[[", "@")) {
+      return(as.call(c(code[[1L]], lapply(as.list(code)[-1L], rename))))
+    }
+    name <- deparse1(code)
+    parts <- tryCatch(lapply(c(code, code[[2L]]), eval, home), error = function(condition) {
+      abort_argument("covariates", "failed at ", name, ": ", conditionMessage(condition), ".")
+    })
+    assign(name, parts[[1L]], home)
+    sources[[name]] <<- if (is.data.frame(parts[[2L]])) parts[[2L]]
+    as.name(name)
+  }
+  formula <- stats::as.formula(call("~", rename(covariates[[2L]])), home)
+  structure(formula, label = deparse1(covariates[[2L]]), sources = sources)
 }
 
 # Adds the `variables` that the formula names, and deals with points that lack one.
-attach_variables <- function(pattern, covariates, own, na_rm) {
+attach_variables <- function(pattern, covariates, share, na_rm) {
   if (is.null(covariates)) {
     return(pattern)
   }
   names <- stats::setNames(nm = all.vars(covariates))
-  variables <- lapply(names, point_variable, pattern, environment(covariates), own)
+  variables <- lapply(names, point_variable, pattern, covariates, share)
   pattern$variables <- Filter(Negate(is.null), variables)
   gaps <- lapply(pattern$variables, function(values) rowSums(as.matrix(is_blank(values))) > 0)
   is_missing <- Reduce(`|`, gaps, FALSE)
@@ -57,7 +96,7 @@ attach_variables <- function(pattern, covariates, own, na_rm) {
 }
 
 # One value for each point, or NULL for a constant such as a degree.
-point_variable <- function(name, pattern, home, own) {
+point_variable <- function(name, pattern, covariates, share) {
   if (name %in% names(pattern$marks)) {
     return(covariate_column(pattern, name))
   }
@@ -65,12 +104,12 @@ point_variable <- function(name, pattern, home, own) {
   if (name %in% names(coordinates)) {
     return(coordinates[[name]])
   }
-  value <- get0(name, home)
+  value <- get0(name, environment(covariates))
   if (is_pattern_list(value)) {
-    value <- own(value, "covariates")
+    value <- share(value, "covariates")
   }
   if (inherits(value, "im")) {
-    return(value[list(x = pattern$x, y = pattern$y), drop = FALSE])
+    return(image_values(value, name, pattern))
   }
   if (is.null(value) || !is.atomic(value)) {
     columns <- c(names(coordinates_of(pattern)), names(pattern$marks))
@@ -79,82 +118,54 @@ point_variable <- function(name, pattern, home, own) {
       "image. The columns are ", listing(quoted(columns)), "."
     )
   }
-  if (NROW(value) != pattern$size) {
-    return(NULL)
+  vector_values(value, attr(covariates, "sources")[[name]], name, pattern)
+}
+
+# A vector that is a column of the table `source` has the keys of that table.
+vector_values <- function(value, source, name, pattern) {
+  places <- if (NROW(value) >= pattern$size) {
+    pair_points(if (is.null(source)) value else source, pattern, "covariates")
   }
-  if (is.matrix(value)) value[pattern$rows, , drop = FALSE] else point_values(value, pattern, name)
+  if (is.null(places) && isTRUE(pattern$is_part) && NROW(value) == length(pattern$x)) {
+    abort_argument(
+      "covariates", "names ", quoted(name), ", which has ", counted(NROW(value), "value"),
+      ". With `by` it needs one for each of the ", counted(pattern$size, "row"), " of `X`."
+    )
+  }
+  if (!is.null(places)) {
+    if (is.matrix(value)) value[places, , drop = FALSE] else value[places]
+  }
+}
+
+# An image on a polygon lacks the pixels whose centres lie just outside it, so points near the edge
+# take the nearest pixel that has a value.
+image_values <- function(image, name, pattern) {
+  check_same_unit(
+    spatstat.geom::unitname(image), pattern_unit(pattern), "covariates",
+    paste("The image", quoted(name))
+  )
+  values <- image[list(x = pattern$x, y = pattern$y), drop = FALSE]
+  frame <- spatstat.geom::Frame(image)
+  lacking <- which(is.na(values) & spatstat.geom::inside.owin(pattern$x, pattern$y, frame))
+  if (length(lacking) == 0L || all(is.na(image$v))) {
+    return(values)
+  }
+  pixels <- which(!is.na(image$v), arr.ind = TRUE)
+  place <- function(x, y) spatstat.geom::ppp(x, y, window = frame, check = FALSE)
+  centres <- place(image$xcol[pixels[, 2L]], image$yrow[pixels[, 1L]])
+  nearest <- spatstat.geom::nncross(place(pattern$x[lacking], pattern$y[lacking]), centres)
+  # Further than this, the image was not meant to cover the point.
+  reach <- max(1.5 * sqrt(image$xstep^2 + image$ystep^2), 0.02 * spatstat.geom::diameter(frame))
+  is_near <- nearest$dist <= reach
+  values[lacking[is_near]] <- image[centres, drop = FALSE][nearest$which[is_near]]
+  values
 }
 
 covariate_column <- function(pattern, name) {
   column <- pattern$marks[[name]]
-  if (has_decimals(if (is.character(column)) column else levels(column))) {
+  labels <- if (is.character(column)) column else levels(column)
+  if (has_decimals(labels) && !are_few(column, 0.25)) {
     check_not_number_text(column, paste("The covariate", quoted(name)), "covariates", pattern$rows)
   }
   column
-}
-
-# Replaces the marks by their residuals, and adds the `basis` of the model, with a column a point.
-fit_covariates <- function(pattern, covariates) {
-  if (is.null(covariates)) {
-    return(pattern)
-  }
-  terms <- model_terms(pattern, covariates)
-  if (!is.null(pattern$strata)) {
-    terms <- cbind(terms, outer(pattern$strata, seq_len(max(pattern$strata)), "=="))
-  }
-  # Centring keeps coordinates with a large offset from looking collinear with the constant.
-  fit <- qr(cbind(1, terms - rep(terms[1L, ], each = nrow(terms))))
-  if (nrow(terms) - fit$rank < 3L) {
-    abort(
-      "too_few_points", "covariates", "`covariates` has ", counted(fit$rank - 1L, "term"),
-      ", which is too many for ", counted(nrow(terms), "point"), ". Use fewer terms."
-    )
-  }
-  for (field in c("values", "second")[seq_along(pattern$mark_name)]) {
-    pattern[[field]] <- residuals_of(pattern[[field]], fit)
-  }
-  pattern$basis <- t(qr.qy(fit, diag(1, nrow(terms), fit$rank)))
-  pattern
-}
-
-model_terms <- function(pattern, covariates) {
-  terms <- tryCatch(
-    {
-      rows <- structure(pattern$variables, class = "data.frame", row.names = seq_along(pattern$x))
-      frame <- stats::model.frame(covariates, rows, na.action = stats::na.pass)
-      # R has no contrasts for a factor with one level.
-      frame[vapply(frame, function(own) is_category(own) && all(own == own[1L]), NA)] <- 0
-      stats::model.matrix(attr(frame, "terms"), frame)
-    },
-    error = function(condition) {
-      abort_argument(
-        "covariates", "failed: ", conditionMessage(condition), ". Each term needs one value for ",
-        "each of the ", counted(length(pattern$x), "point"), "."
-      )
-    }
-  )
-  if (nrow(terms) != length(pattern$x) || !all(is.finite(terms))) {
-    abort_argument(
-      "covariates", "must give a finite value for each of the ",
-      counted(length(pattern$x), "point"),
-      " in each term. Look for a logarithm of zero, or a vector of another length."
-    )
-  }
-  terms
-}
-
-# Marks that are faulty as they are keep their own error.
-residuals_of <- function(values, fit) {
-  if (!all(is.finite(values)) || all(values == values[1L])) {
-    return(values)
-  }
-  values <- values - values[1L]
-  residuals <- qr.resid(fit, values)
-  if (max(abs(residuals)) < 1e-9 * max(abs(values))) {
-    abort_argument(
-      "covariates", "explains the mark completely, so nothing is left to test. Remove the term ",
-      "that holds the mark."
-    )
-  }
-  residuals
 }

@@ -11,13 +11,15 @@ read_curve_sets <- function(x, r, theo, rinterval) {
     if (!is.list(value) || is.data.frame(value)) {
       return(rep(list(value), length(items)))
     }
-    if (length(value) != length(items)) {
+    keys <- list(size = length(items), names = names(items))
+    places <- pair_items(keys, keys_of(value), argument, "set")
+    if (is.null(places)) {
       abort_argument(
         argument, "must have one item for each of the ", counted(length(items), "set"),
         " in `x`, not ", length(value), "."
       )
     }
-    value
+    value[places]
   }
   sets <- Map(
     read_curve_set, items, for_each(r, "r"), for_each(theo, "theo"),
@@ -44,6 +46,7 @@ read_curve_set <- function(x, r, theo, rinterval) {
   set$curves <- check_curve_matrix(set$curves)
   set$r <- curve_distances(set[["r"]], r, nrow(set$curves))
   set$theo <- check_theo(if (is.null(theo)) set$theo else theo, set$r)
+  rinterval <- in_unit(rinterval, set$axes$unit, "rinterval")
   set$rows <- interval_rows(set$r, if (!is.null(rinterval)) check_interval(rinterval, -Inf))
   if (is.null(set$axes)) {
     unit <- spatstat.geom::as.unitname(NULL)

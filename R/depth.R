@@ -42,7 +42,7 @@ estimate_depth <- function(pattern) {
 warn_if_depth_is_patterned <- function(table, alpha) {
   is_found <- table$p_adj <= alpha
   share <- mean(is_found, na.rm = TRUE)
-  if (sum(is_found, na.rm = TRUE) >= 2L && share >= 0.5) {
+  if (sum(is_found, na.rm = TRUE) >= 5L && share >= 0.5) {
     warn(
       "depth", "depth", round(100 * share), "% of the tested marks are significant, so the total ",
       "that `depth` = TRUE takes from them may itself have a pattern. Marks with none can then be ",

@@ -6,18 +6,20 @@ mark_design <- function(X, functions, correction, mark = NULL, na_rm = FALSE, wi
   correction <- check_correction(correction)
   na_rm <- check_flag(na_rm, "na_rm")
   type <- mark_type(functions)
+  by <- grouping_of(X, by)
   reserved <- c(reserved, named_columns(strata, by), all.vars(covariates))
-  load <- function(X, own) {
+  load <- function(X, share) {
     pattern <- read_points(X, coords)
+    pattern$keys$by <- named_columns(by)
     check_enough_points(pattern, least_points)
-    pattern <- attach_mark(pattern, own(mark, "mark"), type, reserved)
+    pattern <- attach_mark(pattern, share(mark, "mark"), type, reserved)
     if (na_rm) drop_missing(pattern, na_rm, among = !is_located(pattern)) else pattern
   }
-  settle <- function(pattern, own) {
+  settle <- function(pattern, share) {
     check_enough_points(pattern, least_points)
-    pattern <- drop_missing(place_points(pattern, own(window, "window"), needs_window), na_rm)
-    pattern <- attach_variables(pattern, covariates, own, na_rm)
-    fit_covariates(settle_pattern(pattern, own(strata, "strata"), least_points), covariates)
+    pattern <- drop_missing(place_points(pattern, share(window, "window"), needs_window), na_rm)
+    pattern <- attach_variables(pattern, covariates, share, na_rm)
+    fit_covariates(settle_pattern(pattern, share(strata, "strata"), least_points), covariates)
   }
   prepare <- function(pattern, is_one_of_several) {
     pattern$functions <- lapply(functions, bind_function, pattern)

@@ -25,7 +25,9 @@ study_labels <- function(X, group, subject, by) {
   study$X <- stats::setNames(unclass(columns[has_points][[1L]]), row.names(X))
   for (argument in c("group", "subject")) {
     if (is_string(study[[argument]])) {
-      study[[argument]] <- unname(columns[[column_place(columns, study[[argument]], argument)]])
+      study[[argument]] <- stats::setNames(
+        columns[[column_place(columns, study[[argument]], argument)]], item_names(study$X)
+      )
     }
   }
   study
@@ -43,18 +45,13 @@ pattern_labels <- function(given, design, argument) {
   if (is.null(given)) {
     return(NULL)
   }
-  all <- design$replicates$pattern
   first <- design$patterns[[1L]]
-  labels <- if (is_string(given) || (isTRUE(first$is_part) && length(given) == first$size)) {
-    own <- Map(constant_label, design$patterns, names(design$patterns), list(given), argument)
-    do.call(c, unname(own))
-  } else if (is.atomic(given) && (length(given) == length(all) || all(all %in% names(given)))) {
-    given[label_places(names(given), all, argument)][design$replicates$used]
+  is_by_point <- isTRUE(first$is_part) && is.atomic(given) && length(given) == first$size
+  labels <- if (is_string(given) || is_by_point) {
+    each <- Map(constant_label, design$patterns, names(design$patterns), list(given), argument)
+    do.call(c, unname(each))
   } else {
-    abort_argument(
-      argument, "must be the name of a column, or a vector with one label for each of the ",
-      counted(length(all), "pattern"), ", not ", describe(given), "."
-    )
+    paired_labels(given, design$keys, argument)[design$replicates$used]
   }
   if (anyNA(labels)) {
     abort_argument(
@@ -66,15 +63,22 @@ pattern_labels <- function(given, design, argument) {
   droplevels(factor(as.character(labels), label_levels(labels)))
 }
 
-label_places <- function(names, patterns, argument) {
-  places <- match(patterns, names)
-  if (anyNA(places) && !all(is.na(places))) {
+# From a vector with a label for each pattern, or a table of the patterns' names and their labels.
+paired_labels <- function(given, keys, argument) {
+  if (is.data.frame(given) && length(given) == 2L) {
+    is_key <- vapply(given, function(column) any(keys$names %in% column), NA)
+    key <- order(!is_key, vapply(given, anyDuplicated, 0L) > 0L)[1L]
+    given <- stats::setNames(given[[3L - key]], given[[key]])
+  }
+  places <- if (is.atomic(given)) pair_patterns(given, keys, argument)
+  if (is.null(places)) {
     abort_argument(
-      argument, "has the names of only some patterns: it lacks ",
-      listing(quoted(patterns[is.na(places)])), ". Name all, or none."
+      argument, "must be the name of a column, a vector with one label for each of the ",
+      counted(keys$size, "pattern"), ", or a table of their names and labels, not ",
+      describe(given), "."
     )
   }
-  if (anyNA(places)) seq_along(patterns) else places
+  given[places]
 }
 
 constant_label <- function(pattern, name, given, argument) {
@@ -83,7 +87,7 @@ constant_label <- function(pattern, name, given, argument) {
     abort_argument(
       argument, "must be the same for all points of a pattern, but ", quoted(name), " has ",
       listing(quoted(labels), most = 4L), ". If plots in different groups share a label, pass a ",
-      "`by` that tells them apart, such as paste(group, plot)."
+      "`by` that tells them apart, such as c(\"group\", \"plot\")."
     )
   }
   labels

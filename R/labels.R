@@ -53,8 +53,16 @@ warn_if_untidy_labels <- function(labels, what, argument) {
   }
 }
 
-# The labels for the points of `pattern`, from the name of a column or one value for each point.
+# The most columns that `by` or `strata` can name. A longer vector of text holds labels.
+most_columns <- 8L
+
+# The labels for the points of `pattern`, from the names of columns or one value for each point.
 point_labels <- function(given, pattern, argument) {
+  is_several <- is.character(given) && length(given) %in% 2:most_columns &&
+    (length(given) != pattern$size || all(given %in% names(pattern$marks)))
+  if (is_several) {
+    return(crossed_labels(lapply(given, point_labels, pattern, argument)))
+  }
   labels <- point_values(given, pattern, argument)
   if (anyNA(labels)) {
     abort_argument(
@@ -66,17 +74,30 @@ point_labels <- function(given, pattern, argument) {
   labels
 }
 
+# A factor of the combinations that occur, ordered by the first column and then by the next. As in
+# split(), their names are joined by a dot.
+crossed_labels <- function(columns) {
+  codes <- lapply(columns, function(column) match(as.character(column), label_levels(column)))
+  keys <- do.call(paste, codes)
+  first <- do.call(order, codes)
+  first <- first[!duplicated(keys[first])]
+  names <- do.call(paste, c(lapply(columns, `[`, first), sep = "."))
+  factor(keys, keys[first], make.unique(names, sep = "_"))
+}
+
 point_values <- function(given, pattern, argument) {
   if (is_string(given)) {
     check_has_marks(pattern$marks)
     values <- pattern$marks[[column_place(pattern$marks, given, argument)]]
-  } else if (is.atomic(given) && length(given) == pattern$size) {
-    values <- given[matching_rows(names(given), pattern, argument)]
   } else {
-    abort_argument(
-      argument, "must be the name of a mark column, or a vector with one value for each of the ",
-      counted(pattern$size, "point"), ", not ", describe(given), "."
-    )
+    places <- if (is.atomic(given) && NCOL(given) == 1L) pair_points(given, pattern, argument)
+    if (is.null(places)) {
+      abort_argument(
+        argument, "must be the name of a mark column, or a vector with one value for each of the ",
+        counted(pattern$size, "point"), ", not ", describe(given), "."
+      )
+    }
+    values <- given[places]
   }
   if (!is.atomic(values) || NCOL(values) != 1L) {
     abort_argument(argument, "must name a column of labels or numbers, not ", describe(values), ".")

@@ -40,9 +40,10 @@
 #' @param X A list of marked patterns, a hyperframe with one column of them, or with `by` one table,
 #'   `sf` object or pattern.
 #' @param group Each pattern's group: the name of a column (of the hyperframe, or one that is
-#'   constant within each pattern), or a vector with one value for each pattern, matched by name if
-#'   it has names. With `by` it can also have one value for each point. The order of the groups is
-#'   that of a factor's levels, or else sorted.
+#'   constant within each pattern), a vector with one value for each pattern, or a table of two
+#'   columns with the patterns' names and their groups; see "Pairing" in [marktest-package]. With
+#'   `by` it can also have one value for each point. The order of the groups is that of a factor's
+#'   levels, or else sorted.
 #' @param ... Must be empty; the arguments after it are given by name.
 #' @param subject The patient or site that each pattern comes from, given like `group`. Labels then
 #'   move among subjects, each of which must lie in one group.
@@ -53,6 +54,8 @@
 #'   `curves` hold the contrast and its band. It also has
 #' \describe{
 #'   \item{`groups`}{A data frame with each group's `subjects`, `patterns` and `points`.}
+#'   \item{`members`}{A data frame with each `pattern` that was used, its `subject` and its
+#'     `group`.}
 #'   \item{`group_curves`}{A matrix with each group's unweighted mean curve in a column, and the
 #'     rows of `curves`.}
 #'   \item{`subject_curves`, `subject_groups`}{The same for each subject or pattern, and its group.}
@@ -84,7 +87,8 @@ mark_compare <- function(X, group, f = "m", ..., subject = NULL, by = NULL, nsim
   bw <- check_bandwidth(bw, curve)
   nsim <- check_count(nsim, "nsim", most = limits$nsim)
   savefuns <- check_flag(savefuns, "savefuns")
-  study <- study_labels(check_given(X, "X"), check_given(group, "group"), subject, by)
+  by <- grouping_of(X, by)
+  study <- study_labels(X, check_given(group, "group"), subject, by)
   design <- mark_design(
     study$X, functions, correction, mark, na_rm, window, coords, by,
     reserved = named_columns(group, subject)
@@ -141,7 +145,8 @@ comparison_result <- function(report, index, design, subjects, settings, data_na
   result <- new_result(
     report, index, axes, c(settings, own), "Permutation test of a difference between groups",
     data_name, list(
-      groups = subjects$table, subject_curves = curves, subject_groups = subjects$group,
+      groups = subjects$table, members = subjects$members, subject_curves = curves,
+      subject_groups = subjects$group,
       group_curves = t(rowsum(t(curves), subjects$group) / tabulate(subjects$group))
     )
   )

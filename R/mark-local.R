@@ -57,7 +57,7 @@ mark_local <- function(X, r, f = "moran", nsim = 9999, ..., alternative = "two.s
   check_no_dots(...)
   functions <- check_mark_functions(f, several = FALSE)
   request <- list(
-    radius = check_number(r, "r", "positive"), nsim = check_count(nsim, "nsim", most = limits$nsim),
+    nsim = check_count(nsim, "nsim", most = limits$nsim),
     exceedances = check_count(exceedances, "exceedances", most = limits$nsim),
     alternative = check_choice(alternative, "alternative", alternatives),
     is_normalised = functions[[1L]]$name == "moran"
@@ -67,15 +67,18 @@ mark_local <- function(X, r, f = "moran", nsim = 9999, ..., alternative = "two.s
   if (identical(c(functions[[1L]][["engine_name"]], functions[[1L]]$name)[1L], "m")) {
     abort_ignored_neighbour()
   }
+  check_given(r, "r")
+  by <- grouping_of(X, by)
   design <- mark_design(X, functions, "none", mark, na_rm, window, coords, by, needs_window = FALSE)
+  request$radius <- check_number(in_unit(r, design$unit, "r"), "r", "positive")
   records <- lapply(unname(design$patterns), pattern_record)
   test <- function(request, seed) engine_test_points(records, request, seed, explain_marks(design))
   seed <- draw_seed()
   found <- test(request, seed)
   if (all(found$neighbours == 0)) {
     abort(
-      "no_pairs", "r", "No point has a neighbour within `r` = ", r, ". Use a larger `r`, in the ",
-      "units of the coordinates."
+      "no_pairs", "r", "No point has a neighbour within `r` = ", request$radius, ". Use a larger ",
+      "`r`, in the units of the coordinates."
     )
   }
   rule <- list(alpha = alpha, adjust = adjust, sides = if (alternative == "two.sided") 2 else 1)
@@ -147,16 +150,17 @@ input_rows <- function(X, coords, by) {
     columns <- coordinates_of(pattern)
     names(columns) <- c("x", "y", "z_coordinate")[seq_along(columns)]
     if (!is.null(by)) {
-      sample <- as.character(suppressMessages(point_values(by, pattern, "by")))
+      sample <- as.character(suppressMessages(suppressWarnings(point_labels(by, pattern, "by"))))
     }
     columns <- c(if (!is.null(sample)) list(sample = rep_len(sample, length(pattern$x))), columns)
-    list(table = list2DF(lapply(columns, `[`, places)), names = pattern$names)
+    list(table = list2DF(lapply(columns, `[`, places)), names = pattern$keys$names)
   }
   if (!is_pattern_list(X)) {
     input <- read(X)
     row.names(input$table) <- if (!anyDuplicated(input$names) && !anyNA(input$names)) input$names
     return(list(table = input$table, before = 0L))
   }
+  X <- as_pattern_list(X)
   is_present <- !vapply(X, inherits, NA, "NAobject")
   tables <- lapply(Map(read, X[is_present], item_names(X)[is_present]), `[[`, "table")
   sizes <- stats::setNames(vapply(tables, nrow, 0L), item_names(X)[is_present])

@@ -109,14 +109,14 @@ mark_screen_fast <- function(X, marks = NULL, r = NULL, ..., depth = NULL, strat
   alternative <- check_choice(alternative, "alternative", alternatives)
   alpha <- check_number(alpha, "alpha", "level")
   adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
-  r <- if (!is.null(r)) check_radii(r)
-  settle <- function(pattern, own) {
+  settle <- function(pattern, share) {
     pattern <- place_points(
-      attach_depth(pattern, own(depth, "depth")), own(window, "window"), FALSE
+      attach_depth(pattern, share(depth, "depth")), share(window, "window"), FALSE
     )
-    settle_pattern(pattern, own(strata, "strata"))
+    settle_pattern(pattern, share(strata, "strata"))
   }
   design <- read_screen(X, marks, "numeric", coords, by, named_columns(strata, depth), settle)
+  r <- if (!is.null(r)) check_radii(in_pattern_unit(r, design$patterns, "r"))
   marks <- design$marks
   cells <- strata_record(design$patterns)
   marks$rows <- marks$rows[cells$points]

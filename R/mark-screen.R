@@ -33,9 +33,11 @@
 #'   list of these.
 #' @param marks A data frame, a matrix or a sparse matrix such as a `dgCMatrix`, with one *row for
 #'   each point* and one column for each mark; or names of mark columns of `X`. The default is all
-#'   mark columns of `X`. Points are matched by name if both have names, and a genes x cells matrix
-#'   whose column names are the points' names is taken as it is. For a list of patterns, names or a
-#'   list of tables. A sparse matrix is never made dense as a whole.
+#'   mark columns of `X`. Rows are matched to the points by name or key (see "Pairing" in
+#'   [marktest-package]), and a genes x cells matrix whose column names are those keys is taken as
+#'   it is. Columns of keys and running numbers are not tested. For a list of patterns, names or a
+#'   list of tables. A sparse matrix is never made dense as a whole; Bioconductor's `DFrame` and
+#'   `DelayedMatrix` are converted.
 #' @param f String: one built-in mark function; see [mark_k()].
 #' @param nsim Whole number: the most permutations for one mark.
 #' @param ... Must be empty; the arguments after it are given by name.
@@ -84,9 +86,9 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
   }
   adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
   correction <- check_correction(correction)
-  settle <- function(pattern, own) {
+  settle <- function(pattern, share) {
     check_enough_points(pattern, 3L)
-    settle_pattern(place_points(pattern, own(window, "window")), own(strata, "strata"))
+    settle_pattern(place_points(pattern, share(window, "window")), share(strata, "strata"))
   }
   design <- read_screen(X, marks, f$type, coords, by, named_columns(strata), settle)
   design <- new_design(design, list(f), correction)

@@ -76,7 +76,9 @@
 #' @param covariates A one-sided formula, such as `~ poly(x, y, degree = 3) + species + elevation`,
 #'   for `f` of `"moran"`, `"gamma"` or `"abs_diff"`. It can name mark columns, the coordinates `x`,
 #'   `y` and `z`, vectors with one value for each point, and spatstat images (for several patterns
-#'   also a list with one for each). A missing value is an error unless `na_rm = TRUE`.
+#'   also a list with one for each), or such parts of other objects as `extra$elev`. A point just
+#'   off the pixels of an image takes the nearest one. A missing value is an error unless `na_rm =
+#'   TRUE`.
 #' @inherit curve_test return
 #' @inherit marktest-package references
 #' @seealso [plot.marktest_result()], [summary.marktest_result()], [as_envelope()];
@@ -141,7 +143,7 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
   }
 
   if (!is.null(covariates)) {
-    settings$covariates <- deparse1(covariates[[2L]])
+    settings$covariates <- attr(covariates, "label")
     settings$has_signs <- is.null(permutations)
     warn_if_residuals_unfit(design, settings$has_signs)
   }

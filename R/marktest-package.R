@@ -10,6 +10,18 @@
 #' * Use a result: [plot.marktest_result()], [summary.marktest_result()], [as_envelope()].
 #' * Plan a study: [mark_power()], [rseqnimpp()], [rexpimcp()], [toy_power()], [power_study].
 #'
+#' @section Pairing:
+#' One rule pairs `marks`, `mark`, `strata`, `depth`, `by` and covariates with the points, and
+#' `group`, `subject` and lists such as `window` with the patterns.
+#'
+#' 1. If both sides have names or keys, they are matched by them, and spare entries are left out.
+#'    For points these are names, row names, or columns of distinct text or whole numbers such as
+#'    `cell_ID`; a message says when they changed the order.
+#' 2. Names that match only in part are an error.
+#' 3. Otherwise items are paired by position, with a warning if the order is in doubt: if names
+#'    match nothing, if only one table's row numbers were reordered, or if patterns stand as P1,
+#'    P10, P11, P2. With `by`, such a doubt about the patterns is an error.
+#'
 #' @section Randomness:
 #' Each call takes a seed from R's generator, so [set.seed()] decides the result. Permutation
 #' \eqn{i} depends only on that seed and on \eqn{i}: results are identical, to the last bit, for

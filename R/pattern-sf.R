@@ -19,8 +19,8 @@ read_sf <- function(X, coords) {
   }
   unit <- sf::st_crs(geometry)$units_gdal
   new_pattern(
-    list(coordinates[, 1L], coordinates[, 2L]), columns, is_kept,
-    names = row_names(X), columns = if (inherits(X, "sf")) names(X), crs = sf::st_crs(geometry),
+    list(coordinates[, 1L], coordinates[, 2L]), columns, X, is_kept,
+    columns = if (inherits(X, "sf")) names(X), crs = sf::st_crs(geometry),
     unit = if (is_string(unit)) c(unit, sub("foots$", "feet", paste0(unit, "s")))
   )
 }

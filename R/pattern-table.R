@@ -1,5 +1,5 @@
 read_table <- function(X, coords) {
-  names <- row_names(X)
+  table <- X
   if (is.matrix(X)) {
     # Only a matrix that is wider than its coordinates needs to say which they are.
     is_bare <- ncol(X) == 2L || (ncol(X) == 3L && is.null(colnames(X)))
@@ -14,10 +14,47 @@ read_table <- function(X, coords) {
   for (place in places) {
     check_coordinate(columns[[place]], names(columns)[place])
   }
+  # The first coordinate that has a unit gives it to all.
+  measured <- Find(function(column) inherits(column, "units"), columns[places])
+  unit <- if (!is.null(measured)) rep(as.character(units(measured)), 2L)
   new_pattern(
-    columns[places], columns[-places], is_kept, names = names, columns = names(columns),
-    axes = names(columns)[places]
+    lapply(columns[places], in_unit, unit, "coords"), columns[-places], table, is_kept,
+    columns = names(columns), axes = names(columns)[places], unit = unit
   )
+}
+
+# Bioconductor's DFrame and DelayedMatrix, and other classes that are tables or matrices in effect.
+as_plain_table <- function(value, argument) {
+  is_known <- is.matrix(value) || inherits(value, c("data.frame", "hyperframe", "im"))
+  if (is_known || length(dim(value)) != 2L) {
+    return(value)
+  }
+  table <- convert_table(value, may_be_sparse = argument != "X")
+  if (!identical(as.double(dim(table)), as.double(dim(value)))) {
+    abort_argument(
+      argument, "is of class ", quoted(class(value)[1L]), ", which is no table or matrix. Pass ",
+      "the ",
+      "part of it that is, such as ",
+      if (argument == "X") "spatialCoords(x) or colData(x)." else "counts(x) or assay(x)."
+    )
+  }
+  table
+}
+
+# NULL, or something of another shape, if it cannot be done.
+convert_table <- function(value, may_be_sparse) {
+  attempt <- function(code) tryCatch(code, error = function(condition) NULL)
+  if (inherits(value, "DataFrame")) {
+    return(attempt(as.data.frame(value, optional = TRUE)))
+  }
+  if (!may_be_sparse || !isS4(value) || !requireNamespace("Matrix", quietly = TRUE)) {
+    return(attempt(as.matrix(value)))
+  }
+  if (inherits(value, "Matrix")) {
+    return(value)
+  }
+  sparse <- attempt(`dimnames<-`(methods::as(value, "dgCMatrix"), dimnames(value)))
+  if (is.null(sparse)) attempt(as.matrix(value)) else sparse
 }
 
 coordinate_columns <- function(columns, coords) {
@@ -28,7 +65,7 @@ coordinate_columns <- function(columns, coords) {
   places <- if (is.null(coords)) {
     find_x_and_y(columns, is_angle)
   } else {
-    match_coords(names(columns), coords)
+    match_coords(columns, coords)
   }
   if (any(is_angle[places])) {
     abort_longitude_latitude()
@@ -79,16 +116,30 @@ find_x_and_y <- function(columns, is_angle) {
     "coordinates", "coords", "`X` must have exactly one column named x and one named y, in any ",
     "letter case. Name the coordinates with `coords`; the columns are ",
     listing(quoted(legible(names))), ".",
+    header_advice(columns, c("x", "y")),
     if (is_absent) " If those are not its headers, check `skip` and `header`."
   )
 }
 
-match_coords <- function(names, coords) {
+# A title above the header becomes the names of the columns, and the header one of the first rows.
+header_advice <- function(columns, wanted) {
+  first <- lapply(Filter(is_category, columns), function(column) utils::head(column, 20L))
+  rows <- unlist(lapply(first, function(cells) which(bare_text(cells) %in% bare_text(wanted))))
+  if (is.character(wanted) && length(rows) > 0L) {
+    paste0(
+      " Its header seems to be in row ", min(rows), ", under a title: read the file again, with ",
+      "`skip` set to the number of lines above the header."
+    )
+  }
+}
+
+match_coords <- function(columns, coords) {
+  names <- names(columns)
   places <- match(coords, if (is.numeric(coords)) seq_along(names) else names)
   if (!length(places) %in% 2:3 || anyNA(places) || anyDuplicated(places)) {
     abort_argument(
       "coords", "must name two or three different columns of `X`, not ", describe(coords),
-      ". The columns are ", listing(quoted(names)), "."
+      ". The columns are ", listing(quoted(legible(names))), ".", header_advice(columns, coords)
     )
   }
   places

@@ -5,10 +5,11 @@
 #   marks      a named list of columns, which may be empty
 #   rows       each point's row in the input
 #   size       the number of rows in the input
-#   names      the names of those rows, if any
+#   keys       the names and columns of those rows, by which other inputs are paired with them
 #   columns    for a table, the names of all its columns; `axes` are those of its coordinates
 #   is_part    whether it is one of the samples that `by` cuts an input into
 read_points <- function(X, coords = NULL) {
+  X <- as_plain_table(X, "X")
   if (inherits(X, "NAobject")) {
     abort("too_few_points", "X", "`X` is a missing (NA) pattern. Pass one that has points.")
   }
@@ -37,11 +38,14 @@ abort_own_window <- function(argument) {
   )
 }
 
-new_pattern <- function(coordinates, marks, is_kept = NULL, ...) {
+# `table` is where the input keeps any names of its rows.
+new_pattern <- function(coordinates, marks, table = NULL, is_kept = NULL, ...) {
   size <- length(coordinates[[1L]])
   check_count(size, "npoints(X)", most = limits$points, least = 0)
   axes <- c("x", "y", "z")[seq_along(coordinates)]
   pattern <- list(dimension = length(axes), marks = marks, rows = seq_len(size), size = size, ...)
+  names <- if (length(dim(table)) == 2L) keys_of(table, NULL)$names
+  pattern$keys <- list(size = size, names = names, columns = marks)
   pattern[axes] <- lapply(coordinates, as.double)
   if (is.null(is_kept) || all(is_kept)) pattern else keep_points(pattern, is_kept)
 }
@@ -94,7 +98,10 @@ with_window <- function(pattern, window) {
   }
   if (is.null(pattern$window)) {
     check_same_crs(pattern$crs, window)
-    window <- as_window(window, pattern$dimension)
+    window <- as_window(in_unit(window, pattern$unit, "window"), pattern$dimension)
+    if (!is.null(window)) {
+      check_same_unit(spatstat.geom::unitname(window), pattern$unit, "window")
+    }
     pattern$window <- if (is.null(window)) estimate_window(coordinates_of(pattern)) else window
     if (!is.null(pattern$unit)) {
       spatstat.geom::unitname(pattern$window) <- pattern$unit
@@ -133,13 +140,13 @@ read_ppp <- function(X) {
     )
   }
   X <- unclass(X)
-  new_pattern(list(X$x, X$y), as_columns(X$marks), window = X$window, names = row_names(X$marks))
+  new_pattern(list(X$x, X$y), as_columns(X$marks), X$marks, window = X$window)
 }
 
 read_pp3 <- function(X) {
   coordinates <- as.list(spatstat.geom::coords(X))
   marks <- spatstat.geom::marks(X, drop = FALSE)
-  new_pattern(coordinates, as_columns(marks), window = spatstat.geom::as.box3(X))
+  new_pattern(coordinates, as_columns(marks), marks, window = spatstat.geom::as.box3(X))
 }
 
 as_columns <- function(marks) {

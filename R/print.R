@@ -30,7 +30,7 @@ print.marktest_result <- function(x, ...) {
   cat("\n\t", x$method, "\n\n", sep = "")
   print_field("data", data_text(x$data.name, parts[[1L]]))
   if (is_comparison(x)) {
-    print_field("group", groups_text(parts[[1L]]$groups))
+    print_field("group", groups_text(parts[[1L]]))
   }
   covariates <- parts[[1L]]$settings[["covariates"]]
   if (!is.null(covariates)) {
@@ -77,10 +77,17 @@ data_text <- function(name, test) {
   )
 }
 
-groups_text <- function(groups) {
+groups_text <- function(test) {
+  groups <- test$groups
   sizes <- paste(groups$patterns, "patterns")
   if (any(groups$subjects != groups$patterns)) {
     sizes <- paste(sizes, "of", groups$subjects, "subjects")
+  }
+  # Results of 0.2.0 do not keep their members.
+  members <- test[["members"]]
+  if (!is.null(members)) {
+    names <- split(as.character(members$subject), members$group)[groups$group]
+    sizes <- paste0(sizes, ": ", vapply(names, function(all) listing(unique(all), most = 8L), ""))
   }
   listing(paste0(quoted(groups$group), " (", sizes, ")"))
 }

@@ -6,6 +6,9 @@ in_replicate <- function(name, code) {
     return(code)
   }
   tryCatch(code, marktest_error = function(condition) {
+    if (isTRUE(condition$is_about_all)) {
+      stop(condition)
+    }
     condition$message <- paste0("In pattern ", quoted(name), " of `X`: ", condition$message)
     stop(condition)
   })
@@ -40,25 +43,27 @@ naming_pattern <- function(name, code) {
 # Faults that leave a pattern out of a list, and how its warning words them.
 reasons_to_leave_out <- c(
   marktest_error_too_few_points = "with too few points",
+  marktest_error_no_window = "whose points lie on a line, so that no window can be estimated",
+  marktest_error_empty_mark = "in which the mark is empty",
   marktest_error_marks_constant = "with a constant mark",
   marktest_error_nothing_to_permute = "with a mark that is constant within every stratum",
   marktest_error_marks_zero_mean = "in which `f` is zero for every pair"
 )
 
-# Returns the usable `patterns` of `X`, and for a list or with `by` a table of all `replicates`.
-# Each goes through `load(X, own)`, `settle(pattern, own)` and `prepare(pattern,
-# is_one_of_several)`, where `own(value, argument)` gives its share of an argument.
+# Returns the usable `patterns` of `X`, and for a list or with `by` the `keys` and a table of all
+# `replicates`. Each goes through `load(X, share)`, `settle(pattern, share)` and `prepare(pattern,
+# is_one_of_several)`, where `share(value, argument)` gives its share of an argument.
 read_patterns <- function(X, by, load, settle, prepare = function(pattern, ...) pattern) {
   samples <- as_samples(check_given(X, "X"), by, load)
-  if (is.null(samples$names)) {
-    return(list(patterns = list(prepare(settle(samples$load(1L), samples$own(1L)), FALSE))))
+  if (is.null(samples$keys)) {
+    return(list(patterns = list(prepare(settle(samples$load(1L), samples$share_for(1L)), FALSE))))
   }
-  names <- samples$names
+  names <- samples$keys$names
   n <- integer(length(names))
   read <- function(index) {
     pattern <- samples$load(index)
     n[index] <<- length(pattern$x)
-    pattern <- settle(pattern, samples$own(index))
+    pattern <- settle(pattern, samples$share_for(index))
     n[index] <<- length(pattern$x)
     prepare(pattern, TRUE)
   }
@@ -79,7 +84,7 @@ read_patterns <- function(X, by, load, settle, prepare = function(pattern, ...) 
   report_left_out(patterns[!is_used], any(is_used))
   check_alike(patterns[is_used])
   list(
-    patterns = patterns[is_used],
+    patterns = patterns[is_used], keys = samples$keys,
     replicates = data.frame(pattern = names, n = n, used = is_used, row.names = NULL)
   )
 }
@@ -106,7 +111,7 @@ check_alike <- function(patterns) {
   }
   units <- lapply(patterns, pattern_unit)
   units <- units[!vapply(units, function(unit) summary(unit)$vanilla, NA)]
-  if (!all(vapply(units, function(unit) spatstat.geom::compatible(unit, units[[1L]]), NA))) {
+  if (!all(vapply(units, function(unit) is_same_unit(unit, units[[1L]]), NA))) {
     abort_argument(
       "X", "has patterns in different units of length. Bring them to one with ",
       "spatstat.geom::rescale() and unitname()."

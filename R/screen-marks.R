@@ -9,13 +9,12 @@
 
 # The result of read_patterns(), with the `marks`. `reserved` names columns that are no marks.
 read_screen <- function(X, marks, type, coords, by, reserved, settle) {
-  load <- function(X, own) {
+  by <- grouping_of(X, by)
+  load <- function(X, share) {
     pattern <- read_points(X, coords)
-    table <- screen_marks(own(marks, "marks"), pattern, type, c(named_columns(by), reserved))
-    pattern[c("table", "table_rows")] <- list(table, table$rows)
-    # Names that the marks found in a column pair named depths and strata with the points too.
-    pattern["names"] <- list(if (is.null(pattern$names)) table[["point_names"]] else pattern$names)
-    pattern
+    pattern$keys$by <- named_columns(by)
+    table <- screen_marks(share(marks, "marks"), pattern, type, c(named_columns(by), reserved))
+    replace(pattern, c("table", "table_rows"), list(table, table$rows))
   }
   design <- read_patterns(X, by, load, settle)
   warn_if_remeasured(design$patterns)
@@ -35,45 +34,16 @@ screen_marks <- function(marks, pattern, type, reserved) {
     } else {
       vapply(marks, column_place, 0L, columns = pattern$marks, argument = "marks")
     }
-    size <- length(pattern$x)
-    return(c(column_marks(pattern$marks[places], type), list(size = size, rows = seq_len(size))))
+    read <- column_marks(pattern$marks[places], type)
+    read <- if (is.null(marks)) without_keys(read, pattern$marks[places]) else read
+    return(c(read, list(size = length(pattern$x), rows = seq_along(pattern$x))))
   }
-  table <- mark_table(marks, pattern)
-  marks <- table$marks
-  read <-
-    if (is.data.frame(marks)) column_marks(as.list(marks), type) else matrix_marks(marks, type)
-  c(read, list(size = pattern$size, rows = table$rows, point_names = table$names))
-}
-
-as_mark_table <- function(marks) {
-  if (isS4(marks)) {
-    check_installed("Matrix", "marks")
-  }
-  if (is.atomic(marks) && is.null(dim(marks))) {
-    marks <- if (is.factor(marks)) data.frame(marks = marks) else cbind(marks = marks)
-  }
-  if (inherits(marks, "sf")) {
-    marks <- sf::st_drop_geometry(marks)
-  }
-  if (!is.data.frame(marks) && !is.matrix(marks) && !inherits(marks, "Matrix")) {
-    abort_argument(
-      "marks", "must be column names, a data frame, a matrix or a sparse dgCMatrix, not ",
-      describe(marks), "."
-    )
-  }
-  marks
-}
-
-# The `marks` with a row for each point, and the `rows` and `names` of the points of `pattern`.
-mark_table <- function(marks, pattern) {
   marks <- as_mark_table(marks)
-  if (is.null(pattern$names)) {
-    pattern$names <- naming_column(pattern, list(row_names(marks), colnames(marks)))
-  }
-  if (has_points_in_columns(marks, pattern)) {
+  if (has_points_in_columns(marks, pattern$keys)) {
     marks <- if (isS4(marks)) Matrix::t(marks) else t(marks)
   }
-  if (nrow(marks) != pattern$size) {
+  rows <- pair_points(marks, pattern, "marks")
+  if (is.null(rows)) {
     abort_argument(
       "marks", "must have one row for each of the ", counted(pattern$size, "point"), ", not ",
       big_number(nrow(marks)), ".", if (ncol(marks) == pattern$size) {
@@ -81,30 +51,64 @@ mark_table <- function(marks, pattern) {
       }
     )
   }
-  list(
-    marks = marks, rows = matching_rows(row_names(marks), pattern, "marks"), names = pattern$names
-  )
+  read <-
+    if (is.data.frame(marks)) column_marks(as.list(marks), type) else matrix_marks(marks, type)
+  read <- without_keys(read, key_columns(marks), attr(rows, "key"))
+  c(read, list(size = nrow(marks), rows = as.vector(rows)))
 }
 
-# Seurat and many files keep the names of cells in a column.
-naming_column <- function(pattern, candidates) {
-  is_naming <- function(column) {
-    is.character(column) && length(column) == pattern$size &&
-      any(vapply(candidates, function(names) column[1L] %in% names, NA)) && !anyDuplicated(column)
+# Gives a reason to those of `columns` that only say which row is which. Ranks are distinct whole
+# numbers too, so such a column is still tested unless its name or its order gives it away.
+without_keys <- function(read, columns, key = NULL) {
+  is_key <- vapply(columns, is_key_column, NA)
+  is_key[is_key] <- is_key_name(names(columns)[is_key]) |
+    vapply(columns[is_key], is_running_number, NA)
+  if (length(read$names) > 1L) {
+    read$reasons[read$names %in% c(key, names(columns)[is_key])] <- "a key or a running number"
   }
-  Find(is_naming, pattern$marks)
+  read
 }
 
-# Whether this is a genes x cells matrix, as its names show.
-has_points_in_columns <- function(marks, pattern) {
+as_mark_table <- function(marks) {
+  marks <- as_plain_table(marks, "marks")
+  if (isS4(marks)) {
+    check_installed("Matrix", "marks")
+  }
+  if (is.atomic(marks) && is.null(dim(marks))) {
+    marks <- if (is.factor(marks)) factor_table(marks) else cbind(marks = marks)
+  }
+  if (inherits(marks, "sf")) {
+    marks <- sf::st_drop_geometry(marks)
+  }
+  if (!is.data.frame(marks) && !is.matrix(marks) && !inherits(marks, "Matrix")) {
+    abort_argument(
+      "marks", "must be column names, a data frame, a matrix or a sparse dgCMatrix, not ",
+      describe(marks), ". Convert it with as.matrix() or as.data.frame()."
+    )
+  }
+  marks
+}
+
+factor_table <- function(values) {
+  cbind(marks = stats::setNames(as.character(values), names(values)))
+}
+
+# Whether this is a genes x cells matrix, as its names show. Genes can be numbered too, so numbers
+# show it only if the rows cannot be the points.
+has_points_in_columns <- function(marks, keys) {
   if (is.null(colnames(marks))) {
     return(FALSE)
   }
-  if (is.null(pattern$names)) {
-    is_turned <- ncol(marks) == pattern$size && nrow(marks) != pattern$size
-    return(is_turned && are_row_numbers(colnames(marks)))
+  has_wrong_rows <- nrow(marks) != keys$size
+  candidates <- c(list(keys$names), Filter(is_key_column, keys$columns))
+  shares <- function(names) {
+    vapply(candidates, FUN.VALUE = 0, function(ours) {
+      is_telling <- has_wrong_rows || !is.numeric(ours) || ncol(marks) == keys$size
+      if (is_telling && length(ours) > 0L) mean(utils::head(ours, 1000L) %in% names) else 0
+    })
   }
-  mean(pattern$names %in% colnames(marks)) > max(0.5, mean(pattern$names %in% rownames(marks)))
+  any(shares(colnames(marks)) > pmax(0.5, shares(rownames(marks)))) ||
+    (has_wrong_rows && ncol(marks) == keys$size && is_numbering(colnames(marks)))
 }
 
 new_screen_marks <- function(source, names, reasons) {
@@ -153,12 +157,20 @@ matrix_marks <- function(marks, type) {
     }
   }
   if (type == "categorical") {
-    abort_argument(
-      "marks", "is numeric, but f = \"equal\" needs categorical marks. Pass a data frame of ",
-      "factors, or choose a numeric `f`."
-    )
+    check_codes(if (isS4(marks)) marks@x else marks)
   }
   new_screen_marks(marks, colnames(marks), rep(NA_character_, ncol(marks)))
+}
+
+# The engine takes categories as small whole numbers, which is what a logical matrix holds too.
+check_codes <- function(values) {
+  if (!is_whole(values) || any(values < 0 | values > 1e6, na.rm = TRUE)) {
+    abort_argument(
+      "marks", "holds measurements, but f = \"equal\" needs categorical marks. Pass logical ",
+      "values, ",
+      "whole numbers from 0 or a data frame of factors, or choose a numeric `f`."
+    )
+  }
 }
 
 # The marks of a list of patterns as one table. Columns are matched by name.

@@ -1,9 +1,9 @@
 # The curves of the subjects of a comparison. A pattern without a subject is its own.
 
 # Returns the distances `r` at which all subjects have a value, their `group`, the `table` of
-# groups, the `density` of their pairs, and for each mark function one of `functions`: matrices of
-# distances x subjects as group_contrasts() takes them, each subject's `variance_of_f`, and whether
-# the marks make f `is_skewed`.
+# groups and their `members`, the `density` of their pairs, and for each mark function one of
+# `functions`: matrices of distances x subjects as group_contrasts() takes them, each subject's
+# `variance_of_f`, and whether the marks make f `is_skewed`.
 subject_curves <- function(answer, r, labels, design) {
   names <- names(design$patterns)
   subject <- if (is.null(labels$subject)) factor(names, names) else labels$subject
@@ -44,6 +44,7 @@ subject_curves <- function(answer, r, labels, design) {
     rep(tapply(shares, subject, sum), each = length(r))
   list(
     r = r[rows], functions = functions, group = group, density = tested(density),
+    members = data.frame(pattern = names, subject, group = labels$group)[is_used[subject], ],
     table = group_table(group, labels$group[is_used[subject]], design$patterns[is_used[subject]])
   )
 }

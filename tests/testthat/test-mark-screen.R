@@ -83,7 +83,7 @@ test_that("a genes x cells matrix is taken as it is, if its names show it", {
     expect_identical(
       screen(data.frame(imagerow = cells[, 2], imagecol = cells[, 1]), t(marks)), wanted
     )
-    expect_refusal(screen(cells, t(marks)[, -1]), "40 points, not 39")
+    expect_refusal(screen(cells, t(marks)[, -1]), "lacks \"cell1\"")
   }
 })
 
@@ -174,7 +174,7 @@ test_that("bad screens are refused", {
   expect_refusal(mark_screen(X, "gene"), "`marks` must be")
   expect_refusal(mark_screen(X, list(1)), "dgCMatrix")
   expect_refusal(mark_screen(X, marks, c("m", "mm")), "`f` must be")
-  expect_refusal(mark_screen(X, marks, "equal"), "categorical")
+  expect_refusal(mark_screen(X, marks / 3, "equal"), "categorical")
   expect_refusal(mark_screen(X, marks, na_rm = TRUE), "Unknown argument: `na_rm`")
   expect_refusal(mark_screen(X, marks, scaling = "st", exceedances = 5), "only for")
   expect_refusal(mark_screen(X, marks, adjust = "bh"), "\"BH\"")

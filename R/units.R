@@ -1,0 +1,79 @@
+# Units of length: those of the coordinates, of distances that carry their own, and of images.
+
+metres_in <- c(
+  m = 1, metre = 1, km = 1e3, kilometre = 1e3, cm = 1e-2, centimetre = 1e-2, mm = 1e-3,
+  millimetre = 1e-3, um = 1e-6, micron = 1e-6, micrometre = 1e-6, nm = 1e-9, nanometre = 1e-9,
+  ft = 0.3048, foot = 0.3048, feet = 0.3048, ussurveyfoot = 1200 / 3937, yard = 0.9144,
+  inch = 0.0254, mile = 1609.344
+)
+
+# The metres in a spatstat unit, or NA if its name is not known.
+unit_size <- function(unit) {
+  name <- sub("^[\u00b5\u03bc]", "u", bare_text(unit$singular))
+  name <- gsub("_", "", sub("meter", "metre", name))
+  known <- metres_in[c(name, sub("s$", "", name))]
+  unname(known[!is.na(known)][1L]) * unit$multiplier
+}
+
+unit_text <- function(unit) {
+  paste(c(summary(unit)$plural, summary(unit)$explain), collapse = " ")
+}
+
+# A unit with no name goes with any other.
+is_same_unit <- function(a, b) {
+  ratio <- unit_size(a) / unit_size(b)
+  if (is.na(ratio)) spatstat.geom::compatible(a, b) else abs(ratio - 1) < 1e-9
+}
+
+# `unit` is that of the coordinates, or NULL. `what` names the thing with the `other` unit.
+check_same_unit <- function(other, unit, argument, what = paste0("`", argument, "`")) {
+  unit <- spatstat.geom::as.unitname(unit)
+  if (!is_same_unit(other, unit)) {
+    abort(
+      c("units", "argument"), argument, what, " is in ", unit_text(other), ", but `X` is in ",
+      unit_text(unit), ". Bring them to one unit with spatstat.geom::rescale() and unitname()."
+    )
+  }
+}
+
+# Lengths of the units package as plain numbers in `unit`. Anything else is returned as it is.
+in_unit <- function(value, unit, argument) {
+  if (!inherits(value, "units")) {
+    return(value)
+  }
+  check_installed("units", argument)
+  unit <- spatstat.geom::as.unitname(unit)
+  if (is.na(unit_size(unit))) {
+    return(if (identical(unit$singular, as.character(units(value)))) {
+      units::drop_units(value)
+    } else {
+      without_units(value, argument)
+    })
+  }
+  metres <- tryCatch(units::set_units(value, "m", mode = "standard"), error = function(condition) {
+    abort_argument(argument, "is in ", units(value), ", which is no length. Give it as one.")
+  })
+  # Dividing the factors first leaves a value that is already in `unit` exactly as it is.
+  plain <- units::drop_units(value)
+  largest <- which.max(abs(plain))
+  factor <- signif(units::drop_units(metres)[largest] / plain[largest] / unit_size(unit), 14L)
+  if (isTRUE(is.finite(factor))) plain * unname(factor) else plain
+}
+
+# For a value whose units cannot be converted, because no unit is known for the coordinates.
+without_units <- function(value, argument) {
+  if (!inherits(value, "units")) {
+    return(value)
+  }
+  warn(
+    "units", argument, "`", argument, "` is in ", as.character(units(value)), ", but no unit is ",
+    "known to convert it to, so it is read as a plain number. For a length, that means the unit ",
+    "of the coordinates. Give the pattern a unitname(), or pass a plain number."
+  )
+  units::drop_units(value)
+}
+
+# The same in the unit that these patterns share.
+in_pattern_unit <- function(value, patterns, argument) {
+  if (inherits(value, "units")) in_unit(value, pattern_unit(patterns[[1L]]), argument) else value
+}
