@@ -34,7 +34,8 @@ number_ranges <- list(
 
 check_number <- function(value, argument, range = "any") {
   range <- number_ranges[[range]]
-  if (!is_number(check_given(value, argument)) || !range$holds(as.double(value))) {
+  value <- without_units(check_given(value, argument), argument)
+  if (!is_number(value) || !range$holds(as.double(value))) {
     abort_argument(argument, "must be one ", range$text, ", not ", describe(value), ".")
   }
   as.double(value)

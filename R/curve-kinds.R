@@ -24,7 +24,8 @@ check_bandwidth <- function(bw, curves) {
   if (!any(vapply(curve_kinds[curves], `[[`, NA, "has_bandwidth"))) {
     abort_argument("bw", "is only for curve = \"correlation\": K is not smoothed. Leave it out.")
   }
-  check_number(bw, "bw", "positive")
+  # Units are converted once those of the pattern are known.
+  if (inherits(bw, "units")) bw else check_number(bw, "bw", "positive")
 }
 
 # Adds the `curve`, and its bandwidth `bw` if it has one, to a design for the distances `r`.
@@ -33,7 +34,8 @@ with_curve <- function(design, curve, bw, r) {
   if (!curve_kinds[[curve]]$has_bandwidth) {
     return(design)
   }
-  design$bw <- if (is.null(bw)) default_bandwidth(design) else bw
+  bw <- if (is.null(bw)) default_bandwidth(design) else in_unit(bw, design$unit, "bw")
+  design$bw <- check_number(bw, "bw", "positive")
   size <- max(r, unlist(lapply(design$patterns, function(own) window_sides(own$window))))
   if (design$bw < 1e-9 * size || design$bw > 1e9 * size) {
     abort_argument(

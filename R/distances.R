@@ -1,4 +1,5 @@
 check_distances <- function(r, lowest = 0) {
+  r <- without_units(r, "r")
   if (!is.numeric(r) || length(r) == 0L || !all(is.finite(r))) {
     abort_argument("r", "must be a vector of finite numbers, not ", describe(r), ".")
   }
@@ -14,6 +15,7 @@ check_distances <- function(r, lowest = 0) {
 }
 
 check_interval <- function(rinterval, lowest = 0) {
+  rinterval <- without_units(rinterval, "rinterval")
   ends <- if (is.numeric(rinterval) && length(rinterval) == 2L) as.double(rinterval) else NA
   if (!all(is.finite(ends)) || ends[1L] < lowest || ends[1L] > ends[2L]) {
     abort_argument(
@@ -77,8 +79,9 @@ default_grid <- function(rmax) {
 
 # The distances to compute: those of the grid that are tested.
 tested_distances <- function(r, rinterval, patterns) {
+  r <- in_pattern_unit(r, patterns, "r")
   if (!is.null(rinterval)) {
-    rinterval <- check_interval(rinterval)
+    rinterval <- check_interval(in_pattern_unit(rinterval, patterns, "rinterval"))
   }
   r <- if (!is.null(r)) {
     if (is.null(rinterval) && is_number(r) && r > 0) {

@@ -87,7 +87,7 @@ mark_power <- function(model, values, npattern = 1000, nsim = 999, f = "m", tran
   )
   design <- power_design(f, transform, scaling, measure, rinterval, r, correction)
   design$curves <- unname(vapply(as_items(curve, "curve"), check_curve, ""))
-  design["bw"] <- list(check_bandwidth(bw, design$curves))
+  design["bw"] <- list(check_bandwidth(without_units(bw, "bw"), design$curves))
   warn_if_few_simulations(study$nsim, study$alpha)
 
   stored <- open_checkpoint(checkpoint)
