@@ -118,3 +118,36 @@ test_that("residuals for which the level fails get a warning", {
   expect_no_warning(test("gamma", binary))
   expect_no_warning(test("abs_diff", rnorm(300, sd = 1 + X$x)))
 })
+
+test_that("no term vanishes in silence", {
+  X <- seeded(trended(120))
+  near <- data.frame(x = 100 * X$x, y = 100 * X$y, X$marks, block = 1:4)
+  far <- transform(near, x = x + 5e5, y = y + 5e6)
+  test <- function(trees, covariates) {
+    window <- c(range(trees$x), range(trees$y))
+    seeded(mark_test(trees, "moran", 39, mark = "size", window = window, covariates = covariates))
+  }
+  for (terms in c(~ y + I(y^2) + I(y^3), ~ poly(x, y, degree = 3, raw = TRUE))) {
+    expect_equal(test(far, terms)$deviations, test(near, terms)$deviations, tolerance = 1e-6)
+  }
+  expect_refusal(test(far, ~ I(y^2) + I(y^3) + I(y^4)), "lost in rounding.*\"y\"")
+  expect_refusal(test(near, ~ x + (1 | block)), "random effect.*factor\\(block\\)")
+  expect_no_error(test(near, ~ I(block == 1 | x > 50)))
+})
+
+test_that("parts of lists, images on polygons and a plot's own values are covariates", {
+  birches <- dataset("urkiola")
+  birches$marks <- seeded(rnorm(birches$n))
+  extra <- list(elev = spatstat.geom::as.im(function(x, y) x, birches$window, dimyx = 64))
+  expect_true(anyNA(extra$elev[birches, drop = FALSE]))
+  test <- function(X, terms, ...) seeded(mark_test(X, "moran", 19, covariates = terms, ...))
+  result <- test(birches, ~ extra$elev)
+  expect_equal(result$curves$obs, test(birches, ~ x)$curves$obs, tolerance = 0.01)
+  expect_output(print(result), "adjusted for extra$elev", fixed = TRUE)
+  expect_refusal(test(birches, ~ extra$slope), "extra\\$slope")
+
+  trees <- cbind(as.data.frame(seeded(trended(90))), plot = 1:3, rain = c(5, 9, 7))
+  in_plots <- function(terms) test(trees, terms, mark = "size", by = "plot", window = c(0, 1, 0, 1))
+  expect_equal(in_plots(~ x + scale(rain))$deviations, in_plots(~ x)$deviations)
+  expect_equal(in_plots(~ x:factor(rain))$deviations, in_plots(~ x)$deviations)
+})
