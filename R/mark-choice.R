@@ -4,6 +4,21 @@ is_quantity <- function(column) {
   (is.numeric(column) || inherits(column, "difftime")) && NCOL(column) == 1L
 }
 
+is_time <- function(column) {
+  inherits(column, c("Date", "POSIXt"))
+}
+
+# Whether labels that look like numbers repeat as often as those of types do.
+are_few <- function(column, share = 0.5) {
+  length(unique(column)) <= min(limits$types, share * length(column))
+}
+
+# The numbers of clusters, or labels such as 1.1 that read.csv() took for numbers.
+is_coded_category <- function(column) {
+  is.numeric(column) && is.null(dim(column)) && !any(is.infinite(column)) &&
+    (is_whole(column) || are_few(column, 0.1))
+}
+
 is_category <- function(column) {
   (is.factor(column) || is.character(column) || is.logical(column)) && NCOL(column) == 1L
 }
@@ -49,7 +64,8 @@ check_has_marks <- function(columns) {
 # The mark as a list of one or two named columns. `reserved` names columns that have another job.
 choose_mark <- function(pattern, mark, type, reserved = NULL) {
   columns <- pattern$marks
-  is_values <- is.atomic(mark) && length(mark) > 1L && length(mark) == pattern$size
+  is_values <- is.atomic(mark) && length(mark) > 1L &&
+    (length(mark) == pattern$size || (length(mark) > pattern$size && !is.null(names(mark))))
   if (is_values && !all(mark %in% names(columns))) {
     return(list(marks = point_values(mark, pattern, "mark")))
   }
@@ -94,6 +110,9 @@ only_usable <- function(columns, type) {
     return(columns)
   }
   is_fit <- vapply(columns, is_usable, NA, type)
+  if (!any(is_fit)) {
+    is_fit <- vapply(columns, if (type == "categorical") is_coded_category else is_time, NA)
+  }
   if (sum(is_fit) > 1L) {
     abort(
       "marks", "mark", "`X` has several usable mark columns: ",

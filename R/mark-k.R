@@ -31,7 +31,8 @@
 #'
 #' Logical marks count as 0 and 1 for the numeric functions. A factor is never read as its codes.
 #'
-#' `f` can also be a vectorised R function of two marks, symmetric or not. *Plain arithmetic* on
+#' `f` can also be a vectorised R function of two marks, symmetric or not. Each value must depend on
+#' its own pair alone, so use `pmax()` for `max()`, and take means outside it. *Plain arithmetic* on
 #' numeric marks runs in the engine: operators, comparisons, `abs()`, `sqrt()`, `pmin()`, `pmax()`,
 #' `ifelse()`, `sign()`, `exp()`, `log()`, `log1p()`, `sin()`, `cos()`, `floor()` and `ceiling()`,
 #' with local variables and single numbers from outside. Any other function is evaluated once for
@@ -67,7 +68,8 @@
 #' @param f The mark function: `"m"`, `"mm"`, `"gamma"`, `"abs_diff"`, `"moran"`, `"equal"`, a
 #'   [type_pair()] or [type_contrast()], or a vectorised function of two marks.
 #' @param r Numeric vector of increasing distances. The default is 513 values from 0 to the
-#'   largest distance that spatstat would use for \eqn{K}.
+#'   largest distance that spatstat would use for \eqn{K}. Distances with `units` are converted to
+#'   the unit of the coordinates.
 #' @param correction String: `"translate"`, `"isotropic"` or `"none"`. spatstat's spellings
 #'   `"trans"`, `"translation"`, `"iso"`, `"Ripley"` and `"un"` work too, and `"best"`: isotropic
 #'   where the window allows it.
@@ -78,7 +80,8 @@
 #' @param mark The name of the mark column, its position among the columns that are not
 #'   coordinates, or a vector with one value for each point. It is needed only if several columns
 #'   suit `f`. Two names or positions give a function of two marks. Integer,
-#'   `units` and `difftime` columns count as numbers.
+#'   `units`, `difftime` and date columns count as numbers, and the numbers of clusters as
+#'   categories where `f` needs those.
 #' @param na_rm Logical: drop points whose mark is `NA`, with a message? Otherwise they are an
 #'   error.
 #' @param window For a table or `sf` object, the study region: an `owin`, an `sf` polygon or
@@ -88,10 +91,11 @@
 #' @param coords For a data frame, the names or positions of two or three coordinate columns. By
 #'   default they are `x` and `y`, in any letter case. Rows with nothing in them are dropped, with
 #'   a message.
-#' @param by The name of a column, or a vector with one value for each point, that says which plot
-#'   or slide a point belongs to. It equals passing a list of those patterns, in the order of the
-#'   factor's levels or else sorted. No pair crosses them. `window` is then one for all, a list
-#'   named by these labels, or left out to estimate one for each (a `ppp` gives all its own).
+#' @param by The names of one or more columns, or a vector with one value for each point, that say
+#'   which plot or slide a point belongs to. The default is any grouping by `dplyr::group_by()`. It
+#'   equals passing a list of those patterns, in the order of the factor's levels or else sorted. No
+#'   pair crosses them. `window` is then one for all, a list named by these labels (for several
+#'   columns, joined by a dot), or left out to estimate one for each (a `ppp` gives all its own).
 #' @param ... Must be empty.
 #' @return A spatstat [fv][spatstat.explore::fv.object] with the columns `r`, `obs` (\eqn{K_f}) and
 #'   `theo` (\eqn{T_0}), both transformed.

@@ -27,8 +27,8 @@
 #' @inheritParams mark_test
 #' @param nsim Whole number of permutations.
 #' @param ... Must be empty; the arguments after it are given by name.
-#' @param mark The column of types, as in [mark_k()]: a factor, text or logical, with up to 200
-#'   types.
+#' @param mark The column of types, as in [mark_k()]: a factor, text, logical or the numbers of
+#'   clusters, with up to 200 types that occur.
 #' @param alpha Number between 0 and 1: the level at which `print()` and `plot()` mark `p_adj`.
 #' @return A data frame of class `marktest_types` with one row for each pair of types:
 #' \describe{
@@ -95,7 +95,14 @@ least_type_pairs <- 5
 
 # The levels of factors in their order, and other labels sorted in the same way everywhere.
 shared_types <- function(patterns) {
-  types <- unique(unlist(lapply(unname(patterns), function(own) label_levels(own$values))))
+  types <- unique(unlist(lapply(unname(patterns), function(pattern) {
+    label_levels(pattern$values)
+  })))
+  if (length(types) > limits$types) {
+    # A subset of a large atlas keeps all its levels.
+    used <- lapply(patterns, function(pattern) as.character(unique(pattern$values)))
+    types <- intersect(types, unlist(used))
+  }
   if (length(types) > limits$types) {
     abort(
       "limit", "mark", "The mark has ", big_number(length(types)), " types, but the limit is ",

@@ -7,22 +7,29 @@ mark_label <- function(name) {
 # A plain double, logical, character or factor vector, with NA for a blank.
 as_mark_values <- function(column, name, type, rows = seq_along(column)) {
   what <- mark_label(name)
-  if (is_quantity(column)) {
-    if (type == "categorical") {
-      abort(
-        "marks", "f", what, " is numeric, but categorical marks are needed here. Convert it ",
-        "with factor(), or choose a numeric `f` such as \"gamma\"."
-      )
-    }
-    return(as.double(column))
+  if (is_quantity(column) || is_time(column)) {
+    return(if (type == "categorical") as_coded_categories(column, what) else as.double(column))
   }
   if (!is_category(column)) {
     abort(
-      "marks", "mark", what, " must be numbers, a factor, text or logical, not ", describe(column),
-      ". Convert it, for example with as.numeric(), or choose another `mark`."
+      "marks", "mark", what, " must be numbers, dates, a factor, text or logical, not ",
+      describe(column), ". Convert it, for example with as.numeric(), or choose another `mark`."
     )
   }
-  if (type == "numeric") as_indicator(column, what, rows) else as_categories(column, what, rows)
+  if (type == "numeric") {
+    return(as_indicator(column, what, rows))
+  }
+  as_categories(column, what, rows, type)
+}
+
+as_coded_categories <- function(column, what) {
+  if (!is_coded_category(column) && !is_time(column)) {
+    abort(
+      "marks", "f", what, " holds measurements, but categorical marks are needed here. Convert it ",
+      "with factor() or cut(), or choose a numeric `f` such as \"gamma\"."
+    )
+  }
+  factor(column, exclude = c(NA, NaN))
 }
 
 as_indicator <- function(column, what, rows) {
@@ -37,10 +44,12 @@ as_indicator <- function(column, what, rows) {
   )
 }
 
-as_categories <- function(column, what, rows) {
+as_categories <- function(column, what, rows, type) {
   if (!is.factor(column)) {
-    # Whole numbers are common labels; decimals are measurements that were misread.
-    if (is.character(column) && has_decimals(column)) {
+    # Whole numbers are common labels. Decimals are measurements that were misread, unless types
+    # are wanted and there are few of them.
+    is_labelled <- type == "categorical" && are_few(column)
+    if (is.character(column) && !is_labelled && has_decimals(column)) {
       check_not_number_text(column, what, "mark", rows)
     }
     column <- replace(as.vector(column), is_blank(column), NA)
@@ -54,10 +63,21 @@ mark_columns <- function(pattern) {
   unname(pattern[c("values", "second")[seq_along(pattern$mark_name)]])
 }
 
+check_not_empty <- function(column, name) {
+  is_empty <- function(values) is.atomic(values) && length(values) > 0L && all(is_blank(values))
+  if (is_empty(utils::head(column, 1L)) && is_empty(column)) {
+    abort(
+      c("empty_mark", "too_few_points", "marks"), "mark", mark_label(name), " is empty: all its ",
+      "values are blank or missing (NA). Choose another `mark`, or check how the file was read."
+    )
+  }
+}
+
 # Adds `mark_name`, `values` and for two marks `second` to a pattern.
 attach_mark <- function(pattern, mark, type, reserved = NULL) {
   chosen <- choose_mark(pattern, mark, type, reserved)
   pattern$mark_name <- names(chosen)
+  Map(check_not_empty, chosen, names(chosen))
   pattern$values <- as_mark_values(chosen[[1L]], names(chosen)[1L], type, pattern$rows)
   if (length(chosen) == 2L) {
     pattern$second <- as_mark_values(chosen[[2L]], names(chosen)[2L], type, pattern$rows)

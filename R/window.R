@@ -41,8 +41,8 @@ estimate_window <- function(coordinates) {
   )
   if (is.null(window) || !isTRUE(window_volume(window) > 0)) {
     abort(
-      "window", "window", "No `window` was given, and none can be estimated because the points ",
-      "are too few or lie on a line. Pass the study region as `window`."
+      c("no_window", "window"), "window", "No `window` was given, and none can be estimated ",
+      "because the points are too few or lie on a line. Pass the study region as `window`."
     )
   }
   inform(

@@ -32,9 +32,10 @@ mark_compare(
 \code{sf} object or pattern.}
 
 \item{group}{Each pattern's group: the name of a column (of the hyperframe, or one that is
-constant within each pattern), or a vector with one value for each pattern, matched by name if
-it has names. With \code{by} it can also have one value for each point. The order of the groups is
-that of a factor's levels, or else sorted.}
+constant within each pattern), a vector with one value for each pattern, or a table of two
+columns with the patterns' names and their groups; see "Pairing" in \link{marktest-package}. With
+\code{by} it can also have one value for each point. The order of the groups is that of a factor's
+levels, or else sorted.}
 
 \item{f}{The mark function: \code{"m"}, \code{"mm"}, \code{"gamma"}, \code{"abs_diff"}, \code{"moran"}, \code{"equal"}, a
 \code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, or a vectorised function of two marks; see \code{\link[=mark_k]{mark_k()}}.
@@ -45,10 +46,11 @@ Several names, or a list of these, give one combined test.}
 \item{subject}{The patient or site that each pattern comes from, given like \code{group}. Labels then
 move among subjects, each of which must lie in one group.}
 
-\item{by}{The name of a column, or a vector with one value for each point, that says which plot
-or slide a point belongs to. It equals passing a list of those patterns, in the order of the
-factor's levels or else sorted. No pair crosses them. \code{window} is then one for all, a list
-named by these labels, or left out to estimate one for each (a \code{ppp} gives all its own).}
+\item{by}{The names of one or more columns, or a vector with one value for each point, that say
+which plot or slide a point belongs to. The default is any grouping by \code{dplyr::group_by()}. It
+equals passing a list of those patterns, in the order of the factor's levels or else sorted. No
+pair crosses them. \code{window} is then one for all, a list named by these labels (for several
+columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gives all its own).}
 
 \item{nsim}{Whole number of random arrangements.}
 
@@ -76,7 +78,8 @@ where the first group's curve lies.}
 \item{mark}{The name of the mark column, its position among the columns that are not
 coordinates, or a vector with one value for each point. It is needed only if several columns
 suit \code{f}. Two names or positions give a function of two marks. Integer,
-\code{units} and \code{difftime} columns count as numbers.}
+\code{units}, \code{difftime} and date columns count as numbers, and the numbers of clusters as
+categories where \code{f} needs those.}
 
 \item{na_rm}{Logical: drop points whose mark is \code{NA}, with a message? Otherwise they are an
 error.}
@@ -97,6 +100,8 @@ A test result as from \code{\link[=curve_test]{curve_test()}}, with the class \c
 \code{curves} hold the contrast and its band. It also has
 \describe{
 \item{\code{groups}}{A data frame with each group's \code{subjects}, \code{patterns} and \code{points}.}
+\item{\code{members}}{A data frame with each \code{pattern} that was used, its \code{subject} and its
+\code{group}.}
 \item{\code{group_curves}}{A matrix with each group's unweighted mean curve in a column, and the
 rows of \code{curves}.}
 \item{\code{subject_curves}, \code{subject_groups}}{The same for each subject or pattern, and its group.}

@@ -26,7 +26,8 @@ coordinate system, a data frame or a matrix. A list of these is pooled; see \cod
 \code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, or a vectorised function of two marks.}
 
 \item{r}{Numeric vector of increasing distances. The default is 513 values from 0 to the
-largest distance that spatstat would use for \eqn{K}.}
+largest distance that spatstat would use for \eqn{K}. Distances with \code{units} are converted to
+the unit of the coordinates.}
 
 \item{correction}{String: \code{"translate"}, \code{"isotropic"} or \code{"none"}. spatstat's spellings
 \code{"trans"}, \code{"translation"}, \code{"iso"}, \code{"Ripley"} and \code{"un"} work too, and \code{"best"}: isotropic
@@ -40,7 +41,8 @@ separately. \code{NULL} means \code{"sqrt"} if \code{f} cannot be negative and \
 \item{mark}{The name of the mark column, its position among the columns that are not
 coordinates, or a vector with one value for each point. It is needed only if several columns
 suit \code{f}. Two names or positions give a function of two marks. Integer,
-\code{units} and \code{difftime} columns count as numbers.}
+\code{units}, \code{difftime} and date columns count as numbers, and the numbers of clusters as
+categories where \code{f} needs those.}
 
 \item{na_rm}{Logical: drop points whose mark is \code{NA}, with a message? Otherwise they are an
 error.}
@@ -54,10 +56,11 @@ estimated from the points, with a message.}
 default they are \code{x} and \code{y}, in any letter case. Rows with nothing in them are dropped, with
 a message.}
 
-\item{by}{The name of a column, or a vector with one value for each point, that says which plot
-or slide a point belongs to. It equals passing a list of those patterns, in the order of the
-factor's levels or else sorted. No pair crosses them. \code{window} is then one for all, a list
-named by these labels, or left out to estimate one for each (a \code{ppp} gives all its own).}
+\item{by}{The names of one or more columns, or a vector with one value for each point, that say
+which plot or slide a point belongs to. The default is any grouping by \code{dplyr::group_by()}. It
+equals passing a list of those patterns, in the order of the factor's levels or else sorted. No
+pair crosses them. \code{window} is then one for all, a list named by these labels (for several
+columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gives all its own).}
 
 \item{...}{Must be empty.}
 }
@@ -99,7 +102,8 @@ so the curve does not depend on the unit, the origin or the grid. Coincident poi
 
 Logical marks count as 0 and 1 for the numeric functions. A factor is never read as its codes.
 
-\code{f} can also be a vectorised R function of two marks, symmetric or not. \emph{Plain arithmetic} on
+\code{f} can also be a vectorised R function of two marks, symmetric or not. Each value must depend on
+its own pair alone, so use \code{pmax()} for \code{max()}, and take means outside it. \emph{Plain arithmetic} on
 numeric marks runs in the engine: operators, comparisons, \code{abs()}, \code{sqrt()}, \code{pmin()}, \code{pmax()},
 \code{ifelse()}, \code{sign()}, \code{exp()}, \code{log()}, \code{log1p()}, \code{sin()}, \code{cos()}, \code{floor()} and \code{ceiling()},
 with local variables and single numbers from outside. Any other function is evaluated once for

@@ -25,9 +25,11 @@ list of these.}
 
 \item{marks}{A data frame, a matrix or a sparse matrix such as a \code{dgCMatrix}, with one \emph{row for
 each point} and one column for each mark; or names of mark columns of \code{X}. The default is all
-mark columns of \code{X}. Points are matched by name if both have names, and a genes x cells matrix
-whose column names are the points' names is taken as it is. For a list of patterns, names or a
-list of tables. A sparse matrix is never made dense as a whole.}
+mark columns of \code{X}. Rows are matched to the points by name or key (see "Pairing" in
+\link{marktest-package}), and a genes x cells matrix whose column names are those keys is taken as
+it is. Columns of keys and running numbers are not tested. For a list of patterns, names or a
+list of tables. A sparse matrix is never made dense as a whole; Bioconductor's \code{DFrame} and
+\code{DelayedMatrix} are converted.}
 
 \item{r}{Numeric vector of up to 20 increasing radii, in place of the default ones and the
 gradient.}
@@ -40,10 +42,11 @@ of 0 are dropped, with a message.}
 
 \item{strata}{The name of a mark column of \code{X}, or a factor with one value for each point.}
 
-\item{by}{The name of a column, or a vector with one value for each point, that says which plot
-or slide a point belongs to. It equals passing a list of those patterns, in the order of the
-factor's levels or else sorted. No pair crosses them. \code{window} is then one for all, a list
-named by these labels, or left out to estimate one for each (a \code{ppp} gives all its own).}
+\item{by}{The names of one or more columns, or a vector with one value for each point, that say
+which plot or slide a point belongs to. The default is any grouping by \code{dplyr::group_by()}. It
+equals passing a list of those patterns, in the order of the factor's levels or else sorted. No
+pair crosses them. \code{window} is then one for all, a list named by these labels (for several
+columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gives all its own).}
 
 \item{alternative}{String: \code{"greater"} looks for neighbours that are alike, \code{"less"} for those
 that differ, and \code{"two.sided"} for either.}

@@ -65,7 +65,8 @@ where the window allows it.}
 \item{mark}{The name of the mark column, its position among the columns that are not
 coordinates, or a vector with one value for each point. It is needed only if several columns
 suit \code{f}. Two names or positions give a function of two marks. Integer,
-\code{units} and \code{difftime} columns count as numbers.}
+\code{units}, \code{difftime} and date columns count as numbers, and the numbers of clusters as
+categories where \code{f} needs those.}
 
 \item{na_rm}{Logical: drop points whose mark is \code{NA}, with a message? Otherwise they are an
 error.}
@@ -92,15 +93,17 @@ a message.}
 
 \item{bw}{For the correlation function, its bandwidth; see \code{\link[=mark_cor]{mark_cor()}}.}
 
-\item{by}{The name of a column, or a vector with one value for each point, that says which plot
-or slide a point belongs to. It equals passing a list of those patterns, in the order of the
-factor's levels or else sorted. No pair crosses them. \code{window} is then one for all, a list
-named by these labels, or left out to estimate one for each (a \code{ppp} gives all its own).}
+\item{by}{The names of one or more columns, or a vector with one value for each point, that say
+which plot or slide a point belongs to. The default is any grouping by \code{dplyr::group_by()}. It
+equals passing a list of those patterns, in the order of the factor's levels or else sorted. No
+pair crosses them. \code{window} is then one for all, a list named by these labels (for several
+columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gives all its own).}
 
 \item{covariates}{A one-sided formula, such as \code{~ poly(x, y, degree = 3) + species + elevation},
 for \code{f} of \code{"moran"}, \code{"gamma"} or \code{"abs_diff"}. It can name mark columns, the coordinates \code{x},
 \code{y} and \code{z}, vectors with one value for each point, and spatstat images (for several patterns
-also a list with one for each). A missing value is an error unless \code{na_rm = TRUE}.}
+also a list with one for each), or such parts of other objects as \code{extra$elev}. A point just
+off the pixels of an image takes the nearest one. A missing value is an error unless \code{na_rm = TRUE}.}
 
 \item{...}{Must be empty.}
 }

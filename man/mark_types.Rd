@@ -56,8 +56,8 @@ where the window allows it.}
 
 \item{alpha}{Number between 0 and 1: the level at which \code{print()} and \code{plot()} mark \code{p_adj}.}
 
-\item{mark}{The column of types, as in \code{\link[=mark_k]{mark_k()}}: a factor, text or logical, with up to 200
-types.}
+\item{mark}{The column of types, as in \code{\link[=mark_k]{mark_k()}}: a factor, text, logical or the numbers of
+clusters, with up to 200 types that occur.}
 
 \item{na_rm}{Logical: drop points whose mark is \code{NA}, with a message? Otherwise they are an
 error.}
@@ -78,10 +78,11 @@ a message.}
 
 \item{bw}{For the correlation function, its bandwidth; see \code{\link[=mark_cor]{mark_cor()}}.}
 
-\item{by}{The name of a column, or a vector with one value for each point, that says which plot
-or slide a point belongs to. It equals passing a list of those patterns, in the order of the
-factor's levels or else sorted. No pair crosses them. \code{window} is then one for all, a list
-named by these labels, or left out to estimate one for each (a \code{ppp} gives all its own).}
+\item{by}{The names of one or more columns, or a vector with one value for each point, that say
+which plot or slide a point belongs to. The default is any grouping by \code{dplyr::group_by()}. It
+equals passing a list of those patterns, in the order of the factor's levels or else sorted. No
+pair crosses them. \code{window} is then one for all, a list named by these labels (for several
+columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gives all its own).}
 }
 \value{
 A data frame of class \code{marktest_types} with one row for each pair of types:

@@ -19,6 +19,21 @@ Monte Carlo deviation tests for marked point patterns. Start with \code{\link[=m
 \item Plan a study: \code{\link[=mark_power]{mark_power()}}, \code{\link[=rseqnimpp]{rseqnimpp()}}, \code{\link[=rexpimcp]{rexpimcp()}}, \code{\link[=toy_power]{toy_power()}}, \link{power_study}.
 }
 }
+\section{Pairing}{
+
+One rule pairs \code{marks}, \code{mark}, \code{strata}, \code{depth}, \code{by} and covariates with the points, and
+\code{group}, \code{subject} and lists such as \code{window} with the patterns.
+\enumerate{
+\item If both sides have names or keys, they are matched by them, and spare entries are left out.
+For points these are names, row names, or columns of distinct text or whole numbers such as
+\code{cell_ID}; a message says when they changed the order.
+\item Names that match only in part are an error.
+\item Otherwise items are paired by position, with a warning if the order is in doubt: if names
+match nothing, if only one table's row numbers were reordered, or if patterns stand as P1,
+P10, P11, P2. With \code{by}, such a doubt about the patterns is an error.
+}
+}
+
 \section{Randomness}{
 
 Each call takes a seed from R's generator, so \code{\link[=set.seed]{set.seed()}} decides the result. Permutation

@@ -118,7 +118,8 @@ test_that("rows and named vectors are matched to the points by name", {
   expect_warning(screen(cells, `rownames<-`(genes, paste0("c", 1:80))), "by position")
   numbered <- `rownames<-`(cells, NULL)
   shuffled <- as.data.frame(`rownames<-`(genes, NULL))[order, ]
-  expect_equal(screen(numbered, shuffled), screen(numbered, as.matrix(shuffled, rownames = FALSE)))
+  expect_warning(found <- screen(numbered, shuffled), "by position")
+  expect_equal(found, screen(numbered, as.matrix(shuffled, rownames = FALSE)))
 })
 
 test_that("closures from one factory are different functions", {
@@ -159,4 +160,49 @@ test_that("a screen says when it cannot find anything", {
 
 test_that("streams keep the samplers of the running R", {
   expect_identical(stream_code(c(10403L, 403L, 110403L)), c(10407L, 10407L, 110407L))
+})
+
+test_that("numbers and labels like numbers are types, and dates are marks", {
+  table <- stems()
+  codes <- rep_len(0:2, 134)
+  types <- function(mark) seeded(mark_types(table, 39, mark = mark, r = 2:6, window = forest))
+  wanted <- types(factor(codes))
+  expect_equal(types(codes), wanted)
+  expect_equal(types(c("1.1", "1.2", "2.1")[codes + 1])$p, wanted$p)
+  expect_equal(types(factor(codes, 0:500)), wanted)
+  expect_equal(k_of(cbind(table, cluster = codes), "equal"), k_of(table, "equal", mark = codes))
+  days <- round(100 * table$dbh)
+  expect_equal(k_of(table, "gamma", mark = as.Date("2020-03-01") + days), k_of(table, "gamma"))
+  skip_if_not_installed("Matrix")
+  present <- cbind(a = table$dbh > 0.25, b = codes == 1)
+  screen <- function(marks) seeded(mark_screen(table, marks, "equal", 99, r = 2:6, window = forest))
+  expect_equal(screen(Matrix::Matrix(present, sparse = TRUE)), screen(present))
+})
+
+test_that("an image whose cells lie on a line is left out of a study", {
+  table <- rbind(cbind(stems(), image = 1), data.frame(x = 1:3, y = 1:3, dbh = 1:3, image = 2))
+  expect_warning(
+    result <- suppressMessages(mark_test(table, nsim = 19, by = "image")), "lie on a line.*\"2\""
+  )
+  expect_equal(result$replicates$used, c(TRUE, FALSE))
+})
+
+test_that("text that is nearly a number, an empty column and a title are each named", {
+  table <- stems()
+  expect_refusal(k_of(table, mark = paste(table$dbh, "%")), "per cent sign")
+  expect_refusal(k_of(table, mark = sub("-", "\u2212", table$dbh - 0.3)), "minus sign")
+  expect_refusal(k_of(cbind(table, age = NA), mark = "age", na_rm = TRUE), "\"age\" is empty")
+  titled <- utils::read.csv(text = "Survey 2020,,\neast,north,dbh\n1,2,3")
+  expect_refusal(k_of(titled, coords = c("east", "north")), "header seems to be in row 1.*`skip`")
+})
+
+test_that("classes that are matrices in effect are converted, and others are told how", {
+  table <- stems()
+  where <- environment()
+  wrapped <- methods::setClass("Wrapped", representation(cells = "matrix"), where = where)
+  methods::setMethod("dim", "Wrapped", function(x) dim(x@cells), where = where)
+  marks <- wrapped(cells = cbind(dbh = table$dbh))
+  expect_refusal(mark_screen_fast(table, marks), "class \"Wrapped\".*counts\\(x\\)")
+  registerS3method("as.matrix", "Wrapped", function(x, ...) x@cells, baseenv())
+  expect_equal(mark_screen_fast(table, marks), mark_screen_fast(table))
 })

@@ -19,7 +19,7 @@ test_that("a column is chosen by name or position, or else must be the only usab
   expect_equal(mark_k(X, mark = "height")$obs, heights)
   expect_equal(mark_k(X, mark = 2)$obs, heights)
   expect_refusal(mark_k(X), "several usable.*\"diameter\" and \"height\".*`mark`")
-  expect_refusal(mark_k(X, "equal"), "None of the mark columns")
+  expect_refusal(mark_k(remark(X, X$marks + 1:126 / 1e3), "equal"), "None of the mark columns")
   for (mark in list("Height", 3, 1.5, c(1, 3), NA)) {
     expect_refusal(mark_k(X, mark = mark), "`mark` must be.*\"diameter\"")
   }
@@ -73,8 +73,8 @@ test_that("unsuitable marks are refused with the cause", {
   expect_refusal(with_marks(factor(X$marks > 0.25)), "is a factor.*\"equal\"")
   expect_refusal(with_marks(factor(X$marks)), "factor of text that looks like numbers")
   expect_refusal(with_marks(c("7", rep("12,5", X$n - 1))), "looks like numbers, such as \"12,5\"")
-  expect_refusal(with_marks(rep(c("2.5", "3.1 "), 67), f = "equal"), "such as \"3.1 \"")
-  expect_refusal(with_marks(as.Date("2020-01-01") + 1:134), "as.numeric")
+  expect_refusal(with_marks(c("2.5", "3.1 ", 1:132 + 0.5), f = "equal"), "such as \"3.1 \"")
+  expect_refusal(with_marks(complex(real = 1:134)), "as.numeric")
   expect_refusal(with_marks(data.frame(id = 1:134, dbh = "12,5")), "several usable")
 })
 
