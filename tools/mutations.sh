@@ -34,8 +34,8 @@ plant() {
 
 files='mark-(test|k|screen|cor|types|local|compare)|two-marks|covariates|function-program|samples'
 [ "$(failures "$files|curve-test|edge")" = 0 ] || { echo "Tests fail without a fault."; exit 1; }
-plant "swapped sample windows" R/samples.R 'value[[names[index]]]' 'value[[index]]' samples
-plant "pooled variances between groups" R/group-contrasts.R \
+plant "swapped sample windows" R/input-samples.R 'value[[places[index]]]' 'value[[index]]' samples
+plant "pooled variances between groups" R/mark-compare-contrasts.R \
   "weight = 1 / pmax(variance, least)" "weight = total" mark-compare
 plant "> for >= in the p-value" deviation/order.rs \
   "|lower, _| curves - lower" "|lower, tied| curves - lower - tied + 1" mark-test

@@ -1,4 +1,5 @@
-//! Every operation of the engine, with what it takes and returns. `R/operations.R` mirrors it.
+//! Every operation of the engine, with what it takes and returns. `R/engine-operations.R` mirrors
+//! it.
 //!
 //! Lists are the [`records`] of the same name. Places and rows count from 1.
 

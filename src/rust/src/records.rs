@@ -1,4 +1,5 @@
-//! The records that operations share, read into the engine's types. `R/records.R` makes them.
+//! The records that operations share, read into the engine's types. `R/engine-records.R` makes
+//! them.
 
 use std::ops::Range;
 

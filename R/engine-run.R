@@ -1,7 +1,7 @@
 # In the order of the engine's `Stage`, which is 0 before any has begun.
 stage_labels <- c("Preparing", "Pairs", "Permutations", "Marks", "Points", "Summing f")
 
-# Runs one of the operations in operations.R and returns its value.
+# Runs one of the operations in engine-operations.R and returns its value.
 #
 # The engine calls back, on this thread, to poll and to run users' transformations. A condition
 # there must not jump over Rust's frames, so it is kept and signalled once the engine is back.

@@ -1,4 +1,4 @@
-# Finds the names and the columns of keys by which pairing.R may match two inputs.
+# Finds the names and the columns of keys by which input-pairing.R may match two inputs.
 
 # The `size` of a vector, list or table, its `names` and its `columns`, and whether it `is_table`.
 # Rows that R merely numbered have no names, and once reordered have names that are integers.

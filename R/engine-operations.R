@@ -1,5 +1,5 @@
 # Every operation of the engine, with what it takes and returns. src/rust/src/operations.rs mirrors
-# this file, and records.R makes the lists that they share. Places and rows count from 1.
+# this file, and engine-records.R makes the lists that they share. Places and rows count from 1.
 #
 # Several operations return
 #   patterns  each pattern's `share` in a pooled K, its close `pairs`, and how many are `capped`
