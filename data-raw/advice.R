@@ -3,21 +3,14 @@ library(marktest)
 future::plan("multisession", workers = 2)
 set.seed(1)
 
-models <- list(
-  SeqNIMPP = function(theta) rseqnimpp(theta = theta),
-  ExpNIMCP = function(a) rexpimcp(a = a, b = 1),
-  ExpPIMCP = function(a) rexpimcp(a = a, b = 6600, dependence = "positive"),
-  `GNIMCP, b < 0` = function(noise) rgnimcp(b = -0.12, sigma_eps = noise),
-  `GNIMCP, b > 0` = function(noise) rgnimcp(b = 0.12, sigma_eps = noise),
-  GNCP = function(noise) rgncp(sigma_eps = noise)
-)
+source("data-raw/models.R")
 best <- c("m", "m", "mm", "m", "m", "gamma")
 r <- seq(0, 25, by = 0.25)
 
 curves <- Map(names(models), best, f = function(name, f) {
-  values <- sort(unique(power_study$value[power_study$model == name]))[c(3, 6)]
+  model <- models[[name]]
   found <- mark_power(
-    models[[name]], values, f = f, rinterval = list(c(0, 25), c(2, 25)), r = r,
+    model$simulate, model$values[c(3, 6)], f = f, rinterval = list(c(0, 25), c(2, 25)), r = r,
     curve = c("K", "correlation")
   )
   data.frame(model = name, found[c("value", "curve", "rmin", "power")])
