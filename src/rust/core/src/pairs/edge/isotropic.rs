@@ -25,6 +25,18 @@ struct Stretch {
     skip_to: usize,
 }
 
+impl Stretch {
+    /// How far from `centre`, along each axis, the nearest and the farthest point of its box lie.
+    #[inline(always)]
+    fn corners(&self, centre: Point) -> [Point; 2] {
+        let offsets = [0, 1].map(|axis| self.extent[axis].map(|at| at - centre[axis]));
+        [
+            offsets.map(|[low, high]| larger(larger(low, -high), 0.0)),
+            offsets.map(|[low, high]| larger(-low, high)),
+        ]
+    }
+}
+
 /// A polygon's boundary, halved again and again into stretches with bounding boxes.
 pub(crate) struct Boundary {
     /// The rings, each with its first vertex repeated at the end.
@@ -65,10 +77,7 @@ impl Boundary {
         let (mut index, mut clear) = (0, f64::INFINITY);
         edges.clear();
         while let Some(stretch) = self.stretches.get(index) {
-            let nearest = [0, 1].map(|axis| {
-                let [low, high] = stretch.extent[axis].map(|at| at - centre[axis]);
-                larger(larger(low, -high), 0.0)
-            });
+            let [nearest, _] = stretch.corners(centre);
             if is_outside(nearest, reach) {
                 index = stretch.skip_to;
                 continue;
@@ -105,9 +114,7 @@ impl Boundary {
         let mut angle = 0.0;
         let mut index = 0;
         while let Some(stretch) = self.stretches.get(index) {
-            let offsets = [0, 1].map(|axis| stretch.extent[axis].map(|at| at - centre[axis]));
-            let nearest = offsets.map(|[low, high]| larger(larger(low, -high), 0.0));
-            let farthest = offsets.map(|[low, high]| larger(-low, high));
+            let [nearest, farthest] = stretch.corners(centre);
             if is_outside(nearest, radius) {
                 angle += turn(vertex(stretch.edges.start), vertex(stretch.edges.end));
             } else if is_outside(farthest, radius) {
