@@ -71,24 +71,8 @@ column_labels <- lapply(c("%%s[%s](r)", "{%%s[%%s]^{%s}}(r)"), function(form) {
   c(r = "r", vapply(names(column_descriptions$global)[-1L], sprintf, "", fmt = form))
 })
 
-# `columns` is a named list that starts with r. The constructor takes a tenth of a small test's
-# time, so curves that differ from the last ones only in their values reuse its answer.
+# `columns` is a named list that starts with r.
 new_fv <- function(columns, axes, band = "global") {
-  grounds <- list(names(columns), columns$r, axes, band)
-  if (!identical(grounds, cache$fv$grounds)) {
-    cache$fv <- list(grounds = grounds, attributes = attributes(construct_fv(columns, axes, band)))
-  }
-  attributes(columns) <- cache$fv$attributes
-  columns
-}
-
-# The same for a curve that stands alone, and so has methods of ours.
-new_curve <- function(columns, axes, ...) {
-  curve <- new_fv(columns, axes)
-  structure(curve, class = c("marktest_curve", class(curve)), ...)
-}
-
-construct_fv <- function(columns, axes, band) {
   names <- names(columns)
   has_band <- any(names == "lo")
   curves <- spatstat.explore::fv(
@@ -101,4 +85,10 @@ construct_fv <- function(columns, axes, band) {
     spatstat.explore::fvnames(curves, ".s") <- c("lo", "hi")
   }
   curves
+}
+
+# The same for a curve that stands alone, and so has methods of ours.
+new_curve <- function(columns, axes, ...) {
+  curve <- new_fv(columns, axes)
+  structure(curve, class = c("marktest_curve", class(curve)), ...)
 }
