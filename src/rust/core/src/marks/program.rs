@@ -72,23 +72,35 @@ pub struct Program<'a> {
 #[repr(align(64))]
 struct Slots([Lanes; SLOTS]);
 
+thread_local! {
+    /// Local tests run a program for a few pairs at a time, too few to pay for fresh working space.
+    /// It lies on the heap, since not every system aligns a thread's own storage as vectors need.
+    static WORKING_SPACE: Box<RefCell<Slots>> = Box::new(RefCell::new(Slots([[0.0; LANES]; SLOTS])));
+}
+
 /// A program with its working space.
 pub(super) struct Machine<'a> {
     program: &'a Program<'a>,
-    slots: RefCell<Slots>,
+    slots: &'a RefCell<Slots>,
 }
 
 impl Program<'_> {
-    pub(super) fn machine(&self) -> Machine<'_> {
+    /// `work` must not start another program on this thread.
+    pub(super) fn with_machine(&self, work: impl FnOnce(&Machine)) {
         assert!(2 + self.constants.len() + self.steps.len() <= SLOTS, "the program is too long");
-        let mut slots = Slots([[0.0; LANES]; SLOTS]);
-        slots.0[2..].iter_mut().zip(self.constants).for_each(|(slot, &value)| slot.fill(value));
-        Machine { program: self, slots: RefCell::new(slots) }
+        WORKING_SPACE.with(|slots| {
+            for (slot, &value) in slots.borrow_mut().0[2..].iter_mut().zip(self.constants) {
+                slot.fill(value);
+            }
+            work(&Machine { program: self, slots });
+        });
     }
 
     /// Writes f of each `a` and `b`. Either may be a single value for all.
     pub fn evaluate(&self, a: &[f64], b: &[f64], values: &mut [f64], simd: Simd) {
-        simd.run_vectors(Evaluation { machine: &self.machine(), marks: [a, b], values });
+        self.with_machine(|machine| {
+            simd.run_vectors(Evaluation { machine, marks: [a, b], values })
+        });
     }
 }
 

@@ -118,7 +118,7 @@ impl Formula for User<'_> {
     fn add_to(&self, sums: &mut impl PairSums, slot: usize) {
         match self.source {
             Source::Table(table) => self.add(table, sums, slot),
-            Source::Program(program, _) => self.add(&program.machine(), sums, slot),
+            Source::Program(program, _) => program.with_machine(|f| self.add(f, sums, slot)),
         }
     }
 
