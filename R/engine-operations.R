@@ -67,9 +67,10 @@ engine_test_types <- function(study, from, to, least_pairs, nsim, transforms, te
   run_engine(wrap__test_types, arguments, transforms, explain)
 }
 
-# For the points of `patterns`, one after another: `neighbours`, `obs`, `theo`, `sd` and `p`. The
-# `request` has `radius`, `nsim`, `exceedances`, `alternative` and `is_normalised`. If it has
-# `is_open`, with 1 or 0 for each point, only the points with 1 are tested.
+# For the points of `patterns`, one after another: `neighbours`, `obs`, `theo`, `sd`, `p`, and the
+# `neighbours_mean` of the `values` that each pattern has. The `request` has `radius`, `nsim`,
+# `exceedances`, `alternative` and `is_normalised`. If it has `is_open`, with 1 or 0 for each point,
+# only the points with 1 are tested.
 engine_test_points <- function(patterns, request, seed, explain) {
   run_engine(wrap__test_points, list(patterns, request, seed), explain = explain)
 }

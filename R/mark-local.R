@@ -30,7 +30,7 @@
 #'   data.
 #' @param window The study region, as in [mark_k()]. It is only drawn, and none is needed.
 #' @return A data frame of class `marktest_local` with the rows of the input, in their order and
-#'   with their names, so it can be joined back with [cbind()]:
+#'   with their names, which [augment()][augment.marktest_local] joins back:
 #' \describe{
 #'   \item{`sample`}{With `by` or a list, the point's pattern.}
 #'   \item{`x`, `y`}{The coordinates; in space also `z_coordinate`.}
@@ -41,10 +41,15 @@
 #'   \item{`direction`}{`"above"` or `"below"` the null mean. For `"moran"`, above means that the
 #'     neighbours are like the point; for `"gamma"`, that they differ from it.}
 #'   \item{`reason`}{`NA`, or why the point could not be tested, such as having no neighbour.}
+#'   \item{`value`}{The point's mark; of two marks, the first.}
+#'   \item{`cluster`}{A factor: `"high-high"`, `"low-low"`, `"high-low"` or `"low-high"`, by whether
+#'     the point's value and its neighbours' mean (of the second mark, if there are two) lie above
+#'     or below the pattern's mean. Every point has one, significant or not; it is `NA` for
+#'     categories, without neighbours, and at the mean.}
 #' }
 #' @references Anselin, L. (1995). Local indicators of spatial association - LISA. *Geographical
 #'   Analysis* 27, 93-115.
-#' @seealso [plot.marktest_local()].
+#' @seealso [plot.marktest_local()], [augment.marktest_local()].
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' set.seed(1)
 #' found <- mark_local(spatstat.data::longleaf, r = 10)
@@ -71,7 +76,9 @@ mark_local <- function(X, r, f = "moran", nsim = 9999, ..., alternative = "two.s
   by <- grouping_of(X, by)
   design <- mark_design(X, functions, "none", mark, na_rm, window, coords, by, needs_window = FALSE)
   request$radius <- check_number(in_unit(r, design$unit, "r"), "r", "positive")
-  records <- lapply(unname(design$patterns), pattern_record)
+  records <- lapply(unname(design$patterns), function(pattern) {
+    c(pattern_record(pattern), list(values = neighbours_rests(pattern)))
+  })
   test <- function(request, seed) engine_test_points(records, request, seed, explain_marks(design))
   seed <- draw_seed()
   found <- test(request, seed)
@@ -89,11 +96,14 @@ mark_local <- function(X, r, f = "moran", nsim = 9999, ..., alternative = "two.s
     request$nsim <- found$nsim
     found$nsim <- NULL
   }
-  table <- local_table(found, design, input_rows(X, coords, by), adjust)
+  input <- input_rows(X, coords, by)
+  table <- local_table(found, design, input, adjust)
   warn_if_few_simulations(request$nsim, alpha, rule$sides)
   warn_if_points_held_back(found$p, request$nsim, rule, missing(nsim))
   windows <- lapply(design$patterns, `[[`, "window")
   settings <- c(design_settings(design, 1L, "none"), request[c("radius", "nsim")])
+  settings[c("unit", "axes", "by")] <-
+    list(design$unit, design$patterns[[1L]]$axes, named_columns(by))
   new_table("marktest_local", alpha, table, windows = windows, settings = settings)
 }
 
@@ -101,56 +111,5 @@ abort_ignored_neighbour <- function() {
   abort_argument(
     "f", "does not depend on the neighbour's mark here, so no permutation changes a point's ",
     "statistic. Use \"moran\", \"mm\" or \"gamma\"; or function(a, b) b for the neighbours' mean."
-  )
-}
-
-# Every row of the input, also those that were dropped: its `table`, and its `row` in its pattern.
-input_rows <- function(X, coords, by) {
-  read <- function(X, sample = NULL) {
-    pattern <- suppressMessages(suppressWarnings(read_points(X, coords)))
-    places <- match(seq_len(pattern$size), pattern$rows)
-    columns <- coordinates_of(pattern)
-    names(columns) <- c("x", "y", "z_coordinate")[seq_along(columns)]
-    if (!is.null(by)) {
-      sample <- as.character(suppressMessages(suppressWarnings(point_labels(by, pattern, "by"))))
-    }
-    columns <- c(if (!is.null(sample)) list(sample = rep_len(sample, length(pattern$x))), columns)
-    list(table = list2DF(lapply(columns, `[`, places)), names = pattern$keys$names)
-  }
-  if (!is_pattern_list(X)) {
-    input <- read(X)
-    row.names(input$table) <- if (!anyDuplicated(input$names) && !anyNA(input$names)) input$names
-    return(list(table = input$table, before = 0L))
-  }
-  X <- as_pattern_list(X)
-  is_present <- !vapply(X, inherits, NA, "NAobject")
-  tables <- lapply(Map(read, X[is_present], item_names(X)[is_present]), `[[`, "table")
-  sizes <- stats::setNames(vapply(tables, nrow, 0L), item_names(X)[is_present])
-  list(table = do.call(rbind, unname(tables)), before = cumsum(sizes) - sizes)
-}
-
-local_table <- function(found, design, input, adjust) {
-  before <- if (is.null(names(input$before))) 0L else input$before[names(design$patterns)]
-  rows <- Map(function(own, before) own$rows + before, design$patterns, before)
-  found <- lapply(found, function(values) {
-    replace(values, is.na(values), NA)[match(seq_len(nrow(input$table)), unlist(rows))]
-  })
-  others <- rep(lengths(rows) - 1L, lengths(rows))[match(seq_along(found$p), unlist(rows))]
-  has_all <- found$neighbours == others
-  reason <- ifelse(has_all, "all other points are neighbours", "f is the same for any neighbour")
-  reason[which(found$neighbours == 0)] <- "no neighbour"
-  reason[is.na(found$neighbours)] <- "dropped from the input"
-  if (all(is.na(found$p))) {
-    if (!any(has_all, na.rm = TRUE)) {
-      abort_ignored_neighbour()
-    }
-    abort("no_pairs", "r", "Within `r` all points are neighbours of each other. Use a smaller `r`.")
-  }
-  z <- replace((found$obs - found$theo) / found$sd, is.na(found$p), NA)
-  cbind(
-    input$table, neighbours = as.integer(found$neighbours), obs = found$obs,
-    theo = replace(found$theo, is.na(found$obs), NA), z = z, p = found$p,
-    p_adj = stats::p.adjust(found$p, adjust), direction = direction_of(z),
-    reason = replace(reason, !is.na(found$p), NA)
   )
 }

@@ -68,7 +68,7 @@ columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gi
 }
 \value{
 A data frame of class \code{marktest_local} with the rows of the input, in their order and
-with their names, so it can be joined back with \code{\link[=cbind]{cbind()}}:
+with their names, which \link[=augment.marktest_local]{augment()} joins back:
 \describe{
 \item{\code{sample}}{With \code{by} or a list, the point's pattern.}
 \item{\code{x}, \code{y}}{The coordinates; in space also \code{z_coordinate}.}
@@ -79,6 +79,11 @@ exact standard deviation.}
 \item{\code{direction}}{\code{"above"} or \code{"below"} the null mean. For \code{"moran"}, above means that the
 neighbours are like the point; for \code{"gamma"}, that they differ from it.}
 \item{\code{reason}}{\code{NA}, or why the point could not be tested, such as having no neighbour.}
+\item{\code{value}}{The point's mark; of two marks, the first.}
+\item{\code{cluster}}{A factor: \code{"high-high"}, \code{"low-low"}, \code{"high-low"} or \code{"low-high"}, by whether
+the point's value and its neighbours' mean (of the second mark, if there are two) lie above
+or below the pattern's mean. Every point has one, significant or not; it is \code{NA} for
+categories, without neighbours, and at the mean.}
 }
 }
 \description{
@@ -110,5 +115,5 @@ Anselin, L. (1995). Local indicators of spatial association - LISA. \emph{Geogra
 Analysis} 27, 93-115.
 }
 \seealso{
-\code{\link[=plot.marktest_local]{plot.marktest_local()}}.
+\code{\link[=plot.marktest_local]{plot.marktest_local()}}, \code{\link[=augment.marktest_local]{augment.marktest_local()}}.
 }

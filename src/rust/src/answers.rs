@@ -128,7 +128,7 @@ pub fn scores(rows: &[Row<Vec<MoranScore>>], screen: &MoranScreen, host: &Host) 
     ))
 }
 
-/// For each point its `neighbours`, `obs`, `theo`, `sd` and `p`.
+/// For each point its `neighbours`, `obs`, `theo`, `sd`, `p` and `neighbours_mean`.
 pub fn local_findings(points: &[LocalFinding], host: &Host) -> Result<List> {
     let field = |of: fn(&LocalFinding) -> f64| host.vector(points.iter().map(of), Need::Points);
     Ok(list!(
@@ -136,7 +136,8 @@ pub fn local_findings(points: &[LocalFinding], host: &Host) -> Result<List> {
         obs = field(|own| own.observed)?,
         theo = field(|own| own.mean)?,
         sd = field(|own| own.sd)?,
-        p = field(|own| own.p_value)?
+        p = field(|own| own.p_value)?,
+        neighbours_mean = field(|own| own.neighbours_mean)?
     ))
 }
 

@@ -4,7 +4,7 @@
 //! Lists are the [`records`] of the same name. Places and rows count from 1.
 
 use extendr_api::prelude::*;
-use marktest_core::analyses::{Design, LocalTests, Screen, TypeTests};
+use marktest_core::analyses::{Design, LocalPattern, LocalTests, Screen, TypeTests};
 use marktest_core::curves::CurveSet;
 use marktest_core::fast_screen::{depths_of, MoranScreen, Radii};
 use marktest_core::marks::{counts, MarkFunction};
@@ -262,9 +262,10 @@ fn test_types(
     })
 }
 
-/// For the points of `patterns`, one after another: `neighbours`, `obs`, `theo`, `sd` and `p`. The
-/// `request` has `radius`, `nsim`, `exceedances`, `alternative` and `is_normalised`. If it has
-/// `is_open`, with 1 or 0 for each point, only the points with 1 are tested.
+/// For the points of `patterns`, one after another: `neighbours`, `obs`, `theo`, `sd`, `p`, and the
+/// `neighbours_mean` of the `values` that each pattern has. The `request` has `radius`, `nsim`,
+/// `exceedances`, `alternative` and `is_normalised`. If it has `is_open`, with 1 or 0 for each
+/// point, only the points with 1 are tested.
 #[extendr]
 fn test_points(host: List, patterns: List, request: List, seed: &[f64]) -> List {
     answer(&host, |host| {
@@ -277,17 +278,21 @@ fn test_points(host: List, patterns: List, request: List, seed: &[f64]) -> List 
             is_normalised: request.flag("is_normalised"),
             seed: records::seed(seed),
         };
-        let patterns = Fields::new(&patterns).items().into_iter().map(|own| {
-            Ok((records::points(&own)?, records::function(&own.each("functions")[0], false)))
+        let patterns = Fields::new(&patterns).items().into_iter().map(|pattern| {
+            Ok(LocalPattern {
+                points: records::points(&pattern)?,
+                function: records::function(&pattern.each("functions")[0], false),
+                values: pattern.numbers("values"),
+            })
         });
         let patterns = patterns.collect::<Result<Vec<_>>>()?;
         let is_open = request.has("is_open").then(|| request.integers("is_open"));
         let findings = host.run(|control, _| {
             let mut findings = Vec::new();
-            for (index, (points, f)) in patterns.iter().enumerate() {
+            for (index, pattern) in patterns.iter().enumerate() {
                 let before = findings.len();
                 let is_wanted = |point| is_open.is_none_or(|flags| flags[before + point] == 1);
-                findings.extend(tests.run(index, points, f, is_wanted, control)?);
+                findings.extend(tests.run(index, pattern, is_wanted, control)?);
             }
             Ok(findings)
         })?;

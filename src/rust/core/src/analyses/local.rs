@@ -47,6 +47,18 @@ pub struct LocalFinding {
     pub sd: f64,
     /// NaN unless `sd` is positive.
     pub p_value: f64,
+    /// The mean of its neighbours' values.
+    pub neighbours_mean: f64,
+}
+
+/// One pattern, as the local tests need it.
+pub struct LocalPattern<'a> {
+    /// x, y and z, which is 0 in the plane.
+    pub points: Vec<[f64; 3]>,
+    /// The mark function with its marks.
+    pub function: Request<'a>,
+    /// A number for each point to average over neighbours. Categories have NaN.
+    pub values: &'a [f64],
 }
 
 impl LocalTests {
@@ -54,21 +66,27 @@ impl LocalTests {
     pub fn run(
         &self,
         index: usize,
-        points: &[[f64; 3]],
-        request: &Request,
+        LocalPattern { points, function, values }: &LocalPattern,
         is_wanted: impl Fn(usize) -> bool + Sync,
         control: &Control,
     ) -> Result<Vec<LocalFinding>> {
-        let function = MarkFunction::new(request, control).map_err(|error| error.at(index, 0))?;
+        let function = MarkFunction::new(function, control).map_err(|error| error.at(index, 0))?;
         let (around, others) = (Around::new(&function, control.simd), points.len() as f64 - 1.0);
         let search = Search::within(points, self.radius, control)?;
-        let observed = observe(&search, around, is_wanted, control)?;
+        let observed = observe(&search, around, values, is_wanted, control)?;
         let moments = observed.into_iter().zip(around.over_others(control)?);
-        let findings = moments.map(|((neighbours, sum), [mean, variance])| {
+        let findings = moments.map(|((neighbours, [sum, of_values]), [mean, variance])| {
             // The variance of the mean of a sample that is drawn without replacement.
             let count = f64::from(neighbours);
             let sd = (variance / count * (others - count) / (others - 1.0)).sqrt();
-            LocalFinding { neighbours, observed: sum / count, mean, sd, p_value: f64::NAN }
+            LocalFinding {
+                neighbours,
+                observed: sum / count,
+                mean,
+                sd,
+                p_value: f64::NAN,
+                neighbours_mean: of_values / count,
+            }
         });
         let mut findings = memory::collect(findings, Need::Points)?;
 
@@ -149,14 +167,15 @@ impl LocalTests {
     }
 }
 
-/// For each point its number of neighbours, and the sum of the summand over them. A point that is
-/// not wanted gets no neighbours.
+/// For each point its number of neighbours, and the sums over them of the summand and of `values`.
+/// A point that is not wanted gets no neighbours.
 fn observe(
     search: &Search,
     around: Around,
+    values: &[f64],
     is_wanted: impl Fn(usize) -> bool + Sync,
     control: &Control,
-) -> Result<Vec<(u32, f64)>> {
+) -> Result<Vec<(u32, [f64; 2])>> {
     let (original, n) = (&search.grid.original, search.grid.points.len());
     let is_wanted = |sorted: usize| is_wanted(original[sorted] as usize);
     control.begin(Stage::Pairs, n);
@@ -172,7 +191,8 @@ fn observe(
             let point = original[pairs[0][0] as usize];
             let others = pairs.iter().filter(|pair| pair[0] != pair[1]);
             let others = Vec::from_iter(others.map(|pair| original[pair[1] as usize]));
-            (point, (others.len() as u32, around.sum_to(point, &others)))
+            let of_values = others.iter().map(|&other| values[other as usize]).sum();
+            (point, (others.len() as u32, [around.sum_to(point, &others), of_values]))
         });
         Ok(Vec::from_iter(each))
     });

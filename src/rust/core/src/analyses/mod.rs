@@ -12,7 +12,7 @@ mod types;
 
 pub use each_pattern::{PatternCurve, PatternCurves};
 pub use finding::{Finding, Row};
-pub use local::{LocalFinding, LocalTests};
+pub use local::{LocalFinding, LocalPattern, LocalTests};
 pub use power::Design;
 pub use screen::Screen;
 pub use study::{Contribution, Replicate, Study};

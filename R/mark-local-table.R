@@ -1,0 +1,75 @@
+# The rows of a local result.
+
+# Every row of the input, also those that were dropped: a `table` of where they are, and for a list
+# the number of rows `before` each pattern.
+input_rows <- function(X, coords, by) {
+  read <- function(X, sample = NULL) {
+    pattern <- suppressMessages(suppressWarnings(read_points(X, coords)))
+    places <- match(seq_len(pattern$size), pattern$rows)
+    columns <- coordinates_of(pattern)
+    names(columns) <- c("x", "y", "z_coordinate")[seq_along(columns)]
+    if (!is.null(by)) {
+      sample <- as.character(suppressMessages(suppressWarnings(point_labels(by, pattern, "by"))))
+    }
+    columns <- c(if (!is.null(sample)) list(sample = rep_len(sample, length(pattern$x))), columns)
+    list(table = list2DF(lapply(columns, `[`, places)), names = pattern$keys$names)
+  }
+  if (!is_pattern_list(X)) {
+    input <- read(X)
+    row.names(input$table) <- if (!anyDuplicated(input$names) && !anyNA(input$names)) input$names
+    return(list(table = input$table, before = 0L))
+  }
+  X <- as_pattern_list(X)
+  is_present <- !vapply(X, inherits, NA, "NAobject")
+  tables <- lapply(Map(read, X[is_present], item_names(X)[is_present]), `[[`, "table")
+  sizes <- stats::setNames(vapply(tables, nrow, 0L), item_names(X)[is_present])
+  list(table = do.call(rbind, unname(tables)), before = cumsum(sizes) - sizes)
+}
+
+local_table <- function(found, design, input, adjust) {
+  before <- if (is.null(names(input$before))) 0L else input$before[names(design$patterns)]
+  rows <- Map(function(pattern, before) pattern$rows + before, design$patterns, before)
+  places <- match(seq_len(nrow(input$table)), unlist(rows))
+  by_row <- function(of) unname(do.call(c, lapply(unname(design$patterns), of)))[places]
+  found <- lapply(found, function(values) replace(values, is.na(values), NA)[places])
+  has_all <- found$neighbours == rep(lengths(rows) - 1L, lengths(rows))[places]
+  if (all(is.na(found$p))) {
+    if (!any(has_all, na.rm = TRUE)) {
+      abort_ignored_neighbour()
+    }
+    abort("no_pairs", "r", "Within `r` all points are neighbours of each other. Use a smaller `r`.")
+  }
+  reason <- ifelse(has_all, "all other points are neighbours", "f is the same for any neighbour")
+  reason[which(found$neighbours == 0)] <- "no neighbour"
+  reason[is.na(found$neighbours)] <- "dropped from the input"
+  z <- replace((found$obs - found$theo) / found$sd, is.na(found$p), NA)
+  cbind(
+    input$table, neighbours = as.integer(found$neighbours), obs = found$obs,
+    theo = replace(found$theo, is.na(found$obs), NA), z = z, p = found$p,
+    p_adj = stats::p.adjust(found$p, adjust), direction = direction_of(z),
+    reason = replace(reason, !is.na(found$p), NA), value = by_row(function(pattern) pattern$values),
+    cluster = cluster_of(by_row(function(pattern) rests_of(pattern$values)), found$neighbours_mean)
+  )
+}
+
+cluster_names <- c("high-high", "low-low", "high-low", "low-high")
+
+# Numbers less their mean, in units of the largest such rest. Categories have none.
+rests_of <- function(values) {
+  if (!is.numeric(values)) {
+    return(rep(NA_real_, length(values)))
+  }
+  rests <- values - mean(values)
+  rests / max(abs(rests))
+}
+
+neighbours_rests <- function(pattern) {
+  columns <- mark_columns(pattern)
+  rests_of(columns[[length(columns)]])
+}
+
+cluster_of <- function(rests, neighbours_rests) {
+  # Whole numbers often equal their mean but for rounding.
+  side <- function(rests) ifelse(abs(rests) > 1e-12, ifelse(rests > 0, "high", "low"), NA)
+  factor(paste(side(rests), side(neighbours_rests), sep = "-"), cluster_names)
+}
