@@ -75,7 +75,8 @@
 #'     at the smallest positive number, 2.2e-308.}
 #'   \item{`p`, `p_adj`}{The approximate p-value, before and after adjustment.}
 #'   \item{`r`, `z`, `direction`}{The radius with the smallest p-value, the standardised statistic
-#'     there, and whether it lies `"above"` or `"below"` its mean.}
+#'     there, and whether it lies `"above"` its mean (close points are alike) or `"below"` it (they
+#'     differ).}
 #'   \item{`reason`}{`NA`, or why the mark could not be tested, such as being non-zero at fewer
 #'     than 10 points. Its other columns are then `NA`.}
 #' }
@@ -128,7 +129,7 @@ mark_screen_fast <- function(X, marks = NULL, r = NULL, ..., depth = NULL, strat
   is_used <- usable_radii(answer$shares, radii, is.null(r))
   found <- combine_radii(answer, radii, is_used, alternative, with_gradient = is.null(r))
   found <- lapply(found, `[`, match(seq_along(marks$names), testable))
-  table <- screen_table(found, marks, alpha, adjust)
+  table <- screen_table(found, marks, alpha, adjust, list(f = "moran"))
   if (isTRUE(depth)) {
     warn_if_depth_is_patterned(table, alpha)
   }

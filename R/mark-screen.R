@@ -55,7 +55,8 @@
 #'     adjustment over the marks that could be tested.}
 #'   \item{`nsim`}{The permutations used.}
 #'   \item{`r`, `z`, `direction`}{The distance of the largest scaled residual, its value, and
-#'     whether it lies `"above"` or `"below"` the null expectation.}
+#'     whether it lies `"above"` or `"below"` the null expectation. [mark_k()] says what
+#'     that means for each `f`, and so does `print()`.}
 #'   \item{`reason`}{`NA`, or why the mark could not be tested, such as being constant or having
 #'     missing values. Its other columns are then `NA`.}
 #' }
@@ -68,7 +69,7 @@
 #' genes <- matrix(rpois(500 * 40, 2), 500, dimnames = list(NULL, paste0("gene", 1:40)))
 #' genes[, 1] <- rpois(500, 2 + 2 * sin(12 * cells$x))
 #' found <- mark_screen(cells, genes, f = "moran", window = spatstat.geom::square(1))
-#' head(found[order(found$p), ])
+#' found
 #' plot(found)
 #' @export
 mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval = NULL, r = NULL,
@@ -104,7 +105,10 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
   if (!is.null(r) || !is.null(rinterval)) {
     check_design_reach(design, distances, found)
   }
-  table <- screen_table(found, design$marks, settings$alpha, adjust)
+  table <- screen_table(found, design$marks, settings$alpha, adjust, list(
+    f = f$name, measure = settings$measure,
+    is_turned = request$transforms[[1L]]$label %in% c("arcsine", "custom")
+  ))
   if (f$type == "numeric") {
     warn_if_sparse(design$marks, !is.na(table$p), distances, found$weights, design$dimension)
   }

@@ -87,7 +87,7 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
     from = types[pairs$from], to = types[pairs$to], found[c("statistic", "p")],
     p_adj = answer$p_adj[rows], r = answer$nearest[match(found$r, distances)], z = found$z,
     direction = direction_of(found$z), reason = pairs$reason, rmin = answer$first_r[rows]
-  ))
+  ), settings = settings["measure"])
 }
 
 # With fewer pairs expected than this, one lucky pair gives a permutation a huge scaled residual.

@@ -36,10 +36,7 @@ print.marktest_summary <- function(x, ...) {
   cat("\nOutside the ", x$band, ":", if (nrow(x$departures) == 0L) nowhere, "\n", sep = "")
   for (table in x[c("departures", "replicates", "groups")]) {
     if (NROW(table) > 0L) {
-      print(utils::head(table, 20L), row.names = FALSE, digits = 4L)
-      if (nrow(table) > 20L) {
-        cat("... and ", counted(nrow(table) - 20L, "more row"), "\n", sep = "")
-      }
+      print_rows(table, 20L, ".", row.names = FALSE, digits = 4L)
       cat("\n")
     }
   }

@@ -4,91 +4,42 @@
 #' [mark_local()], and the first rows of a power study. `summary()` and `glance()` give the counts
 #' as tables, and `tidy()` or [as.data.frame()] every row as a plain data frame.
 #'
+#' These results are data frames with the parent class `marktest_table`. They keep their level,
+#' their windows and their other settings through `[`, [subset()] and dplyr's verbs. Rows are ranked
+#' by `p`, and equal ones by `statistic`.
+#'
 #' @param x,object A result of [mark_screen()], [mark_screen_fast()], [mark_types()] or
 #'   [mark_local()], or some of its rows; for `print()` and `tidy()` also of [mark_power()].
-#' @param n Whole number: the most rows to print.
+#' @param n Whole number: the most rows to print. The default is 10, or 20 for a power study.
 #' @param ... For `print()`, arguments of [print.data.frame()]. Otherwise not used.
 #' @return
 #' * `print()`: `x`, invisibly.
 #' * `summary()`: a data frame with the `count` of each `outcome`: significant above or below the
-#'   expectation, not significant, or a reason for having no test.
+#'   expectation (for points, in each `cluster`), not significant, or a reason for having no test.
 #' * `glance()`: one row with the numbers `tested`, `significant` and `untestable`, and `alpha`.
 #' * `tidy()`: a data frame with the same rows and columns.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' found <- mark_types(spatstat.data::lansing, rinterval = c(0, 0.1))
 #' print(found, n = 3)
 #' summary(found)
-#' glance(found)
-#' @name summary.marktest_screen
+#' glance(subset(found, from != to))
+#' @name summary.marktest_table
+#' @aliases summary.marktest_screen
 #' @export
-print.marktest_screen <- function(x, n = 10, ...) {
-  method <- if (!is.null(attr(x, "radii"))) " The p-values are approximate."
-  print_ranked(x, n, c("mark", "marks"), method, ...)
-}
-
-#' @rdname summary.marktest_screen
-#' @export
-print.marktest_types <- function(x, n = 10, ...) {
-  note <- paste(
-    " \"above\" means more close pairs than if all labels were random, and \"below\" fewer. That",
-    "need not be attraction or repulsion: one patchy type makes pairs of other types significant",
-    "too."
-  )
-  print_ranked(x, n, c("pair of types", "pairs of types"), note, ...)
-}
-
-#' @rdname summary.marktest_screen
-#' @export
-print.marktest_local <- function(x, n = 10, ...) {
-  sides <- local_sides(x)
-  note <- paste0(" \"above\" means ", sides[1L], ", and \"below\" ", sides[2L], ".")
-  print_ranked(x, n, c("point", "points"), note, ...)
-}
-
-#' @rdname summary.marktest_screen
-#' @export
-print.marktest_power <- function(x, n = 20, ...) {
-  print_rows(plain_table(x), n, ...)
-  invisible(x)
-}
-
-# What each direction of a local test says of a point's neighbours.
-local_sides <- function(x) {
-  f <- c(attr(x, "settings")$f, "f")[1L]
-  switch(f,
-    moran = , equal = c("like its neighbours", "unlike its neighbours"),
-    gamma = , abs_diff = c("unlike its neighbours", "like its neighbours"),
-    mm = c("large neighbours", "small neighbours"),
-    c("larger f than expected", "smaller f than expected")
-  )
-}
-
-plain_table <- function(x) {
-  attributes(x) <- list(names = names(x), row.names = attr(x, "row.names"), class = "data.frame")
-  x
-}
-
-table_alpha <- function(x, alpha = NULL) {
-  check_number(if (is.null(alpha)) c(attr(x, "alpha"), 0.05)[1L] else alpha, "alpha", "level")
-}
-
-print_ranked <- function(x, n, nouns, note, ...) {
+print.marktest_table <- function(x, n = NULL, ...) {
+  kind <- kind_of(x)
+  n <- check_rows(if (is.null(n)) 20 - 10 * !is.null(kind) else n)
   table <- plain_table(x)
   # A table that has lost its level or its columns is only rows.
-  if (!is.null(attr(x, "alpha")) && all(c("p", "p_adj", "z") %in% names(x)) && nrow(x) > 0L) {
-    counts <- count_tests(x)
-    cat(strwrap(paste0(
-      big_number(counts$significant), " of ", big_number(counts$tested), " tested ",
-      nouns[1L + (counts$tested != 1)], if (counts$significant == 1) " is" else " are",
-      " significant (adjusted p <= ", counts$alpha, "); ", big_number(counts$untestable),
-      " could not be tested.", note
-    ), getOption("width")), sep = "\n")
-    table <- table[order(table$p, -abs(table$z)), ]
-    if (all(is.na(utils::head(table[["reason"]], check_rows(n))))) {
+  is_whole <- !is.null(attr(x, "alpha")) && all(c("p", "p_adj", "z") %in% names(x))
+  if (!is.null(kind) && is_whole && nrow(x) > 0L) {
+    cat(strwrap(paste(counts_text(x, kind$nouns), kind$note(x)), getOption("width")), sep = "\n")
+    table <- table[strongest_first(x), ]
+    if (all(is.na(utils::head(table[["reason"]], n)))) {
       table$reason <- NULL
     }
   }
-  print_rows(table, n, ...)
+  print_rows(table, n, ": use tidy() or print(n = ).", ...)
   invisible(x)
 }
 
@@ -96,17 +47,71 @@ check_rows <- function(n) {
   check_count(if (identical(n, Inf)) .Machine$integer.max else n, "n", most = Inf)
 }
 
-print_rows <- function(table, n, ..., digits = 3L) {
-  n <- check_rows(n)
+# The first `n` rows, and how many more there are, followed by the `advice`.
+print_rows <- function(table, n, advice, ..., digits = 3L) {
   print(utils::head(table, n), digits = digits, ...)
   if (nrow(table) > n) {
-    cat(
-      "... and ", counted(nrow(table) - n, "more row"), ": use tidy() or print(n = ).\n", sep = ""
-    )
+    cat("... and ", counted(nrow(table) - n, "more row"), advice, "\n", sep = "")
   }
 }
 
-count_tests <- function(x, ...) {
+counts_text <- function(x, nouns) {
+  counts <- glance(x)
+  paste0(
+    big_number(counts$significant), " of ", big_number(counts$tested), " tested ",
+    nouns[1L + (counts$tested != 1)], if (counts$significant == 1) " is" else " are",
+    " significant (adjusted p <= ", counts$alpha, "); ", big_number(counts$untestable),
+    " could not be tested."
+  )
+}
+
+screen_note <- function(x) {
+  settings <- attr(x, "settings")
+  sides <- if (is.null(settings) || isTRUE(settings$is_turned)) {
+    paste("the mark's curve lies", c("higher", "lower"))
+  } else {
+    reading_of(list(f = settings$f, mark = "values"))$clause
+  }
+  paste0(
+    if (!is.null(attr(x, "radii"))) "The p-values are approximate. ", "\"above\" means that at r ",
+    sides[1L], " than expected, and \"below\" the reverse."
+  )
+}
+
+types_note <- paste(
+  "\"above\" means more close pairs than if all labels were random, and \"below\" fewer. That need",
+  "not be attraction or repulsion: one patchy type makes pairs of other types significant too."
+)
+
+local_note <- function(x) {
+  sides <- local_sides(x)
+  note <- paste0("\"above\" means ", sides[1L], ", and \"below\" ", sides[2L], ".")
+  if (!all(c("direction", "reason") %in% names(x))) {
+    return(note)
+  }
+  outcome <- outcomes(x)
+  counts <- utils::head(table(outcome), attr(outcome, "found"))
+  counts <- counts[counts > 0]
+  paste0(
+    if (length(counts) > 0L) {
+      paste0("The significant ones: ", listing(paste(big_number(counts), names(counts))), ". ")
+    },
+    note
+  )
+}
+
+#' @rdname summary.marktest_table
+#' @export
+summary.marktest_table <- function(object, ...) {
+  if (is.null(kind_of(object))) {
+    return(summary(plain_table(object), ...))
+  }
+  as.data.frame(table(outcome = outcomes(object)), responseName = "count", stringsAsFactors = FALSE)
+}
+
+#' @rdname summary.marktest_table
+#' @export
+glance.marktest_table <- function(x, ...) {
   check_has_columns(x, c("p", "p_adj"))
   alpha <- table_alpha(x)
   data.frame(
@@ -115,58 +120,8 @@ count_tests <- function(x, ...) {
   )
 }
 
-# A factor that says how each test came out.
-outcomes <- function(x, alpha = NULL) {
-  check_has_columns(x, c("p_adj", "direction", "reason"))
-  is_found <- x$p_adj <= table_alpha(x, alpha) & !is.na(x$direction)
-  outcome <- ifelse(is.na(x$p_adj), x$reason, ifelse(is_found, x$direction, "not significant"))
-  factor(outcome, union(c("above", "below", "not significant"), outcome))
-}
-
-count_outcomes <- function(object, ...) {
-  as.data.frame(table(outcome = outcomes(object)), responseName = "count", stringsAsFactors = FALSE)
-}
-
-tidy_table <- function(x, ...) {
+#' @rdname summary.marktest_table
+#' @export
+tidy.marktest_table <- function(x, ...) {
   plain_table(x)
 }
-
-#' @rdname summary.marktest_screen
-#' @export
-summary.marktest_screen <- count_outcomes
-
-#' @rdname summary.marktest_screen
-#' @export
-glance.marktest_screen <- count_tests
-
-#' @rdname summary.marktest_screen
-#' @export
-tidy.marktest_screen <- tidy_table
-
-#' @rdname summary.marktest_screen
-#' @export
-summary.marktest_types <- count_outcomes
-
-#' @rdname summary.marktest_screen
-#' @export
-glance.marktest_types <- count_tests
-
-#' @rdname summary.marktest_screen
-#' @export
-tidy.marktest_types <- tidy_table
-
-#' @rdname summary.marktest_screen
-#' @export
-summary.marktest_local <- count_outcomes
-
-#' @rdname summary.marktest_screen
-#' @export
-glance.marktest_local <- count_tests
-
-#' @rdname summary.marktest_screen
-#' @export
-tidy.marktest_local <- tidy_table
-
-#' @rdname summary.marktest_screen
-#' @export
-tidy.marktest_power <- tidy_table

@@ -62,7 +62,7 @@ listing <- function(items, last = "and", most = 12L) {
 }
 
 big_number <- function(number) {
-  format(number, big.mark = ",", scientific = number >= 1e15, trim = TRUE, decimal.mark = ".")
+  format(number, big.mark = ",", scientific = any(number >= 1e15), trim = TRUE, decimal.mark = ".")
 }
 
 short_number <- function(number) {

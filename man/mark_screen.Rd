@@ -97,7 +97,8 @@ A data frame of class \code{marktest_screen} with one row for each mark, in thei
 adjustment over the marks that could be tested.}
 \item{\code{nsim}}{The permutations used.}
 \item{\code{r}, \code{z}, \code{direction}}{The distance of the largest scaled residual, its value, and
-whether it lies \code{"above"} or \code{"below"} the null expectation.}
+whether it lies \code{"above"} or \code{"below"} the null expectation. \code{\link[=mark_k]{mark_k()}} says what
+that means for each \code{f}, and so does \code{print()}.}
 \item{\code{reason}}{\code{NA}, or why the mark could not be tested, such as being constant or having
 missing values. Its other columns are then \code{NA}.}
 }
@@ -139,7 +140,7 @@ cells <- data.frame(x = runif(500), y = runif(500))
 genes <- matrix(rpois(500 * 40, 2), 500, dimnames = list(NULL, paste0("gene", 1:40)))
 genes[, 1] <- rpois(500, 2 + 2 * sin(12 * cells$x))
 found <- mark_screen(cells, genes, f = "moran", window = spatstat.geom::square(1))
-head(found[order(found$p), ])
+found
 plot(found)
 }
 \references{

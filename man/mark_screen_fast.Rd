@@ -71,7 +71,8 @@ the attribute \code{radii}:
 at the smallest positive number, 2.2e-308.}
 \item{\code{p}, \code{p_adj}}{The approximate p-value, before and after adjustment.}
 \item{\code{r}, \code{z}, \code{direction}}{The radius with the smallest p-value, the standardised statistic
-there, and whether it lies \code{"above"} or \code{"below"} its mean.}
+there, and whether it lies \code{"above"} its mean (close points are alike) or \code{"below"} it (they
+differ).}
 \item{\code{reason}}{\code{NA}, or why the mark could not be tested, such as being non-zero at fewer
 than 10 points. Its other columns are then \code{NA}.}
 }

@@ -16,7 +16,9 @@ test_that("results of format 1 open whole, and their seeds still give them", {
     expect_equal(capture_output(print(old)), capture_output(print(fresh[[name]])))
     expect_identical(plot(old), old)
   }
-  expect_equal(stored$screen, seeded(mark_screen(X, nsim = 99, r = 3:8)))
+  screen <- seeded(mark_screen(X, nsim = 99, r = 3:8))
+  expect_equal(tidy(stored$screen), tidy(screen))
+  expect_equal(summary(stored$screen), summary(screen))
 })
 
 test_that("every kind of result that 0.2.0 stored still prints, summarises and plots", {
