@@ -1,91 +1,55 @@
-# The curves of single patterns, behind a pooled test or a comparison of groups.
+# The groups' own curves, beside the contrast of a comparison.
 
-replicate_colour <- "#009E73"
-
-check_replicates <- function(replicates, x) {
-  test <- parts_of(x)[[1L]]
-  if (check_flag(replicates, "replicates") && is.null(test[["replicate_curves"]])) {
-    abort_argument("replicates", "is for a test that pools several patterns. Leave it out.")
+# Puts a panel of the groups before that of each of the `tests`.
+with_groups <- function(figure, tests) {
+  looks <- figure$looks
+  groups <- levels(tests[[1L]]$subject_groups)
+  ids <- paste("group", seq_along(groups))
+  # The first two colours are those of departures and of the null expectation.
+  means <- Map(new_style, distinct_colours(length(groups), skip = 2L), groups, lty = 1, lwd = 2.5)
+  styles <- c(stats::setNames(means, ids), figure$styles)
+  styles$obs$label <- "contrast"
+  styles$theo$label <- "no difference"
+  is_for_groups <- lengths(looks) > 1L | lengths(lapply(looks, names)) > 0L
+  styles <- restyle(restyle(styles, ids, looks[is_for_groups]), "obs", looks[!is_for_groups])
+  for (id in ids) {
+    styles[[paste(id, "subject")]] <- new_style(paler(styles[[id]]$col), lty = 1, lwd = 0.7)
   }
-  if (replicates && test$settings$transform == "custom") {
-    abort_argument(
-      "replicates", "cannot be drawn under your own `transform`, which a result does not keep. ",
-      "Plot the result's `replicate_curves`."
-    )
-  }
-  replicates
-}
-
-# Each `pattern`'s `height` at each `r`, on the scale of the test. The first distances of a small
-# pattern can be wild, so only heights that `is_typical` should decide an axis.
-replicate_lines <- function(test, centre) {
-  settings <- test$settings
-  transform <- curve_transform(settings$transform, FALSE, curve_of(settings), settings$dimension)
-  lines <- Map(test$replicate_curves, names(test$replicate_curves), f = function(own, name) {
-    own <- lapply(unclass(own), `[`, !is.na(own$obs))
-    height <- transformed(own$obs, transform) - if (centre) transformed(own$theo, transform) else 0
-    data.frame(pattern = rep(name, length(height)), r = own$r, height = height)
+  styles$zero <- new_style("grey50", lty = 2)
+  panels <- Map(tests, figure$panels, f = function(test, contrast) {
+    contrast$row <- "contrast, Z"
+    contrast$ylab <- if (is.null(looks[["ylab"]])) contrast$row else looks$ylab
+    list(group_panel(test, ids, looks, contrast$title), replace(contrast, "title", ""))
   })
-  lines <- do.call(rbind, unname(lines))
-  lines$is_typical <- !centre | is_typical(lines$height)
-  lines
-}
-
-is_typical <- function(heights) {
-  abs(heights) <= 1.5 * stats::quantile(abs(heights), 0.98, names = FALSE)
-}
-
-# The engine has the one copy of each transformation, and returns the data's curve transformed.
-transformed <- function(values, transform) {
-  if (transform$name == "none" || length(values) == 0L) {
-    return(values)
+  if (length(tests) == 1L) {
+    figure$note <- paste(c(paste("f:", names(tests)), figure$note), collapse = ", ")
   }
-  set <- list(
-    r = seq_along(values) + 0, curves = cbind(values, values), rows = c(1L, length(values))
-  )
-  test <- test_settings("none", "max", "two.sided", 0.05, FALSE)
-  engine_test_curves(list(set), list(transform), test, NULL, FALSE)$outcomes[[1L]]$obs
+  replace(figure, c("panels", "styles"), list(unlist(unname(panels), recursive = FALSE), styles))
 }
 
-# The same table for the subjects of a comparison and for the means of its groups.
-group_lines <- function(test) {
-  curves <- cbind(test$subject_curves, test$group_curves)
-  groups <- levels(test$subject_groups)
-  rows <- nrow(curves)
-  data.frame(
-    pattern = rep(seq_len(ncol(curves)), each = rows), r = test$curves$r,
-    height = as.vector(curves),
-    group = rep(factor(c(as.character(test$subject_groups), groups), groups), each = rows),
-    is_mean = rep(seq_len(ncol(curves)) > ncol(test$subject_curves), each = rows)
+paler <- function(colour) {
+  grDevices::adjustcolor(
+    colour, red.f = 0.4, green.f = 0.4, blue.f = 0.4, offset = c(0.6, 0.6, 0.6, 0)
   )
 }
 
-group_label <- function(test) {
-  ylab <- test$settings$ylab
-  excess <- bquote(.(ylab) - "expected")
-  as.expression(if (curve_of(test$settings) == "K") bquote((.(excess)) / K(r)) else excess)
-}
-
-plot_groups <- function(test, with_legend) {
-  lines <- group_lines(test)
-  colours <- distinct_colours(nlevels(lines$group))
-  heights <- range(0, lines$height[lines$is_mean | is_typical(lines$height)])
-  open_frame(list(
-    x = range(lines$r), y = heights, type = "n", xlab = distance_label(unit_of(test)),
-    ylab = group_label(test)
-  ))
-  graphics::abline(h = 0, col = "grey50", lty = 2)
-  pale <- grDevices::adjustcolor(
-    colours, red.f = 0.4, green.f = 0.4, blue.f = 0.4, offset = c(0.6, 0.6, 0.6, 0)
+group_panel <- function(test, ids, looks, title) {
+  r <- test$curves$r
+  lines <- function(style, curves) {
+    new_layer("line", style, x = r, y = as.vector(curves), group = as.vector(col(curves)))
+  }
+  subjects <- lapply(seq_along(ids), function(group) {
+    members <- as.integer(test$subject_groups) == group
+    lines(paste(ids[group], "subject"), test$subject_curves[, members, drop = FALSE])
+  })
+  means <- lapply(seq_along(ids), function(group) {
+    lines(ids[group], test$group_curves[, group, drop = FALSE])
+  })
+  ylab <- if (curve_of(test$settings) == "K") "relative excess" else "excess"
+  # The first distances of a small pattern can be wild, and take its group's mean along.
+  heights <- c(test$subject_curves, test$group_curves)
+  new_panel(
+    c(list(reference_layer("zero", y = 0)), subjects, means), r, c(0, heights[is_typical(heights)]),
+    distance_label(unit_of(test)), ylab, looks, title, row = ylab
   )
-  for (own in split(lines, lines$pattern)) {
-    colour <- (if (own$is_mean[1L]) colours else pale)[own$group[1L]]
-    graphics::lines(
-      own$r, own$height, type = if (nrow(own) == 1L) "p" else "l", col = colour,
-      lwd = if (own$is_mean[1L]) 2.5 else 0.7
-    )
-  }
-  if (with_legend) {
-    draw_key(list(legend = levels(lines$group), col = colours, lty = 1, lwd = 2.5))
-  }
 }

@@ -5,7 +5,9 @@
 #' subscript in the axis label.
 #'
 #' @param x,object Such a curve.
-#' @param ... For `plot()`, arguments of [spatstat.explore::plot.fv()]. Otherwise nothing.
+#' @param ... For `plot()`, arguments of [spatstat.explore::plot.fv()]. For `autoplot()`, see
+#'   "Changing a figure" in [plot.marktest_result()].
+#' @param legend Logical: draw one?
 #' @return `plot()` returns what spatstat's does, `autoplot()` a ggplot of the curve and its null
 #'   expectation, and `tidy()` a plain data frame.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
@@ -20,6 +22,24 @@ plot.marktest_curve <- function(x, ...) {
   }
   is_untitled <- !any(c("main", "add") %in% ...names())
   if (is_untitled) NextMethod(main = label_of(substitute(x))) else NextMethod()
+}
+
+#' @rdname plot.marktest_curve
+#' @exportS3Method ggplot2::autoplot
+autoplot.marktest_curve <- function(object, ..., legend = TRUE) { # nolint
+  looks <- read_ggplot_looks(legend, ...)
+  check_has_columns(object, c("r", "obs", "theo"))
+  curves <- plain_table(object)
+  layers <- lapply(c("theo", "obs"), function(column) {
+    new_layer("line", column, x = curves$r, y = curves[[column]])
+  })
+  panel <- new_panel(
+    layers, curves$r, c(curves$obs, curves$theo),
+    distance_label(summary(spatstat.geom::unitname(object))), as.expression(attr(object, "ylab")),
+    looks
+  )
+  figure <- new_figure(list(panel), restyle(curve_styles(), "obs", looks), NULL, looks)
+  figure_as_ggplot(c(figure, list(curves = curves)))
 }
 
 #' @rdname plot.marktest_curve

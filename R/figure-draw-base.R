@@ -1,100 +1,166 @@
-# What all figures share: colours, and a frame whose title and labels fit the device.
-
-plot_colours <- c(obs = "black", theo = "#0072B2", band = "grey82", outside = "#D55E00")
+# Draws the description of a figure with base graphics.
 
 # Closer than R's own, so that a label with a subscript stays on the page.
 axis_lines <- c(2.2, 0.7, 0)
 
-# Told apart with most kinds of colour blindness.
-distinct_colours <- function(count) {
-  rep_len(unname(grDevices::palette.colors(9L))[c(7L, 6L, 4L, 8L, 2L, 3L, 1L, 9L)], count)
+draw_figure <- function(figure) {
+  if (length(figure$panels) == 1L) draw_single(figure) else draw_several(figure)
 }
 
-# Draws axes from `defaults` and the user's `...`, and returns the title that is still to be drawn.
-open_frame <- function(defaults, ...) {
-  frame <- utils::modifyList(c(defaults, list(mgp = axis_lines)), list(...))
-  do.call(graphics::plot.default, replace(frame, "main", list("")), quote = TRUE)
-  frame[c("main", "cex.main", "font.main", "col.main")]
-}
-
-# Inches that a line centred on the plot can take.
-room_across <- function() {
-  margins <- graphics::par("mai")[c(2L, 4L)]
-  0.94 * (graphics::par("pin")[1L] + 2 * min(margins))
-}
-
-# A `main` of two strings is a name, which is cut if need be, and an ending, which never is.
-draw_title <- function(title, line = 1, outer = FALSE) {
-  main <- title[["main"]]
-  room <- if (outer) 0.97 * graphics::par("din")[1L] else room_across()
-  size <- c(title[["cex.main"]], graphics::par("cex.main"))[1L]
-  width <- function(text, cex) max(graphics::strwidth(text, "inches", cex = cex, font = 2L), 0)
-  if (inherits(main, "marktest_title")) {
-    main <- shortened(main[1L], main[2L], function(text) width(text, 0.75 * size) <= room)
+# A chart keeps the user's margins, so that more can be added to it afterwards.
+draw_single <- function(figure) {
+  panel <- figure$panels[[1L]]
+  size <- graphics::par("cex")
+  if (figure$shape != "chart") {
+    old <- graphics::par(tight_margins(figure, size))
+    on.exit(graphics::par(old))
   }
-  title[c("main", "cex.main")] <- list(main, min(size, size * room / width(main, size)))
-  options <- c(title[!is.na(names(title))], list(line = line, outer = outer))
-  do.call(graphics::title, options, quote = TRUE)
+  draw_panel(panel, figure)
+  margins <- graphics::par("mai")
+  room <- 0.97 * (graphics::par("pin")[1L] + 2 * min(margins[c(2L, 4L)]))
+  draw_heading(heading_of(figure, room, size), figure, is_outer = FALSE)
+  below <- margins[1L] - if (figure$shape == "chart") 3.2 * graphics::par("csi") else 0
+  if (is.character(figure$looks$legend) || below < line_height(size)) {
+    draw_key_inside(figure)
+  } else {
+    middle <- graphics::grconvertX(0.5, "nfc")
+    key <- key_layout(figure, 0.97 * graphics::par("fin")[1L], size, below)
+    draw_key(key, middle, graphics::grconvertY(0, "nfc"))
+  }
+  draw_gradient(figure, graphics::grconvertX(1, "npc", "inches"), "npc", size)
 }
 
-two_part_title <- function(name, ending) {
-  structure(c(name, ending), class = "marktest_title")
+line_height <- function(size) {
+  size * graphics::par("cin")[2L]
 }
 
-shortened <- function(name, ending, fits) {
-  name <- legible(name)
-  texts <- paste0(c(name, paste0(substring(name, 1L, rev(seq_len(nchar(name)))), "...")), ending)
-  Find(fits, texts, nomatch = texts[length(texts)])
+# The width of text at an absolute `size`, whatever the panels have done to par("cex").
+text_inches <- function(text, size, font = 1L) {
+  graphics::strwidth(text, "inches", cex = size / graphics::par("cex"), font = font)
 }
 
-# Draws a key in as few rows as fit, upwards from the height `bottom`. Returns its height in lines.
-draw_key <- function(key, centre = graphics::grconvertX(0.5, "npc"),
-                     bottom = graphics::grconvertY(1, "npc"), room = room_across()) {
-  key <- c(key, list(x = centre, y = bottom, xjust = 0.5, yjust = 0, bty = "n", xpd = NA))
-  key[c("x.intersp", "y.intersp", "seg.len")] <- list(0.5, 0.9, 1.5)
-  per_inch <- diff(graphics::par("usr")[1:2]) / graphics::par("pin")[1L]
-  count <- length(key$legend)
-  for (rows in 1:3) {
-    key[c("ncol", "cex")] <- list(ceiling(count / rows), 0.8)
-    widths <- graphics::strwidth(paste0(key$legend, "m"), "inches", cex = 0.8) * per_inch
-    key$text.width <- as.vector(tapply(widths, (seq_len(count) - 1L) %/% rows, max))
-    width <- abs(do.call(graphics::legend, c(key, plot = FALSE))$rect$w / per_inch)
-    if (0.85 * width <= room) {
-      break
+tight_margins <- function(figure, size) {
+  region <- graphics::par("fin")
+  top <- heading_of(figure, 0.9 * region[1L], size)$height
+  right <- 0.05 + gradient_width(figure, size)
+  if (figure$shape == "map") {
+    bottom <- 0.05 + key_layout(figure, 0.97 * region[1L], size)$height
+    return(list(mai = c(bottom, right * (right > 0.05) + 0.05, top, right)))
+  }
+  names <- figure$panels[[1L]]$names$x
+  side <- 0.1 + max(text_inches(names, grid_text_size(length(names), min(region))))
+  list(mai = c(side, side, top, right), pty = "s")
+}
+
+# Names that stand side by side along a grid in a figure of this many inches.
+grid_text_size <- function(count, inches) {
+  min(0.75, 0.72 * inches / count / graphics::par("cin")[2L])
+}
+
+draw_several <- function(figure) {
+  old <- graphics::par(c("mfrow", "cex", "mex", "omi", "mar"))
+  on.exit(graphics::par(old))
+  page <- graphics::par("din")
+  heading <- heading_of(figure, 0.97 * page[1L], 1)
+  is_inside <- is.character(figure$looks$legend)
+  key <- if (!is_inside) key_layout(figure, 0.97 * page[1L], 1)
+  outer <- c(sum(key$height), 0, heading$height, gradient_width(figure, 1))
+  shape <- panel_shape(figure, page - c(outer[4L], sum(outer[c(1L, 3L)])))
+  has_titles <- any(nzchar(field_of(figure$panels, "title")))
+  mar <- if (figure$shape == "map") c(0.2, 0.3, 0, 0.3) else c(3.4, 3.9, 0.3, 0.8)
+  graphics::par(mfrow = shape, omi = outer, mar = mar + c(0, 0, 1.3 * has_titles, 0))
+  size <- min(0.9, max(0.35, min(graphics::par("fin")) / if (figure$shape == "map") 1.5 else 2.3))
+  graphics::par(cex = size)
+  for (index in seq_along(figure$panels)) {
+    panel <- figure$panels[[index]]
+    draw_panel(panel, figure)
+    room <- 0.9 * (graphics::par("pin")[1L] + 2 * min(graphics::par("mai")[c(2L, 4L)]))
+    title <- legible(panel$title)
+    graphics::mtext(title, line = 0.25, cex = size * min(1, room / text_inches(title, size)))
+    if (is_inside && index == 1L) {
+      draw_key_inside(figure)
     }
   }
-  shrink <- min(1, room / width)
-  key[c("cex", "text.width")] <- list(0.8 * shrink, key$text.width * shrink)
-  do.call(graphics::legend, key)
-  0.75 * rows + 0.7
+  draw_heading(heading, figure, is_outer = TRUE)
+  draw_key(key, graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"))
+  draw_gradient(figure, page[1L] - outer[4L], "nic", 1)
 }
 
-# The key of several panels, at the foot of the page.
-draw_foot_key <- function(key) {
-  draw_key(
-    key, graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"),
-    0.97 * graphics::par("din")[1L]
+# The rows and columns that make the panels largest. Panels in named rows stay together by column.
+panel_shape <- function(figure, inches) {
+  count <- length(figure$panels)
+  named <- length(unique(field_of(figure$panels, "row")))
+  rows <- if (named > 0L && count > named) count / named else seq_len(count)
+  columns <- ceiling(count / rows)
+  first <- figure$panels[[1L]]
+  wide <- if (figure$shape == "map") abs(diff(first$xlim) / diff(first$ylim)) else 1
+  best <- order(-pmin(inches[1L] / columns / wide, inches[2L] / rows), rows * columns)[1L]
+  c(rows[best], columns[best])
+}
+
+draw_panel <- function(panel, figure) {
+  is_chart <- figure$shape == "chart"
+  frame <- c(panel[c("xlim", "ylim", "xlab", "ylab")], list(
+    x = panel$xlim, y = panel$ylim, type = "n", mgp = axis_lines, axes = is_chart,
+    xaxt = if (is.null(panel$names$x)) "s" else "n"
+  ))
+  frame <- c(frame, switch(figure$shape, map = list(asp = 1), grid = list(xaxs = "i", yaxs = "i")))
+  passed <- figure$looks[setdiff(names(figure$looks), c(look_names, "legend"))]
+  do.call(graphics::plot.default, replace(frame, names(passed), passed), quote = TRUE)
+  edges <- list(graphics::grconvertX(0:1, "npc"), graphics::grconvertY(0:1, "npc"))
+  for (layer in panel$layers) {
+    data <- within_panel(layer$data, edges[[1L]], edges[[2L]])
+    draw_layer(layer$kind, data, figure$styles[[layer$style]], figure$gradient)
+  }
+  if (is_chart) {
+    graphics::box()
+  }
+  draw_names(panel$names, figure$shape)
+}
+
+draw_layer <- function(kind, data, style, gradient) {
+  col <- if (is.null(data[["shade"]])) style$col else shade_colours(data$shade, gradient, style$col)
+  switch(kind,
+    band = graphics::polygon(
+      c(data$x, rev(data$x)), c(data$lo, rev(data$hi)), col = col, border = col
+    ),
+    line = for (line in split(data, data$group)) {
+      graphics::lines(line$x, line$y, col = col, lty = style$lty, lwd = style$lwd)
+    },
+    point = graphics::points(data$x, data$y, col = col, pch = point_symbol(style), cex = style$cex),
+    segment = graphics::segments(
+      data$x, data$y, data$xend, data$yend, col = col, lty = style$lty, lwd = style$lwd
+    ),
+    tile = graphics::rect(
+      data$x - 0.5, data$y - 0.5, data$x + 0.5, data$y + 0.5, col = col, border = "white", lwd = 0.5
+    ),
+    text = for (row in seq_len(nrow(data))) {
+      label <- data[row, ]
+      graphics::text(
+        label$x, label$y, label$label, adj = c(label$hjust, label$vjust), col = col, cex = style$cex
+      )
+    }
   )
 }
 
-# Lays out several panels, and returns what par() must be given back.
-open_panels <- function(count, rows = NULL, oma = c(0, 0, 0, 0), mar = c(3.6, 3.9, 2, 0.8)) {
-  size <- graphics::par("din")
-  rows <- if (is.null(rows)) seq_len(count) else rows
-  columns <- ceiling(count / rows)
-  best <- order(-pmin(size[1L] / columns, size[2L] / rows), rows * columns)[1L]
-  shape <- c(rows[best], columns[best])
-  old <- graphics::par(c("mfrow", "cex", "mex", "oma", "mar", "cex.main"))
-  graphics::par(mfrow = shape, oma = oma, mar = mar, cex.main = 1)
-  graphics::par(cex = min(0.9, max(0.3, min(size / rev(shape)) / 2.6)))
-  old
+# A style for lines has no symbol, but a line of one point needs one.
+point_symbol <- function(style) {
+  if (is.na(style$pch)) 1 else style$pch
 }
 
-check_has_columns <- function(x, columns) {
-  if (!all(columns %in% names(x)) || nrow(x) == 0L) {
-    abort_argument(
-      "x", "needs at least one row and the columns ", listing(columns), ". Use it before ",
-      "dropping any."
-    )
+shade_colours <- function(shades, gradient, missing) {
+  shares <- pmin(pmax((shades - gradient$limits[1L]) / diff(gradient$limits), 0), 1)
+  colours <- grDevices::colorRampPalette(gradient$colours, space = "Lab")(101L)
+  ifelse(is.na(shades), missing, colours[1L + round(100 * shares)])
+}
+
+draw_names <- function(names, shape) {
+  if (shape == "grid") {
+    size <- grid_text_size(length(names$x), min(graphics::par("fin"), graphics::par("pin") / 0.6))
+    for (side in 1:2) {
+      graphics::mtext(names[[side]], side, 0.2, at = seq_along(names[[side]]), las = 2L, cex = size)
+    }
+  } else if (!is.null(names$x)) {
+    graphics::axis(1L, seq_along(names$x), names$x, mgp = axis_lines)
   }
 }

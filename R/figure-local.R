@@ -1,97 +1,84 @@
 #' Map local tests
 #'
-#' Draws the points in their window, and colours those that are significant after adjustment by
-#' their direction. Several patterns get a panel each, and points in space are seen from above.
+#' Draws the points in their window, with a scale. Those that are significant after adjustment are
+#' coloured by their `cluster`: red for high-high, blue for low-low, and pale red and blue for
+#' high-low and low-high. Where the cluster is not what the test found, as for categories and your
+#' own `f`, the colour shows its direction. Several patterns get a panel each.
 #'
 #' @param x,object A result of [mark_local()], or some of its rows.
 #' @param alpha Number between 0 and 1: the level for `p_adj`. The default is that of the test.
-#' @param ... For `plot()`, arguments of [plot.default()] such as `main` and `cex`. For
-#'   `autoplot()`, nothing.
+#' @inheritParams plot.marktest_result
+#' @param view For points in space, which of the views `"xy"` (from above), `"xz"` and `"yz"` to
+#'   draw. The default is all three for one pattern, and the first for several.
+#' @param ... See "Changing a figure".
+#' @inheritSection plot.marktest_result Changing a figure
 #' @return `plot()` returns `x` invisibly, and `autoplot()` a ggplot.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
-#' plot(mark_local(spatstat.data::longleaf, r = 10))
+#' found <- mark_local(spatstat.data::longleaf, r = 10)
+#' plot(found)
+#' plot(found, col = c(`low-low` = "darkgreen"), legend = FALSE)
 #' @export
-plot.marktest_local <- function(x, alpha = NULL, ...) {
-  view <- local_view(x, alpha)
-  panels <- split(view$points, view$points$sample)
-  key <- list(legend = levels(view$points$outcome), col = local_colours, pch = local_symbols)
-  key <- lapply(key, `[`, table(view$points$outcome) > 0 | seq_along(local_colours) < 3L)
-  if (length(panels) == 1L) {
-    old <- graphics::par(mar = c(0.5, 0.5, 4, 0.5))
-    on.exit(graphics::par(old))
-    title <- draw_map(panels[[1L]], view$borders, view$title, ...)
-    draw_title(title, draw_key(key) + 0.2)
-  } else {
-    plot_maps(panels, view, key, ...)
-  }
+plot.marktest_local <- function(x, alpha = NULL, ..., legend = TRUE, view = NULL) {
+  draw_figure(local_figure(x, alpha, view, read_looks(legend, ...)))
   invisible(x)
 }
 
-local_colours <- c("#D55E00", "#0072B2", "grey65", "grey65")
-local_symbols <- c(16, 17, 16, 4)
-
-plot_maps <- function(panels, view, key, ..., main = view$title) {
-  old <- open_panels(length(panels), oma = c(2.6, 0, 1.8, 0), mar = c(0.5, 0.5, 1.8, 0.5))
-  on.exit(graphics::par(old))
-  for (name in names(panels)) {
-    draw_title(draw_map(panels[[name]], view$borders, name, ...), 0.3)
-  }
-  draw_title(list(main = main, cex.main = 1.3), 0.3, outer = TRUE)
-  draw_foot_key(key)
+#' @rdname plot.marktest_local
+#' @exportS3Method ggplot2::autoplot
+autoplot.marktest_local <- function(object, alpha = NULL, ..., legend = TRUE, # nolint
+                                    view = NULL) {
+  figure_as_ggplot(local_figure(object, alpha, view, read_ggplot_looks(legend, ...)))
 }
 
-draw_map <- function(points, borders, title, ...) {
-  border <- borders[borders$sample == points$sample[1L], ]
-  size <- min(1, max(0.15, 5 * min(graphics::par("pin")) / sqrt(nrow(points))))
-  title <- open_frame(list(
-    x = points$x, y = points$y, xlim = range(points$x, border$x), ylim = range(points$y, border$y),
-    asp = 1, axes = FALSE, xlab = "", ylab = "", main = title, col = local_colours[points$outcome],
-    pch = local_symbols[points$outcome], cex = size * c(1, 1, 0.6, 0.6)[points$outcome]
-  ), ...)
-  for (ring in split(border, border$ring)) {
-    graphics::polygon(ring$x, ring$y, border = "grey30")
-  }
-  title
-}
-
-# The `points` with the flagged ones last, and the vertices of the `borders` of their windows.
-local_view <- function(x, alpha) {
+local_figure <- function(x, alpha, view, looks) {
   check_has_columns(x, c("x", "y"))
-  labels <- c(local_sides(x), "not significant", "not tested")
-  samples <- if (is.null(x[["sample"]])) rep("", nrow(x)) else x$sample
+  outcome <- outcomes(x, alpha)
+  found <- attr(outcome, "found")
+  labels <- c(levels(outcome)[seq_len(found + 1L)], "not tested")
   points <- data.frame(
-    x = x$x, y = x$y, sample = factor(samples, unique(samples)),
-    outcome = factor(labels[pmin(as.integer(outcomes(x, alpha)), 4L)], labels)
+    x = x$x, y = x$y, sample = c(x[["sample"]], rep("", nrow(x)))[seq_len(nrow(x))],
+    style = paste("outcome", pmin(as.integer(outcome), length(labels)))
   )
-  points <- droplevels(points[is.finite(x$x + x$y) & !is.na(points$sample), ], except = 4L)
-  if (!nlevels(points$sample) %in% 1:16) {
-    abort_argument(
-      "x", "has ", counted(nlevels(points$sample), "pattern"), " with points to draw, but a plot ",
-      "takes 1 to 16. Plot some of its rows."
-    )
+  points$z <- x[["z_coordinate"]]
+  is_drawn <- is.finite(x$x + x$y) & !is.na(points$sample)
+  ids <- paste("outcome", seq_along(labels))
+  # The points that stand out are drawn last.
+  layers_of <- function(points) {
+    lapply(rev(ids), function(id) {
+      new_layer("point", id, x = points$x[points$style == id], y = points$y[points$style == id])
+    })
   }
-  windows <- attr(x, "windows")
-  borders <- lapply(levels(points$sample), function(name) {
-    border_table(
-      if (nzchar(name)) windows[[name]] else windows[[1L]], factor(name, levels(points$sample))
-    )
-  })
   settings <- attr(x, "settings")
+  windows <- attr(x, "windows")
+  unit <- if (is.null(windows[[1L]])) settings[["unit"]] else spatstat.geom::unitname(windows[[1L]])
+  panels <- map_panels(map_sheets(points[is_drawn, ], windows, view), layers_of, unit, looks)
+  styles <- outcome_styles(labels, found, map_point_size(sum(is_drawn), panels))
+  is_shown <- ids %in% points$style[is_drawn] | seq_along(ids) <= 2L
+  styles <- restyle(stats::setNames(styles, ids), ids, looks)
+  styles[!is_shown] <- lapply(styles[!is_shown], function(style) style[names(style) != "label"])
   marks <- setdiff(settings$mark, "marks")
-  list(
-    points = points[order(-as.integer(points$outcome)), ], borders = do.call(rbind, borders),
-    title = two_part_title(
-      if (length(marks) > 0L) listing(marks) else "Local tests", paste0(
-        ": ", big_number(sum(as.integer(points$outcome) < 3L)), " of ",
-        counted(nrow(points), "point"), " stand out"
-      )
-    )
+  count <- sum(as.integer(outcome)[is_drawn] <= found)
+  title <- c(
+    if (length(marks) > 0L) listing(marks) else "Local tests",
+    paste(big_number(count), "of", counted(sum(is_drawn), "point"), "stand out")
   )
+  new_figure(panels, c(styles, map_styles()), title, looks, shape = "map")
 }
 
-border_table <- function(window, sample) {
-  rings <- if (inherits(window, "owin")) spatstat.geom::as.polygonal(window)$bdry
-  along <- function(axis) as.double(unlist(lapply(rings, `[[`, axis)))
-  ring <- rep(seq_along(rings), lengths(lapply(rings, `[[`, "x")))
-  data.frame(x = along("x"), y = along("y"), ring = ring, sample = rep(sample, length(ring)))
+# The colours that maps of local Moran statistics have by custom.
+cluster_colours <- c("#D7191C", "#2C5FB6", "#F4A0A0", "#92C5DE")
+
+# One style for each of the `labels`, of which the first `found` are significant.
+outcome_styles <- function(labels, found, size) {
+  findings <- labels[seq_len(found)]
+  clusters <- match(findings, cluster_names)
+  directions <- cumsum(is.na(clusters))
+  colours <- ifelse(
+    is.na(clusters), c("#E69F00", "#7B3294")[pmax(directions, 1L)], cluster_colours[clusters]
+  )
+  symbols <- ifelse(is.na(clusters), c(16, 17)[pmax(directions, 1L)], c(16, 16, 17, 17)[clusters])
+  unname(Map(
+    new_style, c(colours, "grey70", "grey70"), labels, pch = c(symbols, 16, 4),
+    cex = size * c(rep(1, found), 0.6, 0.6)
+  ))
 }

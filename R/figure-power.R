@@ -6,7 +6,9 @@
 #' @param x,object A result of [mark_power()], or some of its rows.
 #' @param by Names of columns that get one panel for each combination of their values. The default
 #'   is none for up to 8 variants, and otherwise as few as keep to 8 curves a panel.
-#' @param ... For `plot()`, arguments of [plot.default()]. For `autoplot()`, nothing.
+#' @inheritParams plot.marktest_result
+#' @param ... See "Changing a figure". `col` has a colour for each curve.
+#' @inheritSection plot.marktest_result Changing a figure
 #' @return `plot()` returns `x` invisibly, and `autoplot()` a ggplot.
 #' @examples
 #' gncp <- subset(
@@ -15,25 +17,52 @@
 #' )
 #' plot(gncp, by = "measure")
 #' @export
-plot.marktest_power <- function(x, by = NULL, ...) {
-  rows <- power_view(x, by)
-  panels <- split(rows, rows$panel)
-  colours <- distinct_colours(nlevels(rows$curve))
-  symbols <- rep_len(c(16, 17, 15, 18, 1, 2, 0), nlevels(rows$curve))
-  key <- list(legend = levels(rows$curve), col = colours, pch = symbols, lty = 1)
-  has_key <- nlevels(rows$curve) > 1L
-  if (length(panels) > 1L) {
-    old <- open_panels(length(panels), oma = c(3 * has_key, 0, 0, 0))
-    on.exit(graphics::par(old))
-  }
-  for (index in seq_along(panels)) {
-    title <- plot_power_panel(panels[[index]], key, names(panels)[index], table_alpha(x), ...)
-    draw_title(title, if (has_key && length(panels) == 1L) draw_key(key) + 0.2 else 0.6)
-  }
-  if (has_key && length(panels) > 1L) {
-    draw_foot_key(key)
-  }
+plot.marktest_power <- function(x, by = NULL, ..., legend = TRUE) {
+  draw_figure(power_figure(x, by, read_looks(legend, ...)))
   invisible(x)
+}
+
+#' @rdname plot.marktest_power
+#' @exportS3Method ggplot2::autoplot
+autoplot.marktest_power <- function(object, by = NULL, ..., legend = TRUE) { # nolint
+  figure_as_ggplot(power_figure(object, by, read_ggplot_looks(legend, ...)))
+}
+
+power_figure <- function(x, by, looks) {
+  rows <- power_rows(x, by)
+  names <- if (anyNA(rows$value)) list(x = unique(rows$text)) else list()
+  if (anyNA(rows$value)) {
+    rows$value <- match(rows$text, names$x)
+  }
+  rows <- rows[order(rows$value), ]
+  count <- nlevels(rows$curve)
+  ids <- paste("curve", seq_len(count))
+  styles <- Map(
+    new_style, distinct_colours(count), if (count > 1L) levels(rows$curve) else list(NULL),
+    lty = 1, pch = rep_len(c(16, 17, 15, 18, 1, 2, 0), count), cex = 0.8
+  )
+  styles <- restyle(stats::setNames(styles, ids), ids, looks)
+  panels <- Map(split(rows, rows$panel), levels(rows$panel), f = function(shown, title) {
+    curves <- Map(power_layers, split(shown, shown$curve), ids)
+    new_panel(
+      c(list(reference_layer("level", y = table_alpha(x))), unlist(unname(curves), FALSE)),
+      if (length(names) > 0L) seq_along(names$x) else shown$value, 0:1,
+      parameter_label(shown$parameter), "power", looks, title, names
+    )
+  })
+  title <- if (length(panels) == 1L && nzchar(levels(rows$panel))) levels(rows$panel)
+  figure <- new_figure(
+    unname(panels), c(styles, list(level = new_style("grey50", lty = 3))), title, looks
+  )
+  c(figure, list(xlab = parameter_label(rows$parameter)))
+}
+
+power_layers <- function(rows, style) {
+  list(
+    new_layer("segment", style, x = rows$value, xend = rows$value, y = rows$low, yend = rows$high),
+    new_layer("line", style, x = rows$value, y = rows$power),
+    new_layer("point", style, x = rows$value, y = rows$power)
+  )
 }
 
 # What the models of `power_study` vary.
@@ -44,7 +73,7 @@ parameter_label <- function(names) {
 }
 
 # A row for each point that is drawn, with its `curve` and its `panel`.
-power_view <- function(x, by) {
+power_rows <- function(x, by) {
   check_has_columns(x, c("value", "power", "se"))
   design <- varying_design(x)
   if (is.null(by)) {
@@ -96,26 +125,4 @@ default_panels <- function(design) {
 group_labels <- function(columns, otherwise, rows = 1L) {
   labels <- if (length(columns) > 0L) do.call(paste, c(unname(columns), sep = ", ")) else otherwise
   factor(rep_len(labels, max(rows, length(labels))), unique(labels))
-}
-
-plot_power_panel <- function(rows, key, title, alpha, ...) {
-  is_numeric <- is.numeric(rows$value)
-  if (!is_numeric) {
-    rows$value <- match(rows$text, unique(rows$text))
-  }
-  title <- open_frame(list(
-    x = range(rows$value), y = c(0, 1), type = "n", xlab = parameter_label(rows$parameter),
-    ylab = "power", main = title, xaxt = if (is_numeric) "s" else "n"
-  ), ...)
-  if (!is_numeric) {
-    graphics::axis(1L, unique(rows$value), unique(rows$text), mgp = axis_lines)
-  }
-  graphics::abline(h = alpha, lty = 3, col = "grey50")
-  rows <- rows[order(rows$value), ]
-  for (own in split(rows, rows$curve, drop = TRUE)) {
-    level <- as.integer(own$curve[1L])
-    graphics::segments(own$value, own$low, y1 = own$high, col = key$col[level])
-    graphics::lines(own$value, own$power, type = "o", col = key$col[level], pch = key$pch[level])
-  }
-  title
 }

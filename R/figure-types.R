@@ -6,63 +6,61 @@
 #'
 #' @param x,object A result of [mark_types()].
 #' @param alpha Number between 0 and 1: the level for `p_adj`. The default is that of the test.
-#' @param ... For `plot()`, arguments of [plot.default()] such as `main`. For `autoplot()`, nothing.
+#' @inheritParams plot.marktest_result
+#' @param ... See "Changing a figure". `col` gives the colours from the lowest residual to the
+#'   highest.
+#' @inheritSection plot.marktest_result Changing a figure
 #' @return `plot()` returns `x` invisibly, and `autoplot()` a ggplot.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' plot(mark_types(spatstat.data::lansing, rinterval = c(0, 0.1)))
 #' @export
-plot.marktest_types <- function(x, alpha = NULL, ...) {
-  view <- types_view(x, alpha)
-  cells <- view$cells
-  types <- levels(cells$from)
-  count <- length(types)
-  figure <- min(graphics::par("fin"))
-  size <- min(0.85, 0.55 * figure / count / graphics::par("csi"))
-  width <- function(text) graphics::strwidth(text, "inches", cex = size)
-  names <- vapply(types, shortened, "", "", function(text) width(text) < 0.25 * figure)
-  side <- max(width(names)) + 0.2
-  old <- graphics::par(mai = c(side, side, 0.14 * figure, 0.19 * figure), pty = "s")
-  on.exit(graphics::par(old))
-  draw_title(open_frame(list(
-    x = NA, xlim = c(0.5, count + 0.5), ylim = c(count + 0.5, 0.5), xaxs = "i", yaxs = "i",
-    axes = FALSE, xlab = "", ylab = "", main = view$title
-  ), ...), 0.6)
-  across <- as.integer(cells$from)
-  down <- as.integer(cells$to)
-  shades <- grDevices::colorRampPalette(heat_colours)(41L)
-  fill <- ifelse(is.na(cells$z), "grey75", shades[21 + round(20 * cells$z / view$limit)])
-  graphics::rect(across - 0.5, down - 0.5, across + 0.5, down + 0.5, col = fill, border = "white")
-  graphics::points(across[cells$is_found], down[cells$is_found], pch = 16, cex = size)
-  for (side in 1:2) {
-    graphics::mtext(
-      names, side, 0.3, at = seq_len(count), las = 2L, cex = size * graphics::par("cex")
-    )
-  }
-  left <- 0.5 + 1.04 * count
-  steps <- seq(count + 0.5, 0.5, length.out = length(shades) + 1L)
-  graphics::rect(
-    left, steps[-1L], left + 0.05 * count, steps[-length(steps)], col = shades, border = NA,
-    xpd = NA
-  )
-  ticks <- grDevices::axisTicks(c(-1, 1) * view$limit, FALSE)
-  heights <- (count + 1 - count * ticks / view$limit) / 2
-  graphics::text(left + 0.05 * count, heights, ticks, pos = 4L, offset = 0.2, cex = 0.7, xpd = NA)
+plot.marktest_types <- function(x, alpha = NULL, ..., legend = TRUE) {
+  draw_figure(types_figure(x, alpha, read_looks(legend, ...)))
   invisible(x)
 }
 
-heat_colours <- c("#2C86C0", "grey97", "#E26F15")
+#' @rdname plot.marktest_types
+#' @exportS3Method ggplot2::autoplot
+autoplot.marktest_types <- function(object, alpha = NULL, ..., legend = TRUE) { # nolint
+  figure_as_ggplot(types_figure(object, alpha, read_ggplot_looks(legend, ...)))
+}
 
-# The `cells` of both triangles, and the `limit` of the colours.
-types_view <- function(x, alpha) {
+types_figure <- function(x, alpha, looks) {
   check_has_columns(x, c("from", "to", "p_adj", "z"))
   alpha <- table_alpha(x, alpha)
   types <- unique(c(x$from, x$to))
-  cells <- data.frame(
-    from = factor(c(x$from, x$to), types), to = factor(c(x$to, x$from), types), z = x$z,
+  count <- length(types)
+  # Both triangles, with the first type at the top left.
+  cells <- unique(data.frame(
+    x = match(c(x$from, x$to), types), y = count + 1L - match(c(x$to, x$from), types), z = x$z,
     is_found = !is.na(x$p_adj) & x$p_adj <= alpha
+  ))
+  names <- short_names(types, if (count > 14L) 24L else 14L)
+  panel <- new_panel(
+    list(
+      new_layer("tile", "missing", x = cells$x, y = cells$y, shade = cells$z),
+      new_layer("point", "found", x = cells$x[cells$is_found], y = cells$y[cells$is_found])
+    ),
+    c(0.5, count + 0.5), c(0.5, count + 0.5), "", "", looks, names = list(x = names, y = rev(names))
   )
-  list(
-    cells = unique(cells), limit = max(abs(x$z), 1e-9, na.rm = TRUE),
-    title = paste0("Excess of close pairs (dot: adjusted p <= ", alpha, ")")
+  limits <- c(-1, 1) * max(abs(x$z), 1e-9, na.rm = TRUE)
+  breaks <- grDevices::axisTicks(limits, FALSE)
+  gradient <- list(
+    colours = c("#2C86C0", "grey97", "#E26F15"), limits = limits, breaks = breaks,
+    labels = paste(breaks), title = "largest scaled residual"
   )
+  styles <- list(
+    found = new_style("black", pch = 16, cex = min(0.8, 8 / count)), missing = new_style("grey75")
+  )
+  new_figure(
+    list(panel), restyle(styles, "found", looks[names(looks) != "col"]), "Excess of close pairs",
+    looks, paste("dot: adjusted p <=", alpha), recolour(gradient, looks), "grid"
+  )
+}
+
+# Long names lose their middles, since those of related types tend to differ at their ends.
+short_names <- function(names, most) {
+  names <- legible(names)
+  ends <- substring(names, nchar(names) - most %/% 2L + 2L)
+  ifelse(nchar(names) <= most, names, paste0(substr(names, 1L, most %/% 2L - 1L), "..", ends))
 }

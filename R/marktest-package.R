@@ -7,7 +7,8 @@
 #' * Ask further: which types, [mark_types()]; which genes, [mark_screen_fast()] and
 #'   [mark_screen()]; where, [mark_local()]; whether groups differ, [mark_compare()].
 #' * Describe a pattern: [mark_k()], [mark_cor()], [mark_moments()].
-#' * Use a result: [plot.marktest_result()], [summary.marktest_result()], [as_envelope()].
+#' * Use a result: [plot.marktest_result()], [summary.marktest_result()], [as_envelope()],
+#'   [mark_map()], [augment.marktest_local()].
 #' * Plan a study: [mark_power()], [rseqnimpp()], [rexpimcp()], [toy_power()], [power_study].
 #'
 #' @section Pairing:

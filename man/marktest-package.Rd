@@ -15,7 +15,8 @@ Monte Carlo deviation tests for marked point patterns. Start with \code{\link[=m
 \item Ask further: which types, \code{\link[=mark_types]{mark_types()}}; which genes, \code{\link[=mark_screen_fast]{mark_screen_fast()}} and
 \code{\link[=mark_screen]{mark_screen()}}; where, \code{\link[=mark_local]{mark_local()}}; whether groups differ, \code{\link[=mark_compare]{mark_compare()}}.
 \item Describe a pattern: \code{\link[=mark_k]{mark_k()}}, \code{\link[=mark_cor]{mark_cor()}}, \code{\link[=mark_moments]{mark_moments()}}.
-\item Use a result: \code{\link[=plot.marktest_result]{plot.marktest_result()}}, \code{\link[=summary.marktest_result]{summary.marktest_result()}}, \code{\link[=as_envelope]{as_envelope()}}.
+\item Use a result: \code{\link[=plot.marktest_result]{plot.marktest_result()}}, \code{\link[=summary.marktest_result]{summary.marktest_result()}}, \code{\link[=as_envelope]{as_envelope()}},
+\code{\link[=mark_map]{mark_map()}}, \code{\link[=augment.marktest_local]{augment.marktest_local()}}.
 \item Plan a study: \code{\link[=mark_power]{mark_power()}}, \code{\link[=rseqnimpp]{rseqnimpp()}}, \code{\link[=rexpimcp]{rexpimcp()}}, \code{\link[=toy_power]{toy_power()}}, \link{power_study}.
 }
 }
