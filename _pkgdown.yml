@@ -13,7 +13,7 @@ reference:
   - title: Describe a pattern
     contents: [mark_k, mark_cor, mark_moments]
   - title: Read and pass on a result
-    contents: [starts_with("summary."), starts_with("plot."), as_envelope]
+    contents: [starts_with("summary."), starts_with("plot."), mark_map, augment.marktest_local, as_envelope]
   - title: Plan a study
     contents: [mark_power, power_study, toy_power]
   - title: Simulate patterns

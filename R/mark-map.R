@@ -1,0 +1,145 @@
+#' Map marks of a screen on the tissue
+#'
+#' Shows where the strongest marks of a screen, or any that you name, are high. Each gets a map
+#' whose colours run from its 1% to its 99% quantile, and its adjusted p-value.
+#'
+#' @param x For `mark_map()`, a result of [mark_screen()] or [mark_screen_fast()]. For `plot()` and
+#'   `print()`, one of `mark_map()`.
+#' @param X,marks,depth,by,window,coords The data, as they were given to the screen. With `depth`,
+#'   each count is divided by it.
+#' @param which The names of the marks to map, or a whole number: how many of the strongest.
+#' @param object A result of `mark_map()`.
+#' @inheritParams plot.marktest_local
+#' @param ... For `mark_map()`, nothing. Otherwise see "Changing a figure" in
+#'   [plot.marktest_result()]; `col` gives the colours from low to high.
+#' @return A list of class `marktest_map`, which draws itself when it is printed. Its `points` are a
+#'   data frame of the `sample` and the coordinates, and its `values` a matrix with a column for
+#'   each mark.
+#' @examples
+#' set.seed(1)
+#' cells <- data.frame(x = runif(2000), y = runif(2000))
+#' genes <- matrix(rpois(2000 * 50, 2), 2000, dimnames = list(NULL, paste0("gene", 1:50)))
+#' genes[, 1] <- rpois(2000, 2 + 2 * sin(20 * cells$x))
+#' found <- mark_screen_fast(cells, genes)
+#' mark_map(found, cells, genes, which = c("gene1", "gene2"))
+#' @export
+mark_map <- function(x, X, marks = NULL, which = 4, ..., depth = NULL, by = NULL, window = NULL,
+                     coords = NULL) {
+  check_no_dots(...)
+  if (!inherits(check_given(x, "x"), "marktest_screen")) {
+    abort_argument(
+      "x", "must be a result of mark_screen() or mark_screen_fast(), not ", describe(x), "."
+    )
+  }
+  check_has_columns(x, c("mark", "p", "p_adj", "z"))
+  rows <- mapped_rows(x, which)
+  settle <- function(pattern, share) {
+    place_points(attach_depth(pattern, share(depth, "depth")), share(window, "window"), FALSE)
+  }
+  design <- suppressWarnings(
+    read_screen(X, marks, "numeric", coords, by, named_columns(depth), settle),
+    classes = "marktest_warning_remeasured"
+  )
+  patterns <- design$patterns
+  points <- Map(patterns, c(names(patterns), "")[seq_along(patterns)], f = function(pattern, name) {
+    data.frame(sample = name, coordinates_of(pattern))
+  })
+  depths <- unlist(lapply(patterns, `[[`, "depth"), use.names = FALSE)
+  values <- mapped_values(design$marks, x$mark[rows])
+  structure(class = "marktest_map", list(
+    points = do.call(rbind, unname(points)),
+    values = if (is.null(depths)) values else values / depths,
+    p_adj = x$p_adj[rows], windows = lapply(patterns, `[[`, "window"),
+    unit = pattern_unit(patterns[[1L]]), has_depth = !is.null(depths)
+  ))
+}
+
+mapped_rows <- function(x, which) {
+  if (!is.character(which)) {
+    return(utils::head(strongest_first(x), check_count(which, "which", most = 16)))
+  }
+  if (length(which) == 0L || !all(which %in% x$mark)) {
+    abort_argument(
+      "which", "must name marks of `x`, not ", describe(setdiff(which, x$mark)), ". Its marks are ",
+      listing(quoted(x$mark), most = 5L), "."
+    )
+  }
+  match(which, x$mark)
+}
+
+# A matrix with a row for each point and a column for each of these `names`.
+mapped_values <- function(marks, names) {
+  columns <- match(names, marks$names)
+  is_lacking <- is.na(columns) | !is.na(marks$reasons[columns])
+  if (any(is_lacking)) {
+    abort_argument(
+      "marks", "has no numbers for ", listing(quoted(names[is_lacking])), ". Pass the marks that ",
+      "were screened, and choose numeric ones with `which`."
+    )
+  }
+  all <- marks$source
+  values <- if (is.list(all)) do.call(cbind, all[columns]) else all[, columns, drop = FALSE]
+  `dimnames<-`(as.matrix(values)[marks$rows, , drop = FALSE], list(NULL, names))
+}
+
+#' @rdname mark_map
+#' @export
+plot.marktest_map <- function(x, ..., legend = TRUE, view = NULL) {
+  draw_figure(map_figure(x, view, read_looks(legend, ...)))
+  invisible(x)
+}
+
+#' @rdname mark_map
+#' @export
+print.marktest_map <- function(x, ...) {
+  plot(x, ...)
+}
+
+#' @rdname mark_map
+#' @exportS3Method ggplot2::autoplot
+autoplot.marktest_map <- function(object, ..., legend = TRUE, view = NULL) { # nolint
+  figure_as_ggplot(map_figure(object, view, read_ggplot_looks(legend, ...)))
+}
+
+map_figure <- function(x, view, looks) {
+  sheets <- unlist(recursive = FALSE, lapply(seq_len(ncol(x$values)), function(column) {
+    points <- cbind(x$points, shade = shades_of(x$values[, column]))
+    name <- paste0(colnames(x$values)[column], " (", signif(x$p_adj[column], 2L), ")")
+    # High values are drawn last.
+    points <- points[order(points$shade, na.last = FALSE), ]
+    lapply(map_sheets(points, x$windows, if (is.null(view)) "xy" else view), function(sheet) {
+      replace(sheet, "title", paste(c(name, sheet$title[nzchar(sheet$title)]), collapse = ", "))
+    })
+  }))
+  if (length(sheets) > 16L) {
+    abort_argument(
+      "which", "would need ", length(sheets), " maps, but a figure takes 16. Choose fewer."
+    )
+  }
+  layers_of <- function(points) {
+    list(new_layer("point", "missing", x = points$x, y = points$y, shade = points$shade))
+  }
+  panels <- map_panels(sheets, layers_of, x$unit, looks)
+  size <- 1.3 * map_point_size(nrow(x$points), panels)
+  styles <- restyle(
+    list(missing = new_style("grey85", pch = 16, cex = size)), "missing",
+    looks[names(looks) != "col"]
+  )
+  gradient <- list(
+    colours = rev(grDevices::hcl.colors(9L, "YlGnBu"))[-1L], limits = 0:1, breaks = 0:1,
+    labels = c("low", "high"), title = if (x$has_depth) "count over depth" else "value"
+  )
+  title <- if (length(panels) == 1L) panels[[1L]]$title
+  new_figure(
+    panels, c(styles, map_styles()), title, looks, "in brackets: adjusted p-value",
+    recolour(gradient, looks), "map"
+  )
+}
+
+# From 0 to 1. A sparse mark can be zero up to its 99% quantile, and then runs to its largest value.
+shades_of <- function(values) {
+  values[!is.finite(values)] <- NA
+  ends <- stats::quantile(values, c(0.01, 0.99, 1), na.rm = TRUE, names = FALSE)
+  top <- if (isTRUE(ends[2L] > ends[1L])) ends[2L] else ends[3L]
+  pmin(pmax((values - ends[1L]) / max(top - ends[1L], .Machine$double.xmin), 0), 1)
+}
