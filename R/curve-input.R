@@ -134,13 +134,13 @@ check_curve_matrix <- function(curves) {
   curves
 }
 
-curve_distances <- function(own, given, rows) {
-  if (!is.null(own) && !is.null(given) && !isTRUE(all.equal(own, given))) {
+curve_distances <- function(stored, given, rows) {
+  if (!is.null(stored) && !is.null(given) && !isTRUE(all.equal(stored, given))) {
     abort_argument(
       "r", "is only for a matrix: `x` has its own distances. Use `rinterval` to test a part."
     )
   }
-  r <- check_distances(Find(Negate(is.null), list(own, given, seq_len(rows))), -Inf)
+  r <- check_distances(Find(Negate(is.null), list(stored, given, seq_len(rows))), -Inf)
   if (length(r) != rows) {
     abort_argument(
       "r", "has ", counted(length(r), "value"), ", but `x` has ", counted(rows, "row"),

@@ -36,7 +36,7 @@ with_curve <- function(design, curve, bw, r) {
   }
   bw <- if (is.null(bw)) default_bandwidth(design) else in_unit(bw, design$unit, "bw")
   design$bw <- check_number(bw, "bw", "positive")
-  size <- max(r, unlist(lapply(design$patterns, function(own) window_sides(own$window))))
+  size <- max(r, unlist(lapply(design$patterns, function(pattern) window_sides(pattern$window))))
   if (design$bw < 1e-9 * size || design$bw > 1e9 * size) {
     abort_argument(
       "bw", "is ", short_number(design$bw), ", out of all proportion to distances of ",

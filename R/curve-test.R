@@ -129,10 +129,10 @@ curve_test <- function(x, r = NULL, theo = NULL, rinterval = NULL, transform = "
     )
   }
   tests <- Map(sets, seq_along(sets), transforms, f = function(set, index, transform) {
-    own <- list(nsim = nsim, transform = transform$label, dimension = set$dimension)
+    of_set <- list(nsim = nsim, transform = transform$label, dimension = set$dimension)
     new_result(
       report, index, transformed_axes(set$axes, transform$label),
-      c(settings, own), "Monte Carlo test of a set of curves", data_name
+      c(settings, of_set), "Monte Carlo test of a set of curves", data_name
     )
   })
   combine_results(tests, report)

@@ -60,18 +60,20 @@ marks_record <- function(marks, columns) {
 # has no pair, so `points` says which of all these are.
 strata_record <- function(patterns) {
   joined <- function(of) unlist(lapply(unname(patterns), of), use.names = FALSE)
-  sample <- rep(seq_along(patterns), joined(function(own) length(own$x)))
-  stratum <- joined(function(own) if (is.null(own$strata)) rep(1L, length(own$x)) else own$strata)
+  sample <- rep(seq_along(patterns), joined(function(pattern) length(pattern$x)))
+  stratum <- joined(function(pattern) {
+    if (is.null(pattern$strata)) rep(1L, length(pattern$x)) else pattern$strata
+  })
   # In strips a few points wide, neighbours are close in memory too.
-  x <- joined(function(own) own$x)
+  x <- joined(function(pattern) pattern$x)
   strip <- round((x - min(x)) / max(diff(range(x)), 1e-300) * sqrt(length(x) / max(sample)) / 4)
-  points <- order(sample, stratum, strip, joined(function(own) own$y), x)
+  points <- order(sample, stratum, strip, joined(function(pattern) pattern$y), x)
   sizes <- rle(sample[points] * (max(stratum) + 1) + stratum[points])$lengths
   points <- points[rep(sizes > 1L, sizes)]
   sizes <- sizes[sizes > 1L]
   coordinates <- names(coordinates_of(patterns[[1L]]))
   fields <- lapply(stats::setNames(nm = c(coordinates, "depth")), function(field) {
-    joined(function(own) own[[field]])[points]
+    joined(function(pattern) pattern[[field]])[points]
   })
   c(fields, list(
     coordinates = coordinates, sizes = sizes, samples = sample[points[cumsum(sizes)]],

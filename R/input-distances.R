@@ -61,16 +61,16 @@ default_rmax <- function(pattern) {
 
 # The shortest of the patterns' defaults.
 shared_rmax <- function(patterns) {
-  own <- vapply(patterns, default_rmax, 0)
-  shortest <- which.min(own)
-  if (length(own) > 1L && own[shortest] < 0.5 * stats::median(own[-shortest])) {
+  ends <- vapply(patterns, default_rmax, 0)
+  shortest <- which.min(ends)
+  if (length(ends) > 1L && ends[shortest] < 0.5 * stats::median(ends[-shortest])) {
     warn(
-      "short_range", "r", "The distances end at ", short_number(own[shortest]), " because of the ",
-      "small pattern ", quoted(names(own)[shortest]), "; the others allow about ",
-      short_number(stats::median(own[-shortest])), ". Set `rinterval` or `r`, or leave it out."
+      "short_range", "r", "The distances end at ", short_number(ends[shortest]), " because of the ",
+      "small pattern ", quoted(names(ends)[shortest]), "; the others allow about ",
+      short_number(stats::median(ends[-shortest])), ". Set `rinterval` or `r`, or leave it out."
     )
   }
-  own[[shortest]]
+  ends[[shortest]]
 }
 
 default_grid <- function(rmax) {

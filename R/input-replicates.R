@@ -135,8 +135,8 @@ replicate_fields <- function(design, answer, index, r) {
   table[c("pairs", "weight")] <- 0
   table$pairs[table$used] <- answer$patterns$pairs
   table$weight[table$used] <- answer$patterns$share
-  curves <- lapply(answer$each, function(own) {
-    new_curve(fill_gaps(r, own$places, own$curves[[index]]), mark_axes(design, index))
+  curves <- lapply(answer$each, function(found) {
+    new_curve(fill_gaps(r, found$places, found$curves[[index]]), mark_axes(design, index))
   })
   list(replicates = table, replicate_curves = stats::setNames(curves, names(design$patterns)))
 }

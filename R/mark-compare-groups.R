@@ -13,9 +13,9 @@ study_labels <- function(X, group, subject, by) {
     return(study)
   }
   columns <- as.list(X)
-  has_points <- vapply(
-    columns, function(own) is.list(own) && any(vapply(own, inherits, NA, c("ppp", "pp3"))), NA
-  )
+  has_points <- vapply(columns, FUN.VALUE = NA, function(column) {
+    is.list(column) && any(vapply(column, inherits, NA, c("ppp", "pp3")))
+  })
   if (sum(has_points) != 1L) {
     abort_argument(
       "X", "must have exactly one column of point patterns, not ", sum(has_points), ". Pass that ",

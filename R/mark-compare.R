@@ -139,11 +139,11 @@ contrast_side <- function(alternative, groups) {
 comparison_result <- function(report, index, design, subjects, settings, data_name) {
   curves <- subjects$functions[[index]]$curves
   axes <- list(fname = "Z", ylab = str2lang("Z(r)"), unit = design$unit)
-  own <- design_settings(design, index, "none")
-  own$n <- sum(subjects$table$points)
-  own$ylab <- mark_axes(design, index)$ylab
+  of_test <- design_settings(design, index, "none")
+  of_test$n <- sum(subjects$table$points)
+  of_test$ylab <- mark_axes(design, index)$ylab
   result <- new_result(
-    report, index, axes, c(settings, own), "Permutation test of a difference between groups",
+    report, index, axes, c(settings, of_test), "Permutation test of a difference between groups",
     data_name, list(
       groups = subjects$table, members = subjects$members, subject_curves = curves,
       subject_groups = subjects$group,

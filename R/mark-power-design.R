@@ -77,9 +77,9 @@ settle_design <- function(design, first, alternative, alpha) {
     variants$correction == variants$correction[1L]
   design$plan <- list(
     r = design$r[used[1L]:used[2L]], functions = curves$f, transforms = transforms,
-    groups = lapply(members[!duplicated(variants[c("f", "transform")])], function(own) {
-      functions <- vapply(design$functions[curves$f[own]], `[[`, "", "name")
-      list(curves = own, favoured = favoured_member(functions))
+    groups = lapply(members[!duplicated(variants[c("f", "transform")])], function(group) {
+      functions <- vapply(design$functions[curves$f[group]], `[[`, "", "name")
+      list(curves = group, favoured = favoured_member(functions))
     }),
     tests = lapply(which(is_test), function(row) {
       list(

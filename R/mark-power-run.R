@@ -71,9 +71,9 @@ pattern_rejections <- function(value, study) {
   # Advice on the input was given for the first pattern.
   design <- without_advice(mark_design(X, study$design$functions, "none"))
   rejections <- function(correction, curve) {
-    own <- with_curve(with_correction(design, correction), curve, study$design$bw, plan$r)
+    variant <- with_curve(with_correction(design, correction), curve, study$design$bw, plan$r)
     engine_reject_variants(
-      study_record(own, plan$r, seed), study$nsim, plan$functions, plan$transforms[[curve]],
+      study_record(variant, plan$r, seed), study$nsim, plan$functions, plan$transforms[[curve]],
       plan$groups, plan$tests, explain_marks(design)
     )$rejections
   }

@@ -18,11 +18,11 @@ default_radii <- function(cells) {
   strata <- split(seq_along(cells$x), rep(seq_along(cells$sizes), cells$sizes))
   places <- lapply(
     strata,
-    function(own) do.call(cbind, lapply(cells$coordinates, function(axis) cells[[axis]][own]))
+    function(rows) do.call(cbind, lapply(cells$coordinates, function(axis) cells[[axis]][rows]))
   )
   every <- max(1, length(cells$x) / 2000)
   gaps <- unlist(lapply(places, neighbour_gaps, 3L, every), use.names = FALSE)
-  extent <- max(vapply(places, function(own) max(apply(own, 2L, function(at) diff(range(at)))), 0))
+  extent <- max(unlist(lapply(places, apply, 2L, function(at) diff(range(at)))))
   if (extent == 0) {
     abort("no_pairs", "X", "The points of `X` all lie at one place. Check `coords`.")
   }

@@ -18,7 +18,9 @@ read_screen <- function(X, marks, type, coords, by, reserved, settle) {
   }
   design <- read_patterns(X, by, load, settle)
   warn_if_remeasured(design$patterns)
-  tables <- lapply(design$patterns, function(own) replace(own$table, "rows", list(own$table_rows)))
+  tables <- lapply(design$patterns, function(pattern) {
+    replace(pattern$table, "rows", list(pattern$table_rows))
+  })
   design$marks <- if (is_pattern_list(X)) stack_marks(tables, type) else tables[[1L]]
   if (!is.null(by)) {
     design$marks$rows <- unlist(lapply(tables, `[[`, "rows"), use.names = FALSE)
@@ -176,18 +178,19 @@ check_codes <- function(values) {
 # The marks of a list of patterns as one table. Columns are matched by name.
 stack_marks <- function(tables, type) {
   first <- tables[[1L]]
-  parts <- Map(tables, names(tables), f = function(own, name) {
-    places <- if (identical(own$names, first$names)) TRUE else match(first$names, own$names)
-    is_alike <- length(own$names) == length(first$names) && !anyNA(places) &&
-      !anyDuplicated(places) && is.list(own$source) == is.list(first$source)
+  parts <- Map(tables, names(tables), f = function(table, name) {
+    places <- if (identical(table$names, first$names)) TRUE else match(first$names, table$names)
+    is_alike <- length(table$names) == length(first$names) && !anyNA(places) &&
+      !anyDuplicated(places) && is.list(table$source) == is.list(first$source)
     if (!is_alike) {
       abort_argument(
         "marks", "must have the same columns, in the same kind of table, for every pattern, but ",
         quoted(name), " differs from ", quoted(names(tables)[1L]), ". Keep those that all share."
       )
     }
-    source <- if (is.list(own$source)) own$source[places] else own$source[, places, drop = FALSE]
-    list(source = source, reasons = own$reasons[places])
+    source <- table$source
+    source <- if (is.list(source)) source[places] else source[, places, drop = FALSE]
+    list(source = source, reasons = table$reasons[places])
   })
   sources <- unname(lapply(parts, `[[`, "source"))
   first$source <- if (is.list(first$source)) {
@@ -197,7 +200,7 @@ stack_marks <- function(tables, type) {
   }
   first$reasons <- Reduce(function(a, b) ifelse(is.na(a), b, a), lapply(parts, `[[`, "reasons"))
   sizes <- vapply(tables, `[[`, 0L, "size")
-  rows <- Map(function(own, before) own$rows + before, tables, cumsum(sizes) - sizes)
+  rows <- Map(function(table, before) table$rows + before, tables, cumsum(sizes) - sizes)
   replace(first, c("size", "rows"), list(sum(sizes), unlist(rows, use.names = FALSE)))
 }
 

@@ -66,7 +66,7 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
   design <- with_curve(design, curve, bw, distances)
 
   types <- shared_types(design$patterns)
-  codes <- lapply(design$patterns, function(own) match(as.character(own$values), types))
+  codes <- lapply(design$patterns, function(pattern) match(as.character(pattern$values), types))
   for (index in seq_along(codes)) {
     design$patterns[[index]]$functions[[1L]]$marks <- codes[[index]] - 1
   }
@@ -117,7 +117,7 @@ type_pairs <- function(types, codes) {
   from <- rep(seq_along(types), rev(seq_along(types)))
   to <- sequence(rev(seq_along(types)), seq_along(types))
   counts <- lapply(codes, tabulate, length(types))
-  occurs <- Reduce(`|`, lapply(counts, function(own) own[from] > 0 & own[to] > (from == to)))
+  occurs <- Reduce(`|`, lapply(counts, function(count) count[from] > 0 & count[to] > (from == to)))
   total <- Reduce(`+`, counts)
   rarer <- ifelse(total[from] <= total[to], from, to)
   reason <- ifelse(

@@ -39,14 +39,14 @@ pair_distance_field <- function(design, report, index, r, nearest) {
 # What a result records of a design and one of its functions. It has only those that apply to it.
 design_settings <- function(design, index, transform) {
   f <- design$functions[[index]]
-  own <- list(f = f$name, correction = design$correction, transform = transform)
-  own$curve <- if (design$curve != "K") design$curve
-  own$bw <- design[["bw"]]
-  own$types <- if (!is.null(f[["types"]])) f[c("engine_name", "types", "text")]
-  c(own, list(
+  of_function <- list(f = f$name, correction = design$correction, transform = transform)
+  of_function$curve <- if (design$curve != "K") design$curve
+  of_function$bw <- design[["bw"]]
+  of_function$types <- if (!is.null(f[["types"]])) f[c("engine_name", "types", "text")]
+  c(of_function, list(
     dimension = design$dimension, mark = design$patterns[[1L]]$mark_name,
-    n = sum(vapply(design$patterns, function(own) length(own$x), 0L)),
-    strata = sum(vapply(design$patterns, function(own) max(own[["strata"]], 0L), 0L))
+    n = sum(vapply(design$patterns, function(pattern) length(pattern$x), 0L)),
+    strata = sum(vapply(design$patterns, function(pattern) max(pattern[["strata"]], 0L), 0L))
   ))
 }
 

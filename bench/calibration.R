@@ -38,6 +38,6 @@ ratios <- function(p) {
   ))
 }
 for (layout in names(layouts)) {
-  own <- lapply(p, function(p) p[, layout])
-  report(layout, lapply(c(own, list(all = unlist(own))), ratios))
+  of_layout <- lapply(p, function(p) p[, layout])
+  report(layout, lapply(c(of_layout, list(all = unlist(of_layout))), ratios))
 }

@@ -7,7 +7,7 @@ beside <- function(call, baseline, rounds = 7) {
   calls <- list(substitute(call), substitute(baseline))
   frame <- parent.frame()
   over_rounds(rounds, function() {
-    taken <- vapply(calls, function(own) eval(bquote(seconds(.(own), times = 1)), frame), 0)
+    taken <- vapply(calls, function(call) eval(bquote(seconds(.(call), times = 1)), frame), 0)
     c(seconds = taken[1], baseline = taken[2], ratio = taken[1] / taken[2])
   })
 }

@@ -48,7 +48,7 @@ plant "swapped isotropic weights" pairs/by_centre.rs \
   "pairs[index as usize].weight = *out + weight;" \
   "(pairs[index as usize].weight, *out) = (*out + weight, weight);" mark-k
 plant "a fan of the wrong width" pairs/tile.rs "*left <= rest" "*left < rest" mark-k
-plant "stale curves" curves/pool.rs "own, index == 0" "own, index == 9" mark-test
+plant "stale curves" curves/pool.rs "of_group, index == 0" "of_group, index == 9" mark-test
 plant "a wrong sequential p-value" deviation/order.rs \
   "share(self.stop_at, simulation)" "share(self.stop_at, simulation + 1)" mark-screen$
 plant "a kernel off its centre" curves/smoothed.rs "self.bandwidth + 0.5 /" "self.bandwidth + 0.4 /" mark-cor
@@ -58,7 +58,8 @@ plant "a family-wise p-value without ties" deviation/order.rs "(&tied).is_le()" 
 plant "a wrong third moment" fast_screen/cumulants.rs "(3, 24.0), (3, 8.0)" "(3, 24.0), (3, 4.0)" screen-fast
 plant "residuals that are not fitted again" marks/null/refitted.rs "rest.store(row);" "" covariates
 plant "a point that meets itself" sums/around.rs \
-  "who.if_equal(itself, last[0]," "who.if_equal(itself, own[0]," mark-local
+  "who.if_equal(itself, last[0]," "who.if_equal(itself, centre[0]," mark-local
 plant "pmin for pmax in a program" marks/program.rs "x.larger(y)" "x.smaller(y)" function-program
 plant "unsettled ties of rank length" deviation/rank_length.rs "tied.len() > 1" "tied.len() > 9999" curve-test
+plant "no bound on the error of single precision" sums/rough_pairs.rs "1.1 * roundings" "0.0 * roundings" mark-screen$
 exit "$survivors"

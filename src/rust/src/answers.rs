@@ -33,9 +33,9 @@ pub fn places(places: &[usize]) -> Vec<i32> {
 pub fn contributions(patterns: &[Contribution]) -> List {
     let field = |of: fn(&Contribution) -> f64| Vec::from_iter(patterns.iter().map(of));
     list!(
-        share = field(|own| own.share),
-        pairs = field(|own| own.pairs as f64),
-        capped = field(|own| own.capped as f64)
+        share = field(|pattern| pattern.share),
+        pairs = field(|pattern| pattern.pairs as f64),
+        capped = field(|pattern| pattern.capped as f64)
     )
 }
 
@@ -132,12 +132,12 @@ pub fn scores(rows: &[Row<Vec<MoranScore>>], screen: &MoranScreen, host: &Host) 
 pub fn local_findings(points: &[LocalFinding], host: &Host) -> Result<List> {
     let field = |of: fn(&LocalFinding) -> f64| host.vector(points.iter().map(of), Need::Points);
     Ok(list!(
-        neighbours = field(|own| f64::from(own.neighbours))?,
-        obs = field(|own| own.observed)?,
-        theo = field(|own| own.mean)?,
-        sd = field(|own| own.sd)?,
-        p = field(|own| own.p_value)?,
-        neighbours_mean = field(|own| own.neighbours_mean)?
+        neighbours = field(|point| f64::from(point.neighbours))?,
+        obs = field(|point| point.observed)?,
+        theo = field(|point| point.mean)?,
+        sd = field(|point| point.sd)?,
+        p = field(|point| point.p_value)?,
+        neighbours_mean = field(|point| point.neighbours_mean)?
     ))
 }
 

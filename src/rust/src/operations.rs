@@ -240,7 +240,10 @@ fn test_types(
             Vec::from_iter(from.iter().zip(to).map(|(&a, &b)| [a as usize, b as usize]));
         let (mut record, transforms) =
             (StudyRecord::new(&Fields::new(&study))?, Transforms::new(&Fields::new(&transforms)));
-        record.replicates.iter_mut().for_each(|own| own.functions[0].type_pairs = &type_pairs);
+        record
+            .replicates
+            .iter_mut()
+            .for_each(|replicate| replicate.functions[0].type_pairs = &type_pairs);
         let (is_exact, test) =
             (records::is_exact(&Fields::new(&test)), records::test(&Fields::new(&test)));
         let (found, patterns, nearest) = host.run(|control, r| {

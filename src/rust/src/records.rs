@@ -130,12 +130,12 @@ impl<'a> StudyRecord<'a> {
     pub fn new(study: &Fields<'a>) -> Result<Self> {
         let (patterns, seed, r) =
             (study.each("patterns"), seed(study.numbers("seed")), study.numbers("r"));
-        let replicates = patterns.iter().enumerate().map(|(index, own)| {
-            let functions = own.each("functions").into_iter();
+        let replicates = patterns.iter().enumerate().map(|(index, record)| {
+            let functions = record.each("functions").into_iter();
             Ok(Replicate {
-                pattern: pattern(own)?,
+                pattern: pattern(record)?,
                 functions: functions.map(|f| function(&f, patterns.len() > 1)).collect(),
-                null: null_model(own, seed, index)?,
+                null: null_model(record, seed, index)?,
             })
         });
         Ok(Self {
@@ -177,10 +177,10 @@ pub fn strata<'a>(strata: &Fields<'a>, points: &'a [[f64; 3]]) -> Vec<Stratum<'a
     let (depths, mut start) = (strata.has("depth").then(|| strata.numbers("depth")), 0);
     let each = strata.integers("sizes").iter().zip(strata.integers("samples"));
     let strata = each.map(|(&size, &sample)| {
-        let own = start..start + size as usize;
-        start = own.end;
-        let depths = depths.map(|depths| &depths[own.clone()]);
-        Stratum { points: &points[own], depths, sample: sample as usize }
+        let members = start..start + size as usize;
+        start = members.end;
+        let depths = depths.map(|depths| &depths[members.clone()]);
+        Stratum { points: &points[members], depths, sample: sample as usize }
     });
     strata.collect()
 }

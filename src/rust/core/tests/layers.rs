@@ -31,7 +31,7 @@ fn files(folder: &Path) -> Vec<PathBuf> {
 /// A file's module path, and the paths that its code outside tests imports.
 fn imports(root: &Path, file: &Path) -> (Vec<String>, Vec<Vec<String>>) {
     let relative = file.strip_prefix(root).unwrap().with_extension("");
-    let own: Vec<String> = relative.iter().map(|part| part.to_string_lossy().into()).collect();
+    let module: Vec<String> = relative.iter().map(|part| part.to_string_lossy().into()).collect();
     let text = fs::read_to_string(file).unwrap();
     let code = text.split("#[cfg(test)]").next().unwrap();
     let used = code.lines().filter_map(|line| line.strip_prefix("use ")).flat_map(|path| {
@@ -44,11 +44,11 @@ fn imports(root: &Path, file: &Path) -> (Vec<String>, Vec<Vec<String>>) {
         let mut parts = path.split("::").map(String::from);
         match parts.next()?.as_str() {
             "crate" => Some(parts.collect()),
-            "super" => Some(own[..own.len() - 1].iter().cloned().chain(parts).collect()),
+            "super" => Some(module[..module.len() - 1].iter().cloned().chain(parts).collect()),
             _ => None,
         }
     });
-    (own.clone(), used.collect())
+    (module.clone(), used.collect())
 }
 
 #[test]
@@ -56,9 +56,10 @@ fn each_step_knows_only_those_before_it() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
     let rank = |path: &[String]| ORDER.iter().position(|name| *name == path[0]);
     for file in files(&root).iter().filter(|file| !file.ends_with("lib.rs")) {
-        let (own, used) = imports(&root, file);
-        assert!(rank(&own).is_some(), "{own:?} has no place in the order");
-        used.iter().for_each(|path| assert!(rank(path) <= rank(&own), "{own:?} uses {path:?}"));
+        let (module, used) = imports(&root, file);
+        assert!(rank(&module).is_some(), "{module:?} has no place in the order");
+        used.iter()
+            .for_each(|path| assert!(rank(path) <= rank(&module), "{module:?} uses {path:?}"));
     }
 }
 
@@ -69,7 +70,7 @@ fn no_files_import_each_other_in_a_circle() {
         let mut left: Vec<_> = files(&root).iter().map(|file| imports(&root, file)).collect();
         while !left.is_empty() {
             let waits = |used: &[Vec<String>]| {
-                used.iter().any(|path| left.iter().any(|(own, _)| path.starts_with(own)))
+                used.iter().any(|path| left.iter().any(|(module, _)| path.starts_with(module)))
             };
             let free = left.iter().position(|(_, used)| !waits(used));
             left.remove(free.unwrap_or_else(|| panic!("a circle among {left:?}")));

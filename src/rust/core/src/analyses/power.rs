@@ -26,7 +26,7 @@ impl Design<'_> {
     pub fn rejections(&self, study: &Study, nsim: usize, control: &Control) -> Result<Vec<bool>> {
         let pool = study.pool(control)?;
         let raw = study.curve_sets(&pool, nsim, control)?;
-        let row_of = |place: usize| pool.places().partition_point(|&own| own < place);
+        let row_of = |place: usize| pool.places().partition_point(|&defined| defined < place);
         let rows_of = |places: &Range<usize>| row_of(places.start)..row_of(places.end);
         let tests = self.tests.iter().map(|(places, test)| (rows_of(places), *test));
         let tests: Vec<_> = tests.filter(|(rows, _)| !rows.is_empty()).collect();
@@ -48,7 +48,7 @@ impl Design<'_> {
                 rejections.push(
                     has_rows && {
                         let members: Vec<_> =
-                            group.iter().map(|&own| &by_curve[own][index]).collect();
+                            group.iter().map(|&curve| &by_curve[curve][index]).collect();
                         Standing::rejects(&members, *favoured, test.alpha, nsim + 1, control)?
                     },
                 );

@@ -50,9 +50,9 @@ impl<'a> Screen<'a> {
     /// One for each pattern, from the marks of all points.
     pub(super) fn requests<'b>(&'b self, mut marks: &'b [f64]) -> Vec<Request<'b>> {
         let requests = self.study.pairs.iter().map(|pairs| {
-            let (own, later) = marks.split_at(pairs.point_count());
+            let (of_pattern, later) = marks.split_at(pairs.point_count());
             marks = later;
-            Request::named(self.function, own)
+            Request::named(self.function, of_pattern)
         });
         requests.collect()
     }

@@ -67,7 +67,7 @@ impl Screen<'_> {
         let is_rough = groups > 0 && count >= FEWEST_ROUGH && is_quadratic(self.function, control);
         let (group, workers) = if is_rough { (ROUGH_MARKS, groups) } else { (1, threads) };
         let rough_pairs =
-            pairs.iter().filter(|_| is_rough).map(|own| RoughPairs::new(own, control));
+            pairs.iter().filter(|_| is_rough).map(|pairs| RoughPairs::new(pairs, control));
         let contrasts = pairs.iter().map(|pairs| WeightContrasts::cumulative(pairs, control));
         let run = Sequential {
             screen: self,
@@ -87,7 +87,9 @@ impl Screen<'_> {
             // As marks stop, the open ones are grouped afresh. That has a cost for each of them.
             let end = (start + (3 * start).clamp(64, 512).max(start / 2)).min(self.nsim + 1);
             let is_open = |state: &Row<Option<Progress>>| {
-                state.is_ok_and(|own| own.is_none_or(|own| own.count.missing() > 0))
+                state.is_ok_and(|progress| {
+                    progress.is_none_or(|progress| progress.count.missing() > 0)
+                })
             };
             let mut open = Vec::from_iter(states.iter_mut().filter(|state| is_open(&state.1)));
             let test = |(): &mut (), group| run.test_group(group, start..end);
@@ -131,7 +133,8 @@ impl<'a> Sequential<'a> {
         let marks = group.par_iter().map(|state| screen.table.dense(state.0));
         let marks = marks.collect::<Result<Vec<_>>>()?;
         let requests = Vec::from_iter(marks.iter().map(|marks| screen.requests(marks)));
-        let functions = requests.par_iter().map(|own| as_row(Screen::functions(own, control)));
+        let functions =
+            requests.par_iter().map(|of_mark| as_row(Screen::functions(of_mark, control)));
         let functions = functions.collect::<Result<Vec<_>>>()?;
         let open = group.par_iter_mut().zip(&functions).filter_map(|(state, functions)| {
             functions.as_ref().inspect_err(|&&fault| state.1 = Err(fault)).ok().map(|functions| {
@@ -180,7 +183,10 @@ impl<'a> Sequential<'a> {
             if let Some((pairs, f)) = self.rough_pairs.get(*pattern).zip(function.quadratic()) {
                 let (factor, of_sums) =
                     (pool.k_factor(part)?, pairs.errors(&function.columns()[0], f));
-                errors.iter_mut().zip(of_sums).for_each(|(error, own)| *error += factor * own);
+                errors
+                    .iter_mut()
+                    .zip(of_sums)
+                    .for_each(|(error, of_sum)| *error += factor * of_sum);
             }
         }
         let reducer = Reducer::new(&pool.r, &spreads, &self.screen.test);
@@ -294,7 +300,7 @@ impl<'a> Sequential<'a> {
         });
         let doubtful = needed.filter(|(_, [low, high])| (*low..=*high).contains(&count.threshold));
         let doubtful = Vec::from_iter(doubtful.map(|(simulation, _)| simulation));
-        let exact = doubtful.par_chunks(LANES).map(|own| Ok(self.exactly(trial, own)?.1));
+        let exact = doubtful.par_chunks(LANES).map(|block| Ok(self.exactly(trial, block)?.1));
         let exact = exact.collect::<Result<Vec<_>>>()?;
         for (simulation, &deviation) in doubtful.iter().zip(exact.as_flattened()) {
             bounds[simulation - first] = [deviation; 2];
@@ -307,6 +313,6 @@ impl<'a> Sequential<'a> {
 impl Trial<'_> {
     /// The place of a pattern among those of the pool.
     fn part_of(&self, pattern: usize) -> Option<usize> {
-        self.functions.binary_search_by_key(&pattern, |own| own.0).ok()
+        self.functions.binary_search_by_key(&pattern, |part| part.0).ok()
     }
 }

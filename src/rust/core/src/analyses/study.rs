@@ -76,7 +76,11 @@ impl<'a> Study<'a> {
     ) -> Vec<Sample<'b>> {
         let parts = self.pairs.iter().zip(functions).zip(self.replicates);
         parts
-            .map(|((pairs, functions), own)| Sample { pairs, functions, null: &*own.null })
+            .map(|((pairs, functions), replicate)| Sample {
+                pairs,
+                functions,
+                null: &*replicate.null,
+            })
             .collect()
     }
 
@@ -105,7 +109,7 @@ impl<'a> Study<'a> {
     /// Fails if no pattern has a close pair.
     pub(super) fn require_pairs(&self, control: &Control) -> Result<()> {
         let counts = self.contributions(control)?;
-        counts.iter().any(|own| own.pairs > 0).then_some(()).ok_or(Error::NoPairs)
+        counts.iter().any(|count| count.pairs > 0).then_some(()).ok_or(Error::NoPairs)
     }
 
     /// The data's curves in `pool` and those of `nsim` simulations.
@@ -120,7 +124,9 @@ impl<'a> Study<'a> {
     pub fn weights_by_bin(&self, control: &Control) -> Result<Vec<f64>> {
         let mut sums = vec![0.0; self.kind.r().len()];
         for pairs in &self.pairs {
-            sums.iter_mut().zip(&pairs.tally(control)?.weights).for_each(|(sum, own)| *sum += own);
+            sums.iter_mut()
+                .zip(&pairs.tally(control)?.weights)
+                .for_each(|(sum, weight)| *sum += weight);
         }
         Ok(sums)
     }

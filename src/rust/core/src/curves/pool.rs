@@ -87,11 +87,12 @@ impl<'a> Pool<'a> {
         for &sample in &self.samples {
             let (unmarked, relative) =
                 (self.part_of_unmarked(sample, control)?, sample.pairs.rounding(control)?);
-            for ((theo, rounding), own) in means.iter_mut().zip(normalisations(sample)) {
-                for (row, value) in unmarked.iter().map(|value| value * self.unit(own)).enumerate()
+            for ((theo, rounding), normalisation) in means.iter_mut().zip(normalisations(sample)) {
+                for (row, value) in
+                    unmarked.iter().map(|value| value * self.unit(normalisation)).enumerate()
                 {
-                    theo[row] += value * own.null_ratio;
-                    rounding.of_at_least[row] += value * own.signed_bound;
+                    theo[row] += value * normalisation.null_ratio;
+                    rounding.of_at_least[row] += value * normalisation.signed_bound;
                 }
                 rounding.relative = rounding.relative.max(relative);
             }
@@ -139,8 +140,8 @@ impl<'a> Pool<'a> {
         for (index, sample) in self.samples.iter().enumerate() {
             let mut views = curves.iter_mut().map(Matrix::view_mut);
             for group in sample.by_marks() {
-                let own = views.by_ref().take(normalisations(group).count()).collect();
-                self.add_curves(group, simulations.start, own, index == 0, control)?;
+                let of_group = views.by_ref().take(normalisations(group).count()).collect();
+                self.add_curves(group, simulations.start, of_group, index == 0, control)?;
             }
         }
         Ok(curves)
@@ -166,8 +167,9 @@ impl<'a> Pool<'a> {
 
     /// For each curve, what turns sums of its summand into sums of f / c_f.
     fn factors(&self, sample: Sample) -> Result<Vec<f64>> {
-        let factors = normalisations(sample).map(|own| {
-            let factor = self.unit(own) * own.deferred_factor / own.divisor;
+        let factors = normalisations(sample).map(|normalisation| {
+            let factor =
+                self.unit(normalisation) * normalisation.deferred_factor / normalisation.divisor;
             // It would turn the sum over no pairs into NaN, which no later step expects.
             let size = factor.max(factor / sample.pairs.squared_intensity_times_volume());
             size.is_finite().then_some(factor).ok_or(Error::Magnitude(f64::INFINITY))

@@ -109,7 +109,8 @@ mod tests {
             for len in [256, 1000, 1 << 16] {
                 let draw = |_| unit * (f64::from(rng.random_range(0..levels)).powi(power) - 4.0);
                 let mut values = Vec::from_iter((0..len).map(draw));
-                let found = Vec::from_iter(by_cells(&values).iter().map(|own| values[own.index()]));
+                let found =
+                    Vec::from_iter(by_cells(&values).iter().map(|entry| values[entry.index()]));
                 values.sort_by(f64::total_cmp);
                 assert_eq!(found, values);
             }

@@ -58,7 +58,11 @@ fn pointwise(
                 || groups.has_ties(),
             )
         {
-            groups.sorted.iter().zip(&untied).for_each(|(own, &rank)| ranks[own.index()] = rank);
+            groups
+                .sorted
+                .iter()
+                .zip(&untied)
+                .for_each(|(entry, &rank)| ranks[entry.index()] = rank);
             return Ok(());
         }
         groups.for_each(|lower, group| {

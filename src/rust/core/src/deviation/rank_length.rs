@@ -74,7 +74,7 @@ fn find_lowest(ranks: ArrayView2<f64>, lowest: &mut [[u32; LOWEST]]) {
             }
         }
     }
-    for (lane, own) in lowest.iter_mut().enumerate() {
-        *own = so_far.map(|kept| kept[lane]);
+    for (lane, of_curve) in lowest.iter_mut().enumerate() {
+        *of_curve = so_far.map(|kept| kept[lane]);
     }
 }

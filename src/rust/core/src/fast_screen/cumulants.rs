@@ -60,10 +60,10 @@ impl Shapes {
 
     /// The second and the third moment, for arrays with `n` rows of which one sums to zero.
     pub fn moments(&self, other: &Self, n: usize) -> [f64; 2] {
-        let moment = |own: &[f64], other: &[f64], shapes: &[(usize, f64)]| {
-            let terms = own.iter().zip(other).zip(shapes).filter(|(_, shape)| shape.0 <= n);
-            let terms = terms.map(|((own, other), &(indices, ways))| {
-                ways * own * other / (0..indices).map(|taken| (n - taken) as f64).product::<f64>()
+        let moment = |first: &[f64], other: &[f64], shapes: &[(usize, f64)]| {
+            let terms = first.iter().zip(other).zip(shapes).filter(|(_, shape)| shape.0 <= n);
+            let terms = terms.map(|((first, other), &(indices, ways))| {
+                ways * first * other / (0..indices).map(|taken| (n - taken) as f64).product::<f64>()
             });
             terms.sum()
         };

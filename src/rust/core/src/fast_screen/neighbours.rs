@@ -68,9 +68,9 @@ impl Neighbours {
         let mut later =
             memory::collect(std::iter::repeat_n([sites as u32; 4], starts[sites]), Need::Pairs)?;
         for part in parts {
-            for own in part.chunk_by(|a, b| a[0] == b[0]) {
-                let cells = later[starts[own[0][0] as usize]..].as_flattened_mut();
-                cells.iter_mut().zip(own).for_each(|(cell, pair)| *cell = pair[1]);
+            for of_point in part.chunk_by(|a, b| a[0] == b[0]) {
+                let cells = later[starts[of_point[0][0] as usize]..].as_flattened_mut();
+                cells.iter_mut().zip(of_point).for_each(|(cell, pair)| *cell = pair[1]);
             }
         }
         let site_of_point = memory::collect(places.map(|at| site_of_place[at]), Need::Points)?;
@@ -132,9 +132,9 @@ impl Neighbours {
         if sizes.len() > SAMPLED_SITES {
             // A systematic sample, in proportion to the corners.
             let (step, mut passed) = (corners.iter().sum::<f64>() / SAMPLED_SITES as f64, 0.5);
-            for own in corners.iter_mut().filter(|own| **own > 0.0) {
-                passed += *own / step;
-                (*own, passed) = (passed.floor() * step, passed.fract());
+            for coordinate in corners.iter_mut().filter(|coordinate| **coordinate > 0.0) {
+                passed += *coordinate / step;
+                (*coordinate, passed) = (passed.floor() * step, passed.fract());
             }
         }
         let sample = Vec::from_iter((0..sizes.len()).filter(|&site| corners[site] > 0.0));

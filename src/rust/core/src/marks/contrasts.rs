@@ -110,7 +110,8 @@ impl Contrasts {
 impl RawSums {
     pub fn add(&mut self, other: &Self, times: f64) {
         self.total += times * other.total;
-        let own = self.cells.iter_mut().chain(&mut self.rows);
-        own.zip(other.cells.iter().chain(&other.rows)).for_each(|(sum, term)| *sum += times * term);
+        let sums = self.cells.iter_mut().chain(&mut self.rows);
+        sums.zip(other.cells.iter().chain(&other.rows))
+            .for_each(|(sum, term)| *sum += times * term);
     }
 }

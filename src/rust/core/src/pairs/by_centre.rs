@@ -30,11 +30,11 @@ pub(super) fn weigh_by_centre(
         let mut start = 0;
         for (&[x, y, _], past) in points.iter().zip(cursors) {
             control.check()?;
-            let own = by_centre[std::mem::replace(&mut start, past)..past].iter();
+            let of_centre = by_centre[std::mem::replace(&mut start, past)..past].iter();
             shares.clear();
-            shares.extend(own.clone().map(|&index| pairs[index as usize].weight));
+            shares.extend(of_centre.clone().map(|&index| pairs[index as usize].weight));
             circles.shares_inside(boundary, [x, y], &mut shares);
-            for (&index, &share) in own.zip(&shares) {
+            for (&index, &share) in of_centre.zip(&shares) {
                 let (weight, out) = (capped_ratio(1.0, share), &mut forward[index as usize]);
                 if end == 0 {
                     *out = weight;

@@ -60,7 +60,7 @@ impl Tally {
             self.weights[bin * MOMENTS..]
                 .iter_mut()
                 .zip(moments)
-                .for_each(|(sum, own)| *sum += own);
+                .for_each(|(sum, added)| *sum += added);
         }
         self.pairs += tile.pairs.ends.len();
         self.capped += tile.capped;

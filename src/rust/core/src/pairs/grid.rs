@@ -63,17 +63,17 @@ impl Grid {
     /// in `own`, and every earlier one too if `both_ways` (the point itself is then among them).
     pub fn candidates(
         &self,
-        own: Range<usize>,
+        centres: Range<usize>,
         both_ways: bool,
         mut visit: impl FnMut(usize, Range<usize>),
     ) {
         let later = &LATER_STRIPS[..if self.is_planar { 1 } else { 4 }];
         let earlier = later.iter().filter(|_| both_ways).map(|step| step.map(|by| -by));
         let steps = std::iter::once([0, 0]).chain(later.iter().copied()).chain(earlier);
-        let first = self.strips.partition_point(|strip| strip.1 as usize <= own.start) - 1;
-        for strip in (first..).take_while(|&strip| (self.strips[strip].1 as usize) < own.end) {
+        let first = self.strips.partition_point(|strip| strip.1 as usize <= centres.start) - 1;
+        for strip in (first..).take_while(|&strip| (self.strips[strip].1 as usize) < centres.end) {
             let members = self.members(strip);
-            let members = members.start.max(own.start)..members.end.min(own.end);
+            let members = members.start.max(centres.start)..members.end.min(centres.end);
             let key = self.strips[strip].0;
             for step in steps.clone() {
                 let wanted = [key[0] + step[0], key[1] + step[1]];
@@ -96,7 +96,7 @@ impl Grid {
     /// For each of `own`, the points of `strip` that are within reach in y.
     fn slide(
         &self,
-        own: Range<usize>,
+        centres: Range<usize>,
         strip: Range<usize>,
         mut visit: impl FnMut(usize, Range<usize>),
     ) {
@@ -105,9 +105,9 @@ impl Grid {
                 + self.points[among].partition_point(|p| p[1] < y || (inclusive && p[1] == y))
         };
         let y = |point: usize| self.points[point][1];
-        let mut start = count_below(strip.clone(), y(own.start) - self.reach, false);
-        let mut end = count_below(strip.clone(), y(own.start) + self.reach, true);
-        for point in own {
+        let mut start = count_below(strip.clone(), y(centres.start) - self.reach, false);
+        let mut end = count_below(strip.clone(), y(centres.start) + self.reach, true);
+        for point in centres {
             while start < strip.end && y(start) < y(point) - self.reach {
                 start += 1;
             }

@@ -17,7 +17,7 @@ pub(super) type Span = (usize, Range<usize>);
 
 /// What is known of a patch before its pairs are found.
 pub(super) struct Patch {
-    own: Range<usize>,
+    centres: Range<usize>,
     /// The later points that may be close to one of `own`, as sorted, disjoint ranges.
     partners: Vec<Range<usize>>,
     /// An upper bound on the number of pairs.
@@ -25,12 +25,12 @@ pub(super) struct Patch {
 }
 
 impl Patch {
-    pub fn new(search: &Search, own: Range<usize>) -> Self {
+    pub fn new(search: &Search, centres: Range<usize>) -> Self {
         let mut candidates = 0;
         let mut partners: Vec<Range<usize>> = Vec::new();
-        search.grid.candidates(own.clone(), false, |_, near| {
+        search.grid.candidates(centres.clone(), false, |_, near| {
             candidates += near.len();
-            let near = near.start.max(own.end)..near.end;
+            let near = near.start.max(centres.end)..near.end;
             match partners.last_mut() {
                 _ if near.is_empty() => {}
                 Some(last) if last.start <= near.start && near.start <= last.end => {
@@ -47,7 +47,7 @@ impl Patch {
             }
             overlaps
         });
-        Self { own, partners, candidates }
+        Self { centres, partners, candidates }
     }
 
     pub fn tile_count(&self) -> usize {
@@ -58,21 +58,21 @@ impl Patch {
     /// The points of tile number `part`: the patch's own, then one share of the partners.
     pub fn members(&self, part: usize) -> Vec<usize> {
         let share = self.partners.iter().cloned().flatten().skip(part * PARTNER_POINTS);
-        self.own.clone().chain(share.take(PARTNER_POINTS)).collect()
+        self.centres.clone().chain(share.take(PARTNER_POINTS)).collect()
     }
 
     /// The candidates for pairs in tile number `part`, in the order of their first points.
     pub fn spans(&self, search: &Search, part: usize, members: &[usize]) -> Vec<Span> {
         let position = |sorted: usize| {
-            if sorted <= self.own.end {
-                return sorted - self.own.start;
+            if sorted <= self.centres.end {
+                return sorted - self.centres.start;
             }
             members.partition_point(|&member| member < sorted)
         };
         let mut spans = Vec::with_capacity(2 * PATCH_POINTS);
-        search.grid.candidates(self.own.clone(), false, |point, near| {
+        search.grid.candidates(self.centres.clone(), false, |point, near| {
             // Pairs among the patch's own points belong to its first tile.
-            let start = if part == 0 { near.start } else { near.start.max(self.own.end) };
+            let start = if part == 0 { near.start } else { near.start.max(self.centres.end) };
             spans.push((position(point), position(start)..position(near.end.max(start))));
         });
         spans.sort_by_key(|span| span.0);

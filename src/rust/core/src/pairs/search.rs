@@ -61,12 +61,12 @@ impl Search {
     /// `both_ways` do they lead to earlier points too, and to the point itself.
     pub fn pairs_from(
         &self,
-        own: Range<usize>,
+        centres: Range<usize>,
         both_ways: bool,
         control: &Control,
     ) -> Result<Vec<[u32; 2]>> {
         let (mut pairs, points) = (Vec::new(), &self.grid.points);
-        self.grid.candidates(own, both_ways, |point, near| {
+        self.grid.candidates(centres, both_ways, |point, near| {
             self.close_pairs(points[point], &points[near.clone()], control, |offset, _, _| {
                 pairs.push([point as u32, (near.start + offset) as u32])
             });

@@ -159,7 +159,7 @@ impl<'a> TileBuilder<'a> {
         let runs = self.lay_out_runs()?;
         let count = self.pairs.len();
         let (ends, weights) =
-            spent.map(|own| (own.pairs.ends, own.pairs.weights)).unwrap_or_default();
+            spent.map(|tile| (tile.pairs.ends, tile.pairs.weights)).unwrap_or_default();
         let mut ends = memory::reused(ends, count, Need::Pairs)?;
         let mut weights = memory::reused(weights, count, Need::Pairs)?;
         let numbers_if = |is_wanted: bool| is_wanted.then(|| memory::zeros(count, Need::Pairs));

@@ -85,7 +85,7 @@ pub(crate) fn range_of_slice(values: &[f64]) -> [f64; 2] {
 pub(crate) fn range_where(values: &[f64], scores: &[f64], least: f64) -> [f64; 2] {
     let (values, scores) = (values.chunks_exact(PARTIALS), scores.chunks_exact(PARTIALS));
     let rest = values.remainder().iter().zip(scores.remainder());
-    let [low, high] = range(rest.filter(|own| *own.1 >= least).map(|own| *own.0));
+    let [low, high] = range(rest.filter(|cell| *cell.1 >= least).map(|cell| *cell.0));
     let (mut lows, mut highs) = ([low; PARTIALS], [high; PARTIALS]);
     for (values, scores) in values.zip(scores) {
         for lane in 0..PARTIALS {

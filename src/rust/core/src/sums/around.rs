@@ -69,10 +69,10 @@ impl<'a> Around<'a> {
         let alike = Vec::from_iter(order.chunk_by(|a, b| key(a) == key(b)));
         let kinds = alike
             .iter()
-            .map(|own| (self.marks.map(|marks| marks[own[0] as usize]), own.len() as f64));
+            .map(|same| (self.marks.map(|marks| marks[same[0] as usize]), same.len() as f64));
         let kinds = memory::collect(kinds, Need::Points)?;
         control.begin(Stage::Values, kinds.len());
-        let parts = kinds.par_chunks(LANES).enumerate().map(|(task, own)| {
+        let parts = kinds.par_chunks(LANES).enumerate().map(|(task, chunk)| {
             let mut job = ToAll {
                 first: task * LANES,
                 kinds: &kinds,
@@ -80,17 +80,17 @@ impl<'a> Around<'a> {
                 simd: self.simd,
             };
             self.function.add_to(&mut job, 0);
-            control.advance(Stage::Values, own.len());
+            control.advance(Stage::Values, chunk.len());
             control.check().map(|()| job.sums)
         });
         let (parts, mut each) =
             (parts.collect::<Result<Vec<_>>>()?, memory::zeros(n, Need::Points)?);
         for (kind, points) in alike.iter().enumerate() {
-            let own = mean_and_variance(
+            let moments = mean_and_variance(
                 parts[kind / LANES].map(|sums| sums[kind % LANES]),
                 n as f64 - 1.0,
             );
-            points.iter().for_each(|&point| each[point as usize] = own);
+            points.iter().for_each(|&point| each[point as usize] = moments);
         }
         Ok(each)
     }
@@ -137,7 +137,7 @@ impl<S: Summand<K>, const K: usize> VectorWork for With<'_, FromPoints<'_>, S, K
             self.0;
         let last = [zero.splat(first[first.len() - 1]), zero.splat(second[first.len() - 1])];
         for (&(point, count), sums) in points.iter().zip(sums.iter_mut()) {
-            let own = [zero.splat(first[point as usize]), zero.splat(second[point as usize])];
+            let centre = [zero.splat(first[point as usize]), zero.splat(second[point as usize])];
             let (itself, mut sum) = (zero.splat(f64::from(point)), zero);
             for partner in &partners[..count as usize] {
                 let who = zero.load(&partner.points);
@@ -145,7 +145,7 @@ impl<S: Summand<K>, const K: usize> VectorWork for With<'_, FromPoints<'_>, S, K
                     who.if_equal(itself, last[0], zero.load(&partner.marks[0])),
                     who.if_equal(itself, last[1], zero.load(&partner.marks[1])),
                 ];
-                sum = sum + one_way(self.1, own, marks);
+                sum = sum + one_way(self.1, centre, marks);
             }
             sum.store(sums);
         }
@@ -182,11 +182,11 @@ impl<S: Summand<K>, const K: usize> VectorWork for With<'_, ToAll<'_>, S, K> {
         let places: [usize; LANES] =
             std::array::from_fn(|lane| (first + lane).min(kinds.len() - 1));
         let [a, second_a] = [0, 1].map(|mark| places.map(|place| kinds[place].0[mark]));
-        let (own, places) =
+        let (centre, places) =
             ([zero.load(&a), zero.load(&second_a)], zero.load(&places.map(|at| at as f64)));
         let (mut sum, mut squares) = (zero, zero);
         for (place, &([b, second_b], count)) in kinds.iter().enumerate() {
-            let value = one_way(self.1, own, [zero.splat(b), zero.splat(second_b)]);
+            let value = one_way(self.1, centre, [zero.splat(b), zero.splat(second_b)]);
             let count = places.if_equal(
                 zero.splat(place as f64),
                 zero.splat(count - 1.0),

@@ -125,10 +125,10 @@ impl<'a> Block<'a> {
         for tile in tiles {
             control.check()?;
             for Dealt { of_all, of_tile } in &mut self.columns {
-                let (all, own) = (&**of_all, &mut **of_tile);
+                let (all, gathered) = (&**of_all, &mut **of_tile);
                 control.simd.run(
                     #[inline(always)]
-                    || gather(all, &tile.points, own),
+                    || gather(all, &tile.points, gathered),
                 );
             }
             let marks = [0, self.columns.len() - 1].map(|column| {

@@ -26,8 +26,9 @@ impl RoughMarks {
     /// A mark that is `None` has no part in this pattern.
     pub fn new(columns: &[Option<&Column>], n: usize, f: Quadratic) -> Result<Self> {
         let mut rows = Aligned::<Row>::zeros(n, Need::Points)?;
-        let lanes = columns.iter().enumerate().filter_map(|(lane, &own)| Some((lane, own?)));
-        let lanes = Vec::from_iter(lanes.map(|(lane, own)| (lane, &own.values, origin(own, f))));
+        let lanes = columns.iter().enumerate().filter_map(|(lane, &column)| Some((lane, column?)));
+        let lanes =
+            Vec::from_iter(lanes.map(|(lane, column)| (lane, &column.values, origin(column, f))));
         for (point, row) in rows.iter_mut().enumerate() {
             for &(lane, values, origin) in &lanes {
                 row[lane] = (values[point] - origin) as f32;
@@ -79,7 +80,8 @@ impl<'a> RoughBlock<'a> {
         control: &Control,
     ) -> Result<()> {
         let (all, sums, sources) = (&*marks.rows, &mut *self.of_round, &mut self.sources);
-        let own = <&mut [Row; TILE_POINTS]>::try_from(&mut *self.of_tile).expect("sized in `new`");
+        let gathered =
+            <&mut [Row; TILE_POINTS]>::try_from(&mut *self.of_tile).expect("sized in `new`");
         for (&simulation, totals) in simulations.iter().zip(self.totals.chunks_mut(sums.len())) {
             self.dealer.deal_one(&self.numbers, simulation, &mut self.dealt);
             let find_sources = |tile: Option<&RoughTile>, sources: &mut Vec<usize>| {
@@ -94,11 +96,14 @@ impl<'a> RoughBlock<'a> {
                 control.simd.run(
                     #[inline(always)]
                     || {
-                        own.iter_mut().zip(&*sources).for_each(|(row, &source)| *row = all[source]);
+                        gathered
+                            .iter_mut()
+                            .zip(&*sources)
+                            .for_each(|(row, &source)| *row = all[source]);
                         find_sources(pairs.tiles.get(index + 1), sources);
                         match marks.f {
-                            Quadratic::Product => add::<true>(tile, own, sums, (all, sources)),
-                            _ => add::<false>(tile, own, sums, (all, sources)),
+                            Quadratic::Product => add::<true>(tile, gathered, sums, (all, sources)),
+                            _ => add::<false>(tile, gathered, sums, (all, sources)),
                         }
                         if (index + 1) % TILES_PER_ROUND == 0 || index + 1 == pairs.tiles.len() {
                             let cells = totals.as_flattened_mut().iter_mut();

@@ -61,26 +61,26 @@ impl RoughPairs {
         for tile in &tiles {
             control.check()?;
             for run in &tile.runs {
-                let (own, class) = (&mut limits[run.bin as usize], class_of(run.bin as usize));
-                own.longest_run = own.longest_run.max(run.len);
+                let (of_bin, class) = (&mut limits[run.bin as usize], class_of(run.bin as usize));
+                of_bin.longest_run = of_bin.longest_run.max(run.len);
                 for term in &tile.terms[run.terms()] {
-                    own.weight += f64::from(term.weight);
+                    of_bin.weight += f64::from(term.weight);
                     for point in term.ends.map(|end| tile.points[usize::from(end)] as usize) {
                         of_points[[point, class]] += f64::from(term.weight);
                     }
                 }
             }
         }
-        of_points.accumulate_axis_inplace(Axis(1), |earlier, own| *own += earlier);
-        let heaviest = of_points.map_axis(Axis(0), |own| own.iter().copied().fold(0.0, larger));
+        of_points.accumulate_axis_inplace(Axis(1), |earlier, later| *later += earlier);
+        let heaviest = of_points.map_axis(Axis(0), |class| class.iter().copied().fold(0.0, larger));
         let mut earlier = Limits::default();
-        for (bin, own) in limits.iter_mut().enumerate() {
-            *own = Limits {
-                weight: earlier.weight + own.weight,
+        for (bin, of_bin) in limits.iter_mut().enumerate() {
+            *of_bin = Limits {
+                weight: earlier.weight + of_bin.weight,
                 heaviest_point: heaviest[class_of(bin)],
-                longest_run: earlier.longest_run.max(own.longest_run),
+                longest_run: earlier.longest_run.max(of_bin.longest_run),
             };
-            earlier = *own;
+            earlier = *of_bin;
         }
         Ok(Self { tiles, limits })
     }
@@ -129,9 +129,9 @@ impl RoughTile {
         by_bin.sort_by_key(|same_bin| same_bin.iter().map(|run| run.len).sum::<u32>());
         for same_bin in by_bin {
             let start = terms.len() as u32;
-            let own = same_bin.iter().flat_map(Run::terms);
+            let places = same_bin.iter().flat_map(Run::terms);
             terms.extend(
-                own.map(|at| Term { ends: pairs.ends[at], weight: pairs.weights[at] as f32 }),
+                places.map(|at| Term { ends: pairs.ends[at], weight: pairs.weights[at] as f32 }),
             );
             runs.push(Run { bin: same_bin[0].bin, start, len: terms.len() as u32 - start });
         }

@@ -34,9 +34,9 @@ macro_rules! mark_functions {
         }
 
         macro_rules! with_formula {
-            ($any:expr, |$own:ident| $body:expr) => {
+            ($any:expr, |$inner:ident| $body:expr) => {
                 match $any {
-                    $(Any::$variant($own) => $body,)*
+                    $(Any::$variant($inner) => $body,)*
                 }
             };
         }

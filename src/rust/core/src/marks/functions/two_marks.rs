@@ -88,10 +88,14 @@ impl Formula for TwoMarks {
         let mut sums = RawSums { cells, ..RawSums::default() };
         for (x, y) in x.iter().zip(&y) {
             let (u, v) = (mean_b * x, mean_a * y);
-            let own = u + v + x * y;
-            let (s, t) = (n * (u + v) / 2.0 - own, n * (u - v) / 2.0);
+            let with_itself = u + v + x * y;
+            let (s, t) = (n * (u + v) / 2.0 - with_itself, n * (u - v) / 2.0);
             sums.add(
-                &RawSums { total: s, cells: [-own * own, 0.0], rows: [s * s, s * t, t * t] },
+                &RawSums {
+                    total: s,
+                    cells: [-with_itself * with_itself, 0.0],
+                    rows: [s * s, s * t, t * t],
+                },
                 1.0,
             );
         }

@@ -96,8 +96,10 @@ impl<'a> Permutations<'a> {
             }
             Source::Given(indices) => {
                 let mut piece = [0.0; 256];
-                let own = &indices[(index - 1) * marks.len()..][..marks.len()];
-                for (start, indices) in (0..).step_by(piece.len()).zip(own.chunks(piece.len())) {
+                let permutation = &indices[(index - 1) * marks.len()..][..marks.len()];
+                for (start, indices) in
+                    (0..).step_by(piece.len()).zip(permutation.chunks(piece.len()))
+                {
                     piece
                         .iter_mut()
                         .zip(indices)

@@ -53,7 +53,7 @@ impl Refitter<'_> {
         let squares = simd.run_vectors(Subtraction { basis: self.basis, rows });
         let of_data: f64 = column.values.iter().map(|value| value * value).sum();
         let factors: Lanes = match column.size {
-            Size::StandardDeviation => squares.map(|own| (of_data / own).sqrt()),
+            Size::StandardDeviation => squares.map(|of_lane| (of_data / of_lane).sqrt()),
             Size::MeanDifference => {
                 let of_data = self.differences(column.values.iter().copied());
                 std::array::from_fn(|lane| {
@@ -98,16 +98,16 @@ impl VectorWork for Subtraction<'_> {
     fn run<V: Vector, const PARTS: usize>(self, zero: V) -> Lanes {
         let terms = self.basis.len() / self.rows.len();
         let mut coefficients = vec![zero; terms];
-        for (row, own) in self.rows.iter().zip(self.basis.chunks_exact(terms)) {
+        for (row, of_point) in self.rows.iter().zip(self.basis.chunks_exact(terms)) {
             let row = zero.load(row);
-            for (sum, &term) in coefficients.iter_mut().zip(own) {
+            for (sum, &term) in coefficients.iter_mut().zip(of_point) {
                 *sum = *sum + zero.splat(term) * row;
             }
         }
         let (mut squares, mut lanes) = (zero, [0.0; LANES]);
-        for (row, own) in self.rows.iter_mut().zip(self.basis.chunks_exact(terms)) {
+        for (row, of_point) in self.rows.iter_mut().zip(self.basis.chunks_exact(terms)) {
             let mut rest = zero.load(row);
-            for (&coefficient, &term) in coefficients.iter().zip(own) {
+            for (&coefficient, &term) in coefficients.iter().zip(of_point) {
                 rest = rest - zero.splat(term) * coefficient;
             }
             squares = squares + rest * rest;

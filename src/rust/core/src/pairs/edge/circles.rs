@@ -43,11 +43,11 @@ impl Circles {
         }
         let one_by_one = self.edges.len() > EDGES_PER_CIRCLE * self.order.len();
         if !one_by_one {
-            self.order.sort_unstable_by_key(|own| own.0);
+            self.order.sort_unstable_by_key(|entry| entry.0);
         }
         self.circles.clear();
         self.circles.extend(
-            self.order.iter().map(|own| f64::from_bits(own.0)).map(|radius| Circle {
+            self.order.iter().map(|entry| f64::from_bits(entry.0)).map(|radius| Circle {
                 radius,
                 inverse: 1.0 / radius,
                 product: [1.0, 0.0],
@@ -70,7 +70,7 @@ impl Circles {
     fn cross_edges(&mut self, boundary: &Boundary, centre: Point) -> f64 {
         let (circles, mut nearest) = (&mut self.circles[..], f64::INFINITY);
         let passed_by = |circles: &[Circle], point: Point| {
-            circles.partition_point(|own| dot(point, point) > own.radius * own.radius)
+            circles.partition_point(|circle| dot(point, point) > circle.radius * circle.radius)
         };
         let mut last = (usize::MAX, 0);
         for &edge in &self.edges {
@@ -85,7 +85,7 @@ impl Circles {
             if from < 0.0 && to > 0.0 {
                 nearest = smaller(nearest, height * height);
                 missed = circles[..missed]
-                    .partition_point(|own| height.abs() >= own.radius - boundary.slack);
+                    .partition_point(|circle| height.abs() >= circle.radius - boundary.slack);
             }
             let side = if outside_a > outside_b { -1.0 } else { 1.0 };
             let meet = |circle: &mut Circle, side: f64| {
@@ -99,8 +99,12 @@ impl Circles {
                 let [re, im] = circle.product;
                 circle.product = [re * x - im * y, re * y + im * x];
             };
-            circles[missed..outside_a.max(outside_b)].iter_mut().for_each(|own| meet(own, side));
-            circles[missed..outside_a.min(outside_b)].iter_mut().for_each(|own| meet(own, -side));
+            circles[missed..outside_a.max(outside_b)]
+                .iter_mut()
+                .for_each(|circle| meet(circle, side));
+            circles[missed..outside_a.min(outside_b)]
+                .iter_mut()
+                .for_each(|circle| meet(circle, -side));
         }
         nearest.sqrt()
     }
