@@ -82,6 +82,7 @@ impl Screen<'_> {
         control.begin(Stage::Marks, count * self.nsim);
         let mut states: Vec<(usize, Row<Option<Progress>>)> =
             (0..count).map(|column| (column, Ok(None))).collect();
+        // A state is a mark's column and its progress, or the fault that keeps it from a test.
         let mut start = 0;
         while start <= self.nsim {
             // As marks stop, the open ones are grouped afresh. That has a cost for each of them.
@@ -124,6 +125,13 @@ fn is_quadratic(function: &str, control: &Control) -> bool {
 
 impl<'a> Sequential<'a> {
     /// Takes some columns through these simulations, or until they stop.
+    ///
+    /// 1. Each mark gets its functions, exact moments and error bounds. On its first visit its data
+    ///    are measured too.
+    /// 2. The simulations go by in steps that grow, since a mark that has lasted tends to go on.
+    /// 3. In each step, rough sums give an interval for every deviation. Those whose interval holds
+    ///    the data's value are summed exactly, and then all are counted in their order.
+    /// 4. A mark whose count is full leaves the group.
     fn test_group(
         &self,
         group: &mut [&mut (usize, Row<Option<Progress>>)],
@@ -293,6 +301,8 @@ impl<'a> Sequential<'a> {
         first: usize,
         mut bounds: Vec<[f64; 2]>,
     ) -> Result<()> {
+        // The mark stops no later than where the sure matches alone fill its count, so doubts
+        // beyond that simulation need no settling.
         let mut sure = 0;
         let needed = (first..).zip(&bounds).take_while(|(_, [low, _])| {
             sure += usize::from(*low >= count.threshold);

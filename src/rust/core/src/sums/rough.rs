@@ -72,6 +72,13 @@ impl<'a> RoughBlock<'a> {
     }
 
     /// Takes `marks` through all of `pairs`, once for each simulation.
+    ///
+    /// 1. The null model deals out the points' numbers, which says whose marks each point gets.
+    /// 2. For each tile, the rows of marks that its points got are copied side by side, so that
+    ///    the loop over its pairs stays in the cache.
+    /// 3. That loop adds each pair's term for all the marks at once, and meanwhile fetches the rows
+    ///    of the next tile.
+    /// 4. Every few tiles the sums move to double precision, which keeps their error bounded.
     pub fn run(
         &mut self,
         pairs: &RoughPairs,
