@@ -8,9 +8,9 @@
 //! 4. [`curves`] turns those sums into curves.
 //! 5. [`deviation`] turns a set of curves into a p-value and a band.
 //!
-//! [`analyses`] only chains them. Parallel code must run inside [`threads::with_pool`]. No result
-//! depends on the thread count, the memory budget or the CPU: every sum has one fixed order and
-//! none is fused.
+//! [`analyses`] puts them together, and [`fast_screen`] stands beside them. Parallel code must run
+//! inside [`threads::with_pool`]. No result depends on the thread count, the memory budget or the
+//! CPU: every sum has one fixed order and none is fused.
 //!
 //! Are neighbours on a line alike, when their marks rise along it?
 //!

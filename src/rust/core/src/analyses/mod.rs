@@ -1,4 +1,6 @@
-//! What users ask for. Each analysis chains the five steps and holds no copy of their rules.
+//! What users ask for. Each analysis puts the five steps together in the order that it needs.
+//!
+//! Local tests have no curves, so `local` counts its simulations' tails by itself.
 
 mod each_pattern;
 mod finding;

@@ -1,7 +1,7 @@
 //! Step 5: from sets of curves to a p-value and a band.
 //!
 //! Each row of a set is transformed, described by its [`Spread`], scaled and added to each curve's
-//! measure in one [`row_pass`]. [`order`] is the one home of ties and p-values.
+//! measure in one [`row_pass`]. [`order`] says which deviations tie, and turns ranks into p-values.
 
 mod band;
 mod entries;
