@@ -124,6 +124,7 @@ pub struct StudyRecord<'a> {
     pub replicates: Vec<Replicate<'a>>,
     kind: Box<dyn CurveKind>,
     correction: Correction,
+    tolerance: f64,
 }
 
 impl<'a> StudyRecord<'a> {
@@ -151,11 +152,12 @@ impl<'a> StudyRecord<'a> {
                 "isotropic" => Correction::Isotropic,
                 _ => malformed("correction"),
             },
+            tolerance: if study.has("tolerance") { study.number("tolerance") } else { 0.0 },
         })
     }
 
     pub fn open(&self, control: &Control) -> Result<Study<'_>> {
-        Study::new(&self.replicates, &*self.kind, self.correction, control)
+        Study::new(&self.replicates, &*self.kind, self.correction, self.tolerance, control)
     }
 }
 

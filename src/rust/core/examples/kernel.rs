@@ -97,8 +97,12 @@ fn report(n: usize, reach: f64, control: &Control) -> Result<()> {
     let r: Vec<f64> = (0..BINS).map(|bin| reach * bin as f64 / (BINS - 1) as f64).collect();
     let binning = Binning { ends: r, has_offsets: false };
     let search = |sums_by_point: bool| {
-        let options =
-            PairOptions { correction: Correction::Translate, sums_by_point, budget: usize::MAX };
+        let options = PairOptions {
+            correction: Correction::Translate,
+            tolerance: 0.0,
+            sums_by_point,
+            budget: usize::MAX,
+        };
         ClosePairs::new(&pattern, &binning, options, control)
     };
     let pairs = search(true)?;
@@ -122,10 +126,7 @@ fn report(n: usize, reach: f64, control: &Control) -> Result<()> {
     ] {
         let mut block = Block::new(&pairs, functions, &permutations)?;
         block.start(functions, &simulations, control)?;
-        print!(
-            "| {:.2} ",
-            time(|| block.add_all(&pairs, functions, control)) / (count * LANES as f64)
-        );
+        print!("| {:.2} ", time(|| block.add_all(functions, control)) / (count * LANES as f64));
     }
     println!("|");
     Ok(())

@@ -38,7 +38,7 @@
 //! };
 //! let (k, control) = (Cumulative::new(&[1.0, 2.0, 3.0]), Control::new(1 << 20, Simd::detect()));
 //! let job = || {
-//!     let study = Study::new(&replicates, &k, Correction::Translate, &control).unwrap();
+//!     let study = Study::new(&replicates, &k, Correction::Translate, 0.0, &control).unwrap();
 //!     let report = study.test(99, &[Transform::Disc], &test, None, &control).unwrap();
 //!     assert_eq!(report.verdict.p_value, 0.01);
 //! };

@@ -83,7 +83,7 @@ fn curve_sets(
     control: &Control,
 ) -> Vec<CurveSet> {
     let (replicates, k) = ([replicate], Cumulative::new(r));
-    let study = Study::new(&replicates, &k, correction, control).unwrap();
+    let study = Study::new(&replicates, &k, correction, 0.0, control).unwrap();
     let pool = study.pool(control).unwrap();
     study.curve_sets(&pool, NSIM, control).unwrap()
 }
@@ -143,7 +143,7 @@ fn a_cancelled_job_stops() {
             null: Box::new(Permutations::random(1, 0)),
         }];
         let k = Cumulative::new(&[0.3]);
-        let study = Study::new(&replicates, &k, Correction::None, control).unwrap();
+        let study = Study::new(&replicates, &k, Correction::None, 0.0, control).unwrap();
         let pool = study.pool(control).unwrap();
         control.cancel();
         assert_eq!(study.curve_sets(&pool, 99, control).err(), Some(Error::Interrupted));

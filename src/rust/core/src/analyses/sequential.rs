@@ -114,7 +114,8 @@ impl Screen<'_> {
         // A mark has two copies in double precision and one in single, and curves on each thread.
         let group = ROUGH_MARKS * (20 * n.sum::<usize>() + 2 * threads * bins * size_of::<Lanes>());
         let spare = pairs[pairs.len() - 1].spare_bytes.saturating_sub(shared);
-        usize::from(pairs.iter().all(ClosePairs::is_held)) * (spare / group)
+        let has_plain_pairs = |pairs: &ClosePairs| pairs.is_held() && pairs.groups().is_none();
+        usize::from(pairs.iter().all(has_plain_pairs)) * (spare / group)
     }
 }
 
@@ -224,7 +225,7 @@ impl<'a> Sequential<'a> {
             let new = || Block::new(pairs, functions, &*study.replicates[*pattern].null);
             self.blocks[*pattern].with(new, |block| {
                 block.start(functions, simulations, control)?;
-                block.add_all(pairs, functions, control)?;
+                block.add_all(functions, control)?;
                 trial.pool.add_estimate(part, block.sums(0), curves.view_mut(), control)
             })?;
         }

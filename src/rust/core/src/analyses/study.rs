@@ -38,10 +38,12 @@ pub struct Study<'a> {
 
 impl<'a> Study<'a> {
     /// Checks all marks first, since that is quick, and then finds the pairs that `kind` needs.
+    /// A `tolerance` above 0 merges far pairs, and needs functions that are sums of products.
     pub fn new(
         replicates: &'a [Replicate<'a>],
         kind: &'a dyn CurveKind,
         correction: Correction,
+        tolerance: f64,
         control: &Control,
     ) -> Result<Self> {
         let functions = replicates.iter().enumerate().map(|(pattern, replicate)| {
@@ -56,7 +58,7 @@ impl<'a> Study<'a> {
         let (binning, mut budget) = (kind.binning(), control.budget);
         let pairs = replicates.iter().zip(&functions).map(|(replicate, functions)| {
             let sums_by_point = functions.iter().any(Formula::is_linear);
-            let options = PairOptions { correction, sums_by_point, budget };
+            let options = PairOptions { correction, tolerance, sums_by_point, budget };
             let pairs = ClosePairs::new(&replicate.pattern, &binning, options, control)?;
             budget -= pairs.held_bytes().min(budget);
             Ok(pairs)

@@ -3,15 +3,13 @@
 //! At each distance a curve is a Mantel statistic: the sum of an array of weights times a permuted
 //! array of mark-function values. Its variance needs only a few sums over each array.
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
 use super::kind::KernelHeights;
 use super::pool::Pool;
 use crate::control::{Control, Stage};
 use crate::marks::{Contrasts, Formula, RawSums};
-use crate::pairs::ClosePairs;
+use crate::pairs::{ClosePairs, PairsInBin};
 use crate::Result;
 
 /// Fixed, so that the order of summation does not depend on the threads.
@@ -22,16 +20,6 @@ const TASKS_PER_ROUND: usize = 32;
 pub struct WeightContrasts {
     by_distance: Vec<Contrasts>,
     n: f64,
-}
-
-/// The pairs that one point has in one bin.
-#[derive(Clone, Copy, Default)]
-struct PairsInBin {
-    bin: usize,
-    /// The sums of the symmetric and of the antisymmetric parts of their weights,
-    parts: [f64; 2],
-    /// and of the squares of those parts.
-    squares: [f64; 2],
 }
 
 impl WeightContrasts {
@@ -153,7 +141,8 @@ fn sum_over_points(
     let task = |&start: &usize| {
         let (points, mut part) =
             (start..n.min(start + POINTS_PER_TASK), vec![RawSums::default(); len]);
-        for_each_point(pairs, points, |bins| add_point(bins, &mut part), control).map(|()| part)
+        control.advance(Stage::Points, 1);
+        pairs.for_each_point(points, |bins| add_point(bins, &mut part), control).map(|()| part)
     };
     for round in starts.chunks(TASKS_PER_ROUND) {
         for part in round.par_iter().map(task).collect::<Result<Vec<_>>>()? {
@@ -161,46 +150,4 @@ fn sum_over_points(
         }
     }
     Ok(sums)
-}
-
-fn for_each_point(
-    pairs: &ClosePairs,
-    points: Range<usize>,
-    mut visit: impl FnMut(&[PairsInBin]),
-    control: &Control,
-) -> Result<()> {
-    let search = &pairs.search;
-    let mut spans = Vec::new();
-    search.grid.candidates(points, true, |point, near| spans.push((point, near)));
-    spans.sort_by_key(|span| span.0);
-
-    let mut by_bin = vec![PairsInBin::default(); pairs.bin_count()];
-    let (mut touched, mut occupied) = (Vec::new(), Vec::new());
-    for spans in spans.chunk_by(|a, b| a.0 == b.0) {
-        for (point, near) in spans {
-            let (from, others) = (search.grid.points[*point], &search.grid.points[near.clone()]);
-            search.close_pairs(from, others, control, |offset, distance, [out, back]| {
-                if near.start + offset == *point {
-                    return;
-                }
-                let bin = search.bins.find(distance);
-                if by_bin[bin].parts[0] == 0.0 {
-                    touched.push(bin);
-                }
-                let parts = [(out + back) / 2.0, (out - back) / 2.0];
-                for (part, weight) in parts.into_iter().enumerate() {
-                    by_bin[bin].parts[part] += weight;
-                    by_bin[bin].squares[part] += weight * weight;
-                }
-            });
-        }
-        control.check()?;
-        touched.sort_unstable();
-        occupied.clear();
-        let emptied = |bin: usize| PairsInBin { bin, ..std::mem::take(&mut by_bin[bin]) };
-        occupied.extend(touched.drain(..).map(emptied));
-        visit(&occupied);
-    }
-    control.advance(Stage::Points, 1);
-    Ok(())
 }

@@ -107,11 +107,18 @@ macro_rules! summand {
 }
 pub(super) use summand;
 
-/// For each ordered pair of types, a slot and the share of a pair's weight that goes there. The
-/// share is 0 for those that are not wanted, which spares a branch that could not be predicted.
-pub(crate) struct SlotTable {
-    pub types: usize,
-    pub cells: Vec<(usize, f64)>,
+/// What a group of points is known by, so that the mean of f over the pairs of two groups follows.
+/// A summand finds the two numbers as its first and second marks.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum GroupSummary {
+    /// The mean of each column.
+    Means,
+    /// The mean and the variance of the one column.
+    MeanAndVariance,
+    /// The means of the marks' positive and negative parts.
+    Signs,
+    /// The shares of this many categories. They go through the terms two at a time.
+    Shares(usize),
 }
 
 /// Some pairs, waiting to be summed over. Each curve has a numbered slot for its sums.
@@ -132,9 +139,9 @@ pub(crate) trait PairSums {
         unreachable!("there are no sums by point");
     }
 
-    /// Adds each pair's weight to the slot of its types, counted from `first_slot`.
-    fn add_by_types(&mut self, _first_slot: usize, _table: &SlotTable) {
-        unreachable!("there is only one slot");
+    /// Whether the ends are groups of points, whose marks are a [`GroupSummary`].
+    fn is_grouped(&self) -> bool {
+        false
     }
 }
 
@@ -166,6 +173,16 @@ pub(crate) trait Formula {
 
     /// Its summand, if that is one of these.
     fn quadratic(&self) -> Option<Quadratic> {
+        None
+    }
+
+    /// How it applies to groups of points, which it can only if f is a sum of products.
+    fn group_summary(&self) -> Option<GroupSummary> {
+        None
+    }
+
+    /// If it has a curve for each of many pairs of types, their codes. It then has no summand.
+    fn type_pairs(&self) -> Option<&[[usize; 2]]> {
         None
     }
 

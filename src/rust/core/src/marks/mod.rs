@@ -14,7 +14,9 @@ mod user_values;
 
 pub(crate) use contrasts::{Contrasts, RawSums};
 pub use formula::Column;
-pub(crate) use formula::{Formula, Normalisation, Pair, PairSums, Quadratic, SlotTable, Summand};
+pub(crate) use formula::{
+    Formula, GroupSummary, Normalisation, Pair, PairSums, Quadratic, Summand,
+};
 pub(crate) use functions::add_all;
 pub use functions::MarkFunction;
 pub(crate) use others::{mean_and_variance, OverOthers};

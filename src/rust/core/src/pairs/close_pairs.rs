@@ -3,19 +3,20 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use rayon::prelude::*;
-
 use super::bins::Binning;
 use super::edge::Correction;
-use super::patch::{Patch, PATCH_POINTS};
+use super::every_pair::EveryPair;
+use super::group_tree::GroupTree;
+use super::grouped::Grouped;
 use super::search::{Pattern, Search};
-use super::terms::{Terms, MOMENTS, WIDEST_FAN};
-use super::tile::{is_dense, Tile, TileBuilder, MAX_TILE_PAIRS};
+use super::source::{PairsInBin, Source};
+use super::terms::{MOMENTS, WIDEST_FAN};
+use super::tile::{Draft, Tile};
 use crate::control::{Control, Stage};
 use crate::threads::share_out;
 use crate::{memory, Result};
 
-/// More tiles at once would only leave the caches.
+/// More pieces at once would only leave the caches.
 const MAX_BATCH: usize = 128;
 
 /// How pairs are weighted and kept.
@@ -23,6 +24,9 @@ const MAX_BATCH: usize = 128;
 pub struct PairOptions {
     /// The edge correction.
     pub correction: Correction,
+    /// Two groups of points make one term if their radii add up to at most this share of their
+    /// distance. With 0, every pair has a term.
+    pub tolerance: f64,
     /// Whether to prepare for a linear mark function.
     pub sums_by_point: bool,
     /// The bytes for pairs and simulated marks. It never changes a result.
@@ -39,6 +43,7 @@ pub struct Tally {
     /// How many of them have a weight at the cap.
     pub capped: usize,
     longest_run: usize,
+    tiles: usize,
 }
 
 impl Tally {
@@ -62,7 +67,8 @@ impl Tally {
                 .zip(moments)
                 .for_each(|(sum, added)| *sum += added);
         }
-        self.pairs += tile.pairs.ends.len();
+        self.pairs += tile.pair_count;
+        self.tiles += 1;
         self.capped += tile.capped;
     }
 }
@@ -71,11 +77,8 @@ impl Tally {
 ///
 /// The tiles are held if they fit the memory budget and are made afresh in each pass if not.
 pub struct ClosePairs {
-    pub(crate) search: Search,
-    sums_by_point: bool,
-    patches: Vec<Patch>,
-    /// The number of tiles before each patch, then the total.
-    tiles_before: Vec<usize>,
+    source: Box<dyn Source>,
+    point_count: usize,
     held: Option<Vec<Tile>>,
     tally: OnceLock<Tally>,
     volume: f64,
@@ -88,27 +91,18 @@ impl ClosePairs {
     pub fn new(
         pattern: &Pattern,
         binning: &Binning,
-        PairOptions { correction, sums_by_point, budget }: PairOptions,
+        PairOptions { correction, tolerance, sums_by_point, budget }: PairOptions,
         control: &Control,
     ) -> Result<Self> {
-        let search = Search::new(pattern, binning, correction, control)?;
-        let n = pattern.points.len();
-        let patches = (0..n.div_ceil(PATCH_POINTS))
-            .into_par_iter()
-            .map(|patch| {
-                control.check()?;
-                Ok(Patch::new(&search, patch * PATCH_POINTS..n.min((patch + 1) * PATCH_POINTS)))
-            })
-            .collect::<Result<Vec<_>>>()?;
-        let mut tiles_before = vec![0];
-        for (index, patch) in patches.iter().enumerate() {
-            tiles_before.push(tiles_before[index] + patch.tile_count());
-        }
+        let source: Box<dyn Source> = if tolerance > 0.0 {
+            Box::new(Grouped::new(pattern, binning, correction, tolerance, control)?)
+        } else {
+            let search = Search::new(pattern, binning, correction, control)?;
+            Box::new(EveryPair::new(search, sums_by_point, control)?)
+        };
         let mut pairs = Self {
-            search,
-            sums_by_point,
-            patches,
-            tiles_before,
+            source,
+            point_count: pattern.points.len(),
             held: None,
             tally: OnceLock::new(),
             volume: pattern.window.volume(),
@@ -119,14 +113,13 @@ impl ClosePairs {
     }
 
     fn hold_if_affordable(&mut self, control: &Control) -> Result<()> {
-        let at_most: f64 =
-            self.patches.iter().map(|patch| self.bytes_at_most(patch.candidates)).sum();
+        let at_most = self.source.bytes_at_most();
         if at_most > 1e7 {
             self.spare_bytes = self.spare_bytes.min((memory::available() / 2.0) as usize);
         }
-        control.begin(Stage::Pairs, self.tile_count());
+        control.begin(Stage::Pairs, self.piece_count());
         if at_most <= 0.75 * self.spare_bytes as f64 {
-            self.held = Some(self.build(0..self.tile_count(), Vec::new(), control)?);
+            self.held = Some(self.build(0..self.piece_count(), Vec::new(), control)?);
             self.spare_bytes = self.spare_bytes.saturating_sub(self.held_bytes());
         } else {
             self.spare_bytes -= self.spare_bytes / 4;
@@ -134,48 +127,47 @@ impl ClosePairs {
         Ok(())
     }
 
-    /// A bound on the bytes that the pairs among this many candidates take in tiles.
-    fn bytes_at_most(&self, candidates: usize) -> f64 {
-        let Search { bins, weights, .. } = &self.search;
-        let has_points = self.sums_by_point && is_dense(candidates, bins);
-        let by_point = if has_points { Terms::bytes_each(false, false) } else { 0 };
-        let by_pair = Terms::bytes_each(weights.is_directed(), bins.has_offsets());
-        candidates as f64 * (by_pair + by_point) as f64
-    }
-
-    /// The patch of a tile, and the tile's number in it.
-    fn place_of(&self, tile: usize) -> (&Patch, usize) {
-        let patch = self.tiles_before.partition_point(|&before| before <= tile) - 1;
-        (&self.patches[patch], tile - self.tiles_before[patch])
-    }
-
-    /// As many tiles as fit half of the budget that was set aside for them: at least one, if any
+    /// As many pieces as fit half of the budget that was set aside for them: at least one, if any
     /// are left.
     fn batch_from(&self, start: usize) -> Range<usize> {
         let mut left = (self.spare_bytes / 6) as f64;
-        let fitting = (start..self.tile_count()).take(MAX_BATCH).take_while(|&tile| {
-            left -= self.bytes_at_most(self.place_of(tile).0.candidates.min(MAX_TILE_PAIRS));
+        let fitting = (start..self.piece_count()).take(MAX_BATCH).take_while(|&piece| {
+            left -= self.source.piece_bytes_at_most(piece);
             left >= 0.0
         });
-        start..self.tile_count().min(start + fitting.count().max(1))
+        start..self.piece_count().min(start + fitting.count().max(1))
     }
 
-    fn build(&self, tiles: Range<usize>, spent: Vec<Tile>, control: &Control) -> Result<Vec<Tile>> {
-        let mut built = Vec::from_iter(spent.into_iter().map(Some));
-        built.resize_with(tiles.len(), || None);
-        let (tasks, workers) = (tiles.zip(&mut built), rayon::current_num_threads());
+    fn build(
+        &self,
+        pieces: Range<usize>,
+        spent: Vec<Tile>,
+        control: &Control,
+    ) -> Result<Vec<Tile>> {
+        let mut built = Vec::from_iter(spent.into_iter().map(|tile| vec![tile]));
+        built.resize_with(pieces.len(), Vec::new);
         share_out(
-            tasks,
-            workers,
-            || Ok(TileBuilder::new(&self.search, self.sums_by_point)),
-            |builder, (index, tile)| {
+            pieces.zip(&mut built),
+            rayon::current_num_threads(),
+            || Ok(Draft::default()),
+            |draft, (piece, tiles)| {
                 control.advance(Stage::Pairs, 1);
-                let (patch, part) = self.place_of(index);
-                *tile = Some(builder.build(patch, part, tile.take(), control)?);
+                *tiles = self.source.build(piece, draft, tiles.pop(), control)?;
                 Ok(())
             },
         )?;
         Ok(built.into_iter().flatten().collect())
+    }
+
+    /// Shows `visit` all pairs of each of these points, in the order of their bins. The points are
+    /// numbered in an order that depends on their locations.
+    pub(crate) fn for_each_point(
+        &self,
+        points: Range<usize>,
+        mut visit: impl FnMut(&[PairsInBin]),
+        control: &Control,
+    ) -> Result<()> {
+        self.source.for_each_point(points, &mut visit, control)
     }
 
     /// Shows every tile to `visit`, in order, in batches that fit the budget.
@@ -225,9 +217,11 @@ impl ClosePairs {
     /// A bound on the relative rounding error of a sum of non-negative terms over the pairs:
     /// one unit in the last place for each addition that a term can pass through.
     pub(crate) fn rounding(&self, control: &Control) -> Result<f64> {
-        let additions = self.tally(control)?.longest_run
-            + WIDEST_FAN * self.tile_count()
-            + self.bin_count() * self.moments();
+        let tally = self.tally(control)?;
+        let additions =
+            tally.longest_run + WIDEST_FAN * tally.tiles + self.bin_count() * self.moments();
+        // The mean of a group has passed through a few roundings at each level below it.
+        let additions = additions + if self.groups().is_some() { 512 } else { 0 };
         Ok((additions + 256) as f64 * f64::EPSILON)
     }
 
@@ -244,7 +238,7 @@ impl ClosePairs {
 
     /// The number of sums that each curve has in each bin.
     pub(crate) fn moments(&self) -> usize {
-        if self.search.bins.has_offsets() {
+        if self.source.bins().has_offsets() {
             MOMENTS
         } else {
             1
@@ -256,14 +250,20 @@ impl ClosePairs {
     }
 
     pub(crate) fn point_count(&self) -> usize {
-        self.search.grid.points.len()
+        self.point_count
     }
 
     pub(crate) fn bin_count(&self) -> usize {
-        self.search.bins.len()
+        self.source.bins().len()
     }
 
-    pub(crate) fn tile_count(&self) -> usize {
-        self.tiles_before[self.patches.len()]
+    /// The units of progress in one pass.
+    pub(crate) fn piece_count(&self) -> usize {
+        self.source.piece_count()
+    }
+
+    /// The groups of points that the terms refer to, if there is a tolerance.
+    pub(crate) fn groups(&self) -> Option<&GroupTree> {
+        self.source.groups()
     }
 }

@@ -1,24 +1,31 @@
 //! Step 1: close pairs, their distance bins and their edge weights. Permuting marks leaves all of
 //! these alone, so they are found once.
 //!
-//! Points are sorted into a [`grid`], cut into patches, and each [`patch`] with its neighbours
-//! makes [`tile`]s: lists of pairs, grouped by bin, among few enough points to stay in the cache.
+//! A [`source`] makes [`tile`]s: lists of terms, grouped by bin, among few enough points to stay in
+//! the cache. In [`every_pair`] the points are sorted into a [`grid`] and each [`patch`] meets its
+//! neighbours. In [`grouped`] a term joins two groups of a [`group_tree`].
 
 mod bins;
 mod by_centre;
 mod close_pairs;
 mod edge;
+mod every_pair;
 mod grid;
+mod group_tree;
+mod grouped;
 mod patch;
 mod search;
+mod source;
 mod terms;
 mod tile;
 
 pub use bins::Binning;
 pub use close_pairs::{ClosePairs, PairOptions, Tally};
 pub use edge::Correction;
+pub(crate) use group_tree::Merge;
 pub(crate) use patch::{FEW_POINTS, TILE_POINTS};
 pub use search::Pattern;
 pub(crate) use search::Search;
+pub(crate) use source::PairsInBin;
 pub(crate) use terms::{Run, Terms, MOMENTS, WIDEST_FAN};
 pub(crate) use tile::Tile;

@@ -18,7 +18,7 @@ pub(super) type Span = (usize, Range<usize>);
 /// What is known of a patch before its pairs are found.
 pub(super) struct Patch {
     centres: Range<usize>,
-    /// The later points that may be close to one of `own`, as sorted, disjoint ranges.
+    /// The later points that may be close to one of `centres`, as sorted, disjoint ranges.
     partners: Vec<Range<usize>>,
     /// An upper bound on the number of pairs.
     pub candidates: usize,

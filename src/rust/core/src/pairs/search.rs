@@ -19,6 +19,16 @@ pub struct Pattern {
     pub window: Window,
 }
 
+/// The bins, a distance that no pair in them exceeds, and the error that rounding of the
+/// coordinates can put into a distance.
+pub(super) fn bins_for(points: &[[f64; 3]], binning: &Binning) -> (Bins, f64, f64) {
+    let largest = points.iter().flatten().fold(0.0, |so_far, at| at.abs().max(so_far));
+    let slack = 4.0 * f64::EPSILON * largest;
+    let bins = Bins::new(binning, slack);
+    let reach = bins.reach() * (1.0 + 1e-12) + 2.0 * slack;
+    (bins, reach, slack)
+}
+
 /// Finds and weighs the neighbours of a point.
 pub(crate) struct Search {
     pub grid: Grid,
@@ -33,32 +43,20 @@ impl Search {
         correction: Correction,
         control: &Control,
     ) -> Result<Self> {
-        let weights =
-            |reach, slack| EdgeWeights::new(&pattern.window, correction, reach, slack, control);
-        Self::with_weights(&pattern.points, binning, weights, control)
+        let (bins, reach, slack) = bins_for(&pattern.points, binning);
+        let weights = EdgeWeights::new(&pattern.window, correction, reach, slack, control)?;
+        Ok(Self { grid: Grid::new(&pattern.points, reach, control)?, bins, weights })
     }
 
     /// For one radius, with no weights.
     pub fn within(points: &[[f64; 3]], radius: f64, control: &Control) -> Result<Self> {
-        let binning = Binning { ends: vec![radius], has_offsets: false };
-        Self::with_weights(points, &binning, |_, _| Ok(EdgeWeights::Unit), control)
+        let (bins, reach, _) =
+            bins_for(points, &Binning { ends: vec![radius], has_offsets: false });
+        Ok(Self { grid: Grid::new(points, reach, control)?, bins, weights: EdgeWeights::Unit })
     }
 
-    fn with_weights(
-        points: &[[f64; 3]],
-        binning: &Binning,
-        weights: impl FnOnce(f64, f64) -> Result<EdgeWeights>,
-        control: &Control,
-    ) -> Result<Self> {
-        let largest = points.iter().flatten().fold(0.0, |so_far, at| at.abs().max(so_far));
-        let slack = 4.0 * f64::EPSILON * largest;
-        let bins = Bins::new(binning, slack);
-        let reach = bins.reach() * (1.0 + 1e-12) + 2.0 * slack;
-        Ok(Self { grid: Grid::new(points, reach, control)?, weights: weights(reach, slack)?, bins })
-    }
-
-    /// The close pairs of sorted points that start in `own`, in the order of their first. Only if
-    /// `both_ways` do they lead to earlier points too, and to the point itself.
+    /// The close pairs of sorted points that start in `centres`, in the order of their first. Only
+    /// if `both_ways` do they lead to earlier points too, and to the point itself.
     pub fn pairs_from(
         &self,
         centres: Range<usize>,

@@ -3,13 +3,10 @@
 use super::bins::Bins;
 use super::by_centre::weigh_by_centre;
 use super::edge::{EdgeWeights, MAX_WEIGHT};
-use super::patch::{Patch, Span, FEW_POINTS, PATCH_POINTS, TILE_POINTS};
-use super::search::Search;
+use super::patch::TILE_POINTS;
 use super::terms::{Pair, Run, Terms, WIDEST_FAN};
 use crate::control::Control;
 use crate::{memory, Need, Result};
-
-pub(super) const MAX_TILE_PAIRS: usize = PATCH_POINTS * TILE_POINTS;
 
 /// With fewer candidates than this for each bin, fans and sums by point cannot pay.
 const DENSE_RUN: usize = 48;
@@ -20,13 +17,18 @@ pub(super) fn is_dense(candidates: usize, bins: &Bins) -> bool {
 
 /// The close pairs among some neighbouring points.
 pub(crate) struct Tile {
-    /// The caller's index of each point that the terms refer to. Empty for [`FEW_POINTS`].
+    /// The row of marks of each point or group that the terms refer to. A point's row is its index
+    /// as the caller has it. Empty if the terms use those indices themselves.
     pub points: Vec<u32>,
     pub pairs: Terms,
     /// A shorter list that serves a linear mark function as well.
     pub by_point: Option<Terms>,
-    /// How many pairs have a weight at the cap.
+    /// The unordered pairs of points that the terms stand for.
+    pub pair_count: usize,
+    /// How many of them have a weight at the cap.
     pub capped: usize,
+    /// Whether it is the last tile of a piece, which is the unit of progress.
+    pub ends_piece: bool,
 }
 
 impl Tile {
@@ -36,135 +38,85 @@ impl Tile {
     }
 }
 
-/// Builds tiles, reusing its working space.
-pub(super) struct TileBuilder<'a> {
-    search: &'a Search,
-    sums_by_point: bool,
-    pairs: Vec<Pair>,
+/// The terms of a tile while they are being found. Its working space is reused.
+#[derive(Default)]
+pub(super) struct Draft {
+    pub pairs: Vec<Pair>,
+    /// One for each of `pairs`, if their weights are directed: that from the first end.
+    pub forward: Vec<f64>,
     /// One for each of `pairs`, if the bins have offsets.
     offsets: Vec<f64>,
     /// The number of pairs with each key. Zero between tiles.
     per_key: Vec<u32>,
     fans: FanCounter,
+    has_fans: bool,
 }
 
-impl<'a> TileBuilder<'a> {
-    pub fn new(search: &'a Search, sums_by_point: bool) -> Self {
-        Self {
-            search,
-            sums_by_point,
-            pairs: Vec::new(),
-            offsets: Vec::new(),
-            per_key: Vec::new(),
-            fans: FanCounter::default(),
-        }
-    }
-
-    /// Tile number `part` of a patch. It takes over the memory of a `spent` one.
-    pub fn build(
-        &mut self,
-        patch: &Patch,
-        part: usize,
-        spent: Option<Tile>,
-        control: &Control,
-    ) -> Result<Tile> {
-        let search = self.search;
-        let members = patch.members(part);
-        let spans = patch.spans(search, part, &members);
-        let candidates = spans.iter().map(|span| span.1.len()).sum();
-        let is_dense = is_dense(candidates, &search.bins);
-        self.per_key.resize(search.bins.len() * if is_dense { WIDEST_FAN } else { 1 }, 0);
+impl Draft {
+    /// Starts on a tile with at most this many terms.
+    pub fn begin(&mut self, most: usize, bins: &Bins, has_fans: bool) -> Result<()> {
+        self.has_fans = has_fans;
+        self.per_key.resize(bins.len() * if has_fans { WIDEST_FAN } else { 1 }, 0);
         self.pairs.clear();
         self.offsets.clear();
-        if self.pairs.capacity() < candidates {
-            self.pairs = memory::with_capacity(candidates.next_power_of_two(), Need::Pairs)?;
+        if self.pairs.capacity() < most {
+            self.pairs = memory::with_capacity(most.next_power_of_two(), Need::Pairs)?;
         }
+        Ok(())
+    }
 
-        let points: Vec<[f64; 3]> =
-            members.iter().map(|&member| search.grid.points[member]).collect();
-        let mut is_used = [false; TILE_POINTS];
-        for spans in spans.chunk_by(|a, b| a.0 == b.0) {
-            let start = self.pairs.len();
-            for span in spans {
-                control.simd.run(
-                    #[inline(always)]
-                    || self.find_pairs(&points, span, control),
-                );
-            }
-
-            let found = &mut self.pairs[start..];
-            if is_dense {
-                self.fans.form(found, search.bins.len());
-            }
-            is_used[spans[0].0] |= !found.is_empty();
-            for pair in found {
-                self.per_key[pair.key as usize] += 1;
-                is_used[pair.ends[1] as usize] = true;
-            }
+    /// `weight` comes from [`EdgeWeights::in_draft`].
+    #[inline(always)]
+    pub fn push(&mut self, ends: [u16; 2], distance: f64, weight: f64, bins: &Bins) {
+        let bin = bins.find(distance);
+        if bins.has_offsets() {
+            self.offsets.push(bins.offset(bin, distance));
         }
-        let (forward, capped) = if let EdgeWeights::Isotropic(boundary) = &search.weights {
-            weigh_by_centre(&mut self.pairs, &points, boundary, control)?
+        self.pairs.push(Pair { ends, key: bin as u32, weight });
+    }
+
+    /// Counts the pairs from `start` on. If the tile has fans, they must share their first end.
+    pub fn count_from(&mut self, start: usize, bins: &Bins) {
+        let found = &mut self.pairs[start..];
+        if self.has_fans {
+            self.fans.form(found, bins.len());
+        }
+        found.iter().for_each(|pair| self.per_key[pair.key as usize] += 1);
+    }
+
+    /// Completes the weights, given the `places` of the ends. Returns how many terms are capped.
+    pub fn weigh(
+        &mut self,
+        places: &[[f64; 3]],
+        weights: &EdgeWeights,
+        control: &Control,
+    ) -> Result<usize> {
+        let capped;
+        (self.forward, capped) = if let EdgeWeights::Isotropic(boundary) = weights {
+            weigh_by_centre(&mut self.pairs, places, boundary, control)?
         } else {
             (Vec::new(), self.pairs.iter().filter(|pair| pair.weight == 2.0 * MAX_WEIGHT).count())
         };
-        control.check()?;
-
-        let mut points = memory::with_capacity(members.len(), Need::Pairs)?;
-        let mut renumbered = [0u16; TILE_POINTS];
-        for (local, &member) in members.iter().enumerate().filter(|&(local, _)| is_used[local]) {
-            let original = search.grid.original[member];
-            if search.grid.points.len() <= FEW_POINTS {
-                renumbered[local] = original as u16;
-            } else {
-                renumbered[local] = points.len() as u16;
-                points.push(original);
-            }
-        }
-        let pairs = self.group_by_key(&renumbered, &forward, spent)?;
-        let by_point = if is_dense && self.sums_by_point { pairs.by_point()? } else { None };
-        Ok(Tile { points, pairs, by_point, capped })
+        control.check().map(|()| capped)
     }
 
-    #[inline(always)]
-    fn find_pairs(&mut self, points: &[[f64; 3]], (first, seconds): &Span, control: &Control) {
-        let (search, from, others) = (self.search, points[*first], &points[seconds.clone()]);
-        search.within_reach(
-            from,
-            others,
-            #[inline(always)]
-            |index, distance| {
-                let ends = [*first as u16, (seconds.start + index) as u16];
-                let bin = search.bins.find(distance);
-                if search.bins.has_offsets() {
-                    self.offsets.push(search.bins.offset(bin, distance));
-                }
-                // One weight in a very intricate window can take a millisecond.
-                let weight = if search.weights.is_directed() || control.check().is_err() {
-                    distance
-                } else {
-                    2.0 * search.weights.of_pair(from, others[index], distance)[0]
-                };
-                self.pairs.push(Pair { ends, key: bin as u32, weight });
-            },
-        );
-    }
-
-    /// A stable counting sort, which keeps the pairs of a fan together.
-    fn group_by_key(
+    /// A stable counting sort by key, which keeps the pairs of a fan together.
+    pub fn sorted(
         &mut self,
         renumbered: &[u16; TILE_POINTS],
-        out: &[f64],
+        bins: &Bins,
+        edge_weights: &EdgeWeights,
         spent: Option<Tile>,
     ) -> Result<Terms> {
-        let runs = self.lay_out_runs()?;
+        let runs = self.lay_out_runs(bins.len())?;
         let count = self.pairs.len();
         let (ends, weights) =
             spent.map(|tile| (tile.pairs.ends, tile.pairs.weights)).unwrap_or_default();
         let mut ends = memory::reused(ends, count, Need::Pairs)?;
         let mut weights = memory::reused(weights, count, Need::Pairs)?;
         let numbers_if = |is_wanted: bool| is_wanted.then(|| memory::zeros(count, Need::Pairs));
-        let mut forward = numbers_if(self.search.weights.is_directed()).transpose()?;
-        let mut offsets = numbers_if(self.search.bins.has_offsets()).transpose()?;
+        let mut forward = numbers_if(edge_weights.is_directed()).transpose()?;
+        let mut offsets = numbers_if(bins.has_offsets()).transpose()?;
         for (index, pair) in self.pairs.iter().enumerate() {
             let cursor = &mut self.per_key[pair.key as usize];
             let slot = *cursor as usize;
@@ -172,7 +124,7 @@ impl<'a> TileBuilder<'a> {
             ends[slot] = pair.ends.map(|end| renumbered[end as usize % TILE_POINTS]);
             weights[slot] = pair.weight;
             if let Some(forward) = &mut forward {
-                forward[slot] = out[index];
+                forward[slot] = self.forward[index];
             }
             if let Some(offsets) = &mut offsets {
                 offsets[slot] = self.offsets[index];
@@ -183,12 +135,10 @@ impl<'a> TileBuilder<'a> {
     }
 
     /// Turns the count of each key into the position where its run starts.
-    fn lay_out_runs(&mut self) -> Result<[Vec<Run>; WIDEST_FAN]> {
+    fn lay_out_runs(&mut self, bins: usize) -> Result<[Vec<Run>; WIDEST_FAN]> {
         let mut by_width: [Vec<Run>; WIDEST_FAN] = Default::default();
         let mut start = 0;
-        for (runs, per_bin) in
-            by_width.iter_mut().zip(self.per_key.chunks_mut(self.search.bins.len()))
-        {
+        for (runs, per_bin) in by_width.iter_mut().zip(self.per_key.chunks_mut(bins)) {
             let wanted = || (0..).zip(&*per_bin).filter(|(_, &len)| len > 0);
             *runs = memory::with_capacity(wanted().count(), Need::Pairs)?;
             runs.extend(wanted().map(|(bin, &len)| Run { bin, start: 0, len }));

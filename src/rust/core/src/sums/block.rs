@@ -1,11 +1,12 @@
 //! Up to [`LANES`] simulations on their way through the tiles.
 
+use super::by_types::ByTypes;
 use super::kernel::{TileMarks, TileSums};
 use crate::control::{Control, Stage};
 use crate::marks::null::{row_count, Dealer, NullModel};
-use crate::marks::{add_all, Formula, MarkFunction};
+use crate::marks::{add_all, Formula, GroupSummary, MarkFunction};
 use crate::memory::Aligned;
-use crate::pairs::{ClosePairs, Tile, FEW_POINTS, TILE_POINTS};
+use crate::pairs::{ClosePairs, Tile, FEW_POINTS, MOMENTS, TILE_POINTS};
 use crate::simd::{prefetch, Lanes, LANES};
 use crate::{Need, Result};
 
@@ -34,56 +35,78 @@ impl<'a> BinSums<'a> {
 
 /// One column of marks under a block's simulations.
 struct Dealt {
-    /// One row for each point. The marks of [`FEW_POINTS`] go straight to `of_tile` instead.
+    /// One row for each point and group. The marks of [`FEW_POINTS`] go straight to `of_tile`.
     of_all: Aligned<Lanes>,
     of_tile: Aligned<Lanes>,
 }
 
+/// How large a block is for some functions that share their marks.
+struct Shape {
+    columns: usize,
+    /// The rows of [`Dealt::of_all`].
+    rows: usize,
+    slots: usize,
+    summary: Option<GroupSummary>,
+}
+
+impl Shape {
+    fn new(pairs: &ClosePairs, functions: &[MarkFunction]) -> Self {
+        let (n, columns) = (pairs.point_count(), functions[0].columns().len());
+        let slots = functions.iter().map(|function| function.normalisations().len()).sum();
+        if pairs.groups().is_none() {
+            let rows = if n <= FEW_POINTS { 0 } else { row_count(n) };
+            return Self { columns, rows, slots, summary: None };
+        }
+        // Of the functions that can share their marks, the last in this order serves the others.
+        let summaries = functions.iter().map(Formula::group_summary);
+        let summary = summaries.map(|summary| summary.expect("f is a sum of products")).max();
+        let columns = if summary == Some(GroupSummary::Means) { columns } else { 2 };
+        Self { columns, rows: row_count(n).max(2 * n - 1), slots, summary }
+    }
+}
+
 /// The marks and the sums of some simulations. Reused from block to block.
 pub struct Block<'a> {
+    pairs: &'a ClosePairs,
+    shape: Shape,
     dealer: Box<dyn Dealer + 'a>,
     columns: Vec<Dealt>,
     sums: Aligned<Lanes>,
-    slots: usize,
-    moments: usize,
-}
-
-/// The columns and the curves of functions that share their marks.
-fn shape_of(functions: &[MarkFunction]) -> (usize, usize) {
-    let curves = functions.iter().map(|function| function.normalisations().len());
-    (functions[0].columns().len(), curves.sum())
+    by_types: ByTypes,
+    simulations: Vec<usize>,
+    round: usize,
 }
 
 impl<'a> Block<'a> {
     /// The memory that one block takes.
     pub(crate) fn bytes(pairs: &ClosePairs, functions: &[MarkFunction]) -> usize {
-        let ((columns, slots), n) = (shape_of(functions), pairs.point_count());
-        let rows = columns * (n + TILE_POINTS) + pairs.bin_count() * slots * pairs.moments();
-        rows * size_of::<Lanes>() + n * 9
+        let Shape { columns, rows, slots, .. } = Shape::new(pairs, functions);
+        let rows = columns * (rows + TILE_POINTS) + pairs.bin_count() * slots * pairs.moments();
+        rows * size_of::<Lanes>() + pairs.point_count() * 9
     }
 
     /// Room for functions like these, which share their marks.
     pub fn new(
-        pairs: &ClosePairs,
+        pairs: &'a ClosePairs,
         functions: &[MarkFunction],
         null: &'a dyn NullModel,
     ) -> Result<Self> {
-        let ((columns, slots), n) = (shape_of(functions), pairs.point_count());
+        let shape = Shape::new(pairs, functions);
         let dealt = |_| {
             Ok(Dealt {
-                of_all: Aligned::zeros(
-                    if n <= FEW_POINTS { 0 } else { row_count(n) },
-                    Need::Points,
-                )?,
+                of_all: Aligned::zeros(shape.rows, Need::Points)?,
                 of_tile: Aligned::zeros(TILE_POINTS, Need::Points)?,
             })
         };
         Ok(Self {
-            dealer: null.dealer(n)?,
-            columns: (0..columns).map(dealt).collect::<Result<_>>()?,
-            sums: Aligned::zeros(pairs.bin_count() * slots * pairs.moments(), Need::Curves)?,
-            slots,
-            moments: pairs.moments(),
+            pairs,
+            dealer: null.dealer(pairs.point_count())?,
+            columns: (0..shape.columns).map(dealt).collect::<Result<_>>()?,
+            sums: Aligned::zeros(pairs.bin_count() * shape.slots * pairs.moments(), Need::Curves)?,
+            shape,
+            by_types: ByTypes::default(),
+            simulations: Vec::new(),
+            round: 0,
         })
     }
 
@@ -95,25 +118,52 @@ impl<'a> Block<'a> {
         control: &Control,
     ) -> Result<()> {
         self.sums.as_flattened_mut().fill(0.0);
-        functions[0].columns().iter().zip(&mut self.columns).try_for_each(|(column, dealt)| {
-            let n = column.values.len();
-            let rows = if n <= FEW_POINTS {
-                &mut dealt.of_tile[..row_count(n)]
-            } else {
-                &mut dealt.of_all
-            };
-            self.dealer.deal(column, simulations, rows, control)
-        })
+        simulations.clone_into(&mut self.simulations);
+        self.round = 0;
+        self.deal(functions, control)
     }
 
-    /// Takes the simulations through every tile of `pairs`.
-    pub fn add_all(
+    /// Deals the marks for another pass through the tiles, if the functions need one.
+    pub(super) fn next_round(
         &mut self,
-        pairs: &ClosePairs,
         functions: &[MarkFunction],
         control: &Control,
-    ) -> Result<()> {
-        pairs.for_each_batch(control, |tiles| self.add(tiles, functions, control))
+    ) -> Result<bool> {
+        self.round += 1;
+        let is_needed = self.round < self.shape.summary.map_or(1, GroupSummary::rounds);
+        if is_needed {
+            self.deal(functions, control)?;
+        }
+        Ok(is_needed)
+    }
+
+    fn deal(&mut self, functions: &[MarkFunction], control: &Control) -> Result<()> {
+        let n = self.pairs.point_count();
+        for (column, dealt) in functions[0].columns().iter().zip(&mut self.columns) {
+            let rows = if self.shape.rows == 0 { &mut dealt.of_tile } else { &mut dealt.of_all };
+            self.dealer.deal(column, &self.simulations, &mut rows[..row_count(n)], control)?;
+            if functions[0].type_pairs().is_some() {
+                self.by_types.start(&rows[..n]);
+            }
+        }
+        if let Some((summary, tree)) = self.shape.summary.zip(self.pairs.groups()) {
+            let mut rows = Vec::from_iter(self.columns.iter_mut().map(|dealt| &mut *dealt.of_all));
+            control.simd.run(
+                #[inline(always)]
+                || summary.fill(&mut rows, &tree.merges, self.round),
+            );
+        }
+        Ok(())
+    }
+
+    /// Takes the simulations through every tile.
+    pub fn add_all(&mut self, functions: &[MarkFunction], control: &Control) -> Result<()> {
+        loop {
+            self.pairs.for_each_batch(control, |tiles| self.add(tiles, functions, control))?;
+            if !self.next_round(functions, control)? {
+                return Ok(());
+            }
+        }
     }
 
     pub(super) fn add(
@@ -122,6 +172,13 @@ impl<'a> Block<'a> {
         functions: &[MarkFunction],
         control: &Control,
     ) -> Result<()> {
+        let (slots, is_grouped) = (self.shape.slots, self.shape.summary.is_some());
+        if let Some(type_pairs) = functions[0].type_pairs() {
+            return match self.pairs.moments() {
+                1 => self.by_types.add::<1>(tiles, type_pairs, &mut self.sums, control),
+                _ => self.by_types.add::<MOMENTS>(tiles, type_pairs, &mut self.sums, control),
+            };
+        }
         for tile in tiles {
             control.check()?;
             for Dealt { of_all, of_tile } in &mut self.columns {
@@ -134,16 +191,22 @@ impl<'a> Block<'a> {
             let marks = [0, self.columns.len() - 1].map(|column| {
                 <&TileMarks>::try_from(&*self.columns[column].of_tile).expect("sized in `new`")
             });
-            let (rows, slots, simd) = (&mut *self.sums, self.slots, control.simd);
-            add_all(functions, &mut TileSums { tile, marks, rows, slots, simd });
-            control.advance(Stage::Permutations, 1);
+            let (rows, simd) = (&mut *self.sums, control.simd);
+            add_all(functions, &mut TileSums { tile, marks, rows, slots, is_grouped, simd });
+            control.advance(Stage::Permutations, usize::from(tile.ends_piece));
         }
         Ok(())
     }
 
+    /// The units of progress that one block reports.
+    pub(super) fn work(pairs: &ClosePairs, functions: &[MarkFunction]) -> usize {
+        pairs.piece_count() * Shape::new(pairs, functions).summary.map_or(1, GroupSummary::rounds)
+    }
+
     /// The sums of one curve so far.
     pub fn sums(&self, slot: usize) -> BinSums<'_> {
-        BinSums::new(&self.sums[slot * self.moments..], self.slots * self.moments)
+        let moments = self.pairs.moments();
+        BinSums::new(&self.sums[slot * moments..], self.shape.slots * moments)
     }
 }
 

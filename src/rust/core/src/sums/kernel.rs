@@ -1,7 +1,6 @@
 //! The hot loop: many simulations ride through each pair together, one in each vector lane.
 
-use super::by_types::add_by_types;
-use crate::marks::{Pair, PairSums, SlotTable, Summand};
+use crate::marks::{Pair, PairSums, Summand};
 use crate::pairs::{Run, Terms, Tile, MOMENTS, TILE_POINTS, WIDEST_FAN};
 use crate::simd::{Lanes, Simd, Vector, VectorWork};
 
@@ -16,6 +15,7 @@ pub(super) struct TileSums<'a> {
     /// By bin, then by slot, then by moment.
     pub rows: &'a mut [Lanes],
     pub slots: usize,
+    pub is_grouped: bool,
     pub simd: Simd,
 }
 
@@ -48,22 +48,8 @@ impl PairSums for TileSums<'_> {
         self.add_terms(self.tile.by_point.as_ref().expect("asked for first"), [slot], summand);
     }
 
-    fn add_by_types(&mut self, first_slot: usize, table: &SlotTable) {
-        let (terms, marks, slots, rows) =
-            (&self.tile.pairs, self.marks[0], self.slots, &mut *self.rows);
-        self.simd.run(
-            #[inline(always)]
-            || match terms.offsets {
-                None => add_by_types::<1>(terms, marks, table, &mut rows[first_slot..], slots),
-                Some(_) => add_by_types::<MOMENTS>(
-                    terms,
-                    marks,
-                    table,
-                    &mut rows[first_slot * MOMENTS..],
-                    slots,
-                ),
-            },
-        );
+    fn is_grouped(&self) -> bool {
+        self.is_grouped
     }
 }
 

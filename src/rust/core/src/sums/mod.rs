@@ -6,6 +6,7 @@
 mod around;
 mod block;
 mod by_types;
+mod group_marks;
 mod kernel;
 mod rough;
 mod rough_pairs;

@@ -33,7 +33,8 @@ impl Sample<'_> {
 
     /// The units of progress that this many simulations report.
     pub(crate) fn work(self, simulations: usize) -> usize {
-        self.by_marks().count() * self.pairs.tile_count() * simulations.div_ceil(LANES)
+        let blocks = self.by_marks().map(|sample| Block::work(sample.pairs, sample.functions));
+        blocks.sum::<usize>() * simulations.div_ceil(LANES)
     }
 }
 
@@ -59,7 +60,7 @@ pub(crate) fn for_each_block<T: Send + Sync>(
         tasks.sort_by_key(|task| (task.0.start - first) / LANES % stretch);
         return share_out(tasks.into_iter(), workers, new_block, |block, mut task| {
             start(block, &task.0)?;
-            block.add_all(pairs, functions, control)?;
+            block.add_all(functions, control)?;
             finish(block, &mut task.1);
             Ok(())
         });
@@ -71,9 +72,14 @@ pub(crate) fn for_each_block<T: Send + Sync>(
     for pass in tasks.chunks_mut(per_pass) {
         let blocks = &mut blocks[..pass.len()];
         blocks.par_iter_mut().zip(&*pass).try_for_each(|(block, task)| start(block, &task.0))?;
-        pairs.for_each_batch(control, |tiles| {
-            blocks.par_iter_mut().try_for_each(|block| block.add(tiles, functions, control))
-        })?;
+        let mut has_round = true;
+        while has_round {
+            pairs.for_each_batch(control, |tiles| {
+                blocks.par_iter_mut().try_for_each(|block| block.add(tiles, functions, control))
+            })?;
+            let rounds = blocks.par_iter_mut().map(|block| block.next_round(functions, control));
+            has_round = rounds.collect::<Result<Vec<_>>>()?[0];
+        }
         blocks.par_iter_mut().zip(pass).for_each(|(block, task)| finish(block, &mut task.1));
     }
     Ok(())

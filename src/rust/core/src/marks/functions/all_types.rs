@@ -2,7 +2,7 @@
 
 use crate::control::Control;
 use crate::marks::contrasts::Contrasts;
-use crate::marks::formula::{Column, Formula, Normalisation, PairSums, SlotTable};
+use crate::marks::formula::{Column, Formula, Normalisation, PairSums};
 use crate::marks::request::Request;
 use crate::marks::totals::counts;
 use crate::marks::user_values::class_contrasts;
@@ -13,7 +13,6 @@ pub(super) struct AllTypes<'a> {
     type_pairs: &'a [[usize; 2]],
     normalisations: Vec<Normalisation>,
     counts: Vec<f64>,
-    slots: SlotTable,
 }
 
 impl<'a> AllTypes<'a> {
@@ -21,11 +20,7 @@ impl<'a> AllTypes<'a> {
         let (mut counts, type_pairs) = (counts(request.marks)?, request.type_pairs);
         let types = type_pairs.iter().flatten().fold(counts.len(), |most, code| most.max(code + 1));
         counts.resize(types, 0.0);
-        let mut slots = SlotTable { types, cells: vec![(0, 0.0); types * types] };
-        for (slot, &[a, b]) in (0..).zip(type_pairs) {
-            slots.cells[a * types + b] = (slot, 1.0);
-            slots.cells[b * types + a] = (slot, 1.0);
-        }
+        assert!(types <= 256, "a type must fit a byte");
         let normalisations = type_pairs.iter().map(|&[a, b]| {
             let pairs = counts[a] * if a == b { counts[a] - 1.0 } else { 2.0 * counts[b] };
             if pairs > 0.0 {
@@ -37,7 +32,7 @@ impl<'a> AllTypes<'a> {
         });
         let (column, normalisations) =
             ([Column::coded(request.marks.iter().copied())?], normalisations.collect());
-        Ok(Self { column, type_pairs, normalisations, counts, slots })
+        Ok(Self { column, type_pairs, normalisations, counts })
     }
 }
 
@@ -50,8 +45,12 @@ impl Formula for AllTypes<'_> {
         &self.normalisations
     }
 
-    fn add_to(&self, sums: &mut impl PairSums, slot: usize) {
-        sums.add_by_types(slot, &self.slots);
+    fn add_to(&self, _: &mut impl PairSums, _: usize) {
+        unreachable!("each pair adds to the curve of its types instead");
+    }
+
+    fn type_pairs(&self) -> Option<&[[usize; 2]]> {
+        Some(self.type_pairs)
     }
 
     fn contrasts(&self, curve: usize, control: &Control) -> Result<Contrasts> {

@@ -2,20 +2,23 @@
 
 use crate::control::Control;
 use crate::marks::contrasts::Contrasts;
-use crate::marks::formula::{summand, Column, Formula, Normalisation, PairSums};
+use crate::marks::formula::{summand, Column, Formula, GroupSummary, Normalisation, PairSums};
 use crate::marks::request::Request;
 use crate::marks::totals::counts;
 use crate::{memory, Need, Result};
 
 summand!(Match, |a, b, both| a.if_equal(b, both, a.splat(0.0)));
+summand!(OfGroups, |a, b, second_a, second_b, both| both * (a * b + second_a * second_b));
 
-pub(super) struct Equal([Column; 1], [Normalisation; 1]);
+/// The codes, their normalisation and the number of categories.
+pub(super) struct Equal([Column; 1], [Normalisation; 1], usize);
 
 impl Equal {
     pub fn new(request: &Request, _: &Control) -> Result<Self> {
-        let matches: f64 = counts(request.marks)?.iter().map(|count| count * (count - 1.0)).sum();
+        let counts = counts(request.marks)?;
+        let matches: f64 = counts.iter().map(|count| count * (count - 1.0)).sum();
         let normalisation = Normalisation::by_mean(matches / request.pair_count(), 1.0);
-        Ok(Self([Column::coded(request.marks.iter().copied())?], [normalisation]))
+        Ok(Self([Column::coded(request.marks.iter().copied())?], [normalisation], counts.len()))
     }
 }
 
@@ -29,7 +32,15 @@ impl Formula for Equal {
     }
 
     fn add_to(&self, sums: &mut impl PairSums, slot: usize) {
-        sums.add([slot], Match);
+        if sums.is_grouped() {
+            sums.add([slot], OfGroups);
+        } else {
+            sums.add([slot], Match);
+        }
+    }
+
+    fn group_summary(&self) -> Option<GroupSummary> {
+        Some(GroupSummary::Shares(self.2))
     }
 
     fn contrasts(&self, _: usize, _: &Control) -> Result<Contrasts> {

@@ -2,7 +2,7 @@
 
 use crate::control::Control;
 use crate::marks::contrasts::Contrasts;
-use crate::marks::formula::{summand, Column, Formula, Normalisation, PairSums};
+use crate::marks::formula::{summand, Column, Formula, GroupSummary, Normalisation, PairSums};
 use crate::marks::request::Request;
 use crate::marks::totals::{centred, mean};
 use crate::Result;
@@ -44,6 +44,10 @@ impl Formula for First {
         } else {
             sums.add([slot], DirectedSum);
         }
+    }
+
+    fn group_summary(&self) -> Option<GroupSummary> {
+        Some(GroupSummary::Means)
     }
 
     fn contrasts(&self, _: usize, _: &Control) -> Result<Contrasts> {

@@ -12,7 +12,7 @@ mod user;
 mod variogram;
 
 use super::contrasts::Contrasts;
-use super::formula::{Column, Formula, Normalisation, PairSums, Quadratic};
+use super::formula::{Column, Formula, GroupSummary, Normalisation, PairSums, Quadratic};
 use super::others::OverOthers;
 use super::request::{fail_if, Request};
 use crate::control::Control;
@@ -95,6 +95,14 @@ impl Formula for MarkFunction<'_> {
 
     fn quadratic(&self) -> Option<Quadratic> {
         with_formula!(&self.0, |formula| formula.quadratic())
+    }
+
+    fn group_summary(&self) -> Option<GroupSummary> {
+        with_formula!(&self.0, |formula| formula.group_summary())
+    }
+
+    fn type_pairs(&self) -> Option<&[[usize; 2]]> {
+        with_formula!(&self.0, |formula| formula.type_pairs())
     }
 
     fn is_linear(&self) -> bool {

@@ -2,7 +2,9 @@
 
 use crate::control::Control;
 use crate::marks::contrasts::Contrasts;
-use crate::marks::formula::{Column, Formula, Normalisation, Pair, PairSums, Quadratic, Summand};
+use crate::marks::formula::{
+    Column, Formula, GroupSummary, Normalisation, Pair, PairSums, Quadratic, Summand,
+};
 use crate::marks::others::{self, OverOthers};
 use crate::marks::request::Request;
 use crate::marks::totals::{centred, largest_size, median, sum_of_products, sum_of_squares};
@@ -68,6 +70,10 @@ impl Formula for Product {
 
     fn quadratic(&self) -> Option<Quadratic> {
         Some(Quadratic::Product)
+    }
+
+    fn group_summary(&self) -> Option<GroupSummary> {
+        Some(GroupSummary::Means)
     }
 
     fn contrasts(&self, _: usize, _: &Control) -> Result<Contrasts> {

@@ -46,6 +46,7 @@ pub(super) fn add_the_papers(
     gamma: Option<usize>,
 ) -> [Option<usize>; 3] {
     match (m, mm, gamma) {
+        _ if sums.is_grouped() => [None; 3],
         (Some(first), Some(second), Some(third)) if takes_plain_sum(sums) => {
             sums.add([first, second, third], AllThree);
             [m, mm, gamma]

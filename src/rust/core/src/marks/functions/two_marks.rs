@@ -3,7 +3,7 @@
 
 use crate::control::Control;
 use crate::marks::contrasts::{Contrasts, RawSums};
-use crate::marks::formula::{summand, Column, Formula, Normalisation, PairSums};
+use crate::marks::formula::{summand, Column, Formula, GroupSummary, Normalisation, PairSums};
 use crate::marks::others::{self, OverOthers};
 use crate::marks::request::Request;
 use crate::marks::totals::{centred, largest_size, mean, sum_of_squares, sums_of_others, total};
@@ -77,6 +77,10 @@ impl Formula for TwoMarks {
     }
 
     /// But for a constant, f(i, j) = u_i + v_j + x_i y_j, where all four sum to zero.
+    fn group_summary(&self) -> Option<GroupSummary> {
+        Some(GroupSummary::Means)
+    }
+
     fn contrasts(&self, _: usize, _: &Control) -> Result<Contrasts> {
         let [a, b] = self.0.each_ref().map(|column| &column.values[..]);
         let (x, y, n, mean_a, mean_b) =

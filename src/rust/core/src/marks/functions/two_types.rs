@@ -5,7 +5,7 @@
 
 use crate::control::Control;
 use crate::marks::contrasts::Contrasts;
-use crate::marks::formula::{summand, Column, Formula, Normalisation, PairSums};
+use crate::marks::formula::{summand, Column, Formula, GroupSummary, Normalisation, PairSums};
 use crate::marks::request::{fail_if, Request};
 use crate::marks::user_values::class_contrasts;
 use crate::{MarkFault, Result};
@@ -16,6 +16,17 @@ summand!(DirectedAcross, |a, b, both, out| {
     (both + a * (out + out - both)) * (a * b).smaller(a.splat(0.0))
 });
 summand!(Within, |a, b, both| both * (a.abs() * b + a * b.abs()));
+
+// The same for groups, which have their part of the first type and then that of the second.
+summand!(AcrossGroups, |a, b, second_a, second_b, both| {
+    (a.splat(0.0) - both) * (a * second_b + b * second_a)
+});
+summand!(DirectedAcrossGroups, |a, b, second_a, second_b, both, out| {
+    a.splat(-2.0) * (out * (a * second_b) + (both - out) * (b * second_a))
+});
+summand!(WithinGroups, |a, b, second_a, second_b, both| {
+    (both + both) * (a * b - second_a * second_b)
+});
 
 pub(super) struct TwoTypes {
     column: [Column; 1],
@@ -70,11 +81,18 @@ impl Formula for TwoTypes {
     }
 
     fn add_to(&self, sums: &mut impl PairSums, slot: usize) {
-        match self.within {
-            Some(_) => sums.add([slot], Within),
-            None if sums.is_directed() => sums.add([slot], DirectedAcross),
-            None => sums.add([slot], Across),
+        match (self.within, sums.is_grouped()) {
+            (Some(_), false) => sums.add([slot], Within),
+            (Some(_), true) => sums.add([slot], WithinGroups),
+            (None, false) if sums.is_directed() => sums.add([slot], DirectedAcross),
+            (None, true) if sums.is_directed() => sums.add([slot], DirectedAcrossGroups),
+            (None, false) => sums.add([slot], Across),
+            (None, true) => sums.add([slot], AcrossGroups),
         }
+    }
+
+    fn group_summary(&self) -> Option<GroupSummary> {
+        Some(GroupSummary::Signs)
     }
 
     fn contrasts(&self, _: usize, control: &Control) -> Result<Contrasts> {

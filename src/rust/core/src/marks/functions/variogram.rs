@@ -2,13 +2,18 @@
 
 use crate::control::Control;
 use crate::marks::contrasts::Contrasts;
-use crate::marks::formula::{summand, Column, Formula, Normalisation, PairSums, Quadratic};
+use crate::marks::formula::{
+    summand, Column, Formula, GroupSummary, Normalisation, PairSums, Quadratic,
+};
 use crate::marks::others::{self, OverOthers};
 use crate::marks::request::Request;
 use crate::marks::totals::{centred, median, sum_of_squares};
 use crate::Result;
 
 summand!(SquaredDifference, |a, b, both| both * ((a - b) * (a - b)));
+summand!(OfGroups, |a, b, second_a, second_b, both| {
+    both * ((a - b) * (a - b) + (second_a + second_b))
+});
 
 pub(super) struct Variogram([Column; 1], [Normalisation; 1]);
 
@@ -32,7 +37,11 @@ impl Formula for Variogram {
     }
 
     fn add_to(&self, sums: &mut impl PairSums, slot: usize) {
-        sums.add([slot], SquaredDifference);
+        if sums.is_grouped() {
+            sums.add([slot], OfGroups);
+        } else {
+            sums.add([slot], SquaredDifference);
+        }
     }
 
     fn over_others(&self, _: &Control) -> Option<Result<OverOthers>> {
@@ -41,6 +50,10 @@ impl Formula for Variogram {
 
     fn quadratic(&self) -> Option<Quadratic> {
         Some(Quadratic::SquaredDifference)
+    }
+
+    fn group_summary(&self) -> Option<GroupSummary> {
+        Some(GroupSummary::MeanAndVariance)
     }
 
     fn contrasts(&self, _: usize, _: &Control) -> Result<Contrasts> {

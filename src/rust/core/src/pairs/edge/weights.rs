@@ -90,6 +90,18 @@ impl EdgeWeights {
         matches!(self, Self::Isotropic(_))
     }
 
+    /// The weights of a pair's two directions, added. Isotropic ones are found later for a whole
+    /// tile, and until then the distance takes their place.
+    #[inline(always)]
+    pub fn in_draft(&self, a: [f64; 3], b: [f64; 3], distance: f64, control: &Control) -> f64 {
+        // One weight in a very intricate window can take a millisecond.
+        if self.is_directed() || control.check().is_err() {
+            distance
+        } else {
+            2.0 * self.of_pair(a, b, distance)[0]
+        }
+    }
+
     /// The weights from `a` to `b` and back.
     #[inline(always)]
     pub fn of_pair(&self, a: [f64; 3], b: [f64; 3], distance: f64) -> [f64; 2] {
