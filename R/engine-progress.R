@@ -1,8 +1,9 @@
 # What shortens each kind of work, by the label of its bar.
 shortcuts <- c(
-  Pairs = "A shorter `rinterval` or `r`",
-  Permutations = "A shorter `rinterval` or `r`, or a smaller `nsim`,",
-  Marks = "A shorter `rinterval` or `r`, a smaller `nsim` or fewer `marks`",
+  Pairs = "A `tolerance` where the call has one, or a shorter `rinterval` or `r`,",
+  Permutations =
+    "A `tolerance` where the call has one, a shorter `rinterval` or `r`, or a smaller `nsim`",
+  Marks = "A shorter `rinterval` or `r`, a smaller `nsim`, fewer `marks` or any `tolerance`",
   Points = "A shorter `r`, or fewer points,",
   Patterns = "A smaller `npattern` or `nsim`, or workers from future::plan(),",
   `Summing f` = "A built-in `f`, or marks rounded with signif(),",

@@ -4,7 +4,8 @@
 study_record <- function(design, r, seed = c(0, 0)) {
   list(
     patterns = lapply(unname(design$patterns), pattern_record), r = r, seed = seed,
-    correction = design$correction, curve = design$curve, bw = design[["bw"]]
+    correction = design$correction, curve = design$curve, bw = design[["bw"]],
+    tolerance = design[["tolerance"]]
   )
 }
 

@@ -21,7 +21,8 @@ plot.marktest_curve <- function(x, ...) {
     on.exit(graphics::par(old))
   }
   is_untitled <- !any(c("main", "add") %in% ...names())
-  if (is_untitled) NextMethod(main = label_of(substitute(x))) else NextMethod()
+  title <- paste(c(label_of(substitute(x)), curve_note(x)), collapse = ", ")
+  if (is_untitled) NextMethod(main = title) else NextMethod()
 }
 
 #' @rdname plot.marktest_curve
@@ -38,7 +39,9 @@ autoplot.marktest_curve <- function(object, ..., legend = TRUE) { # nolint
     distance_label(summary(spatstat.geom::unitname(object))), as.expression(attr(object, "ylab")),
     looks
   )
-  figure <- new_figure(list(panel), restyle(curve_styles(), "obs", looks), NULL, looks)
+  figure <- new_figure(
+    list(panel), restyle(curve_styles(), "obs", looks), NULL, looks, curve_note(object)
+  )
   figure_as_ggplot(c(figure, list(curves = curves)))
 }
 
@@ -46,4 +49,8 @@ autoplot.marktest_curve <- function(object, ..., legend = TRUE) { # nolint
 #' @export
 tidy.marktest_curve <- function(x, ...) {
   plain_table(x)
+}
+
+curve_note <- function(curve) {
+  if (!is.null(attr(curve, "tolerance"))) paste("tolerance", attr(curve, "tolerance"))
 }

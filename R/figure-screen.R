@@ -58,7 +58,7 @@ screen_figure <- function(x, alpha, label, looks) {
   new_figure(
     list(panel), restyle(styles, c("found", "other"), looks),
     paste(big_number(sum(is_found)), "of", counted(nrow(marks), "mark"), "significant"), looks,
-    paste("adjusted p <=", alpha)
+    paste(c(paste("adjusted p <=", alpha), tolerance_text(attr(x, "settings"))), collapse = ", ")
   )
 }
 

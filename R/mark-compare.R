@@ -78,7 +78,7 @@ mark_compare <- function(X, group, f = "m", ..., subject = NULL, by = NULL, nsim
                          rinterval = NULL, r = NULL, correction = "translate", curve = "K",
                          bw = NULL, measure = "max", alternative = "two.sided", alpha = 0.05,
                          mark = NULL, na_rm = FALSE, savefuns = FALSE, window = NULL,
-                         coords = NULL) {
+                         coords = NULL, tolerance = 0) {
   check_no_dots(...)
   data_name <- label_of(substitute(X))
   functions <- check_mark_functions(f)
@@ -93,6 +93,7 @@ mark_compare <- function(X, group, f = "m", ..., subject = NULL, by = NULL, nsim
     study$X, functions, correction, mark, na_rm, window, coords, by,
     reserved = named_columns(group, subject)
   )
+  design$tolerance <- check_tolerance(tolerance, functions)
   labels <- Map(pattern_labels, study[c("group", "subject")], list(design), c("group", "subject"))
   distances <- tested_distances(r, rinterval, design$patterns)
   design <- with_curve(design, curve, bw, distances)

@@ -46,7 +46,7 @@
 #' @export
 mark_cor <- function(X, f = "mm", r = NULL, bw = NULL, normalise = TRUE, ...,
                      correction = "translate", mark = NULL, na_rm = FALSE, window = NULL,
-                     coords = NULL, by = NULL) {
+                     coords = NULL, by = NULL, tolerance = 0) {
   check_no_dots(...)
   functions <- check_mark_functions(f, several = FALSE)
   bw <- check_bandwidth(bw, "correlation")
@@ -54,6 +54,9 @@ mark_cor <- function(X, f = "mm", r = NULL, bw = NULL, normalise = TRUE, ...,
   design <- mark_design(
     X, functions, correction, mark, na_rm, window, coords, by, least_points = 2L
   )
+  design$tolerance <- check_tolerance(tolerance, functions)
   curve <- observed_curve(design, r, "none", curve = "correlation", bw = bw, normalise = normalise)
-  new_curve(curve[c("r", "obs", "theo")], curve$axes, bw = curve$bw)
+  new_curve(
+    curve[c("r", "obs", "theo")], curve$axes, bw = curve$bw, tolerance = design[["tolerance"]]
+  )
 }

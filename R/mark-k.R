@@ -56,6 +56,18 @@
 #' tends to reject. Two unrelated marks that each vary smoothly in space also reject too often to
 #' be read as a link between them.
 #'
+#' @section Long ranges:
+#' The exact sums take time in proportion to the close pairs, and so to the square of the largest
+#' distance. With a `tolerance`, two groups of points whose radii add up to at most `tolerance`
+#' times the distance between their centroids count as one pair at that distance (Callahan and
+#' Kosaraju 1995). The work for each point then hardly grows with the range; 0.1 is a good start.
+#'
+#' Every pair still counts once, at a distance that is off by at most about that share. The groups
+#' depend on the locations alone, and \eqn{T_0} and all permutations use the same ones, so only the
+#' curve is approximate: a test stays exact. It needs an `f` that is a sum of products: any built-in
+#' one but `"abs_diff"`, or a pair of types. `"equal"` takes one pass for every two categories, so
+#' with more than about ten it gains only at very long ranges.
+#'
 #' @section Edge corrections:
 #' `"translate"` works in every window. It is exact in rectangles, boxes and masks; in polygons
 #' the weights come from a table that is made once, and are within 0.5% of the exact ones.
@@ -97,6 +109,8 @@
 #'   pair crosses them. `window` is then one for all, a list named by these labels (for several
 #'   columns, joined by a dot), or left out to estimate one for each (a `ppp` gives all its own).
 #' @param ... Must be empty.
+#' @param tolerance Number from 0 to 0.5. Above 0, far pairs are summed in groups, which is much
+#'   quicker where points have hundreds of neighbours; see "Long ranges" in [mark_k()].
 #' @return A spatstat [fv][spatstat.explore::fv.object] with the columns `r`, `obs` (\eqn{K_f}) and
 #'   `theo` (\eqn{T_0}), both transformed.
 #' @inherit marktest-package references
@@ -109,15 +123,17 @@
 #' mark_k(spatstat.data::finpines, f = function(a, b) pmin(a, b), mark = "height")
 #' @export
 mark_k <- function(X, f = "m", r = NULL, correction = "translate", transform = "none",
-                   mark = NULL, na_rm = FALSE, window = NULL, coords = NULL, by = NULL, ...) {
+                   mark = NULL, na_rm = FALSE, window = NULL, coords = NULL, by = NULL, ...,
+                   tolerance = 0) {
   check_no_dots(...)
   functions <- check_mark_functions(f, several = FALSE)
   transform <- check_transform(transform)
   design <- mark_design(
     X, functions, correction, mark, na_rm, window, coords, by, least_points = 2L
   )
+  design$tolerance <- check_tolerance(tolerance, functions)
   curve <- observed_curve(design, r, transform)
-  new_curve(curve[c("r", "obs", "theo")], curve$axes)
+  new_curve(curve[c("r", "obs", "theo")], curve$axes, tolerance = design[["tolerance"]])
 }
 
 observed_curve <- function(design, r, transform, with_sd = FALSE, curve = "K", bw = NULL,

@@ -76,7 +76,7 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
                         correction = "translate", transform = NULL, scaling = NULL,
                         measure = "max", alternative = "two.sided", alpha = 0.05, strata = NULL,
                         exceedances = 20, adjust = "BH", window = NULL, coords = NULL,
-                        by = NULL) {
+                        by = NULL, tolerance = 0) {
   check_no_dots(...)
   f <- built_in_function(f)
   transform <- check_transform(transform)
@@ -93,6 +93,7 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
   }
   design <- read_screen(X, marks, f$type, coords, by, named_columns(strata), settle)
   design <- new_design(design, list(f), correction)
+  design$tolerance <- check_tolerance(tolerance, list(f))
   distances <- tested_distances(r, rinterval, design$patterns)
   request <- list(
     f = f$name, test = settings, nsim = check_count(nsim, "nsim", most = limits$nsim),
@@ -106,7 +107,7 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
     check_design_reach(design, distances, found)
   }
   table <- screen_table(found, design$marks, settings$alpha, adjust, list(
-    f = f$name, measure = settings$measure,
+    f = f$name, measure = settings$measure, tolerance = design[["tolerance"]],
     is_turned = request$transforms[[1L]]$label %in% c("arcsine", "custom")
   ))
   if (f$type == "numeric") {

@@ -103,7 +103,7 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
                       measure = "max", alternative = "two.sided", alpha = 0.05,
                       mark = NULL, na_rm = FALSE, strata = NULL, permutations = NULL,
                       savefuns = FALSE, window = NULL, coords = NULL, curve = "K", bw = NULL,
-                      by = NULL, covariates = NULL, ...) {
+                      by = NULL, covariates = NULL, ..., tolerance = 0) {
   check_no_dots(...)
   data_name <- label_of(substitute(X))
   is_default_nsim <- missing(nsim)
@@ -118,6 +118,7 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
   design <- mark_design(
     X, functions, correction, mark, na_rm, window, coords, by, strata, covariates = covariates
   )
+  design$tolerance <- check_tolerance(tolerance, functions)
   warn_if_remeasured(design$patterns)
   distances <- tested_distances(r, rinterval, design$patterns)
   design <- with_curve(design, curve, bw, distances)

@@ -19,7 +19,7 @@
 #'
 #' The curves take 8 bytes for each pair of types, distance and permutation. If they do not fit
 #' `options(marktest.memory)`, the pairs of points are passed several times. `scaling = "exact"`
-#' keeps no curves, so it is the quickest for many types.
+#' keeps no curves, so it passes them once.
 #'
 #' With isotropic weights a pair's curve is the mean of its two directions. A pattern that lacks a
 #' type adds nothing to that type's pooled curves.

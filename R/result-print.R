@@ -104,7 +104,7 @@ curve_text <- function(test) {
         c(settings[["types"]]$text, mark_functions[[f]]$text, "a user's function")[1L], ")"
       ),
       if (!is.null(settings[["bw"]])) paste("bandwidth", short_number(settings$bw)),
-      correction_labels[[settings$correction]]
+      correction_labels[[settings$correction]], tolerance_text(settings)
     )
   }
   paste(
@@ -115,6 +115,11 @@ curve_text <- function(test) {
     ),
     collapse = ", "
   )
+}
+
+tolerance_text <- function(settings) {
+  tolerance <- settings[["tolerance"]]
+  if (!is.null(tolerance)) paste("far pairs merged with tolerance", tolerance)
 }
 
 span_text <- function(from, to, test) {

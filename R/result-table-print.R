@@ -74,7 +74,8 @@ screen_note <- function(x) {
   }
   paste0(
     if (!is.null(attr(x, "radii"))) "The p-values are approximate. ", "\"above\" means that at r ",
-    sides[1L], " than expected, and \"below\" the reverse."
+    sides[1L], " than expected, and \"below\" the reverse.",
+    if (!is.null(settings[["tolerance"]])) paste0(" Curves have ", tolerance_text(settings), ".")
   )
 }
 

@@ -24,7 +24,8 @@ mark_compare(
   na_rm = FALSE,
   savefuns = FALSE,
   window = NULL,
-  coords = NULL
+  coords = NULL,
+  tolerance = 0
 )
 }
 \arguments{
@@ -94,6 +95,9 @@ estimated from the points, with a message.}
 \item{coords}{For a data frame, the names or positions of two or three coordinate columns. By
 default they are \code{x} and \code{y}, in any letter case. Rows with nothing in them are dropped, with
 a message.}
+
+\item{tolerance}{Number from 0 to 0.5. Above 0, far pairs are summed in groups, which is much
+quicker where points have hundreds of neighbours; see "Long ranges" in \code{\link[=mark_k]{mark_k()}}.}
 }
 \value{
 A test result as from \code{\link[=curve_test]{curve_test()}}, with the class \code{marktest_comparison} as well. Its

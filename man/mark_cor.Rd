@@ -16,7 +16,8 @@ mark_cor(
   na_rm = FALSE,
   window = NULL,
   coords = NULL,
-  by = NULL
+  by = NULL,
+  tolerance = 0
 )
 }
 \arguments{
@@ -67,6 +68,9 @@ which plot or slide a point belongs to. The default is any grouping by \code{dpl
 equals passing a list of those patterns, in the order of the factor's levels or else sorted. No
 pair crosses them. \code{window} is then one for all, a list named by these labels (for several
 columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gives all its own).}
+
+\item{tolerance}{Number from 0 to 0.5. Above 0, far pairs are summed in groups, which is much
+quicker where points have hundreds of neighbours; see "Long ranges" in \code{\link[=mark_k]{mark_k()}}.}
 }
 \value{
 A spatstat \link[spatstat.explore:fv.object]{fv} with the columns \code{r}, \code{obs} and \code{theo}

@@ -15,7 +15,8 @@ mark_k(
   window = NULL,
   coords = NULL,
   by = NULL,
-  ...
+  ...,
+  tolerance = 0
 )
 }
 \arguments{
@@ -63,6 +64,9 @@ pair crosses them. \code{window} is then one for all, a list named by these labe
 columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gives all its own).}
 
 \item{...}{Must be empty.}
+
+\item{tolerance}{Number from 0 to 0.5. Above 0, far pairs are summed in groups, which is much
+quicker where points have hundreds of neighbours; see "Long ranges" in \code{\link[=mark_k]{mark_k()}}.}
 }
 \value{
 A spatstat \link[spatstat.explore:fv.object]{fv} with the columns \code{r}, \code{obs} (\eqn{K_f}) and
@@ -130,6 +134,20 @@ tends to reject. Two unrelated marks that each vary smoothly in space also rejec
 be read as a link between them.
 }
 
+\section{Long ranges}{
+
+The exact sums take time in proportion to the close pairs, and so to the square of the largest
+distance. With a \code{tolerance}, two groups of points whose radii add up to at most \code{tolerance}
+times the distance between their centroids count as one pair at that distance (Callahan and
+Kosaraju 1995). The work for each point then hardly grows with the range; 0.1 is a good start.
+
+Every pair still counts once, at a distance that is off by at most about that share. The groups
+depend on the locations alone, and \eqn{T_0} and all permutations use the same ones, so only the
+curve is approximate: a test stays exact. It needs an \code{f} that is a sum of products: any built-in
+one but \code{"abs_diff"}, or a pair of types. \code{"equal"} takes one pass for every two categories, so
+with more than about ten it gains only at very long ranges.
+}
+
 \section{Edge corrections}{
 
 \code{"translate"} works in every window. It is exact in rectangles, boxes and masks; in polygons
@@ -150,6 +168,9 @@ mark_k(spatstat.data::finpines, f = function(a, b) pmin(a, b), mark = "height")
 \references{
 Myllymäki, M., Grabarnik, P., Seijo, H. and Stoyan, D. (2015). Deviation test construction and
 power comparison for marked spatial point patterns. \emph{Spatial Statistics} 11, 19-34.
+
+Callahan, P. B. and Kosaraju, S. R. (1995). A decomposition of multidimensional point sets with
+applications to k-nearest-neighbors and n-body potential fields. \emph{Journal of the ACM} 42, 67-90.
 
 Freedman, D. and Lane, D. (1983). A nonstochastic interpretation of reported significance
 levels. \emph{Journal of Business and Economic Statistics} 1, 292-298.

@@ -23,7 +23,8 @@ mark_screen(
   adjust = "BH",
   window = NULL,
   coords = NULL,
-  by = NULL
+  by = NULL,
+  tolerance = 0
 )
 }
 \arguments{
@@ -88,6 +89,9 @@ which plot or slide a point belongs to. The default is any grouping by \code{dpl
 equals passing a list of those patterns, in the order of the factor's levels or else sorted. No
 pair crosses them. \code{window} is then one for all, a list named by these labels (for several
 columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gives all its own).}
+
+\item{tolerance}{Number from 0 to 0.5. Above 0, far pairs are summed in groups, which is much
+quicker where points have hundreds of neighbours; see "Long ranges" in \code{\link[=mark_k]{mark_k()}}.}
 }
 \value{
 A data frame of class \code{marktest_screen} with one row for each mark, in their order:

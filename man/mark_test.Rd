@@ -27,7 +27,8 @@ mark_test(
   bw = NULL,
   by = NULL,
   covariates = NULL,
-  ...
+  ...,
+  tolerance = 0
 )
 }
 \arguments{
@@ -106,6 +107,9 @@ also a list with one for each), or such parts of other objects as \code{extra$el
 off the pixels of an image takes the nearest one. A missing value is an error unless \code{na_rm = TRUE}.}
 
 \item{...}{Must be empty.}
+
+\item{tolerance}{Number from 0 to 0.5. Above 0, far pairs are summed in groups, which is much
+quicker where points have hundreds of neighbours; see "Long ranges" in \code{\link[=mark_k]{mark_k()}}.}
 }
 \value{
 A plain list of class \code{marktest_result} and \code{htest}, which can be kept with \code{\link[=saveRDS]{saveRDS()}}:
@@ -269,6 +273,9 @@ mark_test(spatstat.data::finpines, "moran", mark = "height", covariates = ~ diam
 \references{
 Myllymäki, M., Grabarnik, P., Seijo, H. and Stoyan, D. (2015). Deviation test construction and
 power comparison for marked spatial point patterns. \emph{Spatial Statistics} 11, 19-34.
+
+Callahan, P. B. and Kosaraju, S. R. (1995). A decomposition of multidimensional point sets with
+applications to k-nearest-neighbors and n-body potential fields. \emph{Journal of the ACM} 42, 67-90.
 
 Freedman, D. and Lane, D. (1983). A nonstochastic interpretation of reported significance
 levels. \emph{Journal of Business and Economic Statistics} 1, 292-298.

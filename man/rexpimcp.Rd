@@ -84,6 +84,9 @@ mark_test(rgncp(sigma_eps = 0.25), f = "gamma")
 Myllymäki, M., Grabarnik, P., Seijo, H. and Stoyan, D. (2015). Deviation test construction and
 power comparison for marked spatial point patterns. \emph{Spatial Statistics} 11, 19-34.
 
+Callahan, P. B. and Kosaraju, S. R. (1995). A decomposition of multidimensional point sets with
+applications to k-nearest-neighbors and n-body potential fields. \emph{Journal of the ACM} 42, 67-90.
+
 Freedman, D. and Lane, D. (1983). A nonstochastic interpretation of reported significance
 levels. \emph{Journal of Business and Economic Statistics} 1, 292-298.
 
