@@ -32,7 +32,7 @@ plant() {
   echo "$original" > "$file"
 }
 
-files='mark-(test|k|screen|cor|types|local|compare)|two-marks|covariates|function-program|samples'
+files='mark-(test|k|tolerance|screen|cor|types|local|compare)|two-marks|covariates|function-program|samples'
 [ "$(failures "$files|curve-test|edge")" = 0 ] || { echo "Tests fail without a fault."; exit 1; }
 plant "swapped sample windows" R/input-samples.R 'value[[places[index]]]' 'value[[index]]' samples
 plant "pooled variances between groups" R/mark-compare-contrasts.R \
@@ -62,4 +62,6 @@ plant "a point that meets itself" sums/around.rs \
 plant "pmin for pmax in a program" marks/program.rs "x.larger(y)" "x.smaller(y)" function-program
 plant "unsettled ties of rank length" deviation/rank_length.rs "tied.len() > 1" "tied.len() > 9999" curve-test
 plant "no bound on the error of single precision" sums/rough_pairs.rs "1.1 * roundings" "0.0 * roundings" mark-screen$
+plant "groups without their variance" marks/functions/variogram.rs " + (second_a + second_b)" \
+  " + (second_a - second_b)" tolerance
 exit "$survivors"
