@@ -40,6 +40,7 @@ bench: setup-dev install
 	Rscript bench/screen.R
 	Rscript bench/fast-screen.R
 	Rscript bench/methods.R
+	Rscript bench/tolerance.R
 	Rscript bench/interrupt.R
 	cargo run $(RUST) --release --quiet -p marktest-core --example kernel
 

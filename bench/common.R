@@ -39,6 +39,15 @@ paper_points <- function(n, side) {
   )
 }
 
+# 250,000 stems on 50 ha.
+census_plot <- function(n = 250000) {
+  set.seed(1)
+  spatstat.geom::ppp(
+    stats::runif(n, 0, 1000), stats::runif(n, 0, 500), c(0, 1000), c(0, 500),
+    marks = stats::rexp(n), check = FALSE
+  )
+}
+
 with_types <- function(X, count) {
   spatstat.geom::setmarks(X, factor(sample(count, X$n, replace = TRUE)))
 }

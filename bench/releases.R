@@ -3,8 +3,14 @@
 source("bench/common.R")
 arguments <- commandArgs(trailingOnly = TRUE)
 
-case <- function(setup, call, rounds = 5) {
-  list(setup = substitute(setup), call = substitute(call), rounds = rounds)
+# With a `tolerance`, this build uses it and the other sums every pair.
+case <- function(setup, call, rounds = 5, tolerance = NULL) {
+  calls <- list(other = substitute(call), this = substitute(call))
+  calls$this$tolerance <- tolerance
+  list(setup = substitute(setup), calls = calls, rounds = rounds)
+}
+census <- function(tolerance) {
+  case(X <- census_plot(), mark_test(X, "mm", 999, c(0, 50)), 3, tolerance)
 }
 cases <- list(
   `n = 200` = case(X <- paper_density(200), mark_test(X, "mm"), 11),
@@ -34,6 +40,12 @@ cases <- list(
   `n = 1,000,000` = case(X <- paper_density(1e6), mark_test(X, "mm", 999, c(0, 25)), 3),
   `n = 500,000, r to 127, nsim = 99` =
     case(X <- paper_density(5e5), mark_test(X, "mm", 99, c(0, 127)), 3),
+  `census, tolerance 0.1` = census(0.1),
+  `census, tolerance 0.2` = census(0.2),
+  `n = 100,000, default r, tolerance 0.1` =
+    case(X <- paper_density(1e5), mark_test(X, "mm"), 3, 0.1),
+  `30 types, n = 100,000` =
+    case(X <- with_types(paper_density(1e5), 30), mark_types(X, rinterval = c(0, 25)), 1),
   `screen of null marks` = case(
     counts <- matrix(rpois(5000 * 400, 3), (X <- paper_density(5000))$n),
     mark_screen(X, counts, rinterval = c(0, 25)), 3
@@ -60,8 +72,8 @@ compare <- function(case) {
   })
   on.exit(lapply(sessions, function(session) session$close()))
   figures <- over_rounds(case$rounds, function() {
-    taken <- vapply(sessions, FUN.VALUE = 0, function(session) {
-      session$run(args = list(deparse(case$call)), function(call) {
+    taken <- mapply(sessions, case$calls, FUN = function(session, call) {
+      session$run(args = list(deparse(call)), function(call) {
         timed <- call("seconds", str2expression(call)[[1]], times = 1)
         suppressWarnings(eval(timed, globalenv()))
       })
