@@ -32,6 +32,15 @@ limits_of <- function(values) {
   if (ends[1L] < ends[2L]) ends else ends + c(-0.4, 0.4) * if (ends[1L] == 0) 1 else abs(ends[1L])
 }
 
+# The note of a figure: any `first` words, and the settings that change what it means.
+settings_note <- function(settings, first = NULL) {
+  notes <- c(
+    first, if (!is.null(settings[["tolerance"]])) paste("tolerance", settings$tolerance),
+    if (!is.null(settings[["covariates"]])) paste("adjusted for", settings$covariates)
+  )
+  if (length(notes) > 0L) paste(notes, collapse = ", ")
+}
+
 # What is drawn beyond the limits of a chart.
 padded <- function(limits) {
   limits + c(-0.04, 0.04) * diff(limits)
@@ -100,15 +109,18 @@ read_looks <- function(legend, ...) {
     abort_argument("...", "has an argument without a name. Name it, as in main = \"title\".")
   }
   for (name in intersect(c("xlim", "ylim"), names(looks))) {
-    ends <- looks[[name]]
-    if (!is.numeric(ends) || length(ends) != 2L || !all(is.finite(ends)) || diff(ends) == 0) {
-      abort_argument(name, "must be two different finite numbers, not ", describe(ends), ".")
-    }
+    check_limits(looks[[name]], name)
   }
   if (inherits(try(grDevices::col2rgb(looks[["col"]]), silent = TRUE), "try-error")) {
     abort_argument("col", "must be colours, not ", describe(looks[["col"]]), ". See colours().")
   }
   c(looks, list(legend = legend))
+}
+
+check_limits <- function(ends, name) {
+  if (!is.numeric(ends) || length(ends) != 2L || !all(is.finite(ends)) || diff(ends) == 0) {
+    abort_argument(name, "must be two different finite numbers, not ", describe(ends), ".")
+  }
 }
 
 # Gives the styles `ids` the user's colours, symbols and lines: in order, or by their labels. They

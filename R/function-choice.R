@@ -127,20 +127,22 @@ bind_user_function <- function(f, pattern) {
 
 # Far pairs can be merged only for the functions that are sums of products.
 check_tolerance <- function(tolerance, functions) {
-  if (!is.numeric(tolerance) || length(tolerance) != 1L || !isTRUE(abs(tolerance - 0.25) <= 0.25)) {
+  if (!is_number(tolerance) || tolerance < 0 || tolerance > 0.5) {
     abort_argument(
       "tolerance", "must be one number from 0 to 0.5, not ", describe(tolerance), ". Try 0.1."
     )
   }
-  products <- c("m", "mm", "gamma", "moran", "equal")
-  for (f in if (tolerance > 0) functions) {
-    if (is.null(f[["types"]]) && !f$name %in% products) {
-      abort_argument(
-        "tolerance", "lets a group of points act as one, which needs an `f` that is a sum of ",
-        "products. That is not known of ", if (f$name == "f") "your function" else quoted(f$name),
-        ". Use tolerance = 0, or ", listing(c(quoted(products), "a pair of types"), "or", 6L), "."
-      )
-    }
+  if (tolerance == 0) {
+    return(NULL)
   }
-  if (tolerance > 0) as.double(tolerance)
+  products <- c("m", "mm", "gamma", "moran", "equal")
+  other <- Find(function(f) is.null(f[["types"]]) && !f$name %in% products, functions)
+  if (!is.null(other)) {
+    abort_argument(
+      "tolerance", "lets a group of points act as one, which needs an `f` that is a sum of ",
+      "products. That is not known of ", if (other$name == "f") other$text else quoted(other$name),
+      ". Use tolerance = 0, or ", listing(c(quoted(products), "a pair of types"), "or"), "."
+    )
+  }
+  as.double(tolerance)
 }

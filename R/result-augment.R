@@ -92,7 +92,7 @@ row_identities <- function(x, data) {
   ours <- coordinates_of(pattern)
   theirs <- plain_table(x)[intersect(c("x", "y", "z_coordinate"), names(x))]
   by <- settings[["by"]]
-  if (!is.null(x[["sample"]]) && length(by) > 0L && all(by %in% names(pattern$marks))) {
+  if (all(!is.null(x[["sample"]]), length(by) > 0L, by %in% names(pattern$marks))) {
     ours$sample <- as.character(suppressWarnings(point_labels(by, pattern, "by")))
     theirs$sample <- x$sample
   }

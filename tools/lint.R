@@ -3,10 +3,11 @@ files <- list.files(
   c("R", "tests", "tools", "bench", "data-raw", "vignettes"), "[.](R|Rmd)$",
   recursive = TRUE, full.names = TRUE
 )
-# Tests run with testthat and their helpers in scope, and benchmarks with theirs.
+# Tests run with testthat and their helpers in scope, and benchmarks and studies with theirs.
 library(testthat)
 invisible(testthat::source_test_helpers("tests/testthat", globalenv()))
 source("bench/common.R")
+source("data-raw/models.R")
 
 lints <- do.call(c, lapply(parallel::mclapply(files, lintr::lint, mc.cores = 2), unclass))
 for (lint in lints) {

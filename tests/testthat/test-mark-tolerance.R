@@ -150,6 +150,6 @@ test_that("screens and comparisons take a tolerance, and results say so", {
     expect_match(plot_text(plot(result)), "tolerance 0.3", all = FALSE)
   }
   expect_refusal(mark_test(X, c("mm", "abs_diff"), tolerance = 0.1), "sum of products.*abs_diff")
-  expect_refusal(mark_k(X, pmin, tolerance = 0.1), "your function")
+  expect_refusal(mark_k(X, pmin, tolerance = 0.1), "user's function")
   expect_refusal(mark_cor(X, tolerance = 0.6), "from 0 to 0.5")
 })
