@@ -2,8 +2,10 @@
 
 # For each point, the first one with the same `coordinates`.
 first_at_place <- function(coordinates) {
-  Reduce(x = coordinates[-1L], init = coordinates[[1L]], function(so_far, axis) {
-    place <- complex(real = so_far, imaginary = axis)
+  # Each axis is numbered first, since R hashes pairs of whole numbers badly.
+  firsts <- lapply(coordinates, function(axis) match(axis, axis))
+  Reduce(x = firsts, function(so_far, axis) {
+    place <- so_far + (axis - 1) * length(axis)
     match(place, place)
   })
 }
