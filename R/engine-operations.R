@@ -47,9 +47,20 @@ engine_screen_marks <- function(study, marks, f, nsim, transforms, test, exceeda
   run_engine(wrap__screen_marks, arguments, transforms)
 }
 
-# For each column of `marks` its `fault`, and its `z`, `skewness` and `step` at each of `radii` and
-# then perhaps for a gradient, mark after mark. `shares` are those of all pairs in `strata` within
-# each radius.
+# The `effects` of the columns of `marks`, each up to the distance at its place in `places`. There
+# is one of `baselines`, with `depths` and `strata`, for each pattern.
+engine_measure_effects <- function(study, marks, baselines, places) {
+  run_engine(wrap__measure_effects, list(study, marks, baselines, places))
+}
+
+# The `residuals` of the columns of `marks`, one after another, given the depths of `strata`.
+engine_adjust_for_depth <- function(strata, marks) {
+  run_engine(wrap__adjust_for_depth, list(strata, marks))
+}
+
+# For each column of `marks` its `fault`, and its `z`, `skewness`, `step` and `effect` at each of
+# `radii` and then perhaps for a gradient, mark after mark. `shares` are those of all pairs in
+# `strata` within each radius.
 engine_score_marks <- function(strata, marks, radii, with_gradient, candidates_each) {
   run_engine(wrap__score_marks, list(strata, marks, radii, with_gradient, ceiling(candidates_each)))
 }
@@ -60,10 +71,10 @@ engine_estimate_depths <- function(pattern, marks) {
   run_engine(wrap__estimate_depths, list(pattern, marks))
 }
 
-# The `findings`, `p_adj` and `first_r` for the pairs of types with the codes `from` and `to`;
+# The `findings`, `p_adj` and `first_r` for the `type_pairs` of the function;
 # `patterns` and `nearest`. A pair of types is tested from where it expects `least_pairs` pairs.
-engine_test_types <- function(study, from, to, least_pairs, nsim, transforms, test, explain) {
-  arguments <- list(study, from, to, least_pairs, nsim, transforms, test)
+engine_test_types <- function(study, least_pairs, nsim, transforms, test, explain) {
+  arguments <- list(study, least_pairs, nsim, transforms, test)
   run_engine(wrap__test_types, arguments, transforms, explain)
 }
 

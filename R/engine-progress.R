@@ -4,6 +4,7 @@ shortcuts <- c(
   Permutations =
     "A `tolerance` where the call has one, a shorter `rinterval` or `r`, or a smaller `nsim`",
   Marks = "A shorter `rinterval` or `r`, a smaller `nsim`, fewer `marks` or any `tolerance`",
+  Types = "A smaller `nsim`, or fewer distances in `r`,",
   Points = "A shorter `r`, or fewer points,",
   Patterns = "A smaller `npattern` or `nsim`, or workers from future::plan(),",
   `Summing f` = "A built-in `f`, or marks rounded with signif(),",

@@ -34,7 +34,8 @@ window_record <- function(window) {
 
 # A mark function's `name` and its `marks`: numbers, or codes that count from 0. It may have a
 # `second` mark. A user's function has its `summary`, and either its `table`, or its `program` with
-# the arguments `a` and `b` of each code. `is_signed` is for R alone.
+# the arguments `a` and `b` of each code. "all_types" has the
+# `type_pairs` that get a curve, as codes. `is_signed` is for R alone.
 function_record <- function(name, marks, is_signed = FALSE, ...) {
   list(name = name, marks = marks, is_signed = is_signed, ...)
 }
@@ -58,7 +59,7 @@ marks_record <- function(marks, columns) {
 
 # The points of all patterns, stratum after stratum: their `coordinates`, which name its fields x,
 # y and perhaps z, and any `depth`. Strata have their `sizes` and `samples`. A stratum of one point
-# has no pair, so `points` says which of all these are.
+# has no pair, so `points` says which of all these are. Any `models` have the `terms` of a pattern.
 strata_record <- function(patterns) {
   joined <- function(of) unlist(lapply(unname(patterns), of), use.names = FALSE)
   sample <- rep(seq_along(patterns), joined(function(pattern) length(pattern$x)))
@@ -76,8 +77,15 @@ strata_record <- function(patterns) {
   fields <- lapply(stats::setNames(nm = c(coordinates, "depth")), function(field) {
     joined(function(pattern) pattern[[field]])[points]
   })
+  # With covariates a pattern is one stratum, and the first term of its model is the constant.
+  models <- if (!is.null(patterns[[1L]][["basis"]])) {
+    Map(unname(patterns), split(sequence(tabulate(sample))[points], sample[points]),
+      f = function(pattern, order) list(terms = as.vector(pattern$basis[-1L, order]))
+    )
+  }
   c(fields, list(
-    coordinates = coordinates, sizes = sizes, samples = sample[points[cumsum(sizes)]],
+    models = models, coordinates = coordinates, sizes = sizes,
+    samples = sample[points[cumsum(sizes)]],
     points = points
   ))
 }

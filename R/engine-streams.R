@@ -27,13 +27,22 @@ with_stream <- function(state, code) {
   if (!exists(".Random.seed", globalenv(), inherits = FALSE)) {
     stats::runif(1L)
   }
-  before <- get(".Random.seed", globalenv())
-  on.exit(assign(".Random.seed", before, envir = globalenv())) # nolint: object_name_linter.
-  assign(".Random.seed", state, envir = globalenv()) # nolint: object_name_linter.
-  code
+  keeping_stream({
+    assign(".Random.seed", state, envir = globalenv()) # nolint: object_name_linter.
+    code
+  })
 }
 
 # 64 bits from R's generator, so that set.seed() decides every draw of the engine.
 draw_seed <- function() {
   floor(stats::runif(2L) * 2^32)
+}
+
+# Leaves R's generator as it was, so that later calls do not depend on whether `code` ran.
+keeping_stream <- function(code) {
+  before <- get0(".Random.seed", globalenv(), inherits = FALSE)
+  if (!is.null(before)) {
+    on.exit(assign(".Random.seed", before, envir = globalenv())) # nolint: object_name_linter.
+  }
+  code
 }

@@ -123,6 +123,7 @@ pub fn scores(rows: &[Row<Vec<MoranScore>>], screen: &MoranScreen, host: &Host) 
         z = field(|score| score.z)?,
         skewness = field(|score| score.skewness)?,
         step = field(|score| score.step)?,
+        effect = field(|score| score.effect)?,
         fault = faults(rows),
         shares = screen.shares()
     ))

@@ -4,9 +4,9 @@
 //! Lists are the [`records`] of the same name. Places and rows count from 1.
 
 use extendr_api::prelude::*;
-use marktest_core::analyses::{Design, LocalPattern, LocalTests, Screen, TypeTests};
+use marktest_core::analyses::{Baseline, Design, LocalPattern, LocalTests, Screen, TypeTests};
 use marktest_core::curves::CurveSet;
-use marktest_core::fast_screen::{depths_of, MoranScreen, Radii};
+use marktest_core::fast_screen::{depth_residuals, depths_of, MoranScreen, Radii};
 use marktest_core::marks::{counts, MarkFunction};
 use marktest_core::models::cox::{Cox, Marking};
 use marktest_core::models::sequential::SeqNimpp;
@@ -38,6 +38,10 @@ fn observe_curve(
             let pool = study.pool(control)?;
             let pool = if normalise { pool } else { pool.in_units_of_marks() };
             let mut set = study.curve_sets(&pool, 0, control)?.remove(0);
+            if set.theo.is_none() {
+                let moments = pool.simulated_moments(control)?.remove(0);
+                set.theo = Some(moments.into_iter().map(|[mean, _]| mean).collect());
+            }
             transforms.with(r, |transforms| transforms[0].apply(&mut set, control))?;
             let sd = if with_sd { study.exact_sd(control)? } else { Vec::new() };
             Ok((answers::places(pool.places()), set, sd, study.contributions(control)?))
@@ -184,6 +188,36 @@ fn screen_marks(
     })
 }
 
+/// The `effects` of the columns of `marks`, each up to the distance at its place in `places`. There
+/// is one of `baselines`, with `depths` and `strata`, for each pattern.
+#[extendr]
+fn measure_effects(host: List, study: List, marks: List, baselines: List, places: &[i32]) -> List {
+    answer(&host, |host| {
+        let record = StudyRecord::new(&Fields::new(&study))?;
+        let table = records::mark_table(&Fields::new(&marks))?;
+        let baselines = Vec::from_iter(Fields::new(&baselines).items().iter().map(|baseline| {
+            Baseline { depths: baseline.numbers("depths"), strata: baseline.integers("strata") }
+        }));
+        let bins = Vec::from_iter(places.iter().map(|&place| place as usize - 1));
+        let effects = host
+            .run(|control, _| record.open(control)?.effects(&table, &baselines, &bins, control))?;
+        Ok(list!(effects = effects))
+    })
+}
+
+/// The `residuals` of the columns of `marks`, one after another, given the depths of `strata`.
+#[extendr]
+fn adjust_for_depth(host: List, strata: List, marks: List) -> List {
+    answer(&host, |host| {
+        let points = records::points(&Fields::new(&strata))?;
+        let strata = records::strata(&Fields::new(&strata), &points);
+        let depths = Vec::from_iter(strata.iter().filter_map(|stratum| stratum.depths));
+        let table = records::mark_table(&Fields::new(&marks))?;
+        let residuals = host.run(|control, _| depth_residuals(&depths, &table, control))?;
+        Ok(list!(residuals = host.vector(residuals.into_iter(), Need::Points)?))
+    })
+}
+
 /// Moran's scores of the columns of `marks` at each of `radii` and perhaps for a gradient, and the
 /// `shares` of all pairs in `strata` that lie within each radius.
 #[extendr]
@@ -220,30 +254,21 @@ fn estimate_depths(host: List, pattern: List, marks: List) -> List {
     })
 }
 
-/// The `findings`, `p_adj` and `first_r` for the pairs of types with the codes `from` and `to`,
+/// The `findings`, `p_adj` and `first_r` for the `type_pairs` of the function,
 /// what each of the `patterns` contributes, and the `nearest` distances of real pairs. A pair of
 /// types is tested from where it expects `least_pairs` pairs of points.
 #[extendr]
-#[allow(clippy::too_many_arguments)]
 fn test_types(
     host: List,
     study: List,
-    from: &[i32],
-    to: &[i32],
     least_pairs: f64,
     nsim: usize,
     transforms: List,
     test: List,
 ) -> List {
     answer(&host, |host| {
-        let type_pairs =
-            Vec::from_iter(from.iter().zip(to).map(|(&a, &b)| [a as usize, b as usize]));
-        let (mut record, transforms) =
+        let (record, transforms) =
             (StudyRecord::new(&Fields::new(&study))?, Transforms::new(&Fields::new(&transforms)));
-        record
-            .replicates
-            .iter_mut()
-            .for_each(|replicate| replicate.functions[0].type_pairs = &type_pairs);
         let (is_exact, test) =
             (records::is_exact(&Fields::new(&test)), records::test(&Fields::new(&test)));
         let (found, patterns, nearest) = host.run(|control, r| {
@@ -453,7 +478,9 @@ extendr_module! {
     fn test_marks;
     fn test_curves;
     fn screen_marks;
+    fn measure_effects;
     fn score_marks;
+    fn adjust_for_depth;
     fn estimate_depths;
     fn test_types;
     fn test_points;

@@ -88,7 +88,12 @@ pub fn function<'a>(function: &Fields<'a>, is_pooled: bool) -> Request<'a> {
         (source(function), Summary { unit, mean, mean_size, range: [low, high], is_symmetric })
     });
     let second = if function.has("second") { function.numbers("second") } else { &[] };
+    let codes = if function.has("type_pairs") { function.integers("type_pairs") } else { &[] };
     Request {
+        type_pairs: codes
+            .chunks_exact(2)
+            .map(|pair| [pair[0] as usize, pair[1] as usize])
+            .collect(),
         second,
         user,
         is_pooled,
@@ -121,7 +126,7 @@ fn null_model<'a>(
 
 /// All that a [`Study`] is made from, which a worker thread can then do.
 pub struct StudyRecord<'a> {
-    pub replicates: Vec<Replicate<'a>>,
+    replicates: Vec<Replicate<'a>>,
     kind: Box<dyn CurveKind>,
     correction: Correction,
     tolerance: f64,
@@ -178,11 +183,13 @@ pub fn mark_table<'a>(marks: &Fields<'a>) -> Result<MarkTable<'a>> {
 pub fn strata<'a>(strata: &Fields<'a>, points: &'a [[f64; 3]]) -> Vec<Stratum<'a>> {
     let (depths, mut start) = (strata.has("depth").then(|| strata.numbers("depth")), 0);
     let each = strata.integers("sizes").iter().zip(strata.integers("samples"));
+    let models = if strata.has("models") { strata.each("models") } else { Vec::new() };
     let strata = each.map(|(&size, &sample)| {
+        let terms = models.get(sample as usize - 1).map_or(&[][..], |model| model.numbers("terms"));
         let members = start..start + size as usize;
         start = members.end;
         let depths = depths.map(|depths| &depths[members.clone()]);
-        Stratum { points: &points[members], depths, sample: sample as usize }
+        Stratum { points: &points[members], depths, terms, sample: sample as usize }
     });
     strata.collect()
 }

@@ -32,7 +32,8 @@ pub struct PatternCurve {
 }
 
 impl Study<'_> {
-    /// Simulates nothing. The standard deviations cost about as much as finding the pairs again.
+    /// The standard deviations cost about as much as finding the pairs again. Under a null model
+    /// with no exact moments, they and the means are simulated.
     pub fn each_pattern(&self, with_sd: bool, control: &Control) -> Result<Vec<PatternCurves>> {
         let each = self.samples().into_iter().map(|sample| {
             let pool = Pool::new(vec![sample], self.kind, control)?;
@@ -63,12 +64,23 @@ fn add_spreads(
     sample: Sample,
     control: &Control,
 ) -> Result<()> {
-    let moments = exact_moments(pool, &[&WeightContrasts::of_each(pool, control)?[0]], control)?;
-    let n = sample.pairs.point_count() as f64;
-    for ((curve, rows), function) in curves.iter_mut().zip(moments).zip(sample.functions) {
-        curve.sd = rows.iter().map(|row| row.sd).collect();
-        let divisor = function.normalisations()[0].divisor;
-        curve.variance_of_f = function.contrasts(0, control)?.variance(n) / divisor.powi(2);
+    if sample.null.has_known_mean() {
+        let weights = WeightContrasts::of_each(pool, control)?;
+        for (curve, rows) in curves.iter_mut().zip(exact_moments(pool, &[&weights[0]], control)?) {
+            curve.sd = rows.iter().map(|row| row.sd).collect();
+        }
+    } else if !pool.r.is_empty() {
+        for (curve, rows) in curves.iter_mut().zip(pool.simulated_moments(control)?) {
+            (curve.mean, curve.sd) = rows.into_iter().map(|[mean, sd]| (mean, sd)).unzip();
+        }
+    }
+    let (n, mut curves) = (sample.pairs.point_count() as f64, curves.iter_mut());
+    for function in sample.functions {
+        let normalisations = function.normalisations().iter().enumerate();
+        for ((index, normalisation), curve) in normalisations.zip(&mut curves) {
+            let variance = function.contrasts(index, control)?.variance(n);
+            curve.variance_of_f = variance / normalisation.divisor.powi(2);
+        }
     }
     Ok(())
 }

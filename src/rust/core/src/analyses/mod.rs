@@ -3,6 +3,7 @@
 //! Local tests have no curves, so `local` counts its simulations' tails by itself.
 
 mod each_pattern;
+mod effects;
 mod finding;
 mod local;
 mod mark_test;
@@ -13,6 +14,7 @@ mod study;
 mod types;
 
 pub use each_pattern::{PatternCurve, PatternCurves};
+pub use effects::Baseline;
 pub use finding::{Finding, Row};
 pub use local::{LocalFinding, LocalPattern, LocalTests};
 pub use power::Design;

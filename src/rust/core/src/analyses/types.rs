@@ -78,11 +78,13 @@ impl TypeTests<'_> {
         mut visit: impl FnMut(CurveSet) -> Result<()>,
     ) -> Result<()> {
         let study = self.study;
-        let type_pairs = study.replicates[0].functions[0].type_pairs;
+        let type_pairs = &study.replicates[0].functions[0].type_pairs;
         let passes = type_pairs.len().div_ceil(self.affordable_curves(control));
         for (pass, type_pairs) in type_pairs.chunks(type_pairs.len().div_ceil(passes)).enumerate() {
             let requests = study.replicates.iter().map(|replicate| replicate.functions[0].clone());
-            let requests = Vec::from_iter(requests.map(|all| Request { type_pairs, ..all }));
+            let requests = Vec::from_iter(
+                requests.map(|all| Request { type_pairs: type_pairs.to_vec(), ..all }),
+            );
             let functions =
                 requests.iter().map(|request| Ok(vec![MarkFunction::new(request, control)?]));
             let functions = functions.collect::<Result<Vec<_>>>()?;

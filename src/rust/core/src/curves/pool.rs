@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ndarray::{Array2, ArrayViewMut2, Axis};
+use ndarray::{Array2, ArrayView1, ArrayViewMut2, Axis};
 
 use super::kind::{Columns, CurveKind, Estimator};
 use super::set::{CurveSet, Rounding};
@@ -12,6 +12,9 @@ use crate::memory::Matrix;
 use crate::simd::{Lanes, LANES};
 use crate::sums::{for_each_block, BinSums, Block, Sample};
 use crate::{memory, Error, Need, Result};
+
+/// A mean of this many is off by 5% of one curve's standard deviation.
+const MOMENT_SIMULATIONS: usize = 400;
 
 /// Patterns whose curves are averaged. Their marks move independently.
 pub struct Pool<'a> {
@@ -98,6 +101,17 @@ impl<'a> Pool<'a> {
             }
         }
         Ok(means)
+    }
+
+    /// For each curve and distance, the mean and the standard deviation of some simulations. They
+    /// serve null models whose moments have no formula.
+    pub fn simulated_moments(&self, control: &Control) -> Result<Vec<Vec<[f64; 2]>>> {
+        let curves = self.simulate(1..MOMENT_SIMULATIONS + 1, control)?;
+        let moments = curves.iter().map(|curves| {
+            let rows = (0..self.r.len()).map(|row| ArrayView1::from(curves.row(row)));
+            rows.map(|row| [row.sum() / row.len() as f64, row.std(1.0)]).collect()
+        });
+        Ok(moments.collect())
     }
 
     /// A sample's part of the curve of f = 1.

@@ -9,7 +9,8 @@
 //! marks with the same `k`, so `k` is chosen from a short list and sums over each profile are made
 //! once. Without depths `u` is 1, and the residuals are the centred marks.
 
-use crate::marks::{total, Entry};
+use crate::control::Control;
+use crate::marks::{total, Entry, MarkTable};
 use crate::{memory, Need, Result};
 
 /// The choices of `k`, for depths with a mean of 1. Where depths differ eightfold, the best of them
@@ -20,7 +21,7 @@ const OVERDISPERSIONS: [f64; 8] = [0.0, 0.1, 0.25, 0.6, 1.5, 4.0, 12.0, 1000.0];
 pub(super) struct Profile {
     pub values: Vec<f64>,
     /// The sums of their powers from 0 to 6.
-    powers: [f64; 7],
+    pub powers: [f64; 7],
 }
 
 impl Profile {
@@ -47,7 +48,7 @@ pub(super) struct Scaling {
     /// are no depths.
     depths: Vec<[f64; 2]>,
     mean_depth: f64,
-    /// One for each of [`OVERDISPERSIONS`]; without depths, only one.
+    /// One for each of [`OVERDISPERSIONS`], then the depths themselves. Without depths, only ones.
     pub profiles: Vec<Profile>,
     /// For each, the sums of `d / (1 + k d)` alone and times the centred logarithm.
     squares: Vec<[f64; 2]>,
@@ -75,6 +76,7 @@ impl Scaling {
             profiles.push(Profile::new(memory::collect(values, Need::Points)?));
             squares.push(sums);
         }
+        profiles.push(Profile::new(memory::collect(depths.iter().map(|d| d[0]), Need::Points)?));
         Ok(Self { depths, mean_depth, profiles, squares })
     }
 
@@ -118,7 +120,7 @@ pub(super) struct Residuals {
     /// The sums of their powers 2, 3, 4 and 6.
     pub powers: [f64; 4],
     /// The sum of the cubes of their sizes.
-    size_cubes: f64,
+    pub size_cubes: f64,
 }
 
 impl Residuals {
@@ -157,10 +159,54 @@ impl Residuals {
         (p2 > 1e-26 * size).then_some(Self { profile: place, slope, level, powers, size_cubes })
     }
 
+    /// The marks less a multiple of the depths, unscaled. Only the sum of their squares is found.
+    pub fn unscaled(entries: &[Entry], scaling: &Scaling) -> Self {
+        let profile = scaling.profiles.len() - 1;
+        let Profile { values, powers } = &scaling.profiles[profile];
+        let slope = entries.iter().map(|entry| entry.1).sum::<f64>() / powers[1];
+        let of_entries = entries.iter().map(|&(at, x)| x * (x - 2.0 * slope * values[at as usize]));
+        let squares = of_entries.sum::<f64>() + slope * slope * powers[2];
+        Self { profile, slope, level: 0.0, powers: [squares, 0.0, 0.0, 0.0], size_cubes: 0.0 }
+    }
+
     /// The size of the products that make up the variance of a sum over pairs. It is the step
     /// between the values that such a sum takes for a rare mark.
     pub fn typical_product(&self) -> f64 {
         let [p2, _, p4, p6] = self.powers;
         ((self.size_cubes.powi(2) - p6) / (p2 * p2 - p4)).max(0.0).min(p2)
     }
+}
+
+/// The residuals of all columns in full, one after another, for strata with these `depths`. A
+/// column with a value that is negative or not finite is all NaN.
+pub fn depth_residuals(
+    depths: &[&[f64]],
+    table: &MarkTable,
+    control: &Control,
+) -> Result<Vec<f64>> {
+    let scalings = depths.iter().map(|depths| Scaling::new(Some(depths), depths.len()));
+    let scalings = scalings.collect::<Result<Vec<_>>>()?;
+    let n: usize = depths.iter().map(|depths| depths.len()).sum();
+    let mut all = memory::zeros(n * table.column_count(), Need::Points)?;
+    for (column, mut cells) in all.chunks_mut(n).enumerate() {
+        control.check()?;
+        cells.copy_from_slice(&table.dense(column)?);
+        if !cells.iter().all(|count| (0.0..f64::INFINITY).contains(count)) {
+            cells.fill(f64::NAN);
+            continue;
+        }
+        for scaling in &scalings {
+            let of_stratum;
+            (of_stratum, cells) = cells.split_at_mut(scaling.point_count());
+            let counts = (0..).zip(of_stratum.iter_mut().map(std::mem::take));
+            let mut entries = Vec::from_iter(counts.filter(|entry| entry.1 != 0.0));
+            let Some(residuals) = Residuals::new(&mut entries, scaling) else { continue };
+            for (cell, u) in of_stratum.iter_mut().zip(&scaling.profiles[residuals.profile].values)
+            {
+                *cell = -(residuals.slope * u + residuals.level);
+            }
+            entries.iter().for_each(|&(point, value)| of_stratum[point as usize] += value);
+        }
+    }
+    Ok(all)
 }

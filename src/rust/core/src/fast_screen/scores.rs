@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::covariates::{TermSums, Terms};
 use super::cumulants::Shapes;
 use super::gradient::Gradient;
 use super::neighbours::Neighbours;
@@ -23,6 +24,8 @@ pub struct Stratum<'a> {
     pub points: &'a [[f64; 3]],
     /// One for each point, all positive, if the marks are counts that grow with them.
     pub depths: Option<&'a [f64]>,
+    /// For one point after another, the orthonormal terms of any model, without its constant.
+    pub terms: &'a [f64],
     /// The strata of one sample follow each other. Samples may have different units.
     pub sample: usize,
 }
@@ -31,7 +34,7 @@ pub struct Stratum<'a> {
 pub struct Radii<'a> {
     /// One score at each of these.
     pub radii: &'a [f64],
-    /// Whether one for a gradient follows them.
+    /// Whether one for a gradient follows them. It takes no account of a model.
     pub with_gradient: bool,
     /// Neighbours are exact where that means looking at no more than this many pairs for each
     /// point.
@@ -47,6 +50,9 @@ pub struct MoranScore {
     pub skewness: f64,
     /// The step between its values.
     pub step: f64,
+    /// In no such unit: the mean product of neighbours' residuals over that of their means, or for
+    /// marks of either sign over their variance.
+    pub effect: f64,
 }
 
 struct Prepared {
@@ -55,6 +61,8 @@ struct Prepared {
     scaling: Scaling,
     by_radius: Vec<Neighbourhood>,
     gradient: Option<Gradient>,
+    /// The terms of a model, with their sums at each radius.
+    model: Option<(Terms, Vec<TermSums>)>,
 }
 
 /// Strata that are ready for any number of marks.
@@ -64,8 +72,15 @@ pub struct MoranScreen {
 }
 
 /// Sums over independent strata: the statistic, its variance, its third moment, and its variance
-/// times its step.
-type Totals = [f64; 4];
+/// times its step. Then the numerator and the denominator of the effect.
+type Totals = [f64; 6];
+
+/// Working space for one mark at a time.
+struct Scratch {
+    sums: SiteSums,
+    dense: Vec<f64>,
+    raw: Vec<Entry>,
+}
 
 impl MoranScreen {
     /// Finds the neighbours at each radius.
@@ -73,7 +88,7 @@ impl MoranScreen {
         let Radii { radii, with_gradient, candidates_each } = radii;
         control.begin(Stage::Pairs, strata.len() * radii.len());
         let (mut prepared, mut first_point) = (Vec::new(), 0);
-        for &Stratum { points, depths, sample } in strata {
+        for &Stratum { points, depths, terms, sample } in strata {
             let scaling = Scaling::new(depths, points.len())?;
             let by_radius = radii.par_iter().map(|&radius| {
                 let neighbours =
@@ -81,9 +96,16 @@ impl MoranScreen {
                 control.advance(Stage::Pairs, 1);
                 Neighbourhood::new(neighbours, &scaling)
             });
-            let by_radius = by_radius.collect::<Result<_>>()?;
+            let by_radius = by_radius.collect::<Result<Vec<_>>>()?;
+            let model = Terms::new(terms, points.len())?.map(|terms| {
+                let sums = by_radius
+                    .par_iter()
+                    .map(|near| TermSums::new(&terms, &near.neighbours, &scaling));
+                sums.collect::<Result<_>>().map(|sums| (terms, sums))
+            });
+            let model = model.transpose()?;
             let gradient = with_gradient.then(|| Gradient::new(points, &scaling)).transpose()?;
-            prepared.push(Prepared { first_point, sample, scaling, by_radius, gradient });
+            prepared.push(Prepared { first_point, sample, scaling, by_radius, gradient, model });
             first_point += points.len() as u32;
         }
         Ok(Self { strata: prepared, has_depths: strata[0].depths.is_some() })
@@ -113,10 +135,17 @@ impl MoranScreen {
         share_out(
             rows.iter_mut().enumerate(),
             rayon::current_num_threads(),
-            || Ok((Vec::new(), table.sorter()?, SiteSums::new(largest)?)),
-            |(entries, sorter, sums), (column, row)| {
+            || {
+                let (dense, raw) = Default::default();
+                Ok((
+                    Vec::new(),
+                    table.sorter()?,
+                    Scratch { sums: SiteSums::new(largest)?, dense, raw },
+                ))
+            },
+            |(entries, sorter, scratch), (column, row)| {
                 table.entries(column, sorter, entries);
-                *row = self.check(entries).and_then(|()| self.scores(entries, sums));
+                *row = self.check(entries).and_then(|()| self.scores(entries, scratch));
                 control.advance(Stage::Marks, 1);
                 control.check()
             },
@@ -136,18 +165,25 @@ impl MoranScreen {
         faults.into_iter().find(|fault| fault.0).map_or(Ok(()), |fault| Err(fault.1))
     }
 
-    fn scores(&self, mut entries: &mut [Entry], sums: &mut SiteSums) -> Row<Vec<MoranScore>> {
+    fn scores(&self, mut entries: &mut [Entry], scratch: &mut Scratch) -> Row<Vec<MoranScore>> {
         let mut totals = vec![Totals::default(); self.score_count()];
+        let is_signed = entries.iter().any(|entry| entry.1 < 0.0)
+            || self.strata.iter().any(|stratum| stratum.model.is_some());
         for strata in self.strata.chunk_by(|a, b| a.sample == b.sample) {
             let of_sample = take_before(&mut entries, strata[strata.len() - 1].end());
-            add_sample(strata, of_sample, sums, &mut totals);
+            add_sample(strata, of_sample, is_signed, scratch, &mut totals);
         }
         if totals.iter().all(|&[_, variance, ..]| variance <= 0.0) {
             return Err(MarkFault::Constant);
         }
-        let scores = totals.into_iter().map(|[excess, variance, third, steps]| {
+        let scores = totals.into_iter().map(|[excess, variance, third, steps, products, base]| {
             let sd = if variance > 0.0 { variance.sqrt() } else { f64::NAN };
-            MoranScore { z: excess / sd, skewness: third / sd.powi(3), step: steps / sd.powi(3) }
+            MoranScore {
+                z: excess / sd,
+                skewness: third / sd.powi(3),
+                step: steps / sd.powi(3),
+                effect: products / base,
+            }
         });
         Ok(scores.collect())
     }
@@ -156,6 +192,71 @@ impl MoranScreen {
 impl Prepared {
     fn end(&self) -> u32 {
         self.first_point + self.scaling.point_count() as u32
+    }
+
+    /// Adds the stratum's part of a mark's totals, and returns the sum of its squared residuals.
+    fn add(
+        &self,
+        entries: &mut [Entry],
+        is_signed: bool,
+        Scratch { sums, dense, raw }: &mut Scratch,
+        totals: &mut [Totals],
+    ) -> f64 {
+        let (scaling, n) = (&self.scaling, self.scaling.point_count());
+        let unscaled = Residuals::unscaled(entries, scaling);
+        raw.clear();
+        raw.extend(entries.iter().filter(|_| unscaled.profile > 0 && !is_signed));
+        let Some(residuals) = Residuals::new(entries, scaling) else { return 0.0 };
+        let fit = match &self.model {
+            Some((terms, _)) => terms.fit(entries, &residuals, scaling, dense).map(Some),
+            None => Some(None),
+        };
+        let Some(fit) = fit else { return 0.0 };
+        let rest = fit.as_ref().map_or(&residuals, |fit| &fit.rest);
+        let (shapes, squares) = (Shapes::of_products(rest.powers), rest.powers[0]);
+        let step = 2.0 * rest.typical_product();
+        let moments = |weights: &Shapes, size: f64| {
+            // On a torus or with one non-zero, every permutation can give the same sum.
+            let moments = weights.moments(&shapes, n);
+            (moments[0] > 1e-13 * (squares / n as f64).powi(2) * size).then_some(moments)
+        };
+        let add = |totals: &mut Totals, terms: Totals| {
+            totals.iter_mut().zip(terms).for_each(|(total, term)| *total += term)
+        };
+        for (place, near) in self.by_radius.iter().enumerate() {
+            let Some([mut variance, mut third]) = moments(&near.shapes, near.pairs) else {
+                continue;
+            };
+            let mut sum = near.sum(entries, &residuals, sums);
+            let mut excess = sum - (1.0 - near.share) * squares;
+            if let Some((fit, (_, of_terms))) = fit.as_ref().zip(self.model.as_ref()) {
+                let of_terms = &of_terms[place];
+                sum += of_terms.change(fit, entries, &residuals, &near.neighbours);
+                excess =
+                    sum - squares + fit.variance * (near.pairs / n as f64 + of_terms.shortfall());
+                let inflation = of_terms.inflation(fit, near.pairs);
+                (variance, third) = (variance * inflation, third * inflation.powf(1.5));
+            }
+            let products = if raw.is_empty() {
+                sum - squares
+            } else {
+                near.sum(raw, &unscaled, sums) - unscaled.powers[0]
+            };
+            let base = if is_signed {
+                near.pairs * squares / (n - 1) as f64
+            } else {
+                let selves = scaling.profiles[unscaled.profile].powers[2];
+                unscaled.slope.powi(2) * (near.sum_of_profile(unscaled.profile) - selves)
+            };
+            add(&mut totals[place], [excess, variance, third, variance * step, products, base]);
+        }
+        if let Some(gradient) = &self.gradient {
+            if let Some([variance, third]) = moments(&gradient.shapes, gradient.squares) {
+                let excess = gradient.excess(entries, &residuals, scaling);
+                add(&mut totals[self.by_radius.len()], [excess, variance, third, 0.0, 0.0, 0.0]);
+            }
+        }
+        squares
     }
 }
 
@@ -171,40 +272,25 @@ fn take_before<'a>(entries: &mut &'a mut [Entry], end: u32) -> &'a mut [Entry] {
 fn add_sample(
     strata: &[Prepared],
     mut entries: &mut [Entry],
-    sums: &mut SiteSums,
+    is_signed: bool,
+    scratch: &mut Scratch,
     totals: &mut [Totals],
 ) {
     let largest = entries.iter().map(|entry| entry.1.abs()).fold(0.0, larger);
     let (count, unit) = (entries.len() as f64, power_of_two_near(largest));
     let (mut of_sample, mut squares) = (vec![Totals::default(); totals.len()], 0.0);
     for stratum in strata {
-        let Prepared { first_point, scaling, by_radius, gradient, .. } = stratum;
         let entries = take_before(&mut entries, stratum.end());
-        entries.iter_mut().for_each(|entry| *entry = (entry.0 - first_point, entry.1 / unit));
-        let Some(residuals) = Residuals::new(entries, scaling) else { continue };
-        let (shapes, step) =
-            (Shapes::of_products(residuals.powers), 2.0 * residuals.typical_product());
-        squares += residuals.powers[0];
-        let n = scaling.point_count();
-        let mut add = |place: usize, weights: &Shapes, size: f64, step: f64, excess: f64| {
-            let [variance, third] = weights.moments(&shapes, n);
-            // On a torus or with one non-zero, every permutation can give the same sum.
-            if variance > 1e-13 * (residuals.powers[0] / n as f64).powi(2) * size {
-                let terms = [excess, variance, third, variance * step];
-                of_sample[place].iter_mut().zip(terms).for_each(|(total, term)| *total += term);
-            }
-        };
-        for (place, near) in by_radius.iter().enumerate() {
-            add(place, &near.shapes, near.pairs, step, near.excess(entries, &residuals, sums));
-        }
-        if let Some(gradient) = gradient {
-            let excess = gradient.excess(entries, &residuals, scaling);
-            add(by_radius.len(), &gradient.shapes, gradient.squares, 0.0, excess);
-        }
+        entries
+            .iter_mut()
+            .for_each(|entry| *entry = (entry.0 - stratum.first_point, entry.1 / unit));
+        squares += stratum.add(entries, is_signed, scratch, &mut of_sample);
     }
     for (totals, sums) in totals.iter_mut().zip(of_sample).filter(|_| squares > 0.0) {
-        for ((total, sum), power) in totals.iter_mut().zip(sums).zip([1, 2, 3, 3]) {
-            *total += sum * (count / squares).powi(power);
+        let [a, b, c] = [1, 2, 3].map(|power| (count / squares).powi(power));
+        let factors = [a, b, c, c, a, a];
+        for ((total, sum), factor) in totals.iter_mut().zip(sums).zip(factors) {
+            *total += sum * factor;
         }
     }
 }

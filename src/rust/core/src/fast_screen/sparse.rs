@@ -21,12 +21,12 @@ const AHEAD: usize = 8;
 
 /// What the locations decide about the sum at one radius.
 pub(super) struct Neighbourhood {
-    neighbours: Neighbours,
+    pub neighbours: Neighbours,
     /// One for each profile.
     fitted: Vec<FittedSums>,
     /// The ordered pairs of distinct points that are neighbours, and their share of all.
     pub pairs: f64,
-    share: f64,
+    pub share: f64,
     /// Of the array that is 1 for neighbours and 0 for other pairs, less its mean.
     pub shapes: Shapes,
 }
@@ -98,8 +98,13 @@ impl Neighbourhood {
         Ok(Self { neighbours, fitted, pairs, share, shapes })
     }
 
-    /// The sum over ordered pairs of distinct neighbours, less its mean over all permutations.
-    pub fn excess(&self, entries: &[Entry], residuals: &Residuals, sums: &mut SiteSums) -> f64 {
+    /// The sum of u x u for this profile over ordered pairs of neighbours, each point its own too.
+    pub fn sum_of_profile(&self, profile: usize) -> f64 {
+        self.fitted[profile].over_pairs[0]
+    }
+
+    /// The same for the products of the residuals.
+    pub fn sum(&self, entries: &[Entry], residuals: &Residuals, sums: &mut SiteSums) -> f64 {
         // The entries are added up by site, and the sites that have any are listed in `used`.
         let (SiteSums { values, is_used, used }, mut len) = (sums, 0);
         for &(point, value) in entries {
@@ -109,7 +114,7 @@ impl Neighbourhood {
             used[len] = site;
             len += usize::from(!std::mem::replace(&mut is_used[site as usize], true));
         }
-        let Residuals { profile, slope, level, powers, .. } = *residuals;
+        let Residuals { profile, slope, level, .. } = *residuals;
         let FittedSums { around, over_pairs } = &self.fitted[profile];
         // Parts 1 and 2. A site meets itself once, and each later neighbour in both orders.
         let mut sum = 0.0;
@@ -129,9 +134,8 @@ impl Neighbourhood {
         used[..len]
             .iter()
             .for_each(|&site| (values[site as usize], is_used[site as usize]) = (0.0, false));
-        // Part 3 is added. The last term takes off each point's product with itself, and the mean.
+        // Part 3.
         let [squares, mixed, ones] = *over_pairs;
         sum + slope * (slope * squares + 2.0 * level * mixed) + level * level * ones
-            - (1.0 - self.share) * powers[0]
     }
 }

@@ -16,8 +16,8 @@ pub(super) struct AllTypes<'a> {
 }
 
 impl<'a> AllTypes<'a> {
-    pub fn new(request: &Request<'a>, _: &Control) -> Result<Self> {
-        let (mut counts, type_pairs) = (counts(request.marks)?, request.type_pairs);
+    pub fn new(request: &'a Request<'a>, _: &Control) -> Result<Self> {
+        let (mut counts, type_pairs) = (counts(request.marks)?, &request.type_pairs[..]);
         let types = type_pairs.iter().flatten().fold(counts.len(), |most, code| most.max(code + 1));
         counts.resize(types, 0.0);
         assert!(types <= 256, "a type must fit a byte");
