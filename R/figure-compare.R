@@ -45,7 +45,7 @@ group_panel <- function(test, ids, looks, title) {
   means <- lapply(seq_along(ids), function(group) {
     lines(ids[group], test$group_curves[, group, drop = FALSE])
   })
-  ylab <- if (curve_of(test$settings) == "K") "relative excess" else "excess"
+  ylab <- excess_name(test$settings)
   # The first distances of a small pattern can be wild, and take its group's mean along.
   heights <- c(test$subject_curves, test$group_curves)
   new_panel(

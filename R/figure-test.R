@@ -56,12 +56,7 @@ test_figure <- function(x, centre, inset, replicates, looks) {
   titles <- if (is_combined(x)) panel_titles(x) else ""
   panels <- Map(tests, titles, f = function(test, title) curve_panel(test, view, looks, title))
   styles <- test_styles(x, replicates)
-  notes <- c(
-    if (!is.null(settings[["tolerance"]])) paste("tolerance", settings$tolerance),
-    if (!is.null(settings[["covariates"]])) paste("adjusted for", settings$covariates)
-  )
-  note <- if (length(notes) > 0L) paste(notes, collapse = ", ")
-  figure <- new_figure(unname(panels), styles, result_title(x), looks, note)
+  figure <- new_figure(unname(panels), styles, result_title(x), looks, settings_note(settings))
   if (is_comparison(x)) {
     return(with_groups(figure, tests))
   }

@@ -5,7 +5,7 @@ warn_if_confounded <- function(subjects, design) {
   for (index in seq_along(design$functions)) {
     warn_if_spread_differs(subjects, index, design$functions[[index]])
     warn_if_too_sparse(subjects, index, design$functions[[index]])
-    warn_if_small_and_skewed(subjects$functions[[index]], subjects$group)
+    warn_if_small_and_skewed(subjects$functions[[index]], subjects$layout$group)
   }
 }
 
@@ -25,7 +25,7 @@ warn_if_spacing_differs <- function(subjects) {
   r <- subjects$r
   rows <- unique(pmax(1L, findInterval(max(r) * c(0.125, 0.25, 0.5, 1), r)))
   differs <- vapply(rows, FUN.VALUE = NA, function(row) {
-    groups_differ(subjects$density[row, ], subjects$group, 1.25, 0.02 / length(rows))
+    groups_differ(subjects$density[row, ], subjects$layout$group, 1.25, 0.02 / length(rows))
   })
   if (any(differs)) {
     warn(
@@ -41,7 +41,7 @@ warn_if_spacing_differs <- function(subjects) {
 warn_if_spread_differs <- function(subjects, index, f) {
   is_affected <- is.null(f[["types"]]) && f$name %in% c("m", "mm", "equal", "f")
   spreads <- sqrt(subjects$functions[[index]]$variance_of_f)
-  if (is_affected && groups_differ(spreads, subjects$group, 1.1, 0.02)) {
+  if (is_affected && groups_differ(spreads, subjects$layout$group, 1.1, 0.02)) {
     is_equal <- f$name == "equal"
     warn(
       "spread", "f", "The groups differ in ",
@@ -54,10 +54,11 @@ warn_if_spread_differs <- function(subjects, index, f) {
 }
 
 warn_if_too_sparse <- function(subjects, index, f) {
-  members <- lapply(levels(subjects$group), function(level) cbind(subjects$group == level) + 0)
+  group <- subjects$layout$group
   pairs <- subjects$functions[[index]]$pairs
-  if (!any(are_judged(pairs, members))) {
-    most <- tapply(apply(pairs, 2L, max), subjects$group, sum)
+  groups <- lapply(levels(group), function(level) group_pairs(cbind(group == level), pairs))
+  if (!any(are_judged(groups))) {
+    most <- tapply(apply(pairs, 2L, max), group, sum)
     warn(
       "sparse", "rinterval", "The group ", quoted(names(which.min(most))), " expects only ",
       signif(min(most), 2L), " informative pairs for f = ", quoted(f$name), ", and another far ",

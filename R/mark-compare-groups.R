@@ -1,8 +1,14 @@
-# Reads which group and which subject each pattern belongs to.
+# Reads which group, subject and block each pattern belongs to.
 
-# The patterns `X`, with the columns of a hyperframe put in place of their names.
-study_labels <- function(X, group, subject, by) {
-  study <- list(X = X, group = check_group(group), subject = subject)
+# The patterns `X` and the `labels` as they were given, with the columns of a hyperframe put in
+# place of their names. For a slope it has the `formula`, and the group is the name of its variable.
+study_labels <- function(X, group, subject, block, by) {
+  study <- list(X = X, labels = list(group = check_group(group), subject = subject, block = block))
+  if (inherits(group, "formula")) {
+    study$formula <- group
+    study$labels$group <- all.vars(group)
+  }
+  study$columns <- do.call(named_columns, unname(study$labels))
   if (!inherits(X, "hyperframe")) {
     if (!is_pattern_list(X) && is.null(by)) {
       abort_argument(
@@ -12,6 +18,11 @@ study_labels <- function(X, group, subject, by) {
     }
     return(study)
   }
+  from_hyperframe(study)
+}
+
+from_hyperframe <- function(study) {
+  X <- study$X
   columns <- as.list(X)
   has_points <- vapply(columns, FUN.VALUE = NA, function(column) {
     is.list(column) && any(vapply(column, inherits, NA, c("ppp", "pp3")))
@@ -23,10 +34,12 @@ study_labels <- function(X, group, subject, by) {
     )
   }
   study$X <- stats::setNames(unclass(columns[has_points][[1L]]), row.names(X))
-  for (argument in c("group", "subject")) {
-    if (is_string(study[[argument]])) {
-      study[[argument]] <- stats::setNames(
-        columns[[column_place(columns, study[[argument]], argument)]], item_names(study$X)
+  for (argument in names(study$labels)) {
+    name <- study$labels[[argument]]
+    is_elsewhere <- argument == "group" && !is.null(study$formula) && !name %in% names(columns)
+    if (is_string(name) && !is_elsewhere) {
+      study$labels[[argument]] <- stats::setNames(
+        columns[[column_place(columns, name, argument)]], item_names(study$X)
       )
     }
   }
@@ -37,11 +50,94 @@ check_group <- function(group) {
   if (is.null(group)) {
     abort_argument("group", "is NULL. Give the name of a column, or one label for each pattern.")
   }
+  if (inherits(group, "formula") && (length(group) != 2L || length(all.vars(group)) != 1L)) {
+    abort_argument(
+      "group", "must be a one-sided formula of one numeric variable, such as ~ dose, not ",
+      deparse1(group), ". Name a second factor of the design as `block`."
+    )
+  }
   group
 }
 
-# A factor with a label for each of the design's patterns, or NULL.
-pattern_labels <- function(given, design, argument) {
+# For each of the design's patterns its `group`, `subject` and any `block`, as factors. For a slope
+# the groups are the distinct `doses`, and `slope` is their name.
+design_labels <- function(study, design) {
+  given <- study$labels
+  labels <- lapply(c(subject = "subject", block = "block"), function(argument) {
+    as_labels(pattern_values(given[[argument]], design, argument), argument)
+  })
+  if (is.null(study$formula)) {
+    labels$group <- as_labels(pattern_values(given$group, design, "group"), "group")
+  } else {
+    doses <- pattern_doses(study$formula, given$group, design)
+    labels$doses <- sort(unique(doses))
+    labels$group <- factor(match(doses, labels$doses))
+    labels$slope <- deparse1(study$formula[[2L]])
+  }
+  labels$noun <- if (is.null(labels$subject)) "pattern" else "subject"
+  labels$subject <- subjects_of(labels, names(design$patterns))
+  labels
+}
+
+pattern_doses <- function(formula, given, design) {
+  name <- all.vars(formula)
+  if (identical(given, name) && !name %in% names(design$patterns[[1L]]$marks)) {
+    given <- get0(name, environment(formula), ifnotfound = name)
+  }
+  values <- pattern_values(given, design, "group")
+  doses <- if (is.numeric(values)) {
+    try(eval(formula[[2L]], stats::setNames(list(values), name), environment(formula)), TRUE)
+  }
+  if (!is.numeric(doses) || length(doses) != length(values) || !all(is.finite(doses))) {
+    abort_argument(
+      "group", "as a formula tests for a slope, but ", deparse1(formula[[2L]]), " is not one ",
+      "finite number for each pattern. For labels, write group = ", quoted(name), "."
+    )
+  }
+  as.vector(doses)
+}
+
+# A pattern without a subject is its own. Within a block, a subject counts once in each group.
+subjects_of <- function(labels, names) {
+  subject <- labels$subject
+  if (is.null(subject)) {
+    return(factor(names, names))
+  }
+  spanning <- function(other) unique(subject[other != other[match(subject, subject)]])
+  if (is.null(labels$block) && length(spanning(labels$group)) > 0L) {
+    abort_argument(
+      "subject", "must put each subject in one group, but ",
+      listing(quoted(spanning(labels$group)), most = 4L), " lie in several. For a paired design, ",
+      "name them as `block` too. If they are different subjects, give them different labels, such ",
+      "as paste(group, subject)."
+    )
+  }
+  if (length(spanning(labels$block)) > 0L) {
+    abort_argument(
+      "subject", "must put each subject in one block, but ",
+      listing(quoted(spanning(labels$block)), most = 4L), " lie in several. If they are different ",
+      "subjects, give them different labels, such as paste(block, subject)."
+    )
+  }
+  if (length(spanning(labels$group)) == 0L) {
+    return(subject)
+  }
+  keys <- paste(as.integer(subject), as.integer(labels$group))
+  firsts <- !duplicated(keys)
+  group <- if (is.null(labels$doses)) labels$group else labels$doses[labels$group]
+  factor(keys, keys[firsts], make.unique(paste0(subject, ": ", group)[firsts]))
+}
+
+as_labels <- function(values, argument) {
+  if (is.null(values)) {
+    return(NULL)
+  }
+  warn_if_untidy_labels(values, paste0("`", argument, "`"), argument)
+  droplevels(factor(as.character(values), label_levels(values)))
+}
+
+# One value for each of the design's patterns, or NULL.
+pattern_values <- function(given, design, argument) {
   if (is.null(given)) {
     return(NULL)
   }
@@ -59,8 +155,7 @@ pattern_labels <- function(given, design, argument) {
       ". Give those patterns a label, or remove them."
     )
   }
-  warn_if_untidy_labels(labels, paste0("`", argument, "`"), argument)
-  droplevels(factor(as.character(labels), label_levels(labels)))
+  labels
 }
 
 # From a vector with a label for each pattern, or a table of the patterns' names and their labels.
@@ -91,25 +186,4 @@ constant_label <- function(pattern, name, given, argument) {
     )
   }
   labels
-}
-
-check_nested <- function(subject, group) {
-  mixed <- unique(subject[group != group[match(subject, subject)]])
-  if (length(mixed) > 0L) {
-    abort_argument(
-      "subject", "must put each subject in one group, but ", listing(quoted(mixed), most = 4L),
-      " lie in several. Paired designs are not supported. If they are different subjects, give ",
-      "them different labels, such as paste(group, subject)."
-    )
-  }
-}
-
-check_group_sizes <- function(group, noun) {
-  sizes <- table(group)
-  if (length(sizes) < 2L || any(sizes < 2L)) {
-    abort_argument(
-      "group", "needs two or more groups with at least two ", noun, "s each, but has ",
-      listing(paste0(quoted(names(sizes)), " (", sizes, ")")), ". Add ", noun, "s, or merge groups."
-    )
-  }
 }

@@ -1,14 +1,26 @@
-# The curves of the subjects of a comparison. A pattern without a subject is its own.
+# The curves of the subjects of a comparison.
 
-# Returns the distances `r` at which all subjects have a value, their `group`, the `table` of
-# groups and their `members`, the `density` of their pairs, and for each mark function one of
-# `functions`: matrices of distances x subjects as group_contrasts() takes them, each subject's
-# `variance_of_f`, and whether the marks make f `is_skewed`.
-subject_curves <- function(answer, r, labels, design) {
-  names <- names(design$patterns)
-  subject <- if (is.null(labels$subject)) factor(names, names) else labels$subject
-  check_nested(subject, labels$group)
-  warn_if_remeasured(design$patterns, subject)
+check_baseline <- function(baseline, curve) {
+  baseline <- check_choice(baseline, "baseline", c("points", "area"))
+  if (baseline == "area" && curve != "K") {
+    abort_argument(
+      "baseline", "cannot be \"area\" for the correlation function, which is a mean over pairs. ",
+      "Use curve = \"K\", or leave `baseline` out."
+    )
+  }
+  baseline
+}
+
+# Finds each pattern's curves, and pools them by subject. Returns the distances `r` at which all
+# subjects have a value, their `layout`, the `table` of groups and their `members`, the `density` of
+# their pairs, the engine's `answer`, and for each curve one of `functions`; see function_curves().
+subject_curves <- function(design, r, labels, baseline) {
+  first <- design$patterns[[1L]]
+  is_simulated <- !is.null(first[["strata"]]) || !is.null(first[["basis"]])
+  study <- study_record(design, r, if (is_simulated) draw_seed() else c(0, 0))
+  answer <- engine_observe_each(study, explain_marks(design))
+  subject <- labels$subject
+  warn_if_remeasured(design$patterns, if (is.null(labels$block)) subject else labels$block)
   shares <- answer$patterns$share
   # For each distance and subject, the sum over its patterns of `of(pattern)` times `factors`.
   pooled <- function(of, factors) {
@@ -19,34 +31,54 @@ subject_curves <- function(answer, r, labels, design) {
   }
   unmarked <- pooled(function(pattern) pattern$unmarked, shares)
   is_used <- used_subjects(unmarked)
-  rows <- shared_rows(unmarked[, is_used, drop = FALSE] > 0, r)
-  tested <- function(values) values[rows, is_used, drop = FALSE]
-  group <- droplevels(labels$group[match(levels(subject), subject)][is_used])
-  check_group_sizes(group, if (is.null(labels$subject)) "pattern" else "subject")
-
-  functions <- Map(design$functions, seq_along(design$functions), f = function(f, index) {
-    of_curve <- function(of, factors = shares) {
-      tested(pooled(function(pattern) of(pattern$curves[[index]]), factors))
-    }
-    curves <- of_curve(function(curve) curve$obs - curve$theo)
-    variances <- of_curve(function(curve) curve$sd^2, shares^2)
-    spreads <- vapply(answer$each, function(pattern) pattern$curves[[index]]$variance_of_f, 0)
-    informative <- unlist(Map(informative_share, design$patterns, spreads, f$name))
-    subjects <- list(
-      curves = curves / tested(unmarked), variances = variances / tested(unmarked)^2,
-      pairs = tested(pooled(function(pattern) pattern$pairs, informative)),
-      variance_of_f = tapply(spreads, subject, mean)[is_used],
-      is_skewed = f$type != "categorical" && mean(informative) < 0.25
-    )
-    if (f$type == "categorical" && !f$is_signed) with_count_variance(subjects) else subjects
+  rows <- shared_rows(unmarked[, is_used, drop = FALSE] > 0 & (baseline == "points" | r > 0), r)
+  tested <- function(of, factors) pooled(of, factors)[rows, is_used, drop = FALSE]
+  layout <- new_layout(labels, match(levels(subject), subject)[is_used])
+  discs <- if (baseline == "area") c(pi, 4 / 3 * pi)[design$dimension - 1L] * r^design$dimension
+  functions <- lapply(seq_along(answer$each[[1L]]$curves), function(index) {
+    curves <- function_curves(index, design, answer, tested, discs)
+    c(curves, list(variance_of_f = tapply(curves$spreads, subject, mean)[is_used]))
   })
-  density <- pooled(function(pattern) pattern$pairs, 1) /
-    rep(tapply(shares, subject, sum), each = length(r))
+  members <- data.frame(pattern = names(design$patterns), subject)[is_used[subject], ]
+  members$group <- layout$group[match(members$subject, levels(subject)[is_used])]
+  members$block <- labels$block[is_used[subject]]
+  members$dose <- labels[["doses"]][labels$group][is_used[subject]]
   list(
-    r = r[rows], functions = functions, group = group, density = tested(density),
-    members = data.frame(pattern = names, subject, group = labels$group)[is_used[subject], ],
-    table = group_table(group, labels$group[is_used[subject]], design$patterns[is_used[subject]])
+    r = r[rows], functions = functions, layout = layout, members = members, answer = answer,
+    density = tested(function(pattern) pattern$pairs, 1) /
+      rep(tapply(shares, subject, sum)[is_used], each = length(rows)),
+    table = group_table(layout$group, members$group, design$patterns[is_used[subject]])
   )
+}
+
+# The matrices that group_contrasts() takes, the `spreads` of f in each pattern, and whether the
+# marks make f `is_skewed`. `discs` are the areas that the curves are taken relative to, if any.
+function_curves <- function(index, design, answer, pooled, discs) {
+  f <- design$functions[[min(index, length(design$functions))]]
+  curves <- lapply(answer$each, function(pattern) pattern$curves[[index]])
+  spreads <- vapply(curves, `[[`, 0, "variance_of_f")
+  informative <- unlist(Map(informative_share, design$patterns, spreads, f$name))
+  factors <- answer$patterns$share
+  if (f$name == "all_types") {
+    # Each pattern counts by its pairs of these two types, so not at all if it lacks one.
+    informative <- informative * vapply(curves, function(curve) any(curve$theo != 0), NA)
+    factors <- factors * informative
+  }
+  of_curve <- function(of, factors) pooled(function(pattern) of(pattern$curves[[index]]), factors)
+  unmarked <- pooled(function(pattern) pattern$unmarked, factors)
+  base <- if (is.null(discs)) unmarked else pooled(function(pattern) discs[pattern$places], factors)
+  subjects <- list(
+    curves = if (is.null(discs)) {
+      of_curve(function(curve) curve$obs - curve$theo, factors) / base
+    } else {
+      of_curve(function(curve) curve$obs, factors) / base -
+        of_curve(function(curve) curve$theo, factors) / unmarked
+    },
+    variances = of_curve(function(curve) curve$sd^2, factors^2) / base^2,
+    pairs = pooled(function(pattern) pattern$pairs, informative), spreads = spreads,
+    is_skewed = f$type != "categorical" && mean(informative) < 0.25
+  )
+  if (f$type == "categorical" && !f$is_signed) with_count_variance(subjects) else subjects
 }
 
 # For an f of 0 or 1, the share of pairs that have 1. A sum of any other f is as far from normal as
@@ -62,7 +94,7 @@ informative_share <- function(pattern, variance_of_f, f_name) {
 # A count of pairs that is several times what random labels give varies as many times more.
 with_count_variance <- function(subjects) {
   weights <- 1 / pmax(subjects$variances, 1e-30)
-  excess <- rowSums(weights * subjects$curves) / rowSums(weights)
+  excess <- rowSums(weights * subjects$curves, na.rm = TRUE) / rowSums(weights, na.rm = TRUE)
   subjects$variances <- subjects$variances * (1 + pmax(excess, 0))
   subjects
 }

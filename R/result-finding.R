@@ -69,8 +69,20 @@ finding_text <- function(x) {
     if (isTRUE(settings$strata > 0)) "within strata"
   )
   text <- if (x$p.value <= settings$alpha) effect_text(test) else no_effect_text(x)
-  text <- paste(c(lead, text), collapse = ", ")
+  text <- paste0(paste(c(lead, text), collapse = ", "), pairwise_text(x[["pairwise"]], settings))
   paste0(toupper(substr(text, 1L, 1L)), substring(text, 2L))
+}
+
+pairwise_text <- function(pairwise, settings) {
+  if (is.null(pairwise)) {
+    return(NULL)
+  }
+  found <- pairwise[pairwise$p_adj <= settings$alpha, ]
+  if (nrow(found) == 0L) {
+    return(" No two of them can be told apart alone.")
+  }
+  pairs <- paste(quoted(found$first), "from", quoted(found$second))
+  paste0(" These can be told apart: ", listing(pairs), ".")
 }
 
 effect_text <- function(test) {
@@ -85,10 +97,17 @@ effect_text <- function(test) {
   # These transformations may turn a curve over.
   is_read <- !is.null(settings[["f"]]) && !settings$transform %in% c("arcsine", "custom")
   reading <- if (is_read) reading_of(settings)
-  what <- if (is_comparison(test)) {
+  is_by_area <- !is.null(settings[["baseline"]])
+  against <- if (is_by_area) ": for the area searched, " else ": against random labels, "
+  what <- if (!is.null(settings[["slope"]])) {
+    paste0(
+      rejected_claim(test), against, reading$clause[clearest$side],
+      " at higher values of it than at lower ones"
+    )
+  } else if (is_comparison(test)) {
     groups <- quoted(test$groups$group)
     paste0(
-      "the groups differ: against random labels, ", reading$clause[clearest$side], " in ",
+      "the groups differ", against, reading$clause[clearest$side], " in ",
       groups[1L], " than in ", groups[2L]
     )
   } else if (is_read) {
@@ -98,7 +117,8 @@ effect_text <- function(test) {
   }
   paste(c(
     paste0(what, clearest$place, "."),
-    if (clearest$is_mixed) "At other distances the reverse holds.", reading$caution
+    if (clearest$is_mixed) "At other distances the reverse holds.",
+    if (is_by_area) "The spacing of the points counts too." else reading$caution
   ), collapse = " ")
 }
 
@@ -131,7 +151,9 @@ peak_text <- function(test) {
 
 # All that a rejection says, whatever the function.
 rejected_claim <- function(test) {
-  if (is_comparison(test)) {
+  if (!is.null(test$settings[["slope"]])) {
+    paste("the dependence changes with", test$settings$slope)
+  } else if (is_comparison(test)) {
     "the groups differ"
   } else if (is.null(test$settings[["f"]])) {
     "the data's curve differs from the simulated ones"

@@ -35,8 +35,8 @@ print.marktest_result <- function(x, ...) {
   covariates <- parts[[1L]]$settings[["covariates"]]
   if (!is.null(covariates)) {
     is_wild <- has_signs(parts[[1L]]$settings)
-    scheme <- if (is_wild) "a wild bootstrap" else "Freedman and Lane's scheme"
-    print_field("marks", paste0("adjusted for ", covariates, " (", scheme, ")"))
+    scheme <- if (is_wild) "(a wild bootstrap)" else "(Freedman and Lane's scheme)"
+    print_field("marks", paste("adjusted for", covariates, if (!is_comparison(x)) scheme))
   }
   if (is_combined(x)) {
     print_field("test", test_text(parts[[1L]]))
@@ -46,12 +46,18 @@ print.marktest_result <- function(x, ...) {
       cat("\n", name, " alone: ", statistic_text(parts[[name]]), "\n", sep = "")
       print_field("curve", curve_text(parts[[name]]))
       print_field("band", departure_text(parts[[name]], is_touched && name == x$driver))
+      print_difference(parts[[name]])
     }
   } else {
     print_field("curve", curve_text(x))
     print_field("test", test_text(x))
     print_field("band", departure_text(x, is_rejected(x)))
+    print_difference(x)
     cat("\n", statistic_text(x), "\n", sep = "")
+  }
+  if (!is.null(x[["pairwise"]])) {
+    cat("\n")
+    print(x$pairwise, digits = 3L, row.names = FALSE)
   }
   cat("\n")
   invisible(x)
@@ -61,6 +67,35 @@ print_field <- function(label, text) {
   lead <- formatC(paste0(label, ":"), width = -7L)
   cat(strwrap(text, 0.9 * getOption("width") - 7, initial = lead, prefix = strrep(" ", 7L)),
       sep = "\n")
+}
+
+print_difference <- function(test) {
+  if (is.null(test[["difference"]])) {
+    return(invisible())
+  }
+  groups <- quoted(test$groups$group)
+  size <- short_number(signif(test$difference[match(test$peak[["r"]], test$curves$r)], 3L))
+  print_field("size", paste0(
+    "at r = ", span_text(test$peak[["r"]], test$peak[["r"]], test), " the ",
+    excess_name(test$settings), if (!is.null(test$settings[["slope"]])) {
+      paste0(" changes by ", size, " for each unit of ", test$settings$slope)
+    } else if (length(groups) == 2L) {
+      paste0(" of ", groups[1L], " less that of ", groups[2L], " is ", size)
+    } else {
+      paste(" differs by up to", size)
+    }
+  ))
+}
+
+# What the curves of a comparison show.
+excess_name <- function(settings) {
+  if (!is.null(settings[["baseline"]])) {
+    "excess by area"
+  } else if (curve_of(settings) == "K") {
+    "relative excess"
+  } else {
+    "excess"
+  }
 }
 
 data_text <- function(name, test) {
@@ -134,17 +169,11 @@ test_text <- function(test) {
   measure <- measures[[settings$measure]]
   is_compared <- !is.null(settings[["is_enumerated"]])
   is_scaled <- !measure$is_rank && !is_compared
-  draws <- if (isTRUE(settings[["is_enumerated"]])) {
-    paste("all", counted(settings$nsim + 1, "arrangement"))
-  } else if (has_signs(settings)) {
-    paste(counted(settings$nsim, "draw"), "of random signs")
-  } else {
-    counted(settings$nsim, if (is.null(settings[["f"]])) "simulation" else "permutation")
-  }
+  is_regression <- !is.null(settings[["slope"]]) || !is.null(settings[["blocks"]])
   paste(
     c(
-      paste0(draws, if (isTRUE(settings$strata > 0)) paste(" within", settings$strata, "strata")),
-      if (is_compared) "Welch's contrast",
+      draws_text(settings, is_compared),
+      if (is_compared) if (is_regression) "weighted regression" else "Welch's contrast",
       if (is_scaled) scaling_labels[[settings$scaling]],
       if (is_scaled && !settings$has_theo) "each curve against the mean of the others",
       measure$text,
@@ -152,6 +181,21 @@ test_text <- function(test) {
     ),
     collapse = ", "
   )
+}
+
+draws_text <- function(settings, is_compared) {
+  draws <- if (isTRUE(settings[["is_enumerated"]])) {
+    paste("all", counted(settings$nsim + 1, "arrangement"))
+  } else if (has_signs(settings)) {
+    paste(counted(settings$nsim, "draw"), "of random signs")
+  } else {
+    counted(settings$nsim, if (is.null(settings[["f"]])) "simulation" else "permutation")
+  }
+  within <- c(
+    if (!is.null(settings[["blocks"]])) counted(settings$blocks, "block"),
+    if (!is_compared && isTRUE(settings$strata > 0)) paste(settings$strata, "strata")
+  )
+  paste(c(draws, if (length(within) > 0L) "within", within), collapse = " ")
 }
 
 side_labels <- c(

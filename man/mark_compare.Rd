@@ -25,7 +25,11 @@ mark_compare(
   savefuns = FALSE,
   window = NULL,
   coords = NULL,
-  tolerance = 0
+  tolerance = 0,
+  block = NULL,
+  baseline = "points",
+  strata = NULL,
+  covariates = NULL
 )
 }
 \arguments{
@@ -36,7 +40,7 @@ mark_compare(
 constant within each pattern), a vector with one value for each pattern, or a table of two
 columns with the patterns' names and their groups; see "Pairing" in \link{marktest-package}. With
 \code{by} it can also have one value for each point. The order of the groups is that of a factor's
-levels, or else sorted.}
+levels, or else sorted. Numbers are labels too; a formula such as \code{~ dose} tests for a slope.}
 
 \item{f}{The mark function: \code{"m"}, \code{"mm"}, \code{"gamma"}, \code{"abs_diff"}, \code{"moran"}, \code{"equal"}, a
 \code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, or a vectorised function of two marks; see \code{\link[=mark_k]{mark_k()}}.
@@ -45,7 +49,7 @@ Several names, or a list of these, give one combined test.}
 \item{...}{Must be empty; the arguments after it are given by name.}
 
 \item{subject}{The patient or site that each pattern comes from, given like \code{group}. Labels then
-move among subjects, each of which must lie in one group.}
+move among subjects, each of which must lie in one group unless there is a \code{block}.}
 
 \item{by}{The names of one or more columns, or a vector with one value for each point, that say
 which plot or slide a point belongs to. The default is any grouping by \code{dplyr::group_by()}. It
@@ -55,8 +59,7 @@ columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gi
 
 \item{nsim}{Whole number of random arrangements.}
 
-\item{rinterval}{Two numbers: the closed interval of distances to test. The default is all of
-\code{r}. Choose it before you look at the data.}
+\item{rinterval}{Two numbers: the first and the last distance, as in \code{\link[=mark_test]{mark_test()}}.}
 
 \item{r}{Numeric vector of increasing distances. The default is 513 values from 0 to
 \code{rinterval[2]}, or else to the largest distance that spatstat would use for \eqn{K}.}
@@ -98,6 +101,20 @@ a message.}
 
 \item{tolerance}{Number from 0 to 0.5. Above 0, far pairs are summed in groups, which is much
 quicker where points have hundreds of neighbours; see "Long ranges" in \code{\link[=mark_k]{mark_k()}}.}
+
+\item{block}{The pair or block that each pattern belongs to, given like \code{group}. If a patient has
+several images in each group, name the patient as both \code{subject} and \code{block}.}
+
+\item{baseline}{String: \code{"points"} or \code{"area"}; see "Baseline" in \code{\link[=mark_compare]{mark_compare()}}.}
+
+\item{strata}{The name of a mark column, or a factor with one value for each point. For a list
+of patterns, a name or a list of factors.}
+
+\item{covariates}{A one-sided formula, such as \code{~ poly(x, y, degree = 3) + species + elevation},
+for \code{f} of \code{"moran"}, \code{"gamma"} or \code{"abs_diff"}. It can name mark columns, the coordinates \code{x},
+\code{y} and \code{z}, vectors with one value for each point, and spatstat images (for several patterns
+also a list with one for each), or such parts of other objects as \code{extra$elev}. A point just
+off the pixels of an image takes the nearest one. A missing value is an error unless \code{na_rm = TRUE}.}
 }
 \value{
 A test result as from \code{\link[=curve_test]{curve_test()}}, with the class \code{marktest_comparison} as well. Its
@@ -105,7 +122,11 @@ A test result as from \code{\link[=curve_test]{curve_test()}}, with the class \c
 \describe{
 \item{\code{groups}}{A data frame with each group's \code{subjects}, \code{patterns} and \code{points}.}
 \item{\code{members}}{A data frame with each \code{pattern} that was used, its \code{subject} and its
-\code{group}.}
+\code{group}, and any \code{block} and \code{dose}.}
+\item{\code{difference}}{For each row of \code{curves}, the first group's weighted mean less the
+second's, within any blocks; or the slope; or the largest difference of any two groups.}
+\item{\code{pairwise}}{If three groups or more differ: for each \code{first} and \code{second} of them \code{p},
+\code{p_adj}, and the \code{difference} at the clearest distance \code{r}.}
 \item{\code{group_curves}}{A matrix with each group's unweighted mean curve in a column, and the
 rows of \code{curves}.}
 \item{\code{subject_curves}, \code{subject_groups}}{The same for each subject or pattern, and its group.}
@@ -142,6 +163,31 @@ groups have the same dependence but, say, different numbers of points or shares 
 against four. If there are no more than \code{nsim + 1} arrangements, all are used and nothing is
 random.
 }
+\section{Blocks, slopes and several groups}{
+
+With \code{block}, labels move only within a block, such as the tumour and the margin of one patient.
+With \code{group = ~ dose} the doses move among the subjects. The contrast is then the slope of a
+regression with the same weights and a level for each block, over its standard error; that comes
+from the spread of the blocks' own slopes, drawn towards the model as above. For three groups or
+more in blocks it is the largest contrast of any two. Six pairs are the fewest that can reject at
+5\%. A plot of a slope shows the lower and the higher half of the doses.
+
+If three groups or more differ, each two of them are tested alone, and Shaffer's (1986) method
+holds the family-wise error.
+}
+
+\section{Baseline}{
+
+\code{"points"} asks whether the marks are arranged differently \emph{among the points}. It allows for
+holes and uneven density, and is right for numeric marks. But the curve of a pair of types then
+moves when a third, clustered type becomes commoner. \code{"area"} divides \eqn{K_f} by the area of
+the disc (or the volume of the ball) instead, so a pair's curve depends on those two types alone.
+Use it if the groups differ in the shares of other types, and the windows hold no empty space.
+
+With \code{strata} or \code{covariates}, each pattern's \eqn{T_0} and \eqn{v} come from 400 simulations of
+that null model.
+}
+
 \section{What else makes groups differ}{
 
 The same dependence gives different curves in two cases, and a warning says when the data show
@@ -163,6 +209,9 @@ plot(result)
 \references{
 DerSimonian, R. and Laird, N. (1986). Meta-analysis in clinical trials. \emph{Controlled
 Clinical Trials} 7, 177-188.
+
+Shaffer, J. P. (1986). Modified sequentially rejective multiple test procedures. \emph{Journal of the
+American Statistical Association} 81, 826-831.
 
 Welch, B. L. (1951). On the comparison of several mean values: an alternative
 approach. \emph{Biometrika} 38, 330-336.
