@@ -2,7 +2,8 @@
 #'
 #' A heat map of each pair's largest scaled residual: orange where two types are close more often
 #' than random labels would make them, and blue where less often. A dot marks the pairs that are
-#' significant after adjustment, and grey those that could not be tested.
+#' significant after adjustment, and grey those that could not be tested. Between groups it shows
+#' each pair's clearest contrast, orange where the group that comes first has more.
 #'
 #' @param x,object A result of [mark_types()].
 #' @param alpha Number between 0 and 1: the level for `p_adj`. The default is that of the test.
@@ -49,11 +50,26 @@ types_figure <- function(x, alpha, looks) {
     colours = c("#2C86C0", "grey97", "#E26F15"), limits = limits, breaks = breaks,
     labels = paste(breaks), title = "largest scaled residual"
   )
+  title <- "Excess of close pairs"
+  settings <- attr(x, "settings")
+  if (!is.null(settings[["groups"]])) {
+    title <- paste("Close pairs", if (is.null(settings[["slope"]])) "by group" else "by dose")
+    gradient$title <- paste0(
+      "Z, ",
+      if (!is.null(settings[["slope"]])) {
+        paste("with", short_names(settings$slope, 24L))
+      } else if (length(settings$groups) == 2L) {
+        paste(short_names(settings$groups, 14L), collapse = " - ")
+      } else {
+        "earlier group - later"
+      }
+    )
+  }
   styles <- list(
     found = new_style("black", pch = 16, cex = min(0.8, 8 / count)), missing = new_style("grey75")
   )
   new_figure(
-    list(panel), restyle(styles, "found", looks[names(looks) != "col"]), "Excess of close pairs",
+    list(panel), restyle(styles, "found", looks[names(looks) != "col"]), title,
     looks, paste("dot: adjusted p <=", alpha), recolour(gradient, looks), "grid"
   )
 }

@@ -24,7 +24,20 @@
 #' With isotropic weights a pair's curve is the mean of its two directions. A pattern that lacks a
 #' type adds nothing to that type's pooled curves.
 #'
+#' @section Between groups:
+#' With `group`, each row asks whether that pair's curve differs between groups of patterns, as
+#' [mark_compare()] does and with its limits: the test is exact if the groups were assigned at
+#' random, and otherwise **approximate**. A pair's `statistic` is its largest contrast at any
+#' distance and between any two groups. `p_adj` compares that with the largest of all pairs in each
+#' relabelling.
+#'
+#' Within a subject, each pattern counts by its pairs of the two types. Subjects that lack a type
+#' are left out for its pairs. Unless `r` is given, 25 distances are tested.
+#'
+#' @inheritSection mark_compare Baseline
 #' @inheritParams mark_test
+#' @inheritParams mark_compare
+#' @param X The marked points, as in [mark_test()]; with `group`, as in [mark_compare()].
 #' @param nsim Whole number of permutations.
 #' @param ... Must be empty; the arguments after it are given by name.
 #' @param mark The column of types, as in [mark_k()]: a factor, text, logical or the numbers of
@@ -40,6 +53,15 @@
 #'   \item{`reason`}{`NA`, or why the pair could not be tested. Its other columns are then `NA`.}
 #'   \item{`rmin`}{The first distance that was tested.}
 #' }
+#' With `group`, `z` is the clearest contrast, `"above"` means more close pairs in its first group
+#' (or at higher doses), and there are also
+#' \describe{
+#'   \item{`contrast`, `difference`}{Its two groups, and the first one's curve less the second's at
+#'     `r`; or the slope.}
+#'   \item{`differing`}{For three groups or more, all those that differ at the family-wise level
+#'     `alpha`, as in `"a > c"`.}
+#'   \item{`subjects`}{The number of subjects or patterns that have both types.}
+#' }
 #' @references Westfall, P. H. and Young, S. S. (1993). *Resampling-Based Multiple Testing*. Wiley.
 #' @seealso [plot.marktest_types()].
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
@@ -52,42 +74,70 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
                        transform = NULL, scaling = "qdir", measure = "max",
                        alternative = "two.sided", alpha = 0.05, mark = NULL, na_rm = FALSE,
                        strata = NULL, window = NULL, coords = NULL, curve = "K", bw = NULL,
-                       by = NULL) {
+                       by = NULL, group = NULL, subject = NULL, block = NULL,
+                       baseline = "points") {
   check_no_dots(...)
+  check_options_fit_groups(!is.null(group), c(
+    transform = !is.null(transform), scaling = !missing(scaling),
+    measure = !identical(measure, "max")
+  ), c(subject = !is.null(subject), block = !is.null(block), baseline = !missing(baseline)))
   settings <- test_settings(scaling, measure, alternative, alpha, missing(scaling))
   curve <- check_curve(curve, settings$scaling)
   bw <- check_bandwidth(bw, curve)
   transform <- transform_for_scaling(settings$scaling, check_transform(transform), strata)
   nsim <- check_count(nsim, "nsim", most = limits$nsim)
   all_types <- list(name = "all_types", type = "categorical", is_signed = FALSE)
-  design <- mark_design(X, list(all_types), correction, mark, na_rm, window, coords, by, strata)
-  warn_if_remeasured(design$patterns)
+  by <- grouping_of(X, by)
+  study <- if (is.null(group)) list(X = X) else study_labels(X, group, subject, block, by)
+  design <- mark_design(
+    study$X, list(all_types), correction, mark, na_rm, window, coords, by, strata, study$columns
+  )
   distances <- tested_distances(r, rinterval, design$patterns)
+  if (!is.null(group) && is.null(r)) {
+    places <- round(seq(1, length(distances), length.out = compared_distances))
+    distances <- distances[unique(places)]
+  }
   design <- with_curve(design, curve, bw, distances)
 
   types <- shared_types(design$patterns)
   codes <- lapply(design$patterns, function(pattern) match(as.character(pattern$values), types))
-  for (index in seq_along(codes)) {
-    design$patterns[[index]]$functions[[1L]]$marks <- codes[[index]] - 1
-  }
   pairs <- type_pairs(types, codes)
   tested <- which(is.na(pairs$reason))
+  for (index in seq_along(codes)) {
+    design$patterns[[index]]$functions[[1L]][c("marks", "type_pairs")] <-
+      list(codes[[index]] - 1, as.vector(rbind(pairs$from, pairs$to)[, tested]) - 1L)
+  }
+  found <- if (is.null(group)) {
+    test_types(design, distances, nsim, transform, settings)
+  } else {
+    labels <- design_labels(study, design)
+    compare_types(design, distances, nsim, labels, check_baseline(baseline, curve), settings)
+  }
+  if (!is.null(r) || !is.null(rinterval)) {
+    check_design_reach(design, distances, found$answer)
+  }
+  table <- found$table[match(seq_along(pairs$from), tested), ]
+  table$r <- found$answer$nearest[match(table$r, distances)]
+  table$reason <- ifelse(is.na(pairs$reason), table$reason, pairs$reason)
+  table <- data.frame(from = types[pairs$from], to = types[pairs$to], table, row.names = NULL)
+  new_table(
+    "marktest_types", settings$alpha, table, settings = c(settings["measure"], found$settings)
+  )
+}
+
+# A `table` with a row for each tested pair of types, and the engine's `answer`.
+test_types <- function(design, r, nsim, transform, settings) {
+  warn_if_remeasured(design$patterns)
   answer <- engine_test_types(
-    study_record(design, distances, draw_seed()), pairs$from[tested] - 1L, pairs$to[tested] - 1L,
-    if (distances[1L] == 0) least_type_pairs else 0, nsim, design_transforms(design, transform),
-    settings, explain_marks(design)
+    study_record(design, r, draw_seed()), if (r[1L] == 0) least_type_pairs else 0, nsim,
+    design_transforms(design, transform), settings, explain_marks(design)
   )
   warn_if_few_simulations(nsim, settings$alpha)
-  if (!is.null(r) || !is.null(rinterval)) {
-    check_design_reach(design, distances, answer)
-  }
-  rows <- match(seq_along(pairs$from), tested)
-  found <- lapply(answer$findings, `[`, rows)
-  new_table("marktest_types", settings$alpha, data.frame(
-    from = types[pairs$from], to = types[pairs$to], found[c("statistic", "p")],
-    p_adj = answer$p_adj[rows], r = answer$nearest[match(found$r, distances)], z = found$z,
-    direction = direction_of(found$z), reason = pairs$reason, rmin = answer$first_r[rows]
-  ), settings = settings["measure"])
+  found <- answer$findings
+  list(answer = answer, table = data.frame(
+    found[c("statistic", "p")], p_adj = answer$p_adj, found[c("r", "z")],
+    direction = direction_of(found$z), reason = NA_character_, rmin = answer$first_r
+  ))
 }
 
 # With fewer pairs expected than this, one lucky pair gives a permutation a huge scaled residual.

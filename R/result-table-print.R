@@ -72,21 +72,59 @@ screen_note <- function(x) {
   } else {
     reading_of(list(f = settings$f, mark = "values"))$clause
   }
+  is_approximate <- !is.null(attr(x, "radii")) || isTRUE(settings[["has_depth"]])
   paste0(
-    if (!is.null(attr(x, "radii"))) "The p-values are approximate. ", "\"above\" means that at r ",
+    if (is_approximate || !is.null(settings[["covariates"]])) approximate_text(settings),
+    "\"above\" means that at r ",
     sides[1L], " than expected, and \"below\" the reverse.",
     if (!is.null(settings[["tolerance"]])) paste0(" Curves have ", tolerance_text(settings), ".")
   )
 }
 
-types_note <- paste(
-  "\"above\" means more close pairs than if all labels were random, and \"below\" fewer. That need",
-  "not be attraction or repulsion: one patchy type makes pairs of other types significant too."
-)
+approximate_text <- function(settings) {
+  covariates <- settings[["covariates"]]
+  paste0(
+    if (!is.null(covariates)) paste0("The marks are adjusted for ", covariates, ". "),
+    "The p-values are approximate. "
+  )
+}
+
+types_note <- function(x) {
+  settings <- attr(x, "settings")
+  if (is.null(settings[["groups"]])) {
+    return(paste(
+      "\"above\" means more close pairs than if all labels were random, and \"below\" fewer. That",
+      "need not be attraction or repulsion: one patchy type makes pairs of other types significant",
+      "too."
+    ))
+  }
+  paste0(
+    "\"above\" means relatively more close pairs ", above_text(settings), ", and \"below\" fewer. ",
+    "The p-values are approximate unless the groups were assigned at random.",
+    if (is.null(settings[["baseline"]])) {
+      " A change in the share of one clustered type can move other pairs too; see `baseline`."
+    }
+  )
+}
+
+# Where a positive contrast has more.
+above_text <- function(settings) {
+  if (!is.null(settings[["slope"]])) {
+    paste("at higher", settings$slope)
+  } else if (length(settings$groups) == 2L) {
+    paste("in", quoted(settings$groups[1L]), "than in", quoted(settings$groups[2L]))
+  } else {
+    "in the first group of the clearest contrast"
+  }
+}
 
 local_note <- function(x) {
   sides <- local_sides(x)
-  note <- paste0("\"above\" means ", sides[1L], ", and \"below\" ", sides[2L], ".")
+  settings <- attr(x, "settings")
+  note <- paste0(
+    if (!is.null(settings[["covariates"]])) approximate_text(settings), "\"above\" means ",
+    sides[1L], ", and \"below\" ", sides[2L], "."
+  )
   if (!all(c("direction", "reason") %in% names(x))) {
     return(note)
   }

@@ -32,7 +32,7 @@ new_table <- function(class, alpha, table, ...) {
 table_kinds <- list(
   marktest_screen = list(nouns = c("mark", "marks"), note = function(x) screen_note(x)),
   marktest_types =
-    list(nouns = c("pair of types", "pairs of types"), note = function(x) types_note),
+    list(nouns = c("pair of types", "pairs of types"), note = function(x) types_note(x)),
   marktest_local = list(nouns = c("point", "points"), note = function(x) local_note(x)),
   marktest_power = NULL
 )

@@ -23,19 +23,21 @@ mark_types(
   coords = NULL,
   curve = "K",
   bw = NULL,
-  by = NULL
+  by = NULL,
+  group = NULL,
+  subject = NULL,
+  block = NULL,
+  baseline = "points"
 )
 }
 \arguments{
-\item{X}{The marked points: a spatstat \code{ppp} or \code{pp3}, an \code{sf} object of points in a projected
-coordinate system, a data frame, or a list of these.}
+\item{X}{The marked points, as in \code{\link[=mark_test]{mark_test()}}; with \code{group}, as in \code{\link[=mark_compare]{mark_compare()}}.}
 
 \item{nsim}{Whole number of permutations.}
 
 \item{...}{Must be empty; the arguments after it are given by name.}
 
-\item{rinterval}{Two numbers: the closed interval of distances to test. The default is all of
-\code{r}. Choose it before you look at the data.}
+\item{rinterval}{Two numbers: the first and the last distance, as in \code{\link[=mark_test]{mark_test()}}.}
 
 \item{r}{Numeric vector of increasing distances. The default is 513 values from 0 to
 \code{rinterval[2]}, or else to the largest distance that spatstat would use for \eqn{K}.}
@@ -83,6 +85,20 @@ which plot or slide a point belongs to. The default is any grouping by \code{dpl
 equals passing a list of those patterns, in the order of the factor's levels or else sorted. No
 pair crosses them. \code{window} is then one for all, a list named by these labels (for several
 columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gives all its own).}
+
+\item{group}{Each pattern's group: the name of a column (of the hyperframe, or one that is
+constant within each pattern), a vector with one value for each pattern, or a table of two
+columns with the patterns' names and their groups; see "Pairing" in \link{marktest-package}. With
+\code{by} it can also have one value for each point. The order of the groups is that of a factor's
+levels, or else sorted. Numbers are labels too; a formula such as \code{~ dose} tests for a slope.}
+
+\item{subject}{The patient or site that each pattern comes from, given like \code{group}. Labels then
+move among subjects, each of which must lie in one group unless there is a \code{block}.}
+
+\item{block}{The pair or block that each pattern belongs to, given like \code{group}. If a patient has
+several images in each group, name the patient as both \code{subject} and \code{block}.}
+
+\item{baseline}{String: \code{"points"} or \code{"area"}; see "Baseline" in \code{\link[=mark_compare]{mark_compare()}}.}
 }
 \value{
 A data frame of class \code{marktest_types} with one row for each pair of types:
@@ -94,6 +110,15 @@ adjustment.}
 whether there are more such pairs than expected (\code{"above"}) or fewer (\code{"below"}).}
 \item{\code{reason}}{\code{NA}, or why the pair could not be tested. Its other columns are then \code{NA}.}
 \item{\code{rmin}}{The first distance that was tested.}
+}
+With \code{group}, \code{z} is the clearest contrast, \code{"above"} means more close pairs in its first group
+(or at higher doses), and there are also
+\describe{
+\item{\code{contrast}, \code{difference}}{Its two groups, and the first one's curve less the second's at
+\code{r}; or the slope.}
+\item{\code{differing}}{For three groups or more, all those that differ at the family-wise level
+\code{alpha}, as in \code{"a > c"}.}
+\item{\code{subjects}}{The number of subjects or patterns that have both types.}
 }
 }
 \description{
@@ -121,6 +146,30 @@ keeps no curves, so it passes them once.
 With isotropic weights a pair's curve is the mean of its two directions. A pattern that lacks a
 type adds nothing to that type's pooled curves.
 }
+\section{Between groups}{
+
+With \code{group}, each row asks whether that pair's curve differs between groups of patterns, as
+\code{\link[=mark_compare]{mark_compare()}} does and with its limits: the test is exact if the groups were assigned at
+random, and otherwise \strong{approximate}. A pair's \code{statistic} is its largest contrast at any
+distance and between any two groups. \code{p_adj} compares that with the largest of all pairs in each
+relabelling.
+
+Within a subject, each pattern counts by its pairs of the two types. Subjects that lack a type
+are left out for its pairs. Unless \code{r} is given, 25 distances are tested.
+}
+
+\section{Baseline}{
+
+\code{"points"} asks whether the marks are arranged differently \emph{among the points}. It allows for
+holes and uneven density, and is right for numeric marks. But the curve of a pair of types then
+moves when a third, clustered type becomes commoner. \code{"area"} divides \eqn{K_f} by the area of
+the disc (or the volume of the ball) instead, so a pair's curve depends on those two types alone.
+Use it if the groups differ in the shares of other types, and the windows hold no empty space.
+
+With \code{strata} or \code{covariates}, each pattern's \eqn{T_0} and \eqn{v} come from 400 simulations of
+that null model.
+}
+
 \examples{
 \dontshow{if (requireNamespace("spatstat.data", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 set.seed(1)
