@@ -6,14 +6,19 @@ most_skewness <- 2.2
 
 warn_if_residuals_unfit <- function(design, has_signs) {
   for (column in seq_along(design$patterns[[1L]]$mark_name)) {
-    fits <- lapply(unname(design$patterns), function(pattern) {
-      residuals <- mark_columns(pattern)[[column]]
-      residuals <- residuals / max(abs(residuals))
-      list(residuals = residuals / sqrt(mean(residuals^2)), basis = pattern$basis)
-    })
+    fits <- residual_fits(design, column)
     name <- design$patterns[[1L]]$mark_name[column]
     if (has_signs) warn_if_skewed(fits, name, design$functions) else warn_if_uneven(fits, name)
   }
+}
+
+# For each pattern the standardised `residuals` of one mark, and the `basis` of its model.
+residual_fits <- function(design, column) {
+  lapply(unname(design$patterns), function(pattern) {
+    residuals <- mark_columns(pattern)[[column]]
+    residuals <- residuals / max(abs(residuals))
+    list(residuals = residuals / sqrt(mean(residuals^2)), basis = pattern$basis)
+  })
 }
 
 warn_if_skewed <- function(fits, name, functions) {
@@ -42,8 +47,12 @@ are_asymmetric <- function(fits) {
   })
 }
 
+has_uneven_spread <- function(fits) {
+  follows_terms(fits, function(residuals) abs(residuals) - mean(abs(residuals)))
+}
+
 warn_if_uneven <- function(fits, name) {
-  if (follows_terms(fits, function(residuals) abs(residuals) - mean(abs(residuals)))) {
+  if (has_uneven_spread(fits)) {
     warn(
       "residuals", "permutations", mark_label(name), " has residuals whose spread changes with ",
       "`covariates`, and permuting them then rejects too often. Leave `permutations` out, so that ",

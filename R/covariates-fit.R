@@ -13,7 +13,8 @@ fit_covariates <- function(pattern, covariates) {
       ", which is too many for ", counted(n, "point"), ". Use fewer terms."
     )
   }
-  for (field in c("values", "second")[seq_along(pattern$mark_name)]) {
+  pattern$unadjusted <- pattern[["values"]]
+  for (field in c("values", "second")[seq_along(pattern[["mark_name"]])]) {
     pattern[[field]] <- residuals_of(pattern[[field]], fit)
   }
   pattern$basis <- t(qr.qy(fit, diag(1, n, fit$rank)))
@@ -76,6 +77,12 @@ model_terms <- function(pattern, covariates) {
   }
   # Centring keeps coordinates with a large offset from looking collinear with the constant.
   terms <- terms - rep(terms[1L, ], each = n)
+  if (!is.null(pattern[["depth"]])) {
+    # A count's residual follows a term in proportion to the root of the depth, or if it is
+    # overdispersed by less.
+    roots <- sqrt(pattern$depth)
+    terms <- cbind(terms, terms * roots, roots - roots[1L])
+  }
   cbind(1, terms[, colSums(terms != 0) > 0, drop = FALSE])
 }
 

@@ -112,6 +112,9 @@ point_variable <- function(name, pattern, covariates, share) {
     return(image_values(value, name, pattern))
   }
   if (is.null(value) || !is.atomic(value)) {
+    if (name == "depth" && !is.null(pattern[["depth"]])) {
+      return(pattern$depth)
+    }
     columns <- c(names(coordinates_of(pattern)), names(pattern$marks))
     abort_argument(
       "covariates", "names ", quoted(name), ", which is no coordinate, mark column, vector or ",

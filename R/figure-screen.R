@@ -58,7 +58,7 @@ screen_figure <- function(x, alpha, label, looks) {
   new_figure(
     list(panel), restyle(styles, c("found", "other"), looks),
     paste(big_number(sum(is_found)), "of", counted(nrow(marks), "mark"), "significant"), looks,
-    paste(c(paste("adjusted p <=", alpha), tolerance_text(attr(x, "settings"))), collapse = ", ")
+    settings_note(attr(x, "settings"), paste("adjusted p <=", alpha))
   )
 }
 

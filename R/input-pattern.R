@@ -121,7 +121,9 @@ keep_points <- function(pattern, is_kept) {
   rows_of <- function(column) {
     if (length(dim(column)) == 2L) column[is_kept, , drop = FALSE] else column[is_kept]
   }
-  by_point <- c("x", "y", "z", "rows", "values", "second", "table_rows", "depth")
+  by_point <- c(
+    "x", "y", "z", "rows", "values", "second", "table_rows", "depth", "strata", "unadjusted"
+  )
   fields <- intersect(by_point, names(pattern))
   pattern[fields] <- lapply(pattern[fields], rows_of)
   for (table in intersect(c("marks", "variables"), names(pattern))) {

@@ -1,11 +1,18 @@
 # The sequencing depth of each point of a screen.
 
 # Adds each point's `depth`, and drops the points that have none.
-attach_depth <- function(pattern, depth) {
+attach_depth <- function(pattern, depth, na_rm = FALSE) {
   if (is.null(depth) || isFALSE(depth)) {
     return(pattern)
   }
   values <- if (isTRUE(depth)) estimate_depth(pattern) else point_values(depth, pattern, "depth")
+  if (na_rm && anyNA(values)) {
+    inform(
+      "dropped", "na_rm", "Dropped ", counted(sum(is.na(values)), "point"), " with an NA depth."
+    )
+    pattern <- keep_points(pattern, !is.na(values))
+    values <- values[!is.na(values)]
+  }
   is_bad <- if (is.numeric(values)) !is.finite(values) | values < 0 else TRUE
   if (any(is_bad)) {
     abort_argument(

@@ -56,13 +56,20 @@
 #' gene is then not found merely for marking a cell type that is clustered. With `by` or a list,
 #' the slides' statistics are added, each in its own units.
 #'
+#' @section Covariates:
+#' `depth` removes only an effect in proportion to depth. `covariates` takes a linear model off each
+#' mark as well, in each pattern, and `~ splines::ns(log(depth), 4)` removes any smooth one. With
+#' `depth`, each term also enters times the root of the depth; with `strata`, each stratum has its
+#' own mean and all pairs count. The statistic's mean allows for the fit (Cliff and Ord 1981), and
+#' its variance for a spread that follows the terms. There is then no score for a gradient. A
+#' polynomial in the coordinates removes neither a wavy trend nor the compartments of a tissue: name
+#' those.
+#'
+#' @inheritSection mark_screen Effect
 #' @inheritParams mark_screen
 #' @param r Numeric vector of up to 20 increasing radii, in place of the default ones and the
 #'   gradient.
 #' @param ... Must be empty; the arguments after it are given by name.
-#' @param depth Each point's total count: the name of a mark column of `X`, a numeric vector (for a
-#'   list of patterns, a list of them), or `TRUE` to estimate it from `marks`. Points with a depth
-#'   of 0 are dropped, with a message.
 #' @param alternative String: `"greater"` looks for neighbours that are alike, `"less"` for those
 #'   that differ, and `"two.sided"` for either.
 #' @param window The study region, as in [mark_k()]. The points are checked against it; the result
@@ -79,8 +86,12 @@
 #'     differ).}
 #'   \item{`reason`}{`NA`, or why the mark could not be tested, such as being non-zero at fewer
 #'     than 10 points. Its other columns are then `NA`.}
+#'   \item{`effect`}{The size of the dependence within `r`.}
 #' }
-#' @references Kazi-Aoual, F., Hitier, S., Sabatier, R. and Lebreton, J.-D. (1995). Refined
+#' @references Cliff, A. D. and Ord, J. K. (1981). *Spatial Processes: Models and Applications*.
+#'   Pion.
+#'
+#' Kazi-Aoual, F., Hitier, S., Sabatier, R. and Lebreton, J.-D. (1995). Refined
 #'   approximations to permutation tests for multivariate inference. *Computational Statistics and
 #'   Data Analysis* 20, 643-656.
 #'
@@ -105,33 +116,40 @@
 #' @export
 mark_screen_fast <- function(X, marks = NULL, r = NULL, ..., depth = NULL, strata = NULL, by = NULL,
                              alternative = "greater", alpha = 0.05, adjust = "BH", window = NULL,
-                             coords = NULL) {
+                             coords = NULL, covariates = NULL, na_rm = FALSE) {
   check_no_dots(...)
   alternative <- check_choice(alternative, "alternative", alternatives)
   alpha <- check_number(alpha, "alpha", "level")
   adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
-  settle <- function(pattern, share) {
-    pattern <- place_points(
-      attach_depth(pattern, share(depth, "depth")), share(window, "window"), FALSE
-    )
-    settle_pattern(pattern, share(strata, "strata"))
-  }
-  design <- read_screen(X, marks, "numeric", coords, by, named_columns(strata, depth), settle)
+  na_rm <- check_flag(na_rm, "na_rm")
+  covariates <- check_covariates(covariates, list(), "none")
+  given <- mget(c("depth", "strata", "by", "window", "coords", "covariates", "na_rm"))
+  design <- read_adjusted_screen(X, marks, "numeric", given, needs_window = FALSE)
   r <- if (!is.null(r)) check_radii(in_pattern_unit(r, design$patterns, "r"))
-  marks <- design$marks
-  cells <- strata_record(design$patterns)
-  marks$rows <- marks$rows[cells$points]
-  radii <- if (is.null(r)) default_radii(cells) else r
-  # Exact neighbours are affordable up to this many candidates for each point.
-  candidates <- max(64, (if (is.null(r)) 2e5 else 1e8) / length(cells$x))
-  testable <- which(is.na(marks$reasons))
-  answer <- engine_score_marks(cells, marks_record(marks, testable), radii, is.null(r), candidates)
-  is_used <- usable_radii(answer$shares, radii, is.null(r))
-  found <- combine_radii(answer, radii, is_used, alternative, with_gradient = is.null(r))
-  found <- lapply(found, `[`, match(seq_along(marks$names), testable))
-  table <- screen_table(found, marks, alpha, adjust, list(f = "moran"))
+  with_gradient <- is.null(r) && is.null(covariates)
+  found <- screen_by_gaps(design, covariates, na_rm, function(design, columns) {
+    patterns <- design$patterns
+    # The model has a mean for each stratum.
+    cells <- strata_record(if (is.null(covariates)) patterns else lapply(patterns, without_strata))
+    marks <- replace(design$marks, "rows", list(design$marks$rows[cells$points]))
+    radii <- if (is.null(r)) default_radii(cells) else r
+    # Exact neighbours are affordable up to this many candidates for each point.
+    candidates <- max(64, (if (is.null(r)) 2e5 else 1e8) / length(cells$x))
+    answer <- engine_score_marks(
+      cells, marks_record(marks, columns), radii, with_gradient, candidates
+    )
+    is_used <- usable_radii(answer$shares, radii, is.null(r))
+    findings <- combine_radii(answer, radii, is_used, alternative, with_gradient)
+    list(findings = findings, radii = radii[is_used])
+  })
+  settings <- list(f = "moran", covariates = attr(covariates, "label"))
+  table <- screen_table(found$findings, design$marks, alpha, adjust, settings)
   if (isTRUE(depth)) {
     warn_if_depth_is_patterned(table, alpha)
   }
-  structure(table, radii = radii[is_used])
+  structure(table, radii = found$radii)
+}
+
+without_strata <- function(pattern) {
+  pattern[names(pattern) != "strata"]
 }

@@ -17,6 +17,7 @@ screen_table <- function(found, marks, alpha, adjust, settings) {
   table$nsim <- if (!is.null(found[["nsim"]])) as.integer(found$nsim)
   table[c("r", "z", "direction", "reason")] <-
     list(found$r, found$z, direction_of(found$z), unname(reason))
+  table$effect <- replace(found$effect, !is.finite(found$effect) | is.na(found$p), NA)
   if (all(is.na(table$p))) {
     reasons <- sort(table(table$reason), decreasing = TRUE)
     warn(

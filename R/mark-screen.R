@@ -28,7 +28,28 @@
 #' For the same reason exact scaling, which treats both sides alike, can halve the power of
 #' `"gamma"` on skewed marks. Use `scaling = "qdir"` there, or `alternative = "less"`, or ranks.
 #'
+#' @section Depth and covariates:
+#' With `depth` the marks are the residuals that [mark_screen_fast()] describes, which are permuted.
+#' With `covariates` each mark is tested as in [mark_test()], with all `nsim` simulations. Either
+#' way the default `f` is `"moran"`, and the p-values are **approximate**.
+#'
+#' @section Effect:
+#' In a large tissue nearly every gene is significant, and `effect` says how strong its pattern is.
+#' Over the pairs within the row's `r`, it is the sum of
+#' \eqn{(x_i - \mu d_i)(x_j - \mu d_j)}{(x_i - mu d_i)(x_j - mu d_j)} over that of
+#' \eqn{\mu^2 d_i d_j}{mu^2 d_i d_j}, where \eqn{d} is the depth, or 1, and \eqn{\mu}{mu} the
+#' mark's mean share of it in its pattern or stratum. So 0.5 means that the product of two
+#' neighbours' values is 50% above its expectation. It does not grow with the number of points or
+#' with their depth. For a mark with negative values, and for the residuals of `covariates`, it is
+#' Moran's \eqn{I}; for categories it is `NA`. Several patterns count by their non-zero values, each
+#' in its own units. Marks at different `r` compare best if you give one `r`.
+#'
 #' @inheritParams mark_test
+#' @param depth Each point's total count: the name of a mark column of `X`, a numeric vector (for a
+#'   list of patterns, a list of them), or `TRUE` to estimate it from `marks`. Points with a depth
+#'   of 0 are dropped, with a message. `covariates` can refer to it as `depth`.
+#' @param na_rm Logical: test each mark on the points where it is not `NA`, and drop those with an
+#'   `NA` depth or covariate? Otherwise such a mark is not tested, and such a point is an error.
 #' @param X The points: a spatstat `ppp` or `pp3`, an `sf` object, a data frame or a matrix; or a
 #'   list of these.
 #' @param marks A data frame, a matrix or a sparse matrix such as a `dgCMatrix`, with one *row for
@@ -42,7 +63,7 @@
 #' @param nsim Whole number: the most permutations for one mark.
 #' @param ... Must be empty; the arguments after it are given by name.
 #' @param scaling String, as in [mark_test()]. The default is `"exact"`, or `"qdir"` if `transform`,
-#'   `strata` or a rank measure rules that out.
+#'   `strata`, `covariates` or a rank measure rules that out.
 #' @param alpha Number between 0 and 1: the level at which `plot()` highlights adjusted p-values.
 #' @param strata The name of a mark column of `X`, or a factor with one value for each point.
 #' @param exceedances Whole number: \eqn{h} of the stopping rule, for exact scaling. The relative
@@ -59,6 +80,7 @@
 #'     that means for each `f`, and so does `print()`.}
 #'   \item{`reason`}{`NA`, or why the mark could not be tested, such as being constant or having
 #'     missing values. Its other columns are then `NA`.}
+#'   \item{`effect`}{The size of the dependence within `r`.}
 #' }
 #' @references Besag, J. and Clifford, P. (1991). Sequential Monte Carlo p-values. *Biometrika* 78,
 #'   301-304.
@@ -76,76 +98,116 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
                         correction = "translate", transform = NULL, scaling = NULL,
                         measure = "max", alternative = "two.sided", alpha = 0.05, strata = NULL,
                         exceedances = 20, adjust = "BH", window = NULL, coords = NULL,
-                        by = NULL, tolerance = 0) {
+                        by = NULL, tolerance = 0, depth = NULL, covariates = NULL, na_rm = FALSE) {
   check_no_dots(...)
-  f <- built_in_function(f)
+  has_depth <- !is.null(depth) && !isFALSE(depth)
+  f <- screen_function(f, missing(f), has_depth, covariates)
   transform <- check_transform(transform)
-  settings <- screen_settings(scaling, measure, alternative, alpha, transform, strata)
+  is_free <- is.null(strata) && is.null(covariates)
+  settings <- screen_settings(scaling, measure, alternative, alpha, transform, is_free)
   transform <- transform_for_scaling(settings$scaling, transform, strata)
+  covariates <- check_covariates(covariates, list(f), settings$scaling)
   if (!missing(exceedances) && settings$scaling != "exact") {
     abort_argument("exceedances", "is only for scaling = \"exact\". Leave it out.")
   }
   adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
   correction <- check_correction(correction)
-  settle <- function(pattern, share) {
-    check_enough_points(pattern, 3L)
-    settle_pattern(place_points(pattern, share(window, "window")), share(strata, "strata"))
-  }
-  design <- read_screen(X, marks, f$type, coords, by, named_columns(strata), settle)
-  design <- new_design(design, list(f), correction)
+  na_rm <- check_flag(na_rm, "na_rm")
+  given <- mget(c("depth", "strata", "by", "window", "coords", "covariates", "na_rm"))
+  design <- new_design(read_adjusted_screen(X, marks, f$type, given, TRUE), list(f), correction)
   design$tolerance <- check_tolerance(tolerance, list(f))
   distances <- tested_distances(r, rinterval, design$patterns)
   request <- list(
     f = f$name, test = settings, nsim = check_count(nsim, "nsim", most = limits$nsim),
     transforms = list(resolve_transform(transform, f$is_signed, design$dimension)),
-    exceedances = check_count(exceedances, "exceedances", most = limits$nsim),
-    study = study_record(design, distances, draw_seed())
+    exceedances = check_count(exceedances, "exceedances", most = limits$nsim)
   )
-  found <- screen_in_chunks(request, design$marks)
+  seed <- draw_seed()
+  found <- screen_by_gaps(design, covariates, na_rm, function(design, columns) {
+    request$study <- study_record(design, distances, seed)
+    screen_in_chunks(c(request, screen_baselines(design)), design$marks, columns)
+  })
   warn_if_few_simulations(request$nsim, settings$alpha)
   if (!is.null(r) || !is.null(rinterval)) {
     check_design_reach(design, distances, found)
   }
-  table <- screen_table(found, design$marks, settings$alpha, adjust, list(
+  table <- screen_table(found$findings, design$marks, settings$alpha, adjust, list(
     f = f$name, measure = settings$measure, tolerance = design[["tolerance"]],
+    covariates = attr(covariates, "label"), has_depth = has_depth,
     is_turned = request$transforms[[1L]]$label %in% c("arcsine", "custom")
   ))
   if (f$type == "numeric") {
     warn_if_sparse(design$marks, !is.na(table$p), distances, found$weights, design$dimension)
   }
+  warn_if_screen_is_unfit(table, found$findings$skewness, f$name, !is.null(covariates))
+  if (isTRUE(depth)) {
+    warn_if_depth_is_patterned(table, settings$alpha)
+  }
   warn_if_nsim_limits(table$p, table$p_adj, request$nsim, settings$alpha, adjust)
   table
 }
 
-screen_settings <- function(scaling, measure, alternative, alpha, transform, strata) {
+# Differences between neighbours follow the residuals' shape, which still changes with the depth.
+screen_function <- function(f, is_default, has_depth, covariates) {
+  f <- built_in_function(if (is_default && (has_depth || !is.null(covariates))) "moran" else f)
+  if (has_depth && f$name != "moran") {
+    abort_argument(
+      "f", "must be \"moran\" with `depth`, since the marks are then residuals whose shape still ",
+      "changes with the depth. Leave `f` out."
+    )
+  }
+  f
+}
+
+screen_settings <- function(scaling, measure, alternative, alpha, transform, is_free) {
   is_default <- is.null(scaling)
   if (is_default) {
     is_rank <- measures[[check_choice(measure, "measure", names(measures))]]$is_rank
     is_plain <- is.null(transform) || identical(transform, "none")
-    scaling <- if (is_plain && is.null(strata) && !is_rank) "exact" else "qdir"
+    scaling <- if (is_plain && is_free && !is_rank) "exact" else "qdir"
   }
   test_settings(scaling, measure, alternative, alpha, is_default)
 }
 
-# A list of vectors with one value for each mark, the `weights` and the `patterns`.
-screen_in_chunks <- function(request, marks) {
-  count <- length(marks$names)
-  fields <- c("statistic", "p", "nsim", "r", "z")
-  found <- lapply(stats::setNames(nm = fields), function(field) rep(NA_real_, count))
-  found <- c(found, list(fault = character(count)))
-  testable <- which(is.na(marks$reasons))
-  # Each chunk repeats the pair search, so there are only enough to keep workers busy and fed.
-  pieces <- if (has_workers()) {
-    max(4 * min(future::nbrOfWorkers(), 100), mark_bytes(marks) / 1e8)
-  } else {
-    1
+# The `adjustment` that makes residuals of the marks, and the `baselines` of their effects.
+screen_baselines <- function(design) {
+  patterns <- unname(design$patterns)
+  bases <- Filter(Negate(is.null), lapply(patterns, `[[`, "basis"))
+  strata <- if (!is.null(patterns[[1L]][["depth"]])) {
+    strata_record(lapply(patterns, function(pattern) pattern[names(pattern) != "basis"]))
   }
-  chunks <- split(testable, ceiling(seq_along(testable) * ceiling(pieces) / length(testable)))
+  baselines <- lapply(patterns, function(pattern) {
+    # The residuals of covariates have been adjusted already.
+    used <- function(field, otherwise) {
+      rep_len(c(if (length(bases) == 0L) pattern[[field]], otherwise), length(pattern$x))
+    }
+    list(depths = used("depth", 1), strata = used("strata", 1L))
+  })
+  list(
+    adjustment = if (length(bases) > 0L || !is.null(strata)) list(strata = strata, bases = bases),
+    baselines = if (design$functions[[1L]]$type == "numeric") baselines
+  )
+}
+
+# The `findings` for these `columns`, the `weights` and the `patterns`.
+screen_in_chunks <- function(request, marks, columns) {
+  fields <- c("statistic", "p", "nsim", "r", "z", "effect", "skewness")
+  findings <- lapply(stats::setNames(nm = fields), function(field) rep(NA_real_, length(columns)))
+  found <- list(findings = c(findings, list(fault = character(length(columns)))))
+  # Each chunk repeats the pair search, so there are only enough to keep workers busy and fed, and
+  # residuals, which are dense, small.
+  pieces <- max(
+    if (has_workers()) c(4 * min(future::nbrOfWorkers(), 100), mark_bytes(marks) / 1e8) else 1,
+    if (!is.null(request$adjustment)) 8 * marks$size * length(columns) / 5e7
+  )
+  places <- seq_along(columns)
+  chunks <- split(places, ceiling(places * ceiling(pieces) / length(places)))
   run_tasks(
-    seq_along(chunks), function(index) marks_record(marks, chunks[[index]]), screen_chunk, request,
+    seq_along(chunks), function(index) marks_record(marks, columns[chunks[[index]]]), screen_chunk,
+    request,
     collect = function(index, answer) {
-      for (field in c(fields, "fault")) {
-        found[[field]][chunks[[index]]] <<- answer$findings[[field]]
+      for (field in names(answer$findings)) {
+        found$findings[[field]][chunks[[index]]] <<- answer$findings[[field]]
       }
       found[c("patterns", "weights")] <<- answer[c("patterns", "weights")]
     },
@@ -155,55 +217,20 @@ screen_in_chunks <- function(request, marks) {
 }
 
 screen_chunk <- function(marks, request) {
-  do.call(engine_screen_marks, c(request, list(marks = marks)))
-}
-
-# Pairs in which both marks are not zero: below the first number one such pair can decide a test,
-# and the second is enough to start from.
-sparse_pairs <- c(lucky = 2, enough = 20)
-
-warn_if_sparse <- function(marks, is_tested, r, weights, dimension) {
-  if (!any(is_tested)) {
-    return(invisible())
+  adjustment <- request$adjustment
+  tested <- if (is.null(adjustment)) marks else residual_marks(marks, adjustment)
+  answer <- do.call(engine_screen_marks, c(
+    request[c("study", "f", "nsim", "transforms", "test", "exceedances")], list(marks = tested)
+  ))
+  if (!is.null(adjustment)) {
+    answer$findings$fault <- ifelse(nzchar(tested$fault), tested$fault, answer$findings$fault)
+    answer$findings$skewness <- colMeans(tested$values^3) / colMeans(tested$values^2)^1.5
   }
-  share <- stats::median(non_zero_shares(marks, which(is_tested)))
-  expected <- cumsum(weights) / 2 * share^2
-  if (share >= 0.5 || !any(expected > 0 & expected < sparse_pairs[["lucky"]])) {
-    return(invisible())
+  if (!is.null(request$baselines)) {
+    answer$findings$effect <- engine_measure_effects(
+      request$study, if (length(adjustment$bases) > 0L) tested else marks, request$baselines,
+      match(answer$findings$r, request$study$r, nomatch = 1L)
+    )$effects
   }
-  last <- length(r)
-  beyond <- r[last] * (sparse_pairs[["enough"]] / expected[last])^(1 / dimension)
-  from <- signif(c(r[expected >= sparse_pairs[["enough"]]], beyond)[1L], 2L)
-  warn(
-    "sparse", "rinterval", "The typical mark is zero at ", round(100 * (1 - share)), "% of the ",
-    "points, and the first distances hold so few pairs that one lucky pair can hide a real ",
-    "effect. Use rinterval = c(", from, ", ", signif(max(r[last], 2 * from), 3L), "), or ",
-    "mark_screen_fast()."
-  )
-}
-
-# From a few hundred columns, which is enough for their median.
-non_zero_shares <- function(marks, columns) {
-  source <- marks$source
-  if (isS4(source)) {
-    return(diff(source@p)[columns] / marks$size)
-  }
-  columns <- columns[unique(round(seq(1, length(columns), length.out = 301L)))]
-  vapply(columns, FUN.VALUE = 0, function(column) {
-    mean((if (is.list(source)) source[[column]] else source[, column]) != 0, na.rm = TRUE)
-  })
-}
-
-# Tests at the smallest possible p-value that still fail may be held back by `nsim` alone.
-warn_if_nsim_limits <- function(p, adjusted, nsim, alpha, adjust) {
-  is_held <- !is.na(p) & p <= 1 / (nsim + 1) & adjusted > alpha
-  if (any(is_held) && 1 / (nsim + 1) <= alpha) {
-    tiny <- 1e-20
-    factor <- max(stats::p.adjust(replace(p, is_held, tiny), adjust)[is_held]) / tiny
-    warn(
-      "nsim", "nsim", counted(sum(is_held), "mark"), " had the smallest p-value that `nsim` = ",
-      nsim, " allows, and still failed after adjustment. Use `nsim` = ",
-      format(ceiling(signif(factor / alpha, 12L)), scientific = FALSE), " or more."
-    )
-  }
+  answer
 }

@@ -24,7 +24,10 @@ mark_screen(
   window = NULL,
   coords = NULL,
   by = NULL,
-  tolerance = 0
+  tolerance = 0,
+  depth = NULL,
+  covariates = NULL,
+  na_rm = FALSE
 )
 }
 \arguments{
@@ -45,8 +48,7 @@ list of tables. A sparse matrix is never made dense as a whole; Bioconductor's \
 
 \item{...}{Must be empty; the arguments after it are given by name.}
 
-\item{rinterval}{Two numbers: the closed interval of distances to test. The default is all of
-\code{r}. Choose it before you look at the data.}
+\item{rinterval}{Two numbers: the first and the last distance, as in \code{\link[=mark_test]{mark_test()}}.}
 
 \item{r}{Numeric vector of increasing distances. The default is 513 values from 0 to
 \code{rinterval[2]}, or else to the largest distance that spatstat would use for \eqn{K}.}
@@ -59,7 +61,7 @@ where the window allows it.}
 \code{f} cannot be negative and the scaling is not \code{"exact"}, and \code{"none"} otherwise.}
 
 \item{scaling}{String, as in \code{\link[=mark_test]{mark_test()}}. The default is \code{"exact"}, or \code{"qdir"} if \code{transform},
-\code{strata} or a rank measure rules that out.}
+\code{strata}, \code{covariates} or a rank measure rules that out.}
 
 \item{measure}{String: \code{"max"}, \code{"int2"}, \code{"int"}, \code{"erl"}, \code{"area"}, \code{"cont"} or \code{"rank"}.}
 
@@ -92,6 +94,19 @@ columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gi
 
 \item{tolerance}{Number from 0 to 0.5. Above 0, far pairs are summed in groups, which is much
 quicker where points have hundreds of neighbours; see "Long ranges" in \code{\link[=mark_k]{mark_k()}}.}
+
+\item{depth}{Each point's total count: the name of a mark column of \code{X}, a numeric vector (for a
+list of patterns, a list of them), or \code{TRUE} to estimate it from \code{marks}. Points with a depth
+of 0 are dropped, with a message. \code{covariates} can refer to it as \code{depth}.}
+
+\item{covariates}{A one-sided formula, such as \code{~ poly(x, y, degree = 3) + species + elevation},
+for \code{f} of \code{"moran"}, \code{"gamma"} or \code{"abs_diff"}. It can name mark columns, the coordinates \code{x},
+\code{y} and \code{z}, vectors with one value for each point, and spatstat images (for several patterns
+also a list with one for each), or such parts of other objects as \code{extra$elev}. A point just
+off the pixels of an image takes the nearest one. A missing value is an error unless \code{na_rm = TRUE}.}
+
+\item{na_rm}{Logical: test each mark on the points where it is not \code{NA}, and drop those with an
+\code{NA} depth or covariate? Otherwise such a mark is not tested, and such a point is an error.}
 }
 \value{
 A data frame of class \code{marktest_screen} with one row for each mark, in their order:
@@ -105,6 +120,7 @@ whether it lies \code{"above"} or \code{"below"} the null expectation. \code{\li
 that means for each \code{f}, and so does \code{print()}.}
 \item{\code{reason}}{\code{NA}, or why the mark could not be tested, such as being constant or having
 missing values. Its other columns are then \code{NA}.}
+\item{\code{effect}}{The size of the dependence within \code{r}.}
 }
 }
 \description{
@@ -136,6 +152,26 @@ gives an \code{rinterval} that starts later.
 
 For the same reason exact scaling, which treats both sides alike, can halve the power of
 \code{"gamma"} on skewed marks. Use \code{scaling = "qdir"} there, or \code{alternative = "less"}, or ranks.
+}
+
+\section{Depth and covariates}{
+
+With \code{depth} the marks are the residuals that \code{\link[=mark_screen_fast]{mark_screen_fast()}} describes, which are permuted.
+With \code{covariates} each mark is tested as in \code{\link[=mark_test]{mark_test()}}, with all \code{nsim} simulations. Either
+way the default \code{f} is \code{"moran"}, and the p-values are \strong{approximate}.
+}
+
+\section{Effect}{
+
+In a large tissue nearly every gene is significant, and \code{effect} says how strong its pattern is.
+Over the pairs within the row's \code{r}, it is the sum of
+\eqn{(x_i - \mu d_i)(x_j - \mu d_j)}{(x_i - mu d_i)(x_j - mu d_j)} over that of
+\eqn{\mu^2 d_i d_j}{mu^2 d_i d_j}, where \eqn{d} is the depth, or 1, and \eqn{\mu}{mu} the
+mark's mean share of it in its pattern or stratum. So 0.5 means that the product of two
+neighbours' values is 50\% above its expectation. It does not grow with the number of points or
+with their depth. For a mark with negative values, and for the residuals of \code{covariates}, it is
+Moran's \eqn{I}; for categories it is \code{NA}. Several patterns count by their non-zero values, each
+in its own units. Marks at different \code{r} compare best if you give one \code{r}.
 }
 
 \examples{

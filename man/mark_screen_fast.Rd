@@ -16,7 +16,9 @@ mark_screen_fast(
   alpha = 0.05,
   adjust = "BH",
   window = NULL,
-  coords = NULL
+  coords = NULL,
+  covariates = NULL,
+  na_rm = FALSE
 )
 }
 \arguments{
@@ -38,7 +40,7 @@ gradient.}
 
 \item{depth}{Each point's total count: the name of a mark column of \code{X}, a numeric vector (for a
 list of patterns, a list of them), or \code{TRUE} to estimate it from \code{marks}. Points with a depth
-of 0 are dropped, with a message.}
+of 0 are dropped, with a message. \code{covariates} can refer to it as \code{depth}.}
 
 \item{strata}{The name of a mark column of \code{X}, or a factor with one value for each point.}
 
@@ -61,6 +63,15 @@ does not depend on it, and none is needed.}
 \item{coords}{For a data frame, the names or positions of two or three coordinate columns. By
 default they are \code{x} and \code{y}, in any letter case. Rows with nothing in them are dropped, with
 a message.}
+
+\item{covariates}{A one-sided formula, such as \code{~ poly(x, y, degree = 3) + species + elevation},
+for \code{f} of \code{"moran"}, \code{"gamma"} or \code{"abs_diff"}. It can name mark columns, the coordinates \code{x},
+\code{y} and \code{z}, vectors with one value for each point, and spatstat images (for several patterns
+also a list with one for each), or such parts of other objects as \code{extra$elev}. A point just
+off the pixels of an image takes the nearest one. A missing value is an error unless \code{na_rm = TRUE}.}
+
+\item{na_rm}{Logical: test each mark on the points where it is not \code{NA}, and drop those with an
+\code{NA} depth or covariate? Otherwise such a mark is not tested, and such a point is an error.}
 }
 \value{
 A data frame of class \code{marktest_screen} with one row for each mark, in their order, and
@@ -75,6 +86,7 @@ there, and whether it lies \code{"above"} its mean (close points are alike) or \
 differ).}
 \item{\code{reason}}{\code{NA}, or why the mark could not be tested, such as being non-zero at fewer
 than 10 points. Its other columns are then \code{NA}.}
+\item{\code{effect}}{The size of the dependence within \code{r}.}
 }
 }
 \description{
@@ -138,6 +150,30 @@ gene is then not found merely for marking a cell type that is clustered. With \c
 the slides' statistics are added, each in its own units.
 }
 
+\section{Covariates}{
+
+\code{depth} removes only an effect in proportion to depth. \code{covariates} takes a linear model off each
+mark as well, in each pattern, and \code{~ splines::ns(log(depth), 4)} removes any smooth one. With
+\code{depth}, each term also enters times the root of the depth; with \code{strata}, each stratum has its
+own mean and all pairs count. The statistic's mean allows for the fit (Cliff and Ord 1981), and
+its variance for a spread that follows the terms. There is then no score for a gradient. A
+polynomial in the coordinates removes neither a wavy trend nor the compartments of a tissue: name
+those.
+}
+
+\section{Effect}{
+
+In a large tissue nearly every gene is significant, and \code{effect} says how strong its pattern is.
+Over the pairs within the row's \code{r}, it is the sum of
+\eqn{(x_i - \mu d_i)(x_j - \mu d_j)}{(x_i - mu d_i)(x_j - mu d_j)} over that of
+\eqn{\mu^2 d_i d_j}{mu^2 d_i d_j}, where \eqn{d} is the depth, or 1, and \eqn{\mu}{mu} the
+mark's mean share of it in its pattern or stratum. So 0.5 means that the product of two
+neighbours' values is 50\% above its expectation. It does not grow with the number of points or
+with their depth. For a mark with negative values, and for the residuals of \code{covariates}, it is
+Moran's \eqn{I}; for categories it is \code{NA}. Several patterns count by their non-zero values, each
+in its own units. Marks at different \code{r} compare best if you give one \code{r}.
+}
+
 \examples{
 set.seed(1)
 cells <- data.frame(x = runif(2000), y = runif(2000))
@@ -155,6 +191,9 @@ exact <- mark_screen(
 p.adjust(exact$p, "BH", n = ncol(genes))
 }
 \references{
+Cliff, A. D. and Ord, J. K. (1981). \emph{Spatial Processes: Models and Applications}.
+Pion.
+
 Kazi-Aoual, F., Hitier, S., Sabatier, R. and Lebreton, J.-D. (1995). Refined
 approximations to permutation tests for multivariate inference. \emph{Computational Statistics and
 Data Analysis} 20, 643-656.

@@ -175,7 +175,7 @@ test_that("bad screens are refused", {
   expect_refusal(mark_screen(X, list(1)), "dgCMatrix")
   expect_refusal(mark_screen(X, marks, c("m", "mm")), "`f` must be")
   expect_refusal(mark_screen(X, marks / 3, "equal"), "categorical")
-  expect_refusal(mark_screen(X, marks, na_rm = TRUE), "Unknown argument: `na_rm`")
+  expect_refusal(mark_screen(X, marks, na.rm = TRUE), "Unknown argument: `na.rm`")
   expect_refusal(mark_screen(X, marks, scaling = "st", exceedances = 5), "only for")
   expect_refusal(mark_screen(X, marks, adjust = "bh"), "\"BH\"")
   expect_refusal(mark_screen(X, marks, r = 1e-9), "No pair")
