@@ -62,7 +62,7 @@ local_figure <- function(x, alpha, view, looks) {
     if (length(marks) > 0L) listing(marks) else "Local tests",
     paste(big_number(count), "of", counted(sum(is_drawn), "point"), "stand out")
   )
-  new_figure(panels, c(styles, map_styles()), title, looks, shape = "map")
+  new_figure(panels, c(styles, map_styles()), title, looks, settings_note(settings), shape = "map")
 }
 
 # The colours that maps of local Moran statistics have by custom.

@@ -26,13 +26,19 @@ input_rows <- function(X, coords, by) {
   list(table = do.call(rbind, unname(tables)), before = cumsum(sizes) - sizes)
 }
 
-local_table <- function(found, design, input, adjust) {
+# For each row of the input, its place among the points of the design, or NA.
+input_places <- function(design, input) {
   before <- if (is.null(names(input$before))) 0L else input$before[names(design$patterns)]
   rows <- Map(function(pattern, before) pattern$rows + before, design$patterns, before)
-  places <- match(seq_len(nrow(input$table)), unlist(rows))
+  match(seq_len(nrow(input$table)), unlist(rows))
+}
+
+local_table <- function(found, design, input, adjust) {
+  places <- input_places(design, input)
+  sizes <- lengths(lapply(design$patterns, `[[`, "x"))
   by_row <- function(of) unname(do.call(c, lapply(unname(design$patterns), of)))[places]
   found <- lapply(found, function(values) replace(values, is.na(values), NA)[places])
-  has_all <- found$neighbours == rep(lengths(rows) - 1L, lengths(rows))[places]
+  has_all <- found$neighbours == rep(sizes - 1L, sizes)[places]
   if (all(is.na(found$p))) {
     if (!any(has_all, na.rm = TRUE)) {
       abort_ignored_neighbour()
@@ -47,9 +53,14 @@ local_table <- function(found, design, input, adjust) {
     input$table, neighbours = as.integer(found$neighbours), obs = found$obs,
     theo = replace(found$theo, is.na(found$obs), NA), z = z, p = found$p,
     p_adj = stats::p.adjust(found$p, adjust), direction = direction_of(z),
-    reason = replace(reason, !is.na(found$p), NA), value = by_row(function(pattern) pattern$values),
+    reason = replace(reason, !is.na(found$p), NA),
+    value = by_row(given_values),
     cluster = cluster_of(by_row(function(pattern) rests_of(pattern$values)), found$neighbours_mean)
   )
+}
+
+given_values <- function(pattern) {
+  if (is.null(pattern[["unadjusted"]])) pattern$values else pattern$unadjusted
 }
 
 cluster_names <- c("high-high", "low-low", "high-low", "low-high")

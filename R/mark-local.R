@@ -15,8 +15,12 @@
 #' discoveries is approximate; `adjust = "BY"` or `"holm"` holds in any case. The null hypothesis is
 #' that *all* other marks are random, so a trend or a strong patch elsewhere can flag points too.
 #'
-#' @inheritParams mark_screen
+#' With `strata`, each stratum is taken as a pattern of its own: only its points are neighbours, and
+#' only its marks are drawn. With `covariates` the marks are the residuals of a linear model, and
+#' the p-values are **approximate**; `cluster` then goes by the residuals.
+#'
 #' @inheritParams mark_k
+#' @inheritParams mark_screen
 #' @param X The marked points: a spatstat `ppp` or `pp3`, an `sf` object, a data frame or a matrix;
 #'   or a list of these.
 #' @param r Positive number: the distance within which points are neighbours. [mark_cor()] shows
@@ -58,7 +62,7 @@
 #' @export
 mark_local <- function(X, r, f = "moran", nsim = 9999, ..., alternative = "two.sided", alpha = 0.05,
                        exceedances = 20, adjust = "BH", mark = NULL, na_rm = FALSE, window = NULL,
-                       coords = NULL, by = NULL) {
+                       coords = NULL, by = NULL, strata = NULL, covariates = NULL) {
   check_no_dots(...)
   functions <- check_mark_functions(f, several = FALSE)
   request <- list(
@@ -74,12 +78,18 @@ mark_local <- function(X, r, f = "moran", nsim = 9999, ..., alternative = "two.s
   }
   check_given(r, "r")
   by <- grouping_of(X, by)
-  design <- mark_design(X, functions, "none", mark, na_rm, window, coords, by, needs_window = FALSE)
+  covariates <- check_covariates(covariates, functions, "none")
+  design <- mark_design(
+    X, functions, "none", mark, na_rm, window, coords, by, strata, covariates = covariates,
+    needs_window = FALSE
+  )
+  warn_if_local_residuals_unfit(design, covariates)
+  parts <- by_strata(design)
   request$radius <- check_number(in_unit(r, design$unit, "r"), "r", "positive")
-  records <- lapply(unname(design$patterns), function(pattern) {
+  records <- lapply(unname(parts$patterns), function(pattern) {
     c(pattern_record(pattern), list(values = neighbours_rests(pattern)))
   })
-  test <- function(request, seed) engine_test_points(records, request, seed, explain_marks(design))
+  test <- function(request, seed) engine_test_points(records, request, seed, explain_marks(parts))
   seed <- draw_seed()
   found <- test(request, seed)
   if (all(found$neighbours == 0)) {
@@ -97,14 +107,56 @@ mark_local <- function(X, r, f = "moran", nsim = 9999, ..., alternative = "two.s
     found$nsim <- NULL
   }
   input <- input_rows(X, coords, by)
-  table <- local_table(found, design, input, adjust)
+  table <- local_table(found, parts, input, adjust)
+  table$reason[!is.na(input_places(design, input)) & is.na(table$neighbours)] <-
+    "its stratum has too few points or one value"
   warn_if_few_simulations(request$nsim, alpha, rule$sides)
   warn_if_points_held_back(found$p, request$nsim, rule, missing(nsim))
   windows <- lapply(design$patterns, `[[`, "window")
   settings <- c(design_settings(design, 1L, "none"), request[c("radius", "nsim")])
   settings[c("unit", "axes", "by")] <-
     list(design$unit, design$patterns[[1L]]$axes, named_columns(by))
+  settings$covariates <- attr(covariates, "label")
   new_table("marktest_local", alpha, table, windows = windows, settings = settings)
+}
+
+# The same design with a pattern for each stratum in which the marks can be tested.
+by_strata <- function(design) {
+  if (is.null(design$patterns[[1L]][["strata"]])) {
+    return(design)
+  }
+  parts <- lapply(design$patterns, function(pattern) {
+    members <- split(seq_along(pattern$x), pattern$strata)
+    parts <- lapply(members[lengths(members) >= 3L], function(points) {
+      part <- keep_points(pattern[!names(pattern) %in% c("strata", "basis")], points)
+      tryCatch(marktest_error = function(condition) NULL, {
+        part$functions <- lapply(design$functions, bind_function, part)
+        alone <- list(patterns = list(part), functions = design$functions)
+        engine_check_marks(part$functions, explain_marks(alone))
+        part
+      })
+    })
+    unname(Filter(Negate(is.null), parts))
+  })
+  if (sum(lengths(parts)) == 0L) {
+    abort_argument("strata", "has no stratum of three points whose marks vary. Use larger strata.")
+  }
+  design$patterns <- stats::setNames(do.call(c, unname(parts)), rep(names(parts), lengths(parts)))
+  design
+}
+
+# A point's neighbours are drawn from all residuals, which must therefore have one spread.
+warn_if_local_residuals_unfit <- function(design, covariates) {
+  for (column in if (!is.null(covariates)) seq_along(design$patterns[[1L]]$mark_name)) {
+    if (has_uneven_spread(residual_fits(design, column))) {
+      warn(
+        "residuals", "covariates", mark_label(design$patterns[[1L]]$mark_name[column]), " has ",
+        "residuals whose spread changes with `covariates`, so too many points are flagged where ",
+        "it ",
+        "is large. Transform the mark, or use `strata` in place of `covariates`."
+      )
+    }
+  }
 }
 
 abort_ignored_neighbour <- function() {

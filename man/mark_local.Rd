@@ -18,7 +18,9 @@ mark_local(
   na_rm = FALSE,
   window = NULL,
   coords = NULL,
-  by = NULL
+  by = NULL,
+  strata = NULL,
+  covariates = NULL
 )
 }
 \arguments{
@@ -34,7 +36,7 @@ how far dependence reaches.}
 reach the smallest possible p-value, and fail the adjustment only because of that, are tested
 again with ten times as many, and so on up to 100 million.}
 
-\item{...}{Must be empty; the arguments after it are given by name.}
+\item{...}{Must be empty.}
 
 \item{alternative}{String: \code{"two.sided"}, \code{"greater"} or \code{"less"}.}
 
@@ -65,6 +67,12 @@ which plot or slide a point belongs to. The default is any grouping by \code{dpl
 equals passing a list of those patterns, in the order of the factor's levels or else sorted. No
 pair crosses them. \code{window} is then one for all, a list named by these labels (for several
 columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gives all its own).}
+
+\item{strata}{The name of a mark column of \code{X}, or a factor with one value for each point.}
+
+\item{covariates}{A one-sided formula, as in \code{\link[=mark_test]{mark_test()}}. The marks are then the residuals of
+that model. The \code{theo} of a curve is then the mean of 400 simulations, which are always the
+same.}
 }
 \value{
 A data frame of class \code{marktest_local} with the rows of the input, in their order and
@@ -101,6 +109,10 @@ Each side has an exact p-value, which stops early as in \code{\link[=mark_screen
 twice the smaller. The p-values of close points depend on each other, so the control of false
 discoveries is approximate; \code{adjust = "BY"} or \code{"holm"} holds in any case. The null hypothesis is
 that \emph{all} other marks are random, so a trend or a strong patch elsewhere can flag points too.
+
+With \code{strata}, each stratum is taken as a pattern of its own: only its points are neighbours, and
+only its marks are drawn. With \code{covariates} the marks are the residuals of a linear model, and
+the p-values are \strong{approximate}; \code{cluster} then goes by the residuals.
 }
 \examples{
 \dontshow{if (requireNamespace("spatstat.data", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

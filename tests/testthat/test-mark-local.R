@@ -121,3 +121,19 @@ test_that("by default points at the floor go on until the adjustment is decided"
   above_floor <- which(fixed$p > 2e-4)
   expect_identical(found$p[above_floor], fixed$p[above_floor])
 })
+
+test_that("strata are tested apart, and covariates as residuals", {
+  X <- dataset("longleaf")
+  side <- replace(X$x > 100, 1:2, "rare")
+  found <- mark_local(X, 10, nsim = 999, strata = side)
+  apart <- mark_local(X[side == "TRUE"], 10, nsim = 999)
+  columns <- c("neighbours", "obs", "z", "cluster")
+  expect_equal(tidy(found)[side == "TRUE", columns], tidy(apart)[columns], ignore_attr = TRUE)
+  expect_match(found$reason[1:2], "stratum")
+  expect_warning(
+    adjusted <- mark_local(X, 10, nsim = 999, covariates = ~ poly(x, y, degree = 2)), "spread"
+  )
+  rests <- residuals(lm(X$marks ~ poly(X$x, X$y, degree = 2)))
+  expect_equal(tidy(adjusted)[columns], tidy(mark_local(remark(X, rests), 10, nsim = 999))[columns])
+  expect_equal(adjusted$value, X$marks)
+})
