@@ -21,7 +21,7 @@ plot.marktest_curve <- function(x, ...) {
     on.exit(graphics::par(old))
   }
   is_untitled <- !any(c("main", "add") %in% ...names())
-  title <- paste(c(label_of(substitute(x)), curve_note(x)), collapse = ", ")
+  title <- paste(c(label_of(substitute(x)), settings_note(attributes(x))), collapse = ", ")
   if (is_untitled) NextMethod(main = title) else NextMethod()
 }
 
@@ -34,13 +34,20 @@ autoplot.marktest_curve <- function(object, ..., legend = TRUE) { # nolint
   layers <- lapply(c("theo", "obs"), function(column) {
     new_layer("line", column, x = curves$r, y = curves[[column]])
   })
+  styles <- curve_styles()
+  if (!is.null(curves[["lo"]])) {
+    band <- new_layer("band", "band", x = curves$r, lo = curves$lo, hi = curves$hi)
+    layers <- c(list(band), layers)
+    label <- paste0(short_number(100 * attr(object, "conf")), "% pointwise confidence")
+    styles$band <- new_style("grey82", label, pch = 15, cex = 1.8)
+  }
   panel <- new_panel(
-    layers, curves$r, c(curves$obs, curves$theo),
+    layers, curves$r, unlist(curves[names(curves) != "r"]),
     distance_label(summary(spatstat.geom::unitname(object))), as.expression(attr(object, "ylab")),
     looks
   )
   figure <- new_figure(
-    list(panel), restyle(curve_styles(), "obs", looks), NULL, looks, curve_note(object)
+    list(panel), restyle(styles, "obs", looks), NULL, looks, settings_note(attributes(object))
   )
   figure_as_ggplot(c(figure, list(curves = curves)))
 }
@@ -49,8 +56,4 @@ autoplot.marktest_curve <- function(object, ..., legend = TRUE) { # nolint
 #' @export
 tidy.marktest_curve <- function(x, ...) {
   plain_table(x)
-}
-
-curve_note <- function(curve) {
-  if (!is.null(attr(curve, "tolerance"))) paste("tolerance", attr(curve, "tolerance"))
 }

@@ -26,6 +26,15 @@
 #' Several patterns are pooled by adding their numerators, each over its own \eqn{c_f}, and their
 #' denominators.
 #'
+#' @section Confidence band:
+#' `conf` says how precisely the curve is known at each distance; it is no test, and it is
+#' **approximate**. It comes from a jackknife with Student's \eqn{t}: over the patterns if there are
+#' several, and otherwise over 8 blocks of equally many points, each of which is left out in turn.
+#' The band is `NA` where fewer than 10 informative pairs count (see [mark_compare()]). In
+#' simulations of 300 points, a 95% band covered the true curve 92 to 96% of the time. It covers
+#' less where marks are alike over a tenth of the window or more, and a warning says when the data
+#' show that.
+#'
 #' @inheritSection mark_k Two marks
 #' @inheritParams mark_k
 #' @param bw Positive number: the standard deviation of the kernel. The default depends on the
@@ -33,10 +42,11 @@
 #'   in space \eqn{0.26 / (\sqrt{5} \lambda^{1/3})}{0.26 / (sqrt(5) lambda^(1/3))}. Here
 #'   \eqn{\lambda}{lambda} is the intensity of the points or, if that is more, half of the intensity
 #'   that the median distance to the nearest neighbour implies, as it is in tight clusters.
+#' @param conf Number between 0 and 1, such as 0.95, for a pointwise confidence band.
 #' @param normalise Logical: divide by \eqn{c_f}? If not, the curve is in the units of `f`.
 #' @param ... Must be empty; the arguments after it are given by name.
 #' @return A spatstat [fv][spatstat.explore::fv.object] with the columns `r`, `obs` and `theo`
-#'   (\eqn{T_0}), and the attribute `bw`.
+#'   (\eqn{T_0}), with `conf` also `lo` and `hi`, and the attribute `bw`.
 #' @seealso [mark_test()] with `curve = "correlation"` for the test.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' pines <- spatstat.data::longleaf
@@ -46,17 +56,26 @@
 #' @export
 mark_cor <- function(X, f = "mm", r = NULL, bw = NULL, normalise = TRUE, ...,
                      correction = "translate", mark = NULL, na_rm = FALSE, window = NULL,
-                     coords = NULL, by = NULL, tolerance = 0) {
+                     coords = NULL, by = NULL, tolerance = 0, rinterval = NULL, covariates = NULL,
+                     conf = NULL) {
   check_no_dots(...)
   functions <- check_mark_functions(f, several = FALSE)
   bw <- check_bandwidth(bw, "correlation")
   normalise <- check_flag(normalise, "normalise")
+  conf <- if (!is.null(conf)) check_number(conf, "conf", "level")
+  covariates <- check_covariates(covariates, functions, "none")
   design <- mark_design(
-    X, functions, correction, mark, na_rm, window, coords, by, least_points = 2L
+    X, functions, correction, mark, na_rm, window, coords, by, covariates = covariates,
+    least_points = 2L
   )
   design$tolerance <- check_tolerance(tolerance, functions)
-  curve <- observed_curve(design, r, "none", curve = "correlation", bw = bw, normalise = normalise)
+  curve <- observed_curve(design, r, "none", FALSE, "correlation", bw, normalise, rinterval)
+  columns <- curve[c("r", "obs", "theo")]
+  if (!is.null(conf)) {
+    columns <- c(columns, confidence_band(design, curve, conf, normalise))
+  }
   new_curve(
-    curve[c("r", "obs", "theo")], curve$axes, bw = curve$bw, tolerance = design[["tolerance"]]
+    columns, curve$axes, bw = curve$bw, tolerance = design[["tolerance"]],
+    covariates = attr(covariates, "label"), conf = conf
   )
 }

@@ -109,6 +109,10 @@
 #'   pair crosses them. `window` is then one for all, a list named by these labels (for several
 #'   columns, joined by a dot), or left out to estimate one for each (a `ppp` gives all its own).
 #' @param ... Must be empty.
+#' @param rinterval Two numbers: the first and the last distance, as in [mark_test()].
+#' @param covariates A one-sided formula, as in [mark_test()]. The marks are then the residuals of
+#'   that model. The `theo` of a curve is then the mean of 400 simulations, which are always the
+#'   same.
 #' @param tolerance Number from 0 to 0.5. Above 0, far pairs are summed in groups, which is much
 #'   quicker where points have hundreds of neighbours; see "Long ranges" in [mark_k()].
 #' @return A spatstat [fv][spatstat.explore::fv.object] with the columns `r`, `obs` (\eqn{K_f}) and
@@ -124,27 +128,32 @@
 #' @export
 mark_k <- function(X, f = "m", r = NULL, correction = "translate", transform = "none",
                    mark = NULL, na_rm = FALSE, window = NULL, coords = NULL, by = NULL, ...,
-                   tolerance = 0) {
+                   tolerance = 0, rinterval = NULL, covariates = NULL) {
   check_no_dots(...)
   functions <- check_mark_functions(f, several = FALSE)
   transform <- check_transform(transform)
+  covariates <- check_covariates(covariates, functions, "none")
   design <- mark_design(
-    X, functions, correction, mark, na_rm, window, coords, by, least_points = 2L
+    X, functions, correction, mark, na_rm, window, coords, by, covariates = covariates,
+    least_points = 2L
   )
   design$tolerance <- check_tolerance(tolerance, functions)
-  curve <- observed_curve(design, r, transform)
-  new_curve(curve[c("r", "obs", "theo")], curve$axes, tolerance = design[["tolerance"]])
+  curve <- observed_curve(design, r, transform, rinterval = rinterval)
+  new_curve(
+    curve[c("r", "obs", "theo")], curve$axes, tolerance = design[["tolerance"]],
+    covariates = attr(covariates, "label")
+  )
 }
 
 observed_curve <- function(design, r, transform, with_sd = FALSE, curve = "K", bw = NULL,
-                           normalise = TRUE) {
-  distances <- tested_distances(r, NULL, design$patterns)
+                           normalise = TRUE, rinterval = NULL) {
+  distances <- tested_distances(r, rinterval, design$patterns)
   design <- with_curve(design, curve, bw, distances)
   transforms <- design_transforms(design, transform)
   answer <- engine_observe_curve(
     study_record(design, distances), transforms, with_sd, normalise, explain_marks(design)
   )
-  if (!is.null(r)) {
+  if (!is.null(r) || !is.null(rinterval)) {
     check_design_reach(design, distances, answer)
   }
   axes <- mark_axes(design, 1L, transforms[[1L]]$label, normalise)

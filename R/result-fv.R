@@ -53,8 +53,8 @@ k_to_l <- function(label) {
   label
 }
 
-# For each kind of band.
-column_descriptions <- lapply(c(global = "global", pointwise = "pointwise"), function(band) {
+band_kinds <- c(global = "global", pointwise = "pointwise", confidence = "pointwise confidence")
+column_descriptions <- lapply(band_kinds, function(band) {
   c(
     r = "distance argument r",
     obs = "observed value of %s",
@@ -89,6 +89,6 @@ new_fv <- function(columns, axes, band = "global") {
 
 # The same for a curve that stands alone, and so has methods of ours.
 new_curve <- function(columns, axes, ...) {
-  curve <- new_fv(columns, axes)
+  curve <- new_fv(columns, axes, "confidence")
   structure(curve, class = c("marktest_curve", class(curve)), ...)
 }

@@ -17,7 +17,10 @@ mark_cor(
   window = NULL,
   coords = NULL,
   by = NULL,
-  tolerance = 0
+  tolerance = 0,
+  rinterval = NULL,
+  covariates = NULL,
+  conf = NULL
 )
 }
 \arguments{
@@ -71,10 +74,18 @@ columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gi
 
 \item{tolerance}{Number from 0 to 0.5. Above 0, far pairs are summed in groups, which is much
 quicker where points have hundreds of neighbours; see "Long ranges" in \code{\link[=mark_k]{mark_k()}}.}
+
+\item{rinterval}{Two numbers: the first and the last distance, as in \code{\link[=mark_test]{mark_test()}}.}
+
+\item{covariates}{A one-sided formula, as in \code{\link[=mark_test]{mark_test()}}. The marks are then the residuals of
+that model. The \code{theo} of a curve is then the mean of 400 simulations, which are always the
+same.}
+
+\item{conf}{Number between 0 and 1, such as 0.95, for a pointwise confidence band.}
 }
 \value{
 A spatstat \link[spatstat.explore:fv.object]{fv} with the columns \code{r}, \code{obs} and \code{theo}
-(\eqn{T_0}), and the attribute \code{bw}.
+(\eqn{T_0}), with \code{conf} also \code{lo} and \code{hi}, and the attribute \code{bw}.
 }
 \description{
 Estimates the mean of a function of two marks over the pairs of points that are about \code{r} apart.
@@ -103,6 +114,17 @@ the value is \code{NA}, and a test leaves that distance out. spatstat takes \eqn
 Several patterns are pooled by adding their numerators, each over its own \eqn{c_f}, and their
 denominators.
 }
+\section{Confidence band}{
+
+\code{conf} says how precisely the curve is known at each distance; it is no test, and it is
+\strong{approximate}. It comes from a jackknife with Student's \eqn{t}: over the patterns if there are
+several, and otherwise over 8 blocks of equally many points, each of which is left out in turn.
+The band is \code{NA} where fewer than 10 informative pairs count (see \code{\link[=mark_compare]{mark_compare()}}). In
+simulations of 300 points, a 95\% band covered the true curve 92 to 96\% of the time. It covers
+less where marks are alike over a tenth of the window or more, and a warning says when the data
+show that.
+}
+
 \section{Two marks}{
 
 \code{mark = c("a", "b")} gives \eqn{f(a_i, b_j)}: one point's \code{a} with its neighbour's \code{b}. It works

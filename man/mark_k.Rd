@@ -16,7 +16,9 @@ mark_k(
   coords = NULL,
   by = NULL,
   ...,
-  tolerance = 0
+  tolerance = 0,
+  rinterval = NULL,
+  covariates = NULL
 )
 }
 \arguments{
@@ -67,6 +69,12 @@ columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gi
 
 \item{tolerance}{Number from 0 to 0.5. Above 0, far pairs are summed in groups, which is much
 quicker where points have hundreds of neighbours; see "Long ranges" in \code{\link[=mark_k]{mark_k()}}.}
+
+\item{rinterval}{Two numbers: the first and the last distance, as in \code{\link[=mark_test]{mark_test()}}.}
+
+\item{covariates}{A one-sided formula, as in \code{\link[=mark_test]{mark_test()}}. The marks are then the residuals of
+that model. The \code{theo} of a curve is then the mean of 400 simulations, which are always the
+same.}
 }
 \value{
 A spatstat \link[spatstat.explore:fv.object]{fv} with the columns \code{r}, \code{obs} (\eqn{K_f}) and

@@ -145,3 +145,31 @@ test_that("the default bandwidth narrows for tight clusters, and only for them",
   expect_gt(mark_cor(X, "moran", 1:2 / 2000)$obs[1], 0.8)
   expect_lt(mark_cor(X, "moran", 1:2 / 2000, 0.15 / sqrt(3000))$obs[1], 0.4)
 })
+
+test_that("curves take an interval, and covariates as mark_test() does", {
+  X <- dataset("spruces")
+  test <- seeded(mark_test(X, "moran", 1999, c(2, 9), covariates = ~ x + y, transform = "none"))
+  curve <- mark_k(X, "moran", rinterval = c(2, 9), covariates = ~ x + y)
+  expect_equal(tidy(curve)[c("r", "obs")], tidy(test)[c("r", "obs")])
+  expect_equal(curve$theo, test$curves$theo, tolerance = 0.2)
+  expect_equal(range(mark_cor(X, "gamma", rinterval = c(2, 9), covariates = ~ x)$r), range(curve$r))
+})
+
+test_that("the confidence band is a jackknife over patterns or blocks", {
+  withr::local_seed(1)
+  curve <- function(X, ...) mark_cor(X, r = 1:3 / 20, bw = 0.02, ...)
+  expect_jackknife <- function(X, rests) {
+    errors <- apply(sapply(rests, function(rest) curve(rest)$obs), 1, sd)
+    count <- length(rests)
+    found <- curve(X, conf = 0.9)
+    expect_equal(found$hi - found$obs, qt(0.95, count - 1) * errors * (count - 1) / sqrt(count))
+  }
+  plots <- replicate(5, uniform_pattern(80), simplify = FALSE)
+  expect_jackknife(plots, lapply(1:5, function(index) plots[-index]))
+  strip <- spatstat.geom::ppp(runif(400, 0, 20), runif(400, 0, 0.3), c(0, 20), c(0, 0.3))
+  strip <- remark(strip, rexp(400))
+  expect_jackknife(strip, lapply(1:8, function(block) strip[ceiling(rank(strip$x) / 50) != block]))
+  X <- uniform_pattern(300)
+  expect_warning(curve(remark(X, X$x + runif(300)), conf = 0.95), "too narrow")
+  expect_refusal(curve(X[1:50], conf = 0.95), "at least 80 points")
+})
