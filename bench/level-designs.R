@@ -1,14 +1,10 @@
-# The cells of `make levels`. A new approximate method adds a function here, and a line to
-# level_cells(). All points lie in the unit square.
+# The cells of `make levels`. A new approximate method adds a function here, and a call to it in
+# levels.R. All points lie in the unit square.
 
 # A `study` returns p-values that should be uniform, unless it `has_effect`. One that makes many
 # nearly independent `tests` is run that many times less often.
 cell <- function(method, design, study, has_effect = FALSE, tests = 1) {
   list(method = method, design = design, study = study, has_effect = has_effect, tests = tests)
-}
-
-level_cells <- function() {
-  c(comparison_cells(), covariate_cells(), screen_cells(), family_cells())
 }
 
 square <- spatstat.geom::square(1)

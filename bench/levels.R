@@ -5,6 +5,7 @@
 # written only if all of them ran.
 source("bench/common.R")
 source("bench/level-designs.R")
+source("bench/level-studies.R")
 options(marktest.threads = 1)
 arguments <- commandArgs(trailingOnly = TRUE)
 runs <- as.numeric(c(arguments, 1000)[1])
@@ -29,7 +30,11 @@ run_cell <- function(cell) {
 }
 
 wanted <- if (length(arguments) > 1) paste(arguments[-1], collapse = "|") else "."
-chosen <- Filter(function(cell) grepl(wanted, cell$method), level_cells())
+cells <- c(
+  comparison_cells(), layout_cells(), type_group_cells(), covariate_cells(), screen_cells(),
+  adjusted_cells(), family_cells(), confidence_cells()
+)
+chosen <- Filter(function(cell) grepl(wanted, cell$method), cells)
 results <- parallel::mclapply(chosen, run_cell, mc.cores = 2, mc.preschedule = FALSE)
 for (failure in Filter(Negate(is.data.frame), results)) {
   stop(failure)

@@ -64,4 +64,7 @@ plant "unsettled ties of rank length" deviation/rank_length.rs "tied.len() > 1" 
 plant "no bound on the error of single precision" sums/rough_pairs.rs "1.1 * roundings" "0.0 * roundings" mark-screen$
 plant "groups without their variance" marks/functions/variogram.rs " + (second_a + second_b)" \
   " + (second_a - second_b)" tolerance
+plant "no allowance for a model's fit" fast_screen/covariates.rs "diag().sum() - " "diag().sum() + " screen-adjust
+plant "blocks without a level of their own" R/mark-compare-contrasts.R \
+  "weights %*% at^2 - centre * (weights %*% at)" "weights %*% at^2" compare-layout
 exit "$survivors"

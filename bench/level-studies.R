@@ -1,0 +1,214 @@
+# The cells of `make levels` for designed studies and adjusted marks. The helpers are those of
+# level-designs.R. These studies are slow, so most are run half as often.
+# The linter sees neither those helpers nor the names that only formulas use.
+# nolint start: object_usage_linter.
+
+few_distances <- 1:16 / 64
+
+layout_cells <- function() {
+  # `make` is a formula for the pattern with this `level` of the group, and the `patient`'s own
+  # uniform number.
+  study <- function(design, f, levels, make, ..., is_slope = FALSE, blocks = NULL,
+                    has_effect = FALSE) {
+    options <- list(...)
+    method <- "blocks, slopes, adjusted groups"
+    cell(method, design, has_effect = has_effect, tests = 2, function() {
+      patients <- stats::runif(length(levels))[if (is.null(blocks)) TRUE else blocks]
+      patterns <- Map(levels, patients, f = function(level, patient) eval(make[[2]]))
+      group <- if (is_slope) ~ levels else levels
+      arguments <- list(patterns, group, f, nsim = 199, r = few_distances, block = blocks)
+      do.call(mark_compare, c(arguments, options))$p.value
+    })
+  }
+  tt <- type_pair("T", "T")
+  two <- rep(1:2, 8)
+  pairs <- rep(1:8, each = 2)
+  doses <- rep(1:6, 2)
+  with_sides <- function(points) {
+    data.frame(
+      side = points$x > 0.5, value = points$x + stats::rnorm(
+        length(points$x), sd = 0.5 + (points$x > 0.5)
+      )
+    )
+  }
+  list(
+    study(
+      "paired, T-T, 12 against 60 of 400", tt, two, ~ typed(400, c(12, 60)[level]), blocks = pairs
+    ),
+    study(
+      "paired, T clustered by patient, 20 against 70", tt, two,
+      ~ typed(400, c(20, 70)[level], 0.03 + 0.1 * patient), blocks = pairs
+    ),
+    study(
+      "blocks of three, gamma, lognormal, 80 to 300 points", "gamma", rep(1:3, 5),
+      ~ marked(uniform(c(80, 150, 300)[level]), noise(stats::rlnorm)), blocks = rep(1:5, each = 3)
+    ),
+    study(
+      "paired, moran, patients' fields a third stronger", "moran", two, has_effect = TRUE,
+      ~ marked(uniform(200), patchy((0.3 + patient) * (2 + level) / 3)), blocks = pairs
+    ),
+    study("slope, T-T, 12 to 72 of 400", tt, doses, ~ typed(400, 12 * level), is_slope = TRUE),
+    study(
+      "slope, skewed doses, T clustered, 15 to 65", tt, c(1, 1, 1, 1, 2, 2, 2, 3, 3, 5, 8, 11),
+      ~ typed(400, 10 + 5 * level, 0.03 + 0.1 * patient), is_slope = TRUE
+    ),
+    study(
+      "slope, moran, one field, 50 to 300 points", "moran", doses,
+      ~ marked(uniform(50 * level), patchy(0.7)), is_slope = TRUE
+    ),
+    study(
+      "slope, moran, fields of 0.1 to 0.6", "moran", doses, has_effect = TRUE,
+      ~ marked(uniform(150), patchy(level / 10)), is_slope = TRUE
+    ),
+    study(
+      "covariates, unequal spread, 60 against 250 points", "moran", two,
+      ~ marked(uniform(c(60, 250)[level]), with_sides), mark = "value", covariates = ~ x + y + side
+    ),
+    study(
+      "strata, gamma, the same", "gamma", two, strata = "side",
+      ~ marked(uniform(c(60, 250)[level]), with_sides)
+    )
+  )
+}
+
+type_group_cells <- function() {
+  # `make` is a formula for a pattern of the group `level`. Only pairs without type 1 are counted if
+  # it `is_third`.
+  study <- function(design, levels, make, ..., is_third = FALSE, has_effect = FALSE) {
+    options <- list(...)
+    method <- "`mark_types(group = )`, any pair"
+    cell(method, design, has_effect = has_effect, tests = 2, function() {
+      patterns <- lapply(levels, function(level) eval(make[[2]]))
+      found <- do.call(mark_types, c(list(patterns, 199, group = levels, r = 1:8 / 40), options))
+      min(found$p_adj[!is_third | found$from != "1"], na.rm = TRUE)
+    })
+  }
+  # The types of the first `counts` are clustered, each by itself.
+  mixture <- function(counts, gathered = 0) {
+    parts <- Map(counts, seq_along(counts), f = function(count, type) {
+      if (type <= gathered) clustered(count, 5, 0.05) else uniform(count)
+    })
+    marked(do.call(Map, c(list(c), parts)), function(points) factor(rep(seq_along(counts), counts)))
+  }
+  drawn <- function(means) mixture(stats::rpois(length(means), means))
+  two <- rep(1:2, 8)
+  list(
+    study("5 types, 120 against 480 cells", two, ~ drawn(c(50, 30, 20, 15, 5) * level^2)),
+    study(
+      "three groups, reversed shares, a type often missing", rep(1:3, c(4, 6, 8)),
+      ~ drawn(list(c(150, 60, 20, 1), c(70, 70, 70, 3), c(20, 60, 150, 10))[[level]])
+    ),
+    study(
+      "paired, reversed shares", two, ~ drawn(if (level == 1) c(200, 60, 15) else c(15, 60, 200)),
+      block = rep(1:8, each = 2)
+    ),
+    study(
+      "other pairs, when a clustered type quadruples", two,
+      ~ mixture(c(30 * level^2, 80, 80, 40), 1), is_third = TRUE
+    ),
+    study(
+      "the same by area, all pairs", two, ~ mixture(c(30 * level^2, 80, 80, 40), 1),
+      baseline = "area"
+    ),
+    study(
+      "12 cells of a type gathered in one group", two, has_effect = TRUE,
+      ~ mixture(c(12, 80, 80, 40), level - 1)
+    )
+  )
+}
+
+adjusted_cells <- function() {
+  # `means` is a formula in x, depth and region for `genes` columns of counts.
+  screened <- function(design, screen, means, size, ..., genes = 200, n = 1500,
+                       has_effect = FALSE) {
+    options <- list(...)
+    method <- "screens with `depth` or `covariates`"
+    cell(method, design, has_effect = has_effect, tests = genes / 8, function() {
+      X <- marked(clustered(n, 60), function(points) {
+        depth <- exp(points$x + waves(points, 8) / 2 + stats::rnorm(n) / 3) / 2
+        data.frame(depth = depth, region = points$x < 0.4 & points$y < 0.5)
+      })
+      counts <- stats::rnbinom(n * genes, size, mu = eval(means[[2]], c(X$marks, list(x = X$x))))
+      do.call(screen, c(list(X, matrix(counts, n)), options))$p
+    })
+  }
+  fast <- mark_screen_fast
+  exact <- function(...) mark_screen(..., nsim = 199, r = 1:8 / 50)
+  spline <- ~ splines::ns(log(depth), 4)
+  list(
+    screened(
+      "fast, constant background, spline", fast, ~ 0.5, 1e6, depth = "depth", covariates = spline
+    ),
+    screened(
+      "fast, sparse, depth squared, spline", fast, ~ 0.1 * depth^2, 1, depth = "depth",
+      covariates = spline
+    ),
+    screened(
+      "fast, 20 times as much in a region", fast, ~ 0.1 + 2 * region, 2, covariates = ~ region
+    ),
+    screened(
+      "fast, the same with depth", fast, ~ depth * (0.1 + 2 * region), 2, depth = "depth",
+      covariates = ~ region
+    ),
+    screened(
+      "fast, a trend, two-sided", fast, ~ 1 + 4 * x, 2, covariates = ~ poly(x, y, degree = 2),
+      alternative = "two.sided"
+    ),
+    screened(
+      "fast, waves, spline", fast, ~ depth * exp(0.3 * sin(20 * x)), 2, depth = "depth",
+      covariates = spline, has_effect = TRUE
+    ),
+    screened(
+      "exact, depth, overdispersed", exact, ~ 5 * depth, 1, depth = "depth", genes = 40, n = 500
+    ),
+    screened("exact, depth, sparse", exact, ~ 0.2 * depth, 1, depth = "depth", genes = 40, n = 500),
+    screened(
+      "exact, constant background, spline", exact, ~ 2, 1e6, depth = "depth", covariates = spline,
+      genes = 40, n = 500
+    ),
+    cell("`mark_local(covariates = )`, any point", "a trend, skewed errors", tests = 2, function() {
+      X <- marked(clustered(300), function(points) 3 * points$x + stats::rexp(300))
+      min(mark_local(X, 0.08, covariates = ~ x + y)$p_adj, na.rm = TRUE)
+    }),
+    cell("`mark_local(covariates = )`, any point", "a spread that triples", tests = 2, function() {
+      X <- marked(uniform(300), function(points) stats::rnorm(300, points$x, 1 + 2 * points$x))
+      min(mark_local(X, 0.08, covariates = ~ x + y)$p_adj, na.rm = TRUE)
+    })
+  )
+}
+
+# The "p-value" of a distance is 0 if the 95% band misses the true curve there.
+confidence_cells <- function() {
+  r <- c(0.02, 0.04, 0.08)
+  band <- function(design, f, make, truth) {
+    cell("`mark_cor(conf = 0.95)` misses", design, tests = 2, function() {
+      curve <- mark_cor(eval(make[[2]]), f, r, 0.005, conf = 0.95)
+      as.numeric(curve$lo <= truth & truth <= curve$hi)
+    })
+  }
+  # A Gaussian field with the correlation exp(-d / range), and as much noise.
+  field <- function(range) {
+    function(points) {
+      covariance <- exp(-as.matrix(stats::dist(cbind(points$x, points$y))) / range)
+      n <- length(points$x)
+      as.vector(crossprod(chol(covariance + diag(n)), stats::rnorm(n)))
+    }
+  }
+  moran <- function(range) exp(-r / range) / 2
+  list(
+    band("moran, a range of 0.03", "moran", ~ marked(uniform(300), field(0.03)), moran(0.03)),
+    band(
+      "the same, clustered in a concave window", "moran", ~ marked(concave(300), field(0.03)),
+      moran(0.03)
+    ),
+    band("a range of 0.15", "moran", ~ marked(uniform(300), field(0.15)), moran(0.15)),
+    band("mm, lognormal noise", "mm", ~ marked(uniform(300), noise(stats::rlnorm)), 1),
+    band("gamma, exponential noise", "gamma", ~ marked(uniform(300), noise(stats::rexp)), 1),
+    band("T-T, 70 of 300", type_pair("T", "T"), ~ typed(300, 70), 1),
+    band(
+      "5 patterns of 50 to 250 points", "moran",
+      ~ lapply(1:5 * 50, function(n) marked(uniform(n), field(0.03))), moran(0.03)
+    )
+  )
+}
+# nolint end
