@@ -40,6 +40,8 @@
 #' which the same trees in several years are not; a warning says when they share many locations.
 #'
 #' @section Covariates:
+#' A polynomial in the coordinates removes neither a wavy trend nor the compartments of a tissue.
+#'
 #' A trend, or a difference between species, makes neighbours alike. `covariates` asks whether
 #' anything is left after it. The formula is fitted to the marks by least squares, and the test is
 #' of the residuals. In each simulation they keep their places and get random signs, after division

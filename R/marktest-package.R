@@ -11,9 +11,22 @@
 #'   [mark_map()], [augment.marktest_local()].
 #' * Plan a study: [mark_power()], [rseqnimpp()], [rexpimcp()], [toy_power()], [power_study].
 #'
+#' @section Which option works where:
+#' | | `strata` | `covariates` | `depth` | `tolerance` | `rinterval` | `group`, `block` |
+#' | --- | --- | --- | --- | --- | --- | --- |
+#' | [mark_test()] | yes | yes | | yes | yes | |
+#' | [mark_k()], [mark_cor()] | | yes | | yes | yes | |
+#' | [mark_compare()] | yes | yes | | yes | yes | yes |
+#' | [mark_types()] | yes | | | | yes | yes |
+#' | [mark_screen()] | yes | yes | yes | yes | yes | |
+#' | [mark_screen_fast()] | yes | yes | yes | | | |
+#' | [mark_local()] | yes | yes | | | | |
+#'
+#' All of them take `by` and `na_rm`.
+#'
 #' @section Pairing:
 #' One rule pairs `marks`, `mark`, `strata`, `depth`, `by` and covariates with the points, and
-#' `group`, `subject` and lists such as `window` with the patterns.
+#' `group`, `subject`, `block` and lists such as `window` with the patterns.
 #'
 #' 1. If both sides have names or keys, they are matched by them, and spare entries are left out.
 #'    For points these are names, row names, or columns of distinct text or whole numbers such as

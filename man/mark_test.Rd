@@ -41,8 +41,7 @@ Several names, or a list of these, give one combined test.}
 
 \item{nsim}{Whole number of permutations.}
 
-\item{rinterval}{Two numbers: the closed interval of distances to test. The default is all of
-\code{r}. Choose it before you look at the data.}
+\item{rinterval}{Two numbers: the first and the last distance, as in \code{\link[=mark_test]{mark_test()}}.}
 
 \item{r}{Numeric vector of increasing distances. The default is 513 values from 0 to
 \code{rinterval[2]}, or else to the largest distance that spatstat would use for \eqn{K}.}
@@ -175,6 +174,8 @@ which the same trees in several years are not; a warning says when they share ma
 }
 
 \section{Covariates}{
+
+A polynomial in the coordinates removes neither a wavy trend nor the compartments of a tissue.
 
 A trend, or a difference between species, makes neighbours alike. \code{covariates} asks whether
 anything is left after it. The formula is fitted to the marks by least squares, and the test is

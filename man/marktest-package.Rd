@@ -20,10 +20,26 @@ Monte Carlo deviation tests for marked point patterns. Start with \code{\link[=m
 \item Plan a study: \code{\link[=mark_power]{mark_power()}}, \code{\link[=rseqnimpp]{rseqnimpp()}}, \code{\link[=rexpimcp]{rexpimcp()}}, \code{\link[=toy_power]{toy_power()}}, \link{power_study}.
 }
 }
+\section{Which option works where}{
+\tabular{lllllll}{
+    \tab \code{strata} \tab \code{covariates} \tab \code{depth} \tab \code{tolerance} \tab \code{rinterval} \tab \code{group}, \code{block} \cr
+   \code{\link[=mark_test]{mark_test()}} \tab yes \tab yes \tab  \tab yes \tab yes \tab  \cr
+   \code{\link[=mark_k]{mark_k()}}, \code{\link[=mark_cor]{mark_cor()}} \tab  \tab yes \tab  \tab yes \tab yes \tab  \cr
+   \code{\link[=mark_compare]{mark_compare()}} \tab yes \tab yes \tab  \tab yes \tab yes \tab yes \cr
+   \code{\link[=mark_types]{mark_types()}} \tab yes \tab  \tab  \tab  \tab yes \tab yes \cr
+   \code{\link[=mark_screen]{mark_screen()}} \tab yes \tab yes \tab yes \tab yes \tab yes \tab  \cr
+   \code{\link[=mark_screen_fast]{mark_screen_fast()}} \tab yes \tab yes \tab yes \tab  \tab  \tab  \cr
+   \code{\link[=mark_local]{mark_local()}} \tab yes \tab yes \tab  \tab  \tab  \tab  \cr
+}
+
+
+All of them take \code{by} and \code{na_rm}.
+}
+
 \section{Pairing}{
 
 One rule pairs \code{marks}, \code{mark}, \code{strata}, \code{depth}, \code{by} and covariates with the points, and
-\code{group}, \code{subject} and lists such as \code{window} with the patterns.
+\code{group}, \code{subject}, \code{block} and lists such as \code{window} with the patterns.
 \enumerate{
 \item If both sides have names or keys, they are matched by them, and spare entries are left out.
 For points these are names, row names, or columns of distinct text or whole numbers such as
