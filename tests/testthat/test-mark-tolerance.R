@@ -101,13 +101,16 @@ test_that("groups depend on the locations alone, not on their order, the threads
     at$x, at$y, c(0, 69), c(0, 69), marks = factor(sample(3, 7000, TRUE)), check = FALSE
   )
   test <- function(X) {
-    result <- seeded(suppressWarnings(mark_test(X, "equal", 39, r = 1:8 * 4, tolerance = 0.1)))
+    result <- seeded(suppressWarnings(mark_test(X, "equal", 159, r = 1:8 * 4, tolerance = 0.1)))
     as.data.frame(result)
   }
   usual <- test(X)
   expect_equal(test(X[order(X$marks)])[c("obs", "theo")], usual[c("obs", "theo")])
-  withr::local_options(marktest.threads = 1, marktest.memory = 1e6)
-  expect_identical(test(X), usual)
+  # The first budget makes the terms again for each block, and the second deals the marks again.
+  for (budget in c(1e6, 8e6)) {
+    withr::local_options(marktest.threads = 1, marktest.memory = budget)
+    expect_identical(test(X), usual)
+  }
 })
 
 test_that("K_f / K stays near the exact curve on clustered points and on a lattice", {

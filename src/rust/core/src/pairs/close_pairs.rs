@@ -127,11 +127,10 @@ impl ClosePairs {
         Ok(())
     }
 
-    /// As many pieces as fit half of the budget that was set aside for them: at least one, if any
-    /// are left.
-    fn batch_from(&self, start: usize) -> Range<usize> {
-        let mut left = (self.spare_bytes / 6) as f64;
-        let fitting = (start..self.piece_count()).take(MAX_BATCH).take_while(|&piece| {
+    /// As many pieces as fit these `bytes`: at least one, if any are left.
+    fn batch_from(&self, start: usize, bytes: usize) -> Range<usize> {
+        let mut left = bytes as f64;
+        let fitting = (start..self.piece_count()).take_while(|&piece| {
             left -= self.source.piece_bytes_at_most(piece);
             left >= 0.0
         });
@@ -176,33 +175,63 @@ impl ClosePairs {
         control: &Control,
         mut visit: impl FnMut(&[Tile]) -> Result<()> + Send,
     ) -> Result<()> {
-        let mut tally = self.tally.get().is_none().then(|| Tally {
-            weights: vec![0.0; self.bin_count() * self.moments()],
-            ..Tally::default()
-        });
-        let mut count_and_visit = |tiles: &[Tile]| {
-            if let Some(tally) = &mut tally {
-                tiles.iter().for_each(|tile| tally.add(tile));
+        self.counting(|count| {
+            if let Some(tiles) = &self.held {
+                count(tiles);
+                return visit(tiles);
             }
-            visit(tiles)
-        };
-        if let Some(tiles) = &self.held {
-            count_and_visit(tiles)?;
-        } else {
-            // Making the next batch keeps threads busy that `visit` has no more work for.
-            let (mut spent, mut tiles, mut next) = (Vec::new(), Vec::new(), self.batch_from(0));
+            // Two batches share what was set aside for tiles. Making the next one keeps threads
+            // busy that `visit` has no more work for.
+            let batch_from = |start: usize| {
+                start..self.batch_from(start, self.spare_bytes / 6).end.min(start + MAX_BATCH)
+            };
+            let (mut spent, mut tiles, mut next) = (Vec::new(), Vec::new(), batch_from(0));
             while !(tiles.is_empty() && next.is_empty()) {
                 let (visited, built) = rayon::join(
-                    || count_and_visit(&tiles),
+                    || {
+                        count(&tiles);
+                        visit(&tiles)
+                    },
                     || self.build(next.clone(), spent, control),
                 );
                 visited?;
-                (spent, tiles, next) = (tiles, built?, self.batch_from(next.end));
+                (spent, tiles, next) = (tiles, built?, batch_from(next.end));
             }
+            Ok(())
+        })
+    }
+
+    /// The same in one batch at a time, of up to this many `bytes`.
+    pub(crate) fn for_each_large_batch(
+        &self,
+        bytes: usize,
+        control: &Control,
+        mut visit: impl FnMut(&[Tile]) -> Result<()>,
+    ) -> Result<()> {
+        self.counting(|count| {
+            let mut next = self.batch_from(0, bytes);
+            while !next.is_empty() {
+                let tiles = self.build(next.clone(), Vec::new(), control)?;
+                count(&tiles);
+                visit(&tiles)?;
+                next = self.batch_from(next.end, bytes);
+            }
+            Ok(())
+        })
+    }
+
+    /// Runs a `pass`, which must show each tile to its argument. The first one leaves the tally.
+    fn counting(
+        &self,
+        pass: impl FnOnce(&mut (dyn FnMut(&[Tile]) + Send)) -> Result<()>,
+    ) -> Result<()> {
+        if self.tally.get().is_some() {
+            return pass(&mut |_| ());
         }
-        if let Some(tally) = tally {
-            self.tally.get_or_init(|| tally);
-        }
+        let weights = vec![0.0; self.bin_count() * self.moments()];
+        let mut tally = Tally { weights, ..Tally::default() };
+        pass(&mut |tiles| tiles.iter().for_each(|tile| tally.add(tile)))?;
+        self.tally.get_or_init(|| tally);
         Ok(())
     }
 
@@ -243,6 +272,11 @@ impl ClosePairs {
         } else {
             1
         }
+    }
+
+    /// A bound on the bytes of all tiles.
+    pub(crate) fn bytes_at_most(&self) -> f64 {
+        self.source.bytes_at_most()
     }
 
     pub(crate) fn held_bytes(&self) -> usize {

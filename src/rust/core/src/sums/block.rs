@@ -1,5 +1,7 @@
 //! Up to [`LANES`] simulations on their way through the tiles.
 
+use std::ops::Range;
+
 use super::by_types::ByTypes;
 use super::kernel::{TileMarks, TileSums};
 use crate::control::{Control, Stage};
@@ -102,7 +104,7 @@ impl<'a> Block<'a> {
             pairs,
             dealer: null.dealer(pairs.point_count())?,
             columns: (0..shape.columns).map(dealt).collect::<Result<_>>()?,
-            sums: Aligned::zeros(pairs.bin_count() * shape.slots * pairs.moments(), Need::Curves)?,
+            sums: Aligned::zeros(Self::sum_count(pairs, functions), Need::Curves)?,
             shape,
             by_types: ByTypes::default(),
             simulations: Vec::new(),
@@ -121,6 +123,27 @@ impl<'a> Block<'a> {
         simulations.clone_into(&mut self.simulations);
         self.round = 0;
         self.deal(functions, control)
+    }
+
+    /// Takes some simulations through some tiles in one round, and adds to their `saved` sums.
+    pub(super) fn resume(
+        &mut self,
+        functions: &[MarkFunction],
+        (simulations, round): (Range<usize>, usize),
+        saved: &mut [Lanes],
+        tiles: &[Tile],
+        control: &Control,
+    ) -> Result<()> {
+        (self.simulations, self.round) = (simulations.collect(), round);
+        self.deal(functions, control)?;
+        self.restore(saved);
+        self.add(tiles, functions, control)?;
+        saved.copy_from_slice(&self.sums);
+        Ok(())
+    }
+
+    pub(super) fn restore(&mut self, saved: &[Lanes]) {
+        self.sums.copy_from_slice(saved);
     }
 
     /// Deals the marks for another pass through the tiles, if the functions need one.
@@ -198,9 +221,14 @@ impl<'a> Block<'a> {
         Ok(())
     }
 
-    /// The units of progress that one block reports.
-    pub(super) fn work(pairs: &ClosePairs, functions: &[MarkFunction]) -> usize {
-        pairs.piece_count() * Shape::new(pairs, functions).summary.map_or(1, GroupSummary::rounds)
+    /// The passes through the tiles that these functions need.
+    pub(super) fn rounds(pairs: &ClosePairs, functions: &[MarkFunction]) -> usize {
+        Shape::new(pairs, functions).summary.map_or(1, GroupSummary::rounds)
+    }
+
+    /// The rows of sums that they have.
+    pub(super) fn sum_count(pairs: &ClosePairs, functions: &[MarkFunction]) -> usize {
+        pairs.bin_count() * Shape::new(pairs, functions).slots * pairs.moments()
     }
 
     /// The sums of one curve so far.

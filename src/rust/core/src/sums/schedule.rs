@@ -9,9 +9,9 @@ use crate::control::Control;
 use crate::marks::null::NullModel;
 use crate::marks::{Formula, MarkFunction};
 use crate::pairs::ClosePairs;
-use crate::simd::LANES;
-use crate::threads::share_out;
-use crate::Result;
+use crate::simd::{Lanes, LANES};
+use crate::threads::{share_out, Spares};
+use crate::{memory, Need, Result};
 
 /// One pattern, ready to be simulated.
 #[derive(Clone, Copy)]
@@ -33,8 +33,8 @@ impl Sample<'_> {
 
     /// The units of progress that this many simulations report.
     pub(crate) fn work(self, simulations: usize) -> usize {
-        let blocks = self.by_marks().map(|sample| Block::work(sample.pairs, sample.functions));
-        blocks.sum::<usize>() * simulations.div_ceil(LANES)
+        let rounds = self.by_marks().map(|sample| Block::rounds(sample.pairs, sample.functions));
+        rounds.sum::<usize>() * self.pairs.piece_count() * simulations.div_ceil(LANES)
     }
 }
 
@@ -65,6 +65,9 @@ pub(crate) fn for_each_block<T: Send + Sync>(
             Ok(())
         });
     }
+    if let Some(plan) = Redealing::if_quicker(sample, tasks.len(), affordable) {
+        return plan.run(sample, tasks, finish, control);
+    }
     // Making tiles costs more than one block's use of them, so many blocks share each pass.
     let per_pass = tasks.len().div_ceil(tasks.len().div_ceil(affordable));
     let blocks = (0..per_pass).map(|_| new_block());
@@ -83,4 +86,68 @@ pub(crate) fn for_each_block<T: Send + Sync>(
         blocks.par_iter_mut().zip(pass).for_each(|(block, task)| finish(block, &mut task.1));
     }
     Ok(())
+}
+
+/// For terms of groups that cannot all be held. Few blocks fit the budget, and terms are slow to
+/// make. So each large batch of them is made once, and all blocks are dealt afresh for it.
+struct Redealing {
+    workers: usize,
+    batch_bytes: usize,
+}
+
+impl Redealing {
+    /// Dealing a block's marks to one point takes as long as making this many bytes of terms.
+    const BYTES_PER_DEAL: f64 = 40.0;
+
+    /// `None` if passes of the `affordable` number of blocks would be quicker.
+    fn if_quicker(
+        Sample { pairs, functions, .. }: Sample,
+        tasks: usize,
+        affordable: usize,
+    ) -> Option<Self> {
+        pairs.groups()?;
+        let workers = affordable.min(rayon::current_num_threads());
+        let saved = tasks * Block::sum_count(pairs, functions) * size_of::<Lanes>();
+        // What is spare leaves out the quarter of the budget that was set aside for tiles.
+        let batch_bytes = (pairs.spare_bytes.saturating_add(pairs.spare_bytes / 3))
+            .checked_sub(workers * Block::bytes(pairs, functions) + saved)?;
+        let deals = (pairs.bytes_at_most() / batch_bytes as f64).ceil() * tasks as f64;
+        let remade = pairs.bytes_at_most() * (tasks.div_ceil(affordable) - 1) as f64;
+        (deals * pairs.point_count() as f64 * Self::BYTES_PER_DEAL < remade)
+            .then_some(Self { workers, batch_bytes })
+    }
+
+    fn run<T: Send>(
+        self,
+        Sample { pairs, functions, null }: Sample,
+        mut tasks: Vec<(Range<usize>, T)>,
+        finish: impl Fn(&Block, &mut T),
+        control: &Control,
+    ) -> Result<()> {
+        let (blocks, new_block) = (Spares::default(), || Block::new(pairs, functions, null));
+        let each = Block::sum_count(pairs, functions);
+        let mut saved: Vec<Lanes> = memory::zeros(tasks.len() * each, Need::Curves)?;
+        for round in 0..Block::rounds(pairs, functions) {
+            pairs.for_each_large_batch(self.batch_bytes, control, |tiles| {
+                let parts = tasks.iter_mut().map(|task| task.0.clone()).zip(saved.chunks_mut(each));
+                share_out(
+                    parts,
+                    self.workers,
+                    || Ok(()),
+                    |(), (simulations, saved)| {
+                        blocks.with(new_block, |block| {
+                            block.resume(functions, (simulations, round), saved, tiles, control)
+                        })
+                    },
+                )
+            })?;
+        }
+        blocks.with(new_block, |block| {
+            for (task, saved) in tasks.iter_mut().zip(saved.chunks(each)) {
+                block.restore(saved);
+                finish(block, &mut task.1);
+            }
+            Ok(())
+        })
+    }
 }
