@@ -64,8 +64,8 @@ mark_columns <- function(pattern) {
 }
 
 check_not_empty <- function(column, name) {
-  is_empty <- function(values) is.atomic(values) && length(values) > 0L && all(is_blank(values))
-  if (is_empty(utils::head(column, 1L)) && is_empty(column)) {
+  is_empty <- function(values) length(values) > 0L && all(is_blank(values))
+  if (is.atomic(column) && is_empty(column[1L]) && is_empty(column)) {
     abort(
       c("empty_mark", "too_few_points", "marks"), "mark", mark_label(name), " is empty: all its ",
       "values are blank or missing (NA). Choose another `mark`, or check how the file was read."

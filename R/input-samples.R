@@ -139,5 +139,8 @@ abort_not_for_each <- function(value, argument, keys) {
 
 # The columns that arguments such as `strata` and `by` name, which are then no marks.
 named_columns <- function(...) {
+  if (all(lengths(list(...)) == 0L)) {
+    return(NULL)
+  }
   unlist(Filter(function(value) is.character(value) && length(value) <= most_columns, list(...)))
 }
