@@ -7,6 +7,20 @@ warn_if_confounded <- function(subjects, design) {
     warn_if_too_sparse(subjects, index, design$functions[[index]])
     warn_if_small_and_skewed(subjects$functions[[index]], subjects$layout$group)
   }
+  warn_if_sizes_follow_dose(subjects$functions[[1L]]$pairs, subjects$layout)
+}
+
+# A slope without blocks leans on the model of the variances alone.
+warn_if_sizes_follow_dose <- function(pairs, layout) {
+  halves <- tapply(apply(pairs, 2L, max), layout$group, mean)
+  if (!is.null(layout$slope) && is.null(layout$block) && max(halves) > 4 * min(halves)) {
+    warn(
+      "sizes", "group", "The subjects with ", names(which.max(halves)), " have over four times as ",
+      "many close pairs as the others. The test of a slope can then reject about 8% of the time ",
+      "at ",
+      "a level of 5%, so do not trust a p-value that is only just significant."
+    )
+  }
 }
 
 # Whether the groups' typical `values`, which are positive, differ by over this `factor` and by

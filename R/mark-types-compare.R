@@ -30,6 +30,7 @@ compare_types <- function(design, r, nsim, labels, baseline, settings) {
   if (baseline == "points") {
     warn_if_spacing_differs(subjects)
   }
+  warn_if_sizes_follow_dose(Reduce(`+`, lapply(subjects$functions, `[[`, "pairs")), layout)
   bar <- progress_bar()
   on.exit(bar$close())
   largest <- numeric(ncol(arranged$labels)) - Inf

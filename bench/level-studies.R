@@ -57,6 +57,14 @@ layout_cells <- function() {
       ~ marked(uniform(50 * level), patchy(0.7)), is_slope = TRUE
     ),
     study(
+      "slope, T clustered, skewed doses, 30 to 50", tt, c(1, 1, 1, 1, 2, 2, 2, 3, 3, 5, 8, 11),
+      ~ typed(300, 28 + 2 * level, 0.03 + 0.1 * patient), is_slope = TRUE
+    ),
+    study(
+      "slope, one field, 120 to 220 points", "moran", doses,
+      ~ marked(uniform(100 + 20 * level), patchy(0.7)), is_slope = TRUE
+    ),
+    study(
       "slope, moran, fields of 0.1 to 0.6", "moran", doses, has_effect = TRUE,
       ~ marked(uniform(150), patchy(level / 10)), is_slope = TRUE
     ),

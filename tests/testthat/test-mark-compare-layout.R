@@ -70,6 +70,7 @@ test_that("a formula tests for a slope, wherever its variable is", {
   expect_equal(from_table$deviations, falling$deviations)
   expect_equal(from_hyperframe$deviations, falling$deviations)
   expect_true("dose <= 2" %in% plot_text(plot(falling)))
+  expect_warning(compare(mapply(fields_of, 0, 40 * dose^2), ~ dose), "four times")
   name <- letters[dose]
   expect_refusal(compare(plots, ~ name), "not one finite number")
   expect_refusal(compare(plots, ~ dose + name), "one numeric variable")
