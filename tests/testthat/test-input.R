@@ -94,7 +94,7 @@ test_that("messages give the cause", {
   )
   expect_refusal(mark_test(table, "DBH"), "mark = \"DBH\"")
   expect_refusal(mark_test(table, rmax = 5), "rinterval = c\\(0, rmax\\)")
-  expect_refusal(mark_k(table, rmax = 5), "r = seq\\(0, rmax")
+  expect_refusal(mark_moments(table, rmax = 5), "r = seq\\(0, rmax")
   for (name in c("nrank", "global", "verbose", "returnL", "normalise", "na.rm")) {
     arguments <- stats::setNames(list(table, TRUE), c("X", name))
     expect_refusal(do.call(mark_test, arguments), paste0("For `", name, "`"))

@@ -46,10 +46,9 @@ test_that("a checkpoint of format 1 still resumes", {
   folder <- withr::local_tempdir()
   file.copy(list.files(test_path("fixtures", "format-1", "checkpoint"), full.names = TRUE), folder)
   expect_message(resumed <- checkpointed(folder), "3 of 12 chunks")
-  expect_equal(
-    resumed, readRDS(test_path("fixtures", "format-1", "results.rds"))$power,
-    ignore_attr = "parameter"
-  )
+  stored <- readRDS(test_path("fixtures", "format-1", "results.rds"))$power
+  expect_equal(unclass(resumed), unclass(stored),
+    ignore_attr = "parameter")
 })
 
 test_that("a model of replicated patterns is told apart from another", {

@@ -6,6 +6,10 @@ test_that("the calls of the first release give its p-values and curves", {
     found <- released_record(released_calls[[index]])
     label <- deparse1(released_calls[[index]])
     expect_identical(found$p, stored[[index]]$p, label = label)
+    # Screens have gained a column since.
+    if (is.list(found$numbers)) {
+      found$numbers$effect <- NULL
+    }
     expect_equal(found$numbers, stored[[index]]$numbers, tolerance = 1e-9, label = label)
   }
 })

@@ -17,7 +17,7 @@ test_that("results of format 1 open whole, and their seeds still give them", {
     expect_identical(plot(old), old)
   }
   screen <- seeded(mark_screen(X, nsim = 99, r = 3:8))
-  expect_equal(tidy(stored$screen), tidy(screen))
+  expect_equal(tidy(stored$screen), tidy(screen)[names(stored$screen)])
   expect_equal(summary(stored$screen), summary(screen))
 })
 
