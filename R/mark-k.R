@@ -64,9 +64,10 @@
 #'
 #' Every pair still counts once, at a distance that is off by at most about that share. The groups
 #' depend on the locations alone, and \eqn{T_0} and all permutations use the same ones, so only the
-#' curve is approximate: a test stays exact. It needs an `f` that is a sum of products: any built-in
-#' one but `"abs_diff"`, or a pair of types. `"equal"` takes one pass for every two categories, so
-#' with more than about ten it gains only at very long ranges.
+#' curve is approximate: a test stays exact. \eqn{K_f / K} mostly moves by under 0.01 at 0.1, but by
+#' more where a few huge marks make the curve jump. It needs an `f` that is a sum of products: any
+#' built-in one but `"abs_diff"`, or a pair of types. `"equal"` takes one pass for every two
+#' categories, so with more than about ten it gains only at very long ranges.
 #'
 #' @section Edge corrections:
 #' `"translate"` works in every window. It is exact in rectangles, boxes and masks; in polygons
@@ -109,10 +110,10 @@
 #'   pair crosses them. `window` is then one for all, a list named by these labels (for several
 #'   columns, joined by a dot), or left out to estimate one for each (a `ppp` gives all its own).
 #' @param ... Must be empty.
-#' @param rinterval Two numbers: the first and the last distance, as in [mark_test()].
+#' @param rinterval Two numbers: the closed interval of distances to use. The default is all of `r`.
+#'   For a test, choose it before you look at the data.
 #' @param covariates A one-sided formula, as in [mark_test()]. The marks are then the residuals of
-#'   that model. The `theo` of a curve is then the mean of 400 simulations, which are always the
-#'   same.
+#'   that model. A curve's \eqn{T_0} is the mean of 400 simulations, always the same ones.
 #' @param tolerance Number from 0 to 0.5. Above 0, far pairs are summed in groups, which is much
 #'   quicker where points have hundreds of neighbours; see "Long ranges" in [mark_k()].
 #' @return A spatstat [fv][spatstat.explore::fv.object] with the columns `r`, `obs` (\eqn{K_f}) and

@@ -32,6 +32,7 @@
 #' @param alternative String: `"two.sided"`, `"greater"` or `"less"`.
 #' @param exceedances Whole number: a side stops once this many permutations are as extreme as the
 #'   data.
+#' @param covariates A one-sided formula, as in [mark_test()].
 #' @param window The study region, as in [mark_k()]. It is only drawn, and none is needed.
 #' @return A data frame of class `marktest_local` with the rows of the input, in their order and
 #'   with their names, which [augment()][augment.marktest_local] joins back:

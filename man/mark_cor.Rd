@@ -75,11 +75,11 @@ columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gi
 \item{tolerance}{Number from 0 to 0.5. Above 0, far pairs are summed in groups, which is much
 quicker where points have hundreds of neighbours; see "Long ranges" in \code{\link[=mark_k]{mark_k()}}.}
 
-\item{rinterval}{Two numbers: the first and the last distance, as in \code{\link[=mark_test]{mark_test()}}.}
+\item{rinterval}{Two numbers: the closed interval of distances to use. The default is all of \code{r}.
+For a test, choose it before you look at the data.}
 
 \item{covariates}{A one-sided formula, as in \code{\link[=mark_test]{mark_test()}}. The marks are then the residuals of
-that model. The \code{theo} of a curve is then the mean of 400 simulations, which are always the
-same.}
+that model. A curve's \eqn{T_0} is the mean of 400 simulations, always the same ones.}
 
 \item{conf}{Number between 0 and 1, such as 0.95, for a pointwise confidence band.}
 }

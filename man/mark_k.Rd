@@ -70,11 +70,11 @@ columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gi
 \item{tolerance}{Number from 0 to 0.5. Above 0, far pairs are summed in groups, which is much
 quicker where points have hundreds of neighbours; see "Long ranges" in \code{\link[=mark_k]{mark_k()}}.}
 
-\item{rinterval}{Two numbers: the first and the last distance, as in \code{\link[=mark_test]{mark_test()}}.}
+\item{rinterval}{Two numbers: the closed interval of distances to use. The default is all of \code{r}.
+For a test, choose it before you look at the data.}
 
 \item{covariates}{A one-sided formula, as in \code{\link[=mark_test]{mark_test()}}. The marks are then the residuals of
-that model. The \code{theo} of a curve is then the mean of 400 simulations, which are always the
-same.}
+that model. A curve's \eqn{T_0} is the mean of 400 simulations, always the same ones.}
 }
 \value{
 A spatstat \link[spatstat.explore:fv.object]{fv} with the columns \code{r}, \code{obs} (\eqn{K_f}) and
@@ -151,9 +151,10 @@ Kosaraju 1995). The work for each point then hardly grows with the range; 0.1 is
 
 Every pair still counts once, at a distance that is off by at most about that share. The groups
 depend on the locations alone, and \eqn{T_0} and all permutations use the same ones, so only the
-curve is approximate: a test stays exact. It needs an \code{f} that is a sum of products: any built-in
-one but \code{"abs_diff"}, or a pair of types. \code{"equal"} takes one pass for every two categories, so
-with more than about ten it gains only at very long ranges.
+curve is approximate: a test stays exact. \eqn{K_f / K} mostly moves by under 0.01 at 0.1, but by
+more where a few huge marks make the curve jump. It needs an \code{f} that is a sum of products: any
+built-in one but \code{"abs_diff"}, or a pair of types. \code{"equal"} takes one pass for every two
+categories, so with more than about ten it gains only at very long ranges.
 }
 
 \section{Edge corrections}{

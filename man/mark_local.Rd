@@ -70,9 +70,7 @@ columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gi
 
 \item{strata}{The name of a mark column of \code{X}, or a factor with one value for each point.}
 
-\item{covariates}{A one-sided formula, as in \code{\link[=mark_test]{mark_test()}}. The marks are then the residuals of
-that model. The \code{theo} of a curve is then the mean of 400 simulations, which are always the
-same.}
+\item{covariates}{A one-sided formula, as in \code{\link[=mark_test]{mark_test()}}.}
 }
 \value{
 A data frame of class \code{marktest_local} with the rows of the input, in their order and

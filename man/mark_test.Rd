@@ -41,7 +41,8 @@ Several names, or a list of these, give one combined test.}
 
 \item{nsim}{Whole number of permutations.}
 
-\item{rinterval}{Two numbers: the first and the last distance, as in \code{\link[=mark_test]{mark_test()}}.}
+\item{rinterval}{Two numbers: the closed interval of distances to use. The default is all of \code{r}.
+For a test, choose it before you look at the data.}
 
 \item{r}{Numeric vector of increasing distances. The default is 513 values from 0 to
 \code{rinterval[2]}, or else to the largest distance that spatstat would use for \eqn{K}.}
