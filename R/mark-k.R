@@ -65,9 +65,11 @@
 #' Every pair still counts once, at a distance that is off by at most about that share. The groups
 #' depend on the locations alone, and \eqn{T_0} and all permutations use the same ones, so only the
 #' curve is approximate: a test stays exact. \eqn{K_f / K} mostly moves by under 0.01 at 0.1, but by
-#' more where a few huge marks make the curve jump. It needs an `f` that is a sum of products: any
-#' built-in one but `"abs_diff"`, or a pair of types. `"equal"` takes one pass for every two
-#' categories, so with more than about ten it gains only at very long ranges.
+#' more where a few huge marks make the curve jump.
+#'
+#' A tolerance needs an `f` that is a sum of products: any built-in one but `"abs_diff"`, or a pair
+#' of types. `"equal"` takes one pass for every two categories, so with more than about ten it gains
+#' only at very long ranges.
 #'
 #' @section Edge corrections:
 #' `"translate"` works in every window. It is exact in rectangles, boxes and masks; in polygons

@@ -39,10 +39,12 @@
 #' \eqn{(x_i - \mu d_i)(x_j - \mu d_j)}{(x_i - mu d_i)(x_j - mu d_j)} over that of
 #' \eqn{\mu^2 d_i d_j}{mu^2 d_i d_j}, where \eqn{d} is the depth, or 1, and \eqn{\mu}{mu} the
 #' mark's mean share of it in its pattern or stratum. So 0.5 means that the product of two
-#' neighbours' values is 50% above its expectation. It does not grow with the number of points or
-#' with their depth. For a mark with negative values, and for the residuals of `covariates`, it is
-#' Moran's \eqn{I}; for categories it is `NA`. Several patterns count by their non-zero values, each
-#' in its own units. Marks at different `r` compare best if you give one `r`.
+#' neighbours' values is 50% above its expectation. For a mark with negative values, and for the
+#' residuals of `covariates`, it is Moran's \eqn{I}; for categories it is `NA`. Several patterns
+#' count by their non-zero values, each in its own units.
+#'
+#' At a given `r` it does not grow with the number of points or with their depth. But a noisier mark
+#' tends to be clearest at a larger `r`, where the effect is smaller. So to compare, give one `r`.
 #'
 #' @inheritParams mark_test
 #' @param depth Each point's total count: the name of a mark column of `X`, a numeric vector (for a

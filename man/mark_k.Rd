@@ -152,9 +152,11 @@ Kosaraju 1995). The work for each point then hardly grows with the range; 0.1 is
 Every pair still counts once, at a distance that is off by at most about that share. The groups
 depend on the locations alone, and \eqn{T_0} and all permutations use the same ones, so only the
 curve is approximate: a test stays exact. \eqn{K_f / K} mostly moves by under 0.01 at 0.1, but by
-more where a few huge marks make the curve jump. It needs an \code{f} that is a sum of products: any
-built-in one but \code{"abs_diff"}, or a pair of types. \code{"equal"} takes one pass for every two
-categories, so with more than about ten it gains only at very long ranges.
+more where a few huge marks make the curve jump.
+
+A tolerance needs an \code{f} that is a sum of products: any built-in one but \code{"abs_diff"}, or a pair
+of types. \code{"equal"} takes one pass for every two categories, so with more than about ten it gains
+only at very long ranges.
 }
 
 \section{Edge corrections}{

@@ -168,10 +168,12 @@ Over the pairs within the row's \code{r}, it is the sum of
 \eqn{(x_i - \mu d_i)(x_j - \mu d_j)}{(x_i - mu d_i)(x_j - mu d_j)} over that of
 \eqn{\mu^2 d_i d_j}{mu^2 d_i d_j}, where \eqn{d} is the depth, or 1, and \eqn{\mu}{mu} the
 mark's mean share of it in its pattern or stratum. So 0.5 means that the product of two
-neighbours' values is 50\% above its expectation. It does not grow with the number of points or
-with their depth. For a mark with negative values, and for the residuals of \code{covariates}, it is
-Moran's \eqn{I}; for categories it is \code{NA}. Several patterns count by their non-zero values, each
-in its own units. Marks at different \code{r} compare best if you give one \code{r}.
+neighbours' values is 50\% above its expectation. For a mark with negative values, and for the
+residuals of \code{covariates}, it is Moran's \eqn{I}; for categories it is \code{NA}. Several patterns
+count by their non-zero values, each in its own units.
+
+At a given \code{r} it does not grow with the number of points or with their depth. But a noisier mark
+tends to be clearest at a larger \code{r}, where the effect is smaller. So to compare, give one \code{r}.
 }
 
 \examples{
