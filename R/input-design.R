@@ -22,14 +22,20 @@ mark_design <- function(X, functions, correction, mark = NULL, na_rm = FALSE, wi
     fit_covariates(settle_pattern(pattern, share(strata, "strata"), least_points), covariates)
   }
   prepare <- function(pattern, is_one_of_several) {
-    pattern$functions <- lapply(functions, bind_function, pattern)
-    if (is_one_of_several && least_points > 0L) {
-      alone <- list(patterns = list(pattern), functions = functions)
-      engine_check_marks(pattern$functions, explain_marks(alone))
-    }
-    pattern
+    with_functions(pattern, functions, is_checked = is_one_of_several && least_points > 0L)
   }
   new_design(read_patterns(X, by, load, settle, prepare), functions, correction)
+}
+
+# Binds the mark functions to a pattern's marks. If `is_checked`, a fault in those is an error now,
+# while the pattern can still be left out.
+with_functions <- function(pattern, functions, is_checked) {
+  pattern$functions <- lapply(functions, bind_function, pattern)
+  if (is_checked) {
+    alone <- list(patterns = list(pattern), functions = functions)
+    engine_check_marks(pattern$functions, explain_marks(alone))
+  }
+  pattern
 }
 
 # The last step for a pattern, once no more points will be dropped.

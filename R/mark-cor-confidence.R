@@ -72,10 +72,10 @@ without_each_block <- function(design) {
   lapply(blocks, function(block) {
     # Residuals stay those of the whole pattern.
     rest <- keep_points(pattern[names(pattern) != "basis"], -block)
-    functions <- tryCatch(
-      lapply(design$functions, bind_function, rest), marktest_error = abort_no_jackknife
-    )
-    list(replace(rest, "functions", list(functions)))
+    list(tryCatch(
+      with_functions(rest, design$functions, is_checked = FALSE),
+      marktest_error = abort_no_jackknife
+    ))
   })
 }
 

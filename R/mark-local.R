@@ -130,12 +130,10 @@ by_strata <- function(design) {
     members <- split(seq_along(pattern$x), pattern$strata)
     parts <- lapply(members[lengths(members) >= 3L], function(points) {
       part <- keep_points(pattern[!names(pattern) %in% c("strata", "basis")], points)
-      tryCatch(marktest_error = function(condition) NULL, {
-        part$functions <- lapply(design$functions, bind_function, part)
-        alone <- list(patterns = list(part), functions = design$functions)
-        engine_check_marks(part$functions, explain_marks(alone))
-        part
-      })
+      tryCatch(
+        with_functions(part, design$functions, is_checked = TRUE),
+        marktest_error = function(condition) NULL
+      )
     })
     unname(Filter(Negate(is.null), parts))
   })
@@ -153,8 +151,7 @@ warn_if_local_residuals_unfit <- function(design, covariates) {
       warn(
         "residuals", "covariates", mark_label(design$patterns[[1L]]$mark_name[column]), " has ",
         "residuals whose spread changes with `covariates`, so too many points are flagged where ",
-        "it ",
-        "is large. Transform the mark, or use `strata` in place of `covariates`."
+        "it is large. Transform the mark, or use `strata` in place of `covariates`."
       )
     }
   }
