@@ -71,7 +71,7 @@ pair_contrasts <- function(model, labels, layout) {
 # the `known` variances.
 variance_model <- function(subjects, block) {
   curves <- subjects$curves
-  blocks <- split(seq_len(ncol(curves)), if (is.null(block)) 1L else block)
+  blocks <- block_members(ncol(curves), block)
   # For each subject, the sum of `values` over its block.
   totals <- function(values) {
     for (members in blocks) {
@@ -149,7 +149,7 @@ blocked_fit <- function(model, labels, layout, pair) {
   }
   is_member <- if (is.null(pair)) array(TRUE, dim(x)) else x != 0
   sums <- list(score = 0, information = 0, squares = 0, blocks = 0)
-  for (rows in split(seq_len(nrow(x)), if (is.null(layout$block)) 1L else layout$block)) {
+  for (rows in block_members(nrow(x), layout$block)) {
     weights <- model$weights[, rows, drop = FALSE]
     rests <- weights * model$rests[, rows, drop = FALSE]
     at <- x[rows, , drop = FALSE]

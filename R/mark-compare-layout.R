@@ -66,6 +66,11 @@ check_blocks <- function(layout, names) {
   }
 }
 
+# For each block, the places of its subjects among all `count`. With no `block` they make one.
+block_members <- function(count, block) {
+  split(seq_len(count), if (is.null(block)) 1L else block)
+}
+
 # The codes of each pair of groups that is contrasted. A slope has one contrast, and no such pair.
 contrasted_pairs <- function(layout) {
   if (is.null(layout$slope)) utils::combn(max(layout$codes), 2L, simplify = FALSE) else list(NULL)
@@ -75,7 +80,7 @@ contrasted_pairs <- function(layout) {
 # `is_all`. Labels move within blocks.
 arrangements <- function(layout, nsim) {
   codes <- layout$codes
-  blocks <- split(seq_along(codes), if (is.null(layout$block)) 1L else layout$block)
+  blocks <- block_members(length(codes), layout$block)
   count <- prod(vapply(blocks, FUN.VALUE = 0, function(members) {
     sizes <- tabulate(codes[members])
     prod(choose(cumsum(sizes), sizes))
