@@ -33,12 +33,16 @@ compare_types <- function(design, r, nsim, labels, baseline, settings) {
   warn_if_sizes_follow_dose(Reduce(`+`, lapply(subjects$functions, `[[`, "pairs")), layout)
   bar <- progress_bar()
   on.exit(bar$close())
-  largest <- numeric(ncol(arranged$labels)) - Inf
+  # Only the largest statistic of each arrangement is kept, since there can be 20,000 pairs.
+  largest <- -Inf
   found <- lapply(seq_along(subjects$functions), function(index) {
     bar$update("Types", index / length(subjects$functions))
     pair <- compare_type_pair(subjects$functions[[index]], subjects, arranged$labels, settings)
     largest <<- pmax(largest, pair$statistics)
-    replace(pair, "statistics", list(c(pair$statistics[1L], share_as_large(pair$statistics))))
+    list(
+      statistic = pair$statistics[1L], p = share_as_large(pair$statistics),
+      subjects = pair$subjects, peaks = pair$peaks
+    )
   })
   adjusted <- function(size) share_as_large(largest, size)
   rows <- lapply(found, type_pair_row, layout, adjusted, settings)
@@ -85,7 +89,6 @@ compare_type_pair <- function(curves, subjects, labels, settings) {
   found
 }
 
-# `found$statistics` holds the data's statistic and its p-value.
 type_pair_row <- function(found, layout, adjusted, settings) {
   peaks <- found$peaks
   row <- data.frame(
@@ -97,7 +100,7 @@ type_pair_row <- function(found, layout, adjusted, settings) {
   if (any(peaks$is_judged)) {
     groups <- lapply(contrasted_pairs(layout), function(pair) levels(layout$group)[pair])
     best <- which.max(peaks$size)
-    row[c("statistic", "p", "p_adj")] <- as.list(c(found$statistics, adjusted(peaks$size[best])))
+    row[c("statistic", "p", "p_adj")] <- list(found$statistic, found$p, adjusted(peaks$size[best]))
     row[c("r", "z", "rmin", "difference")] <- peaks[best, c("r", "z", "rmin", "difference")]
     row[c("direction", "reason")] <- list(direction_of(row$z), NA_character_)
     row$contrast <- c(layout$slope, paste(groups[[best]], collapse = " - "))[1L]
