@@ -1,4 +1,4 @@
-# Every operation of the engine, with what it takes and returns. src/rust/src/operations.rs mirrors
+# Every operation of the engine, with what it takes and returns. src/rust/src/operations/ mirrors
 # this file, and engine-records.R makes the lists that they share. Places and rows count from 1.
 #
 # Several operations return

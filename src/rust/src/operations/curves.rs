@@ -1,22 +1,13 @@
-//! Every operation of the engine, with what it takes and returns. `R/engine-operations.R` mirrors
-//! it.
-//!
-//! Lists are the [`records`] of the same name. Places and rows count from 1.
+//! Curves of one mark, and their tests.
 
 use extendr_api::prelude::*;
-use marktest_core::analyses::{Baseline, Design, LocalPattern, LocalTests, Screen, TypeTests};
+use marktest_core::analyses::{Design, LocalPattern, LocalTests, TypeTests};
 use marktest_core::curves::CurveSet;
-use marktest_core::fast_screen::{depth_residuals, depths_of, MoranScreen, Radii};
-use marktest_core::marks::{counts, MarkFunction};
-use marktest_core::models::cox::{Cox, Marking};
-use marktest_core::models::sequential::SeqNimpp;
-use marktest_core::random::generator;
-use marktest_core::window::{outside_polygon, Window};
-use marktest_core::{deviation, memory, Need, Result};
+use marktest_core::{deviation, Result};
 use ndarray::{s, ArrayView2, ShapeBuilder};
 
 use crate::answers::{self, answer};
-use crate::fields::{malformed, Fields};
+use crate::fields::Fields;
 use crate::records::{self, StudyRecord, Transforms};
 
 /// The data's curve for the first function: its `places` among the distances, `obs`, `theo`, with
@@ -150,110 +141,6 @@ fn test_curves(
     })
 }
 
-/// The `findings` for the columns of `marks` under the function `f`, the `weights` of the ordered
-/// pairs in each bin, and what each of the `patterns` contributes.
-#[extendr]
-#[allow(clippy::too_many_arguments)]
-fn screen_marks(
-    host: List,
-    study: List,
-    marks: List,
-    f: &str,
-    nsim: usize,
-    transforms: List,
-    test: List,
-    exceedances: usize,
-) -> List {
-    answer(&host, |host| {
-        let (record, transforms) =
-            (StudyRecord::new(&Fields::new(&study))?, Transforms::new(&Fields::new(&transforms)));
-        let (is_exact, test) =
-            (records::is_exact(&Fields::new(&test)), records::test(&Fields::new(&test)));
-        let table = &records::mark_table(&Fields::new(&marks))?;
-        let (rows, patterns, weights) = host.run(|control, r| {
-            let study = &record.open(control)?;
-            let screen = Screen { study, table, function: f, nsim, test };
-            let rows = if is_exact {
-                screen.run_sequentially(exceedances, control)?
-            } else {
-                transforms.with(r, |transforms| screen.run_in_full(transforms[0], control))?
-            };
-            Ok((rows, study.contributions(control)?, study.weights_by_bin(control)?))
-        })?;
-        Ok(list!(
-            findings = answers::findings(&rows, host)?,
-            weights = weights,
-            patterns = answers::contributions(&patterns)
-        ))
-    })
-}
-
-/// The `effects` of the columns of `marks`, each up to the distance at its place in `places`. There
-/// is one of `baselines`, with `depths` and `strata`, for each pattern.
-#[extendr]
-fn measure_effects(host: List, study: List, marks: List, baselines: List, places: &[i32]) -> List {
-    answer(&host, |host| {
-        let record = StudyRecord::new(&Fields::new(&study))?;
-        let table = records::mark_table(&Fields::new(&marks))?;
-        let baselines = Vec::from_iter(Fields::new(&baselines).items().iter().map(|baseline| {
-            Baseline { depths: baseline.numbers("depths"), strata: baseline.integers("strata") }
-        }));
-        let bins = Vec::from_iter(places.iter().map(|&place| place as usize - 1));
-        let effects = host
-            .run(|control, _| record.open(control)?.effects(&table, &baselines, &bins, control))?;
-        Ok(list!(effects = effects))
-    })
-}
-
-/// The `residuals` of the columns of `marks`, one after another, given the depths of `strata`.
-#[extendr]
-fn adjust_for_depth(host: List, strata: List, marks: List) -> List {
-    answer(&host, |host| {
-        let points = records::points(&Fields::new(&strata))?;
-        let strata = records::strata(&Fields::new(&strata), &points);
-        let depths = Vec::from_iter(strata.iter().filter_map(|stratum| stratum.depths));
-        let table = records::mark_table(&Fields::new(&marks))?;
-        let residuals = host.run(|control, _| depth_residuals(&depths, &table, control))?;
-        Ok(list!(residuals = host.vector(residuals.into_iter(), Need::Points)?))
-    })
-}
-
-/// Moran's scores of the columns of `marks` at each of `radii` and perhaps for a gradient, and the
-/// `shares` of all pairs in `strata` that lie within each radius.
-#[extendr]
-fn score_marks(
-    host: List,
-    strata: List,
-    marks: List,
-    radii: &[f64],
-    with_gradient: bool,
-    candidates_each: usize,
-) -> List {
-    answer(&host, |host| {
-        let points = records::points(&Fields::new(&strata))?;
-        let strata = records::strata(&Fields::new(&strata), &points);
-        let table = records::mark_table(&Fields::new(&marks))?;
-        let (rows, screen) = host.run(|control, _| {
-            let radii = Radii { radii, with_gradient, candidates_each };
-            let screen = MoranScreen::new(&strata, radii, control)?;
-            Ok((screen.run(&table, control)?, screen))
-        })?;
-        answers::scores(&rows, &screen, host)
-    })
-}
-
-/// The `depths` of the points of `pattern`: a total of their `marks` that no patterned mark
-/// dominates.
-#[extendr]
-fn estimate_depths(host: List, pattern: List, marks: List) -> List {
-    answer(&host, |host| {
-        let table = records::mark_table(&Fields::new(&marks))?;
-        let points = records::points(&Fields::new(&pattern))?;
-        let depths = host.run(|control, _| depths_of(&points, &table, control))?;
-        Ok(list!(depths = host.vector(depths.into_iter(), Need::Points)?))
-    })
-}
-
 /// The `findings`, `p_adj` and `first_r` for the `type_pairs` of the function,
 /// what each of the `patterns` contributes, and the `nearest` distances of real pairs. A pair of
 /// types is tested from where it expects `least_pairs` pairs of points.
@@ -367,129 +254,13 @@ fn reject_variants(
     })
 }
 
-/// The `summary` that the record of a user's function needs.
-#[extendr]
-fn summarise_function(host: List, f: List) -> List {
-    answer(&host, |host| {
-        let (source, codes) = (records::source(&Fields::new(&f)), Fields::new(&f).numbers("marks"));
-        let summary = host.run(|control, _| source.summarise(&counts(codes)?, control))?;
-        Ok(list!(
-            unit = summary.unit,
-            mean = summary.mean,
-            mean_size = summary.mean_size,
-            low = summary.range[0],
-            high = summary.range[1],
-            is_symmetric = summary.is_symmetric
-        ))
-    })
-}
-
-/// The `values` of a user's function, given as a `program`, for each `a` and `b`.
-#[extendr]
-fn evaluate_program(host: List, program: List, a: &[f64], b: &[f64]) -> List {
-    answer(&host, |host| {
-        let (program, mut values) = (records::program(&Fields::new(&program)), vec![0.0; a.len()]);
-        host.run(|control, _| {
-            program.evaluate(a, b, &mut values, control.simd);
-            Ok(())
-        })?;
-        Ok(list!(values = values))
-    })
-}
-
-/// Nothing, unless the marks do not suit one of `functions`.
-#[extendr]
-fn check_marks(host: List, functions: List) -> List {
-    answer(&host, |host| {
-        let functions = Fields::new(&functions).items();
-        let requests = Vec::from_iter(functions.iter().map(|f| records::function(f, true)));
-        host.run(|control, _| {
-            requests.iter().enumerate().try_for_each(|(index, request)| {
-                MarkFunction::new(request, control).map(drop).map_err(|error| error.at(0, index))
-            })
-        })?;
-        Ok(List::new(0))
-    })
-}
-
-/// The `points` that lie outside the pattern's polygon, in no order.
-#[extendr]
-fn find_outside(host: List, pattern: List) -> List {
-    answer(&host, |host| {
-        let pattern = records::pattern(&Fields::new(&pattern))?;
-        let Window::Polygon(rings) = &pattern.window else { malformed("polygon") };
-        let outside = host.run(|control, _| outside_polygon(rings, &pattern.points, control))?;
-        Ok(list!(
-            points = host.vector(outside.iter().map(|&index| index as f64 + 1.0), Need::Points)?
-        ))
-    })
-}
-
-/// Nothing, unless this many bytes are known not to fit.
-#[extendr]
-fn require_memory(host: List, bytes: f64) -> List {
-    answer(&host, |_| memory::require(bytes, Need::Points).map(|()| List::new(0)))
-}
-
-/// `x`, `y` and `marks` of a Cox process. The `model` has `n` (or none), `mu_z`, `phi_z`, `a`, `b`,
-/// the `marking` and perhaps `sigma_eps`.
-#[extendr]
-fn simulate_cox(host: List, model: List, window: List, seed: &[f64]) -> List {
-    answer(&host, |host| {
-        let (model, window) = (Fields::new(&model), records::window(&Fields::new(&window))?);
-        let marking = match model.text("marking") {
-            "negative" => Marking::ExponentialNegative,
-            "positive" => Marking::ExponentialPositive,
-            "intensity" => Marking::NoisyIntensity(model.number("sigma_eps")),
-            "field" => Marking::NoisyField(model.number("sigma_eps")),
-            _ => malformed("marking"),
-        };
-        let [mean, range, a, b] = ["mu_z", "phi_z", "a", "b"].map(|name| model.number(name));
-        let (n, rng) =
-            (model.has("n").then(|| model.count("n")), &mut generator(records::seed(seed)));
-        let model = Cox { mean, range, a, b, marking };
-        answers::marked_points(
-            &host.run(|control, _| model.simulate(n, &window, rng, control))?,
-            0,
-            host,
-        )
-    })
-}
-
-/// `x`, `y` and `marks` of SeqNIMPP, and how many points were too `crowded` for exact sampling.
-/// The `model` has `n`, `theta`, `radius`, `mu` and `sigma`.
-#[extendr]
-fn simulate_sequential(host: List, model: List, window: List, seed: &[f64]) -> List {
-    answer(&host, |host| {
-        let (model, window) = (Fields::new(&model), records::window(&Fields::new(&window))?);
-        let [theta, radius, mu, sigma] =
-            ["theta", "radius", "mu", "sigma"].map(|name| model.number(name));
-        let (n, rng) = (model.count("n"), &mut generator(records::seed(seed)));
-        let model = SeqNimpp { theta, radius, mu, sigma };
-        let (points, crowded) = host.run(|control, _| model.simulate(n, &window, rng, control))?;
-        answers::marked_points(&points, crowded, host)
-    })
-}
-
 extendr_module! {
-    mod operations;
+    mod curves;
     fn observe_curve;
     fn observe_each;
     fn test_marks;
     fn test_curves;
-    fn screen_marks;
-    fn measure_effects;
-    fn score_marks;
-    fn adjust_for_depth;
-    fn estimate_depths;
     fn test_types;
     fn test_points;
     fn reject_variants;
-    fn summarise_function;
-    fn evaluate_program;
-    fn check_marks;
-    fn find_outside;
-    fn require_memory;
-    fn simulate_cox;
-    fn simulate_sequential;
 }

@@ -1,0 +1,19 @@
+//! Every operation of the engine, with what it takes and returns. `R/engine-operations.R` mirrors
+//! them.
+//!
+//! Lists are the [`records`](crate::records) of the same name. Places and rows count from 1.
+
+mod curves;
+mod input;
+mod models;
+mod screens;
+
+use extendr_api::prelude::*;
+
+extendr_module! {
+    mod operations;
+    use curves;
+    use input;
+    use models;
+    use screens;
+}
