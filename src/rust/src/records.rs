@@ -8,7 +8,7 @@ use marktest_core::control::Control;
 use marktest_core::curves::{Cumulative, CurveKind, Smoothed};
 use marktest_core::deviation::{Alternative, Mapping, Measure, Scaling, Test, Transform};
 use marktest_core::fast_screen::Stratum;
-use marktest_core::marks::null::{NullModel, Permutations, RandomSigns, Refitted};
+use marktest_core::marks::null::{NullModel, Permutations, RandomFields, RandomSigns, Refitted};
 use marktest_core::marks::{MarkColumn, MarkTable, Program, Request, Source, Step, Summary, Table};
 use marktest_core::pairs::{Correction, Pattern};
 use marktest_core::window::Window;
@@ -95,6 +95,7 @@ pub fn function<'a>(function: &Fields<'a>, is_pooled: bool) -> Request<'a> {
             .map(|pair| [pair[0] as usize, pair[1] as usize])
             .collect(),
         second,
+        regions: if function.has("regions") { function.integers("regions") } else { &[] },
         user,
         is_pooled,
         ..Request::named(function.text("name"), function.numbers("marks"))
@@ -108,6 +109,16 @@ fn null_model<'a>(
 ) -> Result<Box<dyn NullModel + 'a>> {
     let given = pattern.has("permutations").then(|| pattern.integers("permutations"));
     let basis = pattern.has("basis").then(|| pattern.numbers("basis"));
+    if pattern.has("field") {
+        let field = pattern.part("field");
+        let [scales, variances] = ["scales", "variances"].map(|name| field.numbers(name));
+        let nugget = field.number("nugget");
+        let moves = RandomFields::new((seed, index), points(pattern)?, nugget, scales, variances);
+        return Ok(match basis {
+            Some(basis) => Box::new(Refitted { moves, basis }),
+            None => Box::new(moves),
+        });
+    }
     Ok(match (given, basis) {
         (Some(given), Some(basis)) => {
             Box::new(Refitted { moves: Permutations::given(given), basis })

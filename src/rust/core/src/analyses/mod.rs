@@ -8,8 +8,10 @@ mod finding;
 mod local;
 mod mark_test;
 mod power;
+mod regions;
 mod screen;
 mod sequential;
+mod shifts;
 mod study;
 mod types;
 

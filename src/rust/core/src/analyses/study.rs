@@ -1,5 +1,6 @@
 //! Marked patterns with their pairs found and their marks checked: where every analysis starts.
 
+use super::regions;
 use crate::control::{Control, Stage};
 use crate::curves::{CurveKind, CurveSet, Pool};
 use crate::marks::null::NullModel;
@@ -117,7 +118,10 @@ impl<'a> Study<'a> {
     /// The data's curves in `pool` and those of `nsim` simulations.
     pub fn curve_sets(&self, pool: &Pool, nsim: usize, control: &Control) -> Result<Vec<CurveSet>> {
         self.begin(pool, nsim + 1, control)?;
-        let sets = pool.curve_sets(nsim, control)?;
+        let sets = match self.functions[0].first().and_then(Formula::fixed_marks) {
+            Some(_) => vec![regions::studentised(pool, nsim, control)?],
+            None => pool.curve_sets(nsim, control)?,
+        };
         self.require_pairs(control)?;
         Ok(sets)
     }

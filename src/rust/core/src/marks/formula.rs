@@ -152,6 +152,13 @@ pub(crate) enum Quadratic {
     SquaredDifference,
 }
 
+/// What stays with each point while another mark moves.
+#[derive(Clone, Copy)]
+pub(crate) struct FixedMarks<'a> {
+    pub values: &'a [f64],
+    pub regions: &'a [i32],
+}
+
 /// A mark function with the marks it applies to.
 pub(crate) trait Formula {
     /// Its marks: one column, or two that move together.
@@ -183,6 +190,11 @@ pub(crate) trait Formula {
 
     /// If it has a curve for each of many pairs of types, their codes. It then has no summand.
     fn type_pairs(&self) -> Option<&[[usize; 2]]> {
+        None
+    }
+
+    /// If f is a fixed mark times the one that moves, the fixed one. It then has no summand.
+    fn fixed_marks(&self) -> Option<FixedMarks<'_>> {
         None
     }
 

@@ -15,10 +15,10 @@ mod user_values;
 pub(crate) use contrasts::{Contrasts, RawSums};
 pub use formula::Column;
 pub(crate) use formula::{
-    Formula, GroupSummary, Normalisation, Pair, PairSums, Quadratic, Summand,
+    FixedMarks, Formula, GroupSummary, Normalisation, Pair, PairSums, Quadratic, Summand,
 };
-pub(crate) use functions::add_all;
 pub use functions::MarkFunction;
+pub(crate) use functions::{add_all, REGIONS};
 pub(crate) use others::{mean_and_variance, OverOthers};
 pub use program::{Program, Step};
 pub use request::Request;

@@ -14,6 +14,8 @@ pub struct Request<'a> {
     pub second: &'a [f64],
     /// For `"all_types"`, the codes of the pairs of types that get a curve.
     pub type_pairs: Vec<[usize; 2]>,
+    /// For `"moran by regions"`, the region of each point, from 0 to 15.
+    pub regions: &'a [i32],
     /// For a user's function, its values and what they add up to.
     pub user: Option<(Source<'a>, Summary)>,
     /// Whether its curve is to be pooled with those of other patterns.
@@ -23,7 +25,15 @@ pub struct Request<'a> {
 impl<'a> Request<'a> {
     /// A function that needs only its marks.
     pub fn named(name: &'a str, marks: &'a [f64]) -> Self {
-        Self { name, marks, second: &[], type_pairs: Vec::new(), user: None, is_pooled: false }
+        Self {
+            name,
+            marks,
+            second: &[],
+            regions: &[],
+            type_pairs: Vec::new(),
+            user: None,
+            is_pooled: false,
+        }
     }
 
     pub(super) fn second_mark(&self) -> Self {

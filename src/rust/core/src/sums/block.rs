@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::by_regions::RegionSums;
 use super::by_types::ByTypes;
 use super::kernel::{TileMarks, TileSums};
 use crate::control::{Control, Stage};
@@ -215,7 +216,12 @@ impl<'a> Block<'a> {
                 <&TileMarks>::try_from(&*self.columns[column].of_tile).expect("sized in `new`")
             });
             let (rows, simd) = (&mut *self.sums, control.simd);
-            add_all(functions, &mut TileSums { tile, marks, rows, slots, is_grouped, simd });
+            if let Some(fixed) = functions[0].fixed_marks() {
+                let moments = self.pairs.moments();
+                simd.run_vectors(RegionSums { tile, fixed, moving: marks[0], sums: rows, moments });
+            } else {
+                add_all(functions, &mut TileSums { tile, marks, rows, slots, is_grouped, simd });
+            }
             control.advance(Stage::Permutations, usize::from(tile.ends_piece));
         }
         Ok(())

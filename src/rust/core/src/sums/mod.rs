@@ -5,6 +5,7 @@
 
 mod around;
 mod block;
+mod by_regions;
 mod by_types;
 mod group_marks;
 mod kernel;

@@ -2,6 +2,7 @@
 
 mod abs_diff;
 mod all_types;
+mod by_regions;
 mod equal;
 mod first;
 mod product;
@@ -11,8 +12,12 @@ mod two_types;
 mod user;
 mod variogram;
 
+pub(crate) use by_regions::REGIONS;
+
 use super::contrasts::Contrasts;
-use super::formula::{Column, Formula, GroupSummary, Normalisation, PairSums, Quadratic};
+use super::formula::{
+    Column, FixedMarks, Formula, GroupSummary, Normalisation, PairSums, Quadratic,
+};
 use super::others::OverOthers;
 use super::request::{fail_if, Request};
 use crate::control::Control;
@@ -52,6 +57,7 @@ mark_functions! {
     "equal" => Equal(equal::Equal) from equal::Equal::new,
     "mm of two" => TwoProduct(two_marks::TwoMarks) from two_marks::TwoMarks::new,
     "moran of two" => TwoMoran(two_marks::TwoMarks) from two_marks::TwoMarks::centred,
+    "moran by regions" => ByRegions(by_regions::ByRegions<'a>) from by_regions::ByRegions::new,
     "type_pair" => TypePair(two_types::TwoTypes) from two_types::TwoTypes::pair,
     "type_contrast" => TypeContrast(two_types::TwoTypes) from two_types::TwoTypes::contrast,
     "all_types" => AllTypes(all_types::AllTypes<'a>) from all_types::AllTypes::new,
@@ -103,6 +109,10 @@ impl Formula for MarkFunction<'_> {
 
     fn type_pairs(&self) -> Option<&[[usize; 2]]> {
         with_formula!(&self.0, |formula| formula.type_pairs())
+    }
+
+    fn fixed_marks(&self) -> Option<FixedMarks<'_>> {
+        with_formula!(&self.0, |formula| formula.fixed_marks())
     }
 
     fn is_linear(&self) -> bool {

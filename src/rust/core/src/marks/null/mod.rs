@@ -2,6 +2,8 @@
 //! file here with a [`NullModel`], and an arm where the caller's request is read.
 
 mod conditional;
+mod fields;
+mod lattice;
 mod model;
 mod permutations;
 mod refitted;
@@ -10,6 +12,7 @@ mod shuffle;
 mod signs;
 
 pub(crate) use conditional::Urn;
+pub use fields::RandomFields;
 pub use model::{Dealer, NullModel};
 pub use permutations::Permutations;
 pub use refitted::Refitted;
