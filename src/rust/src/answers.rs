@@ -162,6 +162,7 @@ fn failure(error: &Error) -> List {
         Error::Interrupted => list!(failure = "interrupted"),
         Error::Threads => list!(failure = "threads"),
         Error::NoPairs => list!(failure = "no_pairs"),
+        Error::NoRoom => list!(failure = "no_room"),
         Error::NotFinite => list!(failure = "not_finite"),
         Error::Undefined(codes) => list!(failure = "undefined", places = places(&codes)),
         Error::Domain(r) => list!(failure = "domain", r = r),

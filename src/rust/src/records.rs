@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use marktest_core::analyses::{Replicate, Study};
+use marktest_core::analyses::{Replicate, Shifts, Study};
 use marktest_core::control::Control;
 use marktest_core::curves::{Cumulative, CurveKind, Smoothed};
 use marktest_core::deviation::{Alternative, Mapping, Measure, Scaling, Test, Transform};
@@ -141,6 +141,7 @@ pub struct StudyRecord<'a> {
     kind: Box<dyn CurveKind>,
     correction: Correction,
     tolerance: f64,
+    seed: u64,
 }
 
 impl<'a> StudyRecord<'a> {
@@ -169,11 +170,16 @@ impl<'a> StudyRecord<'a> {
                 _ => malformed("correction"),
             },
             tolerance: if study.has("tolerance") { study.number("tolerance") } else { 0.0 },
+            seed,
         })
     }
 
     pub fn open(&self, control: &Control) -> Result<Study<'_>> {
         Study::new(&self.replicates, &*self.kind, self.correction, self.tolerance, control)
+    }
+
+    pub fn shifts(&self, nsim: usize, control: &Control) -> Result<Shifts<'_>> {
+        Shifts::new(&self.replicates, self.kind.r(), (nsim, self.seed), control)
     }
 }
 

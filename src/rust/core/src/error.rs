@@ -20,6 +20,8 @@ pub enum Error {
     },
     /// No two points lie within the largest distance.
     NoPairs,
+    /// The window is too small beside the largest distance for a pattern to be shifted in it.
+    NoRoom,
     /// A user's function is not finite for the marks with these codes.
     Undefined([usize; 2]),
     /// A curve that was passed in is not finite.

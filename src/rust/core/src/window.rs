@@ -42,25 +42,37 @@ fn passes_to_the_right((a, b): ([f64; 2], [f64; 2]), [x, y]: [f64; 2]) -> bool {
     (a[1] > y) != (b[1] > y) && x < a[0] + (y - a[1]) / (b[1] - a[1]) * (b[0] - a[0])
 }
 
+/// Whether a polygon [contains](Window::contains) each of some points. The points
+/// must be sorted by y, so that each edge meets only those at its own heights.
+fn are_in_polygon<T>(
+    rings: &[Vec<[f64; 2]>],
+    points: &[T],
+    at: impl Fn(&T) -> [f64; 2],
+    control: &Control,
+) -> Result<Vec<bool>> {
+    let mut are_inside: Vec<bool> = memory::zeros(points.len(), Need::Points)?;
+    for edge @ (a, b) in rings.iter().flat_map(|ring| edges(ring)) {
+        control.check()?;
+        let [low, high] = [a[1], b[1]].map(|y| points.partition_point(|point| at(point)[1] < y));
+        for index in low.min(high)..low.max(high) {
+            are_inside[index] ^= passes_to_the_right(edge, at(&points[index]));
+        }
+    }
+    Ok(are_inside)
+}
+
 /// The indices of the points that a polygon does not [contain](Window::contains), in no order.
-/// Each edge meets only the points at its own heights.
 pub fn outside_polygon(
     rings: &[Vec<[f64; 2]>],
     points: &[[f64; 3]],
     control: &Control,
 ) -> Result<Vec<usize>> {
-    let numbered = points.iter().enumerate().map(|(index, at)| ([at[0], at[1]], index, false));
+    let numbered = points.iter().enumerate().map(|(index, at)| ([at[0], at[1]], index));
     let mut points = memory::collect(numbered, Need::Points)?;
     sort_by(&mut points, &|a, b| a.0[1].total_cmp(&b.0[1]), control)?;
-    for edge @ (a, b) in rings.iter().flat_map(|ring| edges(ring)) {
-        control.check()?;
-        let [low, high] = [a[1], b[1]].map(|y| points.partition_point(|point| point.0[1] < y));
-        for (at, _, is_inside) in &mut points[low.min(high)..low.max(high)] {
-            *is_inside ^= passes_to_the_right(edge, *at);
-        }
-    }
-    points.retain(|&(.., is_inside)| !is_inside);
-    memory::collect(points.iter().map(|&(_, index, _)| index), Need::Points)
+    let mut are_inside = are_in_polygon(rings, &points, |point| point.0, control)?.into_iter();
+    points.retain(|_| are_inside.next() == Some(false));
+    memory::collect(points.iter().map(|point| point.1), Need::Points)
 }
 
 impl Window {
@@ -97,6 +109,30 @@ impl Window {
                 width * height * pixels as f64 / inside.len() as f64
             }
         }
+    }
+
+    /// How many of some points, which are sorted by y, lie inside after a shift.
+    pub(crate) fn count_inside(
+        &self,
+        points: &[[f64; 3]],
+        shift: [f64; 3],
+        control: &Control,
+    ) -> Result<usize> {
+        let at = |point: &[f64; 3]| [point[0] + shift[0], point[1] + shift[1]];
+        if let Self::Polygon(rings) = self {
+            return Ok(are_in_polygon(rings, points, at, control)?
+                .iter()
+                .filter(|&&is| is)
+                .count());
+        }
+        let [floor, ceiling] = match self {
+            Self::Box(sides) if sides.len() == 3 => sides[2],
+            _ => [0.0; 2],
+        };
+        let is_inside = |point: &&[f64; 3]| {
+            self.contains(at(point)) && (floor..=ceiling).contains(&(point[2] + shift[2]))
+        };
+        control.check().map(|()| points.iter().filter(is_inside).count())
     }
 
     /// Whether a planar point lies inside. Linear in the number of vertices.

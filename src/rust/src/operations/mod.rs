@@ -7,6 +7,7 @@ mod curves;
 mod input;
 mod models;
 mod screens;
+mod shifts;
 
 use extendr_api::prelude::*;
 
@@ -16,4 +17,5 @@ extendr_module! {
     use input;
     use models;
     use screens;
+    use shifts;
 }

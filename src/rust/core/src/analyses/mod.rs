@@ -21,5 +21,6 @@ pub use finding::{Finding, Row};
 pub use local::{LocalFinding, LocalPattern, LocalTests};
 pub use power::Design;
 pub use screen::Screen;
+pub use shifts::{ShiftedPattern, Shifts};
 pub use study::{Contribution, Replicate, Study};
 pub use types::{TypeFinding, TypeTests};

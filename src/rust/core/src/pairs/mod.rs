@@ -7,6 +7,7 @@
 
 mod bins;
 mod by_centre;
+mod cells;
 mod close_pairs;
 mod edge;
 mod every_pair;
@@ -15,6 +16,7 @@ mod group_tree;
 mod grouped;
 mod patch;
 mod search;
+mod shifted;
 mod source;
 mod terms;
 mod tile;
@@ -26,6 +28,7 @@ pub(crate) use group_tree::Merge;
 pub(crate) use patch::{FEW_POINTS, TILE_POINTS};
 pub use search::Pattern;
 pub(crate) use search::Search;
+pub(crate) use shifted::ShiftedTypes;
 pub(crate) use source::PairsInBin;
 pub(crate) use terms::{Run, Terms, MOMENTS, WIDEST_FAN};
 pub(crate) use tile::Tile;
