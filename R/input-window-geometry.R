@@ -51,3 +51,19 @@ estimate_window <- function(coordinates) {
   )
   window
 }
+
+# The points of each of the regions that come of halving a pattern across its longest side, again
+# and again.
+equal_regions <- function(pattern, halvings) {
+  places <- do.call(cbind, coordinates_of(pattern))
+  halve <- function(points) {
+    sides <- apply(places[points, , drop = FALSE], 2L, function(at) diff(range(at)))
+    along <- places[points, order(-sides), drop = FALSE]
+    unname(split(points[order(along[, 1L], along[, 2L])], seq_along(points) > length(points) / 2))
+  }
+  regions <- list(seq_along(pattern$x))
+  for (halving in seq_len(halvings)) {
+    regions <- do.call(c, lapply(regions, halve))
+  }
+  regions
+}

@@ -59,17 +59,7 @@ without_each_block <- function(design) {
   if (length(pattern$x) < 2L^block_halvings * least_block_points) {
     abort_no_jackknife()
   }
-  places <- do.call(cbind, coordinates_of(pattern))
-  halve <- function(points) {
-    sides <- apply(places[points, ], 2L, function(at) diff(range(at)))
-    along <- places[points, order(-sides)]
-    unname(split(points[order(along[, 1L], along[, 2L])], seq_along(points) > length(points) / 2))
-  }
-  blocks <- list(seq_along(pattern$x))
-  for (halving in seq_len(block_halvings)) {
-    blocks <- do.call(c, lapply(blocks, halve))
-  }
-  lapply(blocks, function(block) {
+  lapply(equal_regions(pattern, block_halvings), function(block) {
     # Residuals stay those of the whole pattern.
     rest <- keep_points(pattern[names(pattern) != "basis"], -block)
     list(tryCatch(
