@@ -33,6 +33,12 @@ failures <- list(
       "to test. Use a larger `rinterval` or `r`, in the units of the coordinates."
     )
   },
+  no_room = function(failure) {
+    abort(
+      "no_room", "r", "The window is too narrow beside the largest distance for one type to be ",
+      "shifted against the other. Use a shorter `rinterval` or `r`."
+    )
+  },
   domain = function(failure) {
     abort(
       "transform", "transform", "`transform` gives values that are not finite, first at r = ",

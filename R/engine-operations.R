@@ -78,6 +78,18 @@ engine_test_types <- function(study, least_pairs, nsim, transforms, test, explai
   run_engine(wrap__test_types, arguments, transforms, explain)
 }
 
+# The `report` for the function's one pair of types under random shifts, and for `each` pattern its
+# `share`, its K (`obs`) and the mean of that over the shifts (`theo`).
+engine_shift_pair <- function(study, nsim, transforms, test, savefuns, explain) {
+  run_engine(wrap__shift_pair, list(study, nsim, transforms, test, savefuns), transforms, explain)
+}
+
+# The `findings`, `p_adj` and `first_r` for the `type_pairs` of the function under random shifts.
+# Those that expect too few pairs of points have a `fault`.
+engine_shift_types <- function(study, nsim, transforms, test) {
+  run_engine(wrap__shift_types, list(study, nsim, transforms, test), transforms)
+}
+
 # For the points of `patterns`, one after another: `neighbours`, `obs`, `theo`, `sd`, `p`, and the
 # `neighbours_mean` of the `values` that each pattern has. The `request` has `radius`, `nsim`,
 # `exceedances`, `alternative` and `is_normalised`. If it has `is_open`, with 1 or 0 for each point,

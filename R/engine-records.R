@@ -10,12 +10,14 @@ study_record <- function(design, r, seed = c(0, 0)) {
 }
 
 # The points and their window, a function_record() for each mark function, and what the null model
-# needs: codes of `strata` or the user's `permutations`, and the `basis` of any covariates.
+# needs: codes of `strata`, the user's `permutations` or a fitted `field`, and the `basis` of any
+# covariates.
 pattern_record <- function(pattern) {
   list(
     x = pattern$x, y = pattern$y, z = pattern[["z"]], window = pattern$window_record,
     functions = as.list(pattern[["functions"]]), strata = pattern[["strata"]],
-    permutations = pattern[["permutations"]], basis = pattern[["basis"]]
+    permutations = pattern[["permutations"]], basis = pattern[["basis"]],
+    field = pattern[["field"]]
   )
 }
 
@@ -33,8 +35,8 @@ window_record <- function(window) {
 }
 
 # A mark function's `name` and its `marks`: numbers, or codes that count from 0. It may have a
-# `second` mark. A user's function has its `summary`, and either its `table`, or its `program` with
-# the arguments `a` and `b` of each code. "all_types" has the
+# `second` mark, and then the codes of `regions`. A user's function has its `summary`, and either
+# its `table`, or its `program` with the arguments `a` and `b` of each code. "all_types" has the
 # `type_pairs` that get a curve, as codes. `is_signed` is for R alone.
 function_record <- function(name, marks, is_signed = FALSE, ...) {
   list(name = name, marks = marks, is_signed = is_signed, ...)

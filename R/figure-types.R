@@ -1,7 +1,7 @@
 #' Plot all pairs of types
 #'
 #' A heat map of each pair's largest scaled residual: orange where two types are close more often
-#' than random labels would make them, and blue where less often. A dot marks the pairs that are
+#' than the null hypothesis expects, and blue where less often. A dot marks the pairs that are
 #' significant after adjustment, and grey those that could not be tested. Between groups it shows
 #' each pair's clearest contrast, orange where the group that comes first has more.
 #'
@@ -50,7 +50,7 @@ types_figure <- function(x, alpha, looks) {
     colours = c("#2C86C0", "grey97", "#E26F15"), limits = limits, breaks = breaks,
     labels = paste(breaks), title = "largest scaled residual"
   )
-  title <- "Excess of close pairs"
+  title <- paste0("Excess of close pairs", if (is_independent_table(x)) " over independent types")
   settings <- attr(x, "settings")
   if (!is.null(settings[["groups"]])) {
     title <- paste("Close pairs", if (is.null(settings[["slope"]])) "by group" else "by dose")

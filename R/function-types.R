@@ -8,8 +8,8 @@
 #' type `to`. Its \eqn{K_f} is spatstat's `Kcross()`; without `to` it is `Kdot()` times
 #' \eqn{n / (n - 1)}. \eqn{T_0} is the \eqn{K} of all points, so a curve above it says that the two
 #' types are close more often than random labels would make them. That is not a test of whether two
-#' patterns are independent. With `mark_cor(normalise = FALSE)` it gives the mark connection
-#' function.
+#' patterns are independent; `mark_test(null = "independent")` is. With `mark_cor(normalise =
+#' FALSE)` it gives the mark connection function.
 #'
 #' `type_contrast(case, control)` gives the \eqn{K} of the cases less that of the controls, with
 #' \eqn{T_0 = 0}. A curve above zero says that the cases are the more clustered.

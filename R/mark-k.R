@@ -54,7 +54,7 @@
 #' location. It is **not** that the two marks are independent. They may be correlated within a
 #' point without any rejection; but if they are, and one of them depends on location, the test
 #' tends to reject. Two unrelated marks that each vary smoothly in space also reject too often to
-#' be read as a link between them.
+#' be read as a link between them. For that question, use `mark_test(null = "independent")`.
 #'
 #' @section Long ranges:
 #' The exact sums take time in proportion to the close pairs, and so to the square of the largest

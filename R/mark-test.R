@@ -55,6 +55,26 @@
 #' symmetric. \eqn{T_0} is unknown, as with strata. Each pattern gets its own fit, with a constant
 #' and a mean for each stratum. Terms that others determine are harmless and add nothing.
 #'
+#' @section Independence:
+#' Random labelling is rejected as soon as *one* mark or type is patchy, so it cannot tell whether
+#' two things go together. With `null = "independent"` each side keeps its own structure. These
+#' tests are **approximate**, and need coordinates in the plane or in space.
+#'
+#' * **Two marks** (`mark = c("a", "b")`; `f` is `"moran"`). White noise and Gaussian kernels at
+#'   doubling scales are fitted to the variogram of the second mark's normal scores. Each simulation
+#'   deals that mark out by the ranks of such a field (Viladomat et al. 2014). The curve is
+#'   studentised by its parts in 16 regions, and the simulated ones are shown on the data's scale. A
+#'   trend in both marks counts as a link, with a warning; `covariates` takes it off.
+#' * **A mark and the points** (`f = "m"`). The same fields stand for *geostatistical marking*: the
+#'   mark is a patchy field that has nothing to do with where the points are. A warning says when a
+#'   pattern has too few points for that.
+#' * **Two types** ([type_pair()]). The second type is shifted by up to half the window, and K is
+#'   estimated where the two overlap (Mrkvička et al. 2021). The rest of the window is made up from
+#'   other shifts, so that each curve has about the variance of the data's. Distances at which fewer
+#'   than 5 pairs are expected are left out. Holes in a tissue, any other density that both types
+#'   share, and cells that take up room also reject. A warning says when the data fit such a cause;
+#'   random labelling allows for them.
+#'
 #' @inheritParams mark_k
 #' @inheritParams curve_test
 #' @param X The marked points: a spatstat `ppp` or `pp3`, an `sf` object of points in a projected
@@ -81,6 +101,8 @@
 #'   also a list with one for each), or such parts of other objects as `extra$elev`. A point just
 #'   off the pixels of an image takes the nearest one. A missing value is an error unless `na_rm =
 #'   TRUE`.
+#' @param null String: the null hypothesis. `"random"` is random labelling; for `"independent"`, see
+#'   "Independence" in [mark_test()].
 #' @inherit curve_test return
 #' @inherit marktest-package references
 #' @seealso [plot.marktest_result()], [summary.marktest_result()], [as_envelope()];
@@ -99,60 +121,105 @@
 #'
 #' # Are the residuals of lm(height ~ diameter + x + y) alike at nearby trees?
 #' mark_test(spatstat.data::finpines, "moran", mark = "height", covariates = ~ diameter + x + y)
+#'
+#' # Do hickories and maples avoid each other, given that each is clustered?
+#' mark_test(spatstat.data::lansing, type_pair("hickory", "maple"), 199, null = "independent")
 #' @export
 mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
                       correction = "translate", transform = NULL, scaling = "qdir",
                       measure = "max", alternative = "two.sided", alpha = 0.05,
                       mark = NULL, na_rm = FALSE, strata = NULL, permutations = NULL,
                       savefuns = FALSE, window = NULL, coords = NULL, curve = "K", bw = NULL,
-                      by = NULL, covariates = NULL, ..., tolerance = 0) {
+                      by = NULL, covariates = NULL, ..., tolerance = 0, null = "random") {
   check_no_dots(...)
   data_name <- label_of(substitute(X))
   is_default_nsim <- missing(nsim)
-  functions <- check_mark_functions(f)
+  is_independent <- check_null(null) == "independent"
+  functions <- check_mark_functions(if (missing(f)) default_function(is_independent, mark) else f)
   settings <- test_settings(scaling, measure, alternative, alpha, missing(scaling))
   curve <- check_curve(curve, settings$scaling)
   bw <- check_bandwidth(bw, curve)
-  transform <- transform_for_scaling(settings$scaling, check_transform(transform), strata)
+  transform <- check_transform(transform)
+  tolerance <- check_tolerance(tolerance, functions)
+  if (is_independent) {
+    settings$independence <- independence_kind(functions, mark)
+    check_independence_options(settings$independence, c(
+      given_options(settings, transform, curve, correction, strata),
+      tolerance = !is.null(tolerance), permutations = !is.null(permutations)
+    ))
+  }
+  transform <- transform_for_scaling(settings$scaling, transform, strata)
   nsim <- check_count(nsim, "nsim", most = limits$nsim)
   savefuns <- check_flag(savefuns, "savefuns")
   covariates <- check_covariates(covariates, functions, settings$scaling)
+  settings$covariates <- attr(covariates, "label")
   design <- mark_design(
     X, functions, correction, mark, na_rm, window, coords, by, strata, covariates = covariates
   )
-  design$tolerance <- check_tolerance(tolerance, functions)
+  design$tolerance <- tolerance
   warn_if_remeasured(design$patterns)
-  distances <- tested_distances(r, rinterval, design$patterns)
-  design <- with_curve(design, curve, bw, distances)
-
-  transforms <- design_transforms(design, transform)
+  grid <- tested_distances(r, rinterval, design$patterns)
+  design <- with_curve(design, curve, bw, grid)
   if (!is.null(permutations)) {
     check_free_single_pattern(design, strata)
     permutations <- check_permutations(permutations, length(design$patterns[[1L]]$x))
     nsim <- permutation_count(permutations, nsim, is_default_nsim)
     design$patterns[[1L]]$permutations <- permutations
   }
-  study <- study_record(design, distances, if (is.null(permutations)) draw_seed() else c(0, 0))
-  answer <- engine_test_marks(
-    study, nsim, transforms, settings, explain_marks(design),
-    favoured_member(vapply(functions, `[[`, "", "name")), savefuns, !is.null(design$replicates)
-  )
-  warn_if_few_simulations(nsim, settings$alpha)
-  if (!is.null(permutations)) {
-    warn_if_off_centre(design, study, nsim)
-  }
-  if (!is.null(r) || !is.null(rinterval)) {
-    check_design_reach(design, distances, answer)
-  }
 
-  if (!is.null(covariates)) {
-    settings$covariates <- attr(covariates, "label")
-    settings$has_signs <- is.null(permutations)
-    warn_if_residuals_unfit(design, settings$has_signs)
+  transforms <- design_transforms(design, transform)
+  test <- if (is_independent) test_independence else test_labelling
+  answer <- test(design, grid, nsim, transforms, settings, savefuns)
+  warn_if_few_simulations(nsim, settings$alpha)
+  if (!is.null(c(r, rinterval))) {
+    check_design_reach(design, grid, answer)
   }
-  tests <- mark_results(design, distances, transforms, answer, c(settings, nsim = nsim), data_name)
+  settings <- c(settings, answer$settings, nsim = nsim)
+  tests <- mark_results(design, grid, transforms, answer, settings, data_name)
   names(tests) <- names(functions)
   combine_results(tests, answer$report)
+}
+
+default_function <- function(is_independent, mark) {
+  if (is_independent && is_two_marks(mark)) "moran" else "m"
+}
+
+# The engine's answer, with any further `settings` for the result.
+test_labelling <- function(design, r, nsim, transforms, settings, savefuns) {
+  is_given <- !is.null(design$patterns[[1L]][["permutations"]])
+  study <- study_record(design, r, if (is_given) c(0, 0) else draw_seed())
+  answer <- engine_test_marks(
+    study, nsim, transforms, settings, explain_marks(design),
+    favoured_member(vapply(design$functions, `[[`, "", "name")), savefuns,
+    !is.null(design$replicates)
+  )
+  if (is_given) {
+    warn_if_off_centre(design, study, nsim)
+  }
+  if (!is.null(settings[["covariates"]])) {
+    answer$settings <- list(has_signs = !is_given)
+    warn_if_residuals_unfit(design, !is_given)
+  }
+  answer
+}
+
+# The same for null = "independent".
+test_independence <- function(design, r, nsim, transforms, settings, savefuns) {
+  if (settings$independence == "types") {
+    return(shift_pair(design, r, nsim, transforms, settings, savefuns))
+  }
+  # A field cannot be fitted to marks that are faulty.
+  engine_check_marks(design$patterns[[1L]]$functions, explain_marks(design))
+  answer <- engine_test_marks(
+    study_record(with_fields(design), r, draw_seed()), nsim, transforms, settings,
+    explain_marks(design), NULL, savefuns, !is.null(design$replicates)
+  )
+  if (settings$independence == "points") {
+    warn_if_field_is_rough(design)
+  } else if (answer$report$p_value <= settings$alpha) {
+    warn_if_trend_is_shared(design, answer$report$outcomes[[1L]]$peak_r)
+  }
+  answer
 }
 
 check_free_single_pattern <- function(design, strata) {
@@ -166,7 +233,13 @@ check_free_single_pattern <- function(design, strata) {
 
 # One result for each mark function.
 mark_results <- function(design, r, transforms, answer, settings, data_name) {
-  method <- if (is.null(settings[["covariates"]])) "random labelling" else "residuals (approximate)"
+  method <- if (!is.null(settings[["independence"]])) {
+    paste(independence_tests[[settings$independence]]$method, "(approximate)")
+  } else if (!is.null(settings[["covariates"]])) {
+    "residuals (approximate)"
+  } else {
+    "random labelling"
+  }
   lapply(seq_along(design$functions), function(index) {
     transform <- transforms[[index]]$label
     new_result(

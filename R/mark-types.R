@@ -10,8 +10,10 @@
 #' are random, the chance that any `p_adj` is at most `alpha` is at most `alpha`, exactly, for any
 #' number of types and any `nsim`.
 #'
-#' The null hypothesis is that *all* labels are random. So a significant pair need not attract or
-#' repel: where one type gathers, it crowds the others together, and their pairs reject too.
+#' By default the null hypothesis is that *all* labels are random. So a significant pair need not
+#' attract or repel: where one type gathers, it crowds the others together, and their pairs reject
+#' too. `null = "independent"` asks that question instead, by the **approximate** random shifts of
+#' [mark_test()]. All pairs share the same shifts, and a type is not tested against itself.
 #'
 #' If the distances start at 0, each pair of types is tested from the first one at which it expects
 #' 5 pairs of points (or half of the most that it expects, if that is less). Before that, one lucky
@@ -75,7 +77,7 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
                        alternative = "two.sided", alpha = 0.05, mark = NULL, na_rm = FALSE,
                        strata = NULL, window = NULL, coords = NULL, curve = "K", bw = NULL,
                        by = NULL, group = NULL, subject = NULL, block = NULL,
-                       baseline = "points") {
+                       baseline = "points", null = "random") {
   check_no_dots(...)
   check_options_fit_groups(!is.null(group), c(
     transform = !is.null(transform), scaling = !missing(scaling),
@@ -86,6 +88,11 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
   bw <- check_bandwidth(bw, curve)
   transform <- transform_for_scaling(settings$scaling, check_transform(transform), strata)
   nsim <- check_count(nsim, "nsim", most = limits$nsim)
+  is_independent <- check_null(null) == "independent"
+  if (is_independent) {
+    given <- given_options(settings, transform, curve, correction, strata)
+    check_independence_options("types", c(given, group = !is.null(group)))
+  }
   all_types <- list(name = "all_types", type = "categorical", is_signed = FALSE)
   by <- grouping_of(X, by)
   study <- if (is.null(group)) list(X = X) else study_labels(X, group, subject, block, by)
@@ -100,14 +107,13 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
   design <- with_curve(design, curve, bw, distances)
 
   types <- shared_types(design$patterns)
-  codes <- lapply(design$patterns, function(pattern) match(as.character(pattern$values), types))
-  pairs <- type_pairs(types, codes)
+  pairs <- type_pairs(types, design$patterns, is_independent)
   tested <- which(is.na(pairs$reason))
-  for (index in seq_along(codes)) {
-    design$patterns[[index]]$functions[[1L]][c("marks", "type_pairs")] <-
-      list(codes[[index]] - 1, as.vector(rbind(pairs$from, pairs$to)[, tested]) - 1L)
-  }
-  found <- if (is.null(group)) {
+  design <- with_type_codes(design, types, pairs$from[tested], pairs$to[tested])
+  found <- if (is_independent) {
+    names <- data.frame(from = types[pairs$from[tested]], to = types[pairs$to[tested]])
+    shift_types(design, names, distances, nsim, transform, settings)
+  } else if (is.null(group)) {
     test_types(design, distances, nsim, transform, settings)
   } else {
     labels <- design_labels(study, design)
@@ -133,11 +139,27 @@ test_types <- function(design, r, nsim, transform, settings) {
     design_transforms(design, transform), settings, explain_marks(design)
   )
   warn_if_few_simulations(nsim, settings$alpha)
+  list(answer = answer, table = type_rows(answer))
+}
+
+type_rows <- function(answer) {
   found <- answer$findings
-  list(answer = answer, table = data.frame(
+  data.frame(
     found[c("statistic", "p")], p_adj = answer$p_adj, found[c("r", "z")],
     direction = direction_of(found$z), reason = NA_character_, rmin = answer$first_r
-  ))
+  )
+}
+
+# Gives each pattern the engine's function for the pairs `from` and `to`, which are places among
+# the `types`. Points of any other type share one more code.
+with_type_codes <- function(design, types, from, to) {
+  design$patterns <- lapply(design$patterns, function(pattern) {
+    codes <- match(as.character(pattern$values), types, length(types) + 1L)
+    type_pairs <- as.vector(rbind(from, to)) - 1L
+    pattern$functions <- list(function_record("all_types", codes - 1, type_pairs = type_pairs))
+    pattern
+  })
+  design
 }
 
 # With fewer pairs expected than this, one lucky pair gives a permutation a huge scaled residual.
@@ -163,10 +185,12 @@ shared_types <- function(patterns) {
 }
 
 # The places `from` and `to` among the types of each unordered pair, and why it cannot be tested.
-type_pairs <- function(types, codes) {
+type_pairs <- function(types, patterns, is_independent) {
   from <- rep(seq_along(types), rev(seq_along(types)))
   to <- sequence(rev(seq_along(types)), seq_along(types))
-  counts <- lapply(codes, tabulate, length(types))
+  counts <- lapply(patterns, function(pattern) {
+    tabulate(match(as.character(pattern$values), types), length(types))
+  })
   occurs <- Reduce(`|`, lapply(counts, function(count) count[from] > 0 & count[to] > (from == to)))
   total <- Reduce(`+`, counts)
   rarer <- ifelse(total[from] <= total[to], from, to)
@@ -174,5 +198,7 @@ type_pairs <- function(types, codes) {
     total[rarer] > 1, "the types never occur in one pattern",
     paste(c("no point", "only one point")[pmin(total[rarer], 1) + 1], "is", quoted(types[rarer]))
   )
-  list(from = from, to = to, reason = replace(reason, occurs, NA))
+  reason[occurs] <- NA
+  reason[is_independent & from == to] <- "a type is not independent of itself"
+  list(from = from, to = to, reason = reason)
 }

@@ -22,7 +22,7 @@
 #' | [mark_screen_fast()] | yes | yes | yes | | | |
 #' | [mark_local()] | yes | yes | | | | |
 #'
-#' All of them take `by` and `na_rm`.
+#' All of them take `by` and `na_rm`. [mark_test()] and [mark_types()] take `null`.
 #'
 #' @section Pairing:
 #' One rule pairs `marks`, `mark`, `strata`, `depth`, `by` and covariates with the points, and
@@ -75,11 +75,18 @@
 #' Freedman, D. and Lane, D. (1983). A nonstochastic interpretation of reported significance
 #' levels. *Journal of Business and Economic Statistics* 1, 292-298.
 #'
+#' Mrkvička, T., Dvořák, J., González, J. A. and Mateu, J. (2021). Revisiting the random shift
+#' approach for testing in spatial statistics. *Spatial Statistics* 42, 100430.
+#'
 #' Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017). Global envelope tests
 #' for spatial processes. *Journal of the Royal Statistical Society B* 79, 381-404.
 #'
 #' Myllymäki, M. and Mrkvička, T. (2024). GET: Global envelopes in R. *Journal of Statistical
 #' Software* 111(3).
+#'
+#' Viladomat, J., Mazumder, R., McInturff, A., McCauley, D. J. and Hastie, T. (2014). Assessing the
+#' significance of global and local correlations under spatial autocorrelation: a nonparametric
+#' approach. *Biometrics* 70, 409-418.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' mark_test(spatstat.data::spruces, f = "mm")
 #' @useDynLib marktest, .registration = TRUE

@@ -11,13 +11,19 @@ reading_of <- function(settings) {
   kind <- c(settings[["types"]]$engine_name, settings$f)[1L]
   size <- c("larger", "smaller")
   more <- c("more", "less")
+  if (!is.null(settings[["independence"]])) {
+    return(independence_reading(settings))
+  }
   crowding <- "crowded points that have larger or smaller values"
   if (!is.null(settings[["types"]]) && kind != "type_contrast") {
     return(reading(
       paste("points of type", types[1L], "have"), c("more", "fewer"),
       paste0("close neighbours", if (kind != "m") paste(" of type", types[length(types)])),
       "other pairs of types (see mark_types())",
-      "All labels were taken as random, so a patchy third type can cause this too."
+      paste(
+        "All labels were taken as random, so a patchy third type can cause this too.",
+        if (kind == "type_pair") "For whether the two attract or repel, use null = \"independent\"."
+      )
     ))
   }
   if (length(settings$mark) == 2L && kind != "f") {
@@ -27,7 +33,11 @@ reading_of <- function(settings) {
         " and its close neighbours' ", settings$mark[2L], " is"
       ),
       size, "", "a link between the two marks of the same point",
-      "So at least one mark is not arranged at random. That does not show a link between the two."
+      paste(
+        "So at least one mark is not arranged at random. That does not show a link between the ",
+        "two;",
+        "f = \"moran\" with null = \"independent\" tests for one."
+      )
     ))
   }
   switch(kind,
@@ -57,6 +67,41 @@ reading_of <- function(settings) {
       "close points have a", size, paste("f of", mark),
       "dependence that leaves the mean of f over close pairs unchanged"
     )
+  )
+}
+
+independence_reading <- function(settings) {
+  mark <- settings$mark
+  types <- quoted(settings[["types"]]$types)
+  switch(settings$independence,
+    marks = list(
+      clause = paste(
+        "where", mark[1L], "is high, the", mark[2L], "of close neighbours is", c("higher", "lower")
+      ),
+      blind = "a link between the two marks of the same point",
+      caution = "A cause that both share would do that too."
+    ),
+    points = list(
+      clause = paste("points with close neighbours have", c("larger", "smaller"), mark),
+      blind = "a link that leaves the mean of crowded points unchanged"
+    ),
+    types = list(
+      clause = paste(
+        "points of type", types[1L], "have", c("more", "fewer"), "close neighbours of type",
+        types[2L]
+      ),
+      blind = "a link that leaves the number of close pairs unchanged",
+      caution = "Habitats that they share or avoid would do that too."
+    )
+  )
+}
+
+# The two sides of a test of independence.
+sides_text <- function(settings) {
+  switch(settings$independence,
+    marks = paste(settings$mark, collapse = " and "),
+    points = paste(settings$mark, "and the points"),
+    types = paste("the types", listing(quoted(settings$types$types)))
   )
 }
 
@@ -111,7 +156,8 @@ effect_text <- function(test) {
       groups[1L], " than in ", groups[2L]
     )
   } else if (is_read) {
-    paste(reading$clause[clearest$side], "than expected")
+    link <- if (!is.null(settings[["independence"]])) paste0(rejected_claim(test), ": ")
+    paste0(link, reading$clause[clearest$side], " than expected")
   } else {
     paste("the data's curve lies", c("higher", "lower")[clearest$side], "than expected")
   }
@@ -157,6 +203,10 @@ rejected_claim <- function(test) {
     "the groups differ"
   } else if (is.null(test$settings[["f"]])) {
     "the data's curve differs from the simulated ones"
+  } else if (!is.null(test$settings[["independence"]])) {
+    # The two marks of one point never meet in a pair.
+    across <- if (test$settings$independence == "marks") " across neighbours"
+    paste0(sides_text(test$settings), " are linked", across)
   } else {
     paste("the arrangement of", listing(test$settings$mark), "is other than random")
   }
@@ -167,6 +217,7 @@ no_effect_text <- function(x) {
   settings <- test$settings
   is_single <- !is.null(settings[["f"]]) && !is_combined(x)
   is_one_sided <- alternative_of(test) != "two.sided"
+  is_plain <- !any(c("covariates", "independence") %in% names(settings))
   unseen <- c(
     if (is_single) reading_of(settings)$blind,
     if (is_one_sided) "an effect in the other direction",
@@ -175,7 +226,7 @@ no_effect_text <- function(x) {
   paste0(
     "there is no evidence that ", rejected_claim(test), ". This test could hardly have seen ",
     paste(unseen, collapse = "; nor "), ".",
-    if (is_single && settings$f %in% c("m", "mm", "gamma") && is.null(settings[["covariates"]])) {
+    if (is_single && is_plain && settings$f %in% c("m", "mm", "gamma")) {
       " A test with f = c(\"m\", \"mm\", \"gamma\") looks for more."
     }
   )

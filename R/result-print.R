@@ -32,12 +32,7 @@ print.marktest_result <- function(x, ...) {
   if (is_comparison(x)) {
     print_field("group", groups_text(parts[[1L]]))
   }
-  covariates <- parts[[1L]]$settings[["covariates"]]
-  if (!is.null(covariates)) {
-    is_wild <- has_signs(parts[[1L]]$settings)
-    scheme <- if (is_wild) "(a wild bootstrap)" else "(Freedman and Lane's scheme)"
-    print_field("marks", paste("adjusted for", covariates, if (!is_comparison(x)) scheme))
-  }
+  print_model(parts[[1L]]$settings, is_comparison(x))
   if (is_combined(x)) {
     print_field("test", test_text(parts[[1L]]))
     cat("p-value = ", format_p(x$p.value), ", driven by ", x$driver, "\n", sep = "")
@@ -61,6 +56,19 @@ print.marktest_result <- function(x, ...) {
   }
   cat("\n")
   invisible(x)
+}
+
+# The null hypothesis unless it is random labelling, and any covariates.
+print_model <- function(settings, is_comparison) {
+  test <- independence_tests[[c(settings[["independence"]], "none")[1L]]]
+  if (!is.null(test)) {
+    print_field("null", paste(sides_text(settings), "are independent, though", test$allows))
+  }
+  if (!is.null(settings[["covariates"]])) {
+    scheme <- if (has_signs(settings)) "(a wild bootstrap)" else "(Freedman and Lane's scheme)"
+    is_refitted <- !is_comparison && is.null(test)
+    print_field("marks", paste("adjusted for", settings$covariates, if (is_refitted) scheme))
+  }
 }
 
 print_field <- function(label, text) {
@@ -186,6 +194,8 @@ test_text <- function(test) {
 draws_text <- function(settings, is_compared) {
   draws <- if (isTRUE(settings[["is_enumerated"]])) {
     paste("all", counted(settings$nsim + 1, "arrangement"))
+  } else if (!is.null(settings[["independence"]])) {
+    counted(settings$nsim, independence_tests[[settings$independence]]$draws)
   } else if (has_signs(settings)) {
     paste(counted(settings$nsim, "draw"), "of random signs")
   } else {

@@ -91,11 +91,17 @@ approximate_text <- function(settings) {
 
 types_note <- function(x) {
   settings <- attr(x, "settings")
+  if (is_independent_table(x)) {
+    return(paste(
+      "\"above\" means more close pairs than if the two types were independent, though each may be",
+      "clustered, and \"below\" fewer. The p-values come from random shifts and are approximate."
+    ))
+  }
   if (is.null(settings[["groups"]])) {
     return(paste(
       "\"above\" means more close pairs than if all labels were random, and \"below\" fewer. That",
       "need not be attraction or repulsion: one patchy type makes pairs of other types significant",
-      "too."
+      "too. For that question, use null = \"independent\"."
     ))
   }
   paste0(
@@ -105,6 +111,10 @@ types_note <- function(x) {
       " A change in the share of one clustered type can move other pairs too; see `baseline`."
     }
   )
+}
+
+is_independent_table <- function(x) {
+  identical(attr(x, "settings")[["null"]], "independent")
 }
 
 # Where a positive contrast has more.

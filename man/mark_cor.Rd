@@ -134,7 +134,7 @@ The null hypothesis is still random labelling: each point's two marks move \emph
 location. It is \strong{not} that the two marks are independent. They may be correlated within a
 point without any rejection; but if they are, and one of them depends on location, the test
 tends to reject. Two unrelated marks that each vary smoothly in space also reject too often to
-be read as a link between them.
+be read as a link between them. For that question, use \code{mark_test(null = "independent")}.
 }
 
 \examples{

@@ -28,7 +28,8 @@ mark_test(
   by = NULL,
   covariates = NULL,
   ...,
-  tolerance = 0
+  tolerance = 0,
+  null = "random"
 )
 }
 \arguments{
@@ -110,6 +111,9 @@ off the pixels of an image takes the nearest one. A missing value is an error un
 
 \item{tolerance}{Number from 0 to 0.5. Above 0, far pairs are summed in groups, which is much
 quicker where points have hundreds of neighbours; see "Long ranges" in \code{\link[=mark_k]{mark_k()}}.}
+
+\item{null}{String: the null hypothesis. \code{"random"} is random labelling; for \code{"independent"}, see
+"Independence" in \code{\link[=mark_test]{mark_test()}}.}
 }
 \value{
 A plain list of class \code{marktest_result} and \code{htest}, which can be kept with \code{\link[=saveRDS]{saveRDS()}}:
@@ -192,6 +196,29 @@ symmetric. \eqn{T_0} is unknown, as with strata. Each pattern gets its own fit, 
 and a mean for each stratum. Terms that others determine are harmless and add nothing.
 }
 
+\section{Independence}{
+
+Random labelling is rejected as soon as \emph{one} mark or type is patchy, so it cannot tell whether
+two things go together. With \code{null = "independent"} each side keeps its own structure. These
+tests are \strong{approximate}, and need coordinates in the plane or in space.
+\itemize{
+\item \strong{Two marks} (\code{mark = c("a", "b")}; \code{f} is \code{"moran"}). White noise and Gaussian kernels at
+doubling scales are fitted to the variogram of the second mark's normal scores. Each simulation
+deals that mark out by the ranks of such a field (Viladomat et al. 2014). The curve is
+studentised by its parts in 16 regions, and the simulated ones are shown on the data's scale. A
+trend in both marks counts as a link, with a warning; \code{covariates} takes it off.
+\item \strong{A mark and the points} (\code{f = "m"}). The same fields stand for \emph{geostatistical marking}: the
+mark is a patchy field that has nothing to do with where the points are. A warning says when a
+pattern has too few points for that.
+\item \strong{Two types} (\code{\link[=type_pair]{type_pair()}}). The second type is shifted by up to half the window, and K is
+estimated where the two overlap (Mrkvička et al. 2021). The rest of the window is made up from
+other shifts, so that each curve has about the variance of the data's. Distances at which fewer
+than 5 pairs are expected are left out. Holes in a tissue, any other density that both types
+share, and cells that take up room also reject. A warning says when the data fit such a cause;
+random labelling allows for them.
+}
+}
+
 \section{How curves are tested}{
 
 There are \eqn{s + 1} curves: the data's, \eqn{T_1}, and \eqn{s} simulated ones.
@@ -252,7 +279,7 @@ The null hypothesis is still random labelling: each point's two marks move \emph
 location. It is \strong{not} that the two marks are independent. They may be correlated within a
 point without any rejection; but if they are, and one of them depends on location, the test
 tends to reject. Two unrelated marks that each vary smoothly in space also reject too often to
-be read as a link between them.
+be read as a link between them. For that question, use \code{mark_test(null = "independent")}.
 }
 
 \examples{
@@ -270,6 +297,9 @@ mark_test(spatstat.data::betacells, f = "gamma", mark = "area", strata = "type")
 
 # Are the residuals of lm(height ~ diameter + x + y) alike at nearby trees?
 mark_test(spatstat.data::finpines, "moran", mark = "height", covariates = ~ diameter + x + y)
+
+# Do hickories and maples avoid each other, given that each is clustered?
+mark_test(spatstat.data::lansing, type_pair("hickory", "maple"), 199, null = "independent")
 \dontshow{\}) # examplesIf}
 }
 \references{
@@ -282,11 +312,18 @@ applications to k-nearest-neighbors and n-body potential fields. \emph{Journal o
 Freedman, D. and Lane, D. (1983). A nonstochastic interpretation of reported significance
 levels. \emph{Journal of Business and Economic Statistics} 1, 292-298.
 
+Mrkvička, T., Dvořák, J., González, J. A. and Mateu, J. (2021). Revisiting the random shift
+approach for testing in spatial statistics. \emph{Spatial Statistics} 42, 100430.
+
 Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017). Global envelope tests
 for spatial processes. \emph{Journal of the Royal Statistical Society B} 79, 381-404.
 
 Myllymäki, M. and Mrkvička, T. (2024). GET: Global envelopes in R. \emph{Journal of Statistical
 Software} 111(3).
+
+Viladomat, J., Mazumder, R., McInturff, A., McCauley, D. J. and Hastie, T. (2014). Assessing the
+significance of global and local correlations under spatial autocorrelation: a nonparametric
+approach. \emph{Biometrics} 70, 409-418.
 }
 \seealso{
 \code{\link[=plot.marktest_result]{plot.marktest_result()}}, \code{\link[=summary.marktest_result]{summary.marktest_result()}}, \code{\link[=as_envelope]{as_envelope()}};

@@ -27,7 +27,8 @@ mark_types(
   group = NULL,
   subject = NULL,
   block = NULL,
-  baseline = "points"
+  baseline = "points",
+  null = "random"
 )
 }
 \arguments{
@@ -100,6 +101,9 @@ move among subjects, each of which must lie in one group unless there is a \code
 several images in each group, name the patient as both \code{subject} and \code{block}.}
 
 \item{baseline}{String: \code{"points"} or \code{"area"}; see "Baseline" in \code{\link[=mark_compare]{mark_compare()}}.}
+
+\item{null}{String: the null hypothesis. \code{"random"} is random labelling; for \code{"independent"}, see
+"Independence" in \code{\link[=mark_test]{mark_test()}}.}
 }
 \value{
 A data frame of class \code{marktest_types} with one row for each pair of types:
@@ -133,8 +137,10 @@ pair (Westfall and Young 1993), and equal p-values by the size of their deviatio
 are random, the chance that any \code{p_adj} is at most \code{alpha} is at most \code{alpha}, exactly, for any
 number of types and any \code{nsim}.
 
-The null hypothesis is that \emph{all} labels are random. So a significant pair need not attract or
-repel: where one type gathers, it crowds the others together, and their pairs reject too.
+By default the null hypothesis is that \emph{all} labels are random. So a significant pair need not
+attract or repel: where one type gathers, it crowds the others together, and their pairs reject
+too. \code{null = "independent"} asks that question instead, by the \strong{approximate} random shifts of
+\code{\link[=mark_test]{mark_test()}}. All pairs share the same shifts, and a type is not tested against itself.
 
 If the distances start at 0, each pair of types is tested from the first one at which it expects
 5 pairs of points (or half of the most that it expects, if that is less). Before that, one lucky

@@ -25,7 +25,7 @@ highest.}
 }
 \description{
 A heat map of each pair's largest scaled residual: orange where two types are close more often
-than random labels would make them, and blue where less often. A dot marks the pairs that are
+than the null hypothesis expects, and blue where less often. A dot marks the pairs that are
 significant after adjustment, and grey those that could not be tested. Between groups it shows
 each pair's clearest contrast, orange where the group that comes first has more.
 }

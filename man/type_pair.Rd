@@ -25,8 +25,7 @@ marks are categories.
 type \code{to}. Its \eqn{K_f} is spatstat's \code{Kcross()}; without \code{to} it is \code{Kdot()} times
 \eqn{n / (n - 1)}. \eqn{T_0} is the \eqn{K} of all points, so a curve above it says that the two
 types are close more often than random labels would make them. That is not a test of whether two
-patterns are independent. With \code{mark_cor(normalise = FALSE)} it gives the mark connection
-function.
+patterns are independent; \code{mark_test(null = "independent")} is. With \code{mark_cor(normalise = FALSE)} it gives the mark connection function.
 
 \code{type_contrast(case, control)} gives the \eqn{K} of the cases less that of the controls, with
 \eqn{T_0 = 0}. A curve above zero says that the cases are the more clustered.

@@ -1,0 +1,97 @@
+# Warns where a test of independence rejects for a reason other than a link.
+
+# Below this, the variogram is too rough for the test of one mark, which has no regions to steady
+# it.
+least_field_points <- 100L
+
+warn_if_field_is_rough <- function(design) {
+  n <- sum(vapply(design$patterns, function(pattern) length(pattern$x), 0L))
+  if (n < least_field_points * length(design$patterns)) {
+    warn(
+      "independence", "X", "With fewer than ", least_field_points, " points in a pattern, the ",
+      "mark's variogram is poorly known, and the test can reject up to twice as often as it ",
+      "should. Trust only a p-value well below `alpha`."
+    )
+  }
+}
+
+# Two marks that both change across the window go together, whatever the cause of each trend.
+warn_if_trend_is_shared <- function(design, r) {
+  curve <- function(patterns) {
+    study <- study_record(replace(design, "patterns", list(patterns)), r)
+    engine_observe_curve(study, list(resolve_transform("none")), FALSE, FALSE, list())$obs
+  }
+  # With `basis` the curve's mean would be simulated, which is not needed here.
+  patterns <- lapply(design$patterns, function(pattern) pattern[names(pattern) != "basis"])
+  flat <- lapply(patterns, function(pattern) {
+    fit <- qr(cbind(1, scale(do.call(cbind, coordinates_of(pattern)), scale = FALSE)))
+    marks <- c("marks", "second")
+    pattern$functions[[1L]][marks] <- lapply(pattern$functions[[1L]][marks], qr.resid, qr = fit)
+    pattern
+  })
+  # Marks that are nothing but a trend leave no curve.
+  left <- tryCatch(curve(flat) / curve(patterns), marktest_error = function(condition) 0)
+  if (isTRUE(left < 0.6)) {
+    warn(
+      "independence", "covariates", "Much of what the two marks have in common is a trend across ",
+      "the window, and unrelated causes can give each a trend. To test for a link beyond it, add ",
+      paste(names(coordinates_of(patterns[[1L]])), collapse = " + "), " to `covariates`."
+    )
+  }
+}
+
+# `found` has the types `from` and `to` of the significant pairs, and the `r` of their peaks. If
+# each type, or all points, depart from uniform there in the same way, that can explain the pair.
+warn_if_density_is_shared <- function(design, found) {
+  if (nrow(found) == 0L) {
+    return(invisible())
+  }
+  excess <- type_excesses(design, found)
+  is_alike <- excess$from * excess$pair > 0 & excess$to * excess$pair > 0 &
+    excess$from * excess$to > (excess$pair / 2)^2
+  is_shared <- is_alike %in% TRUE | excess$all / excess$pair > 0.75
+  causes <- c(
+    "as close among themselves. Holes in a tissue, or any density that they share,",
+    "as far apart among themselves. Points that take up room, or lie on a grid,"
+  )
+  remedies <- c("Give a `window` without the holes", "Start `rinterval` beyond their size")
+  for (side in 1:2) {
+    pairs <- found[which(is_shared & sign(excess$pair) == c(1, -1)[side]), ]
+    if (nrow(pairs) > 0L) {
+      names <- paste(quoted(pairs$from), "with", quoted(pairs$to))
+      warn(
+        "independence", "null", "For ", listing(names, most = 4L),
+        ", the points are about ", causes[side], " would give this result without any link ",
+        "between ",
+        "the types. ", remedies[side], ", or use null = \"random\", which allows for that."
+      )
+    }
+  }
+}
+
+# By what share K exceeds that of uniform points at each row's distance: for the `pair`, within the
+# types `from` and `to`, and among `all` points.
+type_excesses <- function(design, found) {
+  types <- unique(c(found$from, found$to))
+  from <- match(found$from, types)
+  to <- match(found$to, types)
+  r <- sort(unique(found$r))
+  design <- with_type_codes(design, types, c(seq_along(types), from), c(seq_along(types), to))
+  answer <- engine_observe_each(study_record(design, r), list())
+  rows <- match(found$r, r)
+  ball <- c(pi, 4 * pi / 3)[design$dimension - 1L] * found$r^design$dimension
+  pooled <- function(of) Reduce(`+`, Map(`*`, lapply(answer$each, of), answer$patterns$share))
+  excess <- function(curves) {
+    part <- function(name) {
+      at_row <- function(curve, row) curve[[name]][row]
+      pooled(function(each) mapply(at_row, each$curves[curves], rows))
+    }
+    # T_0 is the K of all points, or 0 in a pattern that lacks a type.
+    part("obs") / part("theo") * all - 1
+  }
+  all <- pooled(function(each) each$unmarked[rows]) / ball
+  list(
+    pair = excess(length(types) + seq_along(from)), from = excess(from), to = excess(to),
+    all = all - 1
+  )
+}
