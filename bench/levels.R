@@ -6,6 +6,7 @@
 source("bench/common.R")
 source("bench/level-designs.R")
 source("bench/level-studies.R")
+source("bench/level-independence.R")
 options(marktest.threads = 1)
 arguments <- commandArgs(trailingOnly = TRUE)
 runs <- as.numeric(c(arguments, 1000)[1])
@@ -32,7 +33,8 @@ run_cell <- function(cell) {
 wanted <- if (length(arguments) > 1) paste(arguments[-1], collapse = "|") else "."
 cells <- c(
   comparison_cells(), layout_cells(), type_group_cells(), covariate_cells(), screen_cells(),
-  adjusted_cells(), family_cells(), confidence_cells()
+  adjusted_cells(), family_cells(), confidence_cells(), two_mark_cells(), marking_cells(),
+  shift_cells()
 )
 chosen <- Filter(function(cell) grepl(wanted, cell$method), cells)
 results <- parallel::mclapply(chosen, run_cell, mc.cores = 2, mc.preschedule = FALSE)
