@@ -48,8 +48,8 @@ warn_if_density_is_shared <- function(design, found) {
   }
   excess <- type_excesses(design, found)
   is_alike <- excess$from * excess$pair > 0 & excess$to * excess$pair > 0 &
-    excess$from * excess$to > (excess$pair / 2)^2
-  is_shared <- is_alike %in% TRUE | excess$all / excess$pair > 0.75
+    excess$from * excess$to > (excess$pair / 3)^2
+  is_shared <- is_alike | excess$all / excess$pair > 2 / 3
   causes <- c(
     "as close among themselves. Holes in a tissue, or any density that they share,",
     "as far apart among themselves. Points that take up room, or lie on a grid,"
@@ -80,18 +80,21 @@ type_excesses <- function(design, found) {
   answer <- engine_observe_each(study_record(design, r), list())
   rows <- match(found$r, r)
   ball <- c(pi, 4 * pi / 3)[design$dimension - 1L] * found$r^design$dimension
-  pooled <- function(of) Reduce(`+`, Map(`*`, lapply(answer$each, of), answer$patterns$share))
-  excess <- function(curves) {
-    part <- function(name) {
-      at_row <- function(curve, row) curve[[name]][row]
-      pooled(function(each) mapply(at_row, each$curves[curves], rows))
-    }
-    # T_0 is the K of all points, or 0 in a pattern that lacks a type.
-    part("obs") / part("theo") * all - 1
+  excess <- function(from, to, of) {
+    # A pattern counts only for the pairs of types that it has.
+    weights <- Map(design$patterns, answer$patterns$share, f = function(pattern, share) {
+      counts <- tabulate(pattern$functions[[1L]]$marks + 1, length(types))
+      share * (counts[from] > 0 & counts[to] > (from == to))
+    })
+    sums <- Reduce(`+`, Map(function(each, weight) weight * of(each), answer$each, weights))
+    sums / pmax(Reduce(`+`, weights), .Machine$double.xmin) / ball - 1
   }
-  all <- pooled(function(each) each$unmarked[rows]) / ball
+  of_curves <- function(curves) {
+    function(each) mapply(function(curve, row) curve$obs[row], each$curves[curves], rows)
+  }
   list(
-    pair = excess(length(types) + seq_along(from)), from = excess(from), to = excess(to),
-    all = all - 1
+    pair = excess(from, to, of_curves(length(types) + seq_along(from))),
+    from = excess(from, from, of_curves(from)), to = excess(to, to, of_curves(to)),
+    all = excess(from, to, function(each) each$unmarked[rows])
   )
 }
