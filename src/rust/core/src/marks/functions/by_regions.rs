@@ -14,7 +14,7 @@ pub(crate) const REGIONS: usize = 16;
 pub(super) struct ByRegions<'a> {
     marks: TwoMarks,
     regions: &'a [i32],
-    normalisations: [Normalisation; REGIONS],
+    normalisations: Vec<Normalisation>,
 }
 
 impl<'a> ByRegions<'a> {
@@ -23,7 +23,7 @@ impl<'a> ByRegions<'a> {
         let whole = marks.normalisations()[0];
         let null_ratio = whole.null_ratio / REGIONS as f64;
         let each = Normalisation { null_ratio, deferred_factor: 1.0, ..whole };
-        Ok(Self { marks, regions: request.regions, normalisations: [each; REGIONS] })
+        Ok(Self { marks, regions: request.regions, normalisations: vec![each; REGIONS] })
     }
 }
 
