@@ -41,7 +41,7 @@ warn_if_trend_is_shared <- function(design, r) {
 }
 
 # `found` has the types `from` and `to` of the significant pairs, and the `r` of their peaks. If
-# each type, or all points, depart from uniform there in the same way, that can explain the pair.
+# each type, or the two as one, depart from uniform there in the same way, that can explain the pair.
 warn_if_density_is_shared <- function(design, found) {
   if (nrow(found) == 0L) {
     return(invisible())
@@ -49,7 +49,7 @@ warn_if_density_is_shared <- function(design, found) {
   excess <- type_excesses(design, found)
   is_alike <- excess$from * excess$pair > 0 & excess$to * excess$pair > 0 &
     excess$from * excess$to > (excess$pair / 3)^2
-  is_shared <- is_alike | excess$all / excess$pair > 2 / 3
+  is_shared <- is_alike | excess$both / excess$pair > 2 / 3
   causes <- c(
     "as close among themselves. Holes in a tissue, or any density that they share,",
     "as far apart among themselves. Points that take up room, or lie on a grid,"
@@ -70,7 +70,7 @@ warn_if_density_is_shared <- function(design, found) {
 }
 
 # By what share K exceeds that of uniform points at each row's distance: for the `pair`, within the
-# types `from` and `to`, and among `all` points.
+# types `from` and `to`, and among the points of `both`.
 type_excesses <- function(design, found) {
   types <- unique(c(found$from, found$to))
   from <- match(found$from, types)
@@ -80,21 +80,23 @@ type_excesses <- function(design, found) {
   answer <- engine_observe_each(study_record(design, r), list())
   rows <- match(found$r, r)
   ball <- c(pi, 4 * pi / 3)[design$dimension - 1L] * found$r^design$dimension
-  excess <- function(from, to, of) {
+  counts <- lapply(design$patterns, function(pattern) {
+    tabulate(pattern$functions[[1L]]$marks + 1, length(types))
+  })
+  excess <- function(from, to, curves) {
     # A pattern counts only for the pairs of types that it has.
-    weights <- Map(design$patterns, answer$patterns$share, f = function(pattern, share) {
-      counts <- tabulate(pattern$functions[[1L]]$marks + 1, length(types))
+    weights <- Map(counts, answer$patterns$share, f = function(counts, share) {
       share * (counts[from] > 0 & counts[to] > (from == to))
     })
-    sums <- Reduce(`+`, Map(function(each, weight) weight * of(each), answer$each, weights))
-    sums / pmax(Reduce(`+`, weights), .Machine$double.xmin) / ball - 1
+    sums <- Map(answer$each, weights, f = function(each, weight) {
+      weight * mapply(function(curve, row) curve$obs[row], each$curves[curves], rows)
+    })
+    Reduce(`+`, sums) / pmax(Reduce(`+`, weights), .Machine$double.xmin) / ball - 1
   }
-  of_curves <- function(curves) {
-    function(each) mapply(function(curve, row) curve$obs[row], each$curves[curves], rows)
-  }
-  list(
-    pair = excess(from, to, of_curves(length(types) + seq_along(from))),
-    from = excess(from, from, of_curves(from)), to = excess(to, to, of_curves(to)),
-    all = excess(from, to, function(each) each$unmarked[rows])
-  )
+  pair <- excess(from, to, length(types) + seq_along(from))
+  within <- list(from = excess(from, from, from), to = excess(to, to, to))
+  total <- Reduce(`+`, counts)
+  share <- total[from] / (total[from] + total[to])
+  both <- share^2 * within$from + 2 * share * (1 - share) * pair + (1 - share)^2 * within$to
+  c(within, list(pair = pair, both = both))
 }
