@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::bins::Bins;
 use super::patch::{Patch, Span, FEW_POINTS, PATCH_POINTS, TILE_POINTS};
 use super::search::Search;
-use super::source::{PairsInBin, Source};
+use super::source::{BinCollector, PairsInBin, Source};
 use super::terms::Terms;
 use super::tile::{is_dense, Draft, Tile};
 use crate::control::Control;
@@ -144,29 +144,19 @@ impl Source for EveryPair {
         search.grid.candidates(points, true, |point, near| spans.push((point, near)));
         spans.sort_by_key(|span| span.0);
 
-        let mut by_bin = vec![PairsInBin::default(); search.bins.len()];
-        let (mut touched, mut occupied) = (Vec::new(), Vec::new());
+        let mut by_bin = BinCollector::new(search.bins.len());
         for spans in spans.chunk_by(|a, b| a.0 == b.0) {
             for (point, near) in spans {
                 let places = &search.grid.points;
                 let (from, others) = (places[*point], &places[near.clone()]);
                 search.close_pairs(from, others, control, |offset, distance, weights| {
-                    if near.start + offset == *point {
-                        return;
+                    if near.start + offset != *point {
+                        by_bin.add(search.bins.find(distance), weights, 1.0);
                     }
-                    let bin = search.bins.find(distance);
-                    if by_bin[bin].parts[0] == 0.0 {
-                        touched.push(bin);
-                    }
-                    by_bin[bin].add(weights, 1.0);
                 });
             }
             control.check()?;
-            touched.sort_unstable();
-            occupied.clear();
-            let emptied = |bin: usize| PairsInBin { bin, ..std::mem::take(&mut by_bin[bin]) };
-            occupied.extend(touched.drain(..).map(emptied));
-            visit(&occupied);
+            visit(by_bin.take());
         }
         Ok(())
     }

@@ -64,3 +64,38 @@ impl PairsInBin {
         }
     }
 }
+
+/// Gathers the pairs of one point at a time, in time that does not grow with the empty bins.
+pub(super) struct BinCollector {
+    by_bin: Vec<PairsInBin>,
+    touched: Vec<usize>,
+    occupied: Vec<PairsInBin>,
+}
+
+impl BinCollector {
+    pub fn new(bins: usize) -> Self {
+        Self {
+            by_bin: vec![PairsInBin::default(); bins],
+            touched: Vec::new(),
+            occupied: Vec::new(),
+        }
+    }
+
+    /// As [`PairsInBin::add`].
+    #[inline(always)]
+    pub fn add(&mut self, bin: usize, weights: [f64; 2], count: f64) {
+        if self.by_bin[bin].parts[0] == 0.0 {
+            self.touched.push(bin);
+        }
+        self.by_bin[bin].add(weights, count);
+    }
+
+    /// The bins that have pairs, in order. It then starts on the next point.
+    pub fn take(&mut self) -> &[PairsInBin] {
+        self.touched.sort_unstable();
+        self.occupied.clear();
+        let emptied = |bin: usize| PairsInBin { bin, ..std::mem::take(&mut self.by_bin[bin]) };
+        self.occupied.extend(self.touched.drain(..).map(emptied));
+        &self.occupied
+    }
+}
