@@ -39,7 +39,7 @@ plant "pooled variances between groups" R/mark-compare-contrasts.R \
   "weight = 1 / pmax(variance, least)" "weight = total" mark-compare
 plant "> for >= in the p-value" deviation/order.rs \
   "|lower, _| curves - lower" "|lower, tied| curves - lower - tied + 1" mark-test
-plant "n^2 for n(n - 1)" pairs/close_pairs.rs "n * (n - 1.0) /" "n * n /" mark-k
+plant "n^2 for n(n - 1)" pairs/pattern.rs "n * (n - 1.0) /" "n * n /" mark-k
 plant "a biased shuffle" marks/null/shuffle.rs \
   "below(index as u32 + 1," "below((index as u32).max(1)," mark-test
 plant "swapped quantiles" deviation/tails.rs "[low[1], -high[1]])" "[-high[1], low[1]])" mark-test

@@ -2,6 +2,7 @@
 //! them.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use marktest_core::analyses::{Replicate, Shifts, Study};
 use marktest_core::control::Control;
@@ -10,7 +11,9 @@ use marktest_core::deviation::{Alternative, Mapping, Measure, Scaling, Test, Tra
 use marktest_core::fast_screen::Stratum;
 use marktest_core::marks::null::{NullModel, Permutations, RandomFields, RandomSigns, Refitted};
 use marktest_core::marks::{MarkColumn, MarkTable, Program, Request, Source, Step, Summary, Table};
-use marktest_core::pairs::{Correction, Pattern};
+use marktest_core::pairs::{
+    AllDistances, Correction, Links, Network, Pattern, SomeDistances, Space,
+};
 use marktest_core::window::Window;
 use marktest_core::{memory, Need, Result};
 
@@ -55,8 +58,43 @@ pub fn points(pattern: &Fields) -> Result<Vec<[f64; 3]>> {
     memory::collect(points, Need::Points)
 }
 
+/// From R's places, which count from 1.
+fn from_one(places: &[i32]) -> impl ExactSizeIterator<Item = u32> + Clone + '_ {
+    places.iter().map(|&place| place as u32 - 1)
+}
+
+fn links(links: &Fields, count: usize) -> Result<Arc<dyn Links>> {
+    if links.has("all") {
+        let places = Vec::from_iter(from_one(links.integers("places")).map(|place| place as usize));
+        return Ok(Arc::new(AllDistances::new(
+            links.numbers("all"),
+            links.count("size"),
+            &places,
+        )?));
+    }
+    let ends = from_one(links.integers("from")).zip(from_one(links.integers("to"))).map(Into::into);
+    if links.has("d") {
+        return Ok(Arc::new(SomeDistances::new(
+            count,
+            ends.zip(links.numbers("d").iter().copied()),
+        )?));
+    }
+    let places = from_one(links.integers("segments")).zip(links.numbers("shares").iter().copied());
+    Ok(Arc::new(Network::new(&points(&links.part("vertices"))?, ends, places)?))
+}
+
 pub fn pattern(pattern: &Fields) -> Result<Pattern> {
-    Ok(Pattern { points: points(pattern)?, window: window(&pattern.part("window"))? })
+    let points = points(pattern)?;
+    let space = if pattern.has("links") {
+        Space::Links(links(&pattern.part("links"), points.len())?)
+    } else if pattern.has("radius") {
+        Space::Sphere(pattern.number("radius"))
+    } else if pattern.has("window") {
+        Space::Window(window(&pattern.part("window"))?)
+    } else {
+        Space::Open
+    };
+    Ok(Pattern { points, space })
 }
 
 pub fn program<'a>(program: &Fields<'a>) -> Program<'a> {

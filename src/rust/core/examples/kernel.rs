@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use marktest_core::control::Control;
 use marktest_core::marks::{null::Permutations, MarkFunction, Request};
-use marktest_core::pairs::{Binning, ClosePairs, Correction, PairOptions, Pattern};
+use marktest_core::pairs::{Binning, ClosePairs, Correction, PairOptions, Pattern, Space};
 use marktest_core::random::generator;
 use marktest_core::simd::{Simd, LANES};
 use marktest_core::sums::Block;
@@ -91,7 +91,7 @@ fn report(n: usize, reach: f64, control: &Control) -> Result<()> {
         points: (0..n)
             .map(|_| [side * rng.random::<f64>(), side * rng.random::<f64>(), 0.0])
             .collect(),
-        window: Window::Box(vec![[0.0, side]; 2]),
+        space: Space::Window(Window::Box(vec![[0.0, side]; 2])),
     };
     let marks: Vec<f64> = (0..n).map(|_| rng.random()).collect();
     let r: Vec<f64> = (0..BINS).map(|bin| reach * bin as f64 / (BINS - 1) as f64).collect();

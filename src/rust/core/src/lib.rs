@@ -20,13 +20,14 @@
 //! use marktest_core::curves::Cumulative;
 //! use marktest_core::deviation::{Alternative, Measure, Norm, Scaling, Test, Transform};
 //! use marktest_core::marks::{null::Permutations, Request};
-//! use marktest_core::pairs::{Correction, Pattern};
+//! use marktest_core::pairs::{Correction, Pattern, Space};
 //! use marktest_core::{simd::Simd, threads::with_pool, window::Window};
 //!
 //! let marks: Vec<f64> = (0..50).map(f64::from).collect();
 //! let points = marks.iter().map(|&x| [x, 0.5, 0.0]).collect();
+//! let space = Space::Window(Window::Box(vec![[0.0, 50.0], [0.0, 1.0]]));
 //! let replicates = [Replicate {
-//!     pattern: Pattern { points, window: Window::Box(vec![[0.0, 50.0], [0.0, 1.0]]) },
+//!     pattern: Pattern { points, space },
 //!     functions: vec![Request::named("gamma", &marks)],
 //!     null: Box::new(Permutations::random(1, 0)),
 //! }];

@@ -7,7 +7,7 @@ use marktest_core::analyses::{Replicate, Study};
 use marktest_core::control::Control;
 use marktest_core::curves::{Cumulative, CurveSet};
 use marktest_core::marks::{null::Permutations, Request};
-use marktest_core::pairs::{Correction, Pattern};
+use marktest_core::pairs::{Correction, Pattern, Space};
 use marktest_core::random::{generator, Generator};
 use marktest_core::simd::Simd;
 use marktest_core::window::Window;
@@ -38,7 +38,10 @@ fn random_pattern(case: usize, rng: &mut Generator) -> Pattern {
     // The last cases have more neighbours than one tile takes.
     let points = (0..5 + if case < 14 { 70 } else { 160 } * case)
         .map(|_| [0, 1, 2].map(|axis| if axis < dimension { coordinate() } else { 0.0 }));
-    Pattern { points: points.collect(), window: Window::Box(vec![[0.0, 1.0]; dimension]) }
+    Pattern {
+        points: points.collect(),
+        space: Space::Window(Window::Box(vec![[0.0, 1.0]; dimension])),
+    }
 }
 
 fn brute_force(pattern: &Pattern, kind: &str, marks: &[f64], r: &[f64]) -> Vec<f64> {
@@ -161,7 +164,8 @@ fn a_large_lattice_equals_the_sum_over_its_neighbours() {
     (0..n).for_each(|cell| {
         points[point_at(cell)] = [cell % SIDE, cell / SIDE, 0].map(|at| at as f64)
     });
-    let pattern = Pattern { points, window: Window::Box(vec![[0.0, SIDE as f64]; 2]) };
+    let pattern =
+        Pattern { points, space: Space::Window(Window::Box(vec![[0.0, SIDE as f64]; 2])) };
     let mut rng = generator(3);
     let marks: Vec<f64> = (0..n).map(|_| rng.random()).collect();
     let strata: Vec<i32> = (0..n).map(|point| i32::from(point % 20 == 0)).collect();

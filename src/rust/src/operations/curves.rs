@@ -195,7 +195,7 @@ fn test_points(host: List, patterns: List, request: List, seed: &[f64]) -> List 
         };
         let patterns = Fields::new(&patterns).items().into_iter().map(|pattern| {
             Ok(LocalPattern {
-                points: records::points(&pattern)?,
+                pattern: records::pattern(&pattern)?,
                 function: records::function(&pattern.each("functions")[0], false),
                 values: pattern.numbers("values"),
             })

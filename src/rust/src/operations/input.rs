@@ -2,6 +2,7 @@
 
 use extendr_api::prelude::*;
 use marktest_core::marks::{counts, MarkFunction};
+use marktest_core::pairs::default_reach;
 use marktest_core::window::{outside_polygon, Window};
 use marktest_core::{memory, Need};
 
@@ -59,11 +60,20 @@ fn check_marks(host: List, functions: List) -> List {
 fn find_outside(host: List, pattern: List) -> List {
     answer(&host, |host| {
         let pattern = records::pattern(&Fields::new(&pattern))?;
-        let Window::Polygon(rings) = &pattern.window else { malformed("polygon") };
+        let Some(Window::Polygon(rings)) = pattern.window() else { malformed("polygon") };
         let outside = host.run(|control, _| outside_polygon(rings, &pattern.points, control))?;
         Ok(list!(
             points = host.vector(outside.iter().map(|&index| index as f64 + 1.0), Need::Points)?
         ))
+    })
+}
+
+/// The `reach` that a pattern with no window is tested up to by default.
+#[extendr]
+fn choose_reach(host: List, pattern: List) -> List {
+    answer(&host, |host| {
+        let pattern = records::pattern(&Fields::new(&pattern))?;
+        Ok(list!(reach = host.run(|control, _| default_reach(&pattern, control))?))
     })
 }
 
@@ -79,5 +89,6 @@ extendr_module! {
     fn evaluate_program;
     fn check_marks;
     fn find_outside;
+    fn choose_reach;
     fn require_memory;
 }

@@ -1,12 +1,10 @@
 //! A test for each point: is f unusual between it and its neighbours, given its own mark?
 
-use rayon::prelude::*;
-
 use crate::control::{Control, Stage};
 use crate::deviation::{Alternative, SequentialTails};
 use crate::marks::null::Urn;
 use crate::marks::{Formula, MarkFunction, Normalisation, Request};
-use crate::pairs::Search;
+use crate::pairs::{map_neighbours, Pattern};
 use crate::random::{generator, seed_of, Generator};
 use crate::simd::LANES;
 use crate::sums::Around;
@@ -53,8 +51,8 @@ pub struct LocalFinding {
 
 /// One pattern, as the local tests need it.
 pub struct LocalPattern<'a> {
-    /// x, y and z, which is 0 in the plane.
-    pub points: Vec<[f64; 3]>,
+    /// The points.
+    pub pattern: Pattern,
     /// The mark function with its marks.
     pub function: Request<'a>,
     /// A number for each point to average over neighbours. Categories have NaN.
@@ -66,14 +64,19 @@ impl LocalTests {
     pub fn run(
         &self,
         index: usize,
-        LocalPattern { points, function, values }: &LocalPattern,
+        LocalPattern { pattern, function, values }: &LocalPattern,
         is_wanted: impl Fn(usize) -> bool + Sync,
         control: &Control,
     ) -> Result<Vec<LocalFinding>> {
         let function = MarkFunction::new(function, control).map_err(|error| error.at(index, 0))?;
+        let points = &pattern.points;
         let (around, others) = (Around::new(&function, control.simd), points.len() as f64 - 1.0);
-        let search = Search::within(points, self.radius, control)?;
-        let observed = observe(&search, around, values, is_wanted, control)?;
+        // For each point its number of neighbours, and the sums over them of f and of `values`.
+        let observe = |point: u32, others: &[u32]| {
+            let of_values = others.iter().map(|&other| values[other as usize]).sum();
+            (others.len() as u32, [around.sum_to(point, others), of_values])
+        };
+        let observed = map_neighbours(pattern, self.radius, is_wanted, observe, control)?;
         let moments = observed.into_iter().zip(around.over_others(control)?);
         let findings = moments.map(|((neighbours, [sum, of_values]), [mean, variance])| {
             // The variance of the mean of a sample that is drawn without replacement.
@@ -165,40 +168,4 @@ impl LocalTests {
         control.advance(Stage::Points, points.len());
         Ok(())
     }
-}
-
-/// For each point its number of neighbours, and the sums over them of the summand and of `values`.
-/// A point that is not wanted gets no neighbours.
-fn observe(
-    search: &Search,
-    around: Around,
-    values: &[f64],
-    is_wanted: impl Fn(usize) -> bool + Sync,
-    control: &Control,
-) -> Result<Vec<(u32, [f64; 2])>> {
-    let (original, n) = (&search.grid.original, search.grid.points.len());
-    let is_wanted = |sorted: usize| is_wanted(original[sorted] as usize);
-    control.begin(Stage::Pairs, n);
-    let tasks = (0..n).into_par_iter().step_by(POINTS_PER_DRAW).map(|first| {
-        let batch = first..n.min(first + POINTS_PER_DRAW);
-        control.advance(Stage::Pairs, batch.len());
-        if !batch.clone().any(is_wanted) {
-            return Ok(Vec::new());
-        }
-        let pairs = search.pairs_from(batch, true, control)?;
-        let by_point = pairs.chunk_by(|a, b| a[0] == b[0]);
-        let each = by_point.filter(|pairs| is_wanted(pairs[0][0] as usize)).map(|pairs| {
-            let point = original[pairs[0][0] as usize];
-            let others = pairs.iter().filter(|pair| pair[0] != pair[1]);
-            let others = Vec::from_iter(others.map(|pair| original[pair[1] as usize]));
-            let of_values = others.iter().map(|&other| values[other as usize]).sum();
-            (point, (others.len() as u32, [around.sum_to(point, &others), of_values]))
-        });
-        Ok(Vec::from_iter(each))
-    });
-    let mut observed = memory::zeros(n, Need::Points)?;
-    for (point, found) in tasks.collect::<Result<Vec<_>>>()?.into_iter().flatten() {
-        observed[point as usize] = found;
-    }
-    Ok(observed)
 }

@@ -139,10 +139,9 @@ impl<'a> Study<'a> {
 
     /// One for each pattern.
     pub fn contributions(&self, control: &Control) -> Result<Vec<Contribution>> {
-        let total: f64 = self.pairs.iter().map(ClosePairs::squared_intensity_times_volume).sum();
+        let total: f64 = self.pairs.iter().map(ClosePairs::divisor).sum();
         let contributions = self.pairs.iter().map(|pairs| {
-            let (share, tally) =
-                (pairs.squared_intensity_times_volume() / total, pairs.tally(control)?);
+            let (share, tally) = (pairs.divisor() / total, pairs.tally(control)?);
             Ok(Contribution { share, pairs: tally.pairs, capped: tally.capped })
         });
         contributions.collect()

@@ -19,7 +19,7 @@ impl Cumulative {
 
 /// What turns a sum over the pairs of any of these patterns into its part of their K.
 fn k_factor(patterns: &[&ClosePairs]) -> f64 {
-    1.0 / patterns.iter().map(|pairs| pairs.squared_intensity_times_volume()).sum::<f64>()
+    1.0 / patterns.iter().map(|pairs| pairs.divisor()).sum::<f64>()
 }
 
 impl CurveKind for Cumulative {

@@ -185,7 +185,7 @@ impl<'a> Pool<'a> {
             let factor =
                 self.unit(normalisation) * normalisation.deferred_factor / normalisation.divisor;
             // It would turn the sum over no pairs into NaN, which no later step expects.
-            let size = factor.max(factor / sample.pairs.squared_intensity_times_volume());
+            let size = factor.max(factor / sample.pairs.divisor());
             size.is_finite().then_some(factor).ok_or(Error::Magnitude(f64::INFINITY))
         });
         factors.collect()

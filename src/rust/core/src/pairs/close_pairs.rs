@@ -8,7 +8,9 @@ use super::edge::Correction;
 use super::every_pair::EveryPair;
 use super::group_tree::GroupTree;
 use super::grouped::Grouped;
-use super::search::{Pattern, Search};
+use super::linked::Linked;
+use super::pattern::{Pattern, Space};
+use super::search::Search;
 use super::source::{PairsInBin, Source};
 use super::terms::{MOMENTS, WIDEST_FAN};
 use super::tile::{Draft, Tile};
@@ -81,7 +83,7 @@ pub struct ClosePairs {
     point_count: usize,
     held: Option<Vec<Tile>>,
     tally: OnceLock<Tally>,
-    volume: f64,
+    divisor: f64,
     /// The bytes of the budget that tiles leave free.
     pub(crate) spare_bytes: usize,
 }
@@ -94,7 +96,9 @@ impl ClosePairs {
         PairOptions { correction, tolerance, sums_by_point, budget }: PairOptions,
         control: &Control,
     ) -> Result<Self> {
-        let source: Box<dyn Source> = if tolerance > 0.0 {
+        let source: Box<dyn Source> = if let Space::Links(links) = &pattern.space {
+            Box::new(Linked::new(links, pattern.points.len(), binning, control)?)
+        } else if tolerance > 0.0 {
             Box::new(Grouped::new(pattern, binning, correction, tolerance, control)?)
         } else {
             let search = Search::new(pattern, binning, correction, control)?;
@@ -105,7 +109,7 @@ impl ClosePairs {
             point_count: pattern.points.len(),
             held: None,
             tally: OnceLock::new(),
-            volume: pattern.window.volume(),
+            divisor: pattern.divisor(),
             spare_bytes: budget,
         };
         pairs.hold_if_affordable(control)?;
@@ -254,10 +258,9 @@ impl ClosePairs {
         Ok((additions + 256) as f64 * f64::EPSILON)
     }
 
-    /// n (n - 1) / |W|, which a sum of weights is divided by to estimate K.
-    pub fn squared_intensity_times_volume(&self) -> f64 {
-        let n = self.point_count() as f64;
-        n * (n - 1.0) / self.volume
+    /// What a sum of weights is divided by to estimate K, or with no window to count neighbours.
+    pub fn divisor(&self) -> f64 {
+        self.divisor
     }
 
     /// Whether all tiles are in memory.

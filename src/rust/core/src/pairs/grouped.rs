@@ -10,7 +10,7 @@ use super::bins::{Binning, Bins};
 use super::edge::{Correction, EdgeWeights, MAX_WEIGHT};
 use super::group_tree::{GroupTree, Partner, Walk};
 use super::patch::TILE_POINTS;
-use super::search::{bins_for, Pattern};
+use super::pattern::Pattern;
 use super::source::{PairsInBin, Source};
 use super::terms::Terms;
 use super::tile::{Draft, Tile};
@@ -48,8 +48,7 @@ impl Grouped {
         tolerance: f64,
         control: &Control,
     ) -> Result<Self> {
-        let (bins, reach, slack) = bins_for(&pattern.points, binning);
-        let weights = EdgeWeights::new(&pattern.window, correction, reach, slack, control)?;
+        let (bins, _, weights) = pattern.weighed_bins(binning, correction, control)?;
         let (tree, n) = (GroupTree::new(&pattern.points, control)?, pattern.points.len());
         let mut source = Self { tree, tolerance, bins, weights, pieces: Vec::new() };
         let stretches = (0..n).into_par_iter().step_by(STRETCH_POINTS).map(|start| {

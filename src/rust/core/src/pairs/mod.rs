@@ -3,7 +3,8 @@
 //!
 //! A [`source`] makes [`tile`]s: lists of terms, grouped by bin, among few enough points to stay in
 //! the cache. In [`every_pair`] the points are sorted into a [`grid`] and each [`patch`] meets its
-//! neighbours. In [`grouped`] a term joins two groups of a [`group_tree`].
+//! neighbours. In [`grouped`] a term joins two groups of a [`group_tree`]. In
+//! [`linked`] the distances come from [`links`], such as a list or a [`network`].
 
 mod bins;
 mod by_centre;
@@ -14,7 +15,13 @@ mod every_pair;
 mod grid;
 mod group_tree;
 mod grouped;
+mod linked;
+mod links;
+mod neighbours;
+mod network;
 mod patch;
+mod pattern;
+mod reach;
 mod search;
 mod shifted;
 mod source;
@@ -25,8 +32,12 @@ pub use bins::Binning;
 pub use close_pairs::{ClosePairs, PairOptions, Tally};
 pub use edge::Correction;
 pub(crate) use group_tree::Merge;
+pub use links::{AllDistances, Links, SomeDistances};
+pub(crate) use neighbours::map_neighbours;
+pub use network::Network;
 pub(crate) use patch::{FEW_POINTS, TILE_POINTS};
-pub use search::Pattern;
+pub use pattern::{Pattern, Space};
+pub use reach::default_reach;
 pub(crate) use search::Search;
 pub(crate) use shifted::ShiftedTypes;
 pub(crate) use source::PairsInBin;

@@ -10,7 +10,7 @@ pub(crate) const TILE_POINTS: usize = 2048;
 pub(crate) const FEW_POINTS: usize = PATCH_POINTS;
 /// Consecutive sorted points whose later neighbours make up one patch of tiles.
 pub(super) const PATCH_POINTS: usize = 512;
-const PARTNER_POINTS: usize = TILE_POINTS - PATCH_POINTS;
+pub(super) const PARTNER_POINTS: usize = TILE_POINTS - PATCH_POINTS;
 
 /// A point and some that may be close to it, as positions among a tile's members.
 pub(super) type Span = (usize, Range<usize>);

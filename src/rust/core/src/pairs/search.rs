@@ -5,29 +5,10 @@ use std::ops::Range;
 use super::bins::{Binning, Bins};
 use super::edge::{Correction, EdgeWeights};
 use super::grid::Grid;
+use super::pattern::Pattern;
 use crate::control::Control;
 use crate::simd::{for_each_where, smaller};
-use crate::window::Window;
 use crate::Result;
-
-/// Points and the window they were mapped in.
-#[derive(Debug, Clone)]
-pub struct Pattern {
-    /// x, y and z, which is 0 in the plane.
-    pub points: Vec<[f64; 3]>,
-    /// Must contain the points.
-    pub window: Window,
-}
-
-/// The bins, a distance that no pair in them exceeds, and the error that rounding of the
-/// coordinates can put into a distance.
-pub(super) fn bins_for(points: &[[f64; 3]], binning: &Binning) -> (Bins, f64, f64) {
-    let largest = points.iter().flatten().fold(0.0, |so_far, at| at.abs().max(so_far));
-    let slack = 4.0 * f64::EPSILON * largest;
-    let bins = Bins::new(binning, slack);
-    let reach = bins.reach() * (1.0 + 1e-12) + 2.0 * slack;
-    (bins, reach, slack)
-}
 
 /// Finds and weighs the neighbours of a point.
 pub(crate) struct Search {
@@ -43,15 +24,13 @@ impl Search {
         correction: Correction,
         control: &Control,
     ) -> Result<Self> {
-        let (bins, reach, slack) = bins_for(&pattern.points, binning);
-        let weights = EdgeWeights::new(&pattern.window, correction, reach, slack, control)?;
+        let (bins, reach, weights) = pattern.weighed_bins(binning, correction, control)?;
         Ok(Self { grid: Grid::new(&pattern.points, reach, control)?, bins, weights })
     }
 
     /// For one radius, with no weights.
     pub fn within(points: &[[f64; 3]], radius: f64, control: &Control) -> Result<Self> {
-        let (bins, reach, _) =
-            bins_for(points, &Binning { ends: vec![radius], has_offsets: false });
+        let (bins, reach, _) = Bins::for_points(points, &Binning::up_to(radius), None);
         Ok(Self { grid: Grid::new(points, reach, control)?, bins, weights: EdgeWeights::Unit })
     }
 

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::bins::{Binning, Bins};
 use super::cells::Cells;
 use super::edge::{Correction, EdgeWeights};
-use super::search::{bins_for, Pattern};
+use super::pattern::Pattern;
 use crate::control::Control;
 use crate::random::{generator, Generator};
 use crate::simd::for_each_where;
@@ -78,8 +78,8 @@ impl ShiftedTypes {
         (nsim, seed): (usize, u64),
         control: &Control,
     ) -> Result<Self> {
-        let (window, binning) = (&pattern.window, Binning { ends: r.to_vec(), has_offsets: false });
-        let (bins, reach, slack) = bins_for(&pattern.points, &binning);
+        let window = pattern.window().expect("shifts need a window");
+        let (bins, reach, slack) = pattern.bins(&Binning { ends: r.to_vec(), has_offsets: false });
         let sides = match window {
             Window::Box(axes) => axes.iter().map(|[low, high]| high - low).collect(),
             _ => window.size().to_vec(),

@@ -1,0 +1,205 @@
+//! The source of terms for distances that come from [`Links`]: one for each close pair.
+//!
+//! With no coordinates to sort by, the points are put in the order in which a breadth-first search
+//! meets them. Points that follow each other then have many neighbours in common, as tiles need.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::bins::{Binning, Bins};
+use super::edge::EdgeWeights;
+use super::links::Links;
+use super::patch::{FEW_POINTS, PARTNER_POINTS, PATCH_POINTS, TILE_POINTS};
+use super::source::{BinCollector, PairsInBin, Source};
+use super::terms::{Run, Terms, WIDEST_FAN};
+use super::tile::{is_dense, Draft, Tile};
+use crate::control::{Control, Stage};
+use crate::{memory, Need, Result};
+
+/// A piece takes no more points once it has this many pairs.
+const PIECE_PAIRS: usize = 1 << 20;
+
+/// A pair's places in its tile, and its distance.
+type FoundPair = ([u16; 2], f64);
+
+/// The pairs from some consecutive points to later ones.
+struct Piece {
+    points: Range<usize>,
+    pairs: usize,
+}
+
+pub(super) struct Linked {
+    links: Arc<dyn Links>,
+    bins: Bins,
+    /// The points in the order of the search, and each point's place in that.
+    order: Vec<u32>,
+    places: Vec<u32>,
+    pieces: Vec<Piece>,
+}
+
+impl Linked {
+    pub fn new(
+        links: &Arc<dyn Links>,
+        n: usize,
+        binning: &Binning,
+        control: &Control,
+    ) -> Result<Self> {
+        let bins = Bins::new(binning, links.slack(binning.ends[binning.ends.len() - 1]), None);
+        let (mut finder, mut found) = (links.finder()?, Vec::new());
+        let mut places = memory::collect(std::iter::repeat_n(u32::MAX, n), Need::Points)?;
+        let (mut order, mut pieces) =
+            (memory::with_capacity(n, Need::Points)?, Vec::<Piece>::new());
+        let mut starts = 0..n as u32;
+        control.begin(Stage::Pairs, n);
+        for place in 0..n {
+            control.check()?;
+            control.advance(Stage::Pairs, 1);
+            if place == order.len() {
+                let start = starts.find(|&point| places[point as usize] == u32::MAX);
+                order.push(start.expect("some point has no place yet"));
+                places[order[place] as usize] = place as u32;
+            }
+            finder.find(order[place] as usize, bins.reach(), &mut found);
+            let mut pairs = 0;
+            for (other, _) in found.drain(..) {
+                if places[other as usize] == u32::MAX {
+                    places[other as usize] = order.len() as u32;
+                    order.push(other);
+                }
+                pairs += usize::from(places[other as usize] as usize > place);
+            }
+            match pieces.last_mut() {
+                Some(last) if last.points.len() < PATCH_POINTS && last.pairs < PIECE_PAIRS => {
+                    (last.points.end, last.pairs) = (place + 1, last.pairs + pairs)
+                }
+                _ => pieces.push(Piece { points: place..place + 1, pairs }),
+            }
+        }
+        Ok(Self { links: Arc::clone(links), bins, order, places, pieces })
+    }
+
+    /// The points beyond a piece that its own have pairs with, in shares that fit a tile. For each
+    /// share the pairs, between places among the piece's own points and then those of the share.
+    fn shares(
+        &self,
+        own: &Range<usize>,
+        control: &Control,
+    ) -> Result<(Vec<u32>, Vec<Vec<FoundPair>>)> {
+        let (mut finder, mut found) = (self.links.finder()?, Vec::new());
+        // For each later point its number among the partners, counted from 1.
+        let mut numbers: Vec<u32> = memory::zeros(self.order.len() - own.end, Need::Points)?;
+        let (mut partners, mut shares) = (Vec::new(), vec![Vec::new()]);
+        for place in own.clone() {
+            control.check()?;
+            finder.find(self.order[place] as usize, self.bins.reach(), &mut found);
+            for (other, distance) in found.drain(..) {
+                let later = self.places[other as usize] as usize;
+                let (share, end) = if later <= place {
+                    continue;
+                } else if later < own.end {
+                    (0, later - own.start)
+                } else {
+                    let number = &mut numbers[later - own.end];
+                    if *number == 0 {
+                        partners.push(other);
+                        *number = partners.len() as u32;
+                        shares.resize_with(partners.len().div_ceil(PARTNER_POINTS), Vec::new);
+                    }
+                    let partner = *number as usize - 1;
+                    (partner / PARTNER_POINTS, own.len() + partner % PARTNER_POINTS)
+                };
+                shares[share].push(([(place - own.start) as u16, end as u16], distance));
+            }
+        }
+        Ok((partners, shares))
+    }
+
+    fn tile(&self, mut points: Vec<u32>, found: &[FoundPair], draft: &mut Draft) -> Result<Tile> {
+        draft.begin(found.len(), &self.bins, is_dense(found.len(), &self.bins))?;
+        for of_point in found.chunk_by(|a, b| a.0[0] == b.0[0]) {
+            let start = draft.pairs.len();
+            of_point
+                .iter()
+                .for_each(|&(ends, distance)| draft.push(ends, distance, 2.0, &self.bins));
+            draft.count_from(start, &self.bins);
+        }
+        let mut renumbered: [u16; TILE_POINTS] = std::array::from_fn(|end| end as u16);
+        if self.order.len() <= FEW_POINTS {
+            renumbered
+                .iter_mut()
+                .zip(points.drain(..))
+                .for_each(|(end, point)| *end = point as u16);
+        }
+        let pairs = draft.sorted(&renumbered, &self.bins, &EdgeWeights::Unit, None)?;
+        Ok(Tile {
+            points,
+            pairs,
+            by_point: None,
+            pair_count: found.len(),
+            capped: 0,
+            ends_piece: false,
+        })
+    }
+}
+
+impl Source for Linked {
+    fn bins(&self) -> &Bins {
+        &self.bins
+    }
+
+    fn piece_count(&self) -> usize {
+        self.pieces.len()
+    }
+
+    fn bytes_at_most(&self) -> f64 {
+        (0..self.pieces.len()).map(|piece| self.piece_bytes_at_most(piece)).sum()
+    }
+
+    /// Where few pairs share a point or a bin, each also brings a partner and a run of its own.
+    fn piece_bytes_at_most(&self, piece: usize) -> f64 {
+        let Piece { points, pairs } = &self.pieces[piece];
+        let partners = (*pairs).min(self.order.len() - points.end);
+        let runs = (*pairs).min((partners / PARTNER_POINTS + 1) * WIDEST_FAN * self.bins.len());
+        (pairs * Terms::bytes_each(false, self.bins.has_offsets())
+            + 6 * partners
+            + size_of::<Run>() * runs) as f64
+    }
+
+    fn build(
+        &self,
+        piece: usize,
+        draft: &mut Draft,
+        _: Option<Tile>,
+        control: &Control,
+    ) -> Result<Vec<Tile>> {
+        let own = &self.pieces[piece].points;
+        let (partners, shares) = self.shares(own, control)?;
+        let mut partners = partners.chunks(PARTNER_POINTS);
+        let tiles = shares.iter().map(|found| {
+            let points = [&self.order[own.clone()], partners.next().unwrap_or_default()].concat();
+            self.tile(points, found, draft)
+        });
+        let mut tiles = tiles.collect::<Result<Vec<_>>>()?;
+        tiles.last_mut().expect("there is a first share").ends_piece = true;
+        Ok(tiles)
+    }
+
+    fn for_each_point(
+        &self,
+        points: Range<usize>,
+        visit: &mut dyn FnMut(&[PairsInBin]),
+        control: &Control,
+    ) -> Result<()> {
+        let (mut finder, mut found) = (self.links.finder()?, Vec::new());
+        let mut by_bin = BinCollector::new(self.bins.len());
+        for &point in &self.order[points] {
+            control.check()?;
+            finder.find(point as usize, self.bins.reach(), &mut found);
+            found
+                .drain(..)
+                .for_each(|(_, distance)| by_bin.add(self.bins.find(distance), [1.0; 2], 1.0));
+            visit(by_bin.take());
+        }
+        Ok(())
+    }
+}

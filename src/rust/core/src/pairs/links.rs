@@ -1,0 +1,111 @@
+//! Distances that do not follow from coordinates, and those of them that the caller lists.
+
+use crate::{memory, Need, Result};
+
+/// Symmetric distances between points, which are numbered from 0.
+pub trait Links: Send + Sync {
+    /// One thread's means of finding neighbours.
+    fn finder(&self) -> Result<Box<dyn Finder + '_>>;
+
+    /// The error that rounding can put into a distance of up to `reach`.
+    fn slack(&self, _reach: f64) -> f64 {
+        0.0
+    }
+}
+
+/// Links with their working space.
+pub trait Finder {
+    /// Adds each other point within a finite `reach` of `point` to `found`, with its distance, in
+    /// an order that is always the same.
+    fn find(&mut self, point: usize, reach: f64, found: &mut Vec<(u32, f64)>);
+}
+
+/// The distances of all pairs.
+pub struct AllDistances {
+    /// From each point to the later ones, point after point.
+    to_later: Vec<f64>,
+    count: usize,
+}
+
+/// Where the distance between two of `count` points stands, if the first is the earlier.
+fn place_of(first: usize, second: usize, count: usize) -> usize {
+    first * (2 * count - first - 1) / 2 + second - first - 1
+}
+
+impl AllDistances {
+    /// For the points at these `places` among `size`, whose distances are laid out as in R's
+    /// `dist`.
+    pub fn new(distances: &[f64], size: usize, places: &[usize]) -> Result<Self> {
+        let count = places.len();
+        let mut to_later = memory::with_capacity(count * count.saturating_sub(1) / 2, Need::Pairs)?;
+        for (point, &a) in places.iter().enumerate() {
+            let later = places[point + 1..].iter();
+            to_later.extend(later.map(|&b| distances[place_of(a.min(b), a.max(b), size)]));
+        }
+        Ok(Self { to_later, count })
+    }
+}
+
+impl Links for AllDistances {
+    fn finder(&self) -> Result<Box<dyn Finder + '_>> {
+        Ok(Box::new(self))
+    }
+}
+
+impl Finder for &AllDistances {
+    fn find(&mut self, point: usize, reach: f64, found: &mut Vec<(u32, f64)>) {
+        let others = (0..self.count).filter(|&other| other != point).map(|other| {
+            (other as u32, self.to_later[place_of(point.min(other), point.max(other), self.count)])
+        });
+        found.extend(others.filter(|other| other.1 <= reach));
+    }
+}
+
+/// The distances of some pairs. All others are too far apart to count.
+pub struct SomeDistances {
+    /// Each pair from both ends, point after point.
+    others: Vec<(u32, f64)>,
+    starts: Vec<usize>,
+}
+
+impl SomeDistances {
+    /// For `count` points. Each pair must come once.
+    pub fn new(count: usize, pairs: impl Iterator<Item = ([u32; 2], f64)> + Clone) -> Result<Self> {
+        let both_ways =
+            pairs.flat_map(|([a, b], distance)| [(a, (b, distance)), (b, (a, distance))]);
+        let (others, starts) = by_owner(count, both_ways)?;
+        Ok(Self { others, starts })
+    }
+}
+
+/// The items in the order of their owners, and where those of each owner start, then the total.
+pub(super) fn by_owner<T: Copy + Default>(
+    owners: usize,
+    items: impl Iterator<Item = (u32, T)> + Clone,
+) -> Result<(Vec<T>, Vec<usize>)> {
+    let mut starts: Vec<usize> = memory::zeros(owners + 2, Need::Points)?;
+    items.clone().for_each(|(owner, _)| starts[owner as usize + 2] += 1);
+    (2..starts.len()).for_each(|owner| starts[owner] += starts[owner - 1]);
+    let mut sorted =
+        memory::collect(std::iter::repeat_n(T::default(), starts[owners + 1]), Need::Pairs)?;
+    // Each owner's cursor is one place on, and ends where the next owner starts.
+    for (owner, item) in items {
+        sorted[starts[owner as usize + 1]] = item;
+        starts[owner as usize + 1] += 1;
+    }
+    starts.pop();
+    Ok((sorted, starts))
+}
+
+impl Links for SomeDistances {
+    fn finder(&self) -> Result<Box<dyn Finder + '_>> {
+        Ok(Box::new(self))
+    }
+}
+
+impl Finder for &SomeDistances {
+    fn find(&mut self, point: usize, reach: f64, found: &mut Vec<(u32, f64)>) {
+        let others = &self.others[self.starts[point]..self.starts[point + 1]];
+        found.extend(others.iter().filter(|other| other.1 <= reach));
+    }
+}
