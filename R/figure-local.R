@@ -32,6 +32,7 @@ autoplot.marktest_local <- function(object, alpha = NULL, ..., legend = TRUE, # 
 
 local_figure <- function(x, alpha, view, looks) {
   check_has_columns(x, c("x", "y"))
+  check_has_places(nrow(x) == 0L || any(is.finite(x$x)))
   outcome <- outcomes(x, alpha)
   found <- attr(outcome, "found")
   labels <- c(levels(outcome)[seq_len(found + 1L)], "not tested")
@@ -50,7 +51,8 @@ local_figure <- function(x, alpha, view, looks) {
   }
   settings <- attr(x, "settings")
   windows <- attr(x, "windows")
-  unit <- if (is.null(windows[[1L]])) settings[["unit"]] else spatstat.geom::unitname(windows[[1L]])
+  has_unit <- inherits(windows[[1L]], c("owin", "box3"))
+  unit <- if (has_unit) spatstat.geom::unitname(windows[[1L]]) else settings[["unit"]]
   panels <- map_panels(map_sheets(points[is_drawn, ], windows, view), layers_of, unit, looks)
   styles <- outcome_styles(labels, found, map_point_size(sum(is_drawn), panels))
   is_shown <- ids %in% points$style[is_drawn] | seq_along(ids) <= 2L
