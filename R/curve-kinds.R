@@ -6,6 +6,11 @@ curve_kinds <- list(
   )
 )
 
+# With no window K has no scale, and the curve is a mean number of neighbours instead.
+curve_letter <- function(curve, metric) {
+  if (curve == "K" && !is.null(metric)) "N" else curve_kinds[[curve]]$letter
+}
+
 check_curve <- function(curve, scaling = "none") {
   curve <- check_choice(curve, "curve", names(curve_kinds))
   if (scaling == "exact" && !curve_kinds[[curve]]$has_exact_moments) {
@@ -37,7 +42,7 @@ with_curve <- function(design, curve, bw, r) {
   bw <- if (is.null(bw)) default_bandwidth(design) else in_unit(bw, design$unit, "bw")
   design$bw <- check_number(bw, "bw", "positive")
   size <- max(r, unlist(lapply(design$patterns, function(pattern) window_sides(pattern$window))))
-  if (design$bw < 1e-9 * size || design$bw > 1e9 * size) {
+  if (size > 0 && (design$bw < 1e-9 * size || design$bw > 1e9 * size)) {
     abort_argument(
       "bw", "is ", short_number(design$bw), ", out of all proportion to distances of ",
       short_number(size), ". Give it in the units of the coordinates."
@@ -49,6 +54,11 @@ with_curve <- function(design, curve, bw, r) {
 # Stoyan's rule for the half-width of an Epanechnikov kernel, as a standard deviation. It follows
 # the intensity, which in tight clusters is far above the mean one.
 default_bandwidth <- function(design) {
+  if (!is.null(design[["metric"]])) {
+    # About what the rule below gives for 200 points in a square.
+    reaches <- vapply(design$patterns, default_rmax, 0)
+    return(if (any(reaches > 0)) min(reaches[reaches > 0]) / 50 else failures$no_pairs())
+  }
   dimension <- design$dimension
   rule <- function(intensity) c(0.15, 0.26)[dimension - 1L] / intensity^(1 / dimension) / sqrt(5)
   points <- sum(vapply(design$patterns, function(pattern) length(pattern$x), 0))

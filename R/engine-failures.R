@@ -30,7 +30,7 @@ failures <- list(
   no_pairs = function(failure) {
     abort(
       "no_pairs", "r", "No pair of points lies within reach of the distances, so there is nothing ",
-      "to test. Use a larger `rinterval` or `r`, in the units of the coordinates."
+      "to test. Use a larger `rinterval` or `r`, in the units of the coordinates or of `distances`."
     )
   },
   no_room = function(failure) {

@@ -126,6 +126,11 @@ engine_find_outside <- function(pattern) {
   run_engine(wrap__find_outside, list(pattern))
 }
 
+# The `reach` that a pattern with no window is tested up to by default.
+engine_choose_reach <- function(pattern) {
+  run_engine(wrap__choose_reach, list(pattern))
+}
+
 # Nothing, unless this many bytes are known not to fit.
 engine_require_memory <- function(bytes, explain) {
   run_engine(wrap__require_memory, list(bytes), explain = explain)

@@ -9,16 +9,18 @@ study_record <- function(design, r, seed = c(0, 0)) {
   )
 }
 
-# The points and their window, a function_record() for each mark function, and what the null model
-# needs: codes of `strata`, the user's `permutations` or a fitted `field`, and the `basis` of any
-# covariates.
+# The points with their `window`, the `radius` of their sphere or a links_record(); a
+# function_record() for each mark function; and what the null model needs: codes of `strata`, the
+# user's `permutations` or a fitted `field`, and the `basis` of any covariates.
 pattern_record <- function(pattern) {
-  list(
-    x = pattern$x, y = pattern$y, z = pattern[["z"]], window = pattern$window_record,
+  metric <- pattern[["metric"]]
+  c(engine_coordinates(pattern), list(
+    window = pattern$window_record, links = if (!is.null(metric)) links_record(pattern),
+    radius = if (identical(metric, "great_circle")) earth_radius,
     functions = as.list(pattern[["functions"]]), strata = pattern[["strata"]],
     permutations = pattern[["permutations"]], basis = pattern[["basis"]],
     field = pattern[["field"]]
-  )
+  ))
 }
 
 # Its `frame`, and for a mask its `pixels` or for a polygon its `rings`.

@@ -36,6 +36,7 @@ limits_of <- function(values) {
 settings_note <- function(settings, first = NULL) {
   notes <- c(
     first, if (!is.null(settings[["tolerance"]])) paste("tolerance", settings$tolerance),
+    metric_text(settings),
     if (!is.null(settings[["independence"]])) "null: independent (approximate)",
     if (!is.null(settings[["covariates"]])) paste("adjusted for", settings$covariates)
   )

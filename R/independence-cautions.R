@@ -41,7 +41,8 @@ warn_if_trend_is_shared <- function(design, r) {
 }
 
 # `found` has the types `from` and `to` of the significant pairs, and the `r` of their peaks. If
-# each type, or the two as one, depart from uniform there in the same way, that can explain the pair.
+# each type, or the two as one, depart from uniform there in the same way, that can explain the
+# pair.
 warn_if_density_is_shared <- function(design, found) {
   if (nrow(found) == 0L) {
     return(invisible())

@@ -76,12 +76,19 @@ check_independence_options <- function(kind, given) {
   }
 }
 
+check_is_straight <- function(design) {
+  refuse_metric(
+    design[["metric"]], "null", "= \"independent\" simulates fields and shifts in a window",
+    "Use null = \"random\", or project the points."
+  )
+}
+
 # What check_independence_options() needs to know of the options that all tests have.
 given_options <- function(settings, transform, curve, correction, strata) {
   c(
     strata = !is.null(strata), exact = settings$scaling == "exact",
     unscaled = settings$scaling == "none" && !measures[[settings$measure]]$is_rank,
     transform = !is.null(transform) && !identical(transform, "none"), curve = curve != "K",
-    correction = !check_correction(correction) %in% c("translate", "best")
+    correction = !all(correction %in% c("translate", "best"))
   )
 }

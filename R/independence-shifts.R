@@ -24,6 +24,7 @@ shift_pair <- function(design, r, nsim, transforms, settings, savefuns) {
 
 # The same as test_types(), for the `pairs` of types that the design has codes for.
 shift_types <- function(design, pairs, r, nsim, transform, settings) {
+  check_is_straight(design)
   warn_if_remeasured(design$patterns)
   answer <- engine_shift_types(
     study_record(design, r, draw_seed()), nsim, design_transforms(design, transform), settings

@@ -2,14 +2,14 @@
 # correction, strata and covariates. `reserved` names further columns that are no marks.
 mark_design <- function(X, functions, correction, mark = NULL, na_rm = FALSE, window = NULL,
                         coords = NULL, by = NULL, strata = NULL, reserved = NULL,
-                        covariates = NULL, least_points = 3L, needs_window = TRUE) {
-  correction <- check_correction(correction)
+                        covariates = NULL, least_points = 3L, needs_window = TRUE,
+                        distances = NULL) {
   na_rm <- check_flag(na_rm, "na_rm")
   type <- mark_type(functions)
   by <- grouping_of(X, by)
   reserved <- c(reserved, named_columns(strata, by), all.vars(covariates))
   load <- function(X, share) {
-    pattern <- read_points(X, coords)
+    pattern <- read_spaced_points(X, coords, share(distances, "distances"))
     pattern$keys$by <- named_columns(by)
     check_enough_points(pattern, least_points)
     pattern <- attach_mark(pattern, share(mark, "mark"), type, reserved)
@@ -51,10 +51,19 @@ new_design <- function(design, functions, correction) {
   first <- design$patterns[[1L]]
   design[c("functions", "curve", "dimension", "unit")] <-
     list(functions, "K", first$dimension, pattern_unit(first))
+  design$metric <- first[["metric"]]
   with_correction(design, correction)
 }
 
+# `correction` is NULL if the call has none.
 with_correction <- function(design, correction) {
+  if (!is.null(design[["metric"]])) {
+    if (!all(correction %in% c("none", "best"))) {
+      refuse_metric(design$metric, "correction", "needs a window", "Leave it out.")
+    }
+    return(replace(design, "correction", "none"))
+  }
+  correction <- c(correction, "translate")[1L]
   windows <- lapply(design$patterns, `[[`, "window")
   design$correction <- settle_correction(correction, windows)
   for (index in seq_along(windows)) {
@@ -72,8 +81,22 @@ are_signed <- function(design) {
   is_signed
 }
 
+with_tolerance <- function(design, tolerance) {
+  design$tolerance <- check_tolerance(tolerance, design$functions)
+  if (!is.null(design[["tolerance"]]) && !identical(design[["metric"]], "great_circle")) {
+    refuse_metric(
+      design[["metric"]], "tolerance", "groups points by their coordinates", "Leave it out."
+    )
+  }
+  design
+}
+
 # One transformation for each mark function.
 design_transforms <- function(design, transform) {
+  # A count of neighbours has no area to take the root of.
+  if (is.null(transform) && !is.null(design[["metric"]])) {
+    transform <- "none"
+  }
   lapply(are_signed(design), curve_transform, transform = transform, design$curve, design$dimension)
 }
 

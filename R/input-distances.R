@@ -52,11 +52,24 @@ interval_rows <- function(r, rinterval) {
 
 # spatstat's default for K.
 default_rmax <- function(pattern) {
+  if (!is.null(pattern[["metric"]])) {
+    return(windowless_rmax(pattern))
+  }
   sides <- window_sides(pattern$window)
   if (pattern$dimension == 3L) {
     return(sqrt(sum(sides^2)) / 2)
   }
   min(min(sides) / 4, sqrt(1000 * window_volume(pattern$window) / (pi * length(pattern$x))))
+}
+
+# Pairs that were picked from all are meant to count.
+windowless_rmax <- function(pattern) {
+  record <- pattern_record(pattern)
+  listed <- record$links[["d"]]
+  if (!is.null(listed) && length(listed) < choose(length(pattern$x), 2)) {
+    return(max(listed, 0))
+  }
+  engine_choose_reach(record)$reach
 }
 
 # The shortest of the patterns' defaults.

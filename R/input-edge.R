@@ -17,6 +17,11 @@ check_correction <- function(correction) {
   check_choice(correction, "correction", names(correction_labels))
 }
 
+# The correction that a call asked for, or NULL if it `is_default`.
+chosen_correction <- function(correction, is_default) {
+  if (!is_default) check_correction(correction)
+}
+
 # The correction to use in all of `windows`. spatstat's envelope() asks for the "best".
 settle_correction <- function(correction, windows) {
   if (correction != "best") {

@@ -12,7 +12,7 @@ first_at_place <- function(coordinates) {
 
 # Stems of one tree are often mapped at one place. They are alike, and pair up at every distance.
 warn_if_coincident <- function(pattern) {
-  if (anyDuplicated(pattern$x) == 0L) {
+  if (anyDuplicated(pattern$x) == 0L || identical(pattern[["metric"]], "given")) {
     return(invisible())
   }
   first <- first_at_place(coordinates_of(pattern))
@@ -30,7 +30,7 @@ warn_if_coincident <- function(pattern) {
 # Pooling counts each pattern as fresh evidence, which the same trees in another year are not.
 # Patterns with the same `subject` are allowed to depend on each other.
 warn_if_remeasured <- function(patterns, subject = seq_along(patterns)) {
-  if (length(patterns) < 2L) {
+  if (length(patterns) < 2L || anyNA(lapply(patterns, `[[`, "x"), recursive = TRUE)) {
     return(invisible())
   }
   sizes <- vapply(patterns, function(pattern) length(pattern$x), 0L)

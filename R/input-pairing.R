@@ -42,6 +42,50 @@ pair_patterns <- function(value, keys, argument) {
   pair_items(keys, keys_of(value), argument, "pattern")
 }
 
+# The row of the input for each of some `references` to points, which need not name them all. Whole
+# numbers up to the number of rows are row numbers. Anything else is looked up in the names or a
+# column of keys, and is NA if it belongs to no point.
+pair_references <- function(references, keys, argument) {
+  distinct <- unique(references)
+  sides <- c(list(keys$names), Filter(is_key_column, keys$columns))
+  is_key <- c(TRUE, is_key_name(names(sides)[-1L]) | !vapply(sides[-1L], is.numeric, NA))
+  sides <- lapply(sides[is_key & lengths(sides) > 0L], as.vector)
+  rows <- lapply(sides, match_keys, ours = distinct)
+  counts <- vapply(rows, function(rows) sum(!is.na(rows)), 0L)
+  if (is.numeric(distinct) && all(distinct %in% seq_len(keys$size))) {
+    if (!all(vapply(rows[counts == length(distinct)], function(rows) all(rows == distinct), NA))) {
+      warn(
+        "names", argument, "The numbers in `", argument, "` were taken as positions of rows in ",
+        "`X`, ",
+        "but its row names or a column of keys has them in another order. To match those, pass ",
+        "them as text."
+      )
+    }
+    return(as.integer(references))
+  }
+  # Spare references are allowed only if every point has been named.
+  best <- which(counts == length(distinct) | counts == keys$size)[1L]
+  if (is.na(best)) {
+    known <- if (length(rows) > 0L) !is.na(rows[[which.max(counts)]]) else FALSE
+    unknown <- distinct[!known & !(is.numeric(distinct) & distinct %in% seq_len(keys$size))]
+    abort(
+      c("names", "argument"), argument, "`", argument, "` refers to points that `X` does not ",
+      "have, ",
+      "such as ", listing(quoted(legible(unknown)), most = 3L),
+      ". Use the numbers of its rows from 1, their names, or a column of keys, and remove other ",
+      "pairs."
+    )
+  }
+  if (counts[best] < length(distinct)) {
+    inform(
+      "names", argument, big_number(length(distinct) - counts[best]), " of the names in `",
+      argument,
+      "` belong to no point, and their pairs are not used."
+    )
+  }
+  rows[[best]][match(references, distinct)]
+}
+
 # A key that occurs twice in `theirs` matches nothing, unless the two sides are the same throughout.
 match_keys <- function(ours, theirs) {
   if (is.numeric(ours) != is.numeric(theirs)) {

@@ -8,27 +8,42 @@
 #   keys       the names and columns of those rows, by which other inputs are paired with them
 #   columns    for a table, the names of all its columns; `axes` are those of its coordinates
 #   is_part    whether it is one of the samples that `by` cuts an input into
-read_points <- function(X, coords = NULL) {
+#   metric     how distances are measured, unless along straight lines; see input-metric.R
+read_points <- function(X, coords = NULL, metric = NULL) {
   X <- as_plain_table(X, "X")
   if (inherits(X, "NAobject")) {
     abort("too_few_points", "X", "`X` is a missing (NA) pattern. Pass one that has points.")
   }
-  if (inherits(X, c("ppp", "pp3"))) {
+  pattern <- if (inherits(X, spatstat_classes)) {
     if (!is.null(coords)) {
       abort_own_window("coords")
     }
-    if (inherits(X, "ppp")) read_ppp(X) else read_pp3(X)
+    if (inherits(X, "ppp")) read_ppp(X) else if (inherits(X, "pp3")) read_pp3(X) else read_lpp(X)
   } else if (inherits(X, c("sf", "sfc"))) {
     read_sf(X, coords)
-  } else if (is.data.frame(X) || (is.matrix(X) && is.numeric(X))) {
-    read_table(X, coords)
   } else {
+    read_table(as_point_table(X, metric), coords, metric)
+  }
+  with_metric(pattern, metric)
+}
+
+spatstat_classes <- c("ppp", "pp3", "lpp")
+
+# With given distances, the marks alone will do.
+as_point_table <- function(X, metric) {
+  if (identical(metric, "given") && is.atomic(X) && !is.null(X) && is.null(dim(X))) {
+    table <- data.frame(marks = unname(X))
+    row.names(table) <- if (!anyDuplicated(names(X)) && !anyNA(names(X))) names(X)
+    return(table)
+  }
+  if (!is.data.frame(X) && !(is.matrix(X) && is.numeric(X))) {
     abort_argument(
-      "X", "must be a spatstat pattern (ppp or pp3), an sf object of points, a data frame or a ",
-      "numeric matrix, not ", describe(X), ".",
+      "X", "must be a spatstat pattern (ppp, pp3 or lpp), an sf object of points, a data frame or ",
+      "a numeric matrix, not ", describe(X), ".",
       if (inherits(X, "hyperframe")) " Pass its column of patterns."
     )
   }
+  X
 }
 
 abort_own_window <- function(argument) {
@@ -79,6 +94,9 @@ check_located <- function(pattern) {
 
 # Gives the points their window, and checks that they lie in it.
 place_points <- function(pattern, window = NULL, needs_window = TRUE) {
+  if (!is.null(pattern[["metric"]])) {
+    return(place_without_window(pattern, window, needs_window))
+  }
   check_located(pattern)
   if (!needs_window && is.null(window) && is.null(pattern$window)) {
     return(pattern)
@@ -122,7 +140,8 @@ keep_points <- function(pattern, is_kept) {
     if (length(dim(column)) == 2L) column[is_kept, , drop = FALSE] else column[is_kept]
   }
   by_point <- c(
-    "x", "y", "z", "rows", "values", "second", "table_rows", "depth", "strata", "unadjusted"
+    "x", "y", "z", "rows", "values", "second", "table_rows", "depth", "strata", "unadjusted",
+    "segments", "shares"
   )
   fields <- intersect(by_point, names(pattern))
   pattern[fields] <- lapply(pattern[fields], rows_of)

@@ -109,6 +109,11 @@ check_alike <- function(patterns) {
   if (length(unique(vapply(patterns, `[[`, 0L, "dimension"))) > 1L) {
     abort_argument("X", "mixes patterns in two and three dimensions. Test them separately.")
   }
+  if (length(unique(lapply(patterns, `[[`, "metric"))) > 1L) {
+    abort_argument(
+      "X", "mixes patterns whose distances are measured in different ways. Test them separately."
+    )
+  }
   units <- lapply(patterns, pattern_unit)
   units <- units[!vapply(units, function(unit) summary(unit)$vanilla, NA)]
   if (!all(vapply(units, function(unit) is_same_unit(unit, units[[1L]]), NA))) {

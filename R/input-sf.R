@@ -4,8 +4,9 @@ read_sf <- function(X, coords) {
     abort_argument("coords", "is not for sf objects, whose geometry holds them. Drop it.")
   }
   geometry <- sf::st_geometry(X)
-  if (isTRUE(sf::st_is_longlat(geometry))) {
-    abort_longitude_latitude()
+  is_geographic <- isTRUE(sf::st_is_longlat(geometry))
+  if (is_geographic && !identical(tolower(sf::st_crs(geometry)$units_gdal), "degree")) {
+    geometry <- sf::st_transform(geometry, "OGC:CRS84")
   }
   columns <- if (inherits(X, "sf")) as.list(sf::st_drop_geometry(X)) else list()
   is_empty <- sf::st_is_empty(geometry)
@@ -17,10 +18,17 @@ read_sf <- function(X, coords) {
   if (any(is_point)) {
     coordinates[is_point, ] <- planar_coordinates(geometry[is_point])
   }
-  unit <- sf::st_crs(geometry)$units_gdal
+  if (is_geographic && !are_degrees(asplit(coordinates, 2L))) {
+    abort(
+      "coordinates", "X", "`X` has a geographic CRS, but latitudes beyond 90 or longitudes beyond ",
+      "360 degrees. Check the order of its coordinates, and its CRS."
+    )
+  }
+  unit <- if (is_geographic) "metre" else sf::st_crs(geometry)$units_gdal
   new_pattern(
     list(coordinates[, 1L], coordinates[, 2L]), columns, X, is_kept,
     columns = if (inherits(X, "sf")) names(X), crs = sf::st_crs(geometry),
+    metric = if (is_geographic) "great_circle", outline = if (is_geographic) globe_outline,
     unit = if (is_string(unit)) c(unit, sub("foots$", "feet", paste0(unit, "s")))
   )
 }

@@ -1,4 +1,4 @@
-read_table <- function(X, coords) {
+read_table <- function(X, coords, metric) {
   table <- X
   if (is.matrix(X)) {
     # Only a matrix that is wider than its coordinates needs to say which they are.
@@ -9,7 +9,10 @@ read_table <- function(X, coords) {
     X <- as.data.frame(X)
   }
   columns <- as.list(X)
-  places <- coordinate_columns(columns, coords)
+  places <- coordinate_columns(columns, coords, metric)
+  if (length(places) == 0L) {
+    return(new_pattern(rep(list(rep(NA, nrow(X))), 2L), columns, table, columns = names(columns)))
+  }
   is_kept <- non_empty_rows(columns)
   for (place in places) {
     check_coordinate(columns[[place]], names(columns)[place])
@@ -57,20 +60,45 @@ convert_table <- function(value, may_be_sparse) {
   if (is.null(sparse)) attempt(as.matrix(value)) else sparse
 }
 
-coordinate_columns <- function(columns, coords) {
+# Given distances need no coordinates, so then there may be none.
+coordinate_columns <- function(columns, coords, metric) {
+  names <- bare_text(names(columns))
+  angles <- lapply(c("lon|long|lng|longitude", "lat|latitude"), function(words) {
+    grep(paste0("^(decimal)?[._]?(", words, ")$"), names)
+  })
+  has_x_and_y <- all(c("x", "y") %in% names)
+  is_by_angles <- all(lengths(angles) == 1L) && (!has_x_and_y || identical(metric, "great_circle"))
+  if (is.null(coords) && identical(metric, "given") && !has_x_and_y && !is_by_angles) {
+    return(integer())
+  }
   check_was_split(columns)
-  is_angle <- grepl(
-    "^(decimal)?[._]?(lon|long|lng|longitude|lat|latitude)$", bare_text(names(columns))
-  )
-  places <- if (is.null(coords)) {
-    find_x_and_y(columns, is_angle)
-  } else {
+  places <- if (!is.null(coords)) {
     match_coords(columns, coords)
+  } else if (is_by_angles) {
+    unlist(angles)
+  } else {
+    find_x_and_y(columns)
   }
-  if (any(is_angle[places])) {
-    abort_longitude_latitude()
+  as_angles(places, angles, columns, metric)
+}
+
+# Columns that are named as a longitude and a latitude are on the globe in that order.
+as_angles <- function(places, angles, columns, metric) {
+  if (!any(places[1:2] %in% unlist(angles))) {
+    return(places)
   }
-  places
+  is_swapped <- places[1L] %in% angles[[2L]] || places[2L] %in% angles[[1L]]
+  ordered <- if (is_swapped) replace(places, 1:2, places[2:1]) else places
+  pair <- columns[ordered[1:2]]
+  is_numeric <- all(vapply(pair, is.numeric, NA))
+  if (is.null(metric) && is_numeric && are_degrees(lapply(pair, as.double))) {
+    warn(
+      "degrees", "distances", "The coordinates ", listing(quoted(names(pair))), " look like ",
+      "degrees, but are taken as flat, which distorts the distances. Use distances = ",
+      "\"great_circle\", with `r` in metres."
+    )
+  }
+  if (is.null(metric)) places else ordered
 }
 
 # read.csv() makes one column of a file with another separator, and dots of those in its name.
@@ -90,7 +118,7 @@ check_was_split <- function(columns) {
   }
 }
 
-find_x_and_y <- function(columns, is_angle) {
+find_x_and_y <- function(columns) {
   names <- names(columns)
   # read.csv() names a column without a header X: row numbers, or nothing after a last comma.
   is_filler <- function(place) {
@@ -108,9 +136,6 @@ find_x_and_y <- function(columns, is_angle) {
   is_absent <- all(lengths(found) == 0L)
   if (all(is_absent, c("imagecol", "imagerow") %in% names)) {
     return(match(c("imagecol", "imagerow"), names))
-  }
-  if (is_absent && sum(is_angle) >= 2L) {
-    abort_longitude_latitude()
   }
   abort(
     "coordinates", "coords", "`X` must have exactly one column named x and one named y, in any ",
@@ -143,13 +168,6 @@ match_coords <- function(columns, coords) {
     )
   }
   places
-}
-
-abort_longitude_latitude <- function() {
-  abort(
-    "coordinates", "X", "`X` is in longitude and latitude, where distances are distorted. ",
-    "Project it first, for example to its UTM zone with sf::st_transform()."
-  )
 }
 
 check_coordinate <- function(column, name) {

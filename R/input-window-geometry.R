@@ -6,7 +6,7 @@ window_frame <- function(window) {
 
 window_sides <- function(window) {
   frame <- window_frame(window)
-  frame[c(FALSE, TRUE)] - frame[c(TRUE, FALSE)]
+  as.vector(diff(matrix(frame, 2L)))
 }
 
 is_box <- function(window) {

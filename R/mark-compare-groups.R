@@ -25,7 +25,7 @@ from_hyperframe <- function(study) {
   X <- study$X
   columns <- as.list(X)
   has_points <- vapply(columns, FUN.VALUE = NA, function(column) {
-    is.list(column) && any(vapply(column, inherits, NA, c("ppp", "pp3")))
+    is.list(column) && any(vapply(column, inherits, NA, spatstat_classes))
   })
   if (sum(has_points) != 1L) {
     abort_argument(

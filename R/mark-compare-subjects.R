@@ -15,6 +15,9 @@ check_baseline <- function(baseline, curve) {
 # subjects have a value, their `layout`, the `table` of groups and their `members`, the `density` of
 # their pairs, the engine's `answer`, and for each curve one of `functions`; see function_curves().
 subject_curves <- function(design, r, labels, baseline) {
+  if (baseline == "area") {
+    refuse_metric(design[["metric"]], "baseline", "= \"area\" needs a window", "Leave it out.")
+  }
   first <- design$patterns[[1L]]
   is_simulated <- !is.null(first[["strata"]]) || !is.null(first[["basis"]])
   study <- study_record(design, r, if (is_simulated) draw_seed() else c(0, 0))
@@ -43,10 +46,14 @@ subject_curves <- function(design, r, labels, baseline) {
   members$group <- layout$group[match(members$subject, levels(subject)[is_used])]
   members$block <- labels$block[is_used[subject]]
   members$dose <- labels[["doses"]][labels$group][is_used[subject]]
+  density <- tested(function(pattern) pattern$pairs, 1)
+  # With no window the intensity is unknown, so only the shape of the unmarked curves can be
+  # compared.
+  has_window <- is.null(design[["metric"]])
+  sizes <- if (has_window) tapply(shares, subject, sum)[is_used] else colSums(density)
   list(
     r = r[rows], functions = functions, layout = layout, members = members, answer = answer,
-    density = tested(function(pattern) pattern$pairs, 1) /
-      rep(tapply(shares, subject, sum)[is_used], each = length(rows)),
+    density = density / rep(sizes, each = length(rows)),
     table = group_table(layout$group, members$group, design$patterns[is_used[subject]])
   )
 }

@@ -110,8 +110,9 @@ mark_compare <- function(X, group, f = "m", ..., subject = NULL, by = NULL, nsim
                          bw = NULL, measure = "max", alternative = "two.sided", alpha = 0.05,
                          mark = NULL, na_rm = FALSE, savefuns = FALSE, window = NULL,
                          coords = NULL, tolerance = 0, block = NULL, baseline = "points",
-                         strata = NULL, covariates = NULL) {
+                         strata = NULL, covariates = NULL, distances = NULL) {
   check_no_dots(...)
+  correction <- chosen_correction(correction, missing(correction))
   data_name <- label_of(substitute(X))
   functions <- check_mark_functions(f)
   settings <- test_settings("none", measure, alternative, alpha, TRUE)
@@ -125,15 +126,15 @@ mark_compare <- function(X, group, f = "m", ..., subject = NULL, by = NULL, nsim
   study <- study_labels(X, check_given(group, "group"), subject, block, by)
   design <- mark_design(
     study$X, functions, correction, mark, na_rm, window, coords, by, strata, study$columns,
-    covariates
+    covariates, distances = distances
   )
-  design$tolerance <- check_tolerance(tolerance, functions)
+  design <- with_tolerance(design, tolerance)
   labels <- design_labels(study, design)
-  distances <- tested_distances(r, rinterval, design$patterns)
-  design <- with_curve(design, curve, bw, distances)
-  subjects <- subject_curves(design, distances, labels, baseline)
+  grid <- tested_distances(r, rinterval, design$patterns)
+  design <- with_curve(design, curve, bw, grid)
+  subjects <- subject_curves(design, grid, labels, baseline)
   if (!is.null(r) || !is.null(rinterval)) {
-    check_design_reach(design, distances, subjects$answer)
+    check_design_reach(design, grid, subjects$answer)
   }
   layout <- subjects$layout
   settings$alternative <- contrast_side(settings$alternative, nlevels(layout$group))
@@ -158,7 +159,7 @@ mark_compare <- function(X, group, f = "m", ..., subject = NULL, by = NULL, nsim
   settings$covariates <- attr(covariates, "label")
   tests <- lapply(seq_along(functions), function(index) {
     result <- comparison_result(report, index, design, subjects, settings, data_name)
-    peak <- pair_distance_field(design, report, index, distances, subjects$answer$nearest)
+    peak <- pair_distance_field(design, report, index, grid, subjects$answer$nearest)
     replace(result, names(peak), peak)
   })
   result <- combine_results(stats::setNames(tests, names(functions)), report, "marktest_comparison")

@@ -55,6 +55,10 @@ abort_no_jackknife <- function(...) {
 }
 
 without_each_block <- function(design) {
+  refuse_metric(
+    design[["metric"]], "conf", "cuts the window of a single pattern into blocks",
+    "Leave it out, or pass several patterns."
+  )
   pattern <- design$patterns[[1L]]
   if (length(pattern$x) < 2L^block_halvings * least_block_points) {
     abort_no_jackknife()

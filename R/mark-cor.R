@@ -57,8 +57,9 @@
 mark_cor <- function(X, f = "mm", r = NULL, bw = NULL, normalise = TRUE, ...,
                      correction = "translate", mark = NULL, na_rm = FALSE, window = NULL,
                      coords = NULL, by = NULL, tolerance = 0, rinterval = NULL, covariates = NULL,
-                     conf = NULL) {
+                     conf = NULL, distances = NULL) {
   check_no_dots(...)
+  correction <- chosen_correction(correction, missing(correction))
   functions <- check_mark_functions(f, several = FALSE)
   bw <- check_bandwidth(bw, "correlation")
   normalise <- check_flag(normalise, "normalise")
@@ -66,9 +67,9 @@ mark_cor <- function(X, f = "mm", r = NULL, bw = NULL, normalise = TRUE, ...,
   covariates <- check_covariates(covariates, functions, "none")
   design <- mark_design(
     X, functions, correction, mark, na_rm, window, coords, by, covariates = covariates,
-    least_points = 2L
+    least_points = 2L, distances = distances
   )
-  design$tolerance <- check_tolerance(tolerance, functions)
+  design <- with_tolerance(design, tolerance)
   curve <- observed_curve(design, r, "none", FALSE, "correlation", bw, normalise, rinterval)
   columns <- curve[c("r", "obs", "theo")]
   if (!is.null(conf)) {
@@ -76,6 +77,6 @@ mark_cor <- function(X, f = "mm", r = NULL, bw = NULL, normalise = TRUE, ...,
   }
   new_curve(
     columns, curve$axes, bw = curve$bw, tolerance = design[["tolerance"]],
-    covariates = attr(covariates, "label"), conf = conf
+    covariates = attr(covariates, "label"), conf = conf, metric = design[["metric"]]
   )
 }

@@ -71,6 +71,28 @@
 #' of types. `"equal"` takes one pass for every two categories, so with more than about ten it gains
 #' only at very long ranges.
 #'
+#' @section Other distances:
+#' A permutation test needs only the pairs and their distances, and is exact with any of these:
+#'
+#' * **The globe.** Geographic `sf` points, or a table of longitudes and latitudes with
+#'   `distances = "great_circle"`. Distances are in metres, on a sphere of radius 6,371,010 m.
+#' * **A network.** spatstat's `lpp` patterns have the distances of shortest paths. Points on parts
+#'   that are not joined make no pair.
+#' * **Given distances**, such as travel times. In a `dist` or a symmetric matrix, `Inf` means no
+#'   pair. A sparse matrix has a pair for each stored entry, also a stored 0, in one triangle or in
+#'   both. A table has one for each row: `i` and `j` are row numbers of `X`, or its names or keys,
+#'   and `d` is the distance. `X` then needs coordinates only for a map, and can be a vector of
+#'   marks.
+#'
+#' There is then no window, so no edge correction and no scale for K. The curve is \eqn{N_f(r)}, the
+#' sum above over \eqn{n c_f}: the mean number of neighbours within \eqn{r}, each weighted by
+#' \eqn{f / c_f}. \eqn{T_0} is their plain number, patterns are pooled by their numbers of points,
+#' and a test does not transform it unless asked to.
+#'
+#' By default the distances end where a point has 15% of the others that it can reach as neighbours,
+#' or 1,000 of them; if only some pairs are listed, at the largest of those. The default bandwidth
+#' is a fiftieth of that. `?marktest` lists the options that need a window.
+#'
 #' @section Edge corrections:
 #' `"translate"` works in every window. It is exact in rectangles, boxes and masks; in polygons
 #' the weights come from a table that is made once, and are within 0.5% of the exact ones.
@@ -78,8 +100,8 @@
 #' says when distances you chose reach that cap or pass the window's extent. A test is exact with
 #' any correction, `"none"` included.
 #'
-#' @param X The marked points: a spatstat `ppp` or `pp3`, an `sf` object of points in a projected
-#'   coordinate system, a data frame or a matrix. A list of these is pooled; see [mark_test()].
+#' @param X The marked points: a spatstat `ppp`, `pp3` or `lpp`, an `sf` object of points, a data
+#'   frame or a matrix. A list of these is pooled; see [mark_test()].
 #' @param f The mark function: `"m"`, `"mm"`, `"gamma"`, `"abs_diff"`, `"moran"`, `"equal"`, a
 #'   [type_pair()] or [type_contrast()], or a vectorised function of two marks.
 #' @param r Numeric vector of increasing distances. The default is 513 values from 0 to the
@@ -104,8 +126,8 @@
 #'   coordinates a `box3`; for several patterns also a list with one for each. By default it is
 #'   estimated from the points, with a message.
 #' @param coords For a data frame, the names or positions of two or three coordinate columns. By
-#'   default they are `x` and `y`, in any letter case. Rows with nothing in them are dropped, with
-#'   a message.
+#'   default they are `x` and `y`, in any letter case, or else a longitude and a latitude. Rows with
+#'   nothing in them are dropped, with a message.
 #' @param by The names of one or more columns, or a vector with one value for each point, that say
 #'   which plot or slide a point belongs to. The default is any grouping by `dplyr::group_by()`. It
 #'   equals passing a list of those patterns, in the order of the factor's levels or else sorted. No
@@ -118,6 +140,9 @@
 #'   that model. A curve's \eqn{T_0} is the mean of 400 simulations, always the same ones.
 #' @param tolerance Number from 0 to 0.5. Above 0, far pairs are summed in groups, which is much
 #'   quicker where points have hundreds of neighbours; see "Long ranges" in [mark_k()].
+#' @param distances In place of straight ones: `"great_circle"` for coordinates in degrees; a
+#'   `dist`, a symmetric matrix or a sparse one; or a table with the columns `i`, `j` and `d`. For a
+#'   list of patterns, a list with one for each. See "Other distances" in [mark_k()].
 #' @return A spatstat [fv][spatstat.explore::fv.object] with the columns `r`, `obs` (\eqn{K_f}) and
 #'   `theo` (\eqn{T_0}), both transformed.
 #' @inherit marktest-package references
@@ -128,23 +153,28 @@
 #'
 #' # One column of several, and a function of your own
 #' mark_k(spatstat.data::finpines, f = function(a, b) pmin(a, b), mark = "height")
+#'
+#' # In a periodic box, distances wrap round the edges
+#' X <- spatstat.data::spruces
+#' plot(mark_k(X, "mm", distances = spatstat.geom::pairdist(X, periodic = TRUE)))
 #' @export
 mark_k <- function(X, f = "m", r = NULL, correction = "translate", transform = "none",
                    mark = NULL, na_rm = FALSE, window = NULL, coords = NULL, by = NULL, ...,
-                   tolerance = 0, rinterval = NULL, covariates = NULL) {
+                   tolerance = 0, rinterval = NULL, covariates = NULL, distances = NULL) {
   check_no_dots(...)
+  correction <- chosen_correction(correction, missing(correction))
   functions <- check_mark_functions(f, several = FALSE)
   transform <- check_transform(transform)
   covariates <- check_covariates(covariates, functions, "none")
   design <- mark_design(
     X, functions, correction, mark, na_rm, window, coords, by, covariates = covariates,
-    least_points = 2L
+    least_points = 2L, distances = distances
   )
-  design$tolerance <- check_tolerance(tolerance, functions)
+  design <- with_tolerance(design, tolerance)
   curve <- observed_curve(design, r, transform, rinterval = rinterval)
   new_curve(
     curve[c("r", "obs", "theo")], curve$axes, tolerance = design[["tolerance"]],
-    covariates = attr(covariates, "label")
+    covariates = attr(covariates, "label"), metric = design[["metric"]]
   )
 }
 

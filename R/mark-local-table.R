@@ -2,9 +2,9 @@
 
 # Every row of the input, also those that were dropped: a `table` of where they are, and for a list
 # the number of rows `before` each pattern.
-input_rows <- function(X, coords, by) {
+input_rows <- function(X, coords, by, metric) {
   read <- function(X, sample = NULL) {
-    pattern <- suppressMessages(suppressWarnings(read_points(X, coords)))
+    pattern <- suppressMessages(suppressWarnings(read_points(X, coords, metric)))
     places <- match(seq_len(pattern$size), pattern$rows)
     columns <- coordinates_of(pattern)
     names(columns) <- c("x", "y", "z_coordinate")[seq_along(columns)]

@@ -21,8 +21,8 @@
 #'
 #' @inheritParams mark_k
 #' @inheritParams mark_screen
-#' @param X The marked points: a spatstat `ppp` or `pp3`, an `sf` object, a data frame or a matrix;
-#'   or a list of these.
+#' @param X The marked points: a spatstat `ppp`, `pp3` or `lpp`, an `sf` object, a data frame or a
+#'   matrix; or a list of these.
 #' @param r Positive number: the distance within which points are neighbours. [mark_cor()] shows
 #'   how far dependence reaches.
 #' @param f One mark function, as in [mark_k()], but not `"m"`, which ignores the neighbour.
@@ -63,7 +63,8 @@
 #' @export
 mark_local <- function(X, r, f = "moran", nsim = 9999, ..., alternative = "two.sided", alpha = 0.05,
                        exceedances = 20, adjust = "BH", mark = NULL, na_rm = FALSE, window = NULL,
-                       coords = NULL, by = NULL, strata = NULL, covariates = NULL) {
+                       coords = NULL, by = NULL, strata = NULL, covariates = NULL,
+                       distances = NULL) {
   check_no_dots(...)
   functions <- check_mark_functions(f, several = FALSE)
   request <- list(
@@ -82,7 +83,7 @@ mark_local <- function(X, r, f = "moran", nsim = 9999, ..., alternative = "two.s
   covariates <- check_covariates(covariates, functions, "none")
   design <- mark_design(
     X, functions, "none", mark, na_rm, window, coords, by, strata, covariates = covariates,
-    needs_window = FALSE
+    needs_window = FALSE, distances = distances
   )
   warn_if_local_residuals_unfit(design, covariates)
   parts <- by_strata(design)
@@ -107,16 +108,16 @@ mark_local <- function(X, r, f = "moran", nsim = 9999, ..., alternative = "two.s
     request$nsim <- found$nsim
     found$nsim <- NULL
   }
-  input <- input_rows(X, coords, by)
+  input <- input_rows(X, coords, by, if (!is.null(distances)) design$metric)
   table <- local_table(found, parts, input, adjust)
   table$reason[!is.na(input_places(design, input)) & is.na(table$neighbours)] <-
     "its stratum has too few points or one value"
   warn_if_few_simulations(request$nsim, alpha, rule$sides)
   warn_if_points_held_back(found$p, request$nsim, rule, missing(nsim))
-  windows <- lapply(design$patterns, `[[`, "window")
+  windows <- map_outlines(design$patterns)
   settings <- c(design_settings(design, 1L, "none"), request[c("radius", "nsim")])
   settings[c("unit", "axes", "by")] <-
-    list(design$unit, design$patterns[[1L]]$axes, named_columns(by))
+    list(map_unit(design$patterns[[1L]]), design$patterns[[1L]]$axes, named_columns(by))
   settings$covariates <- attr(covariates, "label")
   new_table("marktest_local", alpha, table, windows = windows, settings = settings)
 }

@@ -5,8 +5,8 @@
 #'
 #' @param x For `mark_map()`, a result of [mark_screen()] or [mark_screen_fast()]. For `plot()` and
 #'   `print()`, one of `mark_map()`.
-#' @param X,marks,depth,by,window,coords The data, as they were given to the screen. With `depth`,
-#'   each count is divided by it.
+#' @param X,marks,depth,by,window,coords,distances The data, as they were given to the screen. With
+#'   `depth`, each count is divided by it.
 #' @param which The names of the marks to map, or a whole number: how many of the strongest.
 #' @param object A result of `mark_map()`.
 #' @inheritParams plot.marktest_local
@@ -24,7 +24,7 @@
 #' mark_map(found, cells, genes, which = c("gene1", "gene2"))
 #' @export
 mark_map <- function(x, X, marks = NULL, which = 4, ..., depth = NULL, by = NULL, window = NULL,
-                     coords = NULL) {
+                     coords = NULL, distances = NULL) {
   check_no_dots(...)
   if (!inherits(check_given(x, "x"), "marktest_screen")) {
     abort_argument(
@@ -37,20 +37,21 @@ mark_map <- function(x, X, marks = NULL, which = 4, ..., depth = NULL, by = NULL
     place_points(attach_depth(pattern, share(depth, "depth")), share(window, "window"), FALSE)
   }
   design <- suppressWarnings(
-    read_screen(X, marks, "numeric", coords, by, named_columns(depth), settle),
+    read_screen(X, marks, "numeric", coords, by, named_columns(depth), settle, distances),
     classes = "marktest_warning_remeasured"
   )
   patterns <- design$patterns
   points <- Map(patterns, c(names(patterns), "")[seq_along(patterns)], f = function(pattern, name) {
     data.frame(sample = name, coordinates_of(pattern))
   })
+  check_has_places(all(unlist(lapply(patterns, is_located))))
   depths <- unlist(lapply(patterns, `[[`, "depth"), use.names = FALSE)
   values <- mapped_values(design$marks, x$mark[rows])
   structure(class = "marktest_map", list(
     points = do.call(rbind, unname(points)),
     values = if (is.null(depths)) values else values / depths,
-    p_adj = x$p_adj[rows], windows = lapply(patterns, `[[`, "window"),
-    unit = pattern_unit(patterns[[1L]]), has_depth = !is.null(depths)
+    p_adj = x$p_adj[rows], windows = map_outlines(patterns),
+    unit = map_unit(patterns[[1L]]), has_depth = !is.null(depths)
   ))
 }
 

@@ -13,7 +13,7 @@ read_adjusted_screen <- function(X, marks, type, given, needs_window) {
     settle_pattern(pattern, share(given$strata, "strata"))
   }
   reserved <- c(named_columns(given$strata, given$depth), all.vars(given$covariates))
-  read_screen(X, marks, type, given$coords, given$by, reserved, settle)
+  read_screen(X, marks, type, given$coords, given$by, reserved, settle, given$distances)
 }
 
 # Calls `screen(design, columns)` for each set of marks that lack the same points, without those

@@ -31,6 +31,12 @@ attach_depth <- function(pattern, depth, na_rm = FALSE) {
 }
 
 estimate_depth <- function(pattern) {
+  if (identical(pattern[["metric"]], "given") && !all(is_located(pattern))) {
+    abort_argument(
+      "depth", "= TRUE needs coordinates, to keep marks with a pattern out of the total. Add them ",
+      "to `X`, or pass each point's total count as `depth`."
+    )
+  }
   marks <- replace(pattern$table, "rows", list(pattern$table_rows))
   columns <- which(is.na(marks$reasons))
   depths <- if (length(columns) > 0L) {

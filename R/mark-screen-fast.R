@@ -116,27 +116,34 @@
 #' @export
 mark_screen_fast <- function(X, marks = NULL, r = NULL, ..., depth = NULL, strata = NULL, by = NULL,
                              alternative = "greater", alpha = 0.05, adjust = "BH", window = NULL,
-                             coords = NULL, covariates = NULL, na_rm = FALSE) {
+                             coords = NULL, covariates = NULL, na_rm = FALSE, distances = NULL) {
   check_no_dots(...)
   alternative <- check_choice(alternative, "alternative", alternatives)
   alpha <- check_number(alpha, "alpha", "level")
   adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
   na_rm <- check_flag(na_rm, "na_rm")
   covariates <- check_covariates(covariates, list(), "none")
-  given <- mget(c("depth", "strata", "by", "window", "coords", "covariates", "na_rm"))
+  given <- mget(c("depth", "strata", "by", "window", "coords", "covariates", "na_rm", "distances"))
   design <- read_adjusted_screen(X, marks, "numeric", given, needs_window = FALSE)
+  metric <- design$patterns[[1L]][["metric"]]
+  is_on_globe <- identical(metric, "great_circle")
+  refuse_metric(
+    if (!is_on_globe) metric, "X", "is gathered into cells by its coordinates in the fast screen",
+    "Use mark_screen()."
+  )
   r <- if (!is.null(r)) check_radii(in_pattern_unit(r, design$patterns, "r"))
   with_gradient <- is.null(r) && is.null(covariates)
   found <- screen_by_gaps(design, covariates, na_rm, function(design, columns) {
-    patterns <- design$patterns
+    patterns <- if (is_on_globe) lapply(design$patterns, in_space) else design$patterns
     # The model has a mean for each stratum.
     cells <- strata_record(if (is.null(covariates)) patterns else lapply(patterns, without_strata))
     marks <- replace(design$marks, "rows", list(design$marks$rows[cells$points]))
     radii <- if (is.null(r)) default_radii(cells) else r
+    chords <- if (is_on_globe) 2 * earth_radius * sin(pmin(radii / earth_radius, pi) / 2) else radii
     # Exact neighbours are affordable up to this many candidates for each point.
     candidates <- max(64, (if (is.null(r)) 2e5 else 1e8) / length(cells$x))
     answer <- engine_score_marks(
-      cells, marks_record(marks, columns), radii, with_gradient, candidates
+      cells, marks_record(marks, columns), chords, with_gradient, candidates
     )
     is_used <- usable_radii(answer$shares, radii, is.null(r))
     findings <- combine_radii(answer, radii, is_used, alternative, with_gradient)
@@ -148,6 +155,10 @@ mark_screen_fast <- function(X, marks = NULL, r = NULL, ..., depth = NULL, strat
     warn_if_depth_is_patterned(table, alpha)
   }
   structure(table, radii = found$radii)
+}
+
+in_space <- function(pattern) {
+  replace(pattern, c("x", "y", "z", "dimension"), c(engine_coordinates(pattern), 3L))
 }
 
 without_strata <- function(pattern) {

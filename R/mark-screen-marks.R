@@ -8,10 +8,10 @@
 #   reasons  why a column cannot be tested, or NA
 
 # The result of read_patterns(), with the `marks`. `reserved` names columns that are no marks.
-read_screen <- function(X, marks, type, coords, by, reserved, settle) {
+read_screen <- function(X, marks, type, coords, by, reserved, settle, distances) {
   by <- grouping_of(X, by)
   load <- function(X, share) {
-    pattern <- read_points(X, coords)
+    pattern <- read_spaced_points(X, coords, share(distances, "distances"))
     pattern$keys$by <- named_columns(by)
     table <- screen_marks(share(marks, "marks"), pattern, type, c(named_columns(by), reserved))
     replace(pattern, c("table", "table_rows"), list(table, table$rows))

@@ -52,8 +52,8 @@
 #'   of 0 are dropped, with a message. `covariates` can refer to it as `depth`.
 #' @param na_rm Logical: test each mark on the points where it is not `NA`, and drop those with an
 #'   `NA` depth or covariate? Otherwise such a mark is not tested, and such a point is an error.
-#' @param X The points: a spatstat `ppp` or `pp3`, an `sf` object, a data frame or a matrix; or a
-#'   list of these.
+#' @param X The points: a spatstat `ppp`, `pp3` or `lpp`, an `sf` object, a data frame or a matrix;
+#'   or a list of these.
 #' @param marks A data frame, a matrix or a sparse matrix such as a `dgCMatrix`, with one *row for
 #'   each point* and one column for each mark; or names of mark columns of `X`. The default is all
 #'   mark columns of `X`. Rows are matched to the points by name or key (see "Pairing" in
@@ -100,7 +100,8 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
                         correction = "translate", transform = NULL, scaling = NULL,
                         measure = "max", alternative = "two.sided", alpha = 0.05, strata = NULL,
                         exceedances = 20, adjust = "BH", window = NULL, coords = NULL,
-                        by = NULL, tolerance = 0, depth = NULL, covariates = NULL, na_rm = FALSE) {
+                        by = NULL, tolerance = 0, depth = NULL, covariates = NULL, na_rm = FALSE,
+                        distances = NULL) {
   check_no_dots(...)
   has_depth <- !is.null(depth) && !isFALSE(depth)
   f <- screen_function(f, missing(f), has_depth, covariates)
@@ -113,12 +114,12 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
     abort_argument("exceedances", "is only for scaling = \"exact\". Leave it out.")
   }
   adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
-  correction <- check_correction(correction)
+  correction <- chosen_correction(correction, missing(correction))
   na_rm <- check_flag(na_rm, "na_rm")
-  given <- mget(c("depth", "strata", "by", "window", "coords", "covariates", "na_rm"))
+  given <- mget(c("depth", "strata", "by", "window", "coords", "covariates", "na_rm", "distances"))
   design <- new_design(read_adjusted_screen(X, marks, f$type, given, TRUE), list(f), correction)
-  design$tolerance <- check_tolerance(tolerance, list(f))
-  distances <- tested_distances(r, rinterval, design$patterns)
+  design <- with_tolerance(design, tolerance)
+  grid <- tested_distances(r, rinterval, design$patterns)
   request <- list(
     f = f$name, test = settings, nsim = check_count(nsim, "nsim", most = limits$nsim),
     transforms = list(resolve_transform(transform, f$is_signed, design$dimension)),
@@ -126,12 +127,12 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
   )
   seed <- draw_seed()
   found <- screen_by_gaps(design, covariates, na_rm, function(design, columns) {
-    request$study <- study_record(design, distances, seed)
+    request$study <- study_record(design, grid, seed)
     screen_in_chunks(c(request, screen_baselines(design)), design$marks, columns)
   })
   warn_if_few_simulations(request$nsim, settings$alpha)
   if (!is.null(r) || !is.null(rinterval)) {
-    check_design_reach(design, distances, found)
+    check_design_reach(design, grid, found)
   }
   table <- screen_table(found$findings, design$marks, settings$alpha, adjust, list(
     f = f$name, measure = settings$measure, tolerance = design[["tolerance"]],
@@ -139,7 +140,7 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
     is_turned = request$transforms[[1L]]$label %in% c("arcsine", "custom")
   ))
   if (f$type == "numeric") {
-    warn_if_sparse(design$marks, !is.na(table$p), distances, found$weights, design$dimension)
+    warn_if_sparse(design$marks, !is.na(table$p), grid, found$weights, design$dimension)
   }
   warn_if_screen_is_unfit(table, found$findings$skewness, f$name, !is.null(covariates))
   if (isTRUE(depth)) {

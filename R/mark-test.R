@@ -77,16 +77,16 @@
 #'
 #' @inheritParams mark_k
 #' @inheritParams curve_test
-#' @param X The marked points: a spatstat `ppp` or `pp3`, an `sf` object of points in a projected
-#'   coordinate system, a data frame, or a list of these.
+#' @param X The marked points: a spatstat `ppp`, `pp3` or `lpp`, an `sf` object of points, a data
+#'   frame, or a list of these.
 #' @param f The mark function: `"m"`, `"mm"`, `"gamma"`, `"abs_diff"`, `"moran"`, `"equal"`, a
 #'   [type_pair()] or [type_contrast()], or a vectorised function of two marks; see [mark_k()].
 #'   Several names, or a list of these, give one combined test.
 #' @param nsim Whole number of permutations.
 #' @param r Numeric vector of increasing distances. The default is 513 values from 0 to
 #'   `rinterval[2]`, or else to the largest distance that spatstat would use for \eqn{K}.
-#' @param transform As in [mark_k()]. The default, `NULL`, means `"sqrt"` (the L-function) for K if
-#'   `f` cannot be negative and the scaling is not `"exact"`, and `"none"` otherwise.
+#' @param transform As in [mark_k()]. The default, `NULL`, means `"sqrt"` (the L-function) for K in
+#'   a window, if `f` cannot be negative and the scaling is not `"exact"`, and `"none"` otherwise.
 #' @param scaling String: `"qdir"`, `"q"`, `"st"`, `"none"` or `"exact"`.
 #' @param strata The name of a mark column, or a factor with one value for each point. For a list
 #'   of patterns, a name or a list of factors.
@@ -130,8 +130,10 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
                       measure = "max", alternative = "two.sided", alpha = 0.05,
                       mark = NULL, na_rm = FALSE, strata = NULL, permutations = NULL,
                       savefuns = FALSE, window = NULL, coords = NULL, curve = "K", bw = NULL,
-                      by = NULL, covariates = NULL, ..., tolerance = 0, null = "random") {
+                      by = NULL, covariates = NULL, ..., tolerance = 0, null = "random",
+                      distances = NULL) {
   check_no_dots(...)
+  correction <- chosen_correction(correction, missing(correction))
   data_name <- label_of(substitute(X))
   is_default_nsim <- missing(nsim)
   is_independent <- check_null(null) == "independent"
@@ -140,12 +142,12 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
   curve <- check_curve(curve, settings$scaling)
   bw <- check_bandwidth(bw, curve)
   transform <- check_transform(transform)
-  tolerance <- check_tolerance(tolerance, functions)
   if (is_independent) {
     settings$independence <- independence_kind(functions, mark)
     check_independence_options(settings$independence, c(
       given_options(settings, transform, curve, correction, strata),
-      tolerance = !is.null(tolerance), permutations = !is.null(permutations)
+      tolerance = !is.null(check_tolerance(tolerance, functions)),
+      permutations = !is.null(permutations)
     ))
   }
   transform <- transform_for_scaling(settings$scaling, transform, strata)
@@ -154,9 +156,10 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
   covariates <- check_covariates(covariates, functions, settings$scaling)
   settings$covariates <- attr(covariates, "label")
   design <- mark_design(
-    X, functions, correction, mark, na_rm, window, coords, by, strata, covariates = covariates
+    X, functions, correction, mark, na_rm, window, coords, by, strata, covariates = covariates,
+    distances = distances
   )
-  design$tolerance <- tolerance
+  design <- with_tolerance(design, tolerance)
   warn_if_remeasured(design$patterns)
   grid <- tested_distances(r, rinterval, design$patterns)
   design <- with_curve(design, curve, bw, grid)
@@ -205,6 +208,7 @@ test_labelling <- function(design, r, nsim, transforms, settings, savefuns) {
 
 # The same for null = "independent".
 test_independence <- function(design, r, nsim, transforms, settings, savefuns) {
+  check_is_straight(design)
   if (settings$independence == "types") {
     return(shift_pair(design, r, nsim, transforms, settings, savefuns))
   }

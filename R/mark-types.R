@@ -77,8 +77,9 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
                        alternative = "two.sided", alpha = 0.05, mark = NULL, na_rm = FALSE,
                        strata = NULL, window = NULL, coords = NULL, curve = "K", bw = NULL,
                        by = NULL, group = NULL, subject = NULL, block = NULL,
-                       baseline = "points", null = "random") {
+                       baseline = "points", null = "random", distances = NULL) {
   check_no_dots(...)
+  correction <- chosen_correction(correction, missing(correction))
   check_options_fit_groups(!is.null(group), c(
     transform = !is.null(transform), scaling = !missing(scaling),
     measure = !identical(measure, "max")
@@ -97,14 +98,15 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
   by <- grouping_of(X, by)
   study <- if (is.null(group)) list(X = X) else study_labels(X, group, subject, block, by)
   design <- mark_design(
-    study$X, list(all_types), correction, mark, na_rm, window, coords, by, strata, study$columns
+    study$X, list(all_types), correction, mark, na_rm, window, coords, by, strata, study$columns,
+    distances = distances
   )
-  distances <- tested_distances(r, rinterval, design$patterns)
+  grid <- tested_distances(r, rinterval, design$patterns)
   if (!is.null(group) && is.null(r)) {
-    places <- round(seq(1, length(distances), length.out = compared_distances))
-    distances <- distances[unique(places)]
+    places <- round(seq(1, length(grid), length.out = compared_distances))
+    grid <- grid[unique(places)]
   }
-  design <- with_curve(design, curve, bw, distances)
+  design <- with_curve(design, curve, bw, grid)
 
   types <- shared_types(design$patterns)
   pairs <- type_pairs(types, design$patterns, is_independent)
@@ -112,18 +114,18 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
   design <- with_type_codes(design, types, pairs$from[tested], pairs$to[tested])
   found <- if (is_independent) {
     names <- data.frame(from = types[pairs$from[tested]], to = types[pairs$to[tested]])
-    shift_types(design, names, distances, nsim, transform, settings)
+    shift_types(design, names, grid, nsim, transform, settings)
   } else if (is.null(group)) {
-    test_types(design, distances, nsim, transform, settings)
+    test_types(design, grid, nsim, transform, settings)
   } else {
     labels <- design_labels(study, design)
-    compare_types(design, distances, nsim, labels, check_baseline(baseline, curve), settings)
+    compare_types(design, grid, nsim, labels, check_baseline(baseline, curve), settings)
   }
   if (!is.null(r) || !is.null(rinterval)) {
-    check_design_reach(design, distances, found$answer)
+    check_design_reach(design, grid, found$answer)
   }
   table <- found$table[match(seq_along(pairs$from), tested), ]
-  table$r <- found$answer$nearest[match(table$r, distances)]
+  table$r <- found$answer$nearest[match(table$r, grid)]
   table$reason <- ifelse(is.na(pairs$reason), table$reason, pairs$reason)
   table <- data.frame(from = types[pairs$from], to = types[pairs$to], table, row.names = NULL)
   new_table(

@@ -24,8 +24,13 @@
 #'
 #' All of them take `by` and `na_rm`. [mark_test()] and [mark_types()] take `null`.
 #'
+#' All take `distances`, geographic points and networks too (see "Other distances" in [mark_k()]),
+#' but [mark_screen_fast()] and `tolerance` work on the globe only. A window is needed for an edge
+#' `correction`, `null = "independent"`, `baseline = "area"`, and `conf` with a single pattern.
+#'
 #' @section Pairing:
-#' One rule pairs `marks`, `mark`, `strata`, `depth`, `by` and covariates with the points, and
+#' One rule pairs `marks`, `mark`, `strata`, `depth`, `by`, `distances` and covariates with the
+#' points, and
 #' `group`, `subject`, `block` and lists such as `window` with the patterns.
 #'
 #' 1. If both sides have names or keys, they are matched by them, and spare entries are left out.

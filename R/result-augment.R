@@ -51,7 +51,7 @@ augment_each <- function(x, tables) {
 }
 
 as_data_table <- function(data) {
-  if (!inherits(data, c("ppp", "pp3")) && length(dim(data)) != 2L) {
+  if (!inherits(data, spatstat_classes) && length(dim(data)) != 2L) {
     abort_argument(
       "data", "must be the table or the pattern that `x` was made from, not ", describe(data), "."
     )
@@ -81,7 +81,7 @@ rows_in_result <- function(x, data, table) {
 # coordinates. Rows that agree in all of it have the same test, and are taken in turn.
 row_identities <- function(x, data) {
   settings <- attr(x, "settings")
-  coords <- if (!inherits(data, c("ppp", "pp3", "sf"))) settings[["axes"]]
+  coords <- if (!inherits(data, c(spatstat_classes, "sf"))) settings[["axes"]]
   pattern <- tryCatch(
     suppressMessages(suppressWarnings(read_points(data, coords))),
     marktest_error = function(condition) NULL

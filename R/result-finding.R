@@ -14,15 +14,16 @@ reading_of <- function(settings) {
   if (!is.null(settings[["independence"]])) {
     return(independence_reading(settings))
   }
+  pointer <- function(lead) if (is.null(settings[["metric"]])) paste(lead, "null = \"independent\".")
   crowding <- "crowded points that have larger or smaller values"
   if (!is.null(settings[["types"]]) && kind != "type_contrast") {
     return(reading(
       paste("points of type", types[1L], "have"), c("more", "fewer"),
       paste0("close neighbours", if (kind != "m") paste(" of type", types[length(types)])),
       "other pairs of types (see mark_types())",
-      paste(
+      c(
         "All labels were taken as random, so a patchy third type can cause this too.",
-        if (kind == "type_pair") "For whether the two attract or repel, use null = \"independent\"."
+        if (kind == "type_pair") pointer("To test whether the two attract or repel, use")
       )
     ))
   }
@@ -33,10 +34,10 @@ reading_of <- function(settings) {
         " and its close neighbours' ", settings$mark[2L], " is"
       ),
       size, "", "a link between the two marks of the same point",
-      paste(
-        "So at least one mark is not arranged at random. That does not show a link between the ",
-        "two;",
-        "f = \"moran\" with null = \"independent\" tests for one."
+      c(
+        "So at least one mark is not arranged at random.",
+        "That does not show a link between the two.",
+        pointer("To test for one, use f = \"moran\" with")
       )
     ))
   }

@@ -4,7 +4,7 @@
 mark_axes <- function(design, index, transform = "none", normalise = TRUE) {
   f <- design$functions[[index]]
   subscript <- if (is.null(f[["subscript"]])) as.name(f$name) else f$subscript
-  letter <- curve_kinds[[design$curve]]$letter
+  letter <- curve_letter(design$curve, design[["metric"]])
   if (!normalise) {
     is_connection <- f$type == "categorical" && !f$is_signed
     letter <- switch(f$name, gamma = "gamma", m = "E", if (is_connection) "p" else "c")

@@ -143,11 +143,13 @@ curve_text <- function(test) {
   } else {
     c(
       paste0(
-        curve_kinds[[curve_of(settings)]]$letter, "_", f, " (",
+        curve_letter(curve_of(settings), settings[["metric"]]), "_", f, " (",
         c(settings[["types"]]$text, mark_functions[[f]]$text, "a user's function")[1L], ")"
       ),
       if (!is.null(settings[["bw"]])) paste("bandwidth", short_number(settings$bw)),
-      correction_labels[[settings$correction]], tolerance_text(settings)
+      metric_text(settings),
+      if (is.null(settings[["metric"]])) correction_labels[[settings$correction]],
+      tolerance_text(settings)
     )
   }
   paste(
@@ -158,6 +160,15 @@ curve_text <- function(test) {
     ),
     collapse = ", "
   )
+}
+
+metric_text <- function(settings) {
+  if (!is.null(settings[["metric"]])) {
+    is_count <- curve_of(settings) == "K" && !any(
+      c("is_enumerated", "radius", "bw") %in% names(settings)
+    )
+    paste0(if (is_count) "N counts neighbours, by ", metrics[[settings$metric]])
+  }
 }
 
 tolerance_text <- function(settings) {

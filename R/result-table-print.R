@@ -101,7 +101,7 @@ types_note <- function(x) {
     return(paste(
       "\"above\" means more close pairs than if all labels were random, and \"below\" fewer. That",
       "need not be attraction or repulsion: one patchy type makes pairs of other types significant",
-      "too. For that question, use null = \"independent\"."
+      "too. For that question in a window, use null = \"independent\"."
     ))
   }
   paste0(

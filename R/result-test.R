@@ -43,6 +43,7 @@ design_settings <- function(design, index, transform) {
   of_function$curve <- if (design$curve != "K") design$curve
   of_function$bw <- design[["bw"]]
   of_function$tolerance <- design[["tolerance"]]
+  of_function$metric <- design[["metric"]]
   of_function$types <- if (!is.null(f[["types"]])) f[c("engine_name", "types", "text")]
   c(of_function, list(
     dimension = design$dimension, mark = design$patterns[[1L]]$mark_name,

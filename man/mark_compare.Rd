@@ -29,7 +29,8 @@ mark_compare(
   block = NULL,
   baseline = "points",
   strata = NULL,
-  covariates = NULL
+  covariates = NULL,
+  distances = NULL
 )
 }
 \arguments{
@@ -97,8 +98,8 @@ coordinates a \code{box3}; for several patterns also a list with one for each. B
 estimated from the points, with a message.}
 
 \item{coords}{For a data frame, the names or positions of two or three coordinate columns. By
-default they are \code{x} and \code{y}, in any letter case. Rows with nothing in them are dropped, with
-a message.}
+default they are \code{x} and \code{y}, in any letter case, or else a longitude and a latitude. Rows with
+nothing in them are dropped, with a message.}
 
 \item{tolerance}{Number from 0 to 0.5. Above 0, far pairs are summed in groups, which is much
 quicker where points have hundreds of neighbours; see "Long ranges" in \code{\link[=mark_k]{mark_k()}}.}
@@ -116,6 +117,10 @@ for \code{f} of \code{"moran"}, \code{"gamma"} or \code{"abs_diff"}. It can name
 \code{y} and \code{z}, vectors with one value for each point, and spatstat images (for several patterns
 also a list with one for each), or such parts of other objects as \code{extra$elev}. A point just
 off the pixels of an image takes the nearest one. A missing value is an error unless \code{na_rm = TRUE}.}
+
+\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
+\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
+list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 }
 \value{
 A test result as from \code{\link[=curve_test]{curve_test()}}, with the class \code{marktest_comparison} as well. Its

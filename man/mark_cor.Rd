@@ -20,12 +20,13 @@ mark_cor(
   tolerance = 0,
   rinterval = NULL,
   covariates = NULL,
-  conf = NULL
+  conf = NULL,
+  distances = NULL
 )
 }
 \arguments{
-\item{X}{The marked points: a spatstat \code{ppp} or \code{pp3}, an \code{sf} object of points in a projected
-coordinate system, a data frame or a matrix. A list of these is pooled; see \code{\link[=mark_test]{mark_test()}}.}
+\item{X}{The marked points: a spatstat \code{ppp}, \code{pp3} or \code{lpp}, an \code{sf} object of points, a data
+frame or a matrix. A list of these is pooled; see \code{\link[=mark_test]{mark_test()}}.}
 
 \item{f}{The mark function: \code{"m"}, \code{"mm"}, \code{"gamma"}, \code{"abs_diff"}, \code{"moran"}, \code{"equal"}, a
 \code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, or a vectorised function of two marks.}
@@ -63,8 +64,8 @@ coordinates a \code{box3}; for several patterns also a list with one for each. B
 estimated from the points, with a message.}
 
 \item{coords}{For a data frame, the names or positions of two or three coordinate columns. By
-default they are \code{x} and \code{y}, in any letter case. Rows with nothing in them are dropped, with
-a message.}
+default they are \code{x} and \code{y}, in any letter case, or else a longitude and a latitude. Rows with
+nothing in them are dropped, with a message.}
 
 \item{by}{The names of one or more columns, or a vector with one value for each point, that say
 which plot or slide a point belongs to. The default is any grouping by \code{dplyr::group_by()}. It
@@ -82,6 +83,10 @@ For a test, choose it before you look at the data.}
 that model. A curve's \eqn{T_0} is the mean of 400 simulations, always the same ones.}
 
 \item{conf}{Number between 0 and 1, such as 0.95, for a pointwise confidence band.}
+
+\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
+\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
+list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 }
 \value{
 A spatstat \link[spatstat.explore:fv.object]{fv} with the columns \code{r}, \code{obs} and \code{theo}

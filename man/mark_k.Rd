@@ -18,12 +18,13 @@ mark_k(
   ...,
   tolerance = 0,
   rinterval = NULL,
-  covariates = NULL
+  covariates = NULL,
+  distances = NULL
 )
 }
 \arguments{
-\item{X}{The marked points: a spatstat \code{ppp} or \code{pp3}, an \code{sf} object of points in a projected
-coordinate system, a data frame or a matrix. A list of these is pooled; see \code{\link[=mark_test]{mark_test()}}.}
+\item{X}{The marked points: a spatstat \code{ppp}, \code{pp3} or \code{lpp}, an \code{sf} object of points, a data
+frame or a matrix. A list of these is pooled; see \code{\link[=mark_test]{mark_test()}}.}
 
 \item{f}{The mark function: \code{"m"}, \code{"mm"}, \code{"gamma"}, \code{"abs_diff"}, \code{"moran"}, \code{"equal"}, a
 \code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, or a vectorised function of two marks.}
@@ -56,8 +57,8 @@ coordinates a \code{box3}; for several patterns also a list with one for each. B
 estimated from the points, with a message.}
 
 \item{coords}{For a data frame, the names or positions of two or three coordinate columns. By
-default they are \code{x} and \code{y}, in any letter case. Rows with nothing in them are dropped, with
-a message.}
+default they are \code{x} and \code{y}, in any letter case, or else a longitude and a latitude. Rows with
+nothing in them are dropped, with a message.}
 
 \item{by}{The names of one or more columns, or a vector with one value for each point, that say
 which plot or slide a point belongs to. The default is any grouping by \code{dplyr::group_by()}. It
@@ -75,6 +76,10 @@ For a test, choose it before you look at the data.}
 
 \item{covariates}{A one-sided formula, as in \code{\link[=mark_test]{mark_test()}}. The marks are then the residuals of
 that model. A curve's \eqn{T_0} is the mean of 400 simulations, always the same ones.}
+
+\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
+\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
+list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 }
 \value{
 A spatstat \link[spatstat.explore:fv.object]{fv} with the columns \code{r}, \code{obs} (\eqn{K_f}) and
@@ -159,6 +164,31 @@ of types. \code{"equal"} takes one pass for every two categories, so with more t
 only at very long ranges.
 }
 
+\section{Other distances}{
+
+A permutation test needs only the pairs and their distances, and is exact with any of these:
+\itemize{
+\item \strong{The globe.} Geographic \code{sf} points, or a table of longitudes and latitudes with
+\code{distances = "great_circle"}. Distances are in metres, on a sphere of radius 6,371,010 m.
+\item \strong{A network.} spatstat's \code{lpp} patterns have the distances of shortest paths. Points on parts
+that are not joined make no pair.
+\item \strong{Given distances}, such as travel times. In a \code{dist} or a symmetric matrix, \code{Inf} means no
+pair. A sparse matrix has a pair for each stored entry, also a stored 0, in one triangle or in
+both. A table has one for each row: \code{i} and \code{j} are row numbers of \code{X}, or its names or keys,
+and \code{d} is the distance. \code{X} then needs coordinates only for a map, and can be a vector of
+marks.
+}
+
+There is then no window, so no edge correction and no scale for K. The curve is \eqn{N_f(r)}, the
+sum above over \eqn{n c_f}: the mean number of neighbours within \eqn{r}, each weighted by
+\eqn{f / c_f}. \eqn{T_0} is their plain number, patterns are pooled by their numbers of points,
+and a test does not transform it unless asked to.
+
+By default the distances end where a point has 15\% of the others that it can reach as neighbours,
+or 1,000 of them; if only some pairs are listed, at the largest of those. The default bandwidth
+is a fiftieth of that. \code{?marktest} lists the options that need a window.
+}
+
 \section{Edge corrections}{
 
 \code{"translate"} works in every window. It is exact in rectangles, boxes and masks; in polygons
@@ -174,6 +204,10 @@ plot(mark_k(spatstat.data::spruces, f = "mm", transform = "sqrt"))
 
 # One column of several, and a function of your own
 mark_k(spatstat.data::finpines, f = function(a, b) pmin(a, b), mark = "height")
+
+# In a periodic box, distances wrap round the edges
+X <- spatstat.data::spruces
+plot(mark_k(X, "mm", distances = spatstat.geom::pairdist(X, periodic = TRUE)))
 \dontshow{\}) # examplesIf}
 }
 \references{

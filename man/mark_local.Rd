@@ -20,12 +20,13 @@ mark_local(
   coords = NULL,
   by = NULL,
   strata = NULL,
-  covariates = NULL
+  covariates = NULL,
+  distances = NULL
 )
 }
 \arguments{
-\item{X}{The marked points: a spatstat \code{ppp} or \code{pp3}, an \code{sf} object, a data frame or a matrix;
-or a list of these.}
+\item{X}{The marked points: a spatstat \code{ppp}, \code{pp3} or \code{lpp}, an \code{sf} object, a data frame or a
+matrix; or a list of these.}
 
 \item{r}{Positive number: the distance within which points are neighbours. \code{\link[=mark_cor]{mark_cor()}} shows
 how far dependence reaches.}
@@ -59,8 +60,8 @@ error.}
 \item{window}{The study region, as in \code{\link[=mark_k]{mark_k()}}. It is only drawn, and none is needed.}
 
 \item{coords}{For a data frame, the names or positions of two or three coordinate columns. By
-default they are \code{x} and \code{y}, in any letter case. Rows with nothing in them are dropped, with
-a message.}
+default they are \code{x} and \code{y}, in any letter case, or else a longitude and a latitude. Rows with
+nothing in them are dropped, with a message.}
 
 \item{by}{The names of one or more columns, or a vector with one value for each point, that say
 which plot or slide a point belongs to. The default is any grouping by \code{dplyr::group_by()}. It
@@ -71,6 +72,10 @@ columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gi
 \item{strata}{The name of a mark column of \code{X}, or a factor with one value for each point.}
 
 \item{covariates}{A one-sided formula, as in \code{\link[=mark_test]{mark_test()}}.}
+
+\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
+\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
+list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 }
 \value{
 A data frame of class \code{marktest_local} with the rows of the input, in their order and

@@ -16,7 +16,8 @@ mark_map(
   depth = NULL,
   by = NULL,
   window = NULL,
-  coords = NULL
+  coords = NULL,
+  distances = NULL
 )
 
 \method{plot}{marktest_map}(x, ..., legend = TRUE, view = NULL)
@@ -29,8 +30,8 @@ autoplot.marktest_map(object, ..., legend = TRUE, view = NULL)
 \item{x}{For \code{mark_map()}, a result of \code{\link[=mark_screen]{mark_screen()}} or \code{\link[=mark_screen_fast]{mark_screen_fast()}}. For \code{plot()} and
 \code{print()}, one of \code{mark_map()}.}
 
-\item{X, marks, depth, by, window, coords}{The data, as they were given to the screen. With \code{depth},
-each count is divided by it.}
+\item{X, marks, depth, by, window, coords, distances}{The data, as they were given to the screen. With
+\code{depth}, each count is divided by it.}
 
 \item{which}{The names of the marks to map, or a whole number: how many of the strongest.}
 

@@ -14,12 +14,13 @@ mark_moments(
   na_rm = FALSE,
   window = NULL,
   coords = NULL,
-  by = NULL
+  by = NULL,
+  distances = NULL
 )
 }
 \arguments{
-\item{X}{The marked points: a spatstat \code{ppp} or \code{pp3}, an \code{sf} object of points in a projected
-coordinate system, a data frame or a matrix. A list of these is pooled; see \code{\link[=mark_test]{mark_test()}}.}
+\item{X}{The marked points: a spatstat \code{ppp}, \code{pp3} or \code{lpp}, an \code{sf} object of points, a data
+frame or a matrix. A list of these is pooled; see \code{\link[=mark_test]{mark_test()}}.}
 
 \item{f}{The mark function: \code{"m"}, \code{"mm"}, \code{"gamma"}, \code{"abs_diff"}, \code{"moran"}, \code{"equal"}, a
 \code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, or a vectorised function of two marks.}
@@ -49,14 +50,18 @@ coordinates a \code{box3}; for several patterns also a list with one for each. B
 estimated from the points, with a message.}
 
 \item{coords}{For a data frame, the names or positions of two or three coordinate columns. By
-default they are \code{x} and \code{y}, in any letter case. Rows with nothing in them are dropped, with
-a message.}
+default they are \code{x} and \code{y}, in any letter case, or else a longitude and a latitude. Rows with
+nothing in them are dropped, with a message.}
 
 \item{by}{The names of one or more columns, or a vector with one value for each point, that say
 which plot or slide a point belongs to. The default is any grouping by \code{dplyr::group_by()}. It
 equals passing a list of those patterns, in the order of the factor's levels or else sorted. No
 pair crosses them. \code{window} is then one for all, a list named by these labels (for several
 columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gives all its own).}
+
+\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
+\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
+list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 }
 \value{
 A spatstat \link[spatstat.explore:fv.object]{fv} with the columns \code{r}, \code{obs}, \code{theo} (the

@@ -27,12 +27,13 @@ mark_screen(
   tolerance = 0,
   depth = NULL,
   covariates = NULL,
-  na_rm = FALSE
+  na_rm = FALSE,
+  distances = NULL
 )
 }
 \arguments{
-\item{X}{The points: a spatstat \code{ppp} or \code{pp3}, an \code{sf} object, a data frame or a matrix; or a
-list of these.}
+\item{X}{The points: a spatstat \code{ppp}, \code{pp3} or \code{lpp}, an \code{sf} object, a data frame or a matrix;
+or a list of these.}
 
 \item{marks}{A data frame, a matrix or a sparse matrix such as a \code{dgCMatrix}, with one \emph{row for
 each point} and one column for each mark; or names of mark columns of \code{X}. The default is all
@@ -58,8 +59,8 @@ For a test, choose it before you look at the data.}
 \code{"trans"}, \code{"translation"}, \code{"iso"}, \code{"Ripley"} and \code{"un"} work too, and \code{"best"}: isotropic
 where the window allows it.}
 
-\item{transform}{As in \code{\link[=mark_k]{mark_k()}}. The default, \code{NULL}, means \code{"sqrt"} (the L-function) for K if
-\code{f} cannot be negative and the scaling is not \code{"exact"}, and \code{"none"} otherwise.}
+\item{transform}{As in \code{\link[=mark_k]{mark_k()}}. The default, \code{NULL}, means \code{"sqrt"} (the L-function) for K in
+a window, if \code{f} cannot be negative and the scaling is not \code{"exact"}, and \code{"none"} otherwise.}
 
 \item{scaling}{String, as in \code{\link[=mark_test]{mark_test()}}. The default is \code{"exact"}, or \code{"qdir"} if \code{transform},
 \code{strata}, \code{covariates} or a rank measure rules that out.}
@@ -84,8 +85,8 @@ coordinates a \code{box3}; for several patterns also a list with one for each. B
 estimated from the points, with a message.}
 
 \item{coords}{For a data frame, the names or positions of two or three coordinate columns. By
-default they are \code{x} and \code{y}, in any letter case. Rows with nothing in them are dropped, with
-a message.}
+default they are \code{x} and \code{y}, in any letter case, or else a longitude and a latitude. Rows with
+nothing in them are dropped, with a message.}
 
 \item{by}{The names of one or more columns, or a vector with one value for each point, that say
 which plot or slide a point belongs to. The default is any grouping by \code{dplyr::group_by()}. It
@@ -108,6 +109,10 @@ off the pixels of an image takes the nearest one. A missing value is an error un
 
 \item{na_rm}{Logical: test each mark on the points where it is not \code{NA}, and drop those with an
 \code{NA} depth or covariate? Otherwise such a mark is not tested, and such a point is an error.}
+
+\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
+\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
+list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 }
 \value{
 A data frame of class \code{marktest_screen} with one row for each mark, in their order:

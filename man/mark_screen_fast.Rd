@@ -18,12 +18,13 @@ mark_screen_fast(
   window = NULL,
   coords = NULL,
   covariates = NULL,
-  na_rm = FALSE
+  na_rm = FALSE,
+  distances = NULL
 )
 }
 \arguments{
-\item{X}{The points: a spatstat \code{ppp} or \code{pp3}, an \code{sf} object, a data frame or a matrix; or a
-list of these.}
+\item{X}{The points: a spatstat \code{ppp}, \code{pp3} or \code{lpp}, an \code{sf} object, a data frame or a matrix;
+or a list of these.}
 
 \item{marks}{A data frame, a matrix or a sparse matrix such as a \code{dgCMatrix}, with one \emph{row for
 each point} and one column for each mark; or names of mark columns of \code{X}. The default is all
@@ -61,8 +62,8 @@ that differ, and \code{"two.sided"} for either.}
 does not depend on it, and none is needed.}
 
 \item{coords}{For a data frame, the names or positions of two or three coordinate columns. By
-default they are \code{x} and \code{y}, in any letter case. Rows with nothing in them are dropped, with
-a message.}
+default they are \code{x} and \code{y}, in any letter case, or else a longitude and a latitude. Rows with
+nothing in them are dropped, with a message.}
 
 \item{covariates}{A one-sided formula, such as \code{~ poly(x, y, degree = 3) + species + elevation},
 for \code{f} of \code{"moran"}, \code{"gamma"} or \code{"abs_diff"}. It can name mark columns, the coordinates \code{x},
@@ -72,6 +73,10 @@ off the pixels of an image takes the nearest one. A missing value is an error un
 
 \item{na_rm}{Logical: test each mark on the points where it is not \code{NA}, and drop those with an
 \code{NA} depth or covariate? Otherwise such a mark is not tested, and such a point is an error.}
+
+\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
+\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
+list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 }
 \value{
 A data frame of class \code{marktest_screen} with one row for each mark, in their order, and

@@ -29,12 +29,13 @@ mark_test(
   covariates = NULL,
   ...,
   tolerance = 0,
-  null = "random"
+  null = "random",
+  distances = NULL
 )
 }
 \arguments{
-\item{X}{The marked points: a spatstat \code{ppp} or \code{pp3}, an \code{sf} object of points in a projected
-coordinate system, a data frame, or a list of these.}
+\item{X}{The marked points: a spatstat \code{ppp}, \code{pp3} or \code{lpp}, an \code{sf} object of points, a data
+frame, or a list of these.}
 
 \item{f}{The mark function: \code{"m"}, \code{"mm"}, \code{"gamma"}, \code{"abs_diff"}, \code{"moran"}, \code{"equal"}, a
 \code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, or a vectorised function of two marks; see \code{\link[=mark_k]{mark_k()}}.
@@ -52,8 +53,8 @@ For a test, choose it before you look at the data.}
 \code{"trans"}, \code{"translation"}, \code{"iso"}, \code{"Ripley"} and \code{"un"} work too, and \code{"best"}: isotropic
 where the window allows it.}
 
-\item{transform}{As in \code{\link[=mark_k]{mark_k()}}. The default, \code{NULL}, means \code{"sqrt"} (the L-function) for K if
-\code{f} cannot be negative and the scaling is not \code{"exact"}, and \code{"none"} otherwise.}
+\item{transform}{As in \code{\link[=mark_k]{mark_k()}}. The default, \code{NULL}, means \code{"sqrt"} (the L-function) for K in
+a window, if \code{f} cannot be negative and the scaling is not \code{"exact"}, and \code{"none"} otherwise.}
 
 \item{scaling}{String: \code{"qdir"}, \code{"q"}, \code{"st"}, \code{"none"} or \code{"exact"}.}
 
@@ -88,8 +89,8 @@ coordinates a \code{box3}; for several patterns also a list with one for each. B
 estimated from the points, with a message.}
 
 \item{coords}{For a data frame, the names or positions of two or three coordinate columns. By
-default they are \code{x} and \code{y}, in any letter case. Rows with nothing in them are dropped, with
-a message.}
+default they are \code{x} and \code{y}, in any letter case, or else a longitude and a latitude. Rows with
+nothing in them are dropped, with a message.}
 
 \item{curve}{String: \code{"K"} or \code{"correlation"}.}
 
@@ -114,6 +115,10 @@ quicker where points have hundreds of neighbours; see "Long ranges" in \code{\li
 
 \item{null}{String: the null hypothesis. \code{"random"} is random labelling; for \code{"independent"}, see
 "Independence" in \code{\link[=mark_test]{mark_test()}}.}
+
+\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
+\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
+list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 }
 \value{
 A plain list of class \code{marktest_result} and \code{htest}, which can be kept with \code{\link[=saveRDS]{saveRDS()}}:

@@ -28,7 +28,8 @@ mark_types(
   subject = NULL,
   block = NULL,
   baseline = "points",
-  null = "random"
+  null = "random",
+  distances = NULL
 )
 }
 \arguments{
@@ -48,8 +49,8 @@ For a test, choose it before you look at the data.}
 \code{"trans"}, \code{"translation"}, \code{"iso"}, \code{"Ripley"} and \code{"un"} work too, and \code{"best"}: isotropic
 where the window allows it.}
 
-\item{transform}{As in \code{\link[=mark_k]{mark_k()}}. The default, \code{NULL}, means \code{"sqrt"} (the L-function) for K if
-\code{f} cannot be negative and the scaling is not \code{"exact"}, and \code{"none"} otherwise.}
+\item{transform}{As in \code{\link[=mark_k]{mark_k()}}. The default, \code{NULL}, means \code{"sqrt"} (the L-function) for K in
+a window, if \code{f} cannot be negative and the scaling is not \code{"exact"}, and \code{"none"} otherwise.}
 
 \item{scaling}{String: \code{"qdir"}, \code{"q"}, \code{"st"}, \code{"none"} or \code{"exact"}.}
 
@@ -75,8 +76,8 @@ coordinates a \code{box3}; for several patterns also a list with one for each. B
 estimated from the points, with a message.}
 
 \item{coords}{For a data frame, the names or positions of two or three coordinate columns. By
-default they are \code{x} and \code{y}, in any letter case. Rows with nothing in them are dropped, with
-a message.}
+default they are \code{x} and \code{y}, in any letter case, or else a longitude and a latitude. Rows with
+nothing in them are dropped, with a message.}
 
 \item{curve}{String: \code{"K"} or \code{"correlation"}.}
 
@@ -104,6 +105,10 @@ several images in each group, name the patient as both \code{subject} and \code{
 
 \item{null}{String: the null hypothesis. \code{"random"} is random labelling; for \code{"independent"}, see
 "Independence" in \code{\link[=mark_test]{mark_test()}}.}
+
+\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
+\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
+list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 }
 \value{
 A data frame of class \code{marktest_types} with one row for each pair of types:

@@ -34,11 +34,16 @@ Monte Carlo deviation tests for marked point patterns. Start with \code{\link[=m
 
 
 All of them take \code{by} and \code{na_rm}. \code{\link[=mark_test]{mark_test()}} and \code{\link[=mark_types]{mark_types()}} take \code{null}.
+
+All take \code{distances}, geographic points and networks too (see "Other distances" in \code{\link[=mark_k]{mark_k()}}),
+but \code{\link[=mark_screen_fast]{mark_screen_fast()}} and \code{tolerance} work on the globe only. A window is needed for an edge
+\code{correction}, \code{null = "independent"}, \code{baseline = "area"}, and \code{conf} with a single pattern.
 }
 
 \section{Pairing}{
 
-One rule pairs \code{marks}, \code{mark}, \code{strata}, \code{depth}, \code{by} and covariates with the points, and
+One rule pairs \code{marks}, \code{mark}, \code{strata}, \code{depth}, \code{by}, \code{distances} and covariates with the
+points, and
 \code{group}, \code{subject}, \code{block} and lists such as \code{window} with the patterns.
 \enumerate{
 \item If both sides have names or keys, they are matched by them, and spare entries are left out.

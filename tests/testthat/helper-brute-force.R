@@ -99,3 +99,10 @@ all_permutations <- function(n) {
     rbind(first, shorter + (shorter >= first), deparse.level = 0)
   }))
 }
+
+# The mean number of neighbours within each `r`, weighted by a matrix of values of f over its mean.
+plain_counts <- function(distances, values, r) {
+  is_pair <- row(distances) != col(distances)
+  terms <- values[is_pair] / mean(values[is_pair])
+  vapply(r, function(r) sum(terms[distances[is_pair] <= r * (1 + 1e-10)]), 0) / nrow(distances)
+}

@@ -73,7 +73,6 @@ test_that("sf points and polygons give the curve of the ppp", {
   expect_equal(mark_k(table, window = plot)$obs, mark_k(X)$obs, tolerance = 1e-4)
   expect_message(mark_k(points), "estimated")
 
-  expect_refusal(mark_k(sf::st_transform(points, 4326)), "longitude.*st_transform")
   expect_refusal(mark_k(points, window = sf::st_transform(plot, 32634)), "CRS")
   expect_refusal(mark_k(points, window = points), "only polygons")
   expect_refusal(mark_k(points, coords = 1:2), "not for sf")
