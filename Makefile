@@ -41,6 +41,7 @@ bench: setup-dev install
 	Rscript bench/fast-screen.R
 	Rscript bench/methods.R
 	Rscript bench/tolerance.R
+	Rscript bench/beyond.R
 	Rscript bench/interrupt.R
 	cargo run $(RUST) --release --quiet -p marktest-core --example kernel
 
