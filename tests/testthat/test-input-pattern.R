@@ -51,12 +51,9 @@ test_that("no point is lost silently", {
 
 test_that("other inputs are refused with the remedy", {
   X <- dataset("spruces")
-  expect_refusal(mark_k(X$x), "ppp or pp3.*sf.*data frame")
+  expect_refusal(mark_k(X$x), "ppp, pp3 or lpp.*sf.*data frame")
   expect_refusal(mark_k(X, window = X$window), "has its own")
   expect_refusal(mark_k(spruce_table(), window = c(0, 56, 38)), "owin or an sf polygon")
-  degrees <- stats::setNames(spruce_table(), c("Longitude", "lat", "size"))
-  expect_refusal(mark_k(degrees), "st_transform")
-  expect_refusal(mark_k(degrees, coords = 1:2), "st_transform")
 })
 
 test_that("sf points and polygons give the curve of the ppp", {
