@@ -31,11 +31,16 @@ spatstat_classes <- c("ppp", "pp3", "lpp")
 
 # With given distances, the marks alone will do.
 as_point_table <- function(X, metric) {
-  if (identical(metric, "given") && is.atomic(X) && !is.null(X) && is.null(dim(X))) {
-    table <- data.frame(marks = unname(X))
-    row.names(table) <- if (!anyDuplicated(names(X)) && !anyNA(names(X))) names(X)
-    return(table)
+  is_vector <- all(is.atomic(X), !is.null(X), is.null(dim(X)))
+  if (identical(metric, "given") && is_vector) {
+    are_keys <- !anyDuplicated(names(X)) && !anyNA(names(X))
+    return(`row.names<-`(data.frame(marks = unname(X)), if (are_keys) names(X)))
   }
+  check_point_table(X)
+  X
+}
+
+check_point_table <- function(X) {
   if (!is.data.frame(X) && !(is.matrix(X) && is.numeric(X))) {
     abort_argument(
       "X", "must be a spatstat pattern (ppp, pp3 or lpp), an sf object of points, a data frame or ",
@@ -43,7 +48,6 @@ as_point_table <- function(X, metric) {
       if (inherits(X, "hyperframe")) " Pass its column of patterns."
     )
   }
-  X
 }
 
 abort_own_window <- function(argument) {

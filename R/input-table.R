@@ -36,8 +36,7 @@ as_plain_table <- function(value, argument) {
   if (!identical(as.double(dim(table)), as.double(dim(value)))) {
     abort_argument(
       argument, "is of class ", quoted(class(value)[1L]), ", which is no table or matrix. Pass ",
-      "the ",
-      "part of it that is, such as ",
+      "the part of it that is, such as ",
       if (argument == "X") "spatialCoords(x) or colData(x)." else "counts(x) or assay(x)."
     )
   }
@@ -68,7 +67,7 @@ coordinate_columns <- function(columns, coords, metric) {
   })
   has_x_and_y <- all(c("x", "y") %in% names)
   is_by_angles <- all(lengths(angles) == 1L) && (!has_x_and_y || identical(metric, "great_circle"))
-  if (is.null(coords) && identical(metric, "given") && !has_x_and_y && !is_by_angles) {
+  if (identical(metric, "given") && !any(!is.null(coords), has_x_and_y, is_by_angles)) {
     return(integer())
   }
   check_was_split(columns)

@@ -14,7 +14,6 @@ reading_of <- function(settings) {
   if (!is.null(settings[["independence"]])) {
     return(independence_reading(settings))
   }
-  pointer <- function(lead) if (is.null(settings[["metric"]])) paste(lead, "null = \"independent\".")
   crowding <- "crowded points that have larger or smaller values"
   if (!is.null(settings[["types"]]) && kind != "type_contrast") {
     return(reading(
@@ -23,7 +22,9 @@ reading_of <- function(settings) {
       "other pairs of types (see mark_types())",
       c(
         "All labels were taken as random, so a patchy third type can cause this too.",
-        if (kind == "type_pair") pointer("To test whether the two attract or repel, use")
+        if (kind == "type_pair") {
+          independence_pointer(settings, "To test whether the two attract or repel, use")
+        }
       )
     ))
   }
@@ -37,7 +38,7 @@ reading_of <- function(settings) {
       c(
         "So at least one mark is not arranged at random.",
         "That does not show a link between the two.",
-        pointer("To test for one, use f = \"moran\" with")
+        independence_pointer(settings, "To test for one, use f = \"moran\" with")
       )
     ))
   }
@@ -69,6 +70,11 @@ reading_of <- function(settings) {
       "dependence that leaves the mean of f over close pairs unchanged"
     )
   )
+}
+
+# The tests of independence need straight distances.
+independence_pointer <- function(settings, lead) {
+  if (is.null(settings[["metric"]])) paste(lead, "null = \"independent\".")
 }
 
 independence_reading <- function(settings) {
