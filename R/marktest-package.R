@@ -30,8 +30,7 @@
 #'
 #' @section Pairing:
 #' One rule pairs `marks`, `mark`, `strata`, `depth`, `by`, `distances` and covariates with the
-#' points, and
-#' `group`, `subject`, `block` and lists such as `window` with the patterns.
+#' points, and `group`, `subject`, `block` and lists such as `window` with the patterns.
 #'
 #' 1. If both sides have names or keys, they are matched by them, and spare entries are left out.
 #'    For points these are names, row names, or columns of distinct text or whole numbers such as
@@ -63,13 +62,16 @@
 #'
 #' @section Limits:
 #' A pattern can have 50 million points, a test 100 million simulations and 100,000 distances. Past
-#' these, or past the memory that is available, a call stops at once and says what to reduce. Any
-#' call can be interrupted, and works inside [parallel::mclapply()].
+#' these a call stops at once and says what to reduce. On Linux it does so too if the memory that is
+#' available will not do. macOS and Windows are not asked in advance, so there it stops only if they
+#' refuse a large allocation, and may swap before that. Any call can be interrupted, and works
+#' inside [parallel::mclapply()].
 #'
 #' @section Conditions:
 #' Errors inherit from `marktest_error`, warnings from `marktest_warning` and messages from
 #' `marktest_message`. Their field `argument` names the argument at fault, if there is one.
 #'
+#' @author The marktest contributors. The file `DESCRIPTION` credits those of the Rust crates.
 #' @references
 #' Myllymäki, M., Grabarnik, P., Seijo, H. and Stoyan, D. (2015). Deviation test construction and
 #' power comparison for marked spatial point patterns. *Spatial Statistics* 11, 19-34.

@@ -43,8 +43,7 @@ but \code{\link[=mark_screen_fast]{mark_screen_fast()}} and \code{tolerance} wor
 \section{Pairing}{
 
 One rule pairs \code{marks}, \code{mark}, \code{strata}, \code{depth}, \code{by}, \code{distances} and covariates with the
-points, and
-\code{group}, \code{subject}, \code{block} and lists such as \code{window} with the patterns.
+points, and \code{group}, \code{subject}, \code{block} and lists such as \code{window} with the patterns.
 \enumerate{
 \item If both sides have names or keys, they are matched by them, and spare entries are left out.
 For points these are names, row names, or columns of distinct text or whole numbers such as
@@ -83,8 +82,10 @@ work that will last over a minute says what would shorten it. The default is
 \section{Limits}{
 
 A pattern can have 50 million points, a test 100 million simulations and 100,000 distances. Past
-these, or past the memory that is available, a call stops at once and says what to reduce. Any
-call can be interrupted, and works inside \code{\link[parallel:mclapply]{parallel::mclapply()}}.
+these a call stops at once and says what to reduce. On Linux it does so too if the memory that is
+available will not do. macOS and Windows are not asked in advance, so there it stops only if they
+refuse a large allocation, and may swap before that. Any call can be interrupted, and works
+inside \code{\link[parallel:mclapply]{parallel::mclapply()}}.
 }
 
 \section{Conditions}{
@@ -122,6 +123,5 @@ significance of global and local correlations under spatial autocorrelation: a n
 approach. \emph{Biometrics} 70, 409-418.
 }
 \author{
-\strong{Maintainer}: The marktest contributors \email{marktest@example.org} [copyright holder]
-
+The marktest contributors. The file \code{DESCRIPTION} credits those of the Rust crates.
 }
