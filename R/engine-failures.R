@@ -35,7 +35,7 @@ failures <- list(
   },
   no_room = function(failure) {
     abort(
-      "no_room", "r", "The window is too narrow beside the largest distance for one type to be ",
+      "no_room", "r", "The window is too narrow at the largest distance for one type to be ",
       "shifted against the other. Use a shorter `rinterval` or `r`."
     )
   },

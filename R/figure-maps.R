@@ -77,8 +77,7 @@ check_has_places <- function(has_places) {
   if (!has_places) {
     abort(
       "coordinates", "X", "A map needs coordinates, and `X` was given without them. Add the ",
-      "columns ",
-      "x and y, or name others with `coords`."
+      "columns x and y, or name others with `coords`."
     )
   }
 }

@@ -61,10 +61,9 @@ warn_if_density_is_shared <- function(design, found) {
     if (nrow(pairs) > 0L) {
       names <- paste(quoted(pairs$from), "with", quoted(pairs$to))
       warn(
-        "independence", "null", "For ", listing(names, most = 4L),
-        ", the points are about ", causes[side], " would give this result without any link ",
-        "between ",
-        "the types. ", remedies[side], ", or use null = \"random\", which allows for that."
+        "independence", "null", "For ", listing(names, most = 4L), ", the points are about ",
+        causes[side], " would give this result without any link between the types. ",
+        remedies[side], ", or use null = \"random\", which allows for that."
       )
     }
   }

@@ -46,9 +46,8 @@ independence_kind <- function(functions, mark) {
   if (is.null(kind)) {
     abort_argument(
       "f", "must be one of three functions with null = \"independent\": \"moran\" with two ",
-      "columns ",
-      "in `mark`, for a link between them; \"m\", for a link between a mark and the points; or ",
-      "type_pair() of two different types."
+      "columns in `mark`, for a link between them; \"m\", for a link between a mark and the ",
+      "points; or type_pair() of two different types."
     )
   }
   kind

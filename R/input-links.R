@@ -76,7 +76,7 @@ link_places <- function(size, names, pattern) {
   )
   if (is.null(places)) {
     abort_argument(
-      "distances", "is between ", counted(size, "point"), ", but `X` has ",
+      "distances", "covers ", counted(size, "point"), ", but `X` has ",
       big_number(pattern$size),
       ". Give it one row and one column for each point."
     )
@@ -134,8 +134,7 @@ dense_links <- function(values, size, places) {
   if (size > 3L && mean(values == 0) > 0.5) {
     abort_argument(
       "distances", "is 0 for most pairs, as a matrix of neighbours is, but 0 means that two ",
-      "points ",
-      "are at one place. Use Inf for points that are not joined, or a sparse matrix."
+      "points are at one place. Use Inf for points that are not joined, or a sparse matrix."
     )
   }
   list(all = as.double(values), size = size, places = places)

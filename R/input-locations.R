@@ -20,9 +20,8 @@ warn_if_coincident <- function(pattern) {
   if (shared >= max(10, 0.1 * length(first))) {
     warn(
       "coincident", "X", big_number(shared), " of the ", counted(length(first), "point"),
-      " of `X` ",
-      "share their location with another. Such pairs count at every distance, and alone can make ",
-      "a test reject. If they are parts of one individual, keep one point for each."
+      " of `X` share their location with another. Such pairs count at every distance, and alone ",
+      "can make a test reject. If they are parts of one individual, keep one point for each."
     )
   }
 }

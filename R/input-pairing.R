@@ -56,9 +56,8 @@ pair_references <- function(references, keys, argument) {
     if (!all(vapply(rows[counts == length(distinct)], function(rows) all(rows == distinct), NA))) {
       warn(
         "names", argument, "The numbers in `", argument, "` were taken as positions of rows in ",
-        "`X`, ",
-        "but its row names or a column of keys has them in another order. To match those, pass ",
-        "them as text."
+        "`X`, but its row names or a column of keys has them in another order. To match those, ",
+        "pass them as text."
       )
     }
     return(as.integer(references))
@@ -70,10 +69,8 @@ pair_references <- function(references, keys, argument) {
     unknown <- distinct[!known & !(is.numeric(distinct) & distinct %in% seq_len(keys$size))]
     abort(
       c("names", "argument"), argument, "`", argument, "` refers to points that `X` does not ",
-      "have, ",
-      "such as ", listing(quoted(legible(unknown)), most = 3L),
-      ". Use the numbers of its rows from 1, their names, or a column of keys, and remove other ",
-      "pairs."
+      "have, such as ", listing(quoted(legible(unknown)), most = 3L), ". Use the numbers of its ",
+      "rows from 1, their names, or a column of keys, and remove other pairs."
     )
   }
   if (counts[best] < length(distinct)) {

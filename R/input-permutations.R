@@ -52,9 +52,8 @@ warn_if_off_centre <- function(design, study, nsim) {
     warn(
       "permutations", "permutations", "The curves of `permutations` do not surround T_0, the mean ",
       "under free permutation, at r = ", short_number(outcomes[[1L]]$r[is_off][1L]),
-      ". The test then ",
-      "looks mostly to one side. Use `strata`, or pass the saved curves to curve_test() without ",
-      "a `theo`."
+      ". The test then looks mostly to one side. Use `strata`, or pass the saved curves to ",
+      "curve_test() without a `theo`."
     )
   }
 }

@@ -73,8 +73,7 @@ check_pattern_list <- function(X, by) {
   if (any(vapply(X, has_groups, NA))) {
     abort_argument(
       "X", "is a list of tables that are grouped themselves. Use dplyr::ungroup() on them, or ",
-      "pass ",
-      "one table with several columns in `by`."
+      "pass one table with several columns in `by`."
     )
   }
 }

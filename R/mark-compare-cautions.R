@@ -17,8 +17,7 @@ warn_if_sizes_follow_dose <- function(pairs, layout) {
     warn(
       "sizes", "group", "The subjects with ", names(which.max(halves)), " have over four times as ",
       "many close pairs as the others. The test of a slope can then reject about 8% of the time ",
-      "at ",
-      "a level of 5%, so do not trust a p-value that is only just significant."
+      "at a level of 5%, so do not trust a p-value that is only just significant."
     )
   }
 }

@@ -88,7 +88,7 @@ warn_if_band_is_narrow <- function(design) {
   if (any(alike$obs > pmax(0.1, 3 * alike$sd))) {
     warn(
       "confidence", "conf", "The marks are still alike at r = ", short_number(far), ", which is ",
-      "far beside the window, so the band is too narrow. Take a trend off with `covariates`, or ",
+      "large for this window, so the band is too narrow. Take a trend off with `covariates`, or ",
       "use several patterns."
     )
   }

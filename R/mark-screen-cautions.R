@@ -9,8 +9,8 @@ warn_if_screen_is_unfit <- function(table, skewness, f_name, has_covariates) {
       } else {
         paste0(
           "The residuals of ", listing(quoted(table$mark[is_skewed]), most = 3L),
-          " are very skewed, ",
-          "as those of sparse counts are, and their tests can then reject too often."
+          " are very skewed, as those of sparse counts are, and their tests can then reject too ",
+          "often."
         )
       }, " mark_screen_fast() allows for skewness."
     )

@@ -37,9 +37,8 @@ usable_radii <- function(shares, radii, is_default) {
   if (!any(is_used) || (!is_default && !all(is_used))) {
     abort(
       "no_pairs", "r", "At `r` = ", listing(short_number(radii[!is_used]), most = 4L),
-      " either no ",
-      "points are neighbours or all are, so there is nothing to test. Choose radii between these ",
-      "extremes, in the units of the coordinates."
+      " either no points are neighbours or all are, so there is nothing to test. Choose radii ",
+      "between these extremes, in the units of the coordinates."
     )
   }
   is_used & (!is_default | shares < 0.5 | cumsum(is_used) == 1L)

@@ -169,8 +169,7 @@ check_codes <- function(values) {
   if (!is_whole(values) || any(values < 0 | values > 1e6, na.rm = TRUE)) {
     abort_argument(
       "marks", "holds measurements, but f = \"equal\" needs categorical marks. Pass logical ",
-      "values, ",
-      "whole numbers from 0 or a data frame of factors, or choose a numeric `f`."
+      "values, whole numbers from 0 or a data frame of factors, or choose a numeric `f`."
     )
   }
 }

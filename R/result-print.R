@@ -156,7 +156,10 @@ curve_text <- function(test) {
     c(
       what,
       transform_text(settings$transform, curve_of(settings) == "K" && settings$dimension == 3L),
-      paste("r from", span_text(min(test$curves$r), max(test$curves$r), test))
+      paste(
+        if (nrow(test$curves) == 1L) "r =" else "r from",
+        span_text(min(test$curves$r), max(test$curves$r), test)
+      )
     ),
     collapse = ", "
   )
