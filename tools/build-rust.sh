@@ -7,8 +7,7 @@ root=..
 target=
 [ "${1:-}" != windows ] || target=$(windows_target)
 target_dir=${CARGO_TARGET_DIR:-$(pwd)/rust/target}
-set -- --lib --release --locked --manifest-path rust/Cargo.toml
-[ "$(minor "$(rustc --version)")" -lt 89 ] || set -- "$@" --features avx512
+set -- --lib --release --locked --manifest-path rust/Cargo.toml $(engine_features)
 [ -z "$target" ] || set -- "$@" --target "$target"
 
 if [ -f rust/vendor.tar.xz ]; then

@@ -9,13 +9,13 @@ is_recent() {
 }
 
 # On Windows R's HOME is the Documents folder, and a drive's colon would split PATH.
-profile=${USERPROFILE:-}
-if [ -n "$profile" ] && command -v cygpath >/dev/null 2>&1; then
-  profile=$(cygpath -u "$profile")
-fi
+without_drive() {
+  if [ -n "$1" ] && command -v cygpath >/dev/null 2>&1; then cygpath -u "$1"; else printf '%s' "$1"; fi
+}
 
 if ! { is_recent rustc && is_recent cargo; }; then
-  for folder in "${CARGO_HOME:-}/bin" "${HOME:-}/.cargo/bin" "$profile/.cargo/bin"; do
+  for folder in "${CARGO_HOME:-}/bin" "${HOME:-}/.cargo/bin" "${USERPROFILE:-}/.cargo/bin"; do
+    folder=$(without_drive "$folder")
     if is_recent "$folder/rustc" && is_recent "$folder/cargo"; then
       PATH="$folder:$PATH"
       break
@@ -24,6 +24,11 @@ if ! { is_recent rustc && is_recent cargo; }; then
     PATH="$PATH:$folder"
   done
 fi
+
+# Cargo's flags for the AVX-512 path, if this compiler can build it.
+engine_features() {
+  [ "$(minor "$(rustc --version)")" -lt 89 ] || echo --features avx512
+}
 
 # The Rust target that matches R's compiler on Windows.
 windows_target() {

@@ -13,9 +13,9 @@ stand_in() {
   done
 }
 
-# expect TEXT HOME USERPROFILE [ARGUMENT]
+# expect TEXT HOME USERPROFILE [ARGUMENT [CARGO_HOME]]
 expect() {
-  if env -i PATH="$work/old:/usr/bin:/bin" HOME="$work/$2" USERPROFILE="$work/$3" \
+  if env -i PATH="$work/old:/usr/bin:/bin" HOME="$work/$2" USERPROFILE="$work/$3" CARGO_HOME="${5:-}" \
     sh tools/check-rust.sh "${4:-}" 2>&1 | grep -q "$1"; then
     passed=$((passed + 1))
   else
@@ -31,5 +31,8 @@ expect "Using rustc 1.90.0" user nobody
 expect "rustup target add x86_64-pc-windows-gnu$" nobody user windows
 mkdir "$work/x86_64-pc-windows-gnu"
 expect "Using rustc 1.90.0" nobody user windows
+printf '#!/bin/sh\necho "$2" | sed "s|^C:|%s|"\n' "$work" > "$work/old/cygpath"
+chmod +x "$work/old/cygpath"
+expect "Using rustc 1.90.0" nobody nobody windows C:/user/.cargo
 echo "test result: $passed passed; $failed failed"
 [ "$failed" -eq 0 ]

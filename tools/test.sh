@@ -7,7 +7,9 @@ work="$root/out/check"
 rm -rf "$work" && mkdir -p "$work"
 broken=0
 
-cargo test --manifest-path src/rust/Cargo.toml --locked -p marktest-core --no-fail-fast 2>&1 |
+features=$(. tools/find-rust.sh && engine_features)
+# shellcheck disable=SC2086
+cargo test --manifest-path src/rust/Cargo.toml $features --locked -p marktest-core --no-fail-fast 2>&1 |
   tee "$work/cargo.log" || broken=1
 sh tools/test-scripts.sh | tee -a "$work/cargo.log" || broken=1
 
