@@ -23,7 +23,7 @@ jobs:
     env:
       NOT_CRAN: "true"
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - uses: dtolnay/rust-toolchain@master
         with:
           toolchain: ${{ matrix.rust }}
@@ -36,7 +36,15 @@ jobs:
       - uses: r-lib/actions/setup-r-dependencies@v2
         with:
           extra-packages: any::rcmdcheck
-      - run: cargo test --locked --manifest-path src/rust/Cargo.toml -p marktest-core --target-dir out/cargo
+      - name: Test the engine
+        shell: bash
+        run: |
+          root=. && . tools/find-rust.sh
+          cargo test --locked --manifest-path src/rust/Cargo.toml -p marktest-core $(engine_features) \
+            --target-dir "$RUNNER_TEMP/cargo" ${{ matrix.target && format('--target {0}', matrix.target) }}
       - uses: r-lib/actions/check-r-package@v2
         with:
           error-on: '"warning"'
+      - name: Build the vendored tarball and check it offline
+        shell: bash
+        run: bash tools/release.sh
