@@ -8,7 +8,7 @@ git ls-files -z | xargs -0 tar -cf - | tar -xf - -C "$work/marktest"
 
 cd "$work/marktest/src/rust"
 cargo vendor --locked --quiet vendor >/dev/null
-Rscript "$root/tools/credit-crates.R" vendor > ../../inst/AUTHORS
+Rscript "$root/tools/credit-crates.R" vendor ../../DESCRIPTION > ../../inst/AUTHORS
 tar -cf - vendor | xz -9 > vendor.tar.xz
 rm -rf vendor
 
