@@ -5,10 +5,11 @@ RUST := --manifest-path src/rust/Cargo.toml
 PATH := $(PATH):$(HOME)/.cargo/bin
 export PATH
 export CARGO_TARGET_DIR ?= $(OUT)/cargo
+FEATURES = $(shell root=. && . tools/find-rust.sh && engine_features)
 export R_LIBS := $(OUT)/library:$(R_LIBS)
 
 .PHONY: demo test lint install docs bench levels study release check-installs coverage mutations \
-	setup-run setup-dev clean
+	test-windows test-newer-r setup-run setup-dev clean
 
 # These build the engine three times; link-time optimisation would add minutes and change no result.
 test lint: export CARGO_PROFILE_RELEASE_LTO := false
@@ -20,10 +21,16 @@ demo: install
 test: setup-dev
 	bash tools/test.sh
 
+test-windows: setup-run
+	OUT="$(OUT)" bash tools/debian13.sh $@ rust-src gcc-mingw-w64-x86-64-win32 wine64 wine
+
+test-newer-r: setup-run
+	OUT="$(OUT)" bash tools/debian13.sh $@ r-recommended
+
 lint: setup-dev install
 	cargo fmt $(RUST) --all --check
 	cargo check $(RUST) --locked --workspace
-	cargo clippy $(RUST) --locked --workspace --all-targets -- -D warnings
+	cargo clippy $(RUST) $(FEATURES) --locked --workspace --all-targets -- -D warnings
 	Rscript tools/lint.R
 
 # Into out/library, which leaves your own R library alone.
@@ -43,7 +50,7 @@ bench: setup-dev install
 	Rscript bench/tolerance.R
 	Rscript bench/beyond.R
 	Rscript bench/interrupt.R
-	cargo run $(RUST) --release --quiet -p marktest-core --example kernel
+	cargo run $(RUST) $(FEATURES) --release --quiet -p marktest-core --example kernel
 
 levels: setup-dev install
 	Rscript bench/calibration.R

@@ -1,4 +1,4 @@
-# Lists the missing R packages for `run` or `dev`; with `install`, gets them from CRAN.
+# Lists the missing R packages for `run`, `check` or `dev`; with `install`, gets them from CRAN.
 arguments <- commandArgs(trailingOnly = TRUE)
 
 declared <- function(field) {
@@ -7,7 +7,8 @@ declared <- function(field) {
 
 wanted <- c(
   declared("Imports"), "spatstat.data",
-  if (arguments[1] == "dev") c(declared("Suggests"), declared("Config/Needs/development"))
+  if (arguments[1] != "run") declared("Suggests"),
+  if (arguments[1] == "dev") declared("Config/Needs/development")
 )
 
 lacking <- function() {

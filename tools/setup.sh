@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs what is missing to run marktest (`run`) or to work on it (`dev`).
+# Installs what is missing to run marktest (`run`), to check it (`check`) or to work on it (`dev`).
 # Debian and Ubuntu get it from apt; R packages that apt lacks, and other systems, from CRAN.
 set -eu
 PATH="$PATH:${HOME:-}/.cargo/bin"
@@ -61,7 +61,7 @@ if ! rust_is_ready && has rustup && ! rustup show active-toolchain >/dev/null 2>
 fi
 sh tools/check-rust.sh
 
-if [ "$level" = dev ]; then
+if [ "$level" != run ]; then
   require xz xz-utils
   require pandoc pandoc
   require qpdf qpdf
