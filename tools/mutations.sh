@@ -33,7 +33,8 @@ plant() {
 }
 
 files='mark-(test|k|tolerance|screen|cor|types|local|compare)|two-marks|covariates|function-program|samples'
-[ "$(failures "$files|curve-test|edge")" = 0 ] || { echo "Tests fail without a fault."; exit 1; }
+files+='|curve-test|edge|compare-layout|screen-adjust|independence|input-(links|metric)'
+[ "$(failures "$files")" = 0 ] || { echo "Tests fail without a fault."; exit 1; }
 plant "swapped sample windows" R/input-samples.R 'value[[places[index]]]' 'value[[index]]' samples
 plant "pooled variances between groups" R/mark-compare-contrasts.R \
   "weight = 1 / pmax(variance, least)" "weight = total" mark-compare
@@ -67,4 +68,14 @@ plant "groups without their variance" marks/functions/variogram.rs " + (second_a
 plant "no allowance for a model's fit" fast_screen/covariates.rs "diag().sum() - " "diag().sum() + " screen-adjust
 plant "blocks without a level of their own" R/mark-compare-contrasts.R \
   "weights %*% at^2 - centre * (weights %*% at)" "weights %*% at^2" compare-layout
+plant "fields without their patches" marks/null/fields.rs "lattice.add_to(&mut self.field, &mut self.noise, rng);" \
+  "" independence-fields
+plant "a link that is not studentised" analyses/regions.rs "data_roots[row] / square.sqrt()" "1.0" \
+  independence-fields
+plant "shifts without the variance correction" analyses/shifts.rs "MARGIN: f64 = 0.875" "MARGIN: f64 = 0.0" \
+  independence-shifts
+plant "listed pairs in one direction" pairs/links.rs "(b, (a, distance))" "(b, (a, f64::MAX))" input-links
+plant "chords for arcs" pairs/bins.rs "|radius| chord_of(r, radius)" "|_| r" input-metric
+plant "no way round a loop" pairs/network.rs "round.min((along - start).abs())" \
+  "if start.is_finite() { (along - start).abs() } else { round }" input-metric
 exit "$survivors"
