@@ -23,7 +23,12 @@ check_square <- function(is_square, distances) {
     abort_argument(
       "distances", "must be a dist, a square numeric matrix, a sparse matrix, a table with the ",
       "columns i, j and d, or \"great_circle\", not ", describe(distances), ".",
-      if (is.list(distances) && !is.data.frame(distances)) {
+      if (is.data.frame(distances)) {
+        paste0(
+          " Give a table of pairs those names; read a matrix whose first column holds its names ",
+          "with read.csv(row.names = 1)."
+        )
+      } else if (is.list(distances)) {
         " A list of them is for a list of patterns; convert a neighbour list to a table."
       }
     )
@@ -76,8 +81,7 @@ link_places <- function(size, names, pattern) {
   )
   if (is.null(places)) {
     abort_argument(
-      "distances", "covers ", counted(size, "point"), ", but `X` has ",
-      big_number(pattern$size),
+      "distances", "covers ", counted(size, "point"), ", but `X` has ", big_number(pattern$size),
       ". Give it one row and one column for each point."
     )
   }
@@ -88,7 +92,7 @@ check_link_values <- function(values) {
   if (anyNA(values)) {
     abort_argument(
       "distances", "has missing (NA) values. Fill them in, or use Inf for points that are not ",
-      "joined."
+      "joined. If only the lower triangle is filled, pass as.dist() of it."
     )
   }
   if (length(values) > 0L && min(values) < 0) {

@@ -98,6 +98,8 @@ test_that("faulty distances, and options that need a window, are refused", {
   refused <- function(d, text, ...) expect_refusal(mark_test(X, distances = d, ...), text)
   refused(replace(d, 2, 9), "not symmetric.*1 and 2")
   refused(replace(d, c(2, 13), NA), "missing")
+  refused(replace(d, upper.tri(d), NA), "as.dist")
+  refused(data.frame(name = letters[1:12], d), "row.names = 1")
   refused(-d, "negative")
   refused(1 / (1 + d), "from themselves")
   refused(0 + (d > 0 & d < 0.2), "0 for most pairs")
