@@ -103,11 +103,12 @@ independence_reading <- function(settings) {
   )
 }
 
-# The two sides of a test of independence.
+# The two sides of a test of independence. They open a sentence, so no mark's name comes first: a
+# capital letter would make it another gene's.
 sides_text <- function(settings) {
   switch(settings$independence,
-    marks = paste(settings$mark, collapse = " and "),
-    points = paste(settings$mark, "and the points"),
+    marks = paste("the marks", listing(settings$mark)),
+    points = paste("the points and", settings$mark),
     types = paste("the types", listing(quoted(settings$types$types)))
   )
 }
@@ -197,6 +198,9 @@ clearest_departure <- function(test) {
 peak_text <- function(test) {
   is_cumulative <- !is.null(test$settings[["f"]]) && curve_of(test$settings) == "K"
   r <- c(test[["pair_distance"]], test$peak[["r"]])[1L]
+  if (is_cumulative && r == 0) {
+    return(", most clearly among points at the same place")
+  }
   paste0(
     ", most clearly at ", if (is_cumulative) "distances up to ", distance_text(r, unit_of(test))
   )

@@ -84,7 +84,8 @@ test_that("geostatistical marking is told from marking by intensity", {
   })
   expect_gt(mean(vapply(fields, rejects, NA, "random")), 0.3)
   expect_level(vapply(fields, rejects, NA, "independent"), 0.05)
-  expect_gt(mean(replicate(20, rejects(rgnimcp(b = 0.12, sigma_eps = 1), "independent"))), 0.6)
+  by_intensity <- replicate(20, rgnimcp(b = 0.12, sigma_eps = 1), simplify = FALSE)
+  expect_gt(mean(suppressWarnings(vapply(by_intensity, rejects, NA, "independent"))), 0.6)
   expect_warning(rejects(fields[[1]][1:40], "independent"), class = "marktest_warning_independence")
 })
 
@@ -117,13 +118,15 @@ test_that("only a test of independence speaks of a link, and it has the right di
   opposed <- with_two(X, patches, -patches)
   found <- text(linked(opposed))
   expect_match(
-    found, "are linked across neighbours: where a is high, the b of close neighbours is lower"
+    found, "a and b are linked across neighbours: where a is high, the b of close neighbours is low"
   )
   expect_match(found, "(approximate)", fixed = TRUE)
-  expect_match(found, "null: a and b are independent, though each may be patchy")
+  expect_match(found, "null: the marks a and b are independent, though each may be patchy")
   random <- text(mark_test(opposed, "moran", 99, mark = 1:2))
   expect_match(random, "null = \"independent\"")
   expect_false(grepl("are linked", random))
+  crowded <- with_two(X, patches, spatstat.geom::nndist(X))
+  expect_match(text(mark_test(crowded, mark = "b", null = "independent")), "^The points and b are")
 })
 
 test_that("options that a test of independence cannot honour are refused", {

@@ -132,3 +132,10 @@ test_that("the distance in a finding is one that pairs have", {
   expect_lt(min(abs(result$pair_distance - sqrt(1:2))), 1e-9)
   expect_match(printed(result), "most clearly at r = 1.[04]\\.")
 })
+
+test_that("a finding at distance 0 speaks of points at one place", {
+  withr::local_seed(1)
+  twins <- data.frame(x = runif(100), y = runif(100), value = rnorm(100))[rep(1:100, 2), ]
+  result <- suppressWarnings(mark_test(twins, "moran", 99, r = 0:5 / 10, window = c(0, 1, 0, 1)))
+  expect_match(printed(result), "most clearly among points at the same place")
+})
