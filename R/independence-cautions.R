@@ -15,29 +15,53 @@ warn_if_field_is_rough <- function(design) {
   }
 }
 
-# Two marks that both change across the window go together, whatever the cause of each trend.
-warn_if_trend_is_shared <- function(design, r) {
-  curve <- function(patterns) {
-    study <- study_record(replace(design, "patterns", list(patterns)), r)
-    engine_observe_curve(study, list(resolve_transform("none")), FALSE, FALSE, list())$obs
+# Two things that both change across the window go together, whatever the cause of each trend.
+warn_if_trend_is_shared <- function(design, r, kind) {
+  if (!isTRUE(share_beyond_trend(design, r) < 0.6)) {
+    return(invisible())
   }
-  # With `basis` the curve's mean would be simulated, which is not needed here.
-  patterns <- lapply(design$patterns, function(pattern) pattern[names(pattern) != "basis"])
-  flat <- lapply(patterns, function(pattern) {
-    fit <- qr(cbind(1, scale(do.call(cbind, coordinates_of(pattern)), scale = FALSE)))
-    marks <- c("marks", "second")
-    pattern$functions[[1L]][marks] <- lapply(pattern$functions[[1L]][marks], qr.resid, qr = fit)
-    pattern
-  })
-  # Marks that are nothing but a trend leave no curve.
-  left <- tryCatch(curve(flat) / curve(patterns), marktest_error = function(condition) 0)
-  if (isTRUE(left < 0.6)) {
+  if (kind == "marks") {
+    axes <- names(coordinates_of(design$patterns[[1L]]))
     warn(
       "independence", "covariates", "Much of what the two marks have in common is a trend across ",
       "the window, and unrelated causes can give each a trend. To test for a link beyond it, add ",
-      paste(names(coordinates_of(patterns[[1L]])), collapse = " + "), " to `covariates`."
+      paste(axes, collapse = " + "), " to `covariates`."
+    )
+  } else {
+    warn(
+      "independence", "mark", "Much of this result comes from a trend of the mark across the ",
+      "window, along which the points' density changes too. Unrelated causes can give each a ",
+      "trend. Test the mark less its trend, or give separate plots as separate patterns with `by`."
     )
   }
+}
+
+# How much of the curve's departure at `r` is left when each mark has lost its linear trend.
+share_beyond_trend <- function(design, r) {
+  departure <- function(patterns) {
+    study <- study_record(replace(design, "patterns", list(patterns)), r)
+    curve <- engine_observe_curve(study, list(resolve_transform("none")), FALSE, TRUE, list())
+    curve$obs - curve$theo
+  }
+  versions <- lapply(design$patterns, function(pattern) {
+    # With `basis` the curve's mean would be simulated, which is not needed here.
+    pattern$basis <- NULL
+    places <- qr(scale(do.call(cbind, coordinates_of(pattern)), scale = FALSE))
+    columns <- c("marks", if (!is.null(pattern[["second"]])) "second")
+    whole <- pattern$functions[[1L]][columns]
+    flat <- lapply(whole, qr.resid, qr = places)
+    # "m" takes no negative marks. Lifting both versions alike leaves their ratio as it is.
+    lift <- max(0, -unlist(flat))
+    lapply(list(flat = flat, whole = whole), function(marks) {
+      pattern$functions[[1L]][columns] <- lapply(marks, `+`, lift)
+      pattern
+    })
+  })
+  # Marks that are nothing but a trend leave no curve.
+  tryCatch(
+    departure(lapply(versions, `[[`, "flat")) / departure(lapply(versions, `[[`, "whole")),
+    marktest_error = function(condition) 0
+  )
 }
 
 # `found` has the types `from` and `to` of the significant pairs, and the `r` of their peaks. If

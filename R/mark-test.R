@@ -67,7 +67,7 @@
 #'   trend in both marks counts as a link, with a warning; `covariates` takes it off.
 #' * **A mark and the points** (`f = "m"`). The same fields stand for *geostatistical marking*: the
 #'   mark is a patchy field that has nothing to do with where the points are. A warning says when a
-#'   pattern has too few points for that.
+#'   pattern has too few points for that, or when mark and density share a trend.
 #' * **Two types** ([type_pair()]). The second type is shifted by up to half the window, and K is
 #'   estimated where the two overlap (Mrkvička et al. 2021). The rest of the window is made up from
 #'   other shifts, so that each curve has about the variance of the data's. Distances at which fewer
@@ -220,8 +220,9 @@ test_independence <- function(design, r, nsim, transforms, settings, savefuns) {
   )
   if (settings$independence == "points") {
     warn_if_field_is_rough(design)
-  } else if (answer$report$p_value <= settings$alpha) {
-    warn_if_trend_is_shared(design, answer$report$outcomes[[1L]]$peak_r)
+  }
+  if (answer$report$p_value <= settings$alpha) {
+    warn_if_trend_is_shared(design, answer$report$outcomes[[1L]]$peak_r, settings$independence)
   }
   answer
 }

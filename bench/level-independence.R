@@ -66,6 +66,8 @@ marking_cells <- function() {
   drawn <- function(design, marks, place = clustered, n = 400) {
     one(design, function() with_drawn_marks(place(n), marks, "a"))
   }
+  two_plots <- function(n) within(uniform(n), x <- x + 5 * (seq_len(n) > 0.75 * n))
+  sloping <- function(n) within(uniform(n), x <- sqrt(x))
   list(
     one("GNCP", function() rgncp(sigma_eps = 0.5), scale = 100),
     drawn("a range of 0.03, on clustered points", ~ 10 + field(0.03)),
@@ -77,6 +79,11 @@ marking_cells <- function() {
     drawn("4 times the sd in a third", ~ 30 + field(0.08) * (1 + 3 * (x < 0.3))),
     drawn("100 points", ~ 10 + field(0.15), n = 100),
     drawn("40 points", ~ 10 + field(0.15), n = 40),
+    one("two far plots of 300 and 100 points, a range of 1", function() {
+      points <- two_plots(400)
+      data.frame(points, a = 10 + rough_field(points, 1))
+    }),
+    drawn("a trend in the mark and in the density", ~ 10 + field(0.05) + 2.5 * x, sloping),
     one("ExpNIMCP", function() rexpimcp(a = 1, b = 1), TRUE, 100),
     one("ExpPIMCP", function() rexpimcp(a = 100, b = 6600, dependence = "positive"), TRUE, 100),
     one("GNIMCP", function() rgnimcp(b = -0.12, sigma_eps = 1), TRUE, 100),

@@ -214,7 +214,7 @@ studentised by its parts in 16 regions, and the simulated ones are shown on the 
 trend in both marks counts as a link, with a warning; \code{covariates} takes it off.
 \item \strong{A mark and the points} (\code{f = "m"}). The same fields stand for \emph{geostatistical marking}: the
 mark is a patchy field that has nothing to do with where the points are. A warning says when a
-pattern has too few points for that.
+pattern has too few points for that, or when mark and density share a trend.
 \item \strong{Two types} (\code{\link[=type_pair]{type_pair()}}). The second type is shifted by up to half the window, and K is
 estimated where the two overlap (Mrkvička et al. 2021). The rest of the window is made up from
 other shifts, so that each curve has about the variance of the data's. Distances at which fewer

@@ -100,6 +100,18 @@ test_that("a shared trend is pointed out, and covariates take it off", {
   expect_lte(expect_silent(linked(with_two(X, patches, patches)))$p.value, 0.05)
 })
 
+test_that("a trend that a mark shares with the density is pointed out, but not crowding", {
+  withr::local_seed(8)
+  trees <- data.frame(x = sqrt(stats::runif(400)), y = stats::runif(400))
+  p <- function(mark) {
+    mark_test(
+      trees, nsim = 99, r = 1:10 / 50, window = c(0, 1, 0, 1), mark = mark, null = "independent"
+    )$p.value
+  }
+  expect_warning(p(exp(4 * trees$x)), "trend of the mark", class = "marktest_warning_independence")
+  expect_lte(expect_silent(p(spatstat.geom::nndist(trees))), 0.05)
+})
+
 test_that("fields do not depend on threads, memory or vector instructions", {
   X <- seeded(with_two(uniform_pattern(1200), stats::rexp(1200), stats::rpois(1200, 1)))
   run <- function(...) withr::with_options(list(...), seeded(linked(X, nsim = 40)$deviations))
