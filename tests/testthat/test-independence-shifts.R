@@ -45,6 +45,17 @@ test_that("shifted curves are centred on the K of independent points, in any win
   }
 })
 
+test_that("shifted curves vary as a whole window's K does, not as that of their overlap", {
+  withr::local_seed(9)
+  X <- typed_pattern(scatter(1000), scatter(1000))
+  r <- c(0.004, 0.008)
+  result <- suppressWarnings(shifted(X, nsim = 1999, r = r, transform = "none", savefuns = TRUE))
+  # So few pairs are this close that their number has a Poisson distribution.
+  ratio <- apply(result$simulated, 1, stats::var) / (pi * r^2 / 1000^2)
+  expect_gt(min(ratio), 0.9)
+  expect_lt(max(ratio), 1.25)
+})
+
 test_that("independent types seldom reject, however few their clusters, and linked ones do", {
   withr::local_seed(3)
   rejects <- function(X, ...) suppressWarnings(shifted(X, ...))$p.value <= 0.05
