@@ -76,6 +76,6 @@ plant "shifts without the variance correction" analyses/shifts.rs "MARGIN: f64 =
   independence-shifts
 plant "listed pairs in one direction" pairs/links.rs "(b, (a, distance))" "(b, (a, f64::MAX))" input-links
 plant "chords for arcs" pairs/bins.rs "|radius| chord_of(r, radius)" "|_| r" input-metric
-plant "no way round a loop" pairs/network.rs "round.min((along - start).abs())" \
-  "if start.is_finite() { (along - start).abs() } else { round }" input-metric
+plant "the long way round a loop" pairs/network.rs "(first + along).min(last + (length - along))" \
+  "if first.is_finite() { first + along } else { last + (length - along) }" input-metric
 exit "$survivors"
