@@ -14,8 +14,10 @@ without_drive() {
 }
 
 if ! { is_recent rustc && is_recent cargo; }; then
-  for folder in "${CARGO_HOME:-}/bin" "${HOME:-}/.cargo/bin" "${USERPROFILE:-}/.cargo/bin"; do
-    folder=$(without_drive "$folder")
+  for home in "${CARGO_HOME:-}" "${HOME:-}/.cargo" "${USERPROFILE:-}/.cargo"; do
+    # An unset CARGO_HOME would stand for /bin.
+    [ -n "$home" ] || continue
+    folder="$(without_drive "$home")/bin"
     if is_recent "$folder/rustc" && is_recent "$folder/cargo"; then
       PATH="$folder:$PATH"
       break
