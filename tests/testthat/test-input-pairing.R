@@ -151,7 +151,8 @@ test_that("several columns, a grouping and a split table all give the plots", {
   expect_refusal(k(list(grouped)), "grouped themselves")
   wanted <- compared(trees, "treatment", by = "plot")$deviations
   expect_equal(suppressMessages(compared(grouped, "treatment"))$deviations, wanted)
-  expect_equal(compared(dplyr::group_split(grouped), study()$plots)$deviations, wanted)
+  plots <- study()$plots
+  expect_equal(compared(dplyr::group_split(grouped), plots)$deviations, wanted)
   local <- function(X, ...) seeded(suppressMessages(mark_local(X, 0.3, mark = "size", ...)))
   expect_equal(local(grouped), local(trees, by = "plot"))
   expect_equal(local(trees, by = c("treatment", "number"))$sample[360], "b.6")
