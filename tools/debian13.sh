@@ -10,11 +10,12 @@ sudo=$([ "$(id -u)" = 0 ] || echo sudo)
 [[ $tree != "$(pwd)"/* ]] || trap '$sudo rm -rf --one-file-system "$tree"' EXIT
 
 # The mounts live in a namespace of their own, so they end with the command whatever happens to it.
+# A background job ignores interrupts and hands that on, which would fail the tests of Ctrl-C.
 inside() {
   $sudo unshare --mount sh -c '
     mount -t proc proc "$0/proc" && mount --rbind /dev "$0/dev" &&
-      exec chroot "$0" env -i HOME=/root LANG=C.UTF-8 DEBIAN_FRONTEND=noninteractive \
-        PATH=/usr/sbin:/usr/bin "$@"' "$tree" "$@"
+      exec chroot "$0" env -i --default-signal=INT HOME=/root LANG=C.UTF-8 \
+        DEBIAN_FRONTEND=noninteractive PATH=/usr/sbin:/usr/bin "$@"' "$tree" "$@"
 }
 
 if [ ! -f "$tree/is-complete" ]; then
