@@ -40,7 +40,8 @@ warn_if_trend_is_shared <- function(design, r, kind) {
 share_beyond_trend <- function(design, r) {
   departure <- function(patterns) {
     study <- study_record(replace(design, "patterns", list(patterns)), r)
-    curve <- engine_observe_curve(study, list(resolve_transform("none")), FALSE, TRUE, list())
+    # Normalising would enlarge the flat marks' curve, since their variance is smaller.
+    curve <- engine_observe_curve(study, list(resolve_transform("none")), FALSE, FALSE, list())
     curve$obs - curve$theo
   }
   versions <- lapply(design$patterns, function(pattern) {
