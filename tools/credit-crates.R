@@ -63,7 +63,8 @@ everyone <- lapply(list.dirs(arguments[1], recursive = FALSE), function(crate) {
   authors <- plain_names(c(field(manifest, "authors"), earlier_authors[[sub("-.*", "", name)]]))
   stopifnot(length(field(manifest, "license")) == 1)
   lines <- c(
-    Copyright = if (length(holders) > 0) paste(holders, collapse = "; ") else "the crate names no holder",
+    Copyright = paste(if (length(holders) > 0) holders else "the crate names no holder",
+                      collapse = "; "),
     Authors = paste(authors, collapse = "; "), Licence = field(manifest, "license"),
     Source = toString(field(manifest, "repository"))
   )
