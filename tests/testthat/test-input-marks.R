@@ -1,10 +1,12 @@
 test_that("messy data sets work", {
-  test <- function(name, ...) mark_test(dataset(name), nsim = 19, ...)
+  test <- function(name, ..., nsim = 19) mark_test(dataset(name), nsim = nsim, ...)
   expect_equal(test("betacells")$settings$mark, "area")
   expect_equal(test("betacells", f = "equal")$settings$mark, "type")
   expect_equal(test("finpines", mark = 2)$settings$mark, "height")
   expect_equal(test("amacrine", f = "equal", scaling = "st")$p.value, 0.05)
-  expect_equal(test("shapley", f = "gamma", mark = "V", rinterval = c(0, 0.3))$p.value, 0.05)
+  # Quantiles of 19 curves are too rough for this one to reject with every seed.
+  galaxies <- test("shapley", f = "gamma", mark = "V", rinterval = c(0, 0.3), nsim = 199)
+  expect_lte(galaxies$p.value, 0.02)
   expect_gt(test("clmfires", mark = "burnt.area", rinterval = c(0, 5))$curves$obs[513], 5)
   expect_warning(class = "marktest_warning_coincident", expect_message(
     fires <- test("nbfires", "gamma", mark = "out.julian", na_rm = TRUE, r = 0:9), "Dropped"
