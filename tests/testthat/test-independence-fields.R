@@ -85,7 +85,7 @@ test_that("geostatistical marking is told from marking by intensity", {
   expect_gt(mean(vapply(fields, rejects, NA, "random")), 0.3)
   expect_level(vapply(fields, rejects, NA, "independent"), 0.05)
   by_intensity <- replicate(20, rgnimcp(b = 0.12, sigma_eps = 1), simplify = FALSE)
-  expect_gt(mean(suppressWarnings(vapply(by_intensity, rejects, NA, "independent"))), 0.6)
+  expect_gt(mean(vapply(by_intensity, rejects, NA, "independent")), 0.6)
   expect_warning(rejects(fields[[1]][1:40], "independent"), class = "marktest_warning_independence")
 })
 
@@ -129,8 +129,9 @@ test_that("only a test of independence speaks of a link, and it has the right di
   text <- function(x) gsub("\\s+", " ", paste(utils::capture.output(print(x)), collapse = " "))
   opposed <- with_two(X, patches, -patches)
   found <- text(linked(opposed))
+  expect_match(found, "^The marks a and b are linked")
   expect_match(
-    found, "a and b are linked across neighbours: where a is high, the b of close neighbours is low"
+    found, "are linked across neighbours: where a is high, the b of close neighbours is lower"
   )
   expect_match(found, "(approximate)", fixed = TRUE)
   expect_match(found, "null: the marks a and b are independent, though each may be patchy")

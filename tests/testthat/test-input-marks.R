@@ -6,7 +6,7 @@ test_that("messy data sets work", {
   expect_equal(test("amacrine", f = "equal", scaling = "st")$p.value, 0.05)
   # Quantiles of 19 curves are too rough for this one to reject with every seed.
   galaxies <- test("shapley", f = "gamma", mark = "V", rinterval = c(0, 0.3), nsim = 199)
-  expect_lte(galaxies$p.value, 0.02)
+  expect_equal(galaxies$p.value, 0.005)
   expect_gt(test("clmfires", mark = "burnt.area", rinterval = c(0, 5))$curves$obs[513], 5)
   expect_warning(class = "marktest_warning_coincident", expect_message(
     fires <- test("nbfires", "gamma", mark = "out.julian", na_rm = TRUE, r = 0:9), "Dropped"
