@@ -61,3 +61,5 @@ local_two_workers <- function(frame = parent.frame()) {
 allowing_copies <- function(code) {
   suppressWarnings(code, classes = "marktest_warning_remeasured")
 }
+
+printed <- function(x) gsub("\\s+", " ", paste(utils::capture.output(print(x)), collapse = " "))

@@ -126,20 +126,20 @@ test_that("only a test of independence speaks of a link, and it has the right di
   withr::local_seed(7)
   X <- uniform_pattern(400)
   patches <- field_at(X, 0.04)
-  text <- function(x) gsub("\\s+", " ", paste(utils::capture.output(print(x)), collapse = " "))
   opposed <- with_two(X, patches, -patches)
-  found <- text(linked(opposed))
+  found <- printed(linked(opposed))
   expect_match(found, "^The marks a and b are linked")
   expect_match(
     found, "are linked across neighbours: where a is high, the b of close neighbours is lower"
   )
   expect_match(found, "(approximate)", fixed = TRUE)
   expect_match(found, "null: the marks a and b are independent, though each may be patchy")
-  random <- text(mark_test(opposed, "moran", 99, mark = 1:2))
+  random <- printed(mark_test(opposed, "moran", 99, mark = 1:2))
   expect_match(random, "null = \"independent\"")
   expect_false(grepl("are linked", random))
   crowded <- with_two(X, patches, spatstat.geom::nndist(X))
-  expect_match(text(mark_test(crowded, mark = "b", null = "independent")), "^The points and b are")
+  alone <- mark_test(crowded, mark = "b", null = "independent")
+  expect_match(printed(alone), "^The points and b are")
 })
 
 test_that("options that a test of independence cannot honour are refused", {

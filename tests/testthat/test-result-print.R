@@ -4,8 +4,6 @@ spiked <- function(...) {
   curve_test(curves, theo = 0, ...)
 }
 
-printed <- function(x) gsub("\\s+", " ", paste(utils::capture.output(print(x)), collapse = " "))
-
 test_that("the print says what was tested, the p-value and where the data leave the band", {
   text <- printed(seeded(mark_test(dataset("longleaf"), "mm", 99)))
   for (part in c(
