@@ -13,3 +13,15 @@ test_that("the calls of the first release give its p-values and curves", {
     expect_equal(found$numbers, stored[[index]]$numbers, tolerance = 1e-9, label = label)
   }
 })
+
+test_that("every function and option of 0.3.0 gives the numbers that it gave then", {
+  skip_if_not_installed("spatstat.linnet")
+  stored <- readRDS(test_path("fixtures", "0.3.0", "numbers.rds"))
+  expect_named(stored, names(option_calls))
+  data <- released_data()
+  for (name in names(stored)) {
+    found <- option_numbers(option_result(option_calls[[name]], data))
+    # Later versions may add columns.
+    expect_equal(found[names(stored[[name]])], stored[[name]], tolerance = 1e-9, label = name)
+  }
+})
