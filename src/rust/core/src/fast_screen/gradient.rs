@@ -12,13 +12,10 @@
 use super::cumulants::{ArraySums, Shapes};
 use super::residuals::{Profile, Residuals, Scaling};
 use crate::marks::Entry;
+use crate::simd::dot;
 use crate::{memory, Need, Result};
 
 type Axes = [f64; 4];
-
-fn dot(a: Axes, b: Axes) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
 
 fn squared_length(vector: Axes) -> f64 {
     dot(vector, vector)

@@ -13,7 +13,7 @@ use super::cumulants::{ArraySums, Shapes};
 use super::neighbours::Neighbours;
 use super::residuals::{Residuals, Scaling};
 use crate::marks::Entry;
-use crate::simd::prefetch;
+use crate::simd::{dot, prefetch};
 use crate::{memory, Need, Result};
 
 /// Sites with a non-zero lie too far apart in memory for the CPU to foresee the next ones.
@@ -53,10 +53,6 @@ impl SiteSums {
             used: memory::zeros(sites + 1, Need::Points)?,
         })
     }
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 impl Neighbourhood {

@@ -30,6 +30,11 @@ pub(crate) fn total(terms: impl Iterator<Item = f64>) -> f64 {
     terms.fold((0.0, 0.0), add).0
 }
 
+/// The dot product as a compensated sum, for normalisations, which every curve is divided by.
+pub(super) fn total_of_products(a: &[f64], b: &[f64]) -> f64 {
+    total(a.iter().zip(b).map(|(a, b)| a * b))
+}
+
 pub(super) fn mean(values: &[f64]) -> f64 {
     total(values.iter().copied()) / values.len() as f64
 }

@@ -6,7 +6,7 @@ use super::contrasts::{Contrasts, RawSums};
 use super::program::Program;
 use super::totals::{power_of_two_near, total};
 use crate::control::{Control, Stage};
-use crate::simd::{dot, larger, range, range_of_slice};
+use crate::simd::{larger, range, range_of_slice, weighted_sum};
 use crate::{Error, Result};
 
 /// Fixed, so that the order of summation does not depend on the threads.
@@ -180,7 +180,7 @@ impl Part {
         let unit = power_of_two_near(larger(range[1], -range[0]));
         let per_unit = 1.0 / unit;
         let sum = |values: &[f64], size: fn(f64) -> f64| {
-            dot(values, partners, |value| size(value * per_unit))
+            weighted_sum(values, partners, |value| size(value * per_unit))
         };
         let sums = [
             count * (sum(out, |value| value) + sum(back, |value| value)),

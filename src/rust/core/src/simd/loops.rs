@@ -97,9 +97,15 @@ pub(crate) fn range_where(values: &[f64], scores: &[f64], least: f64) -> [f64; 2
     [lows.into_iter().fold(low, smaller), highs.into_iter().fold(high, larger)]
 }
 
-/// The sum of `term(value) * weight`, in one fixed order.
+/// The dot product, summed from the first term to the last.
 #[inline(always)]
-pub(crate) fn dot(values: &[f64], weights: &[f64], term: impl Fn(f64) -> f64) -> f64 {
+pub(crate) fn dot(a: impl AsRef<[f64]>, b: impl AsRef<[f64]>) -> f64 {
+    a.as_ref().iter().zip(b.as_ref()).map(|(a, b)| a * b).sum()
+}
+
+/// The sum of `term(value) * weight`, in vectors and in one fixed order.
+#[inline(always)]
+pub(crate) fn weighted_sum(values: &[f64], weights: &[f64], term: impl Fn(f64) -> f64) -> f64 {
     let (values, weights) = (values.chunks_exact(PARTIALS), weights.chunks_exact(PARTIALS));
     let rest = values.remainder().iter().zip(weights.remainder());
     let rest: f64 = rest.map(|(&value, weight)| term(value) * weight).sum();

@@ -6,7 +6,9 @@ use crate::marks::contrasts::{Contrasts, RawSums};
 use crate::marks::formula::{summand, Column, Formula, GroupSummary, Normalisation, PairSums};
 use crate::marks::others::{self, OverOthers};
 use crate::marks::request::Request;
-use crate::marks::totals::{centred, largest_size, mean, sum_of_squares, sums_of_others, total};
+use crate::marks::totals::{
+    centred, largest_size, mean, sum_of_squares, sums_of_others, total_of_products,
+};
 use crate::Result;
 
 summand!(Cross, |a, b, second_a, second_b, both| both * (a * second_b + b * second_a));
@@ -15,10 +17,6 @@ summand!(DirectedCross, |a, b, second_a, second_b, both, out| {
 });
 
 pub(super) struct TwoMarks([Column; 2], [Normalisation; 1]);
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    total(a.iter().zip(b).map(|(a, b)| a * b))
-}
 
 /// Both columns, and the unit of their product.
 fn columns(request: &Request) -> Result<([Column; 2], f64)> {
@@ -31,7 +29,7 @@ impl TwoMarks {
     pub fn new(request: &Request, _: &Control) -> Result<Self> {
         let (columns, unit) = columns(request)?;
         request.check_not_negative().and(request.second_mark().check_not_negative())?;
-        let sum = dot(&columns[0].values, &sums_of_others(&columns[1].values)?);
+        let sum = total_of_products(&columns[0].values, &sums_of_others(&columns[1].values)?);
         let by_mean = Normalisation::by_mean(sum / request.pair_count(), unit);
         Ok(Self(columns, [Normalisation { deferred_factor: 0.5, ..by_mean }]))
     }
@@ -46,7 +44,7 @@ impl TwoMarks {
         let divisor = (sum_of_squares(a) * sum_of_squares(b)).sqrt() / (a.len() as f64 - 1.0);
         let normalisation = Normalisation {
             divisor,
-            null_ratio: -dot(a, b) / request.pair_count() / divisor,
+            null_ratio: -total_of_products(a, b) / request.pair_count() / divisor,
             signed_bound: largest_size(a.iter()) * largest_size(b.iter()) / divisor,
             deferred_factor: 0.5,
             unit,
@@ -85,7 +83,7 @@ impl Formula for TwoMarks {
         let [a, b] = self.0.each_ref().map(|column| &column.values[..]);
         let (x, y, n, mean_a, mean_b) =
             (centred(a)?, centred(b)?, a.len() as f64, mean(a), mean(b));
-        let (xx, xy, yy) = (sum_of_squares(&x), dot(&x, &y), sum_of_squares(&y));
+        let (xx, xy, yy) = (sum_of_squares(&x), total_of_products(&x, &y), sum_of_squares(&y));
         let squares = n * (mean_b * mean_b * xx + mean_a * mean_a * yy) + xx * yy;
         let with_reverse = 2.0 * n * mean_a * mean_b * xy + xy * xy;
         let cells = [(squares + with_reverse) / 2.0, (squares - with_reverse) / 2.0];

@@ -6,8 +6,8 @@
 
 use std::f64::consts::TAU;
 
-use super::isotropic::{cross, dot, Boundary, Point};
-use crate::simd::{larger, smaller};
+use super::isotropic::{cross, Boundary, Point};
+use crate::simd::{dot, larger, smaller};
 
 /// Nearer to none or all than this, a share could be either, and is found the slow way.
 const DOUBTFUL: f64 = 1e-6;

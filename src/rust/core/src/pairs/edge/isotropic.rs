@@ -9,7 +9,7 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use crate::simd::{larger, smaller};
+use crate::simd::{dot, larger, smaller};
 use crate::window::extent;
 
 pub(super) type Point = [f64; 2];
@@ -183,10 +183,6 @@ fn turn(a: Point, b: Point) -> f64 {
 
 fn is_outside(point: Point, radius: f64) -> bool {
     dot(point, point) > radius * radius
-}
-
-pub(super) fn dot(a: Point, b: Point) -> f64 {
-    a[0] * b[0] + a[1] * b[1]
 }
 
 pub(super) fn cross(a: Point, b: Point) -> f64 {
