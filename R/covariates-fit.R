@@ -13,10 +13,8 @@ fit_covariates <- function(pattern, covariates) {
       ", which is too many for ", counted(n, "point"), ". Use fewer terms."
     )
   }
-  pattern$unadjusted <- pattern[["values"]]
-  for (field in c("values", "second")[seq_along(pattern[["mark_name"]])]) {
-    pattern[[field]] <- residuals_of(pattern[[field]], fit)
-  }
+  pattern$unadjusted <- do.call(cbind, mark_columns(pattern))
+  pattern[mark_fields(pattern)] <- lapply(mark_columns(pattern), residuals_of, fit)
   pattern$basis <- t(qr.qy(fit, diag(1, n, fit$rank)))
   pattern
 }
@@ -97,7 +95,7 @@ model_matrix <- function(variables, n, covariates) {
     if (length(used) > 0L && all(used %in% constants)) call("rep", 1, n) else code
   })
   attr(terms, "predvars") <- as.call(c(quote(list), calls))
-  rows <- structure(variables, class = "data.frame", row.names = seq_len(n))
+  rows <- structure(as.list(variables), class = "data.frame", row.names = seq_len(n))
   frame <- stats::model.frame(terms, rows, na.action = stats::na.pass)
   frame[vapply(frame, function(column) is_category(column) && is_constant(column), NA)] <- 1
   stats::model.matrix(attr(frame, "terms"), frame)

@@ -1,6 +1,6 @@
 # Reads the formula of `covariates`, and finds the value of each of its variables at each point.
 
-check_covariates <- function(covariates, functions, scaling) {
+check_covariates <- function(covariates) {
   if (is.null(covariates)) {
     return(NULL)
   }
@@ -14,19 +14,6 @@ check_covariates <- function(covariates, functions, scaling) {
     abort_argument("covariates", "cannot have a dot or an offset(). Name each term.")
   }
   check_no_random_effects(covariates[[2L]])
-  if (!all(vapply(functions, function(f) isTRUE(f[["takes_residuals"]]), NA))) {
-    abort_argument(
-      "f", "must be \"moran\", \"gamma\" or \"abs_diff\" with `covariates`, since the marks are ",
-      "then residuals, of either sign and new in each simulation. Choose among these."
-    )
-  }
-  if (scaling == "exact") {
-    abort_argument(
-      "scaling",
-      "cannot be \"exact\" with `covariates`, since the exact moments are those of free ",
-      "permutation. Use \"st\", \"q\" or \"qdir\"."
-    )
-  }
   with_parts_named(covariates)
 }
 
@@ -77,22 +64,10 @@ attach_variables <- function(pattern, covariates, share, na_rm) {
   variables <- lapply(names, point_variable, pattern, covariates, share)
   pattern$variables <- Filter(Negate(is.null), variables)
   gaps <- lapply(pattern$variables, function(values) rowSums(as.matrix(is_blank(values))) > 0)
-  is_missing <- Reduce(`|`, gaps, FALSE)
-  if (!any(is_missing)) {
-    return(pattern)
-  }
-  if (!na_rm) {
-    first <- Position(any, gaps)
-    abort(
-      "covariates", "na_rm", "The covariate ", quoted(names(gaps)[first]), " has ",
-      counted_at(pattern$rows[gaps[[first]]], "missing (NA) value"),
-      ". Use na_rm = TRUE to drop those points. An image has no value outside its own window."
-    )
-  }
-  inform(
-    "dropped", "na_rm", "Dropped ", counted(sum(is_missing), "point"), " with an NA covariate."
+  drop_gaps(
+    pattern, gaps, paste("The covariate", quoted(names(gaps))), "covariate", na_rm, "covariates",
+    " An image has no value outside its own window."
   )
-  keep_points(pattern, !is_missing)
 }
 
 # One value for each point, or NULL for a constant such as a degree.

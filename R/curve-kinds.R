@@ -7,19 +7,12 @@ curve_kinds <- list(
 )
 
 # With no window K has no scale, and the curve is a mean number of neighbours instead.
-curve_letter <- function(curve, metric) {
-  if (curve == "K" && !is.null(metric)) "N" else curve_kinds[[curve]]$letter
+curve_letter <- function(curve, space) {
+  if (curve == "K" && !has_window(space)) "N" else curve_kinds[[curve]]$letter
 }
 
-check_curve <- function(curve, scaling = "none") {
-  curve <- check_choice(curve, "curve", names(curve_kinds))
-  if (scaling == "exact" && !curve_kinds[[curve]]$has_exact_moments) {
-    abort_argument(
-      "scaling", "cannot be \"exact\" with curve = ", quoted(curve), ", since the exact moments ",
-      "are those of K. Use \"st\", \"q\" or \"qdir\"."
-    )
-  }
-  curve
+check_curve <- function(curve) {
+  check_choice(curve, "curve", names(curve_kinds))
 }
 
 check_bandwidth <- function(bw, curves) {
@@ -33,37 +26,38 @@ check_bandwidth <- function(bw, curves) {
   if (inherits(bw, "units")) bw else check_number(bw, "bw", "positive")
 }
 
-# Adds the `curve`, and its bandwidth `bw` if it has one, to a design for the distances `r`.
-with_curve <- function(design, curve, bw, r) {
-  design$curve <- curve
+# Adds the `curve`, and its bandwidth `bw` if it has one, to a study that has its distances.
+with_curve <- function(study, curve, bw) {
+  study$curve <- curve
   if (!curve_kinds[[curve]]$has_bandwidth) {
-    return(design)
+    return(study)
   }
-  bw <- if (is.null(bw)) default_bandwidth(design) else in_unit(bw, design$unit, "bw")
-  design$bw <- check_number(bw, "bw", "positive")
-  size <- max(r, unlist(lapply(design$patterns, function(pattern) window_sides(pattern$window))))
-  if (size > 0 && (design$bw < 1e-9 * size || design$bw > 1e9 * size)) {
+  bw <- if (is.null(bw)) default_bandwidth(study) else in_unit(bw, study$unit, "bw")
+  study$bw <- check_number(bw, "bw", "positive")
+  sides <- lapply(study$patterns, function(pattern) window_sides(pattern$window))
+  size <- max(study$r, unlist(sides))
+  if (size > 0 && (study$bw < 1e-9 * size || study$bw > 1e9 * size)) {
     abort_argument(
-      "bw", "is ", short_number(design$bw), ", out of all proportion to distances of ",
+      "bw", "is ", short_number(study$bw), ", out of all proportion to distances of ",
       short_number(size), ". Give it in the units of the coordinates."
     )
   }
-  design
+  study
 }
 
 # Stoyan's rule for the half-width of an Epanechnikov kernel, as a standard deviation. It follows
 # the intensity, which in tight clusters is far above the mean one.
-default_bandwidth <- function(design) {
-  if (!is.null(design[["metric"]])) {
+default_bandwidth <- function(study) {
+  if (!has_window(study$space)) {
     # About what the rule below gives for 200 points in a square.
-    reaches <- vapply(design$patterns, default_rmax, 0)
+    reaches <- vapply(study$patterns, default_rmax, 0)
     return(if (any(reaches > 0)) min(reaches[reaches > 0]) / 50 else failures$no_pairs())
   }
-  dimension <- design$dimension
+  dimension <- study$dimension
   rule <- function(intensity) c(0.15, 0.26)[dimension - 1L] / intensity^(1 / dimension) / sqrt(5)
-  points <- sum(vapply(design$patterns, function(pattern) length(pattern$x), 0))
-  volume <- sum(vapply(design$patterns, function(pattern) window_volume(pattern$window), 0))
-  gaps <- unlist(lapply(design$patterns, function(pattern) {
+  points <- sum(point_counts(study$patterns))
+  volume <- sum(vapply(study$patterns, function(pattern) window_volume(pattern$window), 0))
+  gaps <- unlist(lapply(study$patterns, function(pattern) {
     neighbour_gaps(do.call(cbind, coordinates_of(pattern)), 1L, max(1, points / 2000))
   }))
   # Among uniform points, the median ball out to the nearest neighbour would hold log(2) of them.
@@ -71,7 +65,7 @@ default_bandwidth <- function(design) {
   # Uniform points seldom reach twice their intensity by chance, so they keep Stoyan's value.
   within_clusters <- rule(log(2) / ball / 2)
   # A narrower kernel would miss pairs between the default distances.
-  narrowest <- min(vapply(design$patterns, default_rmax, 0)) / 1024
+  narrowest <- min(vapply(study$patterns, default_rmax, 0)) / 1024
   min(rule(points / volume), max(within_clusters, narrowest), na.rm = TRUE)
 }
 

@@ -31,12 +31,6 @@ test_settings <- function(scaling, measure, alternative, alpha, is_default_scali
     alpha = check_number(alpha, "alpha", "level")
   )
   if (measures[[measure]]$is_rank) {
-    if (scaling == "exact") {
-      abort_argument(
-        "scaling", "cannot be \"exact\" with the rank measure ", quoted(measure),
-        ". Use measure \"max\", \"int2\" or \"int\", or leave `scaling` out."
-      )
-    }
     if (scaling != "none" && !is_default_scaling) {
       inform("scaling", "scaling", "Ranks are the same under any `scaling`, so none is applied.")
     }
@@ -45,29 +39,9 @@ test_settings <- function(scaling, measure, alternative, alpha, is_default_scali
   settings
 }
 
-# Exact moments exist for K_f itself under free permutation. Returns the transformation to use.
-transform_for_scaling <- function(scaling, transform, strata) {
-  if (scaling != "exact") {
-    return(transform)
-  }
-  if (!is.null(transform) && !identical(transform, "none")) {
-    abort_argument(
-      "transform", "must be \"none\" or NULL with scaling = \"exact\", whose standard deviation ",
-      "is that of K itself. For a transformed curve use scaling = \"st\"."
-    )
-  }
-  if (!is.null(strata)) {
-    abort_argument(
-      "scaling", "cannot be \"exact\" with `strata`, since the exact moments are those of free ",
-      "permutation. Use \"st\", \"q\" or \"qdir\"."
-    )
-  }
-  "none"
-}
-
 # The member of a combined test whose p-values are halved, or NULL. "m" is at or near the top in
 # five of the paper's six models; with equal shares the combined test trails it by over 0.10.
-favoured_member <- function(names) {
+favoured_member <- function(functions, names = vapply(functions, `[[`, "", "name")) {
   if (any(names == "m")) match("m", names)
 }
 

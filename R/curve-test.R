@@ -116,7 +116,7 @@ curve_test <- function(x, r = NULL, theo = NULL, rinterval = NULL, transform = "
   sets <- read_curve_sets(check_given(x, "x"), r, theo, rinterval)
   transforms <- lapply(sets, function(set) resolve_transform(transform, dimension = set$dimension))
   nsim <- ncol(sets[[1L]]$curves) - 1L
-  favoured <- favoured_member(names(sets))
+  favoured <- favoured_member(names = names(sets))
   report <- engine_test_curves(
     sets, transforms, settings, favoured, savefuns,
     explain = list(not_finite = function(failure) abort_not_finite(sets))

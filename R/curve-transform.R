@@ -52,3 +52,12 @@ transform_text <- function(label, is_volume) {
   }
   c(transform_labels, custom = "a user's transformation")[[label]]
 }
+
+# One transformation for each mark function of a study.
+study_transforms <- function(study, transform = study$transform) {
+  # A count of neighbours has no area to take the root of.
+  if (is.null(transform) && !has_window(study$space)) {
+    transform <- "none"
+  }
+  lapply(are_signed(study), curve_transform, transform = transform, study$curve, study$dimension)
+}

@@ -71,23 +71,11 @@ engine_estimate_depths <- function(pattern, marks) {
   run_engine(wrap__estimate_depths, list(pattern, marks))
 }
 
-# The `findings`, `p_adj` and `first_r` for the `type_pairs` of the function;
-# `patterns` and `nearest`. A pair of types is tested from where it expects `least_pairs` pairs.
-engine_test_types <- function(study, least_pairs, nsim, transforms, test, explain) {
-  arguments <- list(study, least_pairs, nsim, transforms, test)
-  run_engine(wrap__test_types, arguments, transforms, explain)
-}
-
-# The `report` for the function's one pair of types under random shifts, and for `each` pattern its
-# `share`, its K (`obs`) and the mean of that over the shifts (`theo`).
-engine_shift_pair <- function(study, nsim, transforms, test, savefuns, explain) {
-  run_engine(wrap__shift_pair, list(study, nsim, transforms, test, savefuns), transforms, explain)
-}
-
-# The `findings`, `p_adj` and `first_r` for the `type_pairs` of the function under random shifts.
-# Those that expect too few pairs of points have a `fault`.
-engine_shift_types <- function(study, nsim, transforms, test) {
-  run_engine(wrap__shift_types, list(study, nsim, transforms, test), transforms)
+# The `findings`, `p_adj` and `first_r` for the `type_pairs` of the function, and whether each
+# `is_fixed` in all simulations; `patterns` and `nearest`. With the source "types", a pair of types
+# is tested from where it expects the study's `least_pairs` pairs.
+engine_test_types <- function(study, nsim, transforms, test, explain) {
+  run_engine(wrap__test_types, list(study, nsim, transforms, test), transforms, explain)
 }
 
 # For the points of `patterns`, one after another: `neighbours`, `obs`, `theo`, `sd`, `p`, and the

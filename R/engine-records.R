@@ -1,26 +1,28 @@
 # The lists that the engine's operations share. src/rust/src/records.rs reads them.
 
-# The patterns of a mark_design() at the distances `r`. Only simulations need a `seed`.
-study_record <- function(design, r, seed = c(0, 0)) {
+# The patterns of a study, each with what its `null` model hands the engine. Only simulations need
+# a `seed`.
+study_record <- function(study, seed = c(0, 0), null = study$null) {
+  kind <- null_kind(null)
+  patterns <- lapply(unname(study$patterns), function(pattern) {
+    with_values(pattern_record(pattern), kind$record(pattern, null))
+  })
   list(
-    patterns = lapply(unname(design$patterns), pattern_record), r = r, seed = seed,
-    correction = design$correction, curve = design$curve, bw = design[["bw"]],
-    tolerance = design[["tolerance"]]
+    patterns = patterns, source = kind$source(null), r = study$r, seed = seed,
+    correction = study$correction, curve = study$curve, bw = study[["bw"]],
+    tolerance = study[["tolerance"]]
   )
 }
 
-# The points with their `window`, the `radius` of their sphere or a links_record(); a
-# function_record() for each mark function; and what the null model needs: codes of `strata`, the
-# user's `permutations` or a fitted `field`, and the `basis` of any covariates.
+# The same at the distances `r` under free permutation, whose T_0 needs no simulation.
+free_record <- function(study, r = study$r) {
+  study_record(replace(study, "r", list(r)), null = null_value())
+}
+
+# The points in their `space`, and a function_record() for each mark function.
 pattern_record <- function(pattern) {
-  metric <- pattern[["metric"]]
-  c(engine_coordinates(pattern), list(
-    window = pattern$window_record, links = if (!is.null(metric)) links_record(pattern),
-    radius = if (identical(metric, "great_circle")) earth_radius,
-    functions = as.list(pattern[["functions"]]), strata = pattern[["strata"]],
-    permutations = pattern[["permutations"]], basis = pattern[["basis"]],
-    field = pattern[["field"]]
-  ))
+  points <- space_kind(pattern$space)$record(pattern)
+  c(points, list(space = pattern$space, functions = as.list(pattern[["functions"]])))
 }
 
 # Its `frame`, and for a mask its `pixels` or for a polygon its `rings`.

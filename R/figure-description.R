@@ -37,8 +37,8 @@ settings_note <- function(settings, first = NULL) {
   notes <- c(
     first, if (!is.null(settings[["tolerance"]])) paste("tolerance", settings$tolerance),
     metric_text(settings),
-    if (!is.null(settings[["independence"]])) "null: independent (approximate)",
-    if (!is.null(settings[["covariates"]])) paste("adjusted for", settings$covariates)
+    if (!is.null(null_of(settings)$test)) "null: independent (approximate)",
+    paste("adjusted for", adjustment_text(null_of(settings)), recycle0 = TRUE)
   )
   if (length(notes) > 0L) paste(notes, collapse = ", ")
 }

@@ -23,7 +23,7 @@ with_inset <- function(panel, curves) {
   box <- corner_box(emptiest_corner(panel, share), share) + c(0.1, 0, 0.07, -0.06)
   across <- panel$xlim[1L] + diff(panel$xlim) * box[1:2]
   up <- panel$ylim[1L] + diff(panel$ylim) * box[3:4]
-  panel$layers <- c(panel$layers, inset_layers(centred(curves), across, up))
+  panel$layers <- c(panel$layers, inset_layers(less_expected(curves), across, up))
   panel
 }
 

@@ -97,7 +97,7 @@ panel_titles <- function(x) {
 
 height_columns <- c("obs", "theo", "lo", "hi")
 
-centred <- function(curves) {
+less_expected <- function(curves) {
   replace(curves, height_columns, curves[height_columns] - curves$theo)
 }
 
@@ -106,7 +106,7 @@ distance_label <- function(unit) {
 }
 
 curve_panel <- function(test, view, looks, title) {
-  curves <- if (view$centre) centred(tidy(test)) else tidy(test)
+  curves <- if (view$centre) less_expected(tidy(test)) else tidy(test)
   lines <- if (view$replicates) replicate_lines(test, view$centre)
   ylab <- attr(test$curves, "ylab")
   panel <- new_panel(

@@ -17,18 +17,24 @@ check_correction <- function(correction) {
   check_choice(correction, "correction", names(correction_labels))
 }
 
-# The correction that a call asked for, or NULL if it `is_default`.
-chosen_correction <- function(correction, is_default) {
-  if (!is_default) check_correction(correction)
-}
-
-# The correction to use in all of `windows`. spatstat's envelope() asks for the "best".
-settle_correction <- function(correction, windows) {
-  if (correction != "best") {
-    return(correction)
+# `correction` is NULL if the call has none. spatstat's envelope() asks for the "best".
+with_correction <- function(study, correction) {
+  if (!all(correction %in% c("none", "best"))) {
+    require_of_space(study$space, "correction", "needs a window")
   }
-  has_circles <- function(window) inherits(window, "owin") && window$type != "mask"
-  if (all(vapply(windows, has_circles, NA))) "isotropic" else "translate"
+  if (!has_window(study$space)) {
+    return(replace(study, "correction", "none"))
+  }
+  windows <- lapply(study$patterns, `[[`, "window")
+  if (identical(correction, "best")) {
+    has_circles <- function(window) inherits(window, "owin") && window$type != "mask"
+    correction <- if (all(vapply(windows, has_circles, NA))) "isotropic"
+  }
+  study$correction <- c(correction, "translate")[1L]
+  for (index in seq_along(windows)) {
+    in_replicate(names(windows)[index], check_correction_fits(study$correction, windows[[index]]))
+  }
+  study
 }
 
 check_correction_fits <- function(correction, window) {
@@ -45,14 +51,17 @@ check_correction_fits <- function(correction, window) {
   }
 }
 
-# `capped` counts the pairs whose weight reached the cap. It shows trouble in windows of any
-# shape, which the distances that the frame supports do not.
-warn_if_unsupported <- function(correction, rmax, windows, capped) {
-  if (correction == "none") {
+# For distances that the user chose. The engine's `answer` counts the pairs whose weight reached the
+# cap, which shows trouble in windows of any shape; the sides of the frame do not.
+warn_if_unsupported <- function(study, answer) {
+  correction <- study$correction
+  if (correction == "none" || !study$is_range_chosen) {
     return(invisible())
   }
-  supported <- min(vapply(windows, FUN.VALUE = 0, function(window) {
-    sides <- window_sides(window)
+  rmax <- max(study$r)
+  capped <- sum(answer$patterns$capped)
+  supported <- min(vapply(study$patterns, FUN.VALUE = 0, function(pattern) {
+    sides <- window_sides(pattern$window)
     if (correction == "translate") min(sides) else sqrt(sum(sides^2)) / 2
   }))
   if (rmax > supported || capped > 0) {

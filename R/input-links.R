@@ -192,15 +192,3 @@ table_links <- function(table, pattern) {
   pairs <- distinct_pairs(rows[is_kept, 1L], rows[is_kept, 2L], as.double(table$d)[is_kept])
   c(pairs, list(unit = unit_of_lengths(table$d)))
 }
-
-# The same as the engine reads it, between the points that are left in `pattern`.
-links_record <- function(pattern) {
-  links <- pattern[["links"]]
-  if (pattern$metric == "network") {
-    c(unclass(pattern$outline), pattern[c("segments", "shares")])
-  } else if (!is.null(links[["all"]])) {
-    list(all = links$all, size = links$size, places = links$places[pattern$rows])
-  } else if (!is.null(links)) {
-    renumbered(links, pattern$rows, pattern$size)
-  }
-}

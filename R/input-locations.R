@@ -12,7 +12,7 @@ first_at_place <- function(coordinates) {
 
 # Stems of one tree are often mapped at one place. They are alike, and pair up at every distance.
 warn_if_coincident <- function(pattern) {
-  if (anyDuplicated(pattern$x) == 0L || identical(pattern[["metric"]], "given")) {
+  if (anyDuplicated(pattern$x) == 0L || pattern$space == "given") {
     return(invisible())
   }
   first <- first_at_place(coordinates_of(pattern))
@@ -28,11 +28,11 @@ warn_if_coincident <- function(pattern) {
 
 # Pooling counts each pattern as fresh evidence, which the same trees in another year are not.
 # Patterns with the same `subject` are allowed to depend on each other.
-warn_if_remeasured <- function(patterns, subject = seq_along(patterns)) {
+warn_if_remeasured <- function(patterns, subject) {
   if (length(patterns) < 2L || anyNA(lapply(patterns, `[[`, "x"), recursive = TRUE)) {
     return(invisible())
   }
-  sizes <- vapply(patterns, function(pattern) length(pattern$x), 0L)
+  sizes <- point_counts(patterns)
   owner <- rep(seq_along(patterns), sizes)
   place <- first_at_place(do.call(Map, c(list(c), unname(lapply(patterns, coordinates_of)))))
   is_shared <- place %in% place[owner != owner[place]]
@@ -47,9 +47,10 @@ warn_if_remeasured <- function(patterns, subject = seq_along(patterns)) {
     if (subject[other] != subject[index] && shared[other] >= enough[index]) {
       return(warn(
         "remeasured", "X", "The patterns ", listing(quoted(names(patterns)[c(index, other)])),
-        " of `X` share ", counted(shared[[other]], "location"), ". The test takes patterns to be ",
-        "independent, so if these are the same individuals measured again, its p-values are too ",
-        "small: test one occasion, or the change between two. A shared sampling grid does no harm."
+        " of `X` share ", counted(shared[[other]], "location"), ". Patterns are taken to be ",
+        "independent, so if these are the same individuals measured again, p-values are too small ",
+        "and bands too narrow: use one occasion, or the change between two. A shared sampling ",
+        "grid does no harm."
       ))
     }
   }

@@ -58,9 +58,19 @@ as_categories <- function(column, what, rows, type) {
   column
 }
 
+mark_fields <- function(pattern) {
+  c("values", "second")[seq_along(pattern$mark_name)]
+}
+
 # The one or two marks that are tested.
 mark_columns <- function(pattern) {
-  unname(pattern[c("values", "second")[seq_along(pattern$mark_name)]])
+  unname(pattern[mark_fields(pattern)])
+}
+
+# The same before they were replaced by residuals.
+given_marks <- function(pattern) {
+  marks <- pattern[["unadjusted"]]
+  if (is.null(marks)) mark_columns(pattern) else unname(split(marks, col(marks)))
 }
 
 check_not_empty <- function(column, name) {
@@ -94,20 +104,29 @@ drop_missing <- function(pattern, na_rm, among = TRUE) {
     return(pattern)
   }
   gaps <- lapply(mark_columns(pattern), function(values) is.na(values) & among)
-  is_missing <- Reduce(`|`, gaps)
+  drop_gaps(pattern, gaps, vapply(pattern$mark_name, mark_label, ""), "mark", na_rm, "marks")
+}
+
+# For each of some variables of one `noun`, `gaps` say which points lack it and `labels` name it.
+drop_gaps <- function(pattern, gaps, labels, noun, na_rm, kind, remark = NULL) {
+  is_missing <- Reduce(`|`, gaps, FALSE)
   if (!any(is_missing)) {
     return(pattern)
   }
   if (!na_rm) {
     first <- Position(any, gaps)
     abort(
-      "marks", "na_rm", mark_label(pattern$mark_name[first]), " has ",
+      kind, "na_rm", labels[first], " has ",
       counted_at(pattern$rows[gaps[[first]]], "missing (NA) value"),
-      ". Use na_rm = TRUE to drop those points."
+      ". Use na_rm = TRUE to drop those points.", remark
     )
   }
-  inform("dropped", "na_rm", "Dropped ", counted(sum(is_missing), "point"), " with an NA mark.")
-  keep_points(pattern, !is_missing)
+  drop_points(pattern, is_missing, "na_rm", paste("an NA", noun))
+}
+
+drop_points <- function(pattern, is_dropped, argument, fault) {
+  inform("dropped", argument, "Dropped ", counted(sum(is_dropped), "point"), " with ", fault, ".")
+  keep_points(pattern, !is_dropped)
 }
 
 # Words a fault that the engine found in the marks of `pattern`.

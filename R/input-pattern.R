@@ -8,8 +8,8 @@
 #   keys       the names and columns of those rows, by which other inputs are paired with them
 #   columns    for a table, the names of all its columns; `axes` are those of its coordinates
 #   is_part    whether it is one of the samples that `by` cuts an input into
-#   metric     how distances are measured, unless along straight lines; see input-metric.R
-read_points <- function(X, coords = NULL, metric = NULL) {
+#   space      how distances are measured; see space-kinds.R
+read_points <- function(X, coords = NULL, space = "plane") {
   X <- as_plain_table(X, "X")
   if (inherits(X, "NAobject")) {
     abort("too_few_points", "X", "`X` is a missing (NA) pattern. Pass one that has points.")
@@ -22,17 +22,17 @@ read_points <- function(X, coords = NULL, metric = NULL) {
   } else if (inherits(X, c("sf", "sfc"))) {
     read_sf(X, coords)
   } else {
-    read_table(as_point_table(X, metric), coords, metric)
+    read_table(as_point_table(X, space), coords, space)
   }
-  with_metric(pattern, metric)
+  with_space(pattern, space)
 }
 
 spatstat_classes <- c("ppp", "pp3", "lpp")
 
 # With given distances, the marks alone will do.
-as_point_table <- function(X, metric) {
+as_point_table <- function(X, space) {
   is_vector <- all(is.atomic(X), !is.null(X), is.null(dim(X)))
-  if (identical(metric, "given") && is_vector) {
+  if (space == "given" && is_vector) {
     are_keys <- !anyDuplicated(names(X)) && !anyNA(names(X))
     return(`row.names<-`(data.frame(marks = unname(X)), if (are_keys) names(X)))
   }
@@ -58,11 +58,12 @@ abort_own_window <- function(argument) {
 }
 
 # `table` is where the input keeps any names of its rows.
-new_pattern <- function(coordinates, marks, table = NULL, is_kept = NULL, ...) {
+new_pattern <- function(coordinates, marks, table = NULL, is_kept = NULL, space = "plane", ...) {
   size <- length(coordinates[[1L]])
   check_count(size, "npoints(X)", most = limits$points, least = 0)
   axes <- c("x", "y", "z")[seq_along(coordinates)]
   pattern <- list(dimension = length(axes), marks = marks, rows = seq_len(size), size = size, ...)
+  pattern$space <- space
   names <- if (length(dim(table)) == 2L) keys_of(table, NULL)$names
   pattern$keys <- list(size = size, names = names, columns = marks)
   pattern[axes] <- lapply(coordinates, as.double)
@@ -94,44 +95,6 @@ check_located <- function(pattern) {
       " with missing or infinite coordinates. Correct or remove them."
     )
   }
-}
-
-# Gives the points their window, and checks that they lie in it.
-place_points <- function(pattern, window = NULL, needs_window = TRUE) {
-  if (!is.null(pattern[["metric"]])) {
-    return(place_without_window(pattern, window, needs_window))
-  }
-  check_located(pattern)
-  if (!needs_window && is.null(window) && is.null(pattern$window)) {
-    return(pattern)
-  }
-  pattern <- with_window(pattern, window)
-  check_window_size(pattern$window, "X")
-  pattern$window_record <- window_record(pattern$window)
-  check_inside(pattern)
-  pattern
-}
-
-with_window <- function(pattern, window) {
-  if (isTRUE(pattern$is_part) && !is.null(window) && !is.null(pattern$window)) {
-    # The samples in one spatstat pattern need not share its window.
-    pattern$unit <- spatstat.geom::unitname(pattern$window)
-    pattern$window <- NULL
-  }
-  if (is.null(pattern$window)) {
-    check_same_crs(pattern$crs, window)
-    window <- as_window(in_unit(window, pattern$unit, "window"), pattern$dimension)
-    if (!is.null(window)) {
-      check_same_unit(spatstat.geom::unitname(window), pattern$unit, "window")
-    }
-    pattern$window <- if (is.null(window)) estimate_window(coordinates_of(pattern)) else window
-    if (!is.null(pattern$unit)) {
-      spatstat.geom::unitname(pattern$window) <- pattern$unit
-    }
-  } else if (!is.null(window)) {
-    abort_own_window("window")
-  }
-  pattern
 }
 
 pattern_unit <- function(pattern) {

@@ -1,43 +1,56 @@
 # Several patterns in one analysis.
 
+about_pattern <- function(condition, name) {
+  condition$message <- paste0("In pattern ", quoted(name), " of `X`: ", condition$message)
+  condition
+}
+
 # Says which pattern of a list an error is about. `name` is NULL for a single pattern.
 in_replicate <- function(name, code) {
   if (is.null(name)) {
     return(code)
   }
   tryCatch(code, marktest_error = function(condition) {
-    if (isTRUE(condition$is_about_all)) {
-      stop(condition)
-    }
-    condition$message <- paste0("In pattern ", quoted(name), " of `X`: ", condition$message)
-    stop(condition)
+    stop(if (isTRUE(condition$is_about_all)) condition else about_pattern(condition, name))
   })
 }
 
-# Advice with counts in it must say whose they are. That on windows is the same for all.
-naming_pattern <- function(name, code) {
-  rename <- function(condition) {
-    condition$message <- paste0("In pattern ", quoted(name), " of `X`: ", condition$message)
-    condition
-  }
-  withCallingHandlers(
-    code,
-    marktest_message_window = function(condition) {
+# Calls `read` for the index of each of `names`, and gives one warning of each kind for them all.
+# Advice with counts in it says whose they are. That on windows is the same for all.
+read_each <- function(names, read) {
+  warnings <- list()
+  hear <- function(condition, name) {
+    if (inherits(condition, "warning")) {
+      kind <- paste(class(condition)[1L], condition$argument)
+      warnings[[kind]] <<- c(warnings[[kind]], stats::setNames(list(condition), name))
+    } else if (inherits(condition, "marktest_message_window")) {
       inform(
         "window", "window", "No `window` was given, so one was estimated for each pattern. Pass ",
         "the study regions as `window` if you know them."
       )
-      invokeRestart("muffleMessage")
-    },
-    marktest_message_dropped = function(condition) {
-      message(rename(condition))
-      invokeRestart("muffleMessage")
-    },
-    marktest_warning_coincident = function(condition) {
-      warning(rename(condition))
-      invokeRestart("muffleWarning")
+    } else {
+      is_counted <- inherits(condition, "marktest_message_dropped")
+      message(if (is_counted) about_pattern(condition, name) else condition)
     }
-  )
+    FALSE
+  }
+  on.exit(lapply(warnings, warn_once))
+  without_repeats(lapply(stats::setNames(seq_along(names), names), function(index) {
+    filter_conditions(read(index), function(condition) hear(condition, names[index]))
+  }))
+}
+
+# `conditions` are of one kind, and named by their patterns.
+warn_once <- function(conditions) {
+  first <- conditions[[1L]]
+  others <- setdiff(names(conditions), names(conditions)[1L])
+  is_alike <- length(unique(lapply(conditions, conditionMessage))) == 1L
+  if (!is_alike || inherits(first, "marktest_warning_coincident")) {
+    first <- about_pattern(first, names(conditions)[1L])
+    also <- paste0(" The like holds for ", listing(quoted(others), most = 4L), ".")
+    first$message <- paste0(first$message, if (length(others) > 0L) also)
+  }
+  warning(first)
 }
 
 # Faults that leave a pattern out of a list, and how its warning words them.
@@ -53,8 +66,8 @@ reasons_to_leave_out <- c(
 # Returns the usable `patterns` of `X`, and for a list or with `by` the `keys` and a table of all
 # `replicates`. Each goes through `load(X, share)`, `settle(pattern, share)` and `prepare(pattern,
 # is_one_of_several)`, where `share(value, argument)` gives its share of an argument.
-read_patterns <- function(X, by, load, settle, prepare = function(pattern, ...) pattern) {
-  samples <- as_samples(check_given(X, "X"), by, load)
+read_patterns <- function(X, by, load, settle, prepare) {
+  samples <- as_samples(X, by, load)
   if (is.null(samples$keys)) {
     return(list(patterns = list(prepare(settle(samples$load(1L), samples$share_for(1L)), FALSE))))
   }
@@ -74,12 +87,12 @@ read_patterns <- function(X, by, load, settle, prepare = function(pattern, ...) 
     n[index] <<- c(condition$n, n[index])[1L]
     condition
   }
-  patterns <- without_repeats(lapply(stats::setNames(seq_along(names), names), function(index) {
+  patterns <- read_each(names, function(index) {
     tryCatch(
-      in_replicate(names[index], naming_pattern(names[index], read(index))),
+      in_replicate(names[index], read(index)),
       marktest_error = function(condition) leave_out(condition, index)
     )
-  }))
+  })
   is_used <- !vapply(patterns, inherits, NA, "condition")
   report_left_out(patterns[!is_used], any(is_used))
   check_alike(patterns[is_used])
@@ -109,7 +122,7 @@ check_alike <- function(patterns) {
   if (length(unique(vapply(patterns, `[[`, 0L, "dimension"))) > 1L) {
     abort_argument("X", "mixes patterns in two and three dimensions. Test them separately.")
   }
-  if (length(unique(lapply(patterns, `[[`, "metric"))) > 1L) {
+  if (length(unique(lapply(patterns, `[[`, "space"))) > 1L) {
     abort_argument(
       "X", "mixes patterns whose distances are measured in different ways. Test them separately."
     )
@@ -132,8 +145,8 @@ check_alike <- function(patterns) {
 }
 
 # The result's fields on pooled patterns, for the mark function with this index.
-replicate_fields <- function(design, answer, index, r) {
-  table <- design$replicates
+replicate_fields <- function(study, answer, index) {
+  table <- study$replicates
   if (is.null(table)) {
     return(NULL)
   }
@@ -141,7 +154,7 @@ replicate_fields <- function(design, answer, index, r) {
   table$pairs[table$used] <- answer$patterns$pairs
   table$weight[table$used] <- answer$patterns$share
   curves <- lapply(answer$each, function(found) {
-    new_curve(fill_gaps(r, found$places, found$curves[[index]]), mark_axes(design, index))
+    new_curve(fill_gaps(study$r, found$places, found$curves[[index]]), mark_axes(study, index))
   })
-  list(replicates = table, replicate_curves = stats::setNames(curves, names(design$patterns)))
+  list(replicates = table, replicate_curves = stats::setNames(curves, names(study$patterns)))
 }

@@ -28,7 +28,7 @@ read_sf <- function(X, coords) {
   new_pattern(
     list(coordinates[, 1L], coordinates[, 2L]), columns, X, is_kept,
     columns = if (inherits(X, "sf")) names(X), crs = sf::st_crs(geometry),
-    metric = if (is_geographic) "great_circle", outline = if (is_geographic) globe_outline,
+    space = if (is_geographic) "globe" else "plane", outline = if (is_geographic) globe_outline,
     unit = if (is_string(unit)) c(unit, sub("foots$", "feet", paste0(unit, "s")))
   )
 }

@@ -1,4 +1,4 @@
-read_table <- function(X, coords, metric) {
+read_table <- function(X, coords, space) {
   table <- X
   if (is.matrix(X)) {
     # Only a matrix that is wider than its coordinates needs to say which they are.
@@ -9,7 +9,7 @@ read_table <- function(X, coords, metric) {
     X <- as.data.frame(X)
   }
   columns <- as.list(X)
-  places <- coordinate_columns(columns, coords, metric)
+  places <- coordinate_columns(columns, coords, space)
   if (length(places) == 0L) {
     return(new_pattern(rep(list(rep(NA, nrow(X))), 2L), columns, table, columns = names(columns)))
   }
@@ -60,14 +60,14 @@ convert_table <- function(value, may_be_sparse) {
 }
 
 # Given distances need no coordinates, so then there may be none.
-coordinate_columns <- function(columns, coords, metric) {
+coordinate_columns <- function(columns, coords, space) {
   names <- bare_text(names(columns))
   angles <- lapply(c("lon|long|lng|longitude", "lat|latitude"), function(words) {
     grep(paste0("^(decimal)?[._]?(", words, ")$"), names)
   })
   has_x_and_y <- all(c("x", "y") %in% names)
-  is_by_angles <- all(lengths(angles) == 1L) && (!has_x_and_y || identical(metric, "great_circle"))
-  if (identical(metric, "given") && !any(!is.null(coords), has_x_and_y, is_by_angles)) {
+  is_by_angles <- all(lengths(angles) == 1L) && (!has_x_and_y || space == "globe")
+  if (space == "given" && !any(!is.null(coords), has_x_and_y, is_by_angles)) {
     return(integer())
   }
   check_was_split(columns)
@@ -78,11 +78,11 @@ coordinate_columns <- function(columns, coords, metric) {
   } else {
     find_x_and_y(columns)
   }
-  as_angles(places, angles, columns, metric)
+  as_angles(places, angles, columns, space)
 }
 
 # Columns that are named as a longitude and a latitude are on the globe in that order.
-as_angles <- function(places, angles, columns, metric) {
+as_angles <- function(places, angles, columns, space) {
   if (!any(places[1:2] %in% unlist(angles))) {
     return(places)
   }
@@ -90,14 +90,14 @@ as_angles <- function(places, angles, columns, metric) {
   ordered <- if (is_swapped) replace(places, 1:2, places[2:1]) else places
   pair <- columns[ordered[1:2]]
   is_numeric <- all(vapply(pair, is.numeric, NA))
-  if (is.null(metric) && is_numeric && are_degrees(lapply(pair, as.double))) {
+  if (space == "plane" && is_numeric && are_degrees(lapply(pair, as.double))) {
     warn(
       "degrees", "distances", "The coordinates ", listing(quoted(names(pair))), " look like ",
       "degrees, but are taken as flat, which distorts the distances. Use distances = ",
       "\"great_circle\", with `r` in metres."
     )
   }
-  if (is.null(metric)) places else ordered
+  if (space == "plane") places else ordered
 }
 
 # read.csv() makes one column of a file with another separator, and dots of those in its name.

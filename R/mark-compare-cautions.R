@@ -1,10 +1,10 @@
 # Warns of differences between groups that a comparison would take for a difference in dependence.
 
-warn_if_confounded <- function(subjects, design) {
+warn_if_confounded <- function(subjects, study) {
   warn_if_spacing_differs(subjects)
-  for (index in seq_along(design$functions)) {
-    warn_if_spread_differs(subjects, index, design$functions[[index]])
-    warn_if_too_sparse(subjects, index, design$functions[[index]])
+  for (index in seq_along(study$functions)) {
+    warn_if_spread_differs(subjects, index, study$functions[[index]])
+    warn_if_too_sparse(subjects, index, study$functions[[index]])
     warn_if_small_and_skewed(subjects$functions[[index]], subjects$layout$group)
   }
   warn_if_sizes_follow_dose(subjects$functions[[1L]]$pairs, subjects$layout)

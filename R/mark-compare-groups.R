@@ -2,27 +2,33 @@
 
 # The patterns `X` and the `labels` as they were given, with the columns of a hyperframe put in
 # place of their names. For a slope it has the `formula`, and the group is the name of its variable.
-study_labels <- function(X, group, subject, block, by) {
-  study <- list(X = X, labels = list(group = check_group(group), subject = subject, block = block))
-  if (inherits(group, "formula")) {
-    study$formula <- group
-    study$labels$group <- all.vars(group)
+labelled_input <- function(X, given) {
+  group <- given$group
+  if (is.null(group)) {
+    return(list(X = X))
   }
-  study$columns <- do.call(named_columns, unname(study$labels))
+  input <- list(X = X, labels = list(
+    group = check_group(group), subject = given$subject, block = given$block
+  ))
+  if (inherits(group, "formula")) {
+    input$formula <- group
+    input$labels$group <- all.vars(group)
+  }
+  input$columns <- do.call(named_columns, unname(input$labels))
   if (!inherits(X, "hyperframe")) {
-    if (!is_pattern_list(X) && is.null(by)) {
+    if (!is_pattern_list(X) && is.null(given$by)) {
       abort_argument(
         "X", "is one pattern, but groups need several. Pass a list or a hyperframe, or name the ",
         "column of plots with `by`."
       )
     }
-    return(study)
+    return(input)
   }
-  from_hyperframe(study)
+  from_hyperframe(input)
 }
 
-from_hyperframe <- function(study) {
-  X <- study$X
+from_hyperframe <- function(input) {
+  X <- input$X
   columns <- as.list(X)
   has_points <- vapply(columns, FUN.VALUE = NA, function(column) {
     is.list(column) && any(vapply(column, inherits, NA, spatstat_classes))
@@ -33,17 +39,17 @@ from_hyperframe <- function(study) {
       "column, with vectors for `group` and `subject`."
     )
   }
-  study$X <- stats::setNames(unclass(columns[has_points][[1L]]), row.names(X))
-  for (argument in names(study$labels)) {
-    name <- study$labels[[argument]]
-    is_elsewhere <- argument == "group" && !is.null(study$formula) && !name %in% names(columns)
+  input$X <- stats::setNames(unclass(columns[has_points][[1L]]), row.names(X))
+  for (argument in names(input$labels)) {
+    name <- input$labels[[argument]]
+    is_elsewhere <- argument == "group" && !is.null(input$formula) && !name %in% names(columns)
     if (is_string(name) && !is_elsewhere) {
-      study$labels[[argument]] <- stats::setNames(
-        columns[[column_place(columns, name, argument)]], item_names(study$X)
+      input$labels[[argument]] <- stats::setNames(
+        columns[[column_place(columns, name, argument)]], item_names(input$X)
       )
     }
   }
-  study
+  input
 }
 
 check_group <- function(group) {
@@ -59,32 +65,41 @@ check_group <- function(group) {
   group
 }
 
-# For each of the design's patterns its `group`, `subject` and any `block`, as factors. For a slope
+# For each of the study's patterns its `group`, `subject` and any `block`, as factors. For a slope
 # the groups are the distinct `doses`, and `slope` is their name.
-design_labels <- function(study, design) {
-  given <- study$labels
+pattern_labels <- function(input, study) {
+  given <- input[["labels"]]
+  if (is.null(given)) {
+    return(NULL)
+  }
   labels <- lapply(c(subject = "subject", block = "block"), function(argument) {
-    as_labels(pattern_values(given[[argument]], design, argument), argument)
+    as_labels(pattern_values(given[[argument]], study, argument), argument)
   })
-  if (is.null(study$formula)) {
-    labels$group <- as_labels(pattern_values(given$group, design, "group"), "group")
+  if (is.null(input$formula)) {
+    labels$group <- as_labels(pattern_values(given$group, study, "group"), "group")
   } else {
-    doses <- pattern_doses(study$formula, given$group, design)
+    doses <- pattern_doses(input$formula, given$group, study)
     labels$doses <- sort(unique(doses))
     labels$group <- factor(match(doses, labels$doses))
-    labels$slope <- deparse1(study$formula[[2L]])
+    labels$slope <- deparse1(input$formula[[2L]])
   }
   labels$noun <- if (is.null(labels$subject)) "pattern" else "subject"
-  labels$subject <- subjects_of(labels, names(design$patterns))
+  labels$subject <- subjects_of(labels, names(study$patterns))
   labels
 }
 
-pattern_doses <- function(formula, given, design) {
+# For each pattern, a label that it shares with those that it may depend on.
+dependent_sets <- function(study) {
+  labels <- study[["labels"]]
+  Find(Negate(is.null), list(labels$block, labels$subject, seq_along(study$patterns)))
+}
+
+pattern_doses <- function(formula, given, study) {
   name <- all.vars(formula)
-  if (identical(given, name) && !name %in% names(design$patterns[[1L]]$marks)) {
+  if (identical(given, name) && !name %in% names(study$patterns[[1L]]$marks)) {
     given <- get0(name, environment(formula), ifnotfound = name)
   }
-  values <- pattern_values(given, design, "group")
+  values <- pattern_values(given, study, "group")
   doses <- if (is.numeric(values)) {
     try(eval(formula[[2L]], stats::setNames(list(values), name), environment(formula)), TRUE)
   }
@@ -136,22 +151,22 @@ as_labels <- function(values, argument) {
   droplevels(factor(as.character(values), label_levels(values)))
 }
 
-# One value for each of the design's patterns, or NULL.
-pattern_values <- function(given, design, argument) {
+# One value for each of the study's patterns, or NULL.
+pattern_values <- function(given, study, argument) {
   if (is.null(given)) {
     return(NULL)
   }
-  first <- design$patterns[[1L]]
+  first <- study$patterns[[1L]]
   is_by_point <- isTRUE(first$is_part) && is.atomic(given) && length(given) == first$size
   labels <- if (is_string(given) || is_by_point) {
-    each <- Map(constant_label, design$patterns, names(design$patterns), list(given), argument)
+    each <- Map(constant_label, study$patterns, names(study$patterns), list(given), argument)
     do.call(c, unname(each))
   } else {
-    paired_labels(given, design$keys, argument)[design$replicates$used]
+    paired_labels(given, study$keys, argument)[study$replicates$used]
   }
   if (anyNA(labels)) {
     abort_argument(
-      argument, "is missing (NA) for ", listing(quoted(names(design$patterns)[is.na(labels)])),
+      argument, "is missing (NA) for ", listing(quoted(names(study$patterns)[is.na(labels)])),
       ". Give those patterns a label, or remove them."
     )
   }

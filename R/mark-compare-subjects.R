@@ -14,16 +14,16 @@ check_baseline <- function(baseline, curve) {
 # Finds each pattern's curves, and pools them by subject. Returns the distances `r` at which all
 # subjects have a value, their `layout`, the `table` of groups and their `members`, the `density` of
 # their pairs, the engine's `answer`, and for each curve one of `functions`; see function_curves().
-subject_curves <- function(design, r, labels, baseline) {
+subject_curves <- function(study, baseline) {
+  r <- study$r
+  labels <- study$labels
   if (baseline == "area") {
-    refuse_metric(design[["metric"]], "baseline", "= \"area\" needs a window", "Leave it out.")
+    require_of_space(study$space, "baseline", "= \"area\" needs a window")
   }
-  first <- design$patterns[[1L]]
-  is_simulated <- !is.null(first[["strata"]]) || !is.null(first[["basis"]])
-  study <- study_record(design, r, if (is_simulated) draw_seed() else c(0, 0))
-  answer <- engine_observe_each(study, explain_marks(design))
+  is_simulated <- study$null$has_strata || study$null$has_signs
+  record <- study_record(study, if (is_simulated) draw_seed() else c(0, 0))
+  answer <- engine_observe_each(record, explain_marks(study))
   subject <- labels$subject
-  warn_if_remeasured(design$patterns, if (is.null(labels$block)) subject else labels$block)
   shares <- answer$patterns$share
   # For each distance and subject, the sum over its patterns of `of(pattern)` times `factors`.
   pooled <- function(of, factors) {
@@ -37,34 +37,33 @@ subject_curves <- function(design, r, labels, baseline) {
   rows <- shared_rows(unmarked[, is_used, drop = FALSE] > 0 & (baseline == "points" | r > 0), r)
   tested <- function(of, factors) pooled(of, factors)[rows, is_used, drop = FALSE]
   layout <- new_layout(labels, match(levels(subject), subject)[is_used])
-  discs <- if (baseline == "area") c(pi, 4 / 3 * pi)[design$dimension - 1L] * r^design$dimension
+  discs <- if (baseline == "area") c(pi, 4 / 3 * pi)[study$dimension - 1L] * r^study$dimension
   functions <- lapply(seq_along(answer$each[[1L]]$curves), function(index) {
-    curves <- function_curves(index, design, answer, tested, discs)
+    curves <- function_curves(index, study, answer, tested, discs)
     c(curves, list(variance_of_f = tapply(curves$spreads, subject, mean)[is_used]))
   })
-  members <- data.frame(pattern = names(design$patterns), subject)[is_used[subject], ]
+  members <- data.frame(pattern = names(study$patterns), subject)[is_used[subject], ]
   members$group <- layout$group[match(members$subject, levels(subject)[is_used])]
   members$block <- labels$block[is_used[subject]]
   members$dose <- labels[["doses"]][labels$group][is_used[subject]]
   density <- tested(function(pattern) pattern$pairs, 1)
   # With no window the intensity is unknown, so only the shape of the unmarked curves can be
   # compared.
-  has_window <- is.null(design[["metric"]])
-  sizes <- if (has_window) tapply(shares, subject, sum)[is_used] else colSums(density)
+  sizes <- if (has_window(study$space)) tapply(shares, subject, sum)[is_used] else colSums(density)
   list(
     r = r[rows], functions = functions, layout = layout, members = members, answer = answer,
     density = density / rep(sizes, each = length(rows)),
-    table = group_table(layout$group, members$group, design$patterns[is_used[subject]])
+    table = group_table(layout$group, members$group, study$patterns[is_used[subject]])
   )
 }
 
 # The matrices that group_contrasts() takes, the `spreads` of f in each pattern, and whether the
 # marks make f `is_skewed`. `discs` are the areas that the curves are taken relative to, if any.
-function_curves <- function(index, design, answer, pooled, discs) {
-  f <- design$functions[[min(index, length(design$functions))]]
+function_curves <- function(index, study, answer, pooled, discs) {
+  f <- study$functions[[min(index, length(study$functions))]]
   curves <- lapply(answer$each, function(pattern) pattern$curves[[index]])
   spreads <- vapply(curves, `[[`, 0, "variance_of_f")
-  informative <- unlist(Map(informative_share, design$patterns, spreads, f$name))
+  informative <- unlist(Map(informative_share, study$patterns, spreads, f$name))
   factors <- answer$patterns$share
   if (f$name == "all_types") {
     # Each pattern counts by its pairs of these two types, so not at all if it lacks one.
@@ -138,6 +137,6 @@ group_table <- function(of_subjects, of_patterns, patterns) {
   of_patterns <- factor(of_patterns, levels(of_subjects))
   data.frame(
     group = levels(of_subjects), subjects = tabulate(of_subjects), patterns = tabulate(of_patterns),
-    points = as.vector(tapply(lengths(lapply(patterns, `[[`, "x")), of_patterns, sum))
+    points = as.vector(tapply(point_counts(patterns), of_patterns, sum))
   )
 }

@@ -112,37 +112,23 @@ mark_compare <- function(X, group, f = "m", ..., subject = NULL, by = NULL, nsim
                          coords = NULL, tolerance = 0, block = NULL, baseline = "points",
                          strata = NULL, covariates = NULL, distances = NULL) {
   check_no_dots(...)
-  correction <- chosen_correction(correction, missing(correction))
   data_name <- label_of(substitute(X))
   functions <- check_mark_functions(f)
-  settings <- test_settings("none", measure, alternative, alpha, TRUE)
-  curve <- check_curve(curve)
-  bw <- check_bandwidth(bw, curve)
-  baseline <- check_baseline(baseline, curve)
-  nsim <- check_count(nsim, "nsim", most = limits$nsim)
-  savefuns <- check_flag(savefuns, "savefuns")
-  covariates <- check_covariates(covariates, functions, "none")
-  by <- grouping_of(X, by)
-  study <- study_labels(X, check_given(group, "group"), subject, block, by)
-  design <- mark_design(
-    study$X, functions, correction, mark, na_rm, window, coords, by, strata, study$columns,
-    covariates, distances = distances
-  )
-  design <- with_tolerance(design, tolerance)
-  labels <- design_labels(study, design)
-  grid <- tested_distances(r, rinterval, design$patterns)
-  design <- with_curve(design, curve, bw, grid)
-  subjects <- subject_curves(design, grid, labels, baseline)
-  if (!is.null(r) || !is.null(rinterval)) {
-    check_design_reach(design, grid, subjects$answer)
-  }
+  baseline <- check_baseline(baseline, check_curve(curve))
+  check_given(X, "X")
+  check_group(check_given(group, "group"))
+  study <- read_study(X, shared_arguments(environment()), functions)
+  settings <- study$test
+  nsim <- study$nsim
+  subjects <- subject_curves(study, baseline)
+  warn_if_unsupported(study, subjects$answer)
   layout <- subjects$layout
   settings$alternative <- contrast_side(settings$alternative, nlevels(layout$group))
   arranged <- arrangements(layout, nsim)
   warn_if_few_arrangements(arranged, layout, settings, nsim)
-  warn_if_confounded(subjects, design)
+  warn_if_confounded(subjects, study)
 
-  favoured <- favoured_member(vapply(functions, `[[`, "", "name"))
+  favoured <- favoured_member(functions)
   test <- function(curves, layout, labels, settings, savefuns = FALSE) {
     sets <- lapply(curves, function(curves) {
       list(
@@ -156,10 +142,9 @@ mark_compare <- function(X, group, f = "m", ..., subject = NULL, by = NULL, nsim
   report <- test(subjects$functions, layout, arranged$labels, settings, savefuns)
   settings[c("nsim", "is_enumerated")] <- list(ncol(arranged$labels) - 1L, arranged$is_all)
   settings <- c(settings, layout_settings(layout, baseline))
-  settings$covariates <- attr(covariates, "label")
   tests <- lapply(seq_along(functions), function(index) {
-    result <- comparison_result(report, index, design, subjects, settings, data_name)
-    peak <- pair_distance_field(design, report, index, grid, subjects$answer$nearest)
+    result <- comparison_result(report, index, study, subjects, settings, data_name)
+    peak <- pair_distance_field(study, c(subjects$answer, list(report = report)), index)
     replace(result, names(peak), peak)
   })
   result <- combine_results(stats::setNames(tests, names(functions)), report, "marktest_comparison")
@@ -216,12 +201,12 @@ contrast_side <- function(alternative, groups) {
   if (groups > 2L) "greater" else alternative
 }
 
-comparison_result <- function(report, index, design, subjects, settings, data_name) {
+comparison_result <- function(report, index, study, subjects, settings, data_name) {
   curves <- subjects$functions[[index]]$curves
-  axes <- list(fname = "Z", ylab = str2lang("Z(r)"), unit = design$unit)
-  of_test <- design_settings(design, index, "none")
+  axes <- list(fname = "Z", ylab = str2lang("Z(r)"), unit = study$unit)
+  of_test <- study_settings(study, index, "none")
   of_test$n <- sum(subjects$table$points)
-  of_test$ylab <- mark_axes(design, index)$ylab
+  of_test$ylab <- mark_axes(study, index)$ylab
   group <- subjects$layout$group
   what <- if (is.null(settings[["slope"]])) "difference between groups" else "slope"
   result <- new_result(

@@ -57,26 +57,16 @@
 mark_cor <- function(X, f = "mm", r = NULL, bw = NULL, normalise = TRUE, ...,
                      correction = "translate", mark = NULL, na_rm = FALSE, window = NULL,
                      coords = NULL, by = NULL, tolerance = 0, rinterval = NULL, covariates = NULL,
-                     conf = NULL, distances = NULL) {
+                     conf = NULL, distances = NULL, strata = NULL) {
   check_no_dots(...)
-  correction <- chosen_correction(correction, missing(correction))
   functions <- check_mark_functions(f, several = FALSE)
-  bw <- check_bandwidth(bw, "correlation")
   normalise <- check_flag(normalise, "normalise")
   conf <- if (!is.null(conf)) check_number(conf, "conf", "level")
-  covariates <- check_covariates(covariates, functions, "none")
-  design <- mark_design(
-    X, functions, correction, mark, na_rm, window, coords, by, covariates = covariates,
-    least_points = 2L, distances = distances
+  study <- read_study(
+    X, shared_arguments(environment(), curve = "correlation"), functions, least_points = 2L,
+    is_pooled = !is.null(conf)
   )
-  design <- with_tolerance(design, tolerance)
-  curve <- observed_curve(design, r, "none", FALSE, "correlation", bw, normalise, rinterval)
-  columns <- curve[c("r", "obs", "theo")]
-  if (!is.null(conf)) {
-    columns <- c(columns, confidence_band(design, curve, conf, normalise))
-  }
-  new_curve(
-    columns, curve$axes, bw = curve$bw, tolerance = design[["tolerance"]],
-    covariates = attr(covariates, "label"), conf = conf, metric = design[["metric"]]
-  )
+  curve <- observed_curve(study, normalise = normalise)
+  band <- if (!is.null(conf)) confidence_band(study, curve, conf, normalise)
+  study_curve(study, c(curve, band), names(band), conf = conf)
 }

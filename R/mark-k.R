@@ -143,6 +143,8 @@
 #' @param distances In place of straight ones: `"great_circle"` for coordinates in degrees; a
 #'   `dist`, a symmetric matrix or a sparse one; or a table with the columns `i`, `j` and `d`. For a
 #'   list of patterns, a list with one for each. See "Other distances" in [mark_k()].
+#' @param strata The name of a mark column, or a factor with one value for each point (for a list of
+#'   patterns, a list of them). Under the null model, and so in \eqn{T_0}, marks stay in their own.
 #' @return A spatstat [fv][spatstat.explore::fv.object] with the columns `r`, `obs` (\eqn{K_f}) and
 #'   `theo` (\eqn{T_0}), both transformed.
 #' @inherit marktest-package references
@@ -160,35 +162,12 @@
 #' @export
 mark_k <- function(X, f = "m", r = NULL, correction = "translate", transform = "none",
                    mark = NULL, na_rm = FALSE, window = NULL, coords = NULL, by = NULL, ...,
-                   tolerance = 0, rinterval = NULL, covariates = NULL, distances = NULL) {
+                   tolerance = 0, rinterval = NULL, covariates = NULL, distances = NULL,
+                   strata = NULL) {
   check_no_dots(...)
-  correction <- chosen_correction(correction, missing(correction))
   functions <- check_mark_functions(f, several = FALSE)
-  transform <- check_transform(transform)
-  covariates <- check_covariates(covariates, functions, "none")
-  design <- mark_design(
-    X, functions, correction, mark, na_rm, window, coords, by, covariates = covariates,
-    least_points = 2L, distances = distances
+  study <- read_study(
+    X, shared_arguments(environment()), functions, least_points = 2L, is_pooled = FALSE
   )
-  design <- with_tolerance(design, tolerance)
-  curve <- observed_curve(design, r, transform, rinterval = rinterval)
-  new_curve(
-    curve[c("r", "obs", "theo")], curve$axes, tolerance = design[["tolerance"]],
-    covariates = attr(covariates, "label"), metric = design[["metric"]]
-  )
-}
-
-observed_curve <- function(design, r, transform, with_sd = FALSE, curve = "K", bw = NULL,
-                           normalise = TRUE, rinterval = NULL) {
-  distances <- tested_distances(r, rinterval, design$patterns)
-  design <- with_curve(design, curve, bw, distances)
-  transforms <- design_transforms(design, transform)
-  answer <- engine_observe_curve(
-    study_record(design, distances), transforms, with_sd, normalise, explain_marks(design)
-  )
-  if (!is.null(r) || !is.null(rinterval)) {
-    check_design_reach(design, distances, answer)
-  }
-  axes <- mark_axes(design, 1L, transforms[[1L]]$label, normalise)
-  c(fill_gaps(distances, answer$places, answer), list(sd = answer$sd, axes = axes, bw = design$bw))
+  study_curve(study, observed_curve(study))
 }

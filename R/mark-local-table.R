@@ -2,9 +2,9 @@
 
 # Every row of the input, also those that were dropped: a `table` of where they are, and for a list
 # the number of rows `before` each pattern.
-input_rows <- function(X, coords, by, metric) {
+input_rows <- function(X, coords, by, space) {
   read <- function(X, sample = NULL) {
-    pattern <- suppressMessages(suppressWarnings(read_points(X, coords, metric)))
+    pattern <- suppressMessages(suppressWarnings(read_points(X, coords, space)))
     places <- match(seq_len(pattern$size), pattern$rows)
     columns <- coordinates_of(pattern)
     names(columns) <- c("x", "y", "z_coordinate")[seq_along(columns)]
@@ -26,17 +26,17 @@ input_rows <- function(X, coords, by, metric) {
   list(table = do.call(rbind, unname(tables)), before = cumsum(sizes) - sizes)
 }
 
-# For each row of the input, its place among the points of the design, or NA.
-input_places <- function(design, input) {
-  before <- if (is.null(names(input$before))) 0L else input$before[names(design$patterns)]
-  rows <- Map(function(pattern, before) pattern$rows + before, design$patterns, before)
+# For each row of the input, its place among the points of the study, or NA.
+input_places <- function(study, input) {
+  before <- if (is.null(names(input$before))) 0L else input$before[names(study$patterns)]
+  rows <- Map(function(pattern, before) pattern$rows + before, study$patterns, before)
   match(seq_len(nrow(input$table)), unlist(rows))
 }
 
-local_table <- function(found, design, input, adjust) {
-  places <- input_places(design, input)
-  sizes <- lengths(lapply(design$patterns, `[[`, "x"))
-  by_row <- function(of) unname(do.call(c, lapply(unname(design$patterns), of)))[places]
+local_table <- function(found, study, input, adjust) {
+  places <- input_places(study, input)
+  sizes <- point_counts(study$patterns)
+  by_row <- function(of) unname(do.call(c, lapply(unname(study$patterns), of)))[places]
   found <- lapply(found, function(values) replace(values, is.na(values), NA)[places])
   has_all <- found$neighbours == rep(sizes - 1L, sizes)[places]
   if (all(is.na(found$p))) {
@@ -54,13 +54,9 @@ local_table <- function(found, design, input, adjust) {
     theo = replace(found$theo, is.na(found$obs), NA), z = z, p = found$p,
     p_adj = stats::p.adjust(found$p, adjust), direction = direction_of(z),
     reason = replace(reason, !is.na(found$p), NA),
-    value = by_row(given_values),
+    value = by_row(function(pattern) given_marks(pattern)[[1L]]),
     cluster = cluster_of(by_row(function(pattern) rests_of(pattern$values)), found$neighbours_mean)
   )
-}
-
-given_values <- function(pattern) {
-  if (is.null(pattern[["unadjusted"]])) pattern$values else pattern$unadjusted
 }
 
 cluster_names <- c("high-high", "low-low", "high-low", "low-high")

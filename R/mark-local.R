@@ -16,8 +16,9 @@
 #' that *all* other marks are random, so a trend or a strong patch elsewhere can flag points too.
 #'
 #' With `strata`, each stratum is taken as a pattern of its own: only its points are neighbours, and
-#' only its marks are drawn. With `covariates` the marks are the residuals of a linear model, and
-#' the p-values are **approximate**; `cluster` then goes by the residuals.
+#' only its marks are drawn. With `depth` a count gives way to the normal score of its rank among
+#' points of like depth, with ties broken at random; with `covariates`, to its residual. The
+#' p-values are then **approximate**, and `cluster` goes by those new marks.
 #'
 #' @inheritParams mark_k
 #' @inheritParams mark_screen
@@ -32,7 +33,7 @@
 #' @param alternative String: `"two.sided"`, `"greater"` or `"less"`.
 #' @param exceedances Whole number: a side stops once this many permutations are as extreme as the
 #'   data.
-#' @param covariates A one-sided formula, as in [mark_test()].
+#' @param covariates,depth As in [mark_test()].
 #' @param window The study region, as in [mark_k()]. It is only drawn, and none is needed.
 #' @return A data frame of class `marktest_local` with the rows of the input, in their order and
 #'   with their names, which [augment()][augment.marktest_local] joins back:
@@ -64,30 +65,24 @@
 mark_local <- function(X, r, f = "moran", nsim = 9999, ..., alternative = "two.sided", alpha = 0.05,
                        exceedances = 20, adjust = "BH", mark = NULL, na_rm = FALSE, window = NULL,
                        coords = NULL, by = NULL, strata = NULL, covariates = NULL,
-                       distances = NULL) {
+                       distances = NULL, depth = NULL) {
   check_no_dots(...)
   functions <- check_mark_functions(f, several = FALSE)
-  request <- list(
-    nsim = check_count(nsim, "nsim", most = limits$nsim),
-    exceedances = check_count(exceedances, "exceedances", most = limits$nsim),
-    alternative = check_choice(alternative, "alternative", alternatives),
-    is_normalised = functions[[1L]]$name == "moran"
-  )
-  alpha <- check_number(alpha, "alpha", "level")
-  adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
   if (identical(c(functions[[1L]][["engine_name"]], functions[[1L]]$name)[1L], "m")) {
     abort_ignored_neighbour()
   }
   check_given(r, "r")
-  by <- grouping_of(X, by)
-  covariates <- check_covariates(covariates, functions, "none")
-  design <- mark_design(
-    X, functions, "none", mark, na_rm, window, coords, by, strata, covariates = covariates,
-    needs_window = FALSE, distances = distances
+  study <- read_study(
+    X, shared_arguments(environment(), is_local = TRUE, within_strata = !is.null(strata)),
+    functions, has_curves = FALSE, is_pooled = FALSE
   )
-  warn_if_local_residuals_unfit(design, covariates)
-  parts <- by_strata(design)
-  request$radius <- check_number(in_unit(r, design$unit, "r"), "r", "positive")
+  bind <- function(part) with_functions(part, functions, is_checked = TRUE)
+  parts <- if (study$null$has_strata) split_strata(study, 3L, bind) else study
+  request <- c(study[c("nsim", "exceedances")], list(
+    alternative = study$test$alternative, is_normalised = functions[[1L]]$name == "moran",
+    radius = check_number(in_unit(r, study$unit, "r"), "r", "positive")
+  ))
+  alpha <- study$test$alpha
   records <- lapply(unname(parts$patterns), function(pattern) {
     c(pattern_record(pattern), list(values = neighbours_rests(pattern)))
   })
@@ -108,54 +103,17 @@ mark_local <- function(X, r, f = "moran", nsim = 9999, ..., alternative = "two.s
     request$nsim <- found$nsim
     found$nsim <- NULL
   }
-  input <- input_rows(X, coords, by, if (!is.null(distances)) design$metric)
+  input <- input_rows(X, coords, study$by, if (is.null(distances)) "plane" else study$space)
   table <- local_table(found, parts, input, adjust)
-  table$reason[!is.na(input_places(design, input)) & is.na(table$neighbours)] <-
+  table$reason[!is.na(input_places(study, input)) & is.na(table$neighbours)] <-
     "its stratum has too few points or one value"
   warn_if_few_simulations(request$nsim, alpha, rule$sides)
   warn_if_points_held_back(found$p, request$nsim, rule, missing(nsim))
-  windows <- map_outlines(design$patterns)
-  settings <- c(design_settings(design, 1L, "none"), request[c("radius", "nsim")])
+  windows <- map_outlines(study$patterns)
+  settings <- c(study_settings(study, 1L, "none"), request[c("radius", "nsim")])
   settings[c("unit", "axes", "by")] <-
-    list(map_unit(design$patterns[[1L]]), design$patterns[[1L]]$axes, named_columns(by))
-  settings$covariates <- attr(covariates, "label")
+    list(map_unit(study$patterns[[1L]]), study$patterns[[1L]]$axes, named_columns(study$by))
   new_table("marktest_local", alpha, table, windows = windows, settings = settings)
-}
-
-# The same design with a pattern for each stratum in which the marks can be tested.
-by_strata <- function(design) {
-  if (is.null(design$patterns[[1L]][["strata"]])) {
-    return(design)
-  }
-  parts <- lapply(design$patterns, function(pattern) {
-    members <- split(seq_along(pattern$x), pattern$strata)
-    parts <- lapply(members[lengths(members) >= 3L], function(points) {
-      part <- keep_points(pattern[!names(pattern) %in% c("strata", "basis")], points)
-      tryCatch(
-        with_functions(part, design$functions, is_checked = TRUE),
-        marktest_error = function(condition) NULL
-      )
-    })
-    unname(Filter(Negate(is.null), parts))
-  })
-  if (sum(lengths(parts)) == 0L) {
-    abort_argument("strata", "has no stratum of three points whose marks vary. Use larger strata.")
-  }
-  design$patterns <- stats::setNames(do.call(c, unname(parts)), rep(names(parts), lengths(parts)))
-  design
-}
-
-# A point's neighbours are drawn from all residuals, which must therefore have one spread.
-warn_if_local_residuals_unfit <- function(design, covariates) {
-  for (column in if (!is.null(covariates)) seq_along(design$patterns[[1L]]$mark_name)) {
-    if (has_uneven_spread(residual_fits(design, column))) {
-      warn(
-        "residuals", "covariates", mark_label(design$patterns[[1L]]$mark_name[column]), " has ",
-        "residuals whose spread changes with `covariates`, so too many points are flagged where ",
-        "it is large. Transform the mark, or use `strata` in place of `covariates`."
-      )
-    }
-  }
 }
 
 abort_ignored_neighbour <- function() {

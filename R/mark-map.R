@@ -33,20 +33,17 @@ mark_map <- function(x, X, marks = NULL, which = 4, ..., depth = NULL, by = NULL
   }
   check_has_columns(x, c("mark", "p", "p_adj", "z"))
   rows <- mapped_rows(x, which)
-  settle <- function(pattern, share) {
-    place_points(attach_depth(pattern, share(depth, "depth")), share(window, "window"), FALSE)
-  }
-  design <- suppressWarnings(
-    read_screen(X, marks, "numeric", coords, by, named_columns(depth), settle, distances),
-    classes = "marktest_warning_remeasured"
-  )
-  patterns <- design$patterns
+  study <- suppressWarnings(classes = "marktest_warning_coincident", read_study(
+    X, shared_arguments(environment()), list(built_in_function("moran")), many_marks(marks),
+    least_points = 0L, has_curves = FALSE, is_inference = FALSE
+  ))
+  patterns <- study$patterns
   points <- Map(patterns, c(names(patterns), "")[seq_along(patterns)], f = function(pattern, name) {
     data.frame(sample = name, coordinates_of(pattern))
   })
   check_has_places(all(unlist(lapply(patterns, is_located))))
   depths <- unlist(lapply(patterns, `[[`, "depth"), use.names = FALSE)
-  values <- mapped_values(design$marks, x$mark[rows])
+  values <- mapped_values(marks_of(study), x$mark[rows])
   structure(class = "marktest_map", list(
     points = do.call(rbind, unname(points)),
     values = if (is.null(depths)) values else values / depths,

@@ -28,14 +28,11 @@ mark_moments <- function(X, f = "m", r = NULL, correction = "translate", ...,
                          mark = NULL, na_rm = FALSE, window = NULL, coords = NULL, by = NULL,
                          distances = NULL) {
   check_no_dots(...)
-  correction <- chosen_correction(correction, missing(correction))
   functions <- check_mark_functions(f, several = FALSE)
-  design <- mark_design(
-    X, functions, correction, mark, na_rm, window, coords, by, least_points = 2L,
-    distances = distances
+  study <- read_study(
+    X, shared_arguments(environment(), transform = "none"), functions, least_points = 2L
   )
-  warn_if_remeasured(design$patterns)
-  curve <- observed_curve(design, r, "none", with_sd = TRUE)
+  curve <- observed_curve(study, with_sd = TRUE)
   curve$z <- ifelse(curve$sd > 0, (curve$obs - curve$theo) / curve$sd, 0)
-  new_curve(curve[c("r", "obs", "theo", "sd", "z")], curve$axes, metric = design[["metric"]])
+  study_curve(study, curve, c("sd", "z"))
 }

@@ -67,7 +67,8 @@ claim_checkpoint <- function(folder, stored, stream, identity) {
   if (is.null(stored)) {
     return(write_record(list(stream = stream, identity = identity), folder, "study.rds"))
   }
-  is_same <- vapply(names(stored$identity), FUN.VALUE = NA, function(part) {
+  # Folders of earlier versions lack the `options`, which were then all left out.
+  is_same <- vapply(union(names(stored$identity), "options"), FUN.VALUE = NA, function(part) {
     isTRUE(all.equal(stored$identity[[part]], identity[[part]], tolerance = 1e-10))
   })
   if (!all(is_same)) {

@@ -36,6 +36,18 @@ power_design <- function(f, transform, scaling, measure, rinterval, r, correctio
   )
 }
 
+# Refuses a variant that mark_test() would refuse.
+check_variants <- function(design) {
+  variants <- unique(design$variants[c("transform", "scaling", "measure", "correction")])
+  for (curve in design$curves) {
+    for (row in seq_len(nrow(variants))) {
+      variant <- c(as.list(variants[row, ]), curve = curve, chosen = "correction")
+      variant["transform"] <- design$transforms[variant$transform]
+      check_arguments(with_values(design$given, variant), design$functions)
+    }
+  }
+}
+
 # The values of a design argument, as a list.
 as_items <- function(values, argument) {
   items <- if (is.null(values) || is.function(values)) list(values) else as.list(values)
@@ -49,7 +61,9 @@ as_items <- function(values, argument) {
 # dimension, and the sign of a user's mark function. Adds the table of `labels` and the engine's
 # `plan` for the variants of one correction.
 settle_design <- function(design, first, alternative, alpha) {
-  sample <- mark_design(first, design$functions, "none", least_points = 0L)
+  # The first pattern may have too few points for a field, which is not needed here.
+  given <- with_values(design$given, list(null = "random"))
+  sample <- read_study(first, given, design$functions, least_points = 0L, has_curves = FALSE)
   ends <- vapply(design$intervals, function(ends) c(ends[2L], NA)[1L], 0)
   if (is.null(design$r)) {
     ends[is.na(ends)] <- if (anyNA(ends)) shared_rmax(sample$patterns) else 0
@@ -78,8 +92,7 @@ settle_design <- function(design, first, alternative, alpha) {
   design$plan <- list(
     r = design$r[used[1L]:used[2L]], functions = curves$f, transforms = transforms,
     groups = lapply(members[!duplicated(variants[c("f", "transform")])], function(group) {
-      functions <- vapply(design$functions[curves$f[group]], `[[`, "", "name")
-      list(curves = group, favoured = favoured_member(functions))
+      list(curves = group, favoured = favoured_member(design$functions[curves$f[group]]))
     }),
     tests = lapply(which(is_test), function(row) {
       list(

@@ -38,13 +38,15 @@ run_study <- function(study, values, streams, checkpoint) {
       }
       add(index, counts)
     },
-    label = "Patterns", functions = c(list(study$model), user_functions(study$design))
+    label = "Patterns",
+    functions = c(study$model, user_functions(study$design), as_function(study$design$given))
   )
   totals
 }
 
 untestable <- paste0(
-  "marktest_error_", c("too_few_points", "no_pairs", "marks_constant", "marks_zero_mean")
+  "marktest_error_",
+  c("too_few_points", "no_pairs", "marks_constant", "marks_zero_mean", "nothing_to_permute")
 )
 
 power_chunk <- function(task, study) {
@@ -69,14 +71,23 @@ pattern_rejections <- function(value, study) {
   seed <- draw_seed()
   plan <- study$design$plan
   # Advice on the input was given for the first pattern.
-  design <- without_advice(mark_design(X, study$design$functions, "none"))
+  sample <- without_advice(read_study(
+    X, study$design$given, study$design$functions, has_curves = FALSE, is_pooled = FALSE
+  ))
+  sample$r <- plan$r
   rejections <- function(correction, curve) {
-    variant <- with_curve(with_correction(design, correction), curve, study$design$bw, plan$r)
+    variant <- with_curve(with_correction(sample, correction), curve, study$design$bw)
     engine_reject_variants(
-      study_record(variant, plan$r, seed), study$nsim, plan$functions, plan$transforms[[curve]],
-      plan$groups, plan$tests, explain_marks(design)
+      study_record(variant, seed), study$nsim, plan$functions, plan$transforms[[curve]],
+      plan$groups, plan$tests, explain_marks(sample)
     )$rejections
   }
   corrections <- unique(study$design$labels$correction)
   unlist(lapply(study$design$curves, function(curve) lapply(corrections, rejections, curve)))
+}
+
+# Workers get the variables of the functions that they are sent, so the covariates go as one too.
+as_function <- function(given) {
+  formula <- given$covariates
+  if (!is.null(formula)) as.function(list(formula[[2L]]), environment(formula))
 }

@@ -55,6 +55,8 @@
 #'   `curve`.
 #' @param bw The bandwidth of the correlation function. The default is each pattern's own; see
 #'   [mark_cor()].
+#' @param null,strata,covariates,tolerance,mark As in [mark_test()], one for all variants. `strata`
+#'   and `mark` are names of the patterns' mark columns.
 #' @param ... Must be empty.
 #' @return A data frame of class `marktest_power` with one row for each value and variant: `value`,
 #'   `f`, `transform`, `scaling`, `measure`, `rmin`, `rmax`, `correction`, the share of rejections
@@ -72,7 +74,9 @@
 mark_power <- function(model, values, npattern = 1000, nsim = 999, f = "m", transform = NULL,
                        scaling = "qdir", measure = "max", rinterval = NULL, r = NULL,
                        correction = "translate", alpha = 0.05, alternative = "two.sided",
-                       checkpoint = NULL, chunk_size = NULL, curve = "K", bw = NULL, ...) {
+                       checkpoint = NULL, chunk_size = NULL, curve = "K", bw = NULL, ...,
+                       null = "random", strata = NULL, covariates = NULL, tolerance = 0,
+                       mark = NULL) {
   check_no_dots(...)
   check_model(model, values)
   study <- list(
@@ -88,6 +92,8 @@ mark_power <- function(model, values, npattern = 1000, nsim = 999, f = "m", tran
   design <- power_design(f, transform, scaling, measure, rinterval, r, correction)
   design$curves <- unname(vapply(as_items(curve, "curve"), check_curve, ""))
   design["bw"] <- list(check_bandwidth(without_units(bw, "bw"), design$curves))
+  design$given <- with_values(shared_defaults, c(mget(power_options), scaling = "qdir"))
+  check_variants(design)
   warn_if_few_simulations(study$nsim, study$alpha)
 
   stored <- open_checkpoint(checkpoint)
@@ -106,6 +112,9 @@ mark_power <- function(model, values, npattern = 1000, nsim = 999, f = "m", tran
   }
   power_table(run_study(study, values, streams, checkpoint), study, values)
 }
+
+# The arguments that go to the reader as they are, the same for every variant.
+power_options <- c("null", "strata", "covariates", "tolerance", "mark")
 
 check_model <- function(model, values) {
   if (!is.function(check_given(model, "model"))) {
@@ -138,12 +147,15 @@ draw_pattern <- function(model, value) {
 # What must match for a checkpoint to be resumed.
 study_identity <- function(study, values, models) {
   design <- study$design
+  options <- design$given[power_options]
+  options <- options[!mapply(identical, options, shared_defaults[power_options])]
   c(
     study[c("npattern", "nsim", "alpha", "alternative", "chunk_size")],
     list(
       values = values, model = models, variants = as.list(design$labels), r = design$plan$r,
       functions = unname(lapply(user_functions(design), function(fun) deparse(body(fun)))),
-      closures = unname(lapply(user_functions(design), enclosed_values)), bw = design$bw
+      closures = unname(lapply(user_functions(design), enclosed_values)), bw = design$bw,
+      options = if (length(options) > 0L) lapply(options, deparse1)
     )
   )
 }

@@ -52,18 +52,17 @@
 #' negative values have no part in it. If most genes have a pattern, no total is free of it, and a
 #' warning says so.
 #'
-#' With `strata`, marks are centred within each stratum and only pairs within a stratum count. A
-#' gene is then not found merely for marking a cell type that is clustered. With `by` or a list,
-#' the slides' statistics are added, each in its own units.
+#' With `strata`, marks are centred within each stratum, so a gene is not found merely for marking a
+#' clustered cell type; `within_strata` says which pairs count. With `by` or a list, the slides'
+#' statistics are added, each in its own units.
 #'
 #' @section Covariates:
 #' `depth` removes only an effect in proportion to depth. `covariates` takes a linear model off each
 #' mark as well, in each pattern, and `~ splines::ns(log(depth), 4)` removes any smooth one. With
-#' `depth`, each term also enters times the root of the depth; with `strata`, each stratum has its
-#' own mean and all pairs count. The statistic's mean allows for the fit (Cliff and Ord 1981), and
-#' its variance for a spread that follows the terms. There is then no score for a gradient. A
-#' polynomial in the coordinates removes neither a wavy trend nor the compartments of a tissue: name
-#' those.
+#' `depth`, each term also enters times the root of the depth. The statistic's mean allows for the
+#' fit (Cliff and Ord 1981), and its variance for a spread that follows the terms. There is then no
+#' score for a gradient. A polynomial in the coordinates removes neither a wavy trend nor the
+#' compartments of a tissue: name those.
 #'
 #' @inheritSection mark_screen Effect
 #' @inheritParams mark_screen
@@ -116,28 +115,28 @@
 #' @export
 mark_screen_fast <- function(X, marks = NULL, r = NULL, ..., depth = NULL, strata = NULL, by = NULL,
                              alternative = "greater", alpha = 0.05, adjust = "BH", window = NULL,
-                             coords = NULL, covariates = NULL, na_rm = FALSE, distances = NULL) {
+                             coords = NULL, covariates = NULL, na_rm = FALSE, distances = NULL,
+                             within_strata = NULL) {
   check_no_dots(...)
-  alternative <- check_choice(alternative, "alternative", alternatives)
-  alpha <- check_number(alpha, "alpha", "level")
-  adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
-  na_rm <- check_flag(na_rm, "na_rm")
-  covariates <- check_covariates(covariates, list(), "none")
-  given <- mget(c("depth", "strata", "by", "window", "coords", "covariates", "na_rm", "distances"))
-  design <- read_adjusted_screen(X, marks, "numeric", given, needs_window = FALSE)
-  metric <- design$patterns[[1L]][["metric"]]
-  is_on_globe <- identical(metric, "great_circle")
-  refuse_metric(
-    if (!is_on_globe) metric, "X", "is gathered into cells by its coordinates in the fast screen",
-    "Use mark_screen()."
+  given <- shared_arguments(environment())
+  if (is.null(within_strata)) {
+    given$within_strata <- !is.null(strata) && is.null(covariates)
+  }
+  moran <- list(built_in_function("moran"))
+  study <- read_study(X, given, moran, many_marks(marks), has_curves = FALSE)
+  require_of_space(
+    study$space, "X", "is gathered into cells by its coordinates in the fast screen",
+    "Use mark_screen().", feature = "has_coordinates"
   )
-  r <- if (!is.null(r)) check_radii(in_pattern_unit(r, design$patterns, "r"))
-  with_gradient <- is.null(r) && is.null(covariates)
-  found <- screen_by_gaps(design, covariates, na_rm, function(design, columns) {
-    patterns <- if (is_on_globe) lapply(design$patterns, in_space) else design$patterns
-    # The model has a mean for each stratum.
-    cells <- strata_record(if (is.null(covariates)) patterns else lapply(patterns, without_strata))
-    marks <- replace(design$marks, "rows", list(design$marks$rows[cells$points]))
+  is_on_globe <- study$space == "globe"
+  r <- if (!is.null(r)) check_radii(in_pattern_unit(r, study$patterns, "r"))
+  study <- with_strata_for_scores(study)
+  with_gradient <- is.null(r) && is.null(study$covariates)
+  found <- screen_by_gaps(study, function(part, columns) {
+    patterns <- if (is_on_globe) lapply(part$patterns, in_space) else part$patterns
+    cells <- strata_record(lapply(patterns, without_fitted_strata))
+    marks <- marks_of(part)
+    marks$rows <- marks$rows[cells$points]
     radii <- if (is.null(r)) default_radii(cells) else r
     chords <- if (is_on_globe) 2 * earth_radius * sin(pmin(radii / earth_radius, pi) / 2) else radii
     # Exact neighbours are affordable up to this many candidates for each point.
@@ -149,18 +148,31 @@ mark_screen_fast <- function(X, marks = NULL, r = NULL, ..., depth = NULL, strat
     findings <- combine_radii(answer, radii, is_used, alternative, with_gradient)
     list(findings = findings, radii = radii[is_used])
   })
-  settings <- list(f = "moran", covariates = attr(covariates, "label"))
-  table <- screen_table(found$findings, design$marks, alpha, adjust, settings)
+  table <- screen_table(found$findings, study)
   if (isTRUE(depth)) {
     warn_if_depth_is_patterned(table, alpha)
   }
   structure(table, radii = found$radii)
 }
 
-in_space <- function(pattern) {
-  replace(pattern, c("x", "y", "z", "dimension"), c(engine_coordinates(pattern), 3L))
+# The engine's scores keep to the pairs within strata, unless the pattern has a linear model. That
+# has a mean for each stratum, and then all pairs count.
+with_strata_for_scores <- function(study) {
+  has_model <- !is.null(study$covariates)
+  if (study$null$within_strata && has_model) {
+    return(within_each_stratum(study))
+  }
+  if (study$null$has_strata && !study$null$within_strata && !has_model) {
+    study$covariates <- ~ 1
+  }
+  study
 }
 
-without_strata <- function(pattern) {
-  pattern[names(pattern) != "strata"]
+without_fitted_strata <- function(pattern) {
+  if (is.null(pattern[["basis"]])) pattern else pattern[names(pattern) != "strata"]
+}
+
+in_space <- function(pattern) {
+  axes <- c("x", "y", "z")
+  replace(pattern, c(axes, "dimension"), c(pattern_record(pattern)[axes], 3L))
 }

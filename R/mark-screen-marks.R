@@ -7,25 +7,34 @@
 #   names    one for each mark
 #   reasons  why a column cannot be tested, or NA
 
-# The result of read_patterns(), with the `marks`. `reserved` names columns that are no marks.
-read_screen <- function(X, marks, type, coords, by, reserved, settle, distances) {
-  by <- grouping_of(X, by)
-  load <- function(X, share) {
-    pattern <- read_spaced_points(X, coords, share(distances, "distances"))
-    pattern$keys$by <- named_columns(by)
-    table <- screen_marks(share(marks, "marks"), pattern, type, c(named_columns(by), reserved))
-    replace(pattern, c("table", "table_rows"), list(table, table$rows))
+# What read_study() takes in place of one_mark(). The covariates are fitted later, since marks can
+# lack different points.
+many_marks <- function(marks) {
+  function(given, functions, least_points) {
+    type <- functions[[1L]]$type
+    load <- function(pattern, share, reserved) {
+      table <- screen_marks(share(marks, "marks"), pattern, type, reserved)
+      replace(pattern, c("table", "table_rows"), list(table, table$rows))
+    }
+    gather <- function(study) {
+      tables <- lapply(study$patterns, `[[`, "table")
+      if (length(tables) == 1L || !is.null(given$by)) {
+        return(replace(study, "marks", tables[1L]))
+      }
+      sizes <- vapply(tables, `[[`, 0L, "size")
+      study$patterns <- Map(study$patterns, cumsum(sizes) - sizes, f = function(pattern, before) {
+        replace(pattern, "table_rows", list(pattern$table_rows + before))
+      })
+      replace(study, "marks", list(stack_marks(tables, type)))
+    }
+    list(load = load, prepare = function(pattern, ...) pattern, gather = gather)
   }
-  design <- read_patterns(X, by, load, settle)
-  warn_if_remeasured(design$patterns)
-  tables <- lapply(design$patterns, function(pattern) {
-    replace(pattern$table, "rows", list(pattern$table_rows))
-  })
-  design$marks <- if (is_pattern_list(X)) stack_marks(tables, type) else tables[[1L]]
-  if (!is.null(by)) {
-    design$marks$rows <- unlist(lapply(tables, `[[`, "rows"), use.names = FALSE)
-  }
-  design
+}
+
+# The marks of a study, with the `rows` of the points that it has now.
+marks_of <- function(study) {
+  rows <- unlist(lapply(study$patterns, `[[`, "table_rows"), use.names = FALSE)
+  replace(study$marks, "rows", list(rows))
 }
 
 screen_marks <- function(marks, pattern, type, reserved) {
@@ -198,9 +207,7 @@ stack_marks <- function(tables, type) {
     matrix_marks(do.call(rbind, sources), type)$source
   }
   first$reasons <- Reduce(function(a, b) ifelse(is.na(a), b, a), lapply(parts, `[[`, "reasons"))
-  sizes <- vapply(tables, `[[`, 0L, "size")
-  rows <- Map(function(table, before) table$rows + before, tables, cumsum(sizes) - sizes)
-  replace(first, c("size", "rows"), list(sum(sizes), unlist(rows, use.names = FALSE)))
+  replace(first, "size", sum(vapply(tables, `[[`, 0L, "size")))
 }
 
 # The bytes that the engine is handed for all marks.

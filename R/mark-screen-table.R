@@ -6,13 +6,14 @@ fault_reasons <- c(
   rare = "too rare: fewer than 10 points have a value other than zero"
 )
 
-# From vectors with one value for each of the `marks`. The `settings` name the function `f` and the
-# `measure`, and say whether the curve `is_turned` over by its transformation.
-screen_table <- function(found, marks, alpha, adjust, settings) {
+# From vectors with one value for each of the study's marks. Further `settings` name the `measure`,
+# and say whether the curve `is_turned` over by its transformation.
+screen_table <- function(found, study, settings = NULL) {
+  marks <- study$marks
   reason <- ifelse(is.na(marks$reasons), fault_reasons[found$fault], marks$reasons)
   table <- data.frame(
     mark = marks$names, statistic = found$statistic, p = found$p,
-    p_adj = stats::p.adjust(found$p, adjust)
+    p_adj = stats::p.adjust(found$p, study$adjust)
   )
   table$nsim <- if (!is.null(found[["nsim"]])) as.integer(found$nsim)
   table[c("r", "z", "direction", "reason")] <-
@@ -25,5 +26,6 @@ screen_table <- function(found, marks, alpha, adjust, settings) {
       listing(paste0(names(reasons), " (", reasons, ")"), most = 4L), ". See the column `reason`."
     )
   }
-  new_table("marktest_screen", alpha, table, settings = settings)
+  settings <- c(f = study$functions[[1L]]$name, settings, null_settings(study$null))
+  new_table("marktest_screen", study$test$alpha, table, settings = settings)
 }

@@ -68,6 +68,8 @@
 #'   `strata`, `covariates` or a rank measure rules that out.
 #' @param alpha Number between 0 and 1: the level at which `plot()` highlights adjusted p-values.
 #' @param strata The name of a mark column of `X`, or a factor with one value for each point.
+#' @param within_strata Logical: count only the pairs inside one stratum? Each stratum then has its
+#'   own fit of any `covariates`. In the fast screen `NULL` means `TRUE` unless there are those.
 #' @param exceedances Whole number: \eqn{h} of the stopping rule, for exact scaling. The relative
 #'   error of a p-value that stopped early is about \eqn{1 / \sqrt{h}}{1 / sqrt(h)}.
 #' @param adjust String: a method of [p.adjust()].
@@ -101,100 +103,64 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
                         measure = "max", alternative = "two.sided", alpha = 0.05, strata = NULL,
                         exceedances = 20, adjust = "BH", window = NULL, coords = NULL,
                         by = NULL, tolerance = 0, depth = NULL, covariates = NULL, na_rm = FALSE,
-                        distances = NULL) {
+                        distances = NULL, within_strata = FALSE) {
   check_no_dots(...)
-  has_depth <- !is.null(depth) && !isFALSE(depth)
-  f <- screen_function(f, missing(f), has_depth, covariates)
-  transform <- check_transform(transform)
-  is_free <- is.null(strata) && is.null(covariates)
-  settings <- screen_settings(scaling, measure, alternative, alpha, transform, is_free)
-  transform <- transform_for_scaling(settings$scaling, transform, strata)
-  covariates <- check_covariates(covariates, list(f), settings$scaling)
-  if (!missing(exceedances) && settings$scaling != "exact") {
+  given <- shared_arguments(environment())
+  is_adjusted <- (!is.null(depth) && !isFALSE(depth)) || !is.null(covariates)
+  f <- built_in_function(if (missing(f) && is_adjusted) "moran" else f)
+  if (is.null(scaling)) {
+    given$scaling <- if (length(obstacles_to_exact_scaling(given)) == 0L) "exact" else "qdir"
+    given$chosen <- setdiff(given$chosen, "scaling")
+  }
+  study <- read_study(X, given, list(f), many_marks(marks))
+  if (!missing(exceedances) && study$test$scaling != "exact") {
     abort_argument("exceedances", "is only for scaling = \"exact\". Leave it out.")
   }
-  adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
-  correction <- chosen_correction(correction, missing(correction))
-  na_rm <- check_flag(na_rm, "na_rm")
-  given <- mget(c("depth", "strata", "by", "window", "coords", "covariates", "na_rm", "distances"))
-  design <- new_design(read_adjusted_screen(X, marks, f$type, given, TRUE), list(f), correction)
-  design <- with_tolerance(design, tolerance)
-  grid <- tested_distances(r, rinterval, design$patterns)
-  request <- list(
-    f = f$name, test = settings, nsim = check_count(nsim, "nsim", most = limits$nsim),
-    transforms = list(resolve_transform(transform, f$is_signed, design$dimension)),
-    exceedances = check_count(exceedances, "exceedances", most = limits$nsim)
-  )
-  seed <- draw_seed()
-  found <- screen_by_gaps(design, covariates, na_rm, function(design, columns) {
-    request$study <- study_record(design, grid, seed)
-    screen_in_chunks(c(request, screen_baselines(design)), design$marks, columns)
-  })
-  warn_if_few_simulations(request$nsim, settings$alpha)
-  if (!is.null(r) || !is.null(rinterval)) {
-    check_design_reach(design, grid, found)
+  if (within_strata) {
+    study <- within_each_stratum(study)
   }
-  table <- screen_table(found$findings, design$marks, settings$alpha, adjust, list(
-    f = f$name, measure = settings$measure, tolerance = design[["tolerance"]],
-    covariates = attr(covariates, "label"), has_depth = has_depth,
-    is_turned = request$transforms[[1L]]$label %in% c("arcsine", "custom")
+  transform <- resolve_transform(study$transform, f$is_signed, study$dimension)
+  request <- c(study[c("test", "nsim", "exceedances")], f = f$name)
+  request$transforms <- list(transform)
+  seed <- draw_seed()
+  found <- screen_by_gaps(study, function(part, columns) {
+    request$study <- study_record(part, seed)
+    request$adjustment <- adjustment_of(part$patterns)
+    request$baselines <- if (f$type == "numeric") lapply(unname(part$patterns), effect_baseline)
+    screen_in_chunks(request, marks_of(part), columns)
+  })
+  warn_if_few_simulations(study$nsim, study$test$alpha)
+  warn_if_unsupported(study, found)
+  study$pairs <- cumsum(found$weights) / 2
+  study <- distrust_asymmetric(study, study$marks$names[which(found$findings$is_asymmetric == 1)])
+  table <- screen_table(found$findings, study, list(
+    measure = study$test$measure, tolerance = study$tolerance, has_depth = study$null$has_depth,
+    is_turned = transform$label %in% c("arcsine", "custom")
   ))
   if (f$type == "numeric") {
-    warn_if_sparse(design$marks, !is.na(table$p), grid, found$weights, design$dimension)
+    warn_if_sparse(study, !is.na(table$p))
   }
-  warn_if_screen_is_unfit(table, found$findings$skewness, f$name, !is.null(covariates))
+  doubt_rejections(
+    study, data.frame(table[c("mark", "p", "r")], skewness = found$findings$skewness)
+  )
   if (isTRUE(depth)) {
-    warn_if_depth_is_patterned(table, settings$alpha)
+    warn_if_depth_is_patterned(table, study$test$alpha)
   }
-  warn_if_nsim_limits(table$p, table$p_adj, request$nsim, settings$alpha, adjust)
+  warn_if_nsim_limits(table$p, table$p_adj, study$nsim, study$test$alpha, adjust)
   table
 }
 
-# Differences between neighbours follow the residuals' shape, which still changes with the depth.
-screen_function <- function(f, is_default, has_depth, covariates) {
-  f <- built_in_function(if (is_default && (has_depth || !is.null(covariates))) "moran" else f)
-  if (has_depth && f$name != "moran") {
-    abort_argument(
-      "f", "must be \"moran\" with `depth`, since the marks are then residuals whose shape still ",
-      "changes with the depth. Leave `f` out."
-    )
+# What a pattern's effects are measured against. Residuals of covariates are adjusted already.
+effect_baseline <- function(pattern) {
+  used <- function(field, otherwise) {
+    rep_len(c(if (is.null(pattern[["basis"]])) pattern[[field]], otherwise), length(pattern$x))
   }
-  f
-}
-
-screen_settings <- function(scaling, measure, alternative, alpha, transform, is_free) {
-  is_default <- is.null(scaling)
-  if (is_default) {
-    is_rank <- measures[[check_choice(measure, "measure", names(measures))]]$is_rank
-    is_plain <- is.null(transform) || identical(transform, "none")
-    scaling <- if (is_plain && is_free && !is_rank) "exact" else "qdir"
-  }
-  test_settings(scaling, measure, alternative, alpha, is_default)
-}
-
-# The `adjustment` that makes residuals of the marks, and the `baselines` of their effects.
-screen_baselines <- function(design) {
-  patterns <- unname(design$patterns)
-  bases <- Filter(Negate(is.null), lapply(patterns, `[[`, "basis"))
-  strata <- if (!is.null(patterns[[1L]][["depth"]])) {
-    strata_record(lapply(patterns, function(pattern) pattern[names(pattern) != "basis"]))
-  }
-  baselines <- lapply(patterns, function(pattern) {
-    # The residuals of covariates have been adjusted already.
-    used <- function(field, otherwise) {
-      rep_len(c(if (length(bases) == 0L) pattern[[field]], otherwise), length(pattern$x))
-    }
-    list(depths = used("depth", 1), strata = used("strata", 1L))
-  })
-  list(
-    adjustment = if (length(bases) > 0L || !is.null(strata)) list(strata = strata, bases = bases),
-    baselines = if (design$functions[[1L]]$type == "numeric") baselines
-  )
+  list(depths = used("depth", 1), strata = used("strata", 1L))
 }
 
 # The `findings` for these `columns`, the `weights` and the `patterns`.
 screen_in_chunks <- function(request, marks, columns) {
-  fields <- c("statistic", "p", "nsim", "r", "z", "effect", "skewness")
+  fields <- c("statistic", "p", "nsim", "r", "z", "effect", "skewness", "is_asymmetric")
   findings <- lapply(stats::setNames(nm = fields), function(field) rep(NA_real_, length(columns)))
   found <- list(findings = c(findings, list(fault = character(length(columns)))))
   # Each chunk repeats the pair search, so there are only enough to keep workers busy and fed, and
@@ -228,6 +194,9 @@ screen_chunk <- function(marks, request) {
   if (!is.null(adjustment)) {
     answer$findings$fault <- ifelse(nzchar(tested$fault), tested$fault, answer$findings$fault)
     answer$findings$skewness <- colMeans(tested$values^3) / colMeans(tested$values^2)^1.5
+  }
+  if (request$f == "abs_diff" && length(adjustment$bases) > 0L) {
+    answer$findings$is_asymmetric <- are_asymmetric(tested$values, adjustment$bases)
   }
   if (!is.null(request$baselines)) {
     answer$findings$effect <- engine_measure_effects(

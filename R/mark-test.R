@@ -50,8 +50,8 @@
 #' regression, and their spread may differ from place to place. With `permutations`, the residuals
 #' are permuted instead (Freedman and Lane 1983), which needs errors of one spread.
 #'
-#' The test is **approximate**. It warns of the residuals for which it rejects too often: very
-#' skewed ones, such as those of counts that are mostly zero, and for `"abs_diff"` any that are not
+#' The test is **approximate**. It warns if a rejection rests on a few pairs of very skewed
+#' residuals, as of sparse counts, and for `"abs_diff"` if the residuals are not
 #' symmetric. \eqn{T_0} is unknown, as with strata. Each pattern gets its own fit, with a constant
 #' and a mean for each stratum. Terms that others determine are harmless and add nothing.
 #'
@@ -88,8 +88,6 @@
 #' @param transform As in [mark_k()]. The default, `NULL`, means `"sqrt"` (the L-function) for K in
 #'   a window, if `f` cannot be negative and the scaling is not `"exact"`, and `"none"` otherwise.
 #' @param scaling String: `"qdir"`, `"q"`, `"st"`, `"none"` or `"exact"`.
-#' @param strata The name of a mark column, or a factor with one value for each point. For a list
-#'   of patterns, a name or a list of factors.
 #' @param permutations Integer matrix with one row for each point tested and one column for each
 #'   simulation, used in place of random ones: simulation `i` has the marks
 #'   `marks[permutations[, i]]`. For a single pattern without `strata`.
@@ -103,6 +101,8 @@
 #'   TRUE`.
 #' @param null String: the null hypothesis. `"random"` is random labelling; for `"independent"`, see
 #'   "Independence" in [mark_test()].
+#' @param depth Each point's total count, as the name of a column or a vector. The marks are then
+#'   counts, and `"moran"` tests the residuals of [mark_screen_fast()], which is **approximate**.
 #' @inherit curve_test return
 #' @inherit marktest-package references
 #' @seealso [plot.marktest_result()], [summary.marktest_result()], [as_envelope()];
@@ -131,129 +131,39 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
                       mark = NULL, na_rm = FALSE, strata = NULL, permutations = NULL,
                       savefuns = FALSE, window = NULL, coords = NULL, curve = "K", bw = NULL,
                       by = NULL, covariates = NULL, ..., tolerance = 0, null = "random",
-                      distances = NULL) {
+                      distances = NULL, depth = NULL) {
   check_no_dots(...)
-  correction <- chosen_correction(correction, missing(correction))
   data_name <- label_of(substitute(X))
-  is_default_nsim <- missing(nsim)
-  is_independent <- check_null(null) == "independent"
-  functions <- check_mark_functions(if (missing(f)) default_function(is_independent, mark) else f)
-  settings <- test_settings(scaling, measure, alternative, alpha, missing(scaling))
-  curve <- check_curve(curve, settings$scaling)
-  bw <- check_bandwidth(bw, curve)
-  transform <- check_transform(transform)
-  if (is_independent) {
-    settings$independence <- independence_kind(functions, mark)
-    check_independence_options(settings$independence, c(
-      given_options(settings, transform, curve, correction, strata),
-      tolerance = !is.null(check_tolerance(tolerance, functions)),
-      permutations = !is.null(permutations)
-    ))
-  }
-  transform <- transform_for_scaling(settings$scaling, transform, strata)
-  nsim <- check_count(nsim, "nsim", most = limits$nsim)
-  savefuns <- check_flag(savefuns, "savefuns")
-  covariates <- check_covariates(covariates, functions, settings$scaling)
-  settings$covariates <- attr(covariates, "label")
-  design <- mark_design(
-    X, functions, correction, mark, na_rm, window, coords, by, strata, covariates = covariates,
-    distances = distances
-  )
-  design <- with_tolerance(design, tolerance)
-  warn_if_remeasured(design$patterns)
-  grid <- tested_distances(r, rinterval, design$patterns)
-  design <- with_curve(design, curve, bw, grid)
-  if (!is.null(permutations)) {
-    check_free_single_pattern(design, strata)
-    permutations <- check_permutations(permutations, length(design$patterns[[1L]]$x))
-    nsim <- permutation_count(permutations, nsim, is_default_nsim)
-    design$patterns[[1L]]$permutations <- permutations
-  }
-
-  transforms <- design_transforms(design, transform)
-  test <- if (is_independent) test_independence else test_labelling
-  answer <- test(design, grid, nsim, transforms, settings, savefuns)
-  warn_if_few_simulations(nsim, settings$alpha)
-  if (!is.null(c(r, rinterval))) {
-    check_design_reach(design, grid, answer)
-  }
-  settings <- c(settings, answer$settings, nsim = nsim)
-  tests <- mark_results(design, grid, transforms, answer, settings, data_name)
-  names(tests) <- names(functions)
-  combine_results(tests, answer$report)
-}
-
-default_function <- function(is_independent, mark) {
-  if (is_independent && is_two_marks(mark)) "moran" else "m"
-}
-
-# The engine's answer, with any further `settings` for the result.
-test_labelling <- function(design, r, nsim, transforms, settings, savefuns) {
-  is_given <- !is.null(design$patterns[[1L]][["permutations"]])
-  study <- study_record(design, r, if (is_given) c(0, 0) else draw_seed())
+  functions <- check_mark_functions(if (missing(f)) default_function(null, mark, depth) else f)
+  study <- read_study(X, shared_arguments(environment()), functions)
+  transforms <- study_transforms(study)
   answer <- engine_test_marks(
-    study, nsim, transforms, settings, explain_marks(design),
-    favoured_member(vapply(design$functions, `[[`, "", "name")), savefuns,
-    !is.null(design$replicates)
+    study_record(study, if (study$null$is_given) c(0, 0) else draw_seed()), study$nsim, transforms,
+    study$test, explain_marks(study), favoured_member(functions), study$savefuns,
+    with_each = !is.null(study$replicates)
   )
-  if (is_given) {
-    warn_if_off_centre(design, study, nsim)
-  }
-  if (!is.null(settings[["covariates"]])) {
-    answer$settings <- list(has_signs = !is_given)
-    warn_if_residuals_unfit(design, !is_given)
-  }
-  answer
+  report <- answer$report
+  warn_if_few_simulations(study$nsim, study$test$alpha)
+  warn_if_unsupported(study, answer)
+  found <- data.frame(p = report$p_value, r = report$outcomes[[report$driver]]$peak_r)
+  found[c("from", "to")] <- if (study$null$kind == "shifts") as.list(functions[[1L]]$types)
+  doubt_rejections(study, found)
+  tests <- lapply(seq_along(functions), mark_result, study, transforms, answer, data_name)
+  combine_results(stats::setNames(tests, names(functions)), report)
 }
 
-# The same for null = "independent".
-test_independence <- function(design, r, nsim, transforms, settings, savefuns) {
-  check_is_straight(design)
-  if (settings$independence == "types") {
-    return(shift_pair(design, r, nsim, transforms, settings, savefuns))
-  }
-  # A field cannot be fitted to marks that are faulty.
-  engine_check_marks(design$patterns[[1L]]$functions, explain_marks(design))
-  answer <- engine_test_marks(
-    study_record(with_fields(design), r, draw_seed()), nsim, transforms, settings,
-    explain_marks(design), NULL, savefuns, !is.null(design$replicates)
+default_function <- function(null, mark, depth) {
+  has_depth <- !is.null(depth) && !isFALSE(depth)
+  if (has_depth || (identical(null, "independent") && is_two_marks(mark))) "moran" else "m"
+}
+
+mark_result <- function(index, study, transforms, answer, data_name) {
+  method <- c(null_words(study$null)$method, if (!study$null$is_exact) "(approximate)")
+  transform <- transforms[[index]]$label
+  new_result(
+    answer$report, index, mark_axes(study, index, transform),
+    c(study$test, nsim = study$nsim, study_settings(study, index, transform)),
+    paste(c("Monte Carlo test of", method), collapse = " "), data_name,
+    c(replicate_fields(study, answer, index), pair_distance_field(study, answer, index))
   )
-  if (settings$independence == "points") {
-    warn_if_field_is_rough(design)
-  }
-  if (answer$report$p_value <= settings$alpha) {
-    warn_if_trend_is_shared(design, answer$report$outcomes[[1L]]$peak_r, settings$independence)
-  }
-  answer
-}
-
-check_free_single_pattern <- function(design, strata) {
-  if (!is.null(strata) || !is.null(design$replicates)) {
-    abort_argument(
-      "permutations", "cannot be combined with `strata`, `by` or a list of patterns. ",
-      "Leave it out and use set.seed()."
-    )
-  }
-}
-
-# One result for each mark function.
-mark_results <- function(design, r, transforms, answer, settings, data_name) {
-  method <- if (!is.null(settings[["independence"]])) {
-    paste(independence_tests[[settings$independence]]$method, "(approximate)")
-  } else if (!is.null(settings[["covariates"]])) {
-    "residuals (approximate)"
-  } else {
-    "random labelling"
-  }
-  lapply(seq_along(design$functions), function(index) {
-    transform <- transforms[[index]]$label
-    new_result(
-      answer$report, index, mark_axes(design, index, transform),
-      c(settings, design_settings(design, index, transform)), paste("Monte Carlo test of", method),
-      data_name, c(
-        replicate_fields(design, answer, index, r),
-        pair_distance_field(design, answer$report, index, r, answer$nearest)
-      )
-    )
-  })
 }

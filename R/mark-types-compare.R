@@ -21,8 +21,10 @@ check_options_fit_groups <- function(has_group, single, grouped) {
 }
 
 # As test_types(), with the `settings` that the result records.
-compare_types <- function(design, r, nsim, labels, baseline, settings) {
-  subjects <- subject_curves(design, r, labels, baseline)
+compare_types <- function(study, baseline) {
+  settings <- study$test
+  nsim <- study$nsim
+  subjects <- subject_curves(study, baseline)
   layout <- subjects$layout
   contrast_side(settings$alternative, nlevels(layout$group))
   arranged <- arrangements(layout, nsim)

@@ -52,7 +52,8 @@
 #'     adjustment.}
 #'   \item{`r`, `z`, `direction`}{The distance of the largest scaled residual, its value, and
 #'     whether there are more such pairs than expected (`"above"`) or fewer (`"below"`).}
-#'   \item{`reason`}{`NA`, or why the pair could not be tested. Its other columns are then `NA`.}
+#'   \item{`reason`}{`NA`, or why the pair could not be tested, such as `strata` that fix its
+#'     pairs. Its other columns are then `NA`.}
 #'   \item{`rmin`}{The first distance that was tested.}
 #' }
 #' With `group`, `z` is the clearest contrast, `"above"` means more close pairs in its first group
@@ -79,89 +80,67 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
                        by = NULL, group = NULL, subject = NULL, block = NULL,
                        baseline = "points", null = "random", distances = NULL) {
   check_no_dots(...)
-  correction <- chosen_correction(correction, missing(correction))
   check_options_fit_groups(!is.null(group), c(
     transform = !is.null(transform), scaling = !missing(scaling),
     measure = !identical(measure, "max")
   ), c(subject = !is.null(subject), block = !is.null(block), baseline = !missing(baseline)))
-  settings <- test_settings(scaling, measure, alternative, alpha, missing(scaling))
-  curve <- check_curve(curve, settings$scaling)
-  bw <- check_bandwidth(bw, curve)
-  transform <- transform_for_scaling(settings$scaling, check_transform(transform), strata)
-  nsim <- check_count(nsim, "nsim", most = limits$nsim)
-  is_independent <- check_null(null) == "independent"
-  if (is_independent) {
-    given <- given_options(settings, transform, curve, correction, strata)
-    check_independence_options("types", c(given, group = !is.null(group)))
-  }
   all_types <- list(name = "all_types", type = "categorical", is_signed = FALSE)
-  by <- grouping_of(X, by)
-  study <- if (is.null(group)) list(X = X) else study_labels(X, group, subject, block, by)
-  design <- mark_design(
-    study$X, list(all_types), correction, mark, na_rm, window, coords, by, strata, study$columns,
-    distances = distances
-  )
-  grid <- tested_distances(r, rinterval, design$patterns)
+  study <- read_study(X, shared_arguments(environment()), list(all_types))
   if (!is.null(group) && is.null(r)) {
-    places <- round(seq(1, length(grid), length.out = compared_distances))
-    grid <- grid[unique(places)]
+    study$r <- study$r[unique(round(seq(1, length(study$r), length.out = compared_distances)))]
   }
-  design <- with_curve(design, curve, bw, grid)
-
-  types <- shared_types(design$patterns)
-  pairs <- type_pairs(types, design$patterns, is_independent)
+  types <- shared_types(study$patterns)
+  pairs <- type_pairs(types, study$patterns, !is.null(study$null$test))
   tested <- which(is.na(pairs$reason))
-  design <- with_type_codes(design, types, pairs$from[tested], pairs$to[tested])
-  found <- if (is_independent) {
-    names <- data.frame(from = types[pairs$from[tested]], to = types[pairs$to[tested]])
-    shift_types(design, names, grid, nsim, transform, settings)
-  } else if (is.null(group)) {
-    test_types(design, grid, nsim, transform, settings)
+  study <- with_type_codes(study, types, pairs$from[tested], pairs$to[tested])
+  found <- if (is.null(group)) {
+    test_types(study)
   } else {
-    labels <- design_labels(study, design)
-    compare_types(design, grid, nsim, labels, check_baseline(baseline, curve), settings)
+    compare_types(study, check_baseline(baseline, curve))
   }
-  if (!is.null(r) || !is.null(rinterval)) {
-    check_design_reach(design, grid, found$answer)
-  }
+  warn_if_unsupported(study, found$answer)
   table <- found$table[match(seq_along(pairs$from), tested), ]
-  table$r <- found$answer$nearest[match(table$r, grid)]
+  table$r <- found$answer$nearest[match(table$r, study$r)]
   table$reason <- ifelse(is.na(pairs$reason), table$reason, pairs$reason)
   table <- data.frame(from = types[pairs$from], to = types[pairs$to], table, row.names = NULL)
-  new_table(
-    "marktest_types", settings$alpha, table, settings = c(settings["measure"], found$settings)
-  )
+  doubt_rejections(study, data.frame(table[c("from", "to", "r")], p = table$p_adj))
+  settings <- c(study$test["measure"], found$settings, list(model = study$null))
+  settings$null <- if (null != "random") null
+  new_table("marktest_types", study$test$alpha, table, settings = settings)
 }
 
 # A `table` with a row for each tested pair of types, and the engine's `answer`.
-test_types <- function(design, r, nsim, transform, settings) {
-  warn_if_remeasured(design$patterns)
+test_types <- function(study) {
+  record <- study_record(study, draw_seed())
+  if (record$source == "sums") {
+    record[c("source", "least_pairs")] <- list("types", least_type_pairs * (study$r[1L] == 0))
+  }
   answer <- engine_test_types(
-    study_record(design, r, draw_seed()), if (r[1L] == 0) least_type_pairs else 0, nsim,
-    design_transforms(design, transform), settings, explain_marks(design)
+    record, study$nsim, study_transforms(study), study$test, explain_marks(study)
   )
-  warn_if_few_simulations(nsim, settings$alpha)
-  list(answer = answer, table = type_rows(answer))
-}
-
-type_rows <- function(answer) {
+  warn_if_few_simulations(study$nsim, study$test$alpha)
   found <- answer$findings
-  data.frame(
+  table <- data.frame(
     found[c("statistic", "p")], p_adj = answer$p_adj, found[c("r", "z")],
     direction = direction_of(found$z), reason = NA_character_, rmin = answer$first_r
   )
+  table$reason[is.na(table$p)] <- "fewer than 5 close pairs are expected"
+  is_fixed <- study$null$has_strata & answer$is_fixed
+  table[is_fixed, ] <- NA
+  table$reason[is_fixed] <- "no permutation within the strata changes its pairs"
+  list(answer = answer, table = table)
 }
 
 # Gives each pattern the engine's function for the pairs `from` and `to`, which are places among
 # the `types`. Points of any other type share one more code.
-with_type_codes <- function(design, types, from, to) {
-  design$patterns <- lapply(design$patterns, function(pattern) {
+with_type_codes <- function(study, types, from, to) {
+  study$patterns <- lapply(study$patterns, function(pattern) {
     codes <- match(as.character(pattern$values), types, length(types) + 1L)
     type_pairs <- as.vector(rbind(from, to)) - 1L
     pattern$functions <- list(function_record("all_types", codes - 1, type_pairs = type_pairs))
     pattern
   })
-  design
+  study
 }
 
 # With fewer pairs expected than this, one lucky pair gives a permutation a huge scaled residual.

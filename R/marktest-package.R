@@ -11,22 +11,7 @@
 #'   [mark_map()], [augment.marktest_local()].
 #' * Plan a study: [mark_power()], [rseqnimpp()], [rexpimcp()], [toy_power()], [power_study].
 #'
-#' @section Which option works where:
-#' | | `strata` | `covariates` | `depth` | `tolerance` | `rinterval` | `group`, `block` |
-#' | --- | --- | --- | --- | --- | --- | --- |
-#' | [mark_test()] | yes | yes | | yes | yes | |
-#' | [mark_k()], [mark_cor()] | | yes | | yes | yes | |
-#' | [mark_compare()] | yes | yes | | yes | yes | yes |
-#' | [mark_types()] | yes | | | | yes | yes |
-#' | [mark_screen()] | yes | yes | yes | yes | yes | |
-#' | [mark_screen_fast()] | yes | yes | yes | | | |
-#' | [mark_local()] | yes | yes | | | | |
-#'
-#' All of them take `by` and `na_rm`. [mark_test()] and [mark_types()] take `null`.
-#'
-#' All take `distances`, geographic points and networks too (see "Other distances" in [mark_k()]),
-#' but [mark_screen_fast()] and `tolerance` work on the globe only. A window is needed for an edge
-#' `correction`, `null = "independent"`, `baseline = "area"`, and `conf` with a single pattern.
+#' @eval source("tools/option-table.R")$value
 #'
 #' @section Pairing:
 #' One rule pairs `marks`, `mark`, `strata`, `depth`, `by`, `distances` and covariates with the

@@ -11,8 +11,9 @@ reading_of <- function(settings) {
   kind <- c(settings[["types"]]$engine_name, settings$f)[1L]
   size <- c("larger", "smaller")
   more <- c("more", "less")
-  if (!is.null(settings[["independence"]])) {
-    return(independence_reading(settings))
+  words <- null_words(null_of(settings), settings)
+  if (!is.null(words$reading)) {
+    return(words$reading)
   }
   crowding <- "crowded points that have larger or smaller values"
   if (!is.null(settings[["types"]]) && kind != "type_contrast") {
@@ -74,56 +75,25 @@ reading_of <- function(settings) {
 
 # The tests of independence need straight distances.
 independence_pointer <- function(settings, lead) {
-  if (is.null(settings[["metric"]])) paste(lead, "null = \"independent\".")
-}
-
-independence_reading <- function(settings) {
-  mark <- settings$mark
-  types <- quoted(settings[["types"]]$types)
-  switch(settings$independence,
-    marks = list(
-      clause = paste(
-        "where", mark[1L], "is high, the", mark[2L], "of close neighbours is", c("higher", "lower")
-      ),
-      blind = "a link between the two marks of the same point",
-      caution = "A cause that both share would do that too."
-    ),
-    points = list(
-      clause = paste("points with close neighbours have", c("larger", "smaller"), mark),
-      blind = "a link that leaves the mean of crowded points unchanged"
-    ),
-    types = list(
-      clause = paste(
-        "points of type", types[1L], "have", c("more", "fewer"), "close neighbours of type",
-        types[2L]
-      ),
-      blind = "a link that leaves the number of close pairs unchanged",
-      caution = "Habitats that they share or avoid would do that too."
-    )
-  )
-}
-
-# The two sides of a test of independence. They open a sentence, so no mark's name comes first: a
-# capital letter would make it another gene's.
-sides_text <- function(settings) {
-  switch(settings$independence,
-    marks = paste("the marks", listing(settings$mark)),
-    points = paste("the points and", settings$mark),
-    types = paste("the types", listing(quoted(settings$types$types)))
-  )
+  if (has_window(space_of(settings))) paste(lead, "null = \"independent\".")
 }
 
 finding_text <- function(x) {
   test <- if (is_combined(x)) x$tests[[x$driver]] else x
   settings <- test$settings
+  null <- null_of(settings)
   lead <- c(
     if (settings$joint && !is_combined(x)) "taken alone",
-    if (!is.null(settings[["covariates"]])) paste("after adjusting for", settings$covariates),
-    if (isTRUE(settings$strata > 0)) "within strata"
+    if (!is.null(adjustment_text(null))) paste("after adjusting for", adjustment_text(null)),
+    if (null$has_strata) "within strata"
   )
   text <- if (x$p.value <= settings$alpha) effect_text(test) else no_effect_text(x)
   text <- paste0(paste(c(lead, text), collapse = ", "), pairwise_text(x[["pairwise"]], settings))
-  paste0(toupper(substr(text, 1L, 1L)), substring(text, 2L))
+  paste0(distrust_text(null), toupper(substr(text, 1L, 1L)), substring(text, 2L))
+}
+
+distrust_text <- function(null) {
+  if (!is.null(null$distrust)) paste0("This result cannot be trusted. ", null$distrust, " ")
 }
 
 pairwise_text <- function(pairwise, settings) {
@@ -164,7 +134,7 @@ effect_text <- function(test) {
       groups[1L], " than in ", groups[2L]
     )
   } else if (is_read) {
-    link <- if (!is.null(settings[["independence"]])) paste0(rejected_claim(test), ": ")
+    link <- if (!is.null(null_of(settings)$test)) paste0(rejected_claim(test), ": ")
     paste0(link, reading$clause[clearest$side], " than expected")
   } else {
     paste("the data's curve lies", c("higher", "lower")[clearest$side], "than expected")
@@ -214,12 +184,11 @@ rejected_claim <- function(test) {
     "the groups differ"
   } else if (is.null(test$settings[["f"]])) {
     "the data's curve differs from the simulated ones"
-  } else if (!is.null(test$settings[["independence"]])) {
-    # The two marks of one point never meet in a pair.
-    across <- if (test$settings$independence == "marks") " across neighbours"
-    paste0(sides_text(test$settings), " are linked", across)
   } else {
-    paste("the arrangement of", listing(test$settings$mark), "is other than random")
+    c(
+      null_words(null_of(test$settings), test$settings)$claim,
+      paste("the arrangement of", listing(test$settings$mark), "is other than random")
+    )[1L]
   }
 }
 
@@ -228,7 +197,7 @@ no_effect_text <- function(x) {
   settings <- test$settings
   is_single <- !is.null(settings[["f"]]) && !is_combined(x)
   is_one_sided <- alternative_of(test) != "two.sided"
-  is_plain <- !any(c("covariates", "independence") %in% names(settings))
+  is_plain <- null_of(settings)$kind == "labelling"
   unseen <- c(
     if (is_single) reading_of(settings)$blind,
     if (is_one_sided) "an effect in the other direction",

@@ -1,10 +1,10 @@
 # `axes` says how a curve is labelled: spatstat's `fname`, `ylab` and `unit`.
 
-# The labels of the curve of one of a design's functions.
-mark_axes <- function(design, index, transform = "none", normalise = TRUE) {
-  f <- design$functions[[index]]
+# The labels of the curve of one of a study's functions.
+mark_axes <- function(study, index, transform = "none", normalise = TRUE) {
+  f <- study$functions[[index]]
   subscript <- if (is.null(f[["subscript"]])) as.name(f$name) else f$subscript
-  letter <- curve_letter(design$curve, design[["metric"]])
+  letter <- curve_letter(study$curve, study$space)
   if (!normalise) {
     is_connection <- f$type == "categorical" && !f$is_signed
     letter <- switch(f$name, gamma = "gamma", m = "E", if (is_connection) "p" else "c")
@@ -18,7 +18,7 @@ mark_axes <- function(design, index, transform = "none", normalise = TRUE) {
       ylab = as.call(list(call("[", as.name(letter), subscript), quote(r)))
     )
   }
-  transformed_axes(c(axes, list(unit = design$unit)), transform)
+  transformed_axes(c(axes, list(unit = study$unit)), transform)
 }
 
 transformed_axes <- function(axes, transform) {

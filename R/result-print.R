@@ -15,8 +15,10 @@
 #'   distances outside the band), and any `replicates` or `groups`.
 #' * `as.data.frame()`: the columns `r`, `obs`, `theo`, `lo` and `hi`. `tidy()` adds the logical
 #'   `outside`. For a combined test, a first column `test` names the function.
-#' * `glance()`: a data frame with one row, which ends in the number of points `n`, the `mark`, and
-#'   the tested distances `rmin` and `rmax`.
+#' * `glance()`: a data frame with one row, which ends in the number of points `n`, the `mark`,
+#'   the tested distances `rmin` and `rmax`, the kind of `null` model (`"labelling"`,
+#'   `"residuals"`, `"fields"` or `"shifts"`; `NA` for [curve_test()]), and whether the p-value is
+#'   `exact`.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' result <- mark_test(spatstat.data::longleaf, f = c("mm", "gamma"), nsim = 199)
 #' summary(result)
@@ -58,16 +60,16 @@ print.marktest_result <- function(x, ...) {
   invisible(x)
 }
 
-# The null hypothesis unless it is random labelling, and any covariates.
+# The null hypothesis unless it is random labelling, and what the marks are adjusted for.
 print_model <- function(settings, is_comparison) {
-  test <- independence_tests[[c(settings[["independence"]], "none")[1L]]]
-  if (!is.null(test)) {
-    print_field("null", paste(sides_text(settings), "are independent, though", test$allows))
+  null <- null_of(settings)
+  words <- null_words(null, settings)
+  if (!is.null(words$hypothesis)) {
+    print_field("null", words$hypothesis)
   }
-  if (!is.null(settings[["covariates"]])) {
-    scheme <- if (has_signs(settings)) "(a wild bootstrap)" else "(Freedman and Lane's scheme)"
-    is_refitted <- !is_comparison && is.null(test)
-    print_field("marks", paste("adjusted for", settings$covariates, if (is_refitted) scheme))
+  if (!is.null(adjustment_text(null))) {
+    scheme <- if (!is_comparison) words$scheme
+    print_field("marks", paste("adjusted for", adjustment_text(null), scheme))
   }
 }
 
@@ -143,12 +145,12 @@ curve_text <- function(test) {
   } else {
     c(
       paste0(
-        curve_letter(curve_of(settings), settings[["metric"]]), "_", f, " (",
+        curve_letter(curve_of(settings), space_of(settings)), "_", f, " (",
         c(settings[["types"]]$text, mark_functions[[f]]$text, "a user's function")[1L], ")"
       ),
       if (!is.null(settings[["bw"]])) paste("bandwidth", short_number(settings$bw)),
       metric_text(settings),
-      if (is.null(settings[["metric"]])) correction_labels[[settings$correction]],
+      if (has_window(space_of(settings))) correction_labels[[settings$correction]],
       tolerance_text(settings)
     )
   }
@@ -166,11 +168,11 @@ curve_text <- function(test) {
 }
 
 metric_text <- function(settings) {
-  if (!is.null(settings[["metric"]])) {
+  if (!has_window(space_of(settings))) {
     is_count <- curve_of(settings) == "K" && !any(
       c("is_enumerated", "radius", "bw") %in% names(settings)
     )
-    paste0(if (is_count) "N counts neighbours, by ", metrics[[settings$metric]])
+    paste0(if (is_count) "N counts neighbours, by ", space_kind(space_of(settings))$text)
   }
 }
 
@@ -208,12 +210,11 @@ test_text <- function(test) {
 draws_text <- function(settings, is_compared) {
   draws <- if (isTRUE(settings[["is_enumerated"]])) {
     paste("all", counted(settings$nsim + 1, "arrangement"))
-  } else if (!is.null(settings[["independence"]])) {
-    counted(settings$nsim, independence_tests[[settings$independence]]$draws)
-  } else if (has_signs(settings)) {
-    paste(counted(settings$nsim, "draw"), "of random signs")
+  } else if (is_compared || is.null(settings[["f"]])) {
+    counted(settings$nsim, if (is_compared) "permutation" else "simulation")
   } else {
-    counted(settings$nsim, if (is.null(settings[["f"]])) "simulation" else "permutation")
+    noun <- null_words(null_of(settings))$draws
+    c(counted(settings$nsim, noun[1L]), noun[-1L])
   }
   within <- c(
     if (!is.null(settings[["blocks"]])) counted(settings$blocks, "block"),

@@ -70,6 +70,7 @@ tidy.marktest_result <- function(x, ...) {
 glance.marktest_result <- function(x, ...) {
   parts <- parts_of(x)
   settings <- parts[[1L]]$settings
+  null <- if (!is.null(settings[["f"]])) null_of(settings)
   r <- range(unlist(lapply(parts, function(test) test$curves$r)))
   data.frame(
     statistic = unname(x$statistic), p.value = x$p.value,
@@ -78,6 +79,11 @@ glance.marktest_result <- function(x, ...) {
     driver = if (is_combined(x)) x$driver else names(parts), method = x$method,
     n = c(settings[["n"]], NA_integer_)[1L],
     mark = if (is.null(settings[["mark"]])) NA_character_ else toString(settings$mark),
-    rmin = r[1L], rmax = r[2L]
+    rmin = r[1L], rmax = r[2L], null_columns(null, is_comparison(x))
   )
+}
+
+# The kind of null model, which curves that the user simulated do not have, and whether it is exact.
+null_columns <- function(null, is_approximate) {
+  list(null = c(null$kind, NA_character_)[1L], exact = c(null$is_exact, NA)[1L] && !is_approximate)
 }

@@ -16,7 +16,8 @@
 #' * `print()`: `x`, invisibly.
 #' * `summary()`: a data frame with the `count` of each `outcome`: significant above or below the
 #'   expectation (for points, in each `cluster`), not significant, or a reason for having no test.
-#' * `glance()`: one row with the numbers `tested`, `significant` and `untestable`, and `alpha`.
+#' * `glance()`: one row with the numbers `tested`, `significant` and `untestable`, `alpha`, and
+#'   `null` and `exact` as for [a single test][summary.marktest_result].
 #' * `tidy()`: a data frame with the same rows and columns.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' found <- mark_types(spatstat.data::lansing, rinterval = c(0, 0.1))
@@ -33,7 +34,8 @@ print.marktest_table <- function(x, n = NULL, ...) {
   # A table that has lost its level or its columns is only rows.
   is_whole <- !is.null(attr(x, "alpha")) && all(c("p", "p_adj", "z") %in% names(x))
   if (!is.null(kind) && is_whole && nrow(x) > 0L) {
-    cat(strwrap(paste(counts_text(x, kind$nouns), kind$note(x)), getOption("width")), sep = "\n")
+    text <- paste0(distrust_text(table_null(x)), counts_text(x, kind$nouns), " ", model_text(x))
+    cat(strwrap(paste0(text, kind$note(x)), getOption("width")), sep = "\n")
     table <- table[strongest_first(x), ]
     if (all(is.na(utils::head(table[["reason"]], n)))) {
       table$reason <- NULL
@@ -72,20 +74,25 @@ screen_note <- function(x) {
   } else {
     reading_of(list(f = settings$f, mark = "values"))$clause
   }
-  is_approximate <- !is.null(attr(x, "radii")) || isTRUE(settings[["has_depth"]])
   paste0(
-    if (is_approximate || !is.null(settings[["covariates"]])) approximate_text(settings),
-    "\"above\" means that at r ",
-    sides[1L], " than expected, and \"below\" the reverse.",
+    "\"above\" means that at r ", sides[1L], " than expected, and \"below\" the reverse.",
     if (!is.null(settings[["tolerance"]])) paste0(" Curves have ", tolerance_text(settings), ".")
   )
 }
 
-approximate_text <- function(settings) {
-  covariates <- settings[["covariates"]]
+# The fast screen, which is known by its radii, approximates even an exact null model.
+table_null <- function(x) {
+  null <- null_of(attr(x, "settings"))
+  replace(null, "is_exact", null$is_exact && is.null(attr(x, "radii")))
+}
+
+model_text <- function(x) {
+  null <- table_null(x)
+  pairs <- if (null$within_strata) "only pairs within one count" else "all pairs count"
   paste0(
-    if (!is.null(covariates)) paste0("The marks are adjusted for ", covariates, ". "),
-    "The p-values are approximate. "
+    if (null$has_strata) paste0("Each stratum is allowed its own values, and ", pairs, ". "),
+    paste0("The marks are adjusted for ", adjustment_text(null), ". ", recycle0 = TRUE),
+    if (!null$is_exact) "The p-values are approximate. "
   )
 }
 
@@ -94,7 +101,7 @@ types_note <- function(x) {
   if (is_independent_table(x)) {
     return(paste(
       "\"above\" means more close pairs than if the two types were independent, though each may be",
-      "clustered, and \"below\" fewer. The p-values come from random shifts and are approximate."
+      "clustered, and \"below\" fewer. The p-values come from random shifts."
     ))
   }
   if (is.null(settings[["groups"]])) {
@@ -114,7 +121,7 @@ types_note <- function(x) {
 }
 
 is_independent_table <- function(x) {
-  identical(attr(x, "settings")[["null"]], "independent")
+  !is.null(table_null(x)$test)
 }
 
 # Where a positive contrast has more.
@@ -130,10 +137,11 @@ above_text <- function(settings) {
 
 local_note <- function(x) {
   sides <- local_sides(x)
-  settings <- attr(x, "settings")
   note <- paste0(
-    if (!is.null(settings[["covariates"]])) approximate_text(settings), "\"above\" means ",
-    sides[1L], ", and \"below\" ", sides[2L], "."
+    "\"above\" means ", sides[1L], ", and \"below\" ", sides[2L], ".",
+    if (length(attr(x, "settings")$mark) == 2L) {
+      " That does not show a link between the two marks: each being patchy is enough."
+    }
   )
   if (!all(c("direction", "reason") %in% names(x))) {
     return(note)
@@ -165,7 +173,8 @@ glance.marktest_table <- function(x, ...) {
   alpha <- table_alpha(x)
   data.frame(
     tested = sum(!is.na(x$p)), significant = sum(x$p_adj <= alpha, na.rm = TRUE),
-    untestable = sum(is.na(x$p)), alpha = alpha
+    untestable = sum(is.na(x$p)), alpha = alpha,
+    null_columns(table_null(x), !is.null(attr(x, "settings")[["groups"]]))
   )
 }
 

@@ -30,26 +30,25 @@ new_result <- function(report, index, axes, settings, method, data_name, extra =
 }
 
 # For a smoothed curve, the field with the distance of the real pairs that are nearest to its peak.
-pair_distance_field <- function(design, report, index, r, nearest) {
-  if (curve_kinds[[design$curve]]$has_bandwidth) {
-    list(pair_distance = nearest[match(report$outcomes[[index]]$peak_r, r)])
+pair_distance_field <- function(study, answer, index) {
+  if (curve_kinds[[study$curve]]$has_bandwidth) {
+    list(pair_distance = answer$nearest[match(answer$report$outcomes[[index]]$peak_r, study$r)])
   }
 }
 
-# What a result records of a design and one of its functions. It has only those that apply to it.
-design_settings <- function(design, index, transform) {
-  f <- design$functions[[index]]
-  of_function <- list(f = f$name, correction = design$correction, transform = transform)
-  of_function$curve <- if (design$curve != "K") design$curve
-  of_function$bw <- design[["bw"]]
-  of_function$tolerance <- design[["tolerance"]]
-  of_function$metric <- design[["metric"]]
-  of_function$types <- if (!is.null(f[["types"]])) f[c("engine_name", "types", "text")]
-  c(of_function, list(
-    dimension = design$dimension, mark = design$patterns[[1L]]$mark_name,
-    n = sum(vapply(design$patterns, function(pattern) length(pattern$x), 0L)),
-    strata = sum(vapply(design$patterns, function(pattern) max(pattern[["strata"]], 0L), 0L))
-  ))
+# What a result records of a study and one of its functions. It has only those that apply to it.
+study_settings <- function(study, index, transform) {
+  f <- study$functions[[index]]
+  settings <- list(
+    f = f$name, correction = study$correction, transform = transform,
+    curve = if (study$curve != "K") study$curve, bw = study[["bw"]], tolerance = study$tolerance,
+    space = study$space, metric = space_kind(study$space)$metric,
+    types = if (!is.null(f[["types"]])) f[c("engine_name", "types", "text")],
+    dimension = study$dimension, mark = study$patterns[[1L]]$mark_name,
+    n = sum(point_counts(study$patterns)),
+    strata = sum(vapply(study$patterns, function(pattern) max(pattern[["strata"]], 0L), 0L))
+  )
+  c(Filter(Negate(is.null), settings), null_settings(study$null))
 }
 
 combine_results <- function(tests, report, class = NULL) {
@@ -86,12 +85,6 @@ is_comparison <- function(x) {
 # one side although the hypothesis has none.
 alternative_of <- function(test) {
   if (NROW(test[["groups"]]) > 2L) "two.sided" else test$settings$alternative
-}
-
-# Whether residuals got random signs. With the user's `permutations`, and in results of 0.2.0, they
-# were permuted.
-has_signs <- function(settings) {
-  isTRUE(settings[["has_signs"]])
 }
 
 curve_of <- function(settings) {

@@ -42,7 +42,8 @@ without_repeats <- function(code) {
 }
 
 without_advice <- function(code) {
-  advice <- c("marktest_message", "marktest_warning_labels", "marktest_warning_coincident")
+  kinds <- c("labels", "coincident", "residuals")
+  advice <- c("marktest_message", paste0("marktest_warning_", kinds))
   filter_conditions(code, function(condition) !inherits(condition, advice))
 }
 

@@ -34,11 +34,14 @@ expect_refusal <- function(code, text) {
   testthat::expect_error(code, text, class = "marktest_error")
 }
 
-# That `rejected` is a plausible sample from an exact test, or with ties from a cautious one.
-expect_level <- function(rejected, alpha, has_ties = FALSE) {
-  bounds <- stats::qbinom(c(1e-4, 1 - 1e-4), length(rejected), alpha)
+# That `rejected` is a plausible sample from an exact test, or from one that `is_cautious`, as ties
+# make it. The sample must be large enough to show a level that is doubled, or 0.1 too high.
+expect_level <- function(rejected, alpha, is_cautious = FALSE) {
+  bounds <- stats::qbinom(c(0.003, 0.997), length(rejected), alpha)
+  chance_to_pass <- stats::pbinom(bounds[2], length(rejected), alpha + max(alpha, 0.1))
+  testthat::expect_lt(chance_to_pass, 0.15)
   testthat::expect_lte(sum(rejected), bounds[2])
-  testthat::expect_gte(sum(rejected), if (has_ties) bounds[1] / 3 else bounds[1])
+  testthat::expect_gte(sum(rejected), max(1, bounds[1] / if (is_cautious) 3 else 1))
 }
 
 # Other R processes load the installed package, which is not this one under devtools::load_all().

@@ -93,13 +93,13 @@ test_that("the level holds for unlike sizes and for unlike subjects, and a diffe
     mark_compare(patterns, group, "gamma", r = distances, nsim = 99, ...)$p.value
   }
   eight <- rep(1:2, each = 8)
-  expect_level(replicate(150, p_of(lapply(c(80, 300)[eight], waved), eight)) <= 0.1, 0.1)
-  p <- replicate(60, {
+  expect_level(replicate(200, p_of(lapply(c(80, 300)[eight], waved), eight)) <= 0.1, 0.1)
+  p <- replicate(200, {
     patterns <- Map(waved, 80, rep(runif(8, 0, 3), each = 3))
     group <- rep(1:2, each = 12)
     c(p_of(patterns, group, subject = rep(1:8, each = 3)), p_of(patterns, group))
   })
-  expect_level(p[1, ] <= 0.1, 0.1, has_ties = TRUE)
+  expect_level(p[1, ] <= 0.1, 0.1, is_cautious = TRUE)
   expect_gt(mean(p[2, ] <= 0.1), 0.25)
   expect_gt(mean(replicate(20, p_of(Map(waved, 150, c(0.5, 1.5)[eight]), eight)) <= 0.05), 0.8)
 })
@@ -128,9 +128,9 @@ test_that("the variance of a pattern's correlation function is that of all permu
     X, "mm", r = r, curve = "correlation", bw = 0.1, permutations = all_permutations(7),
     savefuns = TRUE
   )$simulated
-  design <- mark_design(X, check_mark_functions("mm"), "translate")
-  design <- with_curve(design, "correlation", 0.1, r)
-  curve <- engine_observe_each(study_record(design, r), list())$each[[1]]$curves[[1]]
+  given <- with_values(shared_defaults, list(r = r, curve = "correlation", bw = 0.1))
+  study <- read_study(X, given, check_mark_functions("mm"))
+  curve <- engine_observe_each(study_record(study), list())$each[[1]]$curves[[1]]
   expect_equal(curve$sd, apply(every, 1, sd), tolerance = 0.03)
   products <- outer(X$marks, X$marks)
   expect_equal(curve$variance_of_f, mean_over_pairs(products^2) / mean_over_pairs(products)^2 - 1)

@@ -128,7 +128,7 @@ test_that("a study's rejections are those of the test, for both curves on the sa
 
 test_that("what does not apply is refused", {
   X <- dataset("spruces")
-  expect_refusal(mark_test(X, curve = "correlation", scaling = "exact"), "those of K")
+  expect_refusal(mark_test(X, curve = "correlation", scaling = "exact"), "divides K itself")
   expect_refusal(mark_test(X, bw = 1), "only for curve")
   expect_refusal(mark_test(X, curve = "pcf"), "\"correlation\"")
   expect_refusal(mark_cor(X, bw = 0), "above 0")
@@ -148,10 +148,16 @@ test_that("the default bandwidth narrows for tight clusters, and only for them",
 
 test_that("curves take an interval, and covariates as mark_test() does", {
   X <- dataset("spruces")
-  test <- seeded(mark_test(X, "moran", 1999, c(2, 9), covariates = ~ x + y, transform = "none"))
+  test <- seeded(mark_test(
+    X, "moran", 3999, c(2, 9), covariates = ~ x + y, transform = "none", savefuns = TRUE
+  ))
   curve <- mark_k(X, "moran", rinterval = c(2, 9), covariates = ~ x + y)
   expect_equal(tidy(curve)[c("r", "obs")], tidy(test)[c("r", "obs")])
-  expect_equal(curve$theo, test$curves$theo, tolerance = 0.2)
+  # The curve's T_0 is the mean of 400 simulations, and must be as near as that allows.
+  errors <- apply(test$simulated, 1, stats::sd) * sqrt(1 / 400 + 1 / 3999)
+  expect_lt(max(abs(curve$theo - test$curves$theo) / errors), 3)
+  free <- mark_k(X, "moran", rinterval = c(2, 9))
+  expect_gt(max(abs(free$theo - test$curves$theo) / errors), 6)
   expect_equal(range(mark_cor(X, "gamma", rinterval = c(2, 9), covariates = ~ x)$r), range(curve$r))
 })
 

@@ -38,6 +38,43 @@ test_that("every variant's power is the share of mark_test's rejections", {
   expect_equal(power$se, sqrt(power$power * (1 - power$power) / 5))
 })
 
+test_that("a study takes the null models and the tolerance of mark_test()", {
+  drawn <- list()
+  model <- function(slope) {
+    X <- uniform_pattern(60)
+    X$marks <- data.frame(a = rexp(60) + slope * X$x, b = rnorm(60), side = X$x > 0.5)
+    drawn[[length(drawn) + 1]] <<- list(X = X, state = get(".Random.seed", globalenv()))
+    X
+  }
+  options <- list(
+    list(mark = "a", strata = "side"), list(mark = "a", covariates = ~ x),
+    list(mark = "a", tolerance = 0.5), list(mark = c("a", "b"), null = "independent")
+  )
+  for (option in options) {
+    shared <- c(option, list(f = "moran", nsim = 19, r = 2:5 / 20, alpha = 0.5))
+    power <- seeded(do.call(mark_power, c(list(model, 3, npattern = 12), shared)))
+    rejected <- vapply(utils::tail(drawn, 12), FUN.VALUE = NA, function(call) {
+      test <- with_stream(call$state, suppressWarnings(do.call(mark_test, c(list(call$X), shared))))
+      test$p.value <= 0.5
+    })
+    expect_equal(power$power, mean(rejected), label = toString(names(option)))
+  }
+  expect_refusal(mark_power(model, 3, f = "m", mark = "a", covariates = ~ x), "`f` must be")
+})
+
+test_that("workers get the variables that a study's covariates name", {
+  local_two_workers()
+  withr::defer(rm("trend_degree", envir = globalenv()))
+  assign("trend_degree", 2, globalenv())
+  covariates <- stats::as.formula("~ poly(x, trend_degree)", globalenv())
+  study <- function() {
+    seeded(mark_power(trend, 4, 8, 19, "moran", r = 1:5 / 20, alpha = 0.5, covariates = covariates))
+  }
+  on_workers <- study()
+  future::plan("sequential")
+  expect_equal(on_workers, study())
+})
+
 test_that("the size is alpha for every scaling and measure, and power rises", {
   power <- seeded(mark_power(
     trend, c(0, 8), npattern = 400, nsim = 39, f = "gamma", scaling = c("none", "st", "q", "qdir"),

@@ -158,7 +158,7 @@ test_that("the level and the false discovery rate hold, for sparse counts too", 
       )
     })
     null_p <- unlist(lapply(outcomes, function(found) found$p[1:40]))
-    expect_level(stats::na.omit(null_p) <= 0.1, 0.1, has_ties = mean < 1)
+    expect_level(stats::na.omit(null_p) <= 0.1, 0.1, is_cautious = mean < 1)
     found <- lapply(outcomes, function(found) which(found$p_adj <= 0.1))
     expect_gt(mean(lengths(found)), 9)
     expect_lt(mean(vapply(found, function(marks) mean(marks <= 40), 0)), 0.1 + 0.04)

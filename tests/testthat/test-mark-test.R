@@ -62,7 +62,7 @@ test_that("the level holds for every scaling, with heavily tied marks too", {
   for (has_ties in c(FALSE, TRUE)) {
     model <- function(value) remark(X, if (has_ties) sample(rep(1:2, c(32, 8))) else rexp(40))
     for (scaling in c(scalings, "exact")) {
-      p <- replicate(200, {
+      p <- replicate(250, {
         mark_test(model(), "mm", 19, r = 1:8 / 32, correction = "none", scaling = scaling)$p.value
       })
       expect_level(p <= 0.2, 0.2, has_ties)
@@ -215,9 +215,7 @@ test_that("bad options are refused with the valid ones", {
   expect_refusal(mark_test(X, alpha = 5), "`alpha`.*between 0 and 1")
   expect_refusal(mark_test(X, savefuns = NA), "`savefuns`.*TRUE or FALSE")
   expect_refusal(mark_test(X[1:2]), "2 points, which is too few")
-  expect_refusal(
-    mark_test(X, scaling = "exact", transform = "sqrt"), "`transform` must be \"none\""
-  )
+  expect_refusal(mark_test(X, scaling = "exact", transform = "sqrt"), "with a `transform`")
   expect_refusal(mark_test(X, scaling = "exact", measure = "erl"), "rank measure")
   expect_refusal(withr::with_options(list(marktest.threads = 0), mark_test(X)), "marktest.threads")
   expect_warning(mark_test(X, nsim = 18), "cannot reject.*at least 19")

@@ -76,7 +76,7 @@ test_that("the family-wise level holds, and segregated types are found", {
     X <- uniform_pattern(60, sample(letters[1:3], 60, TRUE))
     min(mark_types(X, 59, r = 1:5 / 20, alpha = 0.2)$p_adj)
   })
-  expect_level(smallest <= 0.2, 0.2, has_ties = TRUE)
+  expect_level(smallest <= 0.2, 0.2, is_cautious = TRUE)
   found <- mark_types(dataset("lansing"), rinterval = c(0, 0.08))
   across <- subset(found, from == "hickory" & to == "maple")
   expect_equal(nrow(found), 21)

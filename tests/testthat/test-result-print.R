@@ -94,7 +94,7 @@ test_that("tables of tests print their counts and their strongest rows", {
   expect_match(lines[grep("p_adj", lines) + 1], "^302 ")
   expect_equal(summary(found)$count, c(1, 0, 300, 1))
   expect_equal(
-    unlist(glance(found)), c(tested = 301, significant = 1, untestable = 1, alpha = 0.05)
+    unlist(glance(found)[1:4]), c(tested = 301, significant = 1, untestable = 1, alpha = 0.05)
   )
   expect_identical(class(tidy(found)), "data.frame")
   expect_length(utils::capture.output(print(found[c("mark", "p")], n = Inf)), 303)

@@ -39,3 +39,22 @@ test_that("every kind of result that 0.2.0 stored still prints, summarises and p
   }
   expect_equal(glance(stored$local)$significant, sum(stored$local$p_adj <= 0.1, na.rm = TRUE))
 })
+
+test_that("every kind of result that 0.3.0 stored reads as a fresh one does", {
+  skip_if_not_installed("spatstat.linnet")
+  stored <- readRDS(test_path("fixtures", "0.3.0", "results.rds"))
+  data <- released_data()
+  for (name in names(stored)) {
+    old <- stored[[name]]
+    fresh <- option_result(option_calls[[name]], data)
+    expect_s3_class(tidy(old), "data.frame")
+    expect_no_error(plot(old))
+    expect_no_error(printed(summary(old)))
+    if (inherits(old, "marktest_result")) {
+      expect_equal(printed(old), printed(fresh), label = name)
+    }
+    if (!inherits(old, "marktest_curve")) {
+      expect_equal(glance(old)[c("null", "exact")], glance(fresh)[c("null", "exact")], label = name)
+    }
+  }
+})

@@ -34,7 +34,7 @@ pub fn contributions(patterns: &[Contribution]) -> List {
     let field = |of: fn(&Contribution) -> f64| Vec::from_iter(patterns.iter().map(of));
     list!(
         share = field(|pattern| pattern.share),
-        pairs = field(|pattern| pattern.pairs as f64),
+        pairs = field(|pattern| pattern.pairs.map_or(f64::na(), |pairs| pairs as f64)),
         capped = field(|pattern| pattern.capped as f64)
     )
 }

@@ -9,6 +9,7 @@ mod fields;
 mod host;
 mod operations;
 mod records;
+mod study;
 
 use extendr_api::prelude::*;
 

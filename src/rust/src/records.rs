@@ -4,16 +4,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use marktest_core::analyses::{Replicate, Shifts, Study};
-use marktest_core::control::Control;
-use marktest_core::curves::{Cumulative, CurveKind, Smoothed};
 use marktest_core::deviation::{Alternative, Mapping, Measure, Scaling, Test, Transform};
 use marktest_core::fast_screen::Stratum;
-use marktest_core::marks::null::{NullModel, Permutations, RandomFields, RandomSigns, Refitted};
 use marktest_core::marks::{MarkColumn, MarkTable, Program, Request, Source, Step, Summary, Table};
-use marktest_core::pairs::{
-    AllDistances, Correction, Links, Network, Pattern, SomeDistances, Space,
-};
+use marktest_core::pairs::{AllDistances, Links, Network, Pattern, SomeDistances, Space};
 use marktest_core::window::Window;
 use marktest_core::{memory, Need, Result};
 
@@ -63,7 +57,11 @@ fn from_one(places: &[i32]) -> impl ExactSizeIterator<Item = u32> + Clone + '_ {
     places.iter().map(|&place| place as u32 - 1)
 }
 
-fn links(links: &Fields, count: usize) -> Result<Arc<dyn Links>> {
+fn link_ends<'a>(links: &Fields<'a>) -> impl ExactSizeIterator<Item = [u32; 2]> + Clone + 'a {
+    from_one(links.integers("from")).zip(from_one(links.integers("to"))).map(Into::into)
+}
+
+fn given_distances(links: &Fields, count: usize) -> Result<Arc<dyn Links>> {
     if links.has("all") {
         let places = Vec::from_iter(from_one(links.integers("places")).map(|place| place as usize));
         return Ok(Arc::new(AllDistances::new(
@@ -72,27 +70,24 @@ fn links(links: &Fields, count: usize) -> Result<Arc<dyn Links>> {
             &places,
         )?));
     }
-    let ends = from_one(links.integers("from")).zip(from_one(links.integers("to"))).map(Into::into);
-    if links.has("d") {
-        return Ok(Arc::new(SomeDistances::new(
-            count,
-            ends.zip(links.numbers("d").iter().copied()),
-        )?));
-    }
+    let pairs = link_ends(links).zip(links.numbers("d").iter().copied());
+    Ok(Arc::new(SomeDistances::new(count, pairs)?))
+}
+
+fn network(links: &Fields) -> Result<Arc<dyn Links>> {
     let places = from_one(links.integers("segments")).zip(links.numbers("shares").iter().copied());
-    Ok(Arc::new(Network::new(&points(&links.part("vertices"))?, ends, places)?))
+    Ok(Arc::new(Network::new(&points(&links.part("vertices"))?, link_ends(links), places)?))
 }
 
 pub fn pattern(pattern: &Fields) -> Result<Pattern> {
     let points = points(pattern)?;
-    let space = if pattern.has("links") {
-        Space::Links(links(&pattern.part("links"), points.len())?)
-    } else if pattern.has("radius") {
-        Space::Sphere(pattern.number("radius"))
-    } else if pattern.has("window") {
-        Space::Window(window(&pattern.part("window"))?)
-    } else {
-        Space::Open
+    let space = match pattern.text("space") {
+        "plane" if pattern.has("window") => Space::Window(window(&pattern.part("window"))?),
+        "plane" => Space::Open,
+        "globe" => Space::Sphere(pattern.number("radius")),
+        "network" => Space::Links(network(&pattern.part("links"))?),
+        "given" => Space::Links(given_distances(&pattern.part("links"), points.len())?),
+        _ => malformed("space"),
     };
     Ok(Pattern { points, space })
 }
@@ -137,87 +132,6 @@ pub fn function<'a>(function: &Fields<'a>, is_pooled: bool) -> Request<'a> {
         user,
         is_pooled,
         ..Request::named(function.text("name"), function.numbers("marks"))
-    }
-}
-
-fn null_model<'a>(
-    pattern: &Fields<'a>,
-    seed: u64,
-    index: usize,
-) -> Result<Box<dyn NullModel + 'a>> {
-    let given = pattern.has("permutations").then(|| pattern.integers("permutations"));
-    let basis = pattern.has("basis").then(|| pattern.numbers("basis"));
-    if pattern.has("field") {
-        let field = pattern.part("field");
-        let [scales, variances] = ["scales", "variances"].map(|name| field.numbers(name));
-        let nugget = field.number("nugget");
-        let moves = RandomFields::new((seed, index), points(pattern)?, nugget, scales, variances);
-        return Ok(match basis {
-            Some(basis) => Box::new(Refitted { moves, basis }),
-            None => Box::new(moves),
-        });
-    }
-    Ok(match (given, basis) {
-        (Some(given), Some(basis)) => {
-            Box::new(Refitted { moves: Permutations::given(given), basis })
-        }
-        (Some(given), None) => Box::new(Permutations::given(given)),
-        (None, Some(basis)) => {
-            let moves = RandomSigns::new(seed, index, basis, pattern.numbers("x").len())?;
-            Box::new(Refitted { moves, basis })
-        }
-        (None, None) if pattern.has("strata") => {
-            Box::new(Permutations::stratified(seed, index, pattern.integers("strata"))?)
-        }
-        (None, None) => Box::new(Permutations::random(seed, index)),
-    })
-}
-
-/// All that a [`Study`] is made from, which a worker thread can then do.
-pub struct StudyRecord<'a> {
-    replicates: Vec<Replicate<'a>>,
-    kind: Box<dyn CurveKind>,
-    correction: Correction,
-    tolerance: f64,
-    seed: u64,
-}
-
-impl<'a> StudyRecord<'a> {
-    pub fn new(study: &Fields<'a>) -> Result<Self> {
-        let (patterns, seed, r) =
-            (study.each("patterns"), seed(study.numbers("seed")), study.numbers("r"));
-        let replicates = patterns.iter().enumerate().map(|(index, record)| {
-            let functions = record.each("functions").into_iter();
-            Ok(Replicate {
-                pattern: pattern(record)?,
-                functions: functions.map(|f| function(&f, patterns.len() > 1)).collect(),
-                null: null_model(record, seed, index)?,
-            })
-        });
-        Ok(Self {
-            replicates: replicates.collect::<Result<_>>()?,
-            kind: match study.text("curve") {
-                "K" => Box::new(Cumulative::new(r)),
-                "correlation" => Box::new(Smoothed::new(r, study.number("bw"))),
-                _ => malformed("curve"),
-            },
-            correction: match study.text("correction") {
-                "none" => Correction::None,
-                "translate" => Correction::Translate,
-                "isotropic" => Correction::Isotropic,
-                _ => malformed("correction"),
-            },
-            tolerance: if study.has("tolerance") { study.number("tolerance") } else { 0.0 },
-            seed,
-        })
-    }
-
-    pub fn open(&self, control: &Control) -> Result<Study<'_>> {
-        Study::new(&self.replicates, &*self.kind, self.correction, self.tolerance, control)
-    }
-
-    pub fn shifts(&self, nsim: usize, control: &Control) -> Result<Shifts<'_>> {
-        Shifts::new(&self.replicates, self.kind.r(), (nsim, self.seed), control)
     }
 }
 

@@ -15,10 +15,10 @@
 //! Are neighbours on a line alike, when their marks rise along it?
 //!
 //! ```
-//! use marktest_core::analyses::{Replicate, Study};
+//! use marktest_core::analyses::{CurveSource, Replicate, Study};
 //! use marktest_core::control::Control;
 //! use marktest_core::curves::Cumulative;
-//! use marktest_core::deviation::{Alternative, Measure, Norm, Scaling, Test, Transform};
+//! use marktest_core::deviation::{test_curves, Alternative, Measure, Norm, Scaling, Test, Transform};
 //! use marktest_core::marks::{null::Permutations, Request};
 //! use marktest_core::pairs::{Correction, Pattern, Space};
 //! use marktest_core::{simd::Simd, threads::with_pool, window::Window};
@@ -40,7 +40,8 @@
 //! let (k, control) = (Cumulative::new(&[1.0, 2.0, 3.0]), Control::new(1 << 20, Simd::detect()));
 //! let job = || {
 //!     let study = Study::new(&replicates, &k, Correction::Translate, 0.0, &control).unwrap();
-//!     let report = study.test(99, &[Transform::Disc], &test, None, &control).unwrap();
+//!     let (sets, _) = study.all_sets(99, false, &control).unwrap();
+//!     let report = test_curves(sets, &[Transform::Disc], &test, None, &control).unwrap();
 //!     assert_eq!(report.verdict.p_value, 0.01);
 //! };
 //! with_pool(2, job, || ()).unwrap();

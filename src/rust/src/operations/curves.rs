@@ -1,14 +1,15 @@
 //! Curves of one mark, and their tests.
 
 use extendr_api::prelude::*;
-use marktest_core::analyses::{Design, LocalPattern, LocalTests, TypeTests};
+use marktest_core::analyses::{test_family, Design, LocalPattern, LocalTests, TypePasses};
 use marktest_core::curves::CurveSet;
-use marktest_core::{deviation, Result};
+use marktest_core::{deviation, MarkFault, Result};
 use ndarray::{s, ArrayView2, ShapeBuilder};
 
 use crate::answers::{self, answer};
 use crate::fields::Fields;
-use crate::records::{self, StudyRecord, Transforms};
+use crate::records::{self, Transforms};
+use crate::study::{SourceRecord, StudyRecord};
 
 /// The data's curve for the first function: its `places` among the distances, `obs`, `theo`, with
 /// `with_sd` the exact `sd`, and what each of the `patterns` contributes. Unless `normalise`, it
@@ -67,7 +68,7 @@ fn observe_each(host: List, study: List) -> List {
     })
 }
 
-/// The test of random labelling: its `report`, what each of the `patterns` contributes, the
+/// The test of a study: its `report`, what each of the `patterns` contributes, the
 /// `nearest` distances of real pairs, and with `with_each` the curves of `each` pattern. There is
 /// a transformation for each function, and the p-values of the `favoured` one are halved.
 #[extendr]
@@ -83,27 +84,32 @@ fn test_marks(
     with_each: bool,
 ) -> List {
     answer(&host, |host| {
-        let (record, transforms) =
-            (StudyRecord::new(&Fields::new(&study))?, Transforms::new(&Fields::new(&transforms)));
-        let (is_exact, test) =
-            (records::is_exact(&Fields::new(&test)), records::test(&Fields::new(&test)));
-        let favoured = favoured.map(|place| place - 1);
-        let (report, each, patterns, nearest) = host.run(|control, r| {
-            let study = record.open(control)?;
-            let report = if is_exact {
-                study.exact_test(nsim, &test, favoured, savefuns, control)?
-            } else {
-                transforms
-                    .with(r, |transforms| study.test(nsim, transforms, &test, favoured, control))?
-            };
-            let each = if with_each { study.each_pattern(false, control)? } else { Vec::new() };
-            Ok((report, each, study.contributions(control)?, study.nearest_pairs(control)?))
-        })?;
+        let (study, settings) = (Fields::new(&study), Fields::new(&test));
+        let (test, favoured) = (records::test(&settings), favoured.map(|place| place - 1));
+        let (report, overview) = if records::is_exact(&settings) {
+            let record = StudyRecord::new(&study)?;
+            host.run(|control, _| {
+                let study = record.open(control)?;
+                let report = study.exact_test(nsim, &test, favoured, savefuns, control)?;
+                Ok((report, study.overview(with_each, control)?))
+            })?
+        } else {
+            let record = SourceRecord::new(&study)?;
+            let transforms = Transforms::new(&Fields::new(&transforms));
+            host.run(|control, r| {
+                let (sets, overview) =
+                    record.with(control, |source| source.all_sets(nsim, with_each, control))?;
+                let report = transforms.with(r, |transforms| {
+                    deviation::test_curves(sets, transforms, &test, favoured, control)
+                })?;
+                Ok((report, overview))
+            })?
+        };
         Ok(list!(
             report = answers::report(report, savefuns, host)?,
-            each = answers::pattern_curves(each),
-            nearest = nearest,
-            patterns = answers::contributions(&patterns)
+            each = answers::pattern_curves(overview.each),
+            nearest = overview.nearest,
+            patterns = answers::contributions(&overview.patterns)
         ))
     })
 }
@@ -141,38 +147,40 @@ fn test_curves(
     })
 }
 
-/// The `findings`, `p_adj` and `first_r` for the `type_pairs` of the function,
-/// what each of the `patterns` contributes, and the `nearest` distances of real pairs. A pair of
-/// types is tested from where it expects `least_pairs` pairs of points.
+/// The `findings`, `p_adj`, `first_r` and `is_fixed` for the `type_pairs` of the function, what each
+/// of the `patterns` contributes, and the `nearest` distances of real pairs. Pairs of types with no
+/// distance to test have a `fault`.
 #[extendr]
-fn test_types(
-    host: List,
-    study: List,
-    least_pairs: f64,
-    nsim: usize,
-    transforms: List,
-    test: List,
-) -> List {
+fn test_types(host: List, study: List, nsim: usize, transforms: List, test: List) -> List {
     answer(&host, |host| {
-        let (record, transforms) =
-            (StudyRecord::new(&Fields::new(&study))?, Transforms::new(&Fields::new(&transforms)));
-        let (is_exact, test) =
-            (records::is_exact(&Fields::new(&test)), records::test(&Fields::new(&test)));
-        let (found, patterns, nearest) = host.run(|control, r| {
-            let study = &record.open(control)?;
-            let found = transforms.with(r, |transforms| {
-                let transform = (!is_exact).then_some(transforms[0]);
-                TypeTests { study, nsim, test, transform, least_pairs }.run(control)
-            })?;
-            Ok((found, study.contributions(control)?, study.nearest_pairs(control)?))
-        })?;
-        let rows = Vec::from_iter(found.iter().map(|row| Ok(row.finding)));
+        let (study, settings) = (Fields::new(&study), Fields::new(&test));
+        let test = records::test(&settings);
+        let (found, overview) = if records::is_exact(&settings) {
+            let (record, least_pairs) = (StudyRecord::new(&study)?, study.number("least_pairs"));
+            host.run(|control, _| {
+                let passes = TypePasses { study: record.open(control)?, least_pairs };
+                passes.test_exactly(nsim, &test, control)
+            })?
+        } else {
+            let record = SourceRecord::new(&study)?;
+            let transforms = Transforms::new(&Fields::new(&transforms));
+            host.run(|control, r| {
+                transforms.with(r, |transforms| {
+                    record.with(control, |source| {
+                        test_family(source, nsim, transforms[0], &test, control)
+                    })
+                })
+            })?
+        };
+        let rows = || found.iter().map(Option::as_ref);
+        let findings = rows().map(|row| row.map(|row| row.finding).ok_or(MarkFault::Rare));
         Ok(list!(
-            findings = answers::findings(&rows, host)?,
-            p_adj = Vec::from_iter(found.iter().map(|row| row.adjusted)),
-            first_r = Vec::from_iter(found.iter().map(|row| row.first_r)),
-            nearest = nearest,
-            patterns = answers::contributions(&patterns)
+            findings = answers::findings(&Vec::from_iter(findings), host)?,
+            p_adj = Vec::from_iter(rows().map(|row| row.map_or(f64::na(), |row| row.adjusted))),
+            first_r = Vec::from_iter(rows().map(|row| row.map_or(f64::na(), |row| row.first_r))),
+            is_fixed = Vec::from_iter(rows().map(|row| row.is_some_and(|row| row.is_fixed))),
+            nearest = overview.nearest,
+            patterns = answers::contributions(&overview.patterns)
         ))
     })
 }
@@ -229,8 +237,9 @@ fn reject_variants(
     tests: List,
 ) -> List {
     answer(&host, |host| {
-        let (record, transforms) =
-            (StudyRecord::new(&Fields::new(&study))?, Transforms::new(&Fields::new(&transforms)));
+        let study = Fields::new(&study);
+        let (record, distances) = (SourceRecord::new(&study)?, study.numbers("r"));
+        let transforms = Transforms::new(&Fields::new(&transforms));
         let from_one =
             |places: &[i32]| Vec::from_iter(places.iter().map(|&place| place as usize - 1));
         let groups = Vec::from_iter(Fields::new(&groups).items().iter().map(|group| {
@@ -243,11 +252,11 @@ fn reject_variants(
         let tests =
             Vec::from_iter(tests.iter().map(|test| (records::rows(test), records::test(test))));
         let rejections = host.run(|control, r| {
-            let study = record.open(control)?;
             transforms.with(r, |transforms| {
                 let curves =
                     from_one(functions).into_iter().zip(transforms.iter().copied()).collect();
-                Design { curves, groups: &groups, tests: &tests }.rejections(&study, nsim, control)
+                let design = Design { r: distances, curves, groups: &groups, tests: &tests };
+                record.with(control, |source| design.rejections(source, nsim, control))
             })
         })?;
         Ok(list!(rejections = rejections))

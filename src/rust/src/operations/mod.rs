@@ -7,7 +7,6 @@ mod curves;
 mod input;
 mod models;
 mod screens;
-mod shifts;
 
 use extendr_api::prelude::*;
 
@@ -17,5 +16,4 @@ extendr_module! {
     use input;
     use models;
     use screens;
-    use shifts;
 }

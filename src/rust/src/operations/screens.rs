@@ -7,7 +7,8 @@ use marktest_core::Need;
 
 use crate::answers::{self, answer};
 use crate::fields::Fields;
-use crate::records::{self, StudyRecord, Transforms};
+use crate::records::{self, Transforms};
+use crate::study::StudyRecord;
 
 /// The `findings` for the columns of `marks` under the function `f`, the `weights` of the ordered
 /// pairs in each bin, and what each of the `patterns` contributes.

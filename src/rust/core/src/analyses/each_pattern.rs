@@ -31,16 +31,6 @@ pub struct PatternCurve {
     pub variance_of_f: f64,
 }
 
-impl PatternCurve {
-    fn with_region(mut self, region: Self) -> Self {
-        for (sums, added) in [(&mut self.observed, region.observed), (&mut self.mean, region.mean)]
-        {
-            sums.iter_mut().zip(added).for_each(|(sum, added)| *sum += added);
-        }
-        self
-    }
-}
-
 impl Study<'_> {
     /// The standard deviations cost about as much as finding the pairs again. Under a null model
     /// with no exact moments, they and the means are simulated.
@@ -54,9 +44,6 @@ impl Study<'_> {
                 sd: Vec::new(),
                 variance_of_f: f64::NAN,
             }));
-            if sample.functions[0].fixed_marks().is_some() {
-                curves = Vec::from_iter(curves.into_iter().reduce(PatternCurve::with_region));
-            }
             if with_sd {
                 add_spreads(&mut curves, &pool, sample, control)?;
             }

@@ -2,10 +2,11 @@
 
 use ndarray::s;
 
+use super::source::{CurveSource, Overview, TestedSet};
 use super::study::Study;
 use crate::control::Control;
 use crate::curves::{exact_moments, Pool, WeightContrasts};
-use crate::deviation::{self, Measured, Reducer, Report, Spread, Test, Transform};
+use crate::deviation::{self, Measured, Reducer, Report, Spread, Test};
 use crate::memory::Matrix;
 use crate::simd::LANES;
 use crate::{memory, Need, Result};
@@ -15,18 +16,29 @@ const BATCH_VALUES: usize = 1 << 21;
 /// and of no more than about this many in all.
 const ALL_BATCH_VALUES: usize = 1 << 25;
 
-impl Study<'_> {
-    /// Tests with scales taken from the simulations. `transforms` has one entry for each function.
-    pub fn test(
+impl CurveSource for Study<'_> {
+    fn for_each_set(
         &self,
         nsim: usize,
-        transforms: &[Transform],
-        test: &Test,
-        favoured: Option<usize>,
+        with_each: bool,
+        visit: &mut dyn FnMut(TestedSet) -> Result<()>,
         control: &Control,
-    ) -> Result<Report> {
-        let sets = self.curve_sets(&self.pool(control)?, nsim, control)?;
-        deviation::test_curves(sets, transforms, test, favoured, control)
+    ) -> Result<Overview> {
+        for set in self.curve_sets(&self.pool(control)?, nsim, control)? {
+            visit(Some((set, 0)))?;
+        }
+        self.overview(with_each, control)
+    }
+}
+
+impl Study<'_> {
+    /// What the patterns contribute, and `with_each` their own curves.
+    pub fn overview(&self, with_each: bool, control: &Control) -> Result<Overview> {
+        Ok(Overview {
+            each: if with_each { self.each_pattern(false, control)? } else { Vec::new() },
+            patterns: self.contributions(control)?,
+            nearest: self.nearest_pairs(control)?,
+        })
     }
 
     /// Tests untransformed K-functions studentised by their exact standard deviation. Unless

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::study::Study;
+use super::source::CurveSource;
 use crate::control::Control;
 use crate::curves::CurveSet;
 use crate::deviation::{Standing, Test, Transform};
@@ -11,6 +11,8 @@ use crate::Result;
 
 /// A crossed design: every group is tested in every way.
 pub struct Design<'a> {
+    /// The distances that the source was asked for.
+    pub r: &'a [f64],
     /// Mark functions, by index, with their transformations.
     pub curves: Vec<(usize, Transform<'a>)>,
     /// Indices into `curves`, and the place among them of one whose p-values are halved. A group
@@ -23,16 +25,25 @@ pub struct Design<'a> {
 impl Design<'_> {
     /// Whether each variant rejects, with the groups changing fastest. Each curve is transformed
     /// once and measured once for each test, however many groups it is in.
-    pub fn rejections(&self, study: &Study, nsim: usize, control: &Control) -> Result<Vec<bool>> {
-        let pool = study.pool(control)?;
-        let raw = study.curve_sets(&pool, nsim, control)?;
-        let row_of = |place: usize| pool.places().partition_point(|&defined| defined < place);
+    pub fn rejections(
+        &self,
+        source: &dyn CurveSource,
+        nsim: usize,
+        control: &Control,
+    ) -> Result<Vec<bool>> {
+        let (raw, _) = source.all_sets(nsim, false, control)?;
+        // The curves need not have a row for every distance.
+        let defined = &raw[0].r;
+        let row_of = |place: usize| {
+            let wanted = self.r.get(place).copied().unwrap_or(f64::INFINITY);
+            defined.partition_point(|&r| r < wanted)
+        };
         let rows_of = |places: &Range<usize>| row_of(places.start)..row_of(places.end);
         let tests = self.tests.iter().map(|(places, test)| (rows_of(places), *test));
         let tests: Vec<_> = tests.filter(|(rows, _)| !rows.is_empty()).collect();
 
         let mut by_curve = Vec::new();
-        let mut values = Matrix::unfilled(pool.r.len(), nsim + 1, control)?;
+        let mut values = Matrix::unfilled(defined.len(), nsim + 1, control)?;
         for &(function, transform) in &self.curves {
             let CurveSet { r, theo, rounding, values: source } = &raw[function];
             values.cells_mut().copy_from_slice(source.cells());

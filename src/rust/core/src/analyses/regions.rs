@@ -6,6 +6,9 @@
 
 use ndarray::{s, Array2, Zip};
 
+use super::each_pattern::PatternCurve;
+use super::source::{CurveSource, Overview, TestedSet};
+use super::study::Study;
 use crate::control::Control;
 use crate::curves::{CurveSet, Pool, Rounding};
 use crate::marks::REGIONS;
@@ -16,8 +19,41 @@ use crate::{memory, Need, Result};
 /// The regions' curves are made and dropped in batches of about this many values in all.
 const BATCH_VALUES: usize = 1 << 24;
 
+/// A study whose only function is `"moran by regions"`, with a curve for each region.
+pub struct Regions<'a>(pub Study<'a>);
+
+impl CurveSource for Regions<'_> {
+    fn for_each_set(
+        &self,
+        nsim: usize,
+        with_each: bool,
+        visit: &mut dyn FnMut(TestedSet) -> Result<()>,
+        control: &Control,
+    ) -> Result<Overview> {
+        let study = &self.0;
+        let pool = study.pool(control)?;
+        study.begin(&pool, nsim + 1, control)?;
+        let set = studentised(&pool, nsim, control)?;
+        study.require_pairs(control)?;
+        visit(Some((set, 0)))?;
+        let mut overview = study.overview(with_each, control)?;
+        for pattern in &mut overview.each {
+            let whole = pattern.curves.drain(..).reduce(add_region);
+            pattern.curves.extend(whole);
+        }
+        Ok(overview)
+    }
+}
+
+fn add_region(mut whole: PatternCurve, region: PatternCurve) -> PatternCurve {
+    for (sums, added) in [(&mut whole.observed, region.observed), (&mut whole.mean, region.mean)] {
+        sums.iter_mut().zip(added).for_each(|(sum, added)| *sum += added);
+    }
+    whole
+}
+
 /// From a `pool` whose curves are those of the regions.
-pub(super) fn studentised(pool: &Pool, nsim: usize, control: &Control) -> Result<CurveSet> {
+fn studentised(pool: &Pool, nsim: usize, control: &Control) -> Result<CurveSet> {
     let rows = pool.r.len();
     let mut values = Matrix::unfilled(rows, nsim + 1, control)?;
     let batch = (BATCH_VALUES / REGIONS / rows + 1).next_multiple_of(LANES);

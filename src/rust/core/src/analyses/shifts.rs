@@ -9,14 +9,12 @@
 use ndarray::parallel::prelude::*;
 use ndarray::{s, Array1, Axis};
 
-use super::finding::Finding;
-use super::study::Replicate;
-use super::types::TypeFinding;
+use super::each_pattern::{PatternCurve, PatternCurves};
+use super::source::{Contribution, CurveSource, Overview, TestedSet};
 use crate::control::{Control, Stage};
 use crate::curves::{CurveSet, Rounding};
-use crate::deviation::{Measured, SmallestP, Test, Transform};
 use crate::memory::Matrix;
-use crate::pairs::ShiftedTypes;
+use crate::pairs::{Pattern, ShiftedTypes};
 use crate::random::seed_of;
 use crate::{memory, Need, Result};
 
@@ -27,43 +25,56 @@ const LEAST_PAIRS: f64 = 5.0;
 /// data. Without it, one-sided tests of few clusters reject nearly twice as often as they should.
 const MARGIN: f64 = 0.875;
 
-/// Patterns whose types are ready to be shifted.
+/// Patterns whose types are shifted against each other. Each pair of types has a set of curves.
 pub struct Shifts<'a> {
+    /// The points, and the codes of their types.
+    pub patterns: Vec<(Pattern, &'a [f64])>,
+    /// The codes of pairs of distinct types.
+    pub type_pairs: Vec<[usize; 2]>,
+    /// The distances of K.
+    pub r: &'a [f64],
+    /// It decides the shifts, which all pairs of types share.
+    pub seed: u64,
+}
+
+impl CurveSource for Shifts<'_> {
+    /// The overview is that of the last pair of types.
+    fn for_each_set(
+        &self,
+        nsim: usize,
+        _with_each: bool,
+        visit: &mut dyn FnMut(TestedSet) -> Result<()>,
+        control: &Control,
+    ) -> Result<Overview> {
+        let type_count = self.type_pairs.iter().flatten().max().map_or(0, |code| code + 1);
+        let patterns = self.patterns.iter().enumerate().map(|(index, (pattern, codes))| {
+            let draws = (nsim, seed_of(self.seed, index));
+            ShiftedTypes::new(pattern, (codes, type_count), self.r, draws, control)
+        });
+        let drawn = DrawnShifts { patterns: patterns.collect::<Result<_>>()?, r: self.r, nsim };
+        let work = self.type_pairs.len() * self.patterns.len() * (nsim + 1);
+        control.begin(Stage::Permutations, work);
+        let mut parts = Vec::new();
+        for &types in &self.type_pairs {
+            let set;
+            (set, parts) = drawn.curves(types, control)?;
+            visit(set.map(|set| (set, 0)))?;
+        }
+        let (patterns, each) = parts.into_iter().unzip();
+        Ok(Overview { patterns, each, nearest: self.r.to_vec() })
+    }
+}
+
+struct DrawnShifts<'a> {
     patterns: Vec<ShiftedTypes>,
-    type_pairs: &'a [[usize; 2]],
     r: &'a [f64],
     nsim: usize,
 }
 
-/// The part of the curves of a pair of types that is due to one pattern.
-pub struct ShiftedPattern {
-    /// Its weight.
-    pub share: f64,
-    /// Its own K.
-    pub observed: Vec<f64>,
-    /// The mean of that over the shifts.
-    pub mean: Vec<f64>,
-}
+/// One pattern's weight, and its own K with the mean of that over the shifts.
+type Part = (Contribution, PatternCurves);
 
-impl<'a> Shifts<'a> {
-    /// Each pattern's only function must be `"all_types"`, for the same pairs of distinct types.
-    pub fn new(
-        replicates: &'a [Replicate],
-        r: &'a [f64],
-        (nsim, seed): (usize, u64),
-        control: &Control,
-    ) -> Result<Self> {
-        let type_pairs = &replicates[0].functions[0].type_pairs;
-        let type_count = type_pairs.iter().flatten().max().map_or(0, |code| code + 1);
-        let patterns = replicates.iter().enumerate().map(|(index, replicate)| {
-            let types = (replicate.functions[0].marks, type_count);
-            ShiftedTypes::new(&replicate.pattern, types, r, (nsim, seed_of(seed, index)), control)
-        });
-        let patterns = patterns.collect::<Result<Vec<_>>>()?;
-        control.begin(Stage::Permutations, type_pairs.len() * patterns.len() * (nsim + 1));
-        Ok(Self { patterns, type_pairs, r, nsim })
-    }
-
+impl DrawnShifts<'_> {
     /// The sum over the patterns that the pooled K of two types is relative to.
     fn pair_density(&self, types: [usize; 2]) -> f64 {
         self.patterns.iter().map(|pattern| pattern.pair_density(types, 0)).sum()
@@ -71,11 +82,11 @@ impl<'a> Shifts<'a> {
 
     /// The pooled curves of two types from where they expect enough pairs, if they ever do, and
     /// the part of each pattern.
-    pub fn curves(
+    fn curves(
         &self,
         types: [usize; 2],
         control: &Control,
-    ) -> Result<(Option<CurveSet>, Vec<ShiftedPattern>)> {
+    ) -> Result<(Option<CurveSet>, Vec<Part>)> {
         let (count, rows, density) = (self.nsim + 1, self.r.len(), self.pair_density(types));
         let mut pooled = memory::matrix::<f64>(count, rows, Need::Curves)?;
         let mut curves = memory::matrix::<f64>(count, rows, Need::Curves)?;
@@ -107,11 +118,19 @@ impl<'a> Shifts<'a> {
                 }
             }
             centre.scaled_add(share, &mean);
-            parts.push(ShiftedPattern {
-                share,
+            let curve = PatternCurve {
                 observed: curves.row(0).to_vec(),
                 mean: mean.to_vec(),
-            });
+                sd: Vec::new(),
+                variance_of_f: f64::NAN,
+            };
+            let own = PatternCurves {
+                places: (0..rows).collect(),
+                unmarked: Vec::new(),
+                pairs: Vec::new(),
+                curves: vec![curve],
+            };
+            parts.push((Contribution { share, pairs: None, capped: 0 }, own));
         }
         let Some(first) = centre.iter().position(|mean| mean * density >= LEAST_PAIRS) else {
             return Ok((None, parts));
@@ -120,31 +139,6 @@ impl<'a> Shifts<'a> {
         values.view_mut().assign(&pooled.t().slice(s![first.., ..]));
         let (r, rounding) = (self.r[first..].to_vec(), Rounding::typical(rows - first));
         Ok((Some(CurveSet { r, values, theo: None, rounding }), parts))
-    }
-
-    /// Tests each pair of types that expects enough pairs of points. The family-wise error is held
-    /// by their shared shifts.
-    pub fn test_each(
-        &self,
-        transform: Transform,
-        test: &Test,
-        control: &Control,
-    ) -> Result<Vec<Option<TypeFinding>>> {
-        let (mut family, mut findings) = (SmallestP::new(self.nsim + 1)?, Vec::new());
-        for &types in self.type_pairs {
-            let found = self.curves(types, control)?.0.map(|mut set| {
-                let measured = Measured::new(&mut set, transform, test, control)?;
-                family.add(&measured.ordering, measured.sizes());
-                Ok((Finding::new(&measured, test), measured.r[0]))
-            });
-            findings.push(found.transpose()?);
-        }
-        let mut adjusted = family.adjusted().into_iter();
-        let rows = findings.into_iter().map(|found| {
-            let (finding, first_r) = found?;
-            Some(TypeFinding { finding, adjusted: adjusted.next()?, first_r })
-        });
-        Ok(rows.collect())
     }
 }
 

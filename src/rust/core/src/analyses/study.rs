@@ -1,6 +1,6 @@
 //! Marked patterns with their pairs found and their marks checked: where every analysis starts.
 
-use super::regions;
+use super::source::Contribution;
 use crate::control::{Control, Stage};
 use crate::curves::{CurveKind, CurveSet, Pool};
 use crate::marks::null::NullModel;
@@ -17,16 +17,6 @@ pub struct Replicate<'a> {
     pub functions: Vec<Request<'a>>,
     /// How the marks move.
     pub null: Box<dyn NullModel + 'a>,
-}
-
-/// What one pattern adds to a pooled curve.
-pub struct Contribution {
-    /// Its weight in a pooled K.
-    pub share: f64,
-    /// Its close pairs.
-    pub pairs: usize,
-    /// Those of them whose edge weight is capped.
-    pub capped: usize,
 }
 
 /// Patterns that are ready to be simulated.
@@ -112,16 +102,13 @@ impl<'a> Study<'a> {
     /// Fails if no pattern has a close pair.
     pub(super) fn require_pairs(&self, control: &Control) -> Result<()> {
         let counts = self.contributions(control)?;
-        counts.iter().any(|count| count.pairs > 0).then_some(()).ok_or(Error::NoPairs)
+        counts.iter().any(|count| count.pairs > Some(0)).then_some(()).ok_or(Error::NoPairs)
     }
 
     /// The data's curves in `pool` and those of `nsim` simulations.
     pub fn curve_sets(&self, pool: &Pool, nsim: usize, control: &Control) -> Result<Vec<CurveSet>> {
         self.begin(pool, nsim + 1, control)?;
-        let sets = match self.functions[0].first().and_then(Formula::fixed_marks) {
-            Some(_) => vec![regions::studentised(pool, nsim, control)?],
-            None => pool.curve_sets(nsim, control)?,
-        };
+        let sets = pool.curve_sets(nsim, control)?;
         self.require_pairs(control)?;
         Ok(sets)
     }
@@ -142,7 +129,7 @@ impl<'a> Study<'a> {
         let total: f64 = self.pairs.iter().map(ClosePairs::divisor).sum();
         let contributions = self.pairs.iter().map(|pairs| {
             let (share, tally) = (pairs.divisor() / total, pairs.tally(control)?);
-            Ok(Contribution { share, pairs: tally.pairs, capped: tally.capped })
+            Ok(Contribution { share, pairs: Some(tally.pairs), capped: tally.capped })
         });
         contributions.collect()
     }

@@ -20,6 +20,15 @@ pub struct CurveSet {
 }
 
 impl CurveSet {
+    /// Whether all curves are the same, but for rounding.
+    pub(crate) fn is_fixed(&self) -> bool {
+        (0..self.r.len()).all(|row| {
+            let values = self.values.row(row);
+            let noise = self.rounding.in_row(row, values[0].abs());
+            values.iter().all(|value| (value - values[0]).abs() <= noise)
+        })
+    }
+
     /// Copies curves of any layout that were made elsewhere. Fails unless they are finite.
     pub fn copy_of(
         r: &[f64],

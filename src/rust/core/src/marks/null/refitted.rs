@@ -8,14 +8,14 @@ use crate::simd::{Lanes, Simd, Vector, VectorWork, LANES};
 use crate::Result;
 
 /// Another null model's marks, less their least-squares fit.
-pub struct Refitted<'a, N> {
+pub struct Refitted<'a> {
     /// How the residuals move, or change their signs.
-    pub moves: N,
+    pub moves: Box<dyn NullModel + 'a>,
     /// An orthonormal basis of the model's terms, the constant among them: a row for each point.
     pub basis: &'a [f64],
 }
 
-impl<N: NullModel> NullModel for Refitted<'_, N> {
+impl NullModel for Refitted<'_> {
     fn has_known_mean(&self) -> bool {
         false
     }

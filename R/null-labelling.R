@@ -1,3 +1,47 @@
+# Random labelling: the marks are permuted freely, within strata, or as the user's matrix says.
+labelling_null <- list(
+  is_exact = TRUE,
+  refuses = function(null) NULL,
+  fit = function(study, given) if (study$null$is_given) with_permutations(study, given) else study,
+  source = function(null) "sums",
+  record = function(pattern, null) {
+    moves <- if (null$is_given) {
+      list(kind = "given", permutations = pattern$permutations)
+    } else if (null$has_strata && !is.null(pattern[["strata"]])) {
+      list(kind = "strata", strata = pattern$strata)
+    } else {
+      list(kind = "permutations")
+    }
+    list(null = moves)
+  },
+  caution = function(study) {
+    if (study$null$is_given && study$nsim >= 19L) {
+      warn_if_off_centre(study)
+    }
+    study
+  },
+  doubt = function(study, found) NULL,
+  words = function(null, settings) list(method = "random labelling", draws = "permutation")
+)
+
+with_permutations <- function(study, given) {
+  if (study$null$has_strata || !is.null(study$replicates)) {
+    abort_argument(
+      "permutations", "cannot be combined with `strata`, `by` or a list of patterns. ",
+      "Leave it out and use set.seed()."
+    )
+  }
+  permutations <- check_permutations(given$permutations, point_counts(study$patterns))
+  if ("nsim" %in% given$chosen && study$nsim != ncol(permutations)) {
+    abort_argument(
+      "nsim", "is ", study$nsim, ", but `permutations` has ", counted(ncol(permutations), "column"),
+      ". Leave `nsim` out."
+    )
+  }
+  study$patterns[[1L]]$permutations <- permutations
+  replace(study, "nsim", ncol(permutations))
+}
+
 check_permutations <- function(permutations, n) {
   if (!is.matrix(permutations) || !is.numeric(permutations) || ncol(permutations) == 0L) {
     abort_argument(
@@ -26,26 +70,13 @@ check_permutations <- function(permutations, n) {
   permutations
 }
 
-# The number of simulations that a user's matrix holds.
-permutation_count <- function(permutations, nsim, is_default_nsim) {
-  if (!is_default_nsim && nsim != ncol(permutations)) {
-    abort_argument(
-      "nsim", "is ", nsim, ", but `permutations` has ", counted(ncol(permutations), "column"),
-      ". Leave `nsim` out."
-    )
-  }
-  ncol(permutations)
-}
-
 # T_0 is the mean over all permutations. Restricted ones can put their curves elsewhere.
-warn_if_off_centre <- function(design, study, nsim) {
-  if (nsim < 19L) {
-    return(invisible())
-  }
+warn_if_off_centre <- function(study) {
   study$r <- unique(study$r[ceiling(length(study$r) * 2:8 / 8)])
   pointwise <- test_settings("none", "int", "two.sided", 0.05, FALSE)
   outcomes <- engine_test_marks(
-    study, min(nsim, 199L), design_transforms(design, "none"), pointwise, explain_marks(design)
+    study_record(study), min(study$nsim, 199L), study_transforms(study, "none"), pointwise,
+    explain_marks(study)
   )$report$outcomes
   is_off <- Reduce(`|`, lapply(outcomes, function(band) band$theo < band$lo | band$theo > band$hi))
   if (any(is_off)) {
@@ -54,29 +85,6 @@ warn_if_off_centre <- function(design, study, nsim) {
       "under free permutation, at r = ", short_number(outcomes[[1L]]$r[is_off][1L]),
       ". The test then looks mostly to one side. Use `strata`, or pass the saved curves to ",
       "curve_test() without a `theo`."
-    )
-  }
-}
-
-# A code for the stratum of each point that is left in `pattern`.
-strata_codes <- function(strata, pattern) {
-  if (is.null(strata)) {
-    return(NULL)
-  }
-  groups <- point_labels(strata, pattern, "strata")
-  codes <- match(groups, unique(groups))
-  values <- if (is.null(pattern$values)) seq_along(codes) else pattern$values
-  check_strata_leave_freedom(codes, category_codes(values, pattern[["second"]]))
-  codes
-}
-
-check_strata_leave_freedom <- function(codes, values) {
-  # Marks that are constant everywhere have an error of their own.
-  if (all(values == values[match(codes, codes)]) && any(values != values[1L])) {
-    abort(
-      c("nothing_to_permute", "argument"), "strata",
-      "`strata` leaves nothing to permute: the mark is constant within every stratum. ",
-      "Use larger strata, or none."
     )
   }
 }

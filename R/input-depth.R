@@ -1,16 +1,13 @@
-# The sequencing depth of each point of a screen.
+# The sequencing depth of each point.
 
 # Adds each point's `depth`, and drops the points that have none.
 attach_depth <- function(pattern, depth, na_rm = FALSE) {
-  if (is.null(depth) || isFALSE(depth)) {
+  if (is.null(depth)) {
     return(pattern)
   }
   values <- if (isTRUE(depth)) estimate_depth(pattern) else point_values(depth, pattern, "depth")
   if (na_rm && anyNA(values)) {
-    inform(
-      "dropped", "na_rm", "Dropped ", counted(sum(is.na(values)), "point"), " with an NA depth."
-    )
-    pattern <- keep_points(pattern, !is.na(values))
+    pattern <- drop_points(pattern, is.na(values), "na_rm", "an NA depth")
     values <- values[!is.na(values)]
   }
   is_bad <- if (is.numeric(values)) !is.finite(values) | values < 0 else TRUE
@@ -21,17 +18,17 @@ attach_depth <- function(pattern, depth, na_rm = FALSE) {
     )
   }
   pattern$depth <- as.double(values) / max(values)
-  if (any(values == 0)) {
-    inform(
-      "dropped", "depth", "Dropped ", counted(sum(values == 0), "point"), " with a depth of 0."
-    )
-    pattern <- keep_points(pattern, values > 0)
-  }
-  pattern
+  if (any(values == 0)) drop_points(pattern, values == 0, "depth", "a depth of 0") else pattern
 }
 
 estimate_depth <- function(pattern) {
-  if (identical(pattern[["metric"]], "given") && !all(is_located(pattern))) {
+  if (is.null(pattern[["table"]])) {
+    abort_argument(
+      "depth", "= TRUE takes the total of many marks, which only the screens have. Pass each ",
+      "point's total count, or the name of its column."
+    )
+  }
+  if (pattern$space == "given" && !all(is_located(pattern))) {
     abort_argument(
       "depth", "= TRUE needs coordinates, to keep marks with a pattern out of the total. Add them ",
       "to `X`, or pass each point's total count as `depth`."
@@ -63,4 +60,17 @@ warn_if_depth_is_patterned <- function(table, alpha) {
       "do not vary in space."
     )
   }
+}
+
+# A normal score for each count's rank among points of like depth, with ties broken at random.
+# Residuals of sparse counts have one mean and variance, but their shape changes with the depth.
+depth_scores <- function(pattern) {
+  stratum <- rep_len(c(pattern[["strata"]], 1L), length(pattern$x))
+  at_random <- function(values) rank(values, ties.method = "random") / (length(values) + 1)
+  class <- stats::ave(pattern$depth, stratum, FUN = function(depths) {
+    ceiling(at_random(depths) * min(50, ceiling(length(depths) / 30)))
+  })
+  sapply(given_marks(pattern), function(counts) {
+    stats::qnorm(stats::ave(counts, stratum, class, FUN = at_random))
+  })
 }

@@ -79,7 +79,7 @@ test_that("mark_types() shifts each pair as mark_test() does, and finds only the
   expect_match(found$reason[found$from == "A" & found$to == "D"], "fewer than 5|no point")
   alone <- seeded(mark_test(X, type_pair("B", "C"), 199, r = 1:10 / 200, null = "independent"))
   expect_equal(found$p[found$from == "B" & found$to == "C"], alone$p.value)
-  expect_output(print(found), "were\\s+independent.*approximate")
+  expect_match(printed(found), "approximate.*were independent")
   expect_output(print(mark_types(X, 19)), "\"independent\"")
 })
 

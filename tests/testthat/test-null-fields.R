@@ -61,7 +61,7 @@ test_that("the fitted field has the variogram of the marks, in the plane and in 
 
 test_that("patchy marks that are independent seldom reject, and linked ones often do", {
   withr::local_seed(4)
-  p <- replicate(60, {
+  p <- replicate(150, {
     X <- uniform_pattern(200)
     a <- field_at(X, 0.1)
     apart <- with_two(X, a, field_at(X, 0.1))
@@ -77,8 +77,10 @@ test_that("patchy marks that are independent seldom reject, and linked ones ofte
 
 test_that("geostatistical marking is told from marking by intensity", {
   withr::local_seed(5)
-  rejects <- function(X, null) mark_test(X, nsim = 99, r = 1:25, null = null)$p.value <= 0.05
-  fields <- replicate(60, simplify = FALSE, {
+  rejects <- function(X, null) {
+    suppressWarnings(mark_test(X, nsim = 99, r = 1:25, null = null))$p.value <= 0.05
+  }
+  fields <- replicate(150, simplify = FALSE, {
     X <- rgncp(sigma_eps = 0.5)
     remark(X, 10 + field_at(X, 10))
   })
@@ -86,7 +88,12 @@ test_that("geostatistical marking is told from marking by intensity", {
   expect_level(vapply(fields, rejects, NA, "independent"), 0.05)
   by_intensity <- replicate(20, rgnimcp(b = 0.12, sigma_eps = 1), simplify = FALSE)
   expect_gt(mean(vapply(by_intensity, rejects, NA, "independent")), 0.6)
-  expect_warning(rejects(fields[[1]][1:40], "independent"), class = "marktest_warning_independence")
+  few <- read_study(
+    fields[[1]][1:40], with_values(shared_defaults, list(null = "independent", scaling = "qdir")),
+    check_mark_functions("m")
+  )
+  expect_warning(warn_if_field_is_rough(few, 0.04), "too close to `alpha`")
+  expect_no_warning(warn_if_field_is_rough(few, 0.01))
 })
 
 test_that("a shared trend is pointed out, and covariates take it off", {

@@ -1,22 +1,4 @@
-# Fits the random fields under which a mark keeps its autocorrelation (after Viladomat et al. 2014).
-
-# The points are halved this many times, which makes the engine's 16 regions.
-region_halvings <- 4L
-
-# Gives each pattern the `field` of the mark that moves: the second, if there are two.
-with_fields <- function(design) {
-  design$patterns <- lapply(design$patterns, function(pattern) {
-    moving <- mark_columns(pattern)[[length(pattern$mark_name)]]
-    pattern$field <- fit_field(pattern, moving)
-    if (!is.null(pattern[["second"]])) {
-      regions <- equal_regions(pattern, region_halvings)
-      codes <- rep(seq_along(regions) - 1L, lengths(regions))[order(unlist(regions))]
-      pattern$functions[[1L]][c("name", "regions")] <- list("moran by regions", codes)
-    }
-    pattern
-  })
-  design
-}
+# Fits the random field under which a mark keeps its autocorrelation (after Viladomat et al. 2014).
 
 # White noise of variance `nugget`, and smooth fields with these `scales` and `variances`, fitted to
 # the variogram of the normal scores by non-negative least squares.
@@ -48,14 +30,9 @@ fit_field <- function(pattern, values) {
 # For each bin that has pairs: its `lag`, their share, and their semivariance over the variance. Far
 # pairs are merged, so the time grows about as the number of points.
 variogram_bins <- function(pattern, scores, ends) {
-  pattern <- c(
-    coordinates_of(pattern), pattern["window_record"],
-    list(functions = list(function_record("gamma", scores)))
-  )
-  design <- list(patterns = list(pattern), correction = "none", curve = "K", tolerance = 0.3)
-  sums <- engine_observe_curve(
-    study_record(design, ends), list(resolve_transform("none")), FALSE, TRUE, list()
-  )
+  pattern$functions <- list(function_record("gamma", scores))
+  study <- list(patterns = list(pattern), correction = "none", curve = "K", tolerance = 0.3)
+  sums <- plain_curve(study, ends, normalise = TRUE)
   pairs <- diff(c(0, sums$theo)) / max(sums$theo)
   gamma <- diff(c(0, sums$obs)) / max(sums$theo) / pairs
   lag <- sqrt((c(0, ends[-length(ends)])^2 + ends^2) / 2)

@@ -107,9 +107,14 @@ test_that("a network goes through types, groups and screens, and is drawn under 
   expect_output(print(mark_test(dendrite, "equal", 99)), "shortest\\s+paths")
   expect_equal(nrow(mark_types(dendrite, 99)), 6)
   plots <- replicate(6, streets(5, 80), simplify = FALSE)
-  expect_s3_class(
-    suppressWarnings(mark_compare(plots, rep(1:2, 3), nsim = 99)), "marktest_comparison"
-  )
+  compared <- suppressWarnings(mark_compare(plots, rep(1:2, 3), r = 2:4))
+  by_hand <- vapply(plots, FUN.VALUE = numeric(3), function(X) {
+    paths <- spatstat.geom::pairdist(X) + diag(Inf, 80)
+    values <- spatstat.geom::marks(X)
+    neighbours <- vapply(2:4, function(r) rowSums(paths <= r), numeric(80))
+    colSums(values * neighbours) / colSums(neighbours) / mean(values) - 1
+  })
+  expect_equal(compared$subject_curves, by_hand, ignore_attr = TRUE)
   expect_refusal(mark_compare(plots, rep(1:2, 3), baseline = "area"), "`baseline`")
   X <- plots[[1]]
   genes <- cbind(flat = stats::rexp(80), trend = spatstat.geom::coords(X)$x + 3)

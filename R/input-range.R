@@ -1,3 +1,5 @@
+# The distances `r` at which curves are computed and tested.
+
 check_distances <- function(r, lowest = 0) {
   r <- without_units(r, "r")
   if (!is.numeric(r) || length(r) == 0L || !all(is.finite(r))) {
@@ -52,7 +54,7 @@ interval_rows <- function(r, rinterval) {
 
 # spatstat's default for K.
 default_rmax <- function(pattern) {
-  if (!is.null(pattern[["metric"]])) {
+  if (!has_window(pattern$space)) {
     return(windowless_rmax(pattern))
   }
   sides <- window_sides(pattern$window)
@@ -129,4 +131,13 @@ neighbour_gaps <- function(places, k, every) {
   }
   # The nearest is the point itself.
   spatstat.geom::nncross(X[sample], X, what = "dist", k = min(k + 1L, nrow(places)))
+}
+
+# Advises the interval that starts where the `pairs` at each of a study's distances are `enough`.
+range_advice <- function(study, pairs, enough) {
+  r <- study$r
+  last <- length(r)
+  beyond <- r[last] * (enough / pairs[last])^(1 / study$dimension)
+  from <- signif(c(r[pairs >= enough], beyond)[1L], 2L)
+  paste0("Use rinterval = c(", from, ", ", signif(max(r[last], 2 * from), 3L), ")")
 }

@@ -114,7 +114,12 @@ test_that("residuals for which the level fails get a warning", {
   binary <- rbinom(300, 1, 0.1 + 0.8 * X$x)
   expect_warning(test("abs_diff", binary), "not symmetric")
   expect_warning(test("abs_diff", rexp(300)), "not symmetric")
-  expect_warning(test("gamma", rpois(300, 0.1 * X$x)), "very skewed")
+  # The few counts lie side by side, in twos.
+  sparse <- replace(numeric(300), order(spatstat.geom::nndist(X))[1:18], 1)
+  expect_warning(mark_test(X, "moran", 999, mark = sparse, covariates = ~ x), "very skewed")
+  patches <- rpois(300, 0.02 + 2 * (X$y < 0.1))
+  real <- expect_no_warning(mark_test(X, "moran", mark = patches, covariates = ~ x))
+  expect_lt(real$p.value, 0.05)
   expect_no_warning(test("gamma", binary))
   expect_no_warning(test("abs_diff", rnorm(300, sd = 1 + X$x)))
 })

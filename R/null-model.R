@@ -1,0 +1,150 @@
+# The null model of a study is a plain value, which results store. It has
+#   kind           the name of one of the kinds below
+#   test           for independence, what independence_test() says that it is about
+#   covariates     the text of their formula, or NULL
+#   has_depth, has_strata, within_strata, is_given, has_signs
+#                  whether it allows for depth or strata, counts only pairs within those, uses the
+#                  user's permutations, and gives the residuals random signs
+#   is_exact       whether its p-values are
+#   distrust       why the answer is known to be wrong for these data, or NULL
+#
+# Each kind is a list in a file of its own, with `is_exact` and these functions:
+#   refuses(null)          for each of the options_in_use() that it cannot serve, the remedy
+#   fit(study, given)      the study, with what the model has to learn from the data
+#   source(null)           the engine's source of curves
+#   record(pattern, null)  what the engine needs for one pattern, beyond its pattern_record()
+#   caution(study)         warns of data that the model does not suit, and returns the study
+#   doubt(study, found)    warns of rejections that may have another cause; `found` has a row for
+#                          each, with its `p`, the `r` of its peak, and any types `from` and `to`
+#   words(null, settings)  the `method`, the name of its `draws`, and for independence what a
+#                          rejection would `claim`, the `hypothesis` and the `reading`
+# It may also `explain` failures of the engine in its own words.
+null_kind <- function(null) {
+  kind <- switch(null$kind, labelling = list(), residuals = residuals_null, fields = fields_null,
+                 shifts = shifts_null)
+  # A kind has only the parts in which it differs from random labelling.
+  with_values(labelling_null, kind)
+}
+
+null_value <- function(test = NULL, covariates = NULL, has_depth = FALSE, has_strata = FALSE,
+                       within_strata = FALSE, is_given = FALSE, has_signs = FALSE) {
+  has_residuals <- has_depth || !is.null(covariates)
+  kind <- switch(c(test, "none")[1L],
+    marks = , points = "fields", types = "shifts", if (has_residuals) "residuals" else "labelling"
+  )
+  null <- c(list(kind = kind), mget(names(formals())), list(distrust = NULL))
+  c(null, is_exact = null_kind(null)$is_exact)
+}
+
+# The model that the checked arguments ask for. It refuses the options that it cannot serve.
+new_null <- function(given, functions) {
+  check_takes_residuals(given, functions)
+  test <- if (given$null == "independent") independence_test(functions, given$mark)
+  is_permuted <- !is.null(given$permutations) || isTRUE(given[["is_local"]])
+  null <- null_value(
+    test, attr(given$covariates, "label"), has_depth = !is.null(given$depth),
+    has_strata = !is.null(given$strata), within_strata = given$within_strata,
+    is_given = !is.null(given$permutations),
+    has_signs = !is.null(given$covariates) && is.null(test) && !is_permuted
+  )
+  remedies <- null_kind(null)$refuses(null)
+  option <- Find(function(name) name %in% names(remedies), names(which(options_in_use(given))))
+  if (!is.null(option)) {
+    abort_argument(
+      option, "cannot have this value in the test of ", null_words(null)$method,
+      " (null = ", quoted(given$null), "). ", remedies[[option]]
+    )
+  }
+  null
+}
+
+options_in_use <- function(given) {
+  optional <- c("strata", "depth", "tolerance", "permutations", "group")
+  c(
+    !vapply(given[optional], is.null, NA), transform = is_transformed(given),
+    scaling = given$test$scaling == "none" && !measures[[given$measure]]$is_rank,
+    curve = given$curve != "K", correction = !all(given$correction %in% c("translate", "best"))
+  )
+}
+
+fit_null <- function(study, given) {
+  if (!is.null(study$null$test)) {
+    require_of_space(
+      study$space, "null", "= \"independent\" simulates fields and shifts in a window",
+      "Use null = \"random\", or project the points."
+    )
+  }
+  null_kind(study$null)$fit(study, given)
+}
+
+doubt_rejections <- function(study, found) {
+  found <- found[which(found$p <= study$test$alpha), ]
+  if (nrow(found) > 0L) {
+    null_kind(study$null)$doubt(study, found)
+  }
+}
+
+null_words <- function(null, settings = list()) {
+  null_kind(null)$words(null, settings)
+}
+
+# What a result records of its null model: the `model`, and the fields that came before it.
+null_settings <- function(null) {
+  Filter(Negate(is.null), list(
+    model = null, covariates = null$covariates, independence = null$test,
+    has_signs = if (null$kind == "residuals" && !is.null(null$covariates)) null$has_signs
+  ))
+}
+
+# The null model of a result. Up to version 0.3.0 it has to be pieced together, and up to 0.2.0
+# residuals were always permuted.
+null_of <- function(settings) {
+  if (!is.null(settings[["model"]])) {
+    return(settings$model)
+  }
+  null_value(
+    c(settings[["independence"]], if (!is.null(settings[["null"]])) "types"),
+    settings[["covariates"]], has_depth = isTRUE(settings[["has_depth"]]),
+    has_strata = isTRUE(settings[["strata"]] > 0), has_signs = isTRUE(settings[["has_signs"]])
+  )
+}
+
+# What null = "independent" is about with these `functions`: two "marks", a mark and the "points",
+# or "types".
+independence_test <- function(functions, mark) {
+  f <- functions[[1L]]
+  kind <- if (length(functions) == 1L) {
+    switch(
+      if (is.null(f[["types"]])) f$name else paste("types:", f$engine_name),
+      moran = if (is_two_marks(mark)) "marks", m = "points", all_types = ,
+      `types: type_pair` = "types"
+    )
+  }
+  if (is.null(kind)) {
+    abort_argument(
+      "f", "must be one of three functions with null = \"independent\": \"moran\" with two ",
+      "columns in `mark`, for a link between them; \"m\", for a link between a mark and the ",
+      "points; or type_pair() of two different types."
+    )
+  }
+  kind
+}
+
+is_two_marks <- function(mark) {
+  is.atomic(mark) && length(mark) == 2L
+}
+
+independence_refusals <- c(
+  permutations = "No mark is permuted. Leave it out, and use set.seed().",
+  group = "Groups are compared against random labels. Leave one of the two out."
+)
+
+# The two `sides` open a sentence, so no mark's name comes first in them: a capital letter would
+# make it another gene's.
+independence_words <- function(what, draws, sides, allows, reading, across = NULL) {
+  list(
+    method = paste("independence of", what), draws = draws, reading = reading,
+    hypothesis = paste(sides, "are independent, though", allows),
+    claim = paste(c(sides, "are linked", across), collapse = " ")
+  )
+}

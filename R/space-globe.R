@@ -1,0 +1,42 @@
+# Longitudes and latitudes, which the engine gets as points on a sphere in space.
+globe_space <- list(
+  metric = "great_circle", text = "great-circle distances", has_window = FALSE,
+  has_coordinates = TRUE, place = function(...) place_without_window(...),
+  record = function(pattern) {
+    c(lapply(unit_vectors(pattern$x, pattern$y), `*`, earth_radius), radius = earth_radius)
+  }
+)
+
+# The radius of the Earth in metres, as sf has it.
+earth_radius <- 6371010
+
+globe_outline <- structure(list(), class = "marktest_globe")
+
+on_globe <- function(pattern) {
+  if (pattern$space == "globe") {
+    return(pattern)
+  }
+  is_projected <- !is.null(pattern$crs) && !is.na(pattern$crs)
+  if (is_projected || pattern$space != "plane" || !are_degrees(coordinates_of(pattern))) {
+    abort_argument(
+      "distances", "can be \"great_circle\" only for a longitude and a latitude in degrees, in ",
+      "that order, and `X` has other coordinates. Check `coords`, or leave `distances` out."
+    )
+  }
+  pattern$window <- NULL
+  pattern[c("space", "unit", "outline")] <- list("globe", c("metre", "metres"), globe_outline)
+  pattern
+}
+
+are_degrees <- function(coordinates) {
+  length(coordinates) == 2L &&
+    all(abs(coordinates[[1L]]) <= 360, abs(coordinates[[2L]]) <= 90, na.rm = TRUE)
+}
+
+unit_vectors <- function(longitude, latitude) {
+  across <- cospi(latitude / 180)
+  list(
+    x = across * cospi(longitude / 180), y = across * sinpi(longitude / 180),
+    z = sinpi(latitude / 180)
+  )
+}

@@ -1,0 +1,38 @@
+# Straight distances in a window, in two or three dimensions.
+plane_space <- list(
+  has_window = TRUE, has_coordinates = TRUE,
+  place = function(pattern, window, needs_window) {
+    check_located(pattern)
+    if (!needs_window && is.null(window) && is.null(pattern$window)) {
+      return(pattern)
+    }
+    pattern <- with_window(pattern, window)
+    check_window_size(pattern$window, "X")
+    pattern$window_record <- window_record(pattern$window)
+    check_inside(pattern)
+    pattern
+  },
+  record = function(pattern) c(coordinates_of(pattern), list(window = pattern$window_record))
+)
+
+with_window <- function(pattern, window) {
+  if (isTRUE(pattern$is_part) && !is.null(window) && !is.null(pattern$window)) {
+    # The samples in one spatstat pattern need not share its window.
+    pattern$unit <- spatstat.geom::unitname(pattern$window)
+    pattern$window <- NULL
+  }
+  if (is.null(pattern$window)) {
+    check_same_crs(pattern$crs, window)
+    window <- as_window(in_unit(window, pattern$unit, "window"), pattern$dimension)
+    if (!is.null(window)) {
+      check_same_unit(spatstat.geom::unitname(window), pattern$unit, "window")
+    }
+    pattern$window <- if (is.null(window)) estimate_window(coordinates_of(pattern)) else window
+    if (!is.null(pattern$unit)) {
+      spatstat.geom::unitname(pattern$window) <- pattern$unit
+    }
+  } else if (!is.null(window)) {
+    abort_own_window("window")
+  }
+  pattern
+}

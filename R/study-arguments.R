@@ -1,0 +1,90 @@
+# The arguments that the analyses share, and their checks.
+
+# The value that each has in a function that lacks it. They are evaluated in this order, which
+# matters to a call that draws random numbers in several of them.
+shared_defaults <- list(
+  by = NULL, group = NULL, subject = NULL, block = NULL, strata = NULL, depth = NULL, coords = NULL,
+  distances = NULL, mark = NULL, window = NULL, permutations = NULL, covariates = NULL,
+  null = "random", within_strata = FALSE, na_rm = FALSE, correction = "translate", tolerance = 0,
+  r = NULL, rinterval = NULL, curve = "K", bw = NULL, transform = NULL, scaling = "none",
+  measure = "max", alternative = "two.sided", alpha = 0.05, nsim = 999, exceedances = 20,
+  adjust = "none", savefuns = FALSE
+)
+
+# Those of the function that runs in `frame`, and the names of the ones that its caller has
+# `chosen`. The dots have values that the function fixes.
+shared_arguments <- function(frame, ...) {
+  own <- intersect(names(shared_defaults), names(frame))
+  is_left_out <- vapply(own, function(name) eval(call("missing", as.name(name)), frame), NA)
+  with_values(shared_defaults, c(mget(own, frame), list(chosen = own[!is_left_out], ...)))
+}
+
+# Unlike modifyList(), this keeps an item that is NULL, so that `$` cannot match a longer name.
+with_values <- function(items, values) {
+  replace(items, names(values), values)
+}
+
+# Returns them checked, with the settings of the `test` and the null `model` that they construct.
+check_arguments <- function(given, functions) {
+  is_chosen <- function(name) name %in% given$chosen
+  curve <- check_curve(given$curve)
+  given <- with_values(given, list(
+    test = test_settings(
+      given$scaling, given$measure, given$alternative, given$alpha, !is_chosen("scaling")
+    ),
+    curve = curve, bw = check_bandwidth(given$bw, curve),
+    transform = check_transform(given$transform),
+    correction = if (is_chosen("correction")) check_correction(given$correction),
+    tolerance = check_tolerance(given$tolerance, functions),
+    null = check_choice(given$null, "null", c("random", "independent")),
+    covariates = check_covariates(given$covariates),
+    depth = if (!isFALSE(given$depth)) given$depth,
+    within_strata = check_within_strata(given$within_strata, given$strata),
+    nsim = check_count(given$nsim, "nsim", most = limits$nsim),
+    exceedances = check_count(given$exceedances, "exceedances", most = limits$nsim),
+    adjust = check_choice(given$adjust, "adjust", stats::p.adjust.methods),
+    na_rm = check_flag(given$na_rm, "na_rm"), savefuns = check_flag(given$savefuns, "savefuns")
+  ))
+  if (given$scaling == "exact") {
+    refuse_exact_scaling(given)
+    given$transform <- "none"
+  }
+  with_values(given, list(model = new_null(given, functions)))
+}
+
+check_within_strata <- function(within_strata, strata) {
+  if (check_flag(within_strata, "within_strata") && is.null(strata)) {
+    abort_argument("within_strata", "is TRUE, but there are no `strata`. Name them, or drop it.")
+  }
+  within_strata
+}
+
+is_transformed <- function(given) {
+  !is.null(given$transform) && !identical(given$transform, "none")
+}
+
+# What a call has that rules out scaling = "exact", named by the argument to change.
+obstacles_to_exact_scaling <- function(given) {
+  measure <- check_choice(given$measure, "measure", names(measures))
+  c(
+    scaling = if (measures[[measure]]$is_rank) paste("the rank measure", quoted(measure)),
+    scaling = if (!curve_kinds[[given$curve]]$has_exact_moments) {
+      paste("curve =", quoted(given$curve))
+    },
+    scaling = if (!is.null(given$strata) && !isTRUE(given$within_strata)) "`strata`",
+    scaling = if (!is.null(given$covariates)) "`covariates`",
+    scaling = if (given$null == "independent") "null = \"independent\"",
+    transform = if (is_transformed(given)) "a `transform`"
+  )
+}
+
+refuse_exact_scaling <- function(given) {
+  obstacles <- obstacles_to_exact_scaling(given)
+  if (length(obstacles) > 0L) {
+    abort(
+      "argument", names(obstacles)[1L], "`scaling` cannot be \"exact\" with ", obstacles[[1L]],
+      ", since it divides K itself by its standard deviation under free permutation. Use \"st\", ",
+      "\"q\" or \"qdir\"."
+    )
+  }
+}

@@ -1,0 +1,36 @@
+# The data's curve of a study, for its first mark function.
+
+# Its columns `r`, `obs`, `theo` and with `with_sd` also `sd`, and its `axes`.
+observed_curve <- function(study, with_sd = FALSE, normalise = TRUE) {
+  transforms <- study_transforms(study)
+  answer <- engine_observe_curve(
+    study_record(study), transforms, with_sd, normalise, explain_marks(study)
+  )
+  warn_if_unsupported(study, answer)
+  axes <- mark_axes(study, 1L, transforms[[1L]]$label, normalise)
+  c(fill_gaps(study$r, answer$places, answer), list(sd = answer$sd, axes = axes))
+}
+
+# The user's object, with the `columns` of an observed_curve() that follow `r`, `obs` and `theo`.
+study_curve <- function(study, curve, columns = NULL, ...) {
+  new_curve(
+    curve[c("r", "obs", "theo", columns)], curve$axes, bw = study[["bw"]],
+    tolerance = study$tolerance, covariates = study$null$covariates, ...,
+    metric = space_kind(study$space)$metric, model = study$null
+  )
+}
+
+# The engine's answer at the distances `r`, untransformed and under free permutation.
+plain_curve <- function(study, r, normalise) {
+  untransformed <- list(resolve_transform("none"))
+  engine_observe_curve(free_record(study, r), untransformed, FALSE, normalise, explain_marks(study))
+}
+
+# The pairs that count at each distance, each pattern's times its `share(pattern, variance of f)`.
+close_pairs <- function(study, share = function(...) 1) {
+  each <- engine_observe_each(free_record(study), explain_marks(study))$each
+  Reduce(`+`, Map(each, study$patterns, f = function(found, pattern) {
+    pairs <- share(pattern, found$curves[[1L]]$variance_of_f) * found$pairs
+    replace(numeric(length(study$r)), found$places, pairs)
+  }))
+}

@@ -1,0 +1,135 @@
+# The one reader, which turns the arguments of any analysis into a study. A study has
+#   patterns, replicates, keys  from read_patterns()
+#   functions, null             the mark functions, and the fitted null model of null-model.R
+#   space, dimension, unit      where the points lie
+#   labels                      with groups or subjects, those of each pattern
+#   marks                       for a screen, its table
+#   r, correction, curve, bw    if it `has_curves`, how they are made
+# and the other checked arguments that an analysis needs: `test`, `nsim`, `transform` and so on.
+#
+# `given` are the shared_arguments(), and `marks` is one_mark() or many_marks(). The patterns must be
+# independent if their evidence `is_pooled` in a p-value or an interval.
+read_study <- function(X, given, functions, marks = one_mark, least_points = 3L, has_curves = TRUE,
+                       is_pooled = TRUE) {
+  check_given(X, "X")
+  given <- check_arguments(given, functions)
+  given["by"] <- list(grouping_of(X, given$by))
+  input <- labelled_input(X, given)
+  steps <- marks(given, functions, least_points)
+  # The columns that other arguments name are no marks.
+  reserved <- c(
+    input$columns, named_columns(given$strata, given$by, given$depth), all.vars(given$covariates)
+  )
+  load <- function(X, share) steps$load(load_pattern(X, share, given), share, reserved)
+  settle <- function(pattern, share) settle_pattern(pattern, share, given, least_points, has_curves)
+  study <- new_study(read_patterns(input$X, given$by, load, settle, steps$prepare), given)
+  study$functions <- functions
+  study$labels <- pattern_labels(input, study)
+  if (has_curves) {
+    study$r <- tested_distances(given$r, given$rinterval, study$patterns)
+    study <- with_curve(with_correction(study, given$correction), given$curve, given$bw)
+  }
+  study <- fit_null(steps$gather(study), given)
+  if (is_pooled) {
+    warn_if_remeasured(study$patterns, dependent_sets(study))
+  }
+  null_kind(study$null)$caution(study)
+}
+
+load_pattern <- function(X, share, given) {
+  distances <- share(given$distances, "distances")
+  pattern <- read_points(X, given$coords, asked_space(distances))
+  if (pattern$space == "given") {
+    pattern <- with_links(pattern, distances)
+  }
+  pattern$keys$by <- named_columns(given$by)
+  pattern
+}
+
+# Each step may drop points, so the strata come last.
+settle_pattern <- function(pattern, share, given, least_points, needs_window) {
+  check_enough_points(pattern, least_points)
+  pattern <- attach_depth(pattern, share(given$depth, "depth"), given$na_rm)
+  pattern <- place_points(pattern, share(given$window, "window"), needs_window)
+  pattern <- drop_missing(pattern, given$na_rm)
+  pattern <- attach_variables(pattern, given$covariates, share, given$na_rm)
+  check_enough_points(pattern, least_points)
+  warn_if_coincident(pattern)
+  pattern$strata <- strata_codes(share(given$strata, "strata"), pattern)
+  pattern
+}
+
+# Completes the result of read_patterns().
+new_study <- function(study, given) {
+  first <- study$patterns[[1L]]
+  if (!is.null(given$tolerance)) {
+    require_of_space(
+      first$space, "tolerance", "groups points by their coordinates", feature = "has_coordinates"
+    )
+  }
+  kept <- c(
+    "test", "nsim", "exceedances", "adjust", "savefuns", "transform", "tolerance", "covariates",
+    "by", "na_rm"
+  )
+  c(study, given[kept], list(
+    null = given$model, space = first$space, dimension = first$dimension,
+    unit = pattern_unit(first), r = NULL, correction = "none", curve = "K",
+    is_range_chosen = !is.null(given$r) || !is.null(given$rinterval)
+  ))
+}
+
+# The steps of read_study() for the one mark, or the two, of each point: how to `load` it into a
+# pattern, `prepare` that once its points are final, and `gather` what needs all patterns.
+one_mark <- function(given, functions, least_points) {
+  type <- mark_type(functions)
+  list(
+    load = function(pattern, share, reserved) {
+      check_enough_points(pattern, least_points)
+      pattern <- attach_mark(pattern, share(given$mark, "mark"), type, reserved)
+      if (given$na_rm) drop_missing(pattern, TRUE, among = !is_located(pattern)) else pattern
+    },
+    prepare = function(pattern, is_one_of_several) {
+      pattern <- fit_covariates(pattern, given$covariates)
+      with_functions(pattern, functions, is_checked = is_one_of_several && least_points > 0L)
+    },
+    gather = function(study) {
+      if (is.null(given$depth)) study else with_depth_residuals(study, isTRUE(given[["is_local"]]))
+    }
+  )
+}
+
+# Binds the mark functions to a pattern's marks. If `is_checked`, a fault in those is an error now,
+# while the pattern can still be left out.
+with_functions <- function(pattern, functions, is_checked) {
+  pattern$functions <- lapply(functions, bind_function, pattern)
+  if (is_checked) {
+    alone <- list(patterns = list(pattern), functions = functions)
+    engine_check_marks(pattern$functions, explain_marks(alone))
+  }
+  pattern
+}
+
+# For each mark function, whether it takes negative values in any pattern.
+are_signed <- function(study) {
+  is_signed <- FALSE
+  for (pattern in study$patterns) {
+    is_signed <- is_signed | vapply(pattern$functions, `[[`, NA, "is_signed")
+  }
+  is_signed
+}
+
+# Words the faults that the engine may find in the marks, and those of the null model.
+explain_marks <- function(study) {
+  c(if (!is.null(study[["null"]])) null_kind(study$null)$explain, marks = function(failure) {
+    in_replicate(
+      names(study$patterns)[failure$pattern],
+      abort_mark_fault(
+        failure$fault, study$patterns[[failure$pattern]], names(study$functions)[failure$f]
+      )
+    )
+  })
+}
+
+point_counts <- function(patterns) {
+  vapply(patterns, function(pattern) length(pattern$x), 0L)
+}

@@ -1,0 +1,129 @@
+//! The record of a study: its patterns, their null model and the kind of curve.
+
+use marktest_core::analyses::{CurveSource, Regions, Replicate, Shifts, Study, TypePasses};
+use marktest_core::control::Control;
+use marktest_core::curves::{Cumulative, CurveKind, Smoothed};
+use marktest_core::marks::null::{NullModel, Permutations, RandomFields, RandomSigns, Refitted};
+use marktest_core::pairs::Correction;
+use marktest_core::Result;
+
+use crate::fields::{malformed, Fields};
+use crate::records;
+
+/// How the marks of the pattern with this `index` move. A `basis` fits them again afterwards.
+fn null_model<'a>(
+    pattern: &Fields<'a>,
+    seed: u64,
+    index: usize,
+) -> Result<Box<dyn NullModel + 'a>> {
+    let null = pattern.part("null");
+    let moves: Box<dyn NullModel> = match null.text("kind") {
+        "permutations" => Box::new(Permutations::random(seed, index)),
+        "strata" => Box::new(Permutations::stratified(seed, index, null.integers("strata"))?),
+        "given" => Box::new(Permutations::given(null.integers("permutations"))),
+        "signs" => {
+            let n = pattern.numbers("x").len();
+            Box::new(RandomSigns::new(seed, index, null.numbers("basis"), n)?)
+        }
+        "fields" => {
+            let [scales, variances] = ["scales", "variances"].map(|name| null.numbers(name));
+            let (points, nugget) = (records::points(pattern)?, null.number("nugget"));
+            Box::new(RandomFields::new((seed, index), points, nugget, scales, variances))
+        }
+        _ => malformed("null model"),
+    };
+    if null.has("basis") {
+        return Ok(Box::new(Refitted { moves, basis: null.numbers("basis") }));
+    }
+    Ok(moves)
+}
+
+/// All that a [`Study`] is made from, which a worker thread can then do.
+pub struct StudyRecord<'a> {
+    replicates: Vec<Replicate<'a>>,
+    kind: Box<dyn CurveKind>,
+    correction: Correction,
+    tolerance: f64,
+}
+
+impl<'a> StudyRecord<'a> {
+    pub fn new(study: &Fields<'a>) -> Result<Self> {
+        let (patterns, r) = (study.each("patterns"), study.numbers("r"));
+        let seed = records::seed(study.numbers("seed"));
+        let replicates = patterns.iter().enumerate().map(|(index, record)| {
+            let functions = record.each("functions").into_iter();
+            Ok(Replicate {
+                pattern: records::pattern(record)?,
+                functions: functions.map(|f| records::function(&f, patterns.len() > 1)).collect(),
+                null: null_model(record, seed, index)?,
+            })
+        });
+        Ok(Self {
+            replicates: replicates.collect::<Result<_>>()?,
+            kind: match study.text("curve") {
+                "K" => Box::new(Cumulative::new(r)),
+                "correlation" => Box::new(Smoothed::new(r, study.number("bw"))),
+                _ => malformed("curve"),
+            },
+            correction: match study.text("correction") {
+                "none" => Correction::None,
+                "translate" => Correction::Translate,
+                "isotropic" => Correction::Isotropic,
+                _ => malformed("correction"),
+            },
+            tolerance: if study.has("tolerance") { study.number("tolerance") } else { 0.0 },
+        })
+    }
+
+    pub fn open(&self, control: &Control) -> Result<Study<'_>> {
+        Study::new(&self.replicates, &*self.kind, self.correction, self.tolerance, control)
+    }
+}
+
+/// The same for any source of curves, which the study names as its `source`.
+pub enum SourceRecord<'a> {
+    Sums(StudyRecord<'a>),
+    Regions(StudyRecord<'a>),
+    Types(StudyRecord<'a>, f64),
+    Shifts(Shifts<'a>),
+}
+
+impl<'a> SourceRecord<'a> {
+    pub fn new(study: &Fields<'a>) -> Result<Self> {
+        Ok(match study.text("source") {
+            "sums" => Self::Sums(StudyRecord::new(study)?),
+            "regions" => Self::Regions(StudyRecord::new(study)?),
+            "types" => Self::Types(StudyRecord::new(study)?, study.number("least_pairs")),
+            "shifts" => Self::Shifts(shifts(study)?),
+            _ => malformed("source"),
+        })
+    }
+
+    /// Finds what the source needs, such as the pairs, and hands it to `body`.
+    pub fn with<T>(
+        &self,
+        control: &Control,
+        body: impl FnOnce(&dyn CurveSource) -> Result<T>,
+    ) -> Result<T> {
+        match self {
+            Self::Sums(record) => body(&record.open(control)?),
+            Self::Regions(record) => body(&Regions(record.open(control)?)),
+            Self::Types(record, least_pairs) => {
+                body(&TypePasses { study: record.open(control)?, least_pairs: *least_pairs })
+            }
+            Self::Shifts(shifts) => body(shifts),
+        }
+    }
+}
+
+fn shifts<'a>(study: &Fields<'a>) -> Result<Shifts<'a>> {
+    let records = study.each("patterns");
+    let types = |pattern: &Fields<'a>| records::function(&pattern.each("functions")[0], false);
+    let patterns = records.iter().map(|it| Ok((records::pattern(it)?, types(it).marks)));
+    Ok(Shifts {
+        patterns: patterns.collect::<Result<_>>()?,
+        type_pairs: types(&records[0]).type_pairs,
+        r: study.numbers("r"),
+        seed: records::seed(study.numbers("seed")),
+    })
+}
