@@ -144,7 +144,7 @@ covariate_cells <- function() {
     })
   }
   unlist(recursive = FALSE, lapply(c("moran", "gamma", "abs_diff"), function(f) {
-    list(
+    Filter(Negate(is.null), list(
       adjusted("a species with twice the sd", f, ~ x + stats::rnorm(n, sd = 1 + species)),
       adjusted("the same, in a concave window", f, ~ stats::rnorm(n, sd = 1 + species), concave),
       adjusted("counts with a mean of 0.3 and a trend", f, ~ stats::rpois(n, 0.1 + 0.4 * x)),
@@ -153,8 +153,14 @@ covariate_cells <- function() {
       adjusted("lognormal with a trend", f, ~ stats::rlnorm(n, x, 0.6)),
       adjusted(
         "patches", f, ~ x + stats::rnorm(n) + sin(25 * x) * sin(25 * y), has_effect = TRUE
-      )
-    )
+      ),
+      if (f != "abs_diff") {
+        adjusted(
+          "sparse counts in patches", f, has_effect = TRUE,
+          ~ stats::rpois(n, 0.15 * exp(2.5 * sin(9 * x) * sin(9 * y)))
+        )
+      }
+    ))
   }))
 }
 

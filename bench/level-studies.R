@@ -140,8 +140,21 @@ adjusted_cells <- function() {
       do.call(screen, c(list(X, matrix(counts, n)), options))$p
     })
   }
+  deep <- function(design, means, is_local = FALSE, has_effect = FALSE) {
+    cell("one mark with `depth`", design, has_effect = has_effect, tests = 2, function() {
+      X <- marked(clustered(400, 60), function(points) {
+        depth <- exp(points$x + waves(points, 8) / 2 + stats::rnorm(400) / 3) / 2
+        mu <- eval(means[[2]], list(depth = depth, x = points$x))
+        data.frame(depth = depth, count = stats::rnbinom(400, 1, mu = mu))
+      })
+      if (is_local) {
+        return(min(mark_local(X, 0.08, mark = "count", depth = "depth")$p_adj, na.rm = TRUE))
+      }
+      mark_test(X, nsim = 199, r = few_distances, mark = "count", depth = "depth")$p.value
+    })
+  }
   fast <- mark_screen_fast
-  exact <- function(...) mark_screen(..., nsim = 199, r = 1:8 / 50)
+  exact <- function(...) mark_screen(..., nsim = 999, r = 1:8 / 50)
   spline <- ~ splines::ns(log(depth), 4)
   list(
     screened(
@@ -174,6 +187,12 @@ adjusted_cells <- function() {
       "exact, constant background, spline", exact, ~ 2, 1e6, depth = "depth", covariates = spline,
       genes = 40, n = 500
     ),
+    deep("overdispersed", ~ 5 * depth),
+    deep("sparse", ~ 0.2 * depth),
+    deep("waves", ~ depth * exp(0.4 * sin(20 * x)), has_effect = TRUE),
+    deep("sparse, any point of `mark_local()`", ~ 0.2 * depth, is_local = TRUE),
+    deep("overdispersed, any point", ~ 5 * depth, is_local = TRUE),
+    deep("a strip, any point", ~ depth * (1 + 5 * (x < 0.15)), is_local = TRUE, has_effect = TRUE),
     cell("`mark_local(covariates = )`, any point", "a trend, skewed errors", tests = 2, function() {
       X <- marked(clustered(300), function(points) 3 * points$x + stats::rexp(300))
       min(mark_local(X, 0.08, covariates = ~ x + y)$p_adj, na.rm = TRUE)

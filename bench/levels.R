@@ -1,5 +1,6 @@
 # One grid of awkward null designs through every approximate method. It writes the table in
-# docs/validation.md, and fails if a cell rejects too often without a warning.
+# docs/validation.md, and fails if a cell rejects too often without a warning, or if a warning
+# often fires where the test is sound or the effect real.
 #
 # Arguments: the number of studies in a cell, and patterns for the methods to run. The table is
 # written only if all of them ran.
@@ -11,23 +12,48 @@ options(marktest.threads = 1)
 arguments <- commandArgs(trailingOnly = TRUE)
 runs <- as.numeric(c(arguments, 1000)[1])
 most_silent <- 0.08
+most_false_alarms <- 0.2
 
-# The p-values of one study, and whether it warned.
+# The share of one study's p-values that reject, and the names of its warnings.
 outcome <- function(study) {
-  has_warned <- FALSE
+  warnings <- character()
   note <- function(condition) {
-    has_warned <<- TRUE
+    kind <- sub("marktest_warning_", "", class(condition)[1])
+    warnings <<- union(warnings, paste0(kind, " (`", condition$argument, "`)"))
     invokeRestart("muffleWarning")
   }
   p <- withCallingHandlers(suppressMessages(study()), marktest_warning = note)
-  rejected <- mean(p <= 0.05, na.rm = TRUE)
-  c(rejected = rejected, silent = rejected * !has_warned, warned = has_warned)
+  list(rejected = mean(p <= 0.05, na.rm = TRUE), warnings = warnings)
 }
 
+# A cell's row of the table, and the share of its studies that give each warning.
 run_cell <- function(cell) {
   set.seed(sum(utf8ToInt(paste(cell$method, cell$design))))
-  rates <- rowMeans(replicate(ceiling(runs / cell$tests), outcome(cell$study)))
-  data.frame(cell[c("method", "design", "has_effect")], t(rates))
+  outcomes <- replicate(ceiling(runs / cell$tests), outcome(cell$study), simplify = FALSE)
+  rejected <- vapply(outcomes, `[[`, 0, "rejected")
+  warnings <- lapply(outcomes, `[[`, "warnings")
+  row <- data.frame(
+    cell[c("method", "design", "has_effect")], rejected = mean(rejected),
+    silent = mean(rejected * (lengths(warnings) == 0)), warned = mean(lengths(warnings) > 0)
+  )
+  list(row = row, warnings = c(table(unlist(warnings))) / length(outcomes))
+}
+
+# For each warning, how often it fires in the cells where the test needs none: their mean, and the
+# worst of them. A test that can hardly reject is not sound.
+false_alarms <- function(cells, rates) {
+  is_sound <- cells$has_effect | (cells$rejected <= most_silent & cells$rejected > 0.002)
+  kinds <- sort(unique(unlist(lapply(rates, names))))
+  do.call(rbind, lapply(kinds, function(kind) {
+    shares <- vapply(rates, function(rates) sum(rates[names(rates) == kind]), 0)
+    # Only the methods that can give this warning count.
+    is_counted <- is_sound & cells$method %in% cells$method[shares > 0]
+    worst <- which.max(shares * is_counted)
+    data.frame(
+      kind, mean = mean(shares[is_counted]), worst = (shares * is_counted)[worst],
+      where = paste0(cells$method[worst], ": ", cells$design[worst])
+    )
+  }))
 }
 
 wanted <- if (length(arguments) > 1) paste(arguments[-1], collapse = "|") else "."
@@ -37,25 +63,33 @@ cells <- c(
   shift_cells()
 )
 chosen <- Filter(function(cell) grepl(wanted, cell$method), cells)
-results <- parallel::mclapply(chosen, run_cell, mc.cores = 2, mc.preschedule = FALSE)
-for (failure in Filter(Negate(is.data.frame), results)) {
+found <- parallel::mclapply(chosen, run_cell, mc.cores = 2, mc.preschedule = FALSE)
+for (failure in Filter(Negate(is.list), found)) {
   stop(failure)
 }
-results <- do.call(rbind, results)
+results <- do.call(rbind, lapply(found, `[[`, "row"))
+alarms <- false_alarms(results, lapply(found, `[[`, "warnings"))
 
-lines <- with(results, c(
+lines <- c(
   "| method | design | rejects | without a warning | warns |", "| --- | --- | --- | --- | --- |",
-  sprintf(
+  with(results, sprintf(
     "| %s | %s | %.3f | %.3f | %.2f |", ifelse(duplicated(method), "", method),
     ifelse(has_effect, paste0("*power: ", design, "*"), design), rejected, silent, warned
+  )),
+  "", "| warning (argument) | fires where it is not needed | at worst | in |",
+  "| --- | --- | --- | --- |",
+  sprintf(
+    "| %s | %.2f | %.2f | %s |", alarms$kind, alarms$mean, alarms$worst,
+    ifelse(alarms$worst > 0, alarms$where, "")
   )
-))
+)
 writeLines(lines)
 if (length(arguments) < 2) {
   page <- readLines("docs/validation.md")
   ends <- grep("^<!-- (the table of|end of) make levels -->$", page)
   writeLines(c(page[1:ends[1]], lines, page[ends[2]:length(page)]), "docs/validation.md")
 }
-too_liberal <- results[!results$has_effect & results$silent > most_silent, ]
-cat(nrow(results) - nrow(too_liberal), "passed,", nrow(too_liberal), "failed\n")
-quit(status = nrow(too_liberal) > 0)
+fails <- c(!results$has_effect & results$silent > most_silent, alarms$worst > most_false_alarms)
+writeLines(paste("Failed:", c(results$design, alarms$kind)[fails], recycle0 = TRUE))
+cat(sum(!fails), "passed,", sum(fails), "failed\n")
+quit(status = any(fails))
