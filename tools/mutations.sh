@@ -32,8 +32,8 @@ plant() {
   echo "$original" > "$file"
 }
 
-files='mark-(test|k|tolerance|screen|cor|types|local|compare)|two-marks|covariates|function-program|samples'
-files+='|curve-test|edge|compare-layout|screen-adjust|independence|input-(links|metric)'
+files='mark-(test|k|tolerance|screen|cor|types|local|compare)|two-marks|null-|function-program|samples'
+files+='|curve-test|edge|compare-layout|screen-gaps|input-links|space'
 [ "$(failures "$files")" = 0 ] || { echo "Tests fail without a fault."; exit 1; }
 plant "swapped sample windows" R/input-samples.R 'value[[places[index]]]' 'value[[index]]' samples
 plant "pooled variances between groups" R/mark-compare-contrasts.R \
@@ -57,7 +57,7 @@ plant "two marks the wrong way round" marks/functions/two_marks.rs \
   "(out + out) * (a * second_b)" "(out + out) * (b * second_a)" two-marks
 plant "a family-wise p-value without ties" deviation/order.rs "(&tied).is_le()" "(&data).is_lt()" mark-types
 plant "a wrong third moment" fast_screen/cumulants.rs "(3, 24.0), (3, 8.0)" "(3, 24.0), (3, 4.0)" screen-fast
-plant "residuals that are not fitted again" marks/null/refitted.rs "rest.store(row);" "" covariates
+plant "residuals that are not fitted again" marks/null/refitted.rs "rest.store(row);" "" null-residuals
 plant "a point that meets itself" sums/around.rs \
   "who.if_equal(itself, last[0]," "who.if_equal(itself, centre[0]," mark-local
 plant "pmin for pmax in a program" marks/program.rs "x.larger(y)" "x.smaller(y)" function-program
@@ -65,17 +65,17 @@ plant "unsettled ties of rank length" deviation/rank_length.rs "tied.len() > 1" 
 plant "no bound on the error of single precision" sums/rough_pairs.rs "1.1 * roundings" "0.0 * roundings" mark-screen$
 plant "groups without their variance" marks/functions/variogram.rs " + (second_a + second_b)" \
   " + (second_a - second_b)" tolerance
-plant "no allowance for a model's fit" fast_screen/covariates.rs "diag().sum() - " "diag().sum() + " screen-adjust
+plant "no allowance for a model's fit" fast_screen/covariates.rs "diag().sum() - " "diag().sum() + " screen-gaps
 plant "blocks without a level of their own" R/mark-compare-contrasts.R \
   "weights %*% at^2 - centre * (weights %*% at)" "weights %*% at^2" compare-layout
 plant "fields without their patches" marks/null/fields.rs "lattice.add_to(&mut self.field, &mut self.noise, rng);" \
-  "" independence-fields
+  "" null-fields
 plant "a link that is not studentised" analyses/regions.rs "data_roots[row] / square.sqrt()" "1.0" \
-  independence-fields
+  null-fields
 plant "shifts without the variance correction" analyses/shifts.rs "MARGIN: f64 = 0.875" "MARGIN: f64 = 0.0" \
-  independence-shifts
+  null-shifts
 plant "listed pairs in one direction" pairs/links.rs "(b, (a, distance))" "(b, (a, f64::MAX))" input-links
-plant "chords for arcs" pairs/bins.rs "|radius| chord_of(r, radius)" "|_| r" input-metric
+plant "chords for arcs" pairs/bins.rs "|radius| chord_of(r, radius)" "|_| r" space
 plant "the long way round a loop" pairs/network.rs "(first + along).min(last + (length - along))" \
-  "if first.is_finite() { first + along } else { last + (length - along) }" input-metric
+  "if first.is_finite() { first + along } else { last + (length - along) }" space
 exit "$survivors"
