@@ -6,12 +6,13 @@ PATH := $(PATH):$(HOME)/.cargo/bin
 export PATH
 export CARGO_TARGET_DIR ?= $(OUT)/cargo
 FEATURES = $(shell root=. && . tools/find-rust.sh && engine_features)
+STAGE := bash -c '. tools/stage.sh && stage "$$@"' --
 export R_LIBS := $(OUT)/library:$(R_LIBS)
 
 .PHONY: demo test lint install docs bench levels study release check-installs coverage mutations \
 	test-windows test-newer-r setup-run setup-dev clean
 
-# These build the engine three times; link-time optimisation would add minutes and change no result.
+# Link-time optimisation would add minutes to the checks and change no result.
 test lint: export CARGO_PROFILE_RELEASE_LTO := false
 test lint: export CARGO_PROFILE_RELEASE_CODEGEN_UNITS := 16
 
@@ -27,11 +28,12 @@ test-windows: setup-run
 test-newer-r: setup-run
 	OUT="$(OUT)" bash tools/debian13.sh $@ r-recommended
 
-lint: setup-dev install
+lint: setup-dev
+	$(STAGE) install $(MAKE) --no-print-directory install
 	cargo fmt $(RUST) --all --check
-	cargo check $(RUST) --locked --workspace
-	cargo clippy $(RUST) $(FEATURES) --locked --workspace --all-targets -- -D warnings
-	Rscript tools/lint.R
+	$(STAGE) "cargo check" cargo check $(RUST) --locked --workspace
+	$(STAGE) clippy cargo clippy $(RUST) $(FEATURES) --locked --workspace --all-targets -- -D warnings
+	$(STAGE) lintr Rscript tools/lint.R
 
 # Into out/library, which leaves your own R library alone.
 install: setup-run

@@ -7,7 +7,10 @@ root=..
 target=
 [ "${1:-}" != windows ] || target=$(windows_target)
 target_dir=${CARGO_TARGET_DIR:-$(pwd)/rust/target}
-set -- --lib --release --locked --manifest-path rust/Cargo.toml $(engine_features)
+# R copies a package before it installs it, and cargo compiles each copy anew. The package's own
+# checks therefore name the one copy to build.
+sources=${MARKTEST_RUST_SOURCES:-rust}
+set -- --lib --release --locked --manifest-path "$sources/Cargo.toml" $(engine_features)
 [ -z "$target" ] || set -- "$@" --target "$target"
 
 if [ -f rust/vendor.tar.xz ]; then
@@ -29,6 +32,6 @@ if [ "$target" = x86_64-pc-windows-gnu ]; then
 fi
 
 cargo build "$@" --target-dir "$target_dir"
-cp "$target_dir/$target/release/libmarktest.a" .
+cp "$target_dir/${target:-${CARGO_BUILD_TARGET:-}}/release/libmarktest.a" .
 # R CMD check inspects any static library that it finds in the sources.
 [ -z "${_R_CHECK_PACKAGE_NAME_:-}" ] || rm -rf rust/target

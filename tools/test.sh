@@ -6,18 +6,24 @@ root=$(pwd)
 work="$root/out/check"
 rm -rf "$work" && mkdir -p "$work"
 broken=0
+. tools/stage.sh
 
 features=$(. tools/find-rust.sh && engine_features)
 # shellcheck disable=SC2086
-cargo test --manifest-path src/rust/Cargo.toml $features --locked -p marktest-core --no-fail-fast 2>&1 |
-  tee "$work/cargo.log" || broken=1
-sh tools/test-scripts.sh | tee -a "$work/cargo.log" || broken=1
+stage "cargo test" cargo test --manifest-path src/rust/Cargo.toml $features --locked -p marktest-core \
+  --no-fail-fast 2>&1 | tee "$work/cargo.log" || broken=1
+stage "build scripts" sh tools/test-scripts.sh | tee -a "$work/cargo.log" || broken=1
 
 cd "$work"
 # The clock and the package indexes would be checked over the network.
 export NOT_CRAN=true _R_CHECK_SYSTEM_CLOCK_=false _R_CHECK_CRAN_INCOMING_=false
 export R_PROFILE_USER="$root/tools/offline.Rprofile"
-R CMD build "$root" && R CMD check --no-manual marktest_*.tar.gz || broken=1
+# The engine is compiled once, from the checkout, so the tarball must hold the same sources.
+export MARKTEST_RUST_SOURCES="$root/src/rust"
+stage "R CMD build" R CMD build "$root" || broken=1
+tar -xzf marktest_*.tar.gz marktest/src/rust &&
+  diff -r -x target -x '.*' marktest/src/rust "$MARKTEST_RUST_SOURCES" || broken=1
+stage "R CMD check" R CMD check --no-manual marktest_*.tar.gz || broken=1
 grep -E '^Status:.*(ERROR|WARNING)' marktest.Rcheck/00check.log && broken=1
 summary=$(cat marktest.Rcheck/tests/testthat.Rout* | grep -E '^\[ FAIL' | tail -n 1)
 # Repeated here, since the end of a long log may be all that is shown.
