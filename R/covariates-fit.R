@@ -56,17 +56,17 @@ near_origin <- function(values) {
 }
 
 # A constant, the terms of the formula and a mean for each stratum.
-model_terms <- function(pattern, covariates) {
+model_terms <- function(pattern, covariates, noun = "point") {
   n <- length(pattern$x)
   terms <- tryCatch(model_matrix(pattern$variables, n, covariates), error = function(condition) {
     abort_argument(
       "covariates", "failed: ", conditionMessage(condition), ". Each term needs one value for ",
-      "each of the ", counted(n, "point"), "."
+      "each of the ", counted(n, noun), "."
     )
   })
   if (nrow(terms) != n || !all(is.finite(terms))) {
     abort_argument(
-      "covariates", "must give a finite value for each of the ", counted(n, "point"),
+      "covariates", "must give a finite value for each of the ", counted(n, noun),
       " in each term. Look for a logarithm of zero, or a vector of another length."
     )
   }

@@ -61,7 +61,7 @@ default_bandwidth <- function(study) {
     neighbour_gaps(do.call(cbind, coordinates_of(pattern)), 1L, max(1, points / 2000))
   }))
   # Among uniform points, the median ball out to the nearest neighbour would hold log(2) of them.
-  ball <- c(pi, 4 * pi / 3)[dimension - 1L] * stats::median(gaps[gaps > 0])^dimension
+  ball <- ball_volume(stats::median(gaps[gaps > 0]), dimension)
   # Uniform points seldom reach twice their intensity by chance, so they keep Stoyan's value.
   within_clusters <- rule(log(2) / ball / 2)
   # A narrower kernel would miss pairs between the default distances.

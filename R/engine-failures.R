@@ -10,11 +10,19 @@ memory_remedies <- c(
   raster = "Use a coarser mask, a smaller window or shorter distances."
 )
 
-abort_memory <- function(bytes, purpose, remedy) {
+abort_memory <- function(bytes, purpose, remedy, argument = NULL) {
   size <- format(structure(bytes, class = "object_size"), units = "auto", standard = "SI")
   abort(
-    "memory", NULL, "Not enough memory: ", size, " more were needed for the ", purpose, ". ", remedy
+    "memory", argument, "Not enough memory: ", size, " more were needed for the ", purpose, ". ",
+    remedy
   )
+}
+
+# Refuses simulations that need this many `bytes` before any work is done for them.
+check_nsim_fits <- function(bytes) {
+  engine_require_memory(bytes, list(memory = function(failure) {
+    abort_memory(bytes, "simulations", "Reduce `nsim`, or the number of distances in `r`.", "nsim")
+  }))
 }
 
 failures <- list(

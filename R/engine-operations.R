@@ -20,6 +20,12 @@ engine_observe_curve <- function(study, transforms, with_sd, normalise, explain)
   run_engine(wrap__observe_curve, list(study, transforms, with_sd, normalise), transforms, explain)
 }
 
+# The `places` of the same curve, and pattern after pattern its `parts` in it and its `shares` of the
+# pairs there.
+engine_observe_parts <- function(study, normalise, explain) {
+  run_engine(wrap__observe_parts, list(study, normalise), explain = explain)
+}
+
 # `each`, `nearest` and `patterns`. The curves also have their exact `sd`, and the `variance_of_f`
 # over all pairs of points, in units of c_f.
 engine_observe_each <- function(study, explain) {
@@ -76,6 +82,22 @@ engine_estimate_depths <- function(pattern, marks) {
 # is tested from where it expects the study's `least_pairs` pairs.
 engine_test_types <- function(study, nsim, transforms, test, explain) {
   run_engine(wrap__test_types, list(study, nsim, transforms, test), transforms, explain)
+}
+
+# The comparison of the groups in a design_record(). For each curve it has `found` the `row` and the
+# `contrast` that are clearest, with their `z`, `effect`, `error`, `df`, `critical` t and
+# `difference`, and the `first_row` that is judged. Curve after curve it has each contrast's `scores`
+# and `estimates`, each subject's `effects`, `weights` and `pairs`, and the `pattern_effects`. It
+# also has the `places` of the rows, the distances that each subject `reached`, their `close_pairs`,
+# the `count` of arrangements, `patterns` and `nearest`. Its `test` has the `report`, the subjects'
+# `curves` and any `pairwise` tests.
+engine_compare_curves <- function(study, design, test, favoured, savefuns, explain) {
+  run_engine(wrap__compare_curves, list(study, design, test, favoured, savefuns), explain = explain)
+}
+
+# The same for pairs of types. Its `test` has their `p`, and the `p_adj` of each contrast.
+engine_compare_types <- function(study, design, test, explain) {
+  run_engine(wrap__compare_types, list(study, design, test), explain = explain)
 }
 
 # For the points of `patterns`, one after another: `neighbours`, `obs`, `theo`, `sd`, `p`, and the

@@ -21,9 +21,11 @@ with_groups <- function(figure, tests) {
     contrast$ylab <- if (is.null(looks[["ylab"]])) contrast$row else looks$ylab
     list(group_panel(test, ids, looks, contrast$title), replace(contrast, "title", ""))
   })
+  figure$note <- c(figure$note, net_note(tests[[1L]][["compared"]]$layout))
   if (length(tests) == 1L) {
-    figure$note <- paste(c(paste("f:", names(tests)), figure$note), collapse = ", ")
+    figure$note <- c(paste("f:", names(tests)), figure$note)
   }
+  figure$note <- if (length(figure$note) > 0L) toString(figure$note)
   replace(figure, c("panels", "styles"), list(unlist(unname(panels), recursive = FALSE), styles))
 }
 
@@ -33,21 +35,36 @@ paler <- function(colour) {
   )
 }
 
+# The curves of the `subjects` and the `groups` as they were compared. Results before 0.4.0 have only
+# their excess.
+compared_curves <- function(test) {
+  compared <- test[["compared"]]
+  if (is.null(compared)) {
+    return(list(subjects = test$subject_curves, groups = test$group_curves))
+  }
+  net <- vapply(seq_len(nrow(compared$effects)), FUN.VALUE = compared$effects[1L, ], function(row) {
+    net_values(compared$effects[row, ], compared$weights[row, ], compared$layout)
+  })
+  list(subjects = t(net), groups = t(group_means(net, t(compared$weights), test$subject_groups)))
+}
+
 group_panel <- function(test, ids, looks, title) {
+  shown <- compared_curves(test)
   r <- test$curves$r
   lines <- function(style, curves) {
-    new_layer("line", style, x = r, y = as.vector(curves), group = as.vector(col(curves)))
+    cells <- which(!is.na(curves))
+    new_layer("line", style, x = r[row(curves)[cells]], y = curves[cells], group = col(curves)[cells])
   }
   subjects <- lapply(seq_along(ids), function(group) {
     members <- as.integer(test$subject_groups) == group
-    lines(paste(ids[group], "subject"), test$subject_curves[, members, drop = FALSE])
+    lines(paste(ids[group], "subject"), shown$subjects[, members, drop = FALSE])
   })
   means <- lapply(seq_along(ids), function(group) {
-    lines(ids[group], test$group_curves[, group, drop = FALSE])
+    lines(ids[group], shown$groups[, group, drop = FALSE])
   })
-  ylab <- excess_name(test$settings)
+  ylab <- effect_label(test$settings)
   # The first distances of a small pattern can be wild, and take its group's mean along.
-  heights <- c(test$subject_curves, test$group_curves)
+  heights <- as.vector(stats::na.omit(unlist(shown)))
   new_panel(
     c(list(reference_layer("zero", y = 0)), subjects, means), r, c(0, heights[is_typical(heights)]),
     distance_label(unit_of(test)), ylab, looks, title, row = ylab

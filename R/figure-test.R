@@ -46,6 +46,9 @@ autoplot.marktest_result <- function(object, centre = center, ..., center = FALS
 }
 
 test_figure <- function(x, centre, inset, replicates, looks) {
+  if (is_comparison(x) && isTRUE(replicates)) {
+    return(subjects_figure(subject_effects(x), looks, result_title(x)))
+  }
   view <- list(
     centre = check_flag(centre, "centre") && !is_comparison(x),
     inset = check_flag(inset, "inset") && is.null(looks[["log"]]),

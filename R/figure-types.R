@@ -28,50 +28,75 @@ autoplot.marktest_types <- function(object, alpha = NULL, ..., legend = TRUE) { 
 
 types_figure <- function(x, alpha, looks) {
   check_has_columns(x, c("from", "to", "p_adj", "z"))
+  if (nrow(x) == 1L && !is.null(attr(x, "subjects")) && !is.na(x$p_adj)) {
+    return(subjects_figure(subject_effects(x), looks, paste("adjusted p =", format_p(x$p_adj))))
+  }
   alpha <- table_alpha(x, alpha)
   types <- unique(c(x$from, x$to))
-  count <- length(types)
-  # Both triangles, with the first type at the top left.
-  cells <- unique(data.frame(
-    x = match(c(x$from, x$to), types), y = count + 1L - match(c(x$to, x$from), types), z = x$z,
-    is_found = !is.na(x$p_adj) & x$p_adj <= alpha
-  ))
-  names <- short_names(types, if (count > 14L) 24L else 14L)
-  panel <- new_panel(
-    list(
-      new_layer("tile", "missing", x = cells$x, y = cells$y, shade = cells$z),
-      new_layer("point", "found", x = cells$x[cells$is_found], y = cells$y[cells$is_found])
-    ),
-    c(0.5, count + 0.5), c(0.5, count + 0.5), "", "", looks, names = list(x = names, y = rev(names))
-  )
-  limits <- c(-1, 1) * max(abs(x$z), 1e-9, na.rm = TRUE)
+  maps <- type_maps(x)
+  panels <- Map(maps, if (length(maps) > 1L) names(maps) else "", f = function(map, title) {
+    types_panel(x, types, map$shade, !is.na(map$p_adj) & map$p_adj <= alpha, title, looks)
+  })
+  # The scale reaches as far as the intervals do, so that an effect within its noise stays pale.
+  reach <- c(unlist(lapply(maps, `[[`, "shade")), x[["effect_lo"]], x[["effect_hi"]])
+  limits <- c(-1, 1) * max(abs(reach), 1e-9, na.rm = TRUE)
   breaks <- grDevices::axisTicks(limits, FALSE)
+  settings <- attr(x, "settings")
+  is_grouped <- !is.null(settings[["groups"]])
   gradient <- list(
     colours = c("#2C86C0", "grey97", "#E26F15"), limits = limits, breaks = breaks,
-    labels = paste(breaks), title = "largest scaled residual"
+    labels = paste(breaks), title = if (is.null(x[["effect"]])) {
+      if (is_grouped) "Z, earlier group - later" else "largest scaled residual"
+    } else {
+      if (is_grouped) "difference in log2 ratio" else "log2(observed / expected)"
+    }
   )
-  title <- paste0("Excess of close pairs", if (is_independent_table(x)) " over independent types")
-  settings <- attr(x, "settings")
-  if (!is.null(settings[["groups"]])) {
-    title <- paste("Close pairs", if (is.null(settings[["slope"]])) "by group" else "by dose")
-    gradient$title <- paste0(
-      "Z, ",
-      if (!is.null(settings[["slope"]])) {
-        paste("with", short_names(settings$slope, 24L))
-      } else if (length(settings$groups) == 2L) {
-        paste(short_names(settings$groups, 14L), collapse = " - ")
-      } else {
-        "earlier group - later"
-      }
-    )
+  title <- if (is_grouped) {
+    by <- if (is.null(settings[["slope"]])) "by group" else "by dose"
+    c(paste("Close pairs", by), if (length(maps) == 1L && nzchar(names(maps))) names(maps))
+  } else {
+    paste0("Excess of close pairs", if (is_independent_table(x)) " over independent types")
   }
   styles <- list(
-    found = new_style("black", pch = 16, cex = min(0.8, 8 / count)), missing = new_style("grey75")
+    found = new_style("black", pch = 16, cex = min(0.8, 8 / length(types) / sqrt(length(maps)))),
+    missing = new_style("grey75")
   )
   new_figure(
-    list(panel), restyle(styles, "found", looks[names(looks) != "col"]), title,
+    unname(panels), restyle(styles, "found", looks[names(looks) != "col"]), title,
     looks, paste("dot: adjusted p <=", alpha), recolour(gradient, looks), "grid"
   )
+}
+
+# The `shade` and the `p_adj` of the rows in each heat map, named by any contrast that it shows.
+# Tables before 0.4.0 have no effect.
+type_maps <- function(x, most = 6L) {
+  kept <- attr(x, "subjects")
+  names <- if (is.null(kept)) "" else short_names(kept$contrasts$names, 32L)
+  if (length(names) == 1L) {
+    shade <- if (is.null(x[["effect"]])) x$z else x$effect
+    return(stats::setNames(list(list(shade = shade, p_adj = x$p_adj)), names))
+  }
+  curves <- match(pair_keys(x), pair_keys(kept$curves))
+  p_adj <- kept$contrasts$p_adj[, curves, drop = FALSE]
+  shown <- sort(utils::head(order(apply(p_adj, 1L, min, 1, na.rm = TRUE)), most))
+  lapply(stats::setNames(shown, names[shown]), function(contrast) {
+    list(shade = kept$contrasts$effect[contrast, curves], p_adj = p_adj[contrast, ])
+  })
+}
+
+# Both triangles, with the first type at the top left.
+types_panel <- function(x, types, shade, is_found, title, looks) {
+  count <- length(types)
+  cells <- unique(data.frame(
+    x = match(c(x$from, x$to), types), y = count + 1L - match(c(x$to, x$from), types), shade, is_found
+  ))
+  names <- short_names(types, if (count > 14L) 24L else 14L)
+  layers <- list(
+    new_layer("tile", "missing", x = cells$x, y = cells$y, shade = cells$shade),
+    new_layer("point", "found", x = cells$x[cells$is_found], y = cells$y[cells$is_found])
+  )
+  limits <- c(0.5, count + 0.5)
+  new_panel(layers, limits, limits, "", "", looks, title, list(x = names, y = rev(names)))
 }
 
 # Long names lose their middles, since those of related types tend to differ at their ends.

@@ -14,8 +14,8 @@
 #' `type_contrast(case, control)` gives the \eqn{K} of the cases less that of the controls, with
 #' \eqn{T_0 = 0}. A curve above zero says that the cases are the more clustered.
 #'
-#' @param from,to,case,control One type each: a string, or a logical or number that is read as
-#'   one. `to = NULL` means any type.
+#' @param from,to,case,control A type: a string, or a logical or number that is read as one. Several,
+#'   such as `c("Tc", "Th")`, count as one type. `to = NULL` means any type.
 #' @return An object of class `marktest_function`. Join several with `c()` or `list()`.
 #' @seealso [mark_types()] for all pairs of types.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
@@ -24,48 +24,97 @@
 #' mark_test(spatstat.data::humberside, type_contrast("case", "control"))
 #' @export
 type_pair <- function(from, to = NULL) {
-  from <- check_type(from, "from")
+  sets <- check_type_sets(list(from = check_given(from, "from"), to = to))
+  names <- set_names(sets)
   if (is.null(to)) {
     return(type_function(
-      "m", from, paste0(from, "-any"), paste("from type", quoted(from), "to any"),
-      bquote(list(.(from), "any"))
+      "m", sets, paste0(names, "-any"), paste("from type", quoted(names), "to any"),
+      bquote(list(.(names), "any"))
     ))
   }
-  to <- check_type(to, "to")
+  is_within <- setequal(sets$from, sets$to)
   type_function(
-    if (from == to) "mm" else "type_pair", unique(c(from, to)), paste0(from, "-", to),
-    paste("from type", quoted(from), "to", quoted(to)), bquote(list(.(from), .(to)))
+    if (is_within) "mm" else "type_pair", if (is_within) sets[1L] else sets,
+    paste(names, collapse = "-"), paste("from type", quoted(names[1L]), "to", quoted(names[2L])),
+    bquote(list(.(names[1L]), .(names[2L])))
   )
 }
 
 #' @rdname type_pair
 #' @export
 type_contrast <- function(case, control) {
-  types <- c(check_type(case, "case"), check_type(control, "control"))
-  if (types[1L] == types[2L]) {
+  sets <- list(case = check_given(case, "case"), control = check_given(control, "control"))
+  sets <- check_type_sets(sets)
+  if (setequal(sets$case, sets$control)) {
     abort_argument("control", "is the same type as `case`. Name two different types.")
   }
+  names <- set_names(sets)
   type_function(
-    "type_contrast", types, paste(types, collapse = " vs "),
-    paste("type", quoted(types[1L]), "less type", quoted(types[2L])),
-    bquote(.(types[1L]) - .(types[2L]))
+    "type_contrast", sets, paste(names, collapse = " vs "),
+    paste("type", quoted(names[1L]), "less type", quoted(names[2L])),
+    bquote(.(names[1L]) - .(names[2L]))
   )
 }
 
-check_type <- function(type, argument) {
-  if (!is.atomic(check_given(type, argument)) || length(type) != 1L || is.na(type)) {
-    abort_argument(argument, "must be one type, such as \"oak\", not ", describe(type), ".")
+# `sets` are named by their arguments, of which only `to` may be NULL.
+check_type_sets <- function(sets) {
+  sets <- sets[names(sets) != "to" | !vapply(sets, is.null, NA)]
+  sets <- Map(sets, names(sets), f = function(types, argument) {
+    if (!is.atomic(types) || length(types) == 0L || anyNA(types)) {
+      abort_argument(
+        argument, "must be one type or several, such as \"oak\", not ", describe(types), "."
+      )
+    }
+    unique(as.character(types))
+  })
+  shared <- Reduce(intersect, sets)
+  if (length(shared) > 0L && any(lengths(sets) > length(shared))) {
+    abort_argument(
+      names(sets)[2L], "shares only ", listing(quoted(shared)), " with `", names(sets)[1L],
+      "`. Give two sets that are the same, or that have no type in common."
+    )
   }
-  as.character(type)
+  sets
+}
+
+set_names <- function(sets) {
+  vapply(sets, paste, "", collapse = "+", USE.NAMES = FALSE)
 }
 
 # A list of one description, so that c() joins these as it joins names.
-type_function <- function(engine_name, types, name, text, subscript) {
+type_function <- function(engine_name, sets, name, text, subscript) {
   description <- list(
     name = name, type = "categorical", is_signed = engine_name == "type_contrast", text = text,
-    engine_name = engine_name, types = types, subscript = subscript
+    engine_name = engine_name, types = set_names(sets), sets = unname(sets), subscript = subscript
   )
   structure(list(structure(description, class = "marktest_types_f")), class = "marktest_function")
+}
+
+# Functions that 0.3.0 stored have single types.
+type_sets <- function(f) {
+  if (is.null(f[["sets"]])) as.list(f$types) else f$sets
+}
+
+# For each point the place of its type's set, or one more than there are.
+set_places <- function(values, sets) {
+  labels <- as.factor(values)
+  owners <- c(rep(seq_along(sets), lengths(sets)), length(sets) + 1L)
+  owners[match(levels(labels), unlist(sets), length(owners))][labels]
+}
+
+# A misspelt member of a set would otherwise go unnoticed.
+check_types_occur <- function(study) {
+  named <- unlist(lapply(study$functions, function(f) if (!is.null(f[["types"]])) type_sets(f)))
+  if (length(named) == 0L) {
+    return(invisible())
+  }
+  known <- unique(unlist(lapply(study$patterns, function(pattern) label_levels(pattern$values))))
+  if (!all(named %in% known)) {
+    abort(
+      "marks_zero_mean", "f", "`f` names the type ", listing(quoted(setdiff(named, known))),
+      ", which no point has. The levels are ", listing(quoted(known)), "."
+    )
+  }
 }
 
 #' @export
@@ -76,7 +125,14 @@ print.marktest_function <- function(x, ...) {
 
 # The first type is 1, the second -1 and any other 0.
 bind_type_function <- function(f, pattern) {
-  places <- match(as.character(pattern$values), f$types, 3L)
+  places <- set_places(pattern$values, type_sets(f))
+  if (isTRUE(f[["is_unordered"]])) {
+    # Other types stay apart, or a pattern that lacks these would count as one with a constant mark.
+    is_other <- places > length(f$types)
+    places[is_other] <- places[is_other] + (pattern$values[is_other] != pattern$values[is_other][1L])
+    return(function_record("all_types", places - 1, type_pairs = c(0L, length(f$types) - 1L)))
+  }
+  places[places > length(f$types)] <- 3L
   least <- if (f$engine_name %in% c("mm", "type_contrast")) 2L else 1L
   counts <- tabulate(places, 2L)[seq_along(f$types)]
   if (any(counts < least)) {

@@ -2,12 +2,9 @@
 
 # For each point, the first one with the same `coordinates`.
 first_at_place <- function(coordinates) {
-  # Each axis is numbered first, since R hashes pairs of whole numbers badly.
-  firsts <- lapply(coordinates, function(axis) match(axis, axis))
-  Reduce(x = firsts, function(so_far, axis) {
-    place <- so_far + (axis - 1) * length(axis)
-    match(place, place)
-  })
+  sorted <- do.call(order, c(unname(coordinates), method = "radix"))
+  is_new <- c(TRUE, Reduce(`|`, lapply(coordinates, function(axis) diff(axis[sorted]) != 0)))
+  replace(sorted, sorted, sorted[is_new][cumsum(is_new)])
 }
 
 # Stems of one tree are often mapped at one place. They are alike, and pair up at every distance.
@@ -35,14 +32,20 @@ warn_if_remeasured <- function(patterns, subject) {
   sizes <- point_counts(patterns)
   owner <- rep(seq_along(patterns), sizes)
   place <- first_at_place(do.call(Map, c(list(c), unname(lapply(patterns, coordinates_of)))))
-  is_shared <- place %in% place[owner != owner[place]]
-  places <- lapply(split(place[is_shared], factor(owner[is_shared], seq_along(patterns))), unique)
+  is_shared <- logical(length(place))
+  is_shared[place[owner != owner[place]]] <- TRUE
+  # Each pattern counts once at each place, and the owners of one place stand together.
+  visits <- which(is_shared[place])
+  visits <- visits[order(place[visits], method = "radix")]
+  visits <- visits[diff(c(0, place[visits])) != 0 | diff(c(0, owner[visits])) != 0]
+  crowds <- tabulate(place[visits], length(place))
+  starts <- cumsum(crowds) - crowds + 1L
+  places <- split(place[visits], structure(owner[visits], levels = names(patterns), class = "factor"))
   # Pixel coordinates meet by chance too, but only a few of them in any two patterns.
   enough <- pmax(5, 0.3 * sizes)
   for (index in which(lengths(places) >= enough)) {
-    is_here <- logical(length(place))
-    is_here[places[[index]]] <- TRUE
-    shared <- vapply(places, function(others) sum(is_here[others]), 0L)
+    here <- places[[index]]
+    shared <- tabulate(owner[visits[sequence(crowds[here], starts[here])]], length(sizes))
     other <- which.max(shared * (subject != subject[index]))
     if (subject[other] != subject[index] && shared[other] >= enough[index]) {
       return(warn(

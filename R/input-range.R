@@ -92,6 +92,15 @@ default_grid <- function(rmax) {
   if (rmax > 0) 0:512 / 512 * rmax else 0
 }
 
+# Each pair of types needs a curve under each permutation, so they get only this many distances.
+coarse_distances <- function(r, count = 25L) {
+  r[unique(round(seq(1, length(r), length.out = count)))]
+}
+
+ball_volume <- function(r, dimension) {
+  c(pi, 4 * pi / 3)[dimension - 1L] * r^dimension
+}
+
 # The distances to compute: those of the grid that are tested.
 tested_distances <- function(r, rinterval, patterns) {
   r <- in_pattern_unit(r, patterns, "r")

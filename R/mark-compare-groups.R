@@ -4,24 +4,26 @@
 # place of their names. For a slope it has the `formula`, and the group is the name of its variable.
 labelled_input <- function(X, given) {
   group <- given$group
-  if (is.null(group)) {
+  if (is.null(group) && is.null(given$subject)) {
     return(list(X = X))
   }
   input <- list(X = X, labels = list(
-    group = check_group(group), subject = given$subject, block = given$block
+    group = if (!is.null(group)) check_group(group), subject = given$subject, block = given$block
   ))
   if (inherits(group, "formula")) {
     input$formula <- group
     input$labels$group <- all.vars(group)
   }
   input$columns <- do.call(named_columns, unname(input$labels))
+  input$covariates <- given$covariates
   if (!inherits(X, "hyperframe")) {
     if (!is_pattern_list(X) && is.null(given$by)) {
       abort_argument(
-        "X", "is one pattern, but groups need several. Pass a list or a hyperframe, or name the ",
-        "column of plots with `by`."
+        "X", "is one pattern, but groups and subjects need several. Pass a list or a hyperframe, ",
+        "or name the column of plots with `by`."
       )
     }
+    share_pattern_variables(given$covariates, X)
     return(input)
   }
   from_hyperframe(input)
@@ -40,6 +42,7 @@ from_hyperframe <- function(input) {
     )
   }
   input$X <- stats::setNames(unclass(columns[has_points][[1L]]), row.names(X))
+  share_pattern_variables(input$covariates, input$X, Filter(is.atomic, columns))
   for (argument in names(input$labels)) {
     name <- input$labels[[argument]]
     is_elsewhere <- argument == "group" && !is.null(input$formula) && !name %in% names(columns)
@@ -109,7 +112,7 @@ pattern_doses <- function(formula, given, study) {
       "finite number for each pattern. For labels, write group = ", quoted(name), "."
     )
   }
-  as.vector(doses)
+  as.double(doses)
 }
 
 # A pattern without a subject is its own. Within a block, a subject counts once in each group.

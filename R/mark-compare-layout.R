@@ -1,16 +1,16 @@
-# The layout of a comparison, and the arrangements of its labels.
-#
-# A layout has for each subject
-#   codes   its group, or the place of its dose among the `doses`
+# The layout of a comparison. It has each pattern's `subject`, and for each subject
+#   codes   its group, or the place of its dose among the `doses`, of which the first are `lower`
 #   block   the number of its block, or NULL
 #   group   a factor. For a slope, it tells the lower doses from the higher ones
+#   terms   a row of its covariates, or NULL
 # and the name of any `slope`.
-
-# `firsts` are the places of the subjects' first patterns.
-new_layout <- function(labels, firsts) {
+new_layout <- function(study) {
+  labels <- study$labels
+  subject <- droplevels(labels$subject)
+  firsts <- match(levels(subject), subject)
   group <- droplevels(labels$group[firsts])
   layout <- list(
-    codes = as.integer(group), group = group, slope = labels[["slope"]],
+    subject = subject, codes = as.integer(group), group = group, slope = labels[["slope"]],
     block = if (!is.null(labels$block)) as.integer(droplevels(labels$block[firsts]))
   )
   if (is.null(layout$slope)) {
@@ -18,8 +18,10 @@ new_layout <- function(labels, firsts) {
   } else {
     layout$doses <- labels$doses[as.integer(levels(group))]
     layout$group <- halves_of(layout, labels$noun)
+    layout$lower <- max(layout$codes[as.integer(layout$group) == 1L])
   }
   check_blocks(layout, labels$block[firsts])
+  layout$terms <- subject_terms(labels[["terms"]], layout)
   layout
 }
 
@@ -66,66 +68,42 @@ check_blocks <- function(layout, names) {
   }
 }
 
-# For each block, the places of its subjects among all `count`. With no `block` they make one.
-block_members <- function(count, block) {
-  split(seq_len(count), if (is.null(block)) 1L else block)
+blocks_of <- function(layout) {
+  if (is.null(layout$block)) rep(1L, length(layout$codes)) else layout$block
 }
 
-# The codes of each pair of groups that is contrasted. A slope has one contrast, and no such pair.
+# A column with the two groups of each contrast, in the engine's order. A slope has its two halves.
 contrasted_pairs <- function(layout) {
-  if (is.null(layout$slope)) utils::combn(max(layout$codes), 2L, simplify = FALSE) else list(NULL)
+  utils::combn(nlevels(layout$group), 2L)
 }
 
-# A matrix of `labels` with a column for each arrangement, the data's first, and whether it
-# `is_all`. Labels move within blocks.
-arrangements <- function(layout, nsim) {
-  codes <- layout$codes
-  blocks <- block_members(length(codes), layout$block)
-  count <- prod(vapply(blocks, FUN.VALUE = 0, function(members) {
-    sizes <- tabulate(codes[members])
-    prod(choose(cumsum(sizes), sizes))
-  }))
-  in_order <- function(by_block) by_block[order(unlist(blocks)), , drop = FALSE]
-  if (count > nsim + 1) {
-    engine_require_memory(8 * length(codes) * (nsim + 1), list())
-    drawn <- lapply(unname(blocks), function(members) {
-      matrix(replicate(nsim, codes[members][sample.int(length(members))]), length(members))
-    })
-    labels <- cbind(codes, in_order(do.call(rbind, drawn)), deparse.level = 0L)
-    return(list(labels = labels, count = count, is_all = FALSE))
+# With three groups or more the largest difference counts, in any direction.
+check_contrast_side <- function(alternative, groups) {
+  if (groups > 2L && alternative != "two.sided") {
+    abort_argument(
+      "alternative", "must be \"two.sided\" with ", groups, " groups. Compare two at a time for a ",
+      "one-sided test."
+    )
   }
-  each <- lapply(unname(blocks), function(members) all_orders(codes[members]))
-  chosen <- expand.grid(lapply(each, function(orders) seq_len(ncol(orders))))
-  all <- Map(function(orders, columns) orders[, columns, drop = FALSE], each, chosen)
-  all <- in_order(do.call(rbind, all))
-  list(labels = all[, order(colSums(all != codes) > 0), drop = FALSE], count = count, is_all = TRUE)
 }
 
-# A matrix with each distinct order of these `codes` in a column.
-all_orders <- function(codes) {
-  last <- max(codes)
-  all <- matrix(last, length(codes), 1L)
-  for (code in setdiff(sort(unique(codes)), last)) {
-    choices <- utils::combn(sum(codes >= code), sum(codes == code))
-    all <- do.call(cbind, lapply(asplit(all, 2L), function(so_far) {
-      free <- which(so_far == last)
-      apply(choices, 2L, function(chosen) replace(as.vector(so_far), free[chosen], code))
-    }))
-  }
-  all
+check_arrangements_fit <- function(layout, nsim, bytes_each) {
+  sizes <- table(blocks_of(layout), layout$codes)
+  count <- exp(sum(lfactorial(rowSums(sizes))) - sum(lfactorial(sizes)))
+  check_nsim_fits(min(count, nsim + 1) * (4 * length(layout$codes) + 48 + bytes_each))
 }
 
-warn_if_few_arrangements <- function(arranged, layout, settings, nsim) {
-  least <- mirror_count(layout, settings$alternative) / arranged$count
-  if (least > settings$alpha) {
+warn_if_few_arrangements <- function(count, layout, test, nsim) {
+  least <- mirror_count(layout, test$alternative) / count
+  if (least > test$alpha) {
     warn(
       "arrangements", "group", "With groups of ", listing(tabulate(layout$codes)),
       if (!is.null(layout$block)) paste(" in", counted(max(layout$block), "block")),
       " the smallest possible p-value is ", short_number(least), ", so the test cannot reject at ",
-      "`alpha` = ", settings$alpha, ". More patterns or subjects are needed."
+      "`alpha` = ", test$alpha, ". More patterns or subjects are needed."
     )
-  } else if (!arranged$is_all) {
-    warn_if_few_simulations(nsim, settings$alpha)
+  } else if (count > nsim + 1) {
+    warn_if_few_simulations(nsim, test$alpha)
   }
 }
 
@@ -133,8 +111,7 @@ warn_if_few_arrangements <- function(arranged, layout, settings, nsim) {
 # swap their labels without changing the size of the contrast, and evenly spaced doses can be
 # reversed.
 mirror_count <- function(layout, alternative) {
-  block <- if (is.null(layout$block)) rep(1L, length(layout$codes)) else layout$block
-  sizes <- apply(table(layout$codes, block), 1L, paste, collapse = " ")
+  sizes <- apply(table(layout$codes, blocks_of(layout)), 1L, paste, collapse = " ")
   if (nlevels(layout$group) == 2L && alternative != "two.sided") {
     1
   } else if (is.null(layout$slope)) {

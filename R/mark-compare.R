@@ -4,42 +4,55 @@
 #' patterns, such as thinned and control plots, by permuting the group labels among whole patterns.
 #'
 #' @details
-#' Each pattern's curve is taken relative to its own \eqn{T_0}: it is \eqn{(K_f - T_0) / K}, the
-#' excess of \eqn{f / c_f} among its pairs within \eqn{r}, or \eqn{k_f - T_0}. The patterns of one
-#' subject are pooled first, with the weights of [mark_test()]. Only distances at which every
-#' pattern or subject has a pair are tested.
-#'
-#' A curve's variance under random labelling, \eqn{v}, is known exactly (see [mark_moments()]); for
-#' a count of pairs of types it is multiplied by the mean of \eqn{K_f / K}, if that is above 1. At
-#' each distance a curve has the weight \eqn{1 / (v + t)}, where \eqn{t} is DerSimonian and Laird's
-#' variance between subjects, estimated without the labels. The variance of a group's weighted mean
-#' is its sample variance, drawn towards that model as by four more subjects, and never less than
-#' the \eqn{v} alone imply. The contrast of two groups is then Welch's \eqn{t}, the first less the
-#' second, with 12 more degrees of freedom a group for the model, as a normal score. For more groups
-#' it is Welch's \eqn{F}, as the size of a normal score with the same p-value.
-#'
-#' The contrast is 0 where one group expects under 10 informative pairs in all, and another over
-#' twice as many a subject. (These are the pairs divided by 1 plus the variance of \eqn{f / c_f};
-#' for [type_pair()], the pairs of those types. For `"moran"` the squared skewness of \eqn{f} takes
-#' the place of its variance.) The contrasts of all arrangements of the labels are then
-#' tested as in [curve_test()], with no further scaling.
+#' Each pattern's curve is taken relative to what random labels would give it. Its *excess* is
+#' \eqn{(K_f - T_0) / K}, the excess of \eqn{f / c_f} among its pairs within \eqn{r}, or for the
+#' correlation function \eqn{k_f - T_0}. The patterns of one subject are pooled. For a [type_pair()]
+#' the groups are compared in the log2 of observed over expected pairs. At each distance the groups'
+#' weighted means are contrasted, and the labels are then moved among the subjects to see how large
+#' such contrasts get by chance.
 #'
 #' The test is exact if the labels are exchangeable, as when plots were assigned at random. If the
-#' groups have the same dependence but, say, different numbers of points or shares of a type, it is
-#' **approximate**. Each group needs two patterns or subjects, and a two-sided test at 5% needs four
-#' against four. If there are no more than `nsim + 1` arrangements, all are used and nothing is
-#' random.
+#' groups have the same dependence but, say, different numbers of points, shares of a type or spreads
+#' between subjects, it is **approximate**. Each group needs two patterns or subjects, and a
+#' two-sided test at 5% needs four against four. If there are no more than `nsim + 1` arrangements,
+#' all are used and nothing is random.
 #'
-#' @section Blocks, slopes and several groups:
+#' Only distances at which every subject has a pair of points are tested. For pairs of types the
+#' default is 25 distances, as in [mark_types()], which then gives the same p-value.
+#'
+#' @section Blocks, slopes, several groups and covariates:
 #' With `block`, labels move only within a block, such as the tumour and the margin of one patient.
-#' With `group = ~ dose` the doses move among the subjects. The contrast is then the slope of a
-#' regression with the same weights and a level for each block, over its standard error; that comes
-#' from the spread of the blocks' own slopes, drawn towards the model as above. For three groups or
-#' more in blocks it is the largest contrast of any two. Six pairs are the fewest that can reject at
-#' 5%. A plot of a slope shows the lower and the higher half of the doses.
+#' Six pairs are the fewest that can reject at 5%. With `group = ~ dose` the doses move among the
+#' subjects, and the contrast is a slope. Its plot shows the lower and the higher half of the doses.
 #'
-#' If three groups or more differ, each two of them are tested alone, and Shaffer's (1986) method
-#' holds the family-wise error.
+#' With three groups or more, the largest contrast of any two counts. If they differ, each two are
+#' tested alone, and Shaffer's (1986) method holds the family-wise error. A group with too few
+#' points of a type is left out of the contrasts, with a message.
+#'
+#' A term of `covariates` that is constant within every pattern, such as a patient's age or the
+#' scanner, is adjusted for between subjects, and the test is then **approximate**. Give it as a
+#' column, or as a vector with a value for each pattern or named by the subjects. A subject has the
+#' mean of its patterns. Terms that vary within patterns are taken off the marks, as in
+#' [mark_test()].
+#'
+#' @section The contrast:
+#' At one distance, subject \eqn{i} has the value \eqn{y_i}, whose variance \eqn{v_i} under random
+#' labelling is known exactly (see [mark_moments()]). Its weight is \eqn{w_i = 1 / (v_i + t)}, where
+#' \eqn{t} is DerSimonian and Laird's variance between subjects, estimated without the labels. A
+#' weighted regression on the group, the blocks and the covariates estimates the difference as
+#' \eqn{\sum a_i y_i}. Each of the two groups adds \eqn{\sum a_i^2 e_i^2 / (1 - h_i)} to its variance,
+#' with the residuals \eqn{e_i} and leverages \eqn{h_i}, or \eqn{\sum a_i^2 v_i} if that is more. The
+#' contrast is the normal score of the resulting \eqn{t} statistic, by Welch's degrees of freedom
+#' with ADDED_K more for each group.
+#'
+#' For a pair of types, \eqn{y_i = \log(\rho (O_i + ADDED_C) / (\rho E_i + ADDED_C)) + v_i / 2}{y_i = log(rho (O_i
+#' + ADDED_C) / (rho E_i + ADDED_C)) + v_i / 2}, where \eqn{\rho}{rho} is the typical ratio in all subjects, and the
+#' observed and expected pairs \eqn{O_i} and \eqn{E_i} are scaled to vary as Poisson counts do.
+#'
+#' The contrast is 0 where one group has under 10 informative pairs in all, and the other over twice
+#' as many a subject. For a pair of types these are \eqn{\rho E_i}{rho E_i}. Otherwise they are the
+#' pairs divided by 1 plus the variance of \eqn{f / c_f}, or for `"moran"` by 1 plus its squared
+#' skewness.
 #'
 #' @section Baseline:
 #' `"points"` asks whether the marks are arranged differently *among the points*. It allows for
@@ -52,9 +65,9 @@
 #' that null model.
 #'
 #' @section What else makes groups differ:
-#' The same dependence gives different curves in two cases, and a warning says when the data show
-#' either. Where points are more clustered, more of the pairs within \eqn{r} are close ones; that
-#' moves K much more than the correlation function. And `"m"`, `"mm"`, `"equal"` and your own
+#' The same dependence gives different curves in two cases, and a warning says when either may have
+#' caused a rejection. Where points are more clustered, more of the pairs within \eqn{r} are close
+#' ones; that moves K much more than the correlation function. And `"m"`, `"mm"`, `"equal"` and your own
 #' functions change with the marks' mean and spread, or with the shares of the types.
 #'
 #' @inheritParams mark_test
@@ -80,13 +93,17 @@
 #'   \item{`groups`}{A data frame with each group's `subjects`, `patterns` and `points`.}
 #'   \item{`members`}{A data frame with each `pattern` that was used, its `subject` and its
 #'     `group`, and any `block` and `dose`.}
-#'   \item{`difference`}{For each row of `curves`, the first group's weighted mean less the
+#'   \item{`effect`, `effect_lo`, `effect_hi`, `contrast`}{The size of the difference (or of the
+#'     slope) at the clearest distance, its **approximate** 95% interval, and the groups that it is
+#'     about. For a pair of types it is a difference of log2 ratios, so 1 means twice as many close
+#'     pairs. The interval is widened by the relabellings, since the distance was chosen from the data.}
+#'   \item{`difference`}{For each row of `curves`, the first group's weighted mean excess less the
 #'     second's, within any blocks; or the slope; or the largest difference of any two groups.}
 #'   \item{`pairwise`}{If three groups or more differ: for each `first` and `second` of them `p`,
 #'     `p_adj`, and the `difference` at the clearest distance `r`.}
-#'   \item{`group_curves`}{A matrix with each group's unweighted mean curve in a column, and the
-#'     rows of `curves`.}
-#'   \item{`subject_curves`, `subject_groups`}{The same for each subject or pattern, and its group.}
+#'   \item{`group_curves`}{A matrix with each group's unweighted mean excess in a column, net of
+#'     any blocks and covariates of whole subjects, and the rows of `curves`.}
+#'   \item{`subject_curves`, `subject_groups`}{The excess of each subject, and its group.}
 #' }
 #' @references DerSimonian, R. and Laird, N. (1986). Meta-analysis in clinical trials. *Controlled
 #'   Clinical Trials* 7, 177-188.
@@ -94,9 +111,9 @@
 #' Shaffer, J. P. (1986). Modified sequentially rejective multiple test procedures. *Journal of the
 #' American Statistical Association* 81, 826-831.
 #'
-#' Welch, B. L. (1951). On the comparison of several mean values: an alternative
-#' approach. *Biometrika* 38, 330-336.
-#' @seealso [plot.marktest_result()], `vignette("whole-studies")`.
+#' Welch, B. L. (1947). The generalization of "Student's" problem when several different population
+#' variances are involved. *Biometrika* 34, 28-35.
+#' @seealso [subject_effects()], [plot.marktest_result()], `vignette("whole-studies")`.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' # Do two proteins mix differently in a mutant virus?
 #' cells <- spatstat.data::flu[spatstat.data::flu$stain == "M2-M1", ]
@@ -117,109 +134,118 @@ mark_compare <- function(X, group, f = "m", ..., subject = NULL, by = NULL, nsim
   baseline <- check_baseline(baseline, check_curve(curve))
   check_given(X, "X")
   check_group(check_given(group, "group"))
-  study <- read_study(X, shared_arguments(environment()), functions)
-  settings <- study$test
-  nsim <- study$nsim
-  subjects <- subject_curves(study, baseline)
-  warn_if_unsupported(study, subjects$answer)
-  layout <- subjects$layout
-  settings$alternative <- contrast_side(settings$alternative, nlevels(layout$group))
-  arranged <- arrangements(layout, nsim)
-  warn_if_few_arrangements(arranged, layout, settings, nsim)
-  warn_if_confounded(subjects, study)
-
-  favoured <- favoured_member(functions)
-  test <- function(curves, layout, labels, settings, savefuns = FALSE) {
-    sets <- lapply(curves, function(curves) {
-      list(
-        r = subjects$r, curves = group_contrasts(curves, labels, layout),
-        theo = numeric(length(subjects$r)), rows = c(1L, length(subjects$r))
-      )
-    })
-    transforms <- rep(list(resolve_transform("none")), length(sets))
-    engine_test_curves(sets, transforms, settings, favoured, savefuns)
+  functions <- lapply(functions, as_compared, is_merged = !isTRUE(tolerance == 0))
+  is_coarse <- all(vapply(functions, counts_pairs, NA))
+  study <- read_study(X, shared_arguments(environment(), is_coarse = is_coarse), functions)
+  bytes <- 16 * length(study$r) * length(functions)
+  operation <- function(record, design, test) {
+    engine_compare_curves(
+      record, design, test, favoured_member(functions), study$savefuns, explain_marks(study)
+    )
   }
-  report <- test(subjects$functions, layout, arranged$labels, settings, savefuns)
-  settings[c("nsim", "is_enumerated")] <- list(ncol(arranged$labels) - 1L, arranged$is_all)
-  settings <- c(settings, layout_settings(layout, baseline))
-  tests <- lapply(seq_along(functions), function(index) {
-    result <- comparison_result(report, index, study, subjects, settings, data_name)
-    peak <- pair_distance_field(study, c(subjects$answer, list(report = report)), index)
-    replace(result, names(peak), peak)
-  })
+  run <- run_comparison(study, baseline, operation, bytes)
+  report <- run$test$report
+  tests <- lapply(seq_along(functions), comparison_result, run, data_name)
   result <- combine_results(stats::setNames(tests, names(functions)), report, "marktest_comparison")
-  if (nlevels(layout$group) > 2L && is_rejected(result)) {
-    result$pairwise <- pairwise_table(subjects, test, settings, nsim, result$p.value)
-  }
+  names <- do.call(rbind, Map(compared_names, functions, names(functions), USE.NAMES = FALSE))
+  result$subjects <- subject_record(run, names, effect_label(parts_of(result)[[1L]]$settings))
+  result$pairwise <- pairwise_table(run$test$pairwise, run$layout, report$p_value)
+  caution_comparison(run, if (is_rejected(result)) report$driver)
   result
 }
 
-# What a result records of a layout. It has only those that apply to it.
-layout_settings <- function(layout, baseline) {
-  Filter(Negate(is.null), list(
-    slope = layout$slope, blocks = if (!is.null(layout$block)) max(layout$block),
-    baseline = if (baseline != "points") baseline
-  ))
+# A pair of types is counted as mark_types() counts it, so that a pattern may lack one of them.
+# Merged pairs cannot be counted that way.
+as_compared <- function(f, is_merged) {
+  is_pair <- counts_pairs(f) && f$engine_name != "m"
+  replace(f, "is_unordered", is_pair && !is_merged)
+}
+
+compared_names <- function(f, name) {
+  if (!counts_pairs(f) || f$engine_name == "m") {
+    return(data.frame(from = name, to = NA_character_))
+  }
+  data.frame(from = f$types[1L], to = f$types[length(f$types)])
+}
+
+# `driver` is the place of the function that a rejection rests on.
+caution_comparison <- function(run, driver) {
+  functions <- run$study$functions
+  lapply(seq_along(functions), report_unjudged, run = run)
+  if (is.null(driver)) {
+    return(invisible())
+  }
+  doubt_spread(run, driver)
+  names <- paste("f =", quoted(names(functions)))
+  if (counts_pairs(functions[[driver]])) {
+    doubt_spacing(run, driver, names, spacing_of_counts(run))
+  } else if (run$study$curve == "K") {
+    excess <- matrix(run$test$curves[[driver]]$excess, length(run$r))
+    doubt_spacing(run, driver, names, function(index, row) spacing_of_marks(run, excess, row))
+  }
 }
 
 # Each pair of groups is tested alone. Once some groups are known to differ, at most
 # (k - 1) (k - 2) / 2 pairs can be alike, which caps the factors of Holm's method (Shaffer 1986).
-pairwise_table <- function(subjects, test, settings, nsim, overall) {
-  group <- subjects$layout$group
-  settings$alternative <- "two.sided"
-  compare <- function(pair) {
-    is_kept <- as.integer(group) %in% pair
-    layout <- list(
-      codes = match(as.integer(group)[is_kept], pair), block = subjects$layout$block[is_kept]
-    )
-    labels <- arrangements(layout, nsim)$labels
-    found <- list(p = 1, r = NA_real_, difference = NA_real_)
-    # Two groups that share no block cannot be relabelled.
-    if (ncol(labels) > 1L) {
-      curves <- lapply(subjects$functions, some_subjects, is_kept)
-      report <- test(curves, layout, labels, settings)
-      r <- report$outcomes[[report$driver]]$peak_r
-      sizes <- difference_of(variance_model(curves[[report$driver]], layout$block), layout, 1:2)
-      found <- list(p = report$p_value, r = r, difference = sizes[match(r, subjects$r)])
-    }
-    data.frame(first = levels(group)[pair[1L]], second = levels(group)[pair[2L]], found)
+pairwise_table <- function(found, layout, overall) {
+  if (length(found$p) == 0L) {
+    return(NULL)
   }
-  table <- keeping_stream(do.call(rbind, lapply(contrasted_pairs(subjects$layout), compare)))
-  factors <- pmin(rev(seq_len(nrow(table))), choose(nlevels(group) - 1L, 2L))
-  adjusted <- cummax(factors * sort(table$p))[rank(table$p, ties.method = "first")]
-  cbind(table[1:3], p_adj = pmin(pmax(adjusted, overall), 1), table[4:5])
+  groups <- matrix(levels(layout$group)[contrasted_pairs(layout)], 2L)
+  p <- replace(found$p, is.na(found$p), 1)
+  factors <- pmin(rev(seq_along(p)), choose(nlevels(layout$group) - 1L, 2L))
+  adjusted <- cummax(factors * sort(p))[rank(p, ties.method = "first")]
+  data.frame(
+    first = groups[1L, ], second = groups[2L, ], p, p_adj = pmin(pmax(adjusted, overall), 1),
+    lapply(found[c("r", "difference")], function(values) replace(values, is.na(values), NA))
+  )
 }
 
-# Welch's F is large when groups differ in any direction.
-contrast_side <- function(alternative, groups) {
-  if (groups > 2L && alternative != "two.sided") {
-    abort_argument(
-      "alternative", "must be \"two.sided\" with ", groups, " groups. Compare two at a time for a ",
-      "one-sided test."
-    )
-  }
-  if (groups > 2L) "greater" else alternative
-}
-
-comparison_result <- function(report, index, study, subjects, settings, data_name) {
-  curves <- subjects$functions[[index]]$curves
-  axes <- list(fname = "Z", ylab = str2lang("Z(r)"), unit = study$unit)
-  of_test <- study_settings(study, index, "none")
-  of_test$n <- sum(subjects$table$points)
-  of_test$ylab <- mark_axes(study, index)$ylab
-  group <- subjects$layout$group
-  what <- if (is.null(settings[["slope"]])) "difference between groups" else "slope"
+comparison_result <- function(index, run, data_name) {
+  study <- run$study
+  layout <- run$layout
+  found <- run$test$curves[[index]]
+  by_subject <- lapply(found[c("excess", "effects", "weights")], function(values) {
+    values <- replace(values, is.nan(values), NA)
+    matrix(values, length(run$r), dimnames = list(NULL, levels(layout$subject)))
+  })
+  settings <- c(study$test, run$settings, study_settings(study, index, "none"))
+  settings$alternative <- if (nlevels(layout$group) > 2L) "greater" else settings$alternative
+  settings$ylab <- mark_axes(study, index)$ylab
+  settings$is_count <- counts_pairs(study$functions[[index]])
+  members <- members_of(run)
+  group_curves <- apply(by_subject$excess, 1L, function(values) {
+    equal <- rep(1, length(values))
+    group_means(net_values(values, equal, layout), equal, layout$group)
+  })
+  fields <- list(
+    groups = group_table(layout$group, members$group, study$patterns), members = members,
+    subject_curves = by_subject$excess, subject_groups = layout$group,
+    group_curves = `colnames<-`(t(group_curves), levels(layout$group)),
+    difference = found$difference, contrast = contrast_names(layout)[run$found$contrast[index]],
+    compared = c(by_subject[c("effects", "weights")], list(layout = layout))
+  )
+  what <- if (is.null(layout$slope)) "difference between groups" else "slope"
+  report <- run$test$report
   result <- new_result(
-    report, index, axes, c(settings, of_test), paste("Permutation test of a", what),
-    data_name, list(
-      groups = subjects$table, members = subjects$members, subject_curves = curves,
-      subject_groups = group, group_curves = t(rowsum(t(curves), group) / tabulate(group))
+    report, index, list(fname = "Z", ylab = str2lang("Z(r)"), unit = study$unit), settings,
+    paste("Permutation test of a", what), data_name,
+    c(
+      fields, effect_columns(run)[index, ],
+      pair_distance_field(study, list(report = report, nearest = run$nearest), index)
     )
   )
-  model <- variance_model(subjects$functions[[index]], subjects$layout$block)
-  sizes <- lapply(
-    contrasted_pairs(subjects$layout), difference_of, model = model, layout = subjects$layout
-  )
-  result$difference <- Reduce(function(a, b) pmax(abs(a), abs(b), na.rm = TRUE), sizes)
   structure(result, class = c("marktest_comparison", class(result)))
+}
+
+contrast_names <- function(layout) {
+  groups <- matrix(levels(layout$group)[contrasted_pairs(layout)], 2L)
+  if (is.null(layout$slope)) paste(groups[1L, ], "-", groups[2L, ]) else layout$slope
+}
+
+group_table <- function(of_subjects, of_patterns, patterns) {
+  data.frame(
+    group = levels(of_subjects), subjects = tabulate(of_subjects), patterns = tabulate(of_patterns),
+    points = as.vector(tapply(point_counts(patterns), of_patterns, sum))
+  )
 }

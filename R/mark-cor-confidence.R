@@ -4,23 +4,14 @@
 block_halvings <- 3L
 least_block_points <- 10L
 
+# With fewer informative pairs than this, a curve is far from normal.
+least_informative_pairs <- 10
+
 # The columns `lo` and `hi` round the `curve` of a study.
 confidence_band <- function(study, curve, conf, normalise) {
-  is_single <- length(study$patterns) == 1L
-  rests <- if (is_single) {
-    without_each_block(study)
-  } else {
-    lapply(seq_along(study$patterns), function(index) study$patterns[-index])
-  }
-  curves <- vapply(rests, FUN.VALUE = curve$r, function(patterns) {
-    answer <- tryCatch(
-      plain_curve(replace(study, "patterns", list(patterns)), curve$r, normalise),
-      marktest_error = abort_no_jackknife
-    )
-    fill_gaps(curve$r, answer$places, answer)$obs
-  })
-  curves <- matrix(curves, length(curve$r))
-  count <- length(rests)
+  leave_out <- if (length(study$patterns) == 1L) without_each_block else without_each_subject
+  curves <- leave_out(study, normalise)
+  count <- ncol(curves)
   errors <- sqrt((count - 1) / count * rowSums((curves - rowMeans(curves))^2))
   reach <- stats::qt((1 + conf) / 2, count - 1) * errors
   # A block without a pair of rare types looks like any other, so few pairs make a band too narrow.
@@ -43,7 +34,23 @@ abort_no_jackknife <- function(...) {
   )
 }
 
-without_each_block <- function(study) {
+# Like without_each_block(), the curves with one part left out, as the columns of a matrix.
+without_each_subject <- function(study, normalise) {
+  subject <- dependent_sets(study)
+  if (length(unique(subject)) < 2L) {
+    abort_argument("subject", "names only one, but a band needs two or more. Add subjects.")
+  }
+  answer <- engine_observe_parts(free_record(study), normalise, explain_marks(study))
+  rests <- lapply(answer[c("parts", "shares")], function(values) {
+    own <- t(rowsum(t(matrix(values, ncol = length(subject))), subject))
+    rowSums(own) - own
+  })
+  # Where the others have only the far tails of their kernels, there is no curve without a subject.
+  curves <- replace(rests$parts / rests$shares, rests$shares < 1e-4, NA)
+  curves[match(seq_along(study$r), answer$places), , drop = FALSE]
+}
+
+without_each_block <- function(study, normalise) {
   require_of_space(
     study$space, "conf", "cuts the window of a single pattern into blocks",
     "Leave it out, or pass several patterns."
@@ -52,14 +59,15 @@ without_each_block <- function(study) {
   if (length(pattern$x) < 2L^block_halvings * least_block_points) {
     abort_no_jackknife()
   }
-  lapply(equal_regions(pattern, block_halvings), function(block) {
-    # Residuals stay those of the whole pattern.
-    rest <- keep_points(pattern, -block)
-    list(tryCatch(
-      with_functions(rest, study$functions, is_checked = FALSE),
-      marktest_error = abort_no_jackknife
-    ))
+  curves <- lapply(equal_regions(pattern, block_halvings), function(block) {
+    answer <- tryCatch(marktest_error = abort_no_jackknife, {
+      # Residuals stay those of the whole pattern.
+      study$patterns <- list(with_functions(keep_points(pattern, -block), study$functions, FALSE))
+      plain_curve(study, study$r, normalise)
+    })
+    fill_gaps(study$r, answer$places, answer)$obs
   })
+  do.call(cbind, curves)
 }
 
 # The jackknife takes its blocks for independent.

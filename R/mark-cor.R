@@ -28,8 +28,8 @@
 #'
 #' @section Confidence band:
 #' `conf` says how precisely the curve is known at each distance; it is no test, and it is
-#' **approximate**. It comes from a jackknife with Student's \eqn{t}: over the patterns if there are
-#' several, and otherwise over 8 blocks of equally many points, each of which is left out in turn.
+#' **approximate**. It comes from a jackknife with Student's \eqn{t}: over the subjects or
+#' patterns if there are several, and otherwise over 8 blocks of equally many points, each of which is left out in turn.
 #' The band is `NA` where fewer than 10 informative pairs count (see [mark_compare()]). In
 #' simulations of 300 points, a 95% band covered the true curve 92 to 96% of the time. It covers
 #' less where marks are alike over a tenth of the window or more, and a warning says when the data
@@ -43,6 +43,8 @@
 #'   \eqn{\lambda}{lambda} is the intensity of the points or, if that is more, half of the intensity
 #'   that the median distance to the nearest neighbour implies, as it is in tight clusters.
 #' @param conf Number between 0 and 1, such as 0.95, for a pointwise confidence band.
+#' @param subject With `conf`, the patient or site that each pattern comes from, as in
+#'   [mark_compare()]. Images of one patient are alike, and a band that ignores that is too narrow.
 #' @param normalise Logical: divide by \eqn{c_f}? If not, the curve is in the units of `f`.
 #' @param ... Must be empty; the arguments after it are given by name.
 #' @return A spatstat [fv][spatstat.explore::fv.object] with the columns `r`, `obs` and `theo`
@@ -57,11 +59,14 @@
 mark_cor <- function(X, f = "mm", r = NULL, bw = NULL, normalise = TRUE, ...,
                      correction = "translate", mark = NULL, na_rm = FALSE, window = NULL,
                      coords = NULL, by = NULL, tolerance = 0, rinterval = NULL, covariates = NULL,
-                     conf = NULL, distances = NULL, strata = NULL) {
+                     conf = NULL, distances = NULL, strata = NULL, subject = NULL) {
   check_no_dots(...)
   functions <- check_mark_functions(f, several = FALSE)
   normalise <- check_flag(normalise, "normalise")
   conf <- if (!is.null(conf)) check_number(conf, "conf", "level")
+  if (is.null(conf) && !is.null(subject)) {
+    abort_argument("subject", "changes only the confidence band. Give `conf` too, or leave it out.")
+  }
   study <- read_study(
     X, shared_arguments(environment(), curve = "correlation"), functions, least_points = 2L,
     is_pooled = !is.null(conf)

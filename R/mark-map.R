@@ -35,7 +35,7 @@ mark_map <- function(x, X, marks = NULL, which = 4, ..., depth = NULL, by = NULL
   rows <- mapped_rows(x, which)
   study <- suppressWarnings(classes = "marktest_warning_coincident", read_study(
     X, shared_arguments(environment()), list(built_in_function("moran")), many_marks(marks),
-    least_points = 0L, has_curves = FALSE, is_inference = FALSE
+    least_points = 0L, has_curves = FALSE, is_pooled = FALSE
   ))
   patterns <- study$patterns
   points <- Map(patterns, c(names(patterns), "")[seq_along(patterns)], f = function(pattern, name) {

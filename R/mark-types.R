@@ -34,7 +34,9 @@
 #' relabelling.
 #'
 #' Within a subject, each pattern counts by its pairs of the two types. Subjects that lack a type
-#' are left out for its pairs. Unless `r` is given, 25 distances are tested.
+#' are left out for its pairs, and so is a group with too few of them. A dozen subjects cannot carry
+#' a hundred hypotheses, so name the `pairs` that matter if you can. [subject_effects()] gives each
+#' subject's value.
 #'
 #' @inheritSection mark_compare Baseline
 #' @inheritParams mark_test
@@ -44,6 +46,12 @@
 #' @param ... Must be empty; the arguments after it are given by name.
 #' @param mark The column of types, as in [mark_k()]: a factor, text, logical or the numbers of
 #'   clusters, with up to 200 types that occur.
+#' @param pairs A table whose first two columns name the pairs to test. Only they count in the
+#'   adjustment. The default is all pairs.
+#' @param adjust String: `"max"` for the family-wise adjustment by the simulations, or a method of
+#'   [stats::p.adjust()].
+#' @param covariates With `group`, a one-sided formula of variables of whole subjects; see
+#'   [mark_compare()].
 #' @param alpha Number between 0 and 1: the level at which `print()` and `plot()` mark `p_adj`.
 #' @return A data frame of class `marktest_types` with one row for each pair of types:
 #' \describe{
@@ -59,8 +67,12 @@
 #' With `group`, `z` is the clearest contrast, `"above"` means more close pairs in its first group
 #' (or at higher doses), and there are also
 #' \describe{
-#'   \item{`contrast`, `difference`}{Its two groups, and the first one's curve less the second's at
+#'   \item{`contrast`, `difference`}{Its two groups, and the first one's excess less the second's at
 #'     `r`; or the slope.}
+#'   \item{`effect`, `effect_lo`, `effect_hi`}{The same for the log2 of observed over expected pairs,
+#'     with an **approximate** 95% interval. That allows for the choice of `r` and of the contrast
+#'     from the data, but not for picking the row out of many.}
+#'   \item{`left_out`}{For three groups or more, any that have too few pairs of these types.}
 #'   \item{`differing`}{For three groups or more, all those that differ at the family-wise level
 #'     `alpha`, as in `"a > c"`.}
 #'   \item{`subjects`}{The number of subjects or patterns that have both types.}
@@ -78,35 +90,40 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
                        alternative = "two.sided", alpha = 0.05, mark = NULL, na_rm = FALSE,
                        strata = NULL, window = NULL, coords = NULL, curve = "K", bw = NULL,
                        by = NULL, group = NULL, subject = NULL, block = NULL,
-                       baseline = "points", null = "random", distances = NULL) {
+                       baseline = "points", null = "random", distances = NULL, pairs = NULL,
+                       adjust = "max", covariates = NULL) {
   check_no_dots(...)
   check_options_fit_groups(!is.null(group), c(
     transform = !is.null(transform), scaling = !missing(scaling),
     measure = !identical(measure, "max")
-  ), c(subject = !is.null(subject), block = !is.null(block), baseline = !missing(baseline)))
+  ), c(
+    subject = !is.null(subject), block = !is.null(block), baseline = !missing(baseline),
+    covariates = !is.null(covariates)
+  ))
   all_types <- list(name = "all_types", type = "categorical", is_signed = FALSE)
-  study <- read_study(X, shared_arguments(environment()), list(all_types))
-  if (!is.null(group) && is.null(r)) {
-    study$r <- study$r[unique(round(seq(1, length(study$r), length.out = compared_distances)))]
-  }
+  given <- shared_arguments(environment(), has_family = TRUE, is_coarse = !is.null(group))
+  study <- read_study(X, given, list(all_types))
   types <- shared_types(study$patterns)
-  pairs <- type_pairs(types, study$patterns, !is.null(study$null$test))
+  pairs <- type_pairs(types, study$patterns, !is.null(study$null$test), pairs)
   tested <- which(is.na(pairs$reason))
-  study <- with_type_codes(study, types, pairs$from[tested], pairs$to[tested])
+  study <- with_type_codes(study, types, pairs$first[tested], pairs$second[tested])
+  names <- data.frame(pairs[c("from", "to")])
   found <- if (is.null(group)) {
     test_types(study)
   } else {
-    compare_types(study, check_baseline(baseline, curve))
+    compare_types(study, check_baseline(baseline, curve), names[tested, ])
   }
-  warn_if_unsupported(study, found$answer)
   table <- found$table[match(seq_along(pairs$from), tested), ]
   table$r <- found$answer$nearest[match(table$r, study$r)]
   table$reason <- ifelse(is.na(pairs$reason), table$reason, pairs$reason)
-  table <- data.frame(from = types[pairs$from], to = types[pairs$to], table, row.names = NULL)
+  if (study$adjust != "max") {
+    table$p_adj <- stats::p.adjust(table$p, study$adjust)
+  }
+  table <- data.frame(names, table, row.names = NULL)
   doubt_rejections(study, data.frame(table[c("from", "to", "r")], p = table$p_adj))
-  settings <- c(study$test["measure"], found$settings, list(model = study$null))
+  settings <- c(study$test["measure"], study["adjust"], found$settings, list(model = study$null))
   settings$null <- if (null != "random") null
-  new_table("marktest_types", study$test$alpha, table, settings = settings)
+  new_table("marktest_types", study$test$alpha, table, settings = settings, subjects = found$subjects)
 }
 
 # A `table` with a row for each tested pair of types, and the engine's `answer`.
@@ -119,6 +136,7 @@ test_types <- function(study) {
     record, study$nsim, study_transforms(study), study$test, explain_marks(study)
   )
   warn_if_few_simulations(study$nsim, study$test$alpha)
+  warn_if_unsupported(study, answer)
   found <- answer$findings
   table <- data.frame(
     found[c("statistic", "p")], p_adj = answer$p_adj, found[c("r", "z")],
@@ -132,10 +150,10 @@ test_types <- function(study) {
 }
 
 # Gives each pattern the engine's function for the pairs `from` and `to`, which are places among
-# the `types`. Points of any other type share one more code.
+# the `types` or sets of types. Points of any other type share one more code.
 with_type_codes <- function(study, types, from, to) {
   study$patterns <- lapply(study$patterns, function(pattern) {
-    codes <- match(as.character(pattern$values), types, length(types) + 1L)
+    codes <- set_places(pattern$values, types)
     type_pairs <- as.vector(rbind(from, to)) - 1L
     pattern$functions <- list(function_record("all_types", codes - 1, type_pairs = type_pairs))
     pattern
@@ -165,12 +183,15 @@ shared_types <- function(patterns) {
   types
 }
 
-# The places `from` and `to` among the types of each unordered pair, and why it cannot be tested.
-type_pairs <- function(types, patterns, is_independent) {
-  from <- rep(seq_along(types), rev(seq_along(types)))
-  to <- sequence(rev(seq_along(types)), seq_along(types))
+# As read_pairs(), for the `chosen` pairs of types or else for all unordered ones.
+type_pairs <- function(types, patterns, is_independent, chosen) {
+  counts <- rev(seq_along(types))
+  all <- data.frame(rep(types, counts), types[sequence(counts, seq_along(types))])
+  pairs <- read_pairs(if (is.null(chosen)) all else chosen, types)
+  from <- pairs$first
+  to <- pairs$second
   counts <- lapply(patterns, function(pattern) {
-    tabulate(match(as.character(pattern$values), types), length(types))
+    tabulate(set_places(pattern$values, types), length(types))
   })
   occurs <- Reduce(`|`, lapply(counts, function(count) count[from] > 0 & count[to] > (from == to)))
   total <- Reduce(`+`, counts)
@@ -179,7 +200,14 @@ type_pairs <- function(types, patterns, is_independent) {
     total[rarer] > 1, "the types never occur in one pattern",
     paste(c("no point", "only one point")[pmin(total[rarer], 1) + 1], "is", quoted(types[rarer]))
   )
-  reason[occurs] <- NA
-  reason[is_independent & from == to] <- "a type is not independent of itself"
-  list(from = from, to = to, reason = reason)
+  reason[which(occurs)] <- NA
+  reason[which(is_independent & from == to)] <- "a type is not independent of itself"
+  pairs$reason <- ifelse(is.na(pairs$reason), reason, pairs$reason)
+  if (!anyNA(pairs$reason)) {
+    abort_argument(
+      if (is.null(chosen)) "mark" else "pairs", "gives no pair of types that can be tested: ",
+      pairs$reason[1L], ". Choose types with more points, or another `mark`."
+    )
+  }
+  pairs
 }

@@ -5,6 +5,7 @@
 #   has_depth, has_strata, within_strata, is_given, has_signs
 #                  whether it allows for depth or strata, counts only pairs within those, uses the
 #                  user's permutations, and gives the residuals random signs
+#   between        for a comparison, the text of the covariates of whole subjects, or NULL
 #   is_exact       whether its p-values are
 #   distrust       why the answer is known to be wrong for these data, or NULL
 #
@@ -40,7 +41,7 @@ null_value <- function(test = NULL, covariates = NULL, has_depth = FALSE, has_st
 new_null <- function(given, functions) {
   check_takes_residuals(given, functions)
   test <- if (given$null == "independent") independence_test(functions, given$mark)
-  is_permuted <- !is.null(given$permutations) || isTRUE(given[["is_local"]])
+  is_permuted <- !is.null(given$permutations) || given$is_local
   null <- null_value(
     test, attr(given$covariates, "label"), has_depth = !is.null(given$depth),
     has_strata = !is.null(given$strata), within_strata = given$within_strata,

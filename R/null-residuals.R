@@ -17,7 +17,7 @@ residuals_null <- list(
 
 # What the marks of any null model are adjusted for, or NULL.
 adjustment_text <- function(null) {
-  terms <- c(if (null$has_depth) "depth", null$covariates)
+  terms <- c(if (null$has_depth) "depth", null$covariates, null[["between"]])
   if (length(terms) > 0L) listing(terms)
 }
 
@@ -26,6 +26,12 @@ check_takes_residuals <- function(given, functions) {
     abort_argument(
       "f", "must be \"moran\" with `depth`, since the marks are then residuals whose shape still ",
       "changes with the depth. Leave `f` out."
+    )
+  }
+  if (!is.null(given$covariates) && mark_type(functions) == "categorical") {
+    abort_argument(
+      "covariates", "cannot be taken off types, which are no numbers. Use `strata`. In a comparison ",
+      "of groups, only variables that are constant within each pattern can be adjusted for."
     )
   }
   takes_residuals <- vapply(functions, function(f) isTRUE(f[["takes_residuals"]]), NA)

@@ -11,8 +11,8 @@ shifts_null <- list(
     )
   },
   fit = function(study, given) {
-    types <- study$functions[[1L]][["types"]]
-    if (is.null(types)) study else with_type_codes(study, types, 1L, 2L)
+    f <- study$functions[[1L]]
+    if (is.null(f[["types"]])) study else with_type_codes(study, type_sets(f), 1L, 2L)
   },
   source = function(null) "shifts",
   doubt = function(study, found) warn_if_density_is_shared(study, found),

@@ -69,7 +69,8 @@ print_model <- function(settings, is_comparison) {
   }
   if (!is.null(adjustment_text(null))) {
     scheme <- if (!is_comparison) words$scheme
-    print_field("marks", paste("adjusted for", adjustment_text(null), scheme))
+    label <- if (is.null(null[["between"]])) "marks" else "model"
+    print_field(label, paste("adjusted for", adjustment_text(null), scheme))
   }
 }
 
@@ -83,6 +84,10 @@ print_difference <- function(test) {
   if (is.null(test[["difference"]])) {
     return(invisible())
   }
+  if (!is.null(test[["effect"]])) {
+    return(print_field("size", group_effect_text(test)))
+  }
+  # Results before 0.4.0 have no effect.
   groups <- quoted(test$groups$group)
   size <- short_number(signif(test$difference[match(test$peak[["r"]], test$curves$r)], 3L))
   print_field("size", paste0(
@@ -95,6 +100,28 @@ print_difference <- function(test) {
       paste(" differs by up to", size)
     }
   ))
+}
+
+group_effect_text <- function(test) {
+  if (is.na(test$effect)) {
+    return("no distance could be judged")
+  }
+  sizes <- short_number(signif(c(test$effect, test$effect_lo, test$effect_hi), 3L))
+  paste0(
+    "at r = ", span_text(test$peak[["r"]], test$peak[["r"]], test), " the ",
+    effect_label(test$settings), if (is.null(test$settings[["slope"]])) " differs" else " changes",
+    " by ", sizes[1L], if (is.null(test$settings[["slope"]])) " for " else " for each unit of ",
+    test$contrast, " (95% interval ", sizes[2L], " to ", sizes[3L],
+    if (nrow(test$curves) > 1L) ", which allows for r being chosen from the data", ")"
+  )
+}
+
+# What the effects of a comparison are differences in.
+effect_label <- function(settings) {
+  if (!isTRUE(settings[["is_count"]])) {
+    return(excess_name(settings))
+  }
+  paste0("log2(observed / expected", if (!is.null(settings[["baseline"]])) " by area", ")")
 }
 
 # What the curves of a comparison show.
@@ -193,7 +220,7 @@ test_text <- function(test) {
   measure <- measures[[settings$measure]]
   is_compared <- !is.null(settings[["is_enumerated"]])
   is_scaled <- !measure$is_rank && !is_compared
-  is_regression <- !is.null(settings[["slope"]]) || !is.null(settings[["blocks"]])
+  is_regression <- length(c(settings[["slope"]], settings[["blocks"]], settings$model$between)) > 0L
   paste(
     c(
       draws_text(settings, is_compared),

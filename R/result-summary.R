@@ -79,8 +79,16 @@ glance.marktest_result <- function(x, ...) {
     driver = if (is_combined(x)) x$driver else names(parts), method = x$method,
     n = c(settings[["n"]], NA_integer_)[1L],
     mark = if (is.null(settings[["mark"]])) NA_character_ else toString(settings$mark),
-    rmin = r[1L], rmax = r[2L], null_columns(null, is_comparison(x))
+    rmin = r[1L], rmax = r[2L], null_columns(null, is_comparison(x)),
+    lapply(effect_fields(x), function(value) c(value, NA_real_)[1L])
   )
+}
+
+# Those of the function that drives the test. Only a comparison has an interval.
+effect_fields <- function(x) {
+  test <- if (is_combined(x)) x$tests[[x$driver]] else x
+  names <- c("effect", if (is_comparison(x)) c("effect_lo", "effect_hi"))
+  lapply(stats::setNames(nm = names), function(name) test[[name]])
 }
 
 # The kind of null model, which curves that the user simulated do not have, and whether it is exact.

@@ -91,7 +91,7 @@ model_text <- function(x) {
   pairs <- if (null$within_strata) "only pairs within one count" else "all pairs count"
   paste0(
     if (null$has_strata) paste0("Each stratum is allowed its own values, and ", pairs, ". "),
-    paste0("The marks are adjusted for ", adjustment_text(null), ". ", recycle0 = TRUE),
+    paste0("The tests are adjusted for ", adjustment_text(null), ". ", recycle0 = TRUE),
     if (!null$is_exact) "The p-values are approximate. "
   )
 }
@@ -113,6 +113,12 @@ types_note <- function(x) {
   }
   paste0(
     "\"above\" means relatively more close pairs ", above_text(settings), ", and \"below\" fewer. ",
+    if ("effect_lo" %in% names(x)) {
+      paste(
+        "`effect` is that difference in log2(observed / expected). Its 95% interval allows for r",
+        "being chosen from the data, but not for picking a row out of many. "
+      )
+    },
     "The p-values are approximate unless the groups were assigned at random.",
     if (is.null(settings[["baseline"]])) {
       " A change in the share of one clustered type can move other pairs too; see `baseline`."

@@ -1,14 +1,16 @@
 # The arguments that the analyses share, and their checks.
 
 # The value that each has in a function that lacks it. They are evaluated in this order, which
-# matters to a call that draws random numbers in several of them.
+# matters to a call that draws random numbers in several of them. The last ones are fixed by the
+# function: whether its simulations adjust a family of tests, whether its default distances are few,
+# and whether it tests single points.
 shared_defaults <- list(
   by = NULL, group = NULL, subject = NULL, block = NULL, strata = NULL, depth = NULL, coords = NULL,
   distances = NULL, mark = NULL, window = NULL, permutations = NULL, covariates = NULL,
   null = "random", within_strata = FALSE, na_rm = FALSE, correction = "translate", tolerance = 0,
   r = NULL, rinterval = NULL, curve = "K", bw = NULL, transform = NULL, scaling = "none",
   measure = "max", alternative = "two.sided", alpha = 0.05, nsim = 999, exceedances = 20,
-  adjust = "none", savefuns = FALSE
+  adjust = "none", savefuns = FALSE, has_family = FALSE, is_coarse = FALSE, is_local = FALSE
 )
 
 # Those of the function that runs in `frame`, and the names of the ones that its caller has
@@ -42,14 +44,16 @@ check_arguments <- function(given, functions) {
     within_strata = check_within_strata(given$within_strata, given$strata),
     nsim = check_count(given$nsim, "nsim", most = limits$nsim),
     exceedances = check_count(given$exceedances, "exceedances", most = limits$nsim),
-    adjust = check_choice(given$adjust, "adjust", stats::p.adjust.methods),
+    adjust = check_choice(given$adjust, "adjust", c("max"[given$has_family], stats::p.adjust.methods)),
     na_rm = check_flag(given$na_rm, "na_rm"), savefuns = check_flag(given$savefuns, "savefuns")
   ))
   if (given$scaling == "exact") {
     refuse_exact_scaling(given)
     given$transform <- "none"
   }
-  with_values(given, list(model = new_null(given, functions)))
+  # Which covariates of a comparison belong to the null model is known only from the data.
+  for_null <- if (is.null(given$group)) given else with_values(given, list(covariates = NULL))
+  with_values(given, list(model = new_null(for_null, functions)))
 }
 
 check_within_strata <- function(within_strata, strata) {

@@ -25,8 +25,15 @@ read_study <- function(X, given, functions, marks = one_mark, least_points = 3L,
   study <- new_study(read_patterns(input$X, given$by, load, settle, steps$prepare), given)
   study$functions <- functions
   study$labels <- pattern_labels(input, study)
+  check_types_occur(study)
+  if (!is.null(given$group) && !is.null(given$covariates)) {
+    study <- split_covariates(study, given)
+  }
   if (has_curves) {
     study$r <- tested_distances(given$r, given$rinterval, study$patterns)
+    if (given$is_coarse && is.null(given$r)) {
+      study$r <- coarse_distances(study$r)
+    }
     study <- with_curve(with_correction(study, given$correction), given$curve, given$bw)
   }
   study <- fit_null(steps$gather(study), given)
@@ -89,11 +96,11 @@ one_mark <- function(given, functions, least_points) {
       if (given$na_rm) drop_missing(pattern, TRUE, among = !is_located(pattern)) else pattern
     },
     prepare = function(pattern, is_one_of_several) {
-      pattern <- fit_covariates(pattern, given$covariates)
+      pattern <- fit_covariates(pattern, covariates_within(pattern, given, functions))
       with_functions(pattern, functions, is_checked = is_one_of_several && least_points > 0L)
     },
     gather = function(study) {
-      if (is.null(given$depth)) study else with_depth_residuals(study, isTRUE(given[["is_local"]]))
+      if (is.null(given$depth)) study else with_depth_residuals(study, given$is_local)
     }
   )
 }

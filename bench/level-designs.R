@@ -2,9 +2,9 @@
 # levels.R. All points lie in the unit square.
 
 # A `study` returns p-values that should be uniform, unless it `has_effect`. One that makes many
-# nearly independent `tests` is run that many times less often.
-cell <- function(method, design, study, has_effect = FALSE, tests = 1) {
-  list(method = method, design = design, study = study, has_effect = has_effect, tests = tests)
+# nearly independent `tests` is run that many times less often. At `most` this share may reject.
+cell <- function(method, design, study, has_effect = FALSE, tests = 1, most = 0.08) {
+  mget(names(formals()))
 }
 
 square <- spatstat.geom::square(1)

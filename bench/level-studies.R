@@ -79,6 +79,53 @@ layout_cells <- function() {
   )
 }
 
+# Subjects whose own dependence varies about one mean, by a `spread` that differs between them.
+spread_cells <- function() {
+  makers <- list(
+    moran = function(deviate) marked(uniform(200), patchy(sqrt(1 / (0.6 - 0.35 * deviate) - 1))),
+    `T-T` = function(deviate) {
+      typed(300, 60, 0.06, round(60 * sqrt((2.3 * exp(0.8 * deviate) - 1) / 4.4)))
+    }
+  )
+  functions <- list(moran = "moran", `T-T` = type_pair("T", "T"))
+  study <- function(design, name, levels, spread, ..., is_slope = FALSE, most = 0.08) {
+    cell("subjects of unequal spread", paste0(name, ", ", design), most = most, function() {
+      patterns <- lapply(spread * stats::runif(length(levels), -1, 1), makers[[name]])
+      group <- if (is_slope) ~ levels else levels
+      mark_compare(patterns, group, functions[[name]], nsim = 199, r = 1:8 / 50, ...)$p.value
+    })
+  }
+  by_age <- function(design, effect, has_effect = FALSE) {
+    cell("covariates of subjects", design, has_effect = has_effect, function() {
+      group <- rep(c(-1, 1), 8)
+      age <- 0.6 * group + 0.8 * stats::rnorm(16)
+      patterns <- lapply(0.8 * tanh(age / 2.5) + effect * group, makers$moran)
+      mark_compare(patterns, group, "moran", nsim = 199, r = 1:8 / 50, covariates = ~ age)$p.value
+    })
+  }
+  few <- function(sizes) rep(c(1, 0.1), sizes)
+  doses <- rep(1:6, 2)
+  unequal <- lapply(names(makers), function(name) {
+    list(
+      study("4 variable against 16 uniform", name, rep(1:2, c(4, 16)), few(c(4, 16)), most = 0.1),
+      study("6 against 18", name, rep(1:2, c(6, 18)), few(c(6, 18))),
+      study("4 against 4", name, rep(1:2, c(4, 4)), few(c(4, 4)), most = 0.1),
+      study("4, 6 and 10", name, rep(1:3, c(4, 6, 10)), few(c(4, 16)), most = 0.1),
+      study("6 blocks of 1 against 3", name, rep(1:2, c(6, 18)), few(c(6, 18)), block = rep(1:6, 4)),
+      study("6 blocks of three groups", name, rep(1:3, each = 6), few(c(6, 12)), block = rep(1:6, 3)),
+      study("a spread that grows with the dose", name, doses, (doses / 6)^2, is_slope = TRUE),
+      study(
+        "the same, with doubling doses", name, rep(2^(0:4), 4), rep(2^(0:4), 4) / 16, is_slope = TRUE,
+        most = 0.1
+      )
+    )
+  })
+  c(unlist(unequal, recursive = FALSE), list(
+    by_age("age drives the dependence, and correlates 0.6 with the group", 0),
+    by_age("the same, and the groups differ", 0.15, has_effect = TRUE)
+  ))
+}
+
 type_group_cells <- function() {
   # `make` is a formula for a pattern of the group `level`. Only pairs without type 1 are counted if
   # it `is_third`.
@@ -207,18 +254,18 @@ adjusted_cells <- function() {
 # The "p-value" of a distance is 0 if the 95% band misses the true curve there.
 confidence_cells <- function() {
   r <- c(0.02, 0.04, 0.08)
-  band <- function(design, f, make, truth) {
+  band <- function(design, f, make, truth, ...) {
     cell("`mark_cor(conf = 0.95)` misses", design, tests = 2, function() {
-      curve <- mark_cor(eval(make[[2]]), f, r, 0.005, conf = 0.95)
+      curve <- mark_cor(eval(make[[2]]), f, r, 0.005, conf = 0.95, ...)
       as.numeric(curve$lo <= truth & truth <= curve$hi)
     })
   }
-  # A Gaussian field with the correlation exp(-d / range), and as much noise.
-  field <- function(range) {
+  # A Gaussian field with the correlation exp(-d / range), and noise of this variance.
+  field <- function(range, noise = 1) {
     function(points) {
       covariance <- exp(-as.matrix(stats::dist(cbind(points$x, points$y))) / range)
       n <- length(points$x)
-      as.vector(crossprod(chol(covariance + diag(n)), stats::rnorm(n)))
+      as.vector(crossprod(chol(covariance + noise * diag(n)), stats::rnorm(n)))
     }
   }
   moran <- function(range) exp(-r / range) / 2
@@ -235,6 +282,12 @@ confidence_cells <- function() {
     band(
       "5 patterns of 50 to 250 points", "moran",
       ~ lapply(1:5 * 50, function(n) marked(uniform(n), field(0.03))), moran(0.03)
+    ),
+    band(
+      "4 subjects that differ, of 6 patterns each", "moran", moran(0.03) / 1.25,
+      make = ~ lapply(rep(stats::runif(4, 0.1, 0.7), each = 6), function(share) {
+        marked(uniform(150), field(0.03, 1 / share - 1))
+      }), subject = rep(1:4, each = 6)
     )
   )
 }

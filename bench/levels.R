@@ -2,8 +2,8 @@
 # docs/validation.md, and fails if a cell rejects too often without a warning, or if a warning
 # often fires where the test is sound or the effect real.
 #
-# Arguments: the number of studies in a cell, and patterns for the methods to run. The table is
-# written only if all of them ran.
+# Arguments: the number of studies in a cell, and patterns for the methods or designs to run. The
+# table is written only if all of them ran.
 source("bench/common.R")
 source("bench/level-designs.R")
 source("bench/level-studies.R")
@@ -11,7 +11,6 @@ source("bench/level-independence.R")
 options(marktest.threads = 1)
 arguments <- commandArgs(trailingOnly = TRUE)
 runs <- as.numeric(c(arguments, 1000)[1])
-most_silent <- 0.08
 most_false_alarms <- 0.2
 
 # The share of one study's p-values that reject, and the names of its warnings.
@@ -33,7 +32,7 @@ run_cell <- function(cell) {
   rejected <- vapply(outcomes, `[[`, 0, "rejected")
   warnings <- lapply(outcomes, `[[`, "warnings")
   row <- data.frame(
-    cell[c("method", "design", "has_effect")], rejected = mean(rejected),
+    cell[c("method", "design", "has_effect", "most")], rejected = mean(rejected),
     silent = mean(rejected * (lengths(warnings) == 0)), warned = mean(lengths(warnings) > 0)
   )
   list(row = row, warnings = c(table(unlist(warnings))) / length(outcomes))
@@ -42,7 +41,7 @@ run_cell <- function(cell) {
 # For each warning, how often it fires in the cells where the test needs none: their mean, and the
 # worst of them. A test that can hardly reject is not sound.
 false_alarms <- function(cells, rates) {
-  is_sound <- cells$has_effect | (cells$rejected <= most_silent & cells$rejected > 0.002)
+  is_sound <- cells$has_effect | (cells$rejected <= cells$most & cells$rejected > 0.002)
   kinds <- sort(unique(unlist(lapply(rates, names))))
   do.call(rbind, lapply(kinds, function(kind) {
     shares <- vapply(rates, function(rates) sum(rates[names(rates) == kind]), 0)
@@ -58,11 +57,12 @@ false_alarms <- function(cells, rates) {
 
 wanted <- if (length(arguments) > 1) paste(arguments[-1], collapse = "|") else "."
 cells <- c(
-  comparison_cells(), layout_cells(), type_group_cells(), covariate_cells(), screen_cells(),
+  comparison_cells(), layout_cells(), spread_cells(), type_group_cells(), covariate_cells(),
+  screen_cells(),
   adjusted_cells(), family_cells(), confidence_cells(), two_mark_cells(), marking_cells(),
   shift_cells()
 )
-chosen <- Filter(function(cell) grepl(wanted, cell$method), cells)
+chosen <- Filter(function(cell) grepl(wanted, paste(cell$method, cell$design)), cells)
 found <- parallel::mclapply(chosen, run_cell, mc.cores = 2, mc.preschedule = FALSE)
 for (failure in Filter(Negate(is.list), found)) {
   stop(failure)
@@ -89,7 +89,7 @@ if (length(arguments) < 2) {
   ends <- grep("^<!-- (the table of|end of) make levels -->$", page)
   writeLines(c(page[1:ends[1]], lines, page[ends[2]:length(page)]), "docs/validation.md")
 }
-fails <- c(!results$has_effect & results$silent > most_silent, alarms$worst > most_false_alarms)
+fails <- c(!results$has_effect & results$silent > results$most, alarms$worst > most_false_alarms)
 writeLines(paste("Failed:", c(results$design, alarms$kind)[fails], recycle0 = TRUE))
 cat(sum(!fails), "passed,", sum(fails), "failed\n")
 quit(status = any(fails))

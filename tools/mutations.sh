@@ -36,8 +36,8 @@ files='mark-(test|k|tolerance|screen|cor|types|local|compare)|two-marks|null-|fu
 files+='|curve-test|edge|compare-layout|screen-gaps|input-links|space'
 [ "$(failures "$files")" = 0 ] || { echo "Tests fail without a fault."; exit 1; }
 plant "swapped sample windows" R/input-samples.R 'value[[places[index]]]' 'value[[index]]' samples
-plant "pooled variances between groups" R/mark-compare-contrasts.R \
-  "weight = 1 / pmax(variance, least)" "weight = total" mark-compare
+plant "variances without their floor" analyses/groups/regression.rs \
+  "self.sandwich.larger(self.known)" "self.sandwich" mark-compare
 plant "> for >= in the p-value" deviation/order.rs \
   "|lower, _| curves - lower" "|lower, tied| curves - lower - tied + 1" mark-test
 plant "n^2 for n(n - 1)" pairs/pattern.rs "n * (n - 1.0) /" "n * n /" mark-k
@@ -66,8 +66,8 @@ plant "no bound on the error of single precision" sums/rough_pairs.rs "1.1 * rou
 plant "groups without their variance" marks/functions/variogram.rs " + (second_a + second_b)" \
   " + (second_a - second_b)" tolerance
 plant "no allowance for a model's fit" fast_screen/covariates.rs "diag().sum() - " "diag().sum() + " screen-gaps
-plant "blocks without a level of their own" R/mark-compare-contrasts.R \
-  "weights %*% at^2 - centre * (weights %*% at)" "weights %*% at^2" compare-layout
+plant "blocks without a level of their own" analyses/groups/regression.rs \
+  "it.block == members[start].block" "it.block >= members[start].block" compare-layout
 plant "fields without their patches" marks/null/fields.rs "lattice.add_to(&mut self.field, &mut self.noise, rng);" \
   "" null-fields
 plant "a link that is not studentised" analyses/regions.rs "data_roots[row] / square.sqrt()" "1.0" \

@@ -164,3 +164,6 @@ option_numbers <- function(result) {
   numbers
 }
 # nolint end
+
+# The calls whose method has been corrected since, as NEWS says.
+corrected_calls <- grep("^compare_|^types_(group|block)", names(option_calls), value = TRUE)

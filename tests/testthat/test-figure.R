@@ -150,7 +150,7 @@ test_that("a comparison's limits and labels reach every panel, and its contrast 
     lines <- arguments_of(calls, "C_plotXY")
     hex(Find(function(line) isTRUE(all.equal(line[[1]]$y, unname(heights))), lines)[[5]])
   }
-  expect_equal(colour_of(result$group_curves[, "b"]), "#0000FF")
+  expect_equal(colour_of(compared_curves(result)$groups[, "b"]), "#0000FF")
   expect_equal(colour_of(result$curves$obs), "#000000")
 })
 

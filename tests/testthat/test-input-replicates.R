@@ -7,7 +7,7 @@ test_that("curves are pooled with the documented weights", {
   own <- lapply(patterns, mark_k, "mm", r)
   expect_equal(max(r), 0.25)
   expect_equal(result$replicates$weight, weights)
-  expect_equal(result$replicate_curves, own, ignore_attr = "model")
+  expect_equal(lapply(result$replicate_curves, tidy), lapply(own, tidy))
   expect_equal(result$curves$obs, weights[1] * own$a$obs + weights[2] * own$b$obs)
   expect_equal(result$curves$theo, weights[1] * own$a$theo + weights[2] * own$b$theo)
 

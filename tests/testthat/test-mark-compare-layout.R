@@ -12,32 +12,53 @@ compare <- function(...) {
   )
 }
 
-test_that("arrangements keep each label in its block, and are all there", {
-  layout <- list(codes = c(1L, 2L, 2L, 1L, 3L, 2L, 1L), block = c(2L, 1L, 2L, 1L, 2L, 3L, 3L))
-  for (nsim in c(19, 99)) {
-    arranged <- seeded(arrangements(layout, nsim))
-    expect_equal(arranged$labels[, 1], layout$codes)
-    expect_equal(c(arranged$count, ncol(arranged$labels)), c(24, min(24, nsim + 1)))
-    contents <- apply(arranged$labels, 2, function(codes) table(codes, layout$block))
-    expect_equal(ncol(unique(contents, MARGIN = 2)), 1)
+test_that("blocks, slopes and covariates give the contrasts of a weighted regression", {
+  plots <- seeded(fields_of(1:12 / 6))
+  moments <- lapply(plots, mark_moments, "gamma", c(0, 0.1))
+  y <- vapply(moments, function(m) m$obs[2] / m$theo[2] - 1, 0)
+  v <- vapply(moments, function(m) (m$sd[2] / m$theo[2])^2, 0)
+  block <- rep(1:3, c(3, 4, 5))
+  dose <- rep(c(1, 2, 7), 4)
+  age <- c(30, 62, 45, 51, 38, 70, 44, 59, 35, 66, 48, 41)
+  expect_contrast <- function(group, wanted, ...) {
+    result <- suppressMessages(mark_compare(plots, group, "gamma", r = 0.1, ...))
+    expect_equal(c(result$curves$obs, result$effect), unname(wanted))
+    expect_equal(result$difference, result$effect)
   }
-  expect_equal(anyDuplicated(t(arranged$labels)), 0)
+  expect_contrast(~ dose, plain_contrast(y, v, dose, dose > 1))
+  expect_contrast(~ dose, plain_contrast(y, v, dose, dose > 1, block), block = block)
+  expect_contrast(dose < 7, plain_contrast(y, v, dose == 7, age = age), covariates = ~ age)
+  expect_contrast(
+    dose < 7, plain_contrast(y, v, dose == 7, block = block, age = cbind(age, age^2)),
+    covariates = ~ poly(age, 2), block = block
+  )
 })
 
-test_that("the difference and the slope are those of a weighted regression with blocks", {
-  withr::local_seed(1)
-  subjects <- list(curves = matrix(rnorm(24), 2), variances = matrix(rexp(24), 2))
-  layout <- list(codes = rep(1:3, 4), block = rep(1:3, c(3, 4, 5)), doses = c(1, 2, 7))
-  model <- variance_model(subjects, layout$block)
-  slope <- function(x, subset) {
-    y <- subjects$curves[2, ]
-    coef(lm(y ~ x + factor(layout$block), subset = subset, weights = model$weights[2, ]))[["x"]]
-  }
-  expect_equal(difference_of(model, layout, NULL)[2], slope(layout$doses[layout$codes], TRUE))
-  expect_equal(
-    difference_of(model, layout, c(1, 3))[2],
-    slope(as.numeric(layout$codes == 1), layout$codes != 2)
+test_that("a covariate of whole subjects is adjusted for between them, in any form", {
+  withr::local_seed(5)
+  group <- rep(c("a", "b"), each = 10)
+  age <- c(1:10, 5:14)
+  plots <- fields_of(age / 8, 300)
+  expect_lt(compare(plots, group)$p.value, 0.05)
+  adjusted <- seeded(compare(plots, group, covariates = ~ age))
+  expect_gt(adjusted$p.value, 0.1)
+  expect_match(printed(adjusted), "After adjusting for age")
+  table <- do.call(rbind, Map(data.frame, plots, plot = 1:20, years = age))
+  from_table <- function(...) compare(table, group, by = "plot", window = c(0, 1, 0, 1), ...)
+  others <- list(
+    seeded(from_table(covariates = ~ years)), seeded(from_table(covariates = ~ age, mark = "marks")),
+    seeded(compare(spatstat.geom::hyperframe(X = plots, years = age), group, covariates = ~ years))
   )
+  for (other in others) {
+    expect_equal(other$deviations, adjusted$deviations)
+  }
+  both <- seeded(compare(plots, group, covariates = ~ age + x))
+  expect_equal(both$subject_curves, seeded(compare(plots, group, covariates = ~ x))$subject_curves)
+  expect_gt(both$p.value, 0.1)
+  scanner <- ifelse(group == "a", "old", "new")
+  expect_refusal(compare(plots, group, covariates = ~ scanner), "all but determines `group`")
+  expect_refusal(compare(plots, group, covariates = ~ factor(1:20 + 0 * age)), "too many")
+  expect_refusal(mark_compare(plots, group, "m", covariates = ~ x), "residuals")
 })
 
 test_that("pairing finds a change that the spread between patients hides", {
@@ -70,7 +91,6 @@ test_that("a formula tests for a slope, wherever its variable is", {
   expect_equal(from_table$deviations, falling$deviations)
   expect_equal(from_hyperframe$deviations, falling$deviations)
   expect_true("dose <= 2" %in% plot_text(plot(falling)))
-  expect_warning(compare(mapply(fields_of, 0, 40 * dose^2), ~ dose), "four times")
   name <- letters[dose]
   expect_refusal(compare(plots, ~ name), "not one finite number")
   expect_refusal(compare(plots, ~ dose + name), "one numeric variable")
@@ -127,6 +147,7 @@ test_that("each pair of types gets the contrast that mark_compare() gives it", {
     largest <- apply(deviations, 1, max)
     expect_equal(found$p_adj, colMeans(outer(largest, deviations[1, ] - 1e-9, ">=")))
     expect_equal(found$difference[4], alone[[4]]$difference[match(found$r[4], 2:5 / 25)])
+    expect_equal(found$effect_lo, unname(vapply(alone, `[[`, 0, "effect_lo")))
     expect_equal(found$direction[which.max(found$statistic)], "above")
   }
   expect_match(plot_text(plot(found)), "ill - well", all = FALSE)
@@ -153,4 +174,69 @@ test_that("a type may be missing from some images, and three groups are told apa
   expect_equal(c(row("b", "b")$subjects, row("a", "a")$subjects), c(16, 18))
   expect_equal(row("b", "b")$differing, "1 < 3; 2 < 3")
   expect_match(row("a", "d")$reason, "too few")
+})
+
+test_that("a group that lacks a type drops out by name, alike in the table and its follow-up", {
+  images <- seeded(images_of(rep(c(0, 0, 30), each = 6)))
+  images[c(1:6, 8)] <- lapply(images[c(1:6, 8)], function(X) X[X$marks != "b"])
+  run <- function(method, ...) {
+    seeded(method(images, group = rep(1:3, each = 6), rinterval = c(0.05, 0.2), ...))
+  }
+  found <- run(mark_types, pairs = data.frame(c("b", "a", "z", "b"), c("b", "c", "a", "b")))
+  expect_equal(found$left_out, c("1", "", NA, NA))
+  expect_equal(found$reason, c(NA, NA, "the data have no \"z\"", "it repeats an earlier pair"))
+  expect_message(alone <- run(mark_compare, f = type_pair("b", "b")), "leave out the group \"1\"")
+  fields <- c("effect", "effect_lo", "effect_hi", "contrast")
+  expect_equal(c(alone["p.value"], alone[fields]), c(list(p.value = found$p[1]), found[1, fields]))
+  expect_lt(found$effect_hi[1], 0)
+  expect_equal(subject_effects(found[1, ]), subject_effects(alone), ignore_attr = TRUE)
+  holm <- run(mark_types, adjust = "holm")
+  expect_equal(holm$p_adj, p.adjust(holm$p, "holm"))
+  expect_refusal(run(mark_types, pairs = cbind("y", "z")), "no pair that can be tested")
+  expect_refusal(run(mark_types, covariates = ~ x), "cannot be taken off types")
+})
+
+test_that("a subject's effect is its log2 ratio, and a count's contrast is that of those", {
+  images <- seeded(images_of(rep(c(25, 10, 0, 5), each = 4)))
+  group <- rep(c("ill", "well"), each = 8)
+  result <- mark_compare(images, group, type_pair("b", "b"), r = 0.1, correction = "none")
+  effects <- subject_effects(result)
+  counts <- vapply(images, FUN.VALUE = c(0, 0), function(X) {
+    close <- function(X) (sum(spatstat.geom::pairdist(X) <= 0.1) - X$n) / 2
+    c(close(X[X$marks == "b"]), close(X) * 60 * 59 / 300 / 299)
+  })
+  expect_equal(effects$pairs, counts[1, ])
+  expect_equal(effects$effect, log2(counts[1, ] / counts[2, ]), tolerance = 0.08)
+  means <- sapply(split(effects, effects$group), function(own) weighted.mean(own$effect, own$weight))
+  expect_equal(result$effect, means[["ill"]] - means[["well"]])
+  expect_equal(unlist(glance(result)[c("effect", "effect_hi")]), unlist(result[c("effect", "effect_hi")]))
+  expect_refusal(subject_effects(mark_test(images[[1]], "equal", 19)), "mark_compare")
+})
+
+test_that("a set of types counts as one type", {
+  X <- seeded(uniform_pattern(200, factor(rep(letters[1:4], 50))))
+  merged <- remark(X, factor(c("ab", "ab", "c", "d")[X$marks]))
+  expect_equal(mark_k(X, type_pair(c("a", "b"), "c"))$obs, mark_k(merged, type_pair("ab", "c"))$obs)
+  expect_equal(
+    mark_k(X, type_pair(c("a", "b"), c("b", "a")))$obs, mark_k(merged, type_pair("ab", "ab"))$obs
+  )
+  shifted <- function(X, from) seeded(mark_test(X, type_pair(from, "c"), 19, null = "independent"))
+  expect_equal(shifted(X, c("a", "b"))$deviations, shifted(merged, "ab")$deviations)
+  expect_refusal(mark_k(X, type_pair(c("a", "B"), "c")), "names the type \"B\"")
+  expect_refusal(type_pair(c("a", "b"), "a"), "shares only")
+})
+
+test_that("with unbalanced blocks, the curves and dots lie as the finding says", {
+  withr::local_seed(6)
+  # Group a is the lower within each block, but has most of the high block's plots.
+  block <- rep(1:2, each = 10)
+  group <- rep(c("a", "b", "a", "b"), c(8, 2, 2, 8))
+  result <- compare(fields_of(2 * (block == 1) + 0.8 * (group == "b"), 300), group, block = block)
+  expect_lt(result$effect_hi, 0)
+  expect_gt(diff(tapply(result$subject_curves[1, ], rev(group), mean)), 0)
+  expect_true(all(result$group_curves[, "a"] < result$group_curves[, "b"]))
+  shown <- compared_curves(result)$groups
+  expect_equal(shown[, "a"] - shown[, "b"], result$difference)
+  expect_match(plot_text(plot(result)), "net of the blocks", all = FALSE)
+  expect_match(plot_text(plot(subject_effects(result))), "weighted mean", all = FALSE)
 })

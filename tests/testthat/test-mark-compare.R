@@ -8,27 +8,6 @@ waved <- function(n, strength = 1) {
 }
 distances <- 3:10 / 50
 
-# The contrast at one distance, from each pattern's excess `y` and its variance `v`.
-plain_contrast <- function(y, v, group) {
-  q <- sum((y - weighted.mean(y, 1 / v))^2 / v)
-  w <- 1 / (v + max(0, (q - length(y) + 1) / (sum(1 / v) - sum(1 / v^2) / sum(1 / v))))
-  each <- vapply(split(seq_along(y), group), FUN.VALUE = numeric(3), function(i) {
-    mean <- weighted.mean(y[i], w[i])
-    sampled <- (sum(w[i] * (y[i] - mean)^2) + 4) / (length(i) + 3) / sum(w[i])
-    c(mean, max(sampled, sum(w[i]^2 * v[i]) / sum(w[i])^2), length(i) + 11)
-  })
-  k <- ncol(each)
-  if (k == 2) {
-    df <- sum(each[2, ])^2 / sum(each[2, ]^2 / each[3, ])
-    return(qnorm(pt(-diff(unname(each[1, ])) / sqrt(sum(each[2, ])), df)))
-  }
-  share <- prop.table(1 / each[2, ])
-  a <- sum((1 - share)^2 / each[3, ])
-  f <- sum((each[1, ] - sum(share * each[1, ]))^2 / each[2, ]) / (k - 1) /
-    (1 + 2 * (k - 2) / (k^2 - 1) * a)
-  -qnorm(pf(f, k - 1, (k^2 - 1) / (3 * a), lower.tail = FALSE) / 2)
-}
-
 test_that("the contrast is that of each pattern's weighted curve, over all arrangements", {
   withr::local_seed(1)
   patterns <- lapply(c(60, 70, 80, 90, 100, 110, 120, 130), waved)
@@ -36,21 +15,22 @@ test_that("the contrast is that of each pattern's weighted curve, over all arran
   excess <- vapply(moments, function(m) m$obs / m$theo - 1, distances)
   variances <- vapply(moments, function(m) (m$sd / m$theo)^2, distances)
   score <- function(group) {
-    vapply(seq_along(distances), function(i) plain_contrast(excess[i, ], variances[i, ], group), 0)
+    vapply(seq_along(distances), function(i) plain_contrast(excess[i, ], variances[i, ], group)[1], 0)
   }
   group <- factor(c("b", "a", "a", "b", "a", "b", "b", "a"), c("b", "a"))
   result <- mark_compare(patterns, group, "gamma", r = distances)
-  expect_equal(result$curves$obs, score(group))
+  expect_equal(result$curves$obs, score(group == "b"))
   expect_equal(unname(result$subject_curves), excess)
   expect_equal(result$group_curves[, "a"], rowMeans(excess[, group == "a"]))
   all <- apply(utils::combn(8, 4), 2, function(chosen) max(abs(score(1:8 %in% chosen))))
   expect_equal(sort(result$deviations), sort(all))
-  expect_equal(result$p.value, mean(all >= max(abs(score(group))) - 1e-9))
+  expect_equal(result$p.value, mean(all >= max(abs(score(group == "b"))) - 1e-9))
   expect_equal(leaves_band(result), result$p.value <= 0.05)
 
   three <- c(1, 1, 1, 2, 2, 2, 3, 3)
   result <- mark_compare(patterns, three, "gamma", r = distances)
-  expect_equal(result$curves$obs, score(three))
+  of_two <- function(first, second) abs(score(c(1, 0)[match(three, c(first, second))]))
+  expect_equal(result$curves$obs, pmax(of_two(1, 2), of_two(1, 3), of_two(2, 3)))
   expect_length(result$deviations, 560)
   expect_equal(as.vector(table(result$deviations)), rep(2, 280))
   expect_equal(c(result$alternative, glance(result)$alternative), rep("two.sided", 2))
@@ -144,24 +124,61 @@ test_that("a difference in abundance is no difference in arrangement", {
     mark_compare(lapply(counts[group], cells), group, type_pair("T", "T"), nsim = 39, r = 1:20 / 80)
   }
   expect_lte(sum(replicate(60, compare(c(8, 40))$p.value) <= 0.05), 8)
-  expect_warning(result <- compare(c(3, 40)), "group \"1\" expects only .* cannot reject")
+  expect_warning(result <- compare(c(2, 40)), "group \"1\" has too few .* cannot reject")
   expect_equal(result$p.value, 1)
   expect_no_warning(result <- compare(c(4, 4)))
   expect_gt(max(abs(result$curves$obs)), 0)
 })
 
-test_that("groups that differ in spacing, or in the marks' mean, get a warning", {
+test_that("a rejection that spacing or the marks' mean explains gets a warning, and no other", {
   withr::local_seed(5)
-  plain <- lapply(rep(120, 5), waved)
-  group <- rep(1:2, each = 5)
-  others <- lapply(rep(120, 5), waved)
-  compare <- function(others, f) mark_compare(c(plain, others), group, f, r = distances)
-  expect_no_warning(compare(others, c("mm", "moran")))
-  crowded <- lapply(others, function(X) spatstat.geom::ppp(X$x^4, X$y, marks = X$marks))
+  # One field, on points that lie in clusters of this size.
+  plots <- function(size, strength = 2, mean = 0) {
+    lapply(1:8, function(i) {
+      at <- (matrix(runif(40), 20)[rep(1:20, 10), ] + runif(400, 0, size)) %% 1
+      values <- 10 + mean + rnorm(200) + strength * sin(25 * at[, 1] + i)
+      spatstat.geom::ppp(at[, 1], at[, 2], marks = values)
+    })
+  }
+  plain <- plots(1)
+  compare <- function(others, f, ...) {
+    mark_compare(c(plain, others), rep(1:2, each = 8), f, r = 1:10 / 50, nsim = 199, ...)$p.value
+  }
+  crowded <- plots(0.04)
   expect_warning(compare(crowded, "moran"), class = "marktest_warning_spacing")
-  shifted <- lapply(others, function(X) remark(X, X$marks + 10))
+  expect_no_warning(p <- compare(crowded, "moran", curve = "correlation", bw = 0.01))
+  expect_gt(p, 0.05)
+  expect_no_warning(p <- compare(plots(0.04, strength = 0), "moran"))
+  expect_lt(p, 0.05)
+  shifted <- plots(1, mean = 40)
   expect_warning(compare(shifted, "mm"), "vary about their mean")
   expect_no_warning(compare(shifted, "moran"))
-  counts <- lapply(c(100, 300)[group], function(n) uniform_pattern(n, rpois(n, 0.2)))
-  expect_warning(mark_compare(counts, group, "moran"), "marks are skewed")
+})
+
+test_that("a few variable subjects beside many uniform ones keep the level", {
+  withr::local_seed(6)
+  group <- rep(1:2, c(6, 18))
+  p <- replicate(200, {
+    strengths <- sqrt(2 / (0.6 - c(0.35, 0.03)[group] * runif(24, -1, 1)) - 2)
+    mark_compare(Map(waved, 100, strengths), group, "moran", r = 0.08 + 0:1 / 50, nsim = 39)$p.value
+  })
+  expect_level(p <= 0.1, 0.1)
+})
+
+test_that("the scores are the same on every instruction set and any number of threads", {
+  patterns <- seeded(lapply(rep(60, 12), waved))
+  compare <- function(...) {
+    withr::with_options(list(...), seeded(mark_compare(patterns, rep(1:3, 4), "moran", nsim = 99)))
+  }
+  wanted <- compare(marktest.threads = 1)$deviations
+  expect_identical(compare(marktest.threads = 2)$deviations, wanted)
+  expect_identical(compare(marktest.simd = FALSE)$deviations, wanted)
+})
+
+test_that("an nsim that cannot fit is refused by its name", {
+  skip_on_os(c("windows", "mac", "solaris"))
+  patterns <- seeded(lapply(rep(20, 40), waved))
+  expect_refusal(
+    mark_compare(patterns, rep(1:2, 20), nsim = 1e7, r = 1:5000 / 2e4), "Reduce `nsim`"
+  )
 })

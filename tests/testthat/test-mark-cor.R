@@ -179,3 +179,14 @@ test_that("the confidence band is a jackknife over patterns or blocks", {
   expect_warning(curve(remark(X, X$x + runif(300)), conf = 0.95), "too narrow")
   expect_refusal(curve(X[1:50], conf = 0.95), "at least 80 points")
 })
+
+test_that("the band of several patterns is the jackknife over their subjects", {
+  plots <- seeded(lapply(c(150, 80, 120, 200, 90, 100), uniform_pattern))
+  subject <- c(1, 1, 2, 3, 3, 3)
+  curve <- function(plots, ...) mark_cor(plots, "gamma", 1:3 / 20, 0.02, normalise = FALSE, ...)
+  rests <- sapply(1:3, function(left_out) curve(plots[subject != left_out])$obs)
+  band <- curve(plots, conf = 0.9, subject = subject)
+  expect_equal(band$hi - band$obs, qt(0.95, 2) * apply(rests, 1, sd) * 2 / sqrt(3))
+  expect_refusal(curve(plots, subject = subject), "Give `conf` too")
+  expect_refusal(curve(plots, conf = 0.9, subject = rep(1, 6)), "only one")
+})

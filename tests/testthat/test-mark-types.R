@@ -37,7 +37,7 @@ test_that("they give the tests of the same functions written by a user", {
   expect_named(joined$tests, c("a-b%s", "c-any"))
   expect_true("obs" %in% rownames(plot(joined$tests[[1]]$curves)))
   expect_refusal(mark_k(X, type_pair("a", "B")), "type \"B\".*levels are \"a\", \"b%s\" and \"c\"")
-  expect_refusal(type_pair(c("a", "b")), "one type")
+  expect_refusal(type_pair(NA), "one type")
   expect_refusal(type_contrast("a", "a"), "different")
 })
 

@@ -19,7 +19,7 @@ test_that("every function and option of 0.3.0 gives the numbers that it gave the
   stored <- readRDS(test_path("fixtures", "0.3.0", "numbers.rds"))
   expect_named(stored, names(option_calls))
   data <- released_data()
-  for (name in names(stored)) {
+  for (name in setdiff(names(stored), corrected_calls)) {
     found <- option_numbers(option_result(option_calls[[name]], data))
     # Later versions may add columns.
     expect_equal(found[names(stored[[name]])], stored[[name]], tolerance = 1e-9, label = name)

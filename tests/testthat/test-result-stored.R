@@ -50,7 +50,10 @@ test_that("every kind of result that 0.3.0 stored reads as a fresh one does", {
     expect_s3_class(tidy(old), "data.frame")
     expect_no_error(plot(old))
     expect_no_error(printed(summary(old)))
-    if (inherits(old, "marktest_result")) {
+    if (name %in% corrected_calls) {
+      expect_true(all(names(old) %in% names(fresh)), label = name)
+      expect_no_error(printed(old))
+    } else if (inherits(old, "marktest_result")) {
       expect_equal(printed(old), printed(fresh), label = name)
     }
     if (!inherits(old, "marktest_curve")) {

@@ -49,6 +49,24 @@ fn observe_curve(
     })
 }
 
+/// The `places` of the data's pooled curve, and pattern after pattern its `parts` in that curve
+/// and its `shares` of the pairs.
+#[extendr]
+fn observe_parts(host: List, study: List, normalise: bool) -> List {
+    answer(&host, |host| {
+        let record = StudyRecord::new(&Fields::new(&study))?;
+        let (places, parts) = host.run(|control, _| {
+            let study = record.open(control)?;
+            let pool = study.pool(control)?;
+            let pool = if normalise { pool } else { pool.in_units_of_marks() };
+            let parts = (0..study.samples().len()).map(|pattern| pool.parts_of(pattern, control));
+            Ok((answers::places(pool.places()), parts.collect::<Result<Vec<_>>>()?))
+        })?;
+        let joined = |side: usize| Vec::from_iter(parts.iter().flat_map(|it| it[side].clone()));
+        Ok(list!(places = places, parts = joined(0), shares = joined(1)))
+    })
+}
+
 /// What each of the `patterns` contributes, the curves of `each` with their exact standard
 /// deviations, and for each distance the `nearest` that real pairs have.
 #[extendr]
@@ -266,6 +284,7 @@ fn reject_variants(
 extendr_module! {
     mod curves;
     fn observe_curve;
+    fn observe_parts;
     fn observe_each;
     fn test_marks;
     fn test_curves;

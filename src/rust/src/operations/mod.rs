@@ -4,6 +4,7 @@
 //! Lists are the [`records`](crate::records) of the same name. Places and rows count from 1.
 
 mod curves;
+mod groups;
 mod input;
 mod models;
 mod screens;
@@ -13,6 +14,7 @@ use extendr_api::prelude::*;
 extendr_module! {
     mod operations;
     use curves;
+    use groups;
     use input;
     use models;
     use screens;

@@ -1,11 +1,13 @@
 //! The curves of each pattern by itself, which groups of patterns are compared by.
 
+use rayon::prelude::*;
+
 use super::study::Study;
 use crate::control::Control;
 use crate::curves::{exact_moments, Pool, WeightContrasts};
 use crate::marks::Formula;
 use crate::sums::Sample;
-use crate::Result;
+use crate::{memory, Need, Result};
 
 /// What one pattern shows by itself. The vectors have a value for each of `places`.
 pub struct PatternCurves {
@@ -35,7 +37,9 @@ impl Study<'_> {
     /// The standard deviations cost about as much as finding the pairs again. Under a null model
     /// with no exact moments, they and the means are simulated.
     pub fn each_pattern(&self, with_sd: bool, control: &Control) -> Result<Vec<PatternCurves>> {
-        let each = self.samples().into_iter().map(|sample| {
+        let (count, rows) = (self.pool(control)?.curve_count(), self.kind.r().len());
+        memory::require(24.0 * (self.pairs.len() * count * rows) as f64, Need::Curves)?;
+        let each = self.samples().into_par_iter().map(|sample| {
             let pool = Pool::new(vec![sample], self.kind, control)?;
             let curves = pool.simulate(0..1, control)?.into_iter().zip(pool.null_means(control)?);
             let mut curves = Vec::from_iter(curves.map(|(values, (mean, _))| PatternCurve {

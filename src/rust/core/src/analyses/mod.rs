@@ -5,6 +5,7 @@
 mod each_pattern;
 mod effects;
 mod finding;
+pub mod groups;
 mod local;
 mod mark_test;
 mod power;

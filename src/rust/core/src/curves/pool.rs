@@ -161,6 +161,15 @@ impl<'a> Pool<'a> {
         Ok(curves)
     }
 
+    /// The part that one of the patterns has in the data's first curve, and in that of f = 1.
+    pub fn parts_of(&self, pattern: usize, control: &Control) -> Result<[Vec<f64>; 2]> {
+        let sample = self.samples[pattern];
+        let first = sample.by_marks().next().expect("there is a function");
+        let mut curves = vec![Array2::zeros((self.r.len(), 1)); normalisations(first).count()];
+        self.add_curves(first, 0, curves.iter_mut().map(|it| it.view_mut()).collect(), true, control)?;
+        Ok([curves.swap_remove(0).into_iter().collect(), self.part_of_unmarked(sample, control)?])
+    }
+
     /// Adds the first curve of one of the patterns to `cells`, from its sums.
     pub(crate) fn add_estimate(
         &self,

@@ -22,7 +22,7 @@ mod verdict;
 pub use band::Band;
 pub(crate) use measured::{Measured, Standing};
 pub use options::{Alternative, Measure, Norm, RankMeasure, Scaling, Test};
-pub(crate) use order::{SequentialCount, SequentialTails, SmallestP};
+pub(crate) use order::{share, SequentialCount, SequentialTails, SmallestP};
 pub(crate) use reducer::Reducer;
 pub(crate) use scale::peak;
 pub use scale::Peak;
