@@ -5,6 +5,14 @@ fit_covariates <- function(pattern, covariates) {
   if (is.null(covariates)) {
     return(pattern)
   }
+  pattern$basis <- model_basis(pattern, covariates)
+  pattern$unadjusted <- do.call(cbind, mark_columns(pattern))
+  pattern[mark_fields(pattern)] <- lapply(mark_columns(pattern), residuals_of, pattern$basis)
+  pattern
+}
+
+# Orthonormal rows that span the model, the constant first.
+model_basis <- function(pattern, covariates) {
   fit <- fit_without_loss(pattern, covariates)
   n <- length(pattern$x)
   if (n - fit$rank < 3L) {
@@ -13,10 +21,7 @@ fit_covariates <- function(pattern, covariates) {
       ", which is too many for ", counted(n, "point"), ". Use fewer terms."
     )
   }
-  pattern$unadjusted <- do.call(cbind, mark_columns(pattern))
-  pattern[mark_fields(pattern)] <- lapply(mark_columns(pattern), residuals_of, fit)
-  pattern$basis <- t(qr.qy(fit, diag(1, n, fit$rank)))
-  pattern
+  t(qr.qy(fit, diag(1, n, fit$rank)))
 }
 
 # Far from the origin, as in UTM coordinates, the powers of a variable are collinear but for
@@ -102,12 +107,12 @@ model_matrix <- function(variables, n, covariates) {
 }
 
 # Marks that are faulty as they are keep their own error.
-residuals_of <- function(values, fit) {
+residuals_of <- function(values, basis) {
   if (!all(is.finite(values)) || all(values == values[1L])) {
     return(values)
   }
   values <- values - values[1L]
-  residuals <- qr.resid(fit, values)
+  residuals <- values - as.vector(crossprod(basis, basis %*% values))
   if (max(abs(residuals)) < 1e-9 * max(abs(values))) {
     abort_argument(
       "covariates", "explains the mark completely, so nothing is left to test. Remove the term ",
@@ -115,4 +120,15 @@ residuals_of <- function(values, fit) {
     )
   }
   residuals
+}
+
+# The degree of the polynomial that stands for a smooth trend. In a small pattern one of degree 4
+# would follow the noise.
+trend_degree <- function(study) {
+  if (stats::median(point_counts(study$patterns)) >= 100L) 4L else 2L
+}
+
+trend_formula <- function(study, degree) {
+  axes <- names(coordinates_of(study$patterns[[1L]]))
+  if (degree == 1L) paste(axes, collapse = " + ") else paste0("poly(", toString(axes), ", degree = ", degree, ")")
 }

@@ -32,7 +32,8 @@ engine_observe_each <- function(study, explain) {
   run_engine(wrap__observe_each, list(study), explain = explain)
 }
 
-# The `report`, `patterns`, `nearest`, and with `with_each` also `each`. There is one
+# The `report`, each function's `raw` curves `obs` and `theo` before their transformation, the pooled
+# `unmarked` curve, `patterns`, `nearest`, and with `with_each` also `each`. There is one
 # transformation for each function, and the p-values of the `favoured` one, if any, are halved.
 engine_test_marks <- function(study, nsim, transforms, test, explain, favoured = NULL,
                               savefuns = FALSE, with_each = FALSE) {
@@ -71,17 +72,30 @@ engine_score_marks <- function(strata, marks, radii, with_gradient, candidates_e
   run_engine(wrap__score_marks, list(strata, marks, radii, with_gradient, ceiling(candidates_each)))
 }
 
+# The `effect`, `n_eff`, `z` and `trend` of the pairs `first` and `second` of a `request`, which are
+# places among the features of all side_record()s, and the `faults` of those that have none.
+engine_test_links <- function(tissue, sides, request) {
+  run_engine(wrap__test_links, list(tissue, sides, request))
+}
+
 # The `depths` of the points of `pattern`: a total of their `marks` that no patterned mark
 # dominates.
 engine_estimate_depths <- function(pattern, marks) {
   run_engine(wrap__estimate_depths, list(pattern, marks))
 }
 
-# The `findings`, `p_adj` and `first_r` for the `type_pairs` of the function, and whether each
+# The `findings`, `p_adj`, `first_r` and `ratio` for the `type_pairs` of the function, and whether each
 # `is_fixed` in all simulations; `patterns` and `nearest`. With the source "types", a pair of types
 # is tested from where it expects the study's `least_pairs` pairs.
 engine_test_types <- function(study, nsim, transforms, test, explain) {
   run_engine(wrap__test_types, list(study, nsim, transforms, test), transforms, explain)
+}
+
+# For each pair of types and distance of a `request`: the `observed` count of pairs, its `mean`,
+# `variance` and `third` moment under random labelling, and the mean weight of a pair times that
+# mean, as `steps`.
+engine_count_types <- function(request) {
+  run_engine(wrap__count_types, list(request))
 }
 
 # The comparison of the groups in a design_record(). For each curve it has `found` the `row` and the

@@ -63,12 +63,11 @@ marks_record <- function(marks, columns) {
   c(cells, marks[c("size", "rows")])
 }
 
-# The points of all patterns, stratum after stratum: their `coordinates`, which name its fields x,
-# y and perhaps z, and any `depth`. Strata have their `sizes` and `samples`. A stratum of one point
-# has no pair, so `points` says which of all these are. Any `models` have the `terms` of a pattern.
-strata_record <- function(patterns) {
+# The `points` of all patterns in the order of their pattern, stratum and place, and the `sizes` of
+# those strata.
+spatial_order <- function(patterns) {
   joined <- function(of) unlist(lapply(unname(patterns), of), use.names = FALSE)
-  sample <- rep(seq_along(patterns), joined(function(pattern) length(pattern$x)))
+  sample <- rep(seq_along(patterns), point_counts(patterns))
   stratum <- joined(function(pattern) {
     if (is.null(pattern$strata)) rep(1L, length(pattern$x)) else pattern$strata
   })
@@ -76,9 +75,18 @@ strata_record <- function(patterns) {
   x <- joined(function(pattern) pattern$x)
   strip <- round((x - min(x)) / max(diff(range(x)), 1e-300) * sqrt(length(x) / max(sample)) / 4)
   points <- order(sample, stratum, strip, joined(function(pattern) pattern$y), x)
-  sizes <- rle(sample[points] * (max(stratum) + 1) + stratum[points])$lengths
-  points <- points[rep(sizes > 1L, sizes)]
-  sizes <- sizes[sizes > 1L]
+  list(points = points, sizes = rle(sample[points] * (max(stratum) + 1) + stratum[points])$lengths)
+}
+
+# The points of all patterns, stratum after stratum: their `coordinates`, which name its fields x,
+# y and perhaps z, and any `depth`. Strata have their `sizes` and `samples`. A stratum of one point
+# has no pair, so `points` says which of all these are. Any `models` have the `terms` of a pattern.
+strata_record <- function(patterns) {
+  joined <- function(of) unlist(lapply(unname(patterns), of), use.names = FALSE)
+  sample <- rep(seq_along(patterns), point_counts(patterns))
+  order <- spatial_order(patterns)
+  points <- order$points[rep(order$sizes > 1L, order$sizes)]
+  sizes <- order$sizes[order$sizes > 1L]
   coordinates <- names(coordinates_of(patterns[[1L]]))
   fields <- lapply(stats::setNames(nm = c(coordinates, "depth")), function(field) {
     joined(function(pattern) pattern[[field]])[points]

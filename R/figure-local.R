@@ -3,7 +3,9 @@
 #' Draws the points in their window, with a scale. Those that are significant after adjustment are
 #' coloured by their `cluster`: red for high-high, blue for low-low, and pale red and blue for
 #' high-low and low-high. Where the cluster is not what the test found, as for categories and your
-#' own `f`, the colour shows its direction. Several patterns get a panel each.
+#' own `f`, the colour shows its direction. For a [type_pair()] both types are
+#' coloured among the other points, and the significant ones have a ring. Several patterns get a
+#' panel each.
 #'
 #' @param x,object A result of [mark_local()], or some of its rows.
 #' @param alpha Number between 0 and 1: the level for `p_adj`. The default is that of the test.
@@ -44,27 +46,46 @@ local_figure <- function(x, alpha, view, looks) {
   is_drawn <- is.finite(x$x + x$y) & !is.na(points$sample)
   ids <- paste("outcome", seq_along(labels))
   # The points that stand out are drawn last.
+  types <- if (!is.null(x[["value"]])) local_types(x)
+  points$type <- paste("type", if (!is.null(types)) set_places(x$value, type_sets(types)))
+  type_ids <- if (!is.null(types)) paste("type", seq_len(length(types$types) + 1L))
   layers_of <- function(points) {
-    lapply(rev(ids), function(id) {
-      new_layer("point", id, x = points$x[points$style == id], y = points$y[points$style == id])
-    })
+    layer <- function(id, of) new_layer("point", id, x = points$x[of == id], y = points$y[of == id])
+    outcomes <- if (is.null(types)) ids else ids[seq_len(found)]
+    c(lapply(rev(type_ids), layer, points$type), lapply(rev(outcomes), layer, points$style))
   }
   settings <- attr(x, "settings")
   windows <- attr(x, "windows")
   has_unit <- inherits(windows[[1L]], c("owin", "box3"))
   unit <- if (has_unit) spatstat.geom::unitname(windows[[1L]]) else settings[["unit"]]
   panels <- map_panels(map_sheets(points[is_drawn, ], windows, view), layers_of, unit, looks)
-  styles <- outcome_styles(labels, found, map_point_size(sum(is_drawn), panels))
+  size <- map_point_size(sum(is_drawn), panels)
+  styles <- outcome_styles(labels, found, size)
   is_shown <- ids %in% points$style[is_drawn] | seq_along(ids) <= 2L
+  if (!is.null(types)) {
+    ring <- list(pch = 1, cex = max(1.1, 2.5 * size), lwd = 1.5)
+    styles <- Map(with_values, styles, lapply(c("black", "#7B3294", NA, NA), function(col) c(ring, col = col)))
+    is_shown <- is_shown & seq_along(ids) <= found
+  }
   styles <- restyle(stats::setNames(styles, ids), ids, looks)
   styles[!is_shown] <- lapply(styles[!is_shown], function(style) style[names(style) != "label"])
   marks <- setdiff(settings$mark, "marks")
   count <- sum(as.integer(outcome)[is_drawn] <= found)
   title <- c(
     if (length(marks) > 0L) listing(marks) else "Local tests",
-    paste(big_number(count), "of", counted(sum(is_drawn), "point"), "stand out")
+    paste(big_number(count), "of", counted(sum(is_drawn & !is.na(x$p_adj)), "tested point"), "stand out")
   )
-  new_figure(panels, c(styles, map_styles()), title, looks, settings_note(settings), shape = "map")
+  styles <- c(stats::setNames(type_styles(types$types, size), type_ids), styles, map_styles())
+  new_figure(panels, styles, title, looks, settings_note(settings), shape = "map")
+}
+
+type_styles <- function(names, size) {
+  if (length(names) == 0L) {
+    return(list())
+  }
+  colours <- c(distinct_colours(length(names)), "grey85")
+  sizes <- c(rep(max(0.5, 1.3 * size), length(names)), size)
+  unname(Map(new_style, colours, c(short_names(names, 24L), "other types"), pch = 16, cex = sizes))
 }
 
 # The colours that maps of local Moran statistics have by custom.

@@ -1,6 +1,6 @@
 #' Plot a screen
 #'
-#' Shows each mark's largest scaled residual against its p-value, highlights the marks that are
+#' Shows each mark's `effect` against its p-value, highlights the marks that are
 #' significant after adjustment, and names the strongest of them. [mark_map()] shows marks on the
 #' tissue.
 #'
@@ -41,11 +41,14 @@ screen_figure <- function(x, alpha, label, looks) {
   # The statistic of the fast screen is the same, but goes on where p stops at the smallest number.
   marks$height <- c(if (is_fast) marks[["statistic"]], -log10(marks$p))[seq_len(nrow(marks))]
   is_found <- marks$p_adj <= alpha
+  # Screens of 0.2.0 and those of categories have no effect.
+  has_effect <- any(!is.na(marks[["effect"]]))
+  marks$z <- if (has_effect) replace(marks$effect, is.na(marks$effect), 0) else marks$z
   dots <- function(style, rows) new_layer("point", style, x = marks$z[rows], y = marks$height[rows])
   panel <- new_panel(
     list(reference_layer("zero", x = 0), dots("other", !is_found), dots("found", is_found)),
     grDevices::extendrange(c(0, marks$z), f = 0.12), c(0, 1.2 * max(marks$height, 1)),
-    if (is_fast) "z at the clearest radius" else "largest scaled residual",
+    if (has_effect) paste("effect:", sub("^the ", "", effect_meaning(x))) else if (is_fast) "z at the clearest radius" else "largest scaled residual",
     expression(-log[10](p)), looks
   )
   panel$layers <- c(panel$layers, name_layers(marks, utils::head(which(is_found), label), panel))

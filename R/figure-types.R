@@ -1,14 +1,17 @@
 #' Plot all pairs of types
 #'
-#' A heat map of each pair's largest scaled residual: orange where two types are close more often
-#' than the null hypothesis expects, and blue where less often. A dot marks the pairs that are
-#' significant after adjustment, and grey those that could not be tested. Between groups it shows
-#' each pair's clearest contrast, orange where the group that comes first has more.
+#' A heat map of each pair's `effect`: orange where two types are close more often than expected,
+#' and blue where less often. A dot marks the pairs that are significant after adjustment, and grey
+#' those that could not be tested. The colours end at the largest significant effect.
+#'
+#' Between groups there is a map for each contrast (at most the six clearest), orange where its first
+#' group has more. A single row of such a table is drawn as by [subject_effects()], with a dot for
+#' each subject.
 #'
 #' @param x,object A result of [mark_types()].
 #' @param alpha Number between 0 and 1: the level for `p_adj`. The default is that of the test.
 #' @inheritParams plot.marktest_result
-#' @param ... See "Changing a figure". `col` gives the colours from the lowest residual to the
+#' @param ... See "Changing a figure". `col` gives the colours from the lowest effect to the
 #'   highest.
 #' @inheritSection plot.marktest_result Changing a figure
 #' @return `plot()` returns `x` invisibly, and `autoplot()` a ggplot.
@@ -35,36 +38,49 @@ types_figure <- function(x, alpha, looks) {
   types <- unique(c(x$from, x$to))
   maps <- type_maps(x)
   panels <- Map(maps, if (length(maps) > 1L) names(maps) else "", f = function(map, title) {
-    types_panel(x, types, map$shade, !is.na(map$p_adj) & map$p_adj <= alpha, title, looks)
+    types_panel(x[map$rows, ], types, map$shade, !is.na(map$p_adj) & map$p_adj <= alpha, title, looks)
   })
-  # The scale reaches as far as the intervals do, so that an effect within its noise stays pale.
-  reach <- c(unlist(lapply(maps, `[[`, "shade")), x[["effect_lo"]], x[["effect_hi"]])
-  limits <- c(-1, 1) * max(abs(reach), 1e-9, na.rm = TRUE)
-  breaks <- grDevices::axisTicks(limits, FALSE)
+  # A scale that reaches as far as the intervals leaves an effect within its noise pale. Without
+  # them it ends with the significant effects, or the lucky pairs of rare types would set it.
+  is_found <- are_found(x, alpha)
+  reach <- if (!is.null(x[["effect_lo"]])) {
+    c(unlist(lapply(maps, `[[`, "shade")), x$effect_lo, x$effect_hi)
+  } else {
+    shades <- unlist(lapply(maps, `[[`, "shade"))
+    if (any(is_found) && !is.null(x[["effect"]])) c(shades[is_found], 0.5) else 2 * shades
+  }
   settings <- attr(x, "settings")
   is_grouped <- !is.null(settings[["groups"]])
-  gradient <- list(
-    colours = c("#2C86C0", "grey97", "#E26F15"), limits = limits, breaks = breaks,
-    labels = paste(breaks), title = if (is.null(x[["effect"]])) {
-      if (is_grouped) "Z, earlier group - later" else "largest scaled residual"
-    } else {
-      if (is_grouped) "difference in log2 ratio" else "log2(observed / expected)"
-    }
-  )
+  scale <- if (is.null(x[["effect"]])) {
+    if (is_grouped) "Z, earlier group - later" else "largest scaled residual"
+  } else {
+    if (is_grouped) "difference in log2 ratio" else "log2(observed / expected)"
+  }
   title <- if (is_grouped) {
     by <- if (is.null(settings[["slope"]])) "by group" else "by dose"
     c(paste("Close pairs", by), if (length(maps) == 1L && nzchar(names(maps))) names(maps))
   } else {
     paste0("Excess of close pairs", if (is_independent_table(x)) " over independent types")
   }
-  styles <- list(
-    found = new_style("black", pch = 16, cex = min(0.8, 8 / length(types) / sqrt(length(maps)))),
-    missing = new_style("grey75")
+  grid_figure(unname(panels), reach, scale, title, paste("dot: adjusted p <=", alpha), looks)
+}
+
+# Heat maps whose colours, on the `scale` of this name, go as far from 0 as the finite `values`.
+grid_figure <- function(panels, values, scale, title, note, looks) {
+  limits <- c(-1, 1) * max(abs(values[is.finite(values)]), 1e-9)
+  breaks <- grDevices::axisTicks(limits, FALSE)
+  gradient <- list(
+    colours = c("#2C86C0", "grey97", "#E26F15"), limits = limits, breaks = breaks,
+    labels = paste(breaks), title = scale
   )
-  new_figure(
-    unname(panels), restyle(styles, "found", looks[names(looks) != "col"]), title,
-    looks, paste("dot: adjusted p <=", alpha), recolour(gradient, looks), "grid"
-  )
+  panels <- lapply(panels, function(panel) {
+    panel$layers[[1L]]$data$shade <- pmin(pmax(panel$layers[[1L]]$data$shade, limits[1L]), limits[2L])
+    panel
+  })
+  size <- min(0.8, 8 / max(lengths(panels[[1L]]$names)) / sqrt(length(panels)))
+  styles <- list(found = new_style("black", pch = 16, cex = size), missing = new_style("grey75"))
+  styles <- restyle(styles, "found", looks[names(looks) != "col"])
+  new_figure(panels, styles, title, looks, note, recolour(gradient, looks), "grid")
 }
 
 # The `shade` and the `p_adj` of the rows in each heat map, named by any contrast that it shows.
@@ -74,13 +90,19 @@ type_maps <- function(x, most = 6L) {
   names <- if (is.null(kept)) "" else short_names(kept$contrasts$names, 32L)
   if (length(names) == 1L) {
     shade <- if (is.null(x[["effect"]])) x$z else x$effect
-    return(stats::setNames(list(list(shade = shade, p_adj = x$p_adj)), names))
+    p_adj <- replace(x$p_adj, x[["reason"]] %in% layout_reason, 1)
+    rows <- if (is.null(x[["pattern"]])) list(TRUE) else split(seq_len(nrow(x)), factor(x$pattern, unique(x$pattern)))
+    if (length(rows) > 16L) {
+      abort_argument("x", "has ", length(rows), " patterns, but a figure takes 16. Plot some of its rows.")
+    }
+    maps <- lapply(rows, function(rows) list(rows = rows, shade = shade[rows], p_adj = p_adj[rows]))
+    return(if (is.null(names(maps))) stats::setNames(maps, names) else maps)
   }
   curves <- match(pair_keys(x), pair_keys(kept$curves))
   p_adj <- kept$contrasts$p_adj[, curves, drop = FALSE]
   shown <- sort(utils::head(order(apply(p_adj, 1L, min, 1, na.rm = TRUE)), most))
   lapply(stats::setNames(shown, names[shown]), function(contrast) {
-    list(shade = kept$contrasts$effect[contrast, curves], p_adj = p_adj[contrast, ])
+    list(rows = TRUE, shade = kept$contrasts$effect[contrast, curves], p_adj = p_adj[contrast, ])
   })
 }
 

@@ -17,8 +17,15 @@ attach_depth <- function(pattern, depth, na_rm = FALSE) {
       " that are missing, negative or not numbers. Correct them, or remove those points."
     )
   }
+  warn_if_not_counts(c(unlist(mark_columns(pattern)), some_values(pattern[["table"]]$source)))
   pattern$depth <- as.double(values) / max(values)
   if (any(values == 0)) drop_points(pattern, values == 0, "depth", "a depth of 0") else pattern
+}
+
+# Enough of the cells of a table of marks to tell what kind of numbers it holds.
+some_values <- function(source) {
+  cells <- if (isS4(source)) source@x else if (is.list(source)) unlist(utils::head(source, 20L)) else source
+  cells[unique(round(seq(1, length(cells), length.out = min(length(cells), 1e4))))]
 }
 
 estimate_depth <- function(pattern) {
@@ -73,4 +80,48 @@ depth_scores <- function(pattern) {
   sapply(given_marks(pattern), function(counts) {
     stats::qnorm(stats::ave(counts, stratum, class, FUN = at_random))
   })
+}
+
+# Terms that follow any smooth relation of a count's residual to the `depths`, or NULL without them.
+depth_curves <- function(depths) {
+  count <- min(5L, length(unique(utils::head(depths, 1000L))) - 1L, length(depths) %/% 20L)
+  if (count > 0L) {
+    # Powers of the rank bend most where most points are, and powers of the logarithm at the ends.
+    ranks <- 2 * rank(depths) / length(depths) - 1
+    logs <- as.vector(scale(log(depths)))
+    cbind(logs, logs^2, sqrt(depths), ranks, ranks^2)[, seq_len(count), drop = FALSE]
+  }
+}
+
+are_counts <- function(values) {
+  values <- values[is.finite(values)]
+  length(values) > 0L && min(values) >= 0 && max(values) > 1 && all(values == round(values))
+}
+
+# Two counts that are both proportional to one depth split their total as coin tosses would.
+share_only_a_total <- function(first, second) {
+  totals <- (first + second)[first + second > 0]
+  share <- sum(first) / sum(totals)
+  squares <- (first[first + second > 0] - share * totals)^2 / (totals * share * (1 - share))
+  abs(mean(squares) - 1) < 0.1 + 3 * sqrt(2 / length(totals))
+}
+
+warn_of_missing_depth <- function() {
+  warn(
+    "depth", "depth", "The marks look like counts that rise and fall together, as any two genes do ",
+    "with the sequencing depth. Give each point's total count as `depth`, or use depth = FALSE if ",
+    "there is no such thing here."
+  )
+}
+
+# Values that were normalised have had their depth taken off, and would now follow its inverse.
+warn_if_not_counts <- function(values) {
+  values <- values[is.finite(values) & values != 0]
+  if (length(values) > 0L && mean(values != round(values)) > 0.5) {
+    warn(
+      "not_counts", "depth", "`depth` is for raw counts, but most values are no whole numbers. ",
+      "Normalised or logged values then follow the depth, and are found where it has a pattern. ",
+      "Pass raw counts, or put splines::ns(log(total), 4) in `covariates` in place of `depth`."
+    )
+  }
 }

@@ -112,7 +112,7 @@ keep_points <- function(pattern, is_kept) {
   )
   fields <- intersect(by_point, names(pattern))
   pattern[fields] <- lapply(pattern[fields], rows_of)
-  for (table in intersect(c("marks", "variables"), names(pattern))) {
+  for (table in intersect(c("marks", "variables", "sides"), names(pattern))) {
     pattern[[table]] <- lapply(pattern[[table]], rows_of)
   }
   pattern

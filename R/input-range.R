@@ -92,9 +92,14 @@ default_grid <- function(rmax) {
   if (rmax > 0) 0:512 / 512 * rmax else 0
 }
 
-# Each pair of types needs a curve under each permutation, so they get only this many distances.
-coarse_distances <- function(r, count = 25L) {
-  r[unique(round(seq(1, length(r), length.out = count)))]
+# Each pair of types needs a curve under each permutation, so they get only a few of the distances
+# `r`. K changes fastest at short ones. Without permutations each distance costs a share of the level.
+coarse_distances <- function(r, nsim, curve) {
+  if (nsim == 0L) {
+    return(unique(pmax(max(r) / 2^(4:0), r[1L])))
+  }
+  steps <- (0:24 / 24)^(if (curve == "K") 1.5 else 1)
+  r[unique(1 + round(steps * (length(r) - 1)))]
 }
 
 ball_volume <- function(r, dimension) {

@@ -144,6 +144,18 @@ check_alike <- function(patterns) {
   }
 }
 
+# The tests of single patterns only describe a pooled one, so they get no more simulations than this.
+most_simulations_alone <- 199L
+
+# For each pattern the answer of `test(study)`, or NULL if it cannot be tested alone.
+test_each_pattern <- function(study, test) {
+  study$nsim <- min(study$nsim, most_simulations_alone)
+  lapply(seq_along(study$patterns), function(index) {
+    alone <- replace(study, "patterns", list(study$patterns[index]))
+    tryCatch(test(alone), marktest_error = function(condition) NULL)
+  })
+}
+
 # The result's fields on pooled patterns, for the mark function with this index.
 replicate_fields <- function(study, answer, index) {
   table <- study$replicates
@@ -153,6 +165,12 @@ replicate_fields <- function(study, answer, index) {
   table[c("pairs", "weight")] <- 0
   table$pairs[table$used] <- answer$patterns$pairs
   table$weight[table$used] <- answer$patterns$share
+  peak <- answer$report$outcomes[[index]]$peak_r
+  alone <- vapply(answer$alone, FUN.VALUE = c(0, 0), function(own) {
+    if (is.null(own)) c(NA, NA) else c(effect_at(index, own, study, peak), own$report$outcomes[[index]]$p_value)
+  })
+  table[c("effect", "p")] <- NA_real_
+  table[table$used, c("effect", "p")] <- replace(t(alone), is.nan(t(alone)), NA)
   curves <- lapply(answer$each, function(found) {
     new_curve(fill_gaps(study$r, found$places, found$curves[[index]]), mark_axes(study, index))
   })

@@ -43,11 +43,13 @@
 #' \eqn{\sum a_i y_i}. Each of the two groups adds \eqn{\sum a_i^2 e_i^2 / (1 - h_i)} to its variance,
 #' with the residuals \eqn{e_i} and leverages \eqn{h_i}, or \eqn{\sum a_i^2 v_i} if that is more. The
 #' contrast is the normal score of the resulting \eqn{t} statistic, by Welch's degrees of freedom
-#' with ADDED_K more for each group.
+#' with 1 more for each group.
 #'
-#' For a pair of types, \eqn{y_i = \log(\rho (O_i + ADDED_C) / (\rho E_i + ADDED_C)) + v_i / 2}{y_i = log(rho (O_i
-#' + ADDED_C) / (rho E_i + ADDED_C)) + v_i / 2}, where \eqn{\rho}{rho} is the typical ratio in all subjects, and the
-#' observed and expected pairs \eqn{O_i} and \eqn{E_i} are scaled to vary as Poisson counts do.
+#' For a pair of types, \eqn{y_i = \log(\rho (O_i + 3) / (\rho E_i + 3)) + v_i / 2}{y_i = log(rho (O_i
+#' + 3) / (rho E_i + 3)) + v_i / 2}, where \eqn{\rho}{rho} is the typical ratio in all subjects, and the
+#' observed and expected pairs \eqn{O_i} and \eqn{E_i} are scaled to vary as Poisson counts do. Among
+#' many pairs of types a few subjects often agree closely by chance, so in the floor of the variance
+#' \eqn{v_i} gains \eqn{t}, up to 0.25 for four against four and much less for larger groups.
 #'
 #' The contrast is 0 where one group has under 10 informative pairs in all, and the other over twice
 #' as many a subject. For a pair of types these are \eqn{\rho E_i}{rho E_i}. Otherwise they are the

@@ -110,7 +110,8 @@ mark_local <- function(X, r, f = "moran", nsim = 9999, ..., alternative = "two.s
   warn_if_few_simulations(request$nsim, alpha, rule$sides)
   warn_if_points_held_back(found$p, request$nsim, rule, missing(nsim))
   windows <- map_outlines(study$patterns)
-  settings <- c(study_settings(study, 1L, "none"), request[c("radius", "nsim")])
+  settings <- c(study_settings(study, 1L, "none"), request[c("radius", "nsim")], adjust = adjust)
+  settings$version <- package_version_text()
   settings[c("unit", "axes", "by")] <-
     list(map_unit(study$patterns[[1L]]), study$patterns[[1L]]$axes, named_columns(study$by))
   new_table("marktest_local", alpha, table, windows = windows, settings = settings)

@@ -1,13 +1,15 @@
-#' Map marks of a screen on the tissue
+#' Map marks or links on the tissue
 #'
 #' Shows where the strongest marks of a screen, or any that you name, are high. Each gets a map
-#' whose colours run from its 1% to its 99% quantile, and its adjusted p-value.
+#' whose colours run from its 1% to its 99% quantile, and its adjusted p-value. A link gets two maps
+#' side by side; a type is dark among the other points in grey.
 #'
-#' @param x For `mark_map()`, a result of [mark_screen()] or [mark_screen_fast()]. For `plot()` and
-#'   `print()`, one of `mark_map()`.
-#' @param X,marks,depth,by,window,coords,distances The data, as they were given to the screen. With
+#' @param x For `mark_map()`, a result of [mark_screen()], [mark_screen_fast()] or [mark_links()].
+#'   For `plot()` and `print()`, one of `mark_map()`.
+#' @param X,marks,with,depth,by,window,coords,distances The data, as they were given to the test. With
 #'   `depth`, each count is divided by it.
-#' @param which The names of the marks to map, or a whole number: how many of the strongest.
+#' @param which The names of the marks to map, or the two of a link; or a whole number: how many of
+#'   the strongest.
 #' @param object A result of `mark_map()`.
 #' @inheritParams plot.marktest_local
 #' @param ... For `mark_map()`, nothing. Otherwise see "Changing a figure" in
@@ -24,17 +26,20 @@
 #' mark_map(found, cells, genes, which = c("gene1", "gene2"))
 #' @export
 mark_map <- function(x, X, marks = NULL, which = 4, ..., depth = NULL, by = NULL, window = NULL,
-                     coords = NULL, distances = NULL) {
+                     coords = NULL, distances = NULL, with = NULL) {
   check_no_dots(...)
-  if (!inherits(check_given(x, "x"), "marktest_screen")) {
-    abort_argument(
-      "x", "must be a result of mark_screen() or mark_screen_fast(), not ", describe(x), "."
-    )
+  if (!inherits(check_given(x, "x"), c("marktest_screen", "marktest_links"))) {
+    abort_argument("x", "must be a result of a screen or of mark_links(), not ", describe(x), ".")
   }
-  check_has_columns(x, c("mark", "p", "p_adj", "z"))
+  is_links <- inherits(x, "marktest_links")
+  check_has_columns(x, c(if (is_links) c("from", "to") else "mark", "p", "p_adj", "z"))
   rows <- mapped_rows(x, which)
+  steps <- if (is_links) link_marks(mapped_sides(x, marks, with), NULL) else many_marks(marks)
+  if (!is_links && !is.null(with)) {
+    abort_argument("with", "is for a result of mark_links(). Leave it out.")
+  }
   study <- suppressWarnings(classes = "marktest_warning_coincident", read_study(
-    X, shared_arguments(environment()), list(built_in_function("moran")), many_marks(marks),
+    X, shared_arguments(environment()), list(built_in_function("moran")), steps,
     least_points = 0L, has_curves = FALSE, is_pooled = FALSE
   ))
   patterns <- study$patterns
@@ -43,18 +48,44 @@ mark_map <- function(x, X, marks = NULL, which = 4, ..., depth = NULL, by = NULL
   })
   check_has_places(all(unlist(lapply(patterns, is_located))))
   depths <- unlist(lapply(patterns, `[[`, "depth"), use.names = FALSE)
-  values <- mapped_values(marks_of(study), x$mark[rows])
+  values <- if (is_links) {
+    do.call(cbind, lapply(rows, function(row) link_values(study, x[row, ])))
+  } else {
+    mapped_values(marks_of(study), x$mark[rows])
+  }
+  are_types <- rep_len(c(attr(x, "settings")$are_types, FALSE[!is_links]), ncol(values))
+  values[, !are_types] <- values[, !are_types] / if (is.null(depths)) 1 else depths
   structure(class = "marktest_map", list(
-    points = do.call(rbind, unname(points)),
-    values = if (is.null(depths)) values else values / depths,
-    p_adj = x$p_adj[rows], windows = map_outlines(patterns),
-    unit = map_unit(patterns[[1L]]), has_depth = !is.null(depths)
+    points = do.call(rbind, unname(points)), values = values,
+    p_adj = rep(x$p_adj[rows], each = 1L + is_links), windows = map_outlines(patterns),
+    unit = map_unit(patterns[[1L]]), has_depth = !is.null(depths), are_types = are_types,
+    patterns = rep(x[["pattern"]][rows], each = 1L + is_links)
   ))
+}
+
+# A column that mark_links() was given by name need not be named again.
+mapped_sides <- function(x, marks, with) {
+  settings <- attr(x, "settings")
+  sides <- list(marks = marks, with = with)[names(settings$are_types)]
+  is_known <- vapply(sides, is.null, NA) & names(sides) %in% names(settings$columns)
+  sides[is_known] <- settings$columns[names(sides)[is_known]]
+  if (length(sides) > 1L && is.null(sides$with)) {
+    abort_argument("with", "is missing. Pass what you passed to mark_links().")
+  }
+  sides
 }
 
 mapped_rows <- function(x, which) {
   if (!is.character(which)) {
     return(utils::head(strongest_first(x), check_count(which, "which", most = 16)))
+  }
+  ranked <- strongest_first(x)
+  if (inherits(x, "marktest_links")) {
+    row <- ranked[(x$from %in% which & x$to %in% which & (x$from != x$to | which[1L] == which[2L]))[ranked]][1L]
+    if (length(which) != 2L || is.na(row)) {
+      abort_argument("which", "must be a number, or the two names of a row of `x`, not ", describe(which), ".")
+    }
+    return(row)
   }
   if (length(which) == 0L || !all(which %in% x$mark)) {
     abort_argument(
@@ -62,7 +93,7 @@ mapped_rows <- function(x, which) {
       listing(quoted(x$mark), most = 5L), "."
     )
   }
-  match(which, x$mark)
+  ranked[match(which, x$mark[ranked])]
 }
 
 # A matrix with a row for each point and a column for each of these `names`.
@@ -101,11 +132,19 @@ autoplot.marktest_map <- function(object, ..., legend = TRUE, view = NULL) { # n
 
 map_figure <- function(x, view, looks) {
   sheets <- unlist(recursive = FALSE, lapply(seq_len(ncol(x$values)), function(column) {
-    points <- cbind(x$points, shade = shades_of(x$values[, column]))
-    name <- paste0(colnames(x$values)[column], " (", signif(x$p_adj[column], 2L), ")")
+    values <- x$values[, column]
+    points <- cbind(x$points, shade = if (isTRUE(x$are_types[column])) 1 / values else shades_of(values))
+    points$shade[is.infinite(points$shade)] <- NA
+    points <- points[is.null(x$patterns) | points$sample %in% x$patterns[column], ]
     # High values are drawn last.
     points <- points[order(points$shade, na.last = FALSE), ]
-    lapply(map_sheets(points, x$windows, if (is.null(view)) "xy" else view), function(sheet) {
+    sheets <- map_sheets(points, x$windows, if (is.null(view)) "xy" else view)
+    sheets <- sheets[order(match(field_of(sheets, "sample"), x$points$sample))]
+    Map(sheets, seq_along(sheets), f = function(sheet, index) {
+      # A pooled p-value belongs to no single pattern, so it stands once and says so.
+      is_pooled <- length(unique(points$sample)) > 1L
+      p <- paste0(" (", if (is_pooled) "pooled ", signif(x$p_adj[column], 2L), ")")
+      name <- paste0(colnames(x$values)[column], if (index == 1L) p)
       replace(sheet, "title", paste(c(name, sheet$title[nzchar(sheet$title)]), collapse = ", "))
     })
   }))
@@ -118,7 +157,9 @@ map_figure <- function(x, view, looks) {
     list(new_layer("point", "missing", x = points$x, y = points$y, shade = points$shade))
   }
   panels <- map_panels(sheets, layers_of, x$unit, looks)
-  size <- 1.3 * map_point_size(nrow(x$points), panels)
+  # Dots of about the spacing of the points fill the tissue.
+  per_panel <- mean(vapply(sheets, function(sheet) nrow(sheet$points), 0))
+  size <- min(1.5, max(0.15, 70 / sqrt(per_panel * length(panels))))
   styles <- restyle(
     list(missing = new_style("grey85", pch = 16, cex = size)), "missing",
     looks[names(looks) != "col"]

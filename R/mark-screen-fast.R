@@ -86,6 +86,7 @@
 #'   \item{`reason`}{`NA`, or why the mark could not be tested, such as being non-zero at fewer
 #'     than 10 points. Its other columns are then `NA`.}
 #'   \item{`effect`}{The size of the dependence within `r`.}
+#'   \item{`depth_driven`, `carried_by`}{As in [mark_screen()].}
 #' }
 #' @references Cliff, A. D. and Ord, J. K. (1981). *Spatial Processes: Models and Applications*.
 #'   Pion.
@@ -116,7 +117,7 @@
 mark_screen_fast <- function(X, marks = NULL, r = NULL, ..., depth = NULL, strata = NULL, by = NULL,
                              alternative = "greater", alpha = 0.05, adjust = "BH", window = NULL,
                              coords = NULL, covariates = NULL, na_rm = FALSE, distances = NULL,
-                             within_strata = NULL) {
+                             within_strata = NULL, pool = TRUE) {
   check_no_dots(...)
   given <- shared_arguments(environment())
   if (is.null(within_strata)) {
@@ -128,31 +129,32 @@ mark_screen_fast <- function(X, marks = NULL, r = NULL, ..., depth = NULL, strat
     study$space, "X", "is gathered into cells by its coordinates in the fast screen",
     "Use mark_screen().", feature = "has_coordinates"
   )
-  is_on_globe <- study$space == "globe"
   r <- if (!is.null(r)) check_radii(in_pattern_unit(r, study$patterns, "r"))
+  rows <- function(part) fast_screen_rows(part, r)
+  table <- each_or_pooled(study, function(part) second_look(part, rows(part), rows))
+  screen_table(table, study, isTRUE(depth))
+}
+
+fast_screen_rows <- function(study, r) {
   study <- with_strata_for_scores(study)
   with_gradient <- is.null(r) && is.null(study$covariates)
   found <- screen_by_gaps(study, function(part, columns) {
-    patterns <- if (is_on_globe) lapply(part$patterns, in_space) else part$patterns
+    patterns <- lapply(part$patterns, in_space)
     cells <- strata_record(lapply(patterns, without_fitted_strata))
     marks <- marks_of(part)
     marks$rows <- marks$rows[cells$points]
     radii <- if (is.null(r)) default_radii(cells) else r
-    chords <- if (is_on_globe) 2 * earth_radius * sin(pmin(radii / earth_radius, pi) / 2) else radii
+    chords <- as_chord(radii, study$space)
     # Exact neighbours are affordable up to this many candidates for each point.
     candidates <- max(64, (if (is.null(r)) 2e5 else 1e8) / length(cells$x))
     answer <- engine_score_marks(
       cells, marks_record(marks, columns), chords, with_gradient, candidates
     )
     is_used <- usable_radii(answer$shares, radii, is.null(r))
-    findings <- combine_radii(answer, radii, is_used, alternative, with_gradient)
+    findings <- combine_radii(answer, radii, is_used, study$test$alternative, with_gradient)
     list(findings = findings, radii = radii[is_used])
   })
-  table <- screen_table(found$findings, study)
-  if (isTRUE(depth)) {
-    warn_if_depth_is_patterned(table, alpha)
-  }
-  structure(table, radii = found$radii)
+  structure(screen_rows(found$findings, study), radii = found$radii)
 }
 
 # The engine's scores keep to the pairs within strata, unless the pattern has a linear model. That
@@ -170,9 +172,4 @@ with_strata_for_scores <- function(study) {
 
 without_fitted_strata <- function(pattern) {
   if (is.null(pattern[["basis"]])) pattern else pattern[names(pattern) != "strata"]
-}
-
-in_space <- function(pattern) {
-  axes <- c("x", "y", "z")
-  replace(pattern, c(axes, "dimension"), c(pattern_record(pattern)[axes], 3L))
 }

@@ -18,17 +18,23 @@ many_marks <- function(marks) {
     }
     gather <- function(study) {
       tables <- lapply(study$patterns, `[[`, "table")
-      if (length(tables) == 1L || !is.null(given$by)) {
-        return(replace(study, "marks", tables[1L]))
-      }
-      sizes <- vapply(tables, `[[`, 0L, "size")
-      study$patterns <- Map(study$patterns, cumsum(sizes) - sizes, f = function(pattern, before) {
+      joined <- joined_marks(tables, type, !is.null(given$by))
+      study$patterns <- Map(study$patterns, joined$offsets, f = function(pattern, before) {
         replace(pattern, "table_rows", list(pattern$table_rows + before))
       })
-      replace(study, "marks", list(stack_marks(tables, type)))
+      replace(study, "marks", list(joined$marks))
     }
     list(load = load, prepare = function(pattern, ...) pattern, gather = gather)
   }
+}
+
+# The patterns' `tables` as one table of `marks`, and the `offsets` of each pattern's rows in it.
+joined_marks <- function(tables, type, is_shared) {
+  if (length(tables) == 1L || is_shared) {
+    return(list(marks = tables[[1L]], offsets = integer(length(tables))))
+  }
+  sizes <- vapply(tables, `[[`, 0L, "size")
+  list(marks = stack_marks(tables, type), offsets = cumsum(sizes) - sizes)
 }
 
 # The marks of a study, with the `rows` of the points that it has now.

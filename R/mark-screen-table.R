@@ -6,9 +6,8 @@ fault_reasons <- c(
   rare = "too rare: fewer than 10 points have a value other than zero"
 )
 
-# From vectors with one value for each of the study's marks. Further `settings` name the `measure`,
-# and say whether the curve `is_turned` over by its transformation.
-screen_table <- function(found, study, settings = NULL) {
+# From vectors with one value for each of the study's marks.
+screen_rows <- function(found, study) {
   marks <- study$marks
   reason <- ifelse(is.na(marks$reasons), fault_reasons[found$fault], marks$reasons)
   table <- data.frame(
@@ -19,13 +18,19 @@ screen_table <- function(found, study, settings = NULL) {
   table[c("r", "z", "direction", "reason")] <-
     list(found$r, found$z, direction_of(found$z), unname(reason))
   table$effect <- replace(found$effect, !is.finite(found$effect) | is.na(found$p), NA)
-  if (all(is.na(table$p))) {
-    reasons <- sort(table(table$reason), decreasing = TRUE)
-    warn(
-      "untested", "marks", "No mark could be tested: ",
-      listing(paste0(names(reasons), " (", reasons, ")"), most = 4L), ". See the column `reason`."
-    )
+  table
+}
+
+# Further `settings` name the `measure`, and say whether the curve `is_turned` over by its
+# transformation.
+screen_table <- function(table, study, is_depth_estimated, settings = NULL) {
+  warn_if_none_tested(table, "mark")
+  if (is_depth_estimated) {
+    warn_if_depth_is_patterned(table, study$test$alpha)
   }
-  settings <- c(f = study$functions[[1L]]$name, settings, null_settings(study$null))
-  new_table("marktest_screen", study$test$alpha, table, settings = settings)
+  study$null["distrust"] <- list(attr(table, "distrust"))
+  settings <- c(
+    f = study$functions[[1L]]$name, settings, null_settings(study$null), study_summary(study)
+  )
+  new_table("marktest_screen", study$test$alpha, table, settings = settings, distrust = NULL)
 }

@@ -47,6 +47,7 @@
 #' tends to be clearest at a larger `r`, where the effect is smaller. So to compare, give one `r`.
 #'
 #' @inheritParams mark_test
+#' @inheritParams mark_types
 #' @param depth Each point's total count: the name of a mark column of `X`, a numeric vector (for a
 #'   list of patterns, a list of them), or `TRUE` to estimate it from `marks`. Points with a depth
 #'   of 0 are dropped, with a message. `covariates` can refer to it as `depth`.
@@ -85,6 +86,10 @@
 #'   \item{`reason`}{`NA`, or why the mark could not be tested, such as being constant or having
 #'     missing values. Its other columns are then `NA`.}
 #'   \item{`effect`}{The size of the dependence within `r`.}
+#'   \item{`depth_driven`}{With `depth`, for the significant marks: whether much of the finding goes
+#'     once a smooth curve in the depth is taken off too.}
+#'   \item{`carried_by`}{With pooled patterns, for the significant marks: the name of the one pattern
+#'     without which the others show nothing, or `NA`.}
 #' }
 #' @references Besag, J. and Clifford, P. (1991). Sequential Monte Carlo p-values. *Biometrika* 78,
 #'   301-304.
@@ -103,7 +108,7 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
                         measure = "max", alternative = "two.sided", alpha = 0.05, strata = NULL,
                         exceedances = 20, adjust = "BH", window = NULL, coords = NULL,
                         by = NULL, tolerance = 0, depth = NULL, covariates = NULL, na_rm = FALSE,
-                        distances = NULL, within_strata = FALSE) {
+                        distances = NULL, within_strata = FALSE, pool = TRUE) {
   check_no_dots(...)
   given <- shared_arguments(environment())
   is_adjusted <- (!is.null(depth) && !isFALSE(depth)) || !is.null(covariates)
@@ -116,13 +121,34 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
   if (!missing(exceedances) && study$test$scaling != "exact") {
     abort_argument("exceedances", "is only for scaling = \"exact\". Leave it out.")
   }
-  if (within_strata) {
+  seed <- draw_seed()
+  rows <- function(part) exact_screen_rows(part, seed)
+  # A second look needs no small p-values.
+  fewer <- function(part) rows(with_values(part, list(nsim = min(part$nsim, 999L), test = quick_test(part))))
+  table <- each_or_pooled(study, function(part) second_look(part, rows(part), fewer))
+  screen_table(table, study, isTRUE(depth), list(
+    measure = study$test$measure, tolerance = study$tolerance, has_depth = study$null$has_depth,
+    is_turned = screen_transform(study)$label %in% c("arcsine", "custom")
+  ))
+}
+
+# Exact moments are those of free permutation, so the residuals of a second look are studentised.
+quick_test <- function(study) {
+  is_adjusted <- study$test$scaling == "exact" && !is.null(study$covariates)
+  if (is_adjusted) replace(study$test, "scaling", "st") else study$test
+}
+
+screen_transform <- function(study) {
+  resolve_transform(study$transform, study$functions[[1L]]$is_signed, study$dimension)
+}
+
+exact_screen_rows <- function(study, seed) {
+  if (study$null$within_strata) {
     study <- within_each_stratum(study)
   }
-  transform <- resolve_transform(study$transform, f$is_signed, study$dimension)
+  f <- study$functions[[1L]]
   request <- c(study[c("test", "nsim", "exceedances")], f = f$name)
-  request$transforms <- list(transform)
-  seed <- draw_seed()
+  request$transforms <- list(screen_transform(study))
   found <- screen_by_gaps(study, function(part, columns) {
     request$study <- study_record(part, seed)
     request$adjustment <- adjustment_of(part$patterns)
@@ -133,21 +159,15 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
   warn_if_unsupported(study, found)
   study$pairs <- cumsum(found$weights) / 2
   study <- distrust_asymmetric(study, study$marks$names[which(found$findings$is_asymmetric == 1)])
-  table <- screen_table(found$findings, study, list(
-    measure = study$test$measure, tolerance = study$tolerance, has_depth = study$null$has_depth,
-    is_turned = transform$label %in% c("arcsine", "custom")
-  ))
+  table <- screen_rows(found$findings, study)
   if (f$type == "numeric") {
     warn_if_sparse(study, !is.na(table$p))
   }
   doubt_rejections(
     study, data.frame(table[c("mark", "p", "r")], skewness = found$findings$skewness)
   )
-  if (isTRUE(depth)) {
-    warn_if_depth_is_patterned(table, study$test$alpha)
-  }
-  warn_if_nsim_limits(table$p, table$p_adj, study$nsim, study$test$alpha, adjust)
-  table
+  warn_if_nsim_limits(table$p, table$p_adj, study$nsim, study$test$alpha, study$adjust)
+  structure(table, distrust = study$null$distrust)
 }
 
 # What a pattern's effects are measured against. Residuals of covariates are adjusted already.

@@ -137,18 +137,27 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
   functions <- check_mark_functions(if (missing(f)) default_function(null, mark, depth) else f)
   study <- read_study(X, shared_arguments(environment()), functions)
   transforms <- study_transforms(study)
-  answer <- engine_test_marks(
-    study_record(study, if (study$null$is_given) c(0, 0) else draw_seed()), study$nsim, transforms,
-    study$test, explain_marks(study), favoured_member(functions), study$savefuns,
-    with_each = !is.null(study$replicates)
-  )
+  seed <- if (study$null$is_given) c(0, 0) else draw_seed()
+  test <- function(study, ...) {
+    engine_test_marks(
+      study_record(study, seed), study$nsim, transforms, study$test, explain_marks(study),
+      favoured_member(functions), ...
+    )
+  }
+  answer <- test(study, study$savefuns, with_each = !is.null(study$replicates))
+  answer$alone <- if (!is.null(study$replicates)) test_each_pattern(study, test)
   report <- answer$report
   warn_if_few_simulations(study$nsim, study$test$alpha)
   warn_if_unsupported(study, answer)
+  effects <- lapply(seq_along(functions), effect_at, answer, study)
   found <- data.frame(p = report$p_value, r = report$outcomes[[report$driver]]$peak_r)
-  found[c("from", "to")] <- if (study$null$kind == "shifts") as.list(functions[[1L]]$types)
-  doubt_rejections(study, found)
-  tests <- lapply(seq_along(functions), mark_result, study, transforms, answer, data_name)
+  if (study$null$kind == "shifts") {
+    found[c("from", "to", "effect")] <- c(as.list(functions[[1L]]$types), log2(max(1 + effects[[1L]], 0)))
+  }
+  study$null$is_layout <- if (length(doubt_rejections(study, found)) > 0L) TRUE
+  tests <- lapply(seq_along(functions), function(index) {
+    replace(mark_result(index, study, transforms, answer, data_name), "effect", effects[index])
+  })
   combine_results(stats::setNames(tests, names(functions)), report)
 }
 

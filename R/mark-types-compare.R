@@ -39,7 +39,7 @@ compare_types <- function(study, baseline, pairs) {
     run, which(table$p_adj <= study$test$alpha), paste(quoted(pairs$from), "with", quoted(pairs$to)),
     spacing_of_counts(run)
   )
-  settings <- c(list(groups = levels(layout$group), is_count = TRUE), run$settings)
+  settings <- c(list(groups = levels(layout$group), sizes = tabulate(layout$group), is_count = TRUE), run$settings)
   subjects <- subject_record(run, pairs, effect_label(settings))
   subjects$contrasts <- list(
     names = contrast_names(layout), effect = by_curve(run, run$estimates), p_adj = adjusted
@@ -50,12 +50,12 @@ compare_types <- function(study, baseline, pairs) {
   )
 }
 
-# For each pair of types, the contrasts that `are_found` in the form "a > c; b > c".
-differing_groups <- function(run, are_found) {
+# For each pair of types, the contrasts for which `is_found`, in the form "a > c; b > c".
+differing_groups <- function(run, is_found) {
   groups <- matrix(levels(run$layout$group)[contrasted_pairs(run$layout)], 2L)
   scores <- by_curve(run, run$scores)
   vapply(seq_len(ncol(scores)), FUN.VALUE = "", function(curve) {
-    found <- which(are_found[, curve])
+    found <- which(is_found[, curve])
     signs <- ifelse(scores[found, curve] > 0, ">", "<")
     paste(groups[1L, found], signs, groups[2L, found], collapse = "; ")
   })

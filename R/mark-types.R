@@ -6,9 +6,12 @@
 #'
 #' @details
 #' `p` is exact. `p_adj` compares it with the smallest p-value that each permutation has for any
-#' pair (Westfall and Young 1993), and equal p-values by the size of their deviations. If the labels
-#' are random, the chance that any `p_adj` is at most `alpha` is at most `alpha`, exactly, for any
-#' number of types and any `nsim`.
+#' pair (Westfall and Young 1993). Equal p-values are ordered by how far their counts stray, on a
+#' square-root scale on which rare types do not drown the rest. If the labels are random, the chance
+#' that any `p_adj` is at most `alpha` is at most `alpha`, exactly, for any number of types and any
+#' `nsim`. A pair with so few points that it could never be significant has no `p_adj`.
+#'
+#' Unless `r` is given, 25 distances are tested, more of them short than long.
 #'
 #' By default the null hypothesis is that *all* labels are random. So a significant pair need not
 #' attract or repel: where one type gathers, it crowds the others together, and their pairs reject
@@ -26,6 +29,15 @@
 #' With isotropic weights a pair's curve is the mean of its two directions. A pattern that lacks a
 #' type adds nothing to that type's pooled curves.
 #'
+#' @section Without permutations:
+#' `nsim = 0` takes **approximate** p-values from one pass over the pairs, which suits a million
+#' cells. The edge-weighted count of a pair of types within \eqn{r} has an exact mean and variance
+#' under random labelling, also within `strata`, and an approximate skewness. Its tail is that of a
+#' gamma distribution with these three moments, half a pair nearer to the mean, and with the skewness
+#' changed by a factor of 1.3 towards caution. The counts of several patterns are added. Five
+#' doubling distances (or your `r`) are joined by Simes's rule, `statistic` is
+#' \eqn{-\log_{10} p}{-log10(p)}, and `adjust = "max"` means Holm's method.
+#'
 #' @section Between groups:
 #' With `group`, each row asks whether that pair's curve differs between groups of patterns, as
 #' [mark_compare()] does and with its limits: the test is exact if the groups were assigned at
@@ -42,7 +54,9 @@
 #' @inheritParams mark_test
 #' @inheritParams mark_compare
 #' @param X The marked points, as in [mark_test()]; with `group`, as in [mark_compare()].
-#' @param nsim Whole number of permutations.
+#' @param nsim Whole number of permutations, or 0 for approximate p-values without any.
+#' @param pool Logical: test all patterns together? If not, each gets its own rows and its own
+#'   adjustment, under a first column `pattern`.
 #' @param ... Must be empty; the arguments after it are given by name.
 #' @param mark The column of types, as in [mark_k()]: a factor, text, logical or the numbers of
 #'   clusters, with up to 200 types that occur.
@@ -59,7 +73,12 @@
 #'   \item{`statistic`, `p`, `p_adj`}{The data's measure, and its p-value before and after
 #'     adjustment.}
 #'   \item{`r`, `z`, `direction`}{The distance of the largest scaled residual, its value, and
-#'     whether there are more such pairs than expected (`"above"`) or fewer (`"below"`).}
+#'     whether there are more such pairs than expected (`"above"`) or fewer (`"below"`). By default
+#'     `z` is 1 at the edge of the pointwise 95% band, and so about half a z-score. With `nsim = 0`,
+#'     `scaling = "st"` or `"exact"` it is in standard deviations.}
+#'   \item{`effect`}{The log2 of observed over expected pairs within `r`, or for the correlation
+#'     function near `r`: 1 is twice as many, and `-Inf` none. Since `r` is the clearest distance, an
+#'     effect that is not significant is overstated.}
 #'   \item{`reason`}{`NA`, or why the pair could not be tested, such as `strata` that fix its
 #'     pairs. Its other columns are then `NA`.}
 #'   \item{`rmin`}{The first distance that was tested.}
@@ -91,7 +110,7 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
                        strata = NULL, window = NULL, coords = NULL, curve = "K", bw = NULL,
                        by = NULL, group = NULL, subject = NULL, block = NULL,
                        baseline = "points", null = "random", distances = NULL, pairs = NULL,
-                       adjust = "max", covariates = NULL) {
+                       adjust = "max", pool = TRUE, covariates = NULL) {
   check_no_dots(...)
   check_options_fit_groups(!is.null(group), c(
     transform = !is.null(transform), scaling = !missing(scaling),
@@ -101,29 +120,48 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
     covariates = !is.null(covariates)
   ))
   all_types <- list(name = "all_types", type = "categorical", is_signed = FALSE)
-  given <- shared_arguments(environment(), has_family = TRUE, is_coarse = !is.null(group))
+  given <- shared_arguments(
+    environment(), has_family = TRUE, is_coarse = !is.null(group) || (identical(curve, "K") && identical(null, "random"))
+  )
   study <- read_study(X, given, list(all_types))
   types <- shared_types(study$patterns)
-  pairs <- type_pairs(types, study$patterns, !is.null(study$null$test), pairs)
+  settings <- c(study$test["measure"], list(model = study$null))
+  settings$null <- if (null != "random") null
+  found <- NULL
+  table <- each_or_pooled(study, function(part) {
+    pairs <- type_pairs(types, part$patterns, !is.null(study$null$test), pairs, study$pool)
+    found <<- test_pairs_of_types(part, types, pairs, if (!is.null(group)) check_baseline(baseline, curve))
+    found$table
+  })
+  settings <- with_values(study_summary(study), c(settings, found$settings))
+  new_table("marktest_types", study$test$alpha, table, settings = settings, subjects = found$subjects)
+}
+
+# The `table` of all `pairs`, and what compare_types() adds if there is a `baseline`.
+test_pairs_of_types <- function(study, types, pairs, baseline) {
   tested <- which(is.na(pairs$reason))
-  study <- with_type_codes(study, types, pairs$first[tested], pairs$second[tested])
   names <- data.frame(pairs[c("from", "to")])
-  found <- if (is.null(group)) {
-    test_types(study)
-  } else {
-    compare_types(study, check_baseline(baseline, curve), names[tested, ])
+  if (length(tested) == 0L) {
+    tested <- which(!is.na(pairs$first + pairs$second))[1L]
   }
-  table <- found$table[match(seq_along(pairs$from), tested), ]
+  study <- with_type_codes(study, types, pairs$first[tested], pairs$second[tested])
+  found <- if (!is.null(baseline)) {
+    compare_types(study, baseline, names[tested, ])
+  } else if (study$nsim == 0L) {
+    test_types_by_moments(study)
+  } else {
+    test_types(study)
+  }
+  table <- found$table[replace(match(seq_along(pairs$from), tested), !is.na(pairs$reason), NA), ]
   table$r <- found$answer$nearest[match(table$r, study$r)]
   table$reason <- ifelse(is.na(pairs$reason), table$reason, pairs$reason)
   if (study$adjust != "max") {
-    table$p_adj <- stats::p.adjust(table$p, study$adjust)
+    table$p_adj <- stats::p.adjust(replace(table$p, is.na(table$p_adj), NA), study$adjust)
   }
   table <- data.frame(names, table, row.names = NULL)
-  doubt_rejections(study, data.frame(table[c("from", "to", "r")], p = table$p_adj))
-  settings <- c(study$test["measure"], study["adjust"], found$settings, list(model = study$null))
-  settings$null <- if (null != "random") null
-  new_table("marktest_types", study$test$alpha, table, settings = settings, subjects = found$subjects)
+  doubted <- doubt_rejections(study, data.frame(table[c("from", "to", "r", "effect")], p = table$p_adj))
+  table$reason[doubted] <- layout_reason
+  replace(found, "table", list(table))
 }
 
 # A `table` with a row for each tested pair of types, and the engine's `answer`.
@@ -131,6 +169,7 @@ test_types <- function(study) {
   record <- study_record(study, draw_seed())
   if (record$source == "sums") {
     record[c("source", "least_pairs")] <- list("types", least_type_pairs * (study$r[1L] == 0))
+    point_to_moments(study)
   }
   answer <- engine_test_types(
     record, study$nsim, study_transforms(study), study$test, explain_marks(study)
@@ -139,9 +178,11 @@ test_types <- function(study) {
   warn_if_unsupported(study, answer)
   found <- answer$findings
   table <- data.frame(
-    found[c("statistic", "p")], p_adj = answer$p_adj, found[c("r", "z")],
-    direction = direction_of(found$z), reason = NA_character_, rmin = answer$first_r
+    found[c("statistic", "p")], p_adj = replace(answer$p_adj, is.nan(answer$p_adj), NA),
+    found[c("r", "z")], direction = direction_of(found$z), reason = NA_character_,
+    rmin = answer$first_r, effect = log2(pmax(answer$ratio, 0))
   )
+  table$reason[is.na(table$p_adj)] <- "too few points ever to be significant among all pairs"
   table$reason[is.na(table$p)] <- "fewer than 5 close pairs are expected"
   is_fixed <- study$null$has_strata & answer$is_fixed
   table[is_fixed, ] <- NA
@@ -184,7 +225,7 @@ shared_types <- function(patterns) {
 }
 
 # As read_pairs(), for the `chosen` pairs of types or else for all unordered ones.
-type_pairs <- function(types, patterns, is_independent, chosen) {
+type_pairs <- function(types, patterns, is_independent, chosen, needs_one) {
   counts <- rev(seq_along(types))
   all <- data.frame(rep(types, counts), types[sequence(counts, seq_along(types))])
   pairs <- read_pairs(if (is.null(chosen)) all else chosen, types)
@@ -203,7 +244,7 @@ type_pairs <- function(types, patterns, is_independent, chosen) {
   reason[which(occurs)] <- NA
   reason[which(is_independent & from == to)] <- "a type is not independent of itself"
   pairs$reason <- ifelse(is.na(pairs$reason), reason, pairs$reason)
-  if (!anyNA(pairs$reason)) {
+  if (needs_one && !anyNA(pairs$reason)) {
     abort_argument(
       if (is.null(chosen)) "mark" else "pairs", "gives no pair of types that can be tested: ",
       pairs$reason[1L], ". Choose types with more points, or another `mark`."

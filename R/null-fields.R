@@ -3,7 +3,7 @@
 fields_null <- list(
   is_exact = FALSE,
   refuses = function(null) {
-    c(independence_refusals, depth = "Name it in `covariates`.", if (null$test == "marks") {
+    c(independence_refusals, if (null$test == "marks") {
       c(
         strata = "Name them in `covariates`.",
         tolerance = "Each pair of points must belong to one region. Leave it out.",
@@ -27,8 +27,12 @@ fields_null <- list(
     c(list(null = moves), if (null$test == "marks") list(functions = list(by_regions(pattern))))
   },
   doubt = function(study, found) {
-    if (isTRUE(share_beyond_trend(study, found$r) < 0.6)) {
-      warn_of_shared_trend(study)
+    if (counts_need_depth(study)) {
+      warn_of_missing_depth()
+    } else if (isTRUE(share_beyond_trend(study, found$r, 1L) < 0.6)) {
+      warn_of_shared_trend(study, 1L)
+    } else if (is_curved_trend(study, found$r)) {
+      warn_of_shared_trend(study, trend_degree(study))
     } else if (study$null$test == "points") {
       warn_if_field_is_rough(study, found$p)
     }
@@ -83,13 +87,12 @@ warn_if_field_is_rough <- function(study, p) {
 }
 
 # Two things that both change across the window go together, whatever the cause of each trend.
-warn_of_shared_trend <- function(study) {
+warn_of_shared_trend <- function(study, degree) {
   if (study$null$test == "marks") {
-    axes <- names(coordinates_of(study$patterns[[1L]]))
     warn(
-      "independence", "covariates", "Much of what the two marks have in common is a trend across ",
+      "independence", "covariates", "Much of what the two marks have in common is a smooth trend across ",
       "the window, and unrelated causes can give each a trend. To test for a link beyond it, add ",
-      paste(axes, collapse = " + "), " to `covariates`."
+      trend_formula(study, degree), " to `covariates`."
     )
   } else {
     warn(
@@ -100,15 +103,36 @@ warn_of_shared_trend <- function(study) {
   }
 }
 
-# How much of the curve's departure at `r` is left when each mark has lost its linear trend.
-share_beyond_trend <- function(study, r) {
+counts_need_depth <- function(study) {
+  if (study$null$test != "marks" || !study$may_need_depth || !is.null(study$covariates)) {
+    return(FALSE)
+  }
+  counts <- do.call(Map, c(list(c), lapply(unname(study$patterns), mark_columns)))
+  are_counts(unlist(counts)) && share_only_a_total(counts[[1L]], counts[[2L]])
+}
+
+# A polynomial also takes a part of any patches, so it must explain more than a plane has to.
+is_curved_trend <- function(study, r) {
+  study$null$test == "marks" && isTRUE(share_beyond_trend(study, r, trend_degree(study)) < 0.35)
+}
+
+polynomial_terms <- function(coordinates, degree) {
+  powers <- as.matrix(expand.grid(lapply(coordinates, function(axis) 0:degree)))
+  scaled <- asplit(standardised(centred(do.call(cbind, coordinates))), 2L)
+  apply(powers[rowSums(powers) %in% seq_len(degree), , drop = FALSE], 1L, function(power) {
+    Reduce(`*`, Map(`^`, scaled, power))
+  })
+}
+
+# How much of the curve's departure at `r` is left when each mark has lost a polynomial of this `degree`.
+share_beyond_trend <- function(study, r, degree) {
   departure <- function(patterns) {
     # Normalising would enlarge the flat marks' curve, since their variance is smaller.
     curve <- plain_curve(replace(study, "patterns", list(patterns)), r, normalise = FALSE)
     curve$obs - curve$theo
   }
   versions <- lapply(study$patterns, function(pattern) {
-    places <- qr(scale(do.call(cbind, coordinates_of(pattern)), scale = FALSE))
+    places <- qr(centred(polynomial_terms(coordinates_of(pattern), degree)))
     columns <- c("marks", if (!is.null(pattern[["second"]])) "second")
     whole <- pattern$functions[[1L]][columns]
     flat <- lapply(whole, qr.resid, qr = places)

@@ -7,6 +7,7 @@
 #                  user's permutations, and gives the residuals random signs
 #   between        for a comparison, the text of the covariates of whole subjects, or NULL
 #   is_exact       whether its p-values are
+#   is_layout      for shifts, TRUE if the layout of the points explains their rejection
 #   distrust       why the answer is known to be wrong for these data, or NULL
 #
 # Each kind is a list in a file of its own, with `is_exact` and these functions:
@@ -16,13 +17,14 @@
 #   record(pattern, null)  what the engine needs for one pattern, beyond its pattern_record()
 #   caution(study)         warns of data that the model does not suit, and returns the study
 #   doubt(study, found)    warns of rejections that may have another cause; `found` has a row for
-#                          each, with its `p`, the `r` of its peak, and any types `from` and `to`
+#                          each, with its `p`, the `r` and `effect` of its peak, and any types `from`
+#                          and `to`. It may return for each whether the layout alone explains it
 #   words(null, settings)  the `method`, the name of its `draws`, and for independence what a
 #                          rejection would `claim`, the `hypothesis` and the `reading`
 # It may also `explain` failures of the engine in its own words.
 null_kind <- function(null) {
-  kind <- switch(null$kind, labelling = list(), residuals = residuals_null, fields = fields_null,
-                 shifts = shifts_null)
+  kind <- switch(null$kind, labelling = list(), links = list(), residuals = residuals_null,
+                 fields = fields_null, shifts = shifts_null)
   # A kind has only the parts in which it differs from random labelling.
   with_values(labelling_null, kind)
 }
@@ -78,11 +80,11 @@ fit_null <- function(study, given) {
   null_kind(study$null)$fit(study, given)
 }
 
+# Returns the rows of `found` whose rejection shows no link.
 doubt_rejections <- function(study, found) {
-  found <- found[which(found$p <= study$test$alpha), ]
-  if (nrow(found) > 0L) {
-    null_kind(study$null)$doubt(study, found)
-  }
+  rows <- which(found$p <= study$test$alpha)
+  is_explained <- if (length(rows) > 0L) null_kind(study$null)$doubt(study, found[rows, ])
+  rows[if (is.logical(is_explained)) is_explained else FALSE]
 }
 
 null_words <- function(null, settings = list()) {

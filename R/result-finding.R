@@ -89,7 +89,7 @@ finding_text <- function(x) {
   )
   text <- if (x$p.value <= settings$alpha) effect_text(test) else no_effect_text(x)
   text <- paste0(paste(c(lead, text), collapse = ", "), pairwise_text(x[["pairwise"]], settings))
-  paste0(distrust_text(null), toupper(substr(text, 1L, 1L)), substring(text, 2L))
+  paste0(distrust_text(null), capitalised(text), seed_text(x))
 }
 
 distrust_text <- function(null) {
@@ -113,6 +113,9 @@ effect_text <- function(test) {
   clearest <- clearest_departure(test)
   if (NROW(test[["groups"]]) > 2L) {
     return(paste0("the groups differ", clearest$place, "."))
+  }
+  if (isTRUE(null_of(settings)[["is_layout"]])) {
+    return(paste0("the shifts reject", clearest$place, ". ", layout_sentence))
   }
   if (is.na(clearest$side)) {
     return(paste0(rejected_claim(test), ", but the data's curve does not keep to one side."))
@@ -140,7 +143,7 @@ effect_text <- function(test) {
     paste("the data's curve lies", c("higher", "lower")[clearest$side], "than expected")
   }
   paste(c(
-    paste0(what, clearest$place, "."),
+    paste0(what, clearest$place, "."), if (!is.null(clearest$place)) size_text(test),
     if (clearest$is_mixed) "At other distances the reverse holds.",
     if (is_by_area) "The spacing of the points counts too." else reading$caution
   ), collapse = " ")
@@ -200,12 +203,15 @@ no_effect_text <- function(x) {
   is_plain <- null_of(settings)$kind == "labelling"
   unseen <- c(
     if (is_single) reading_of(settings)$blind,
-    if (is_one_sided) "an effect in the other direction",
-    paste("an effect beyond", distance_text(max(test$curves$r), unit_of(test)))
+    if (is_one_sided) "an effect in the other direction"
   )
   paste0(
-    "there is no evidence that ", rejected_claim(test), ". This test could hardly have seen ",
-    paste(unseen, collapse = "; nor "), ".",
+    "there is no evidence that ", rejected_claim(test), ". The test looked at distances up to ",
+    distance_text(max(test$curves$r), unit_of(test)),
+    if (length(unseen) > 0L) ", and could hardly have seen ", paste(unseen, collapse = "; nor "), ".",
+    if (null_of(settings)$kind %in% c("fields", "shifts") && null_of(settings)$test != "points") {
+      " mark_links() sees more, such as a link at the same point or in one region."
+    },
     if (is_single && is_plain && settings$f %in% c("m", "mm", "gamma")) {
       " A test with f = c(\"m\", \"mm\", \"gamma\") looks for more."
     }

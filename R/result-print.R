@@ -5,6 +5,9 @@
 #' `summary()` gives the same facts as tables. `as.data.frame()` and `tidy()` give the curves, and
 #' `glance()` the test in one row.
 #'
+#' A Monte Carlo p-value changes with the seed. Where that could well change the verdict, `print()`
+#' says so and names an `nsim` that should settle it.
+#'
 #' @param x,object A result of [mark_test()], [curve_test()] or [mark_compare()].
 #' @param row.names,optional As in [as.data.frame()].
 #' @param ... Not used; present because the generics have it.
@@ -12,13 +15,14 @@
 #' * `print()`: `x`, invisibly.
 #' * `summary()`: a list with `method`, `data.name`, `p.value`, `tests` (one row for each function)
 #'   and `departures` (the columns `from`, `to` and `direction`, with one row for each stretch of
-#'   distances outside the band), and any `replicates` or `groups`.
+#'   distances outside the band), any `replicates` or `groups`, and `methods`: a paragraph to
+#'   paste into a paper.
 #' * `as.data.frame()`: the columns `r`, `obs`, `theo`, `lo` and `hi`. `tidy()` adds the logical
 #'   `outside`. For a combined test, a first column `test` names the function.
 #' * `glance()`: a data frame with one row, which ends in the number of points `n`, the `mark`,
 #'   the tested distances `rmin` and `rmax`, the kind of `null` model (`"labelling"`,
-#'   `"residuals"`, `"fields"` or `"shifts"`; `NA` for [curve_test()]), and whether the p-value is
-#'   `exact`.
+#'   `"residuals"`, `"fields"` or `"shifts"`; `NA` for [curve_test()]), whether the p-value is
+#'   `exact`, and the `effect` (for a comparison also `effect_lo` and `effect_hi`).
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' result <- mark_test(spatstat.data::longleaf, f = c("mm", "gamma"), nsim = 199)
 #' summary(result)
@@ -210,9 +214,8 @@ tolerance_text <- function(settings) {
 
 span_text <- function(from, to, test) {
   unit <- unit_of(test)
-  spans <- ifelse(from == to, short_number(from), paste(short_number(from), "to", short_number(to)))
-  shown <- c(listing(utils::head(spans, 5L)), if (!unit$vanilla) c(unit$plural, unit$explain))
-  paste0(paste(shown, collapse = " "), if (length(spans) > 5L) ", and more: see summary()")
+  span <- paste(unique(short_number(c(from, to))), collapse = " to ")
+  paste(c(span, if (!unit$vanilla) c(unit$plural, unit$explain)), collapse = " ")
 }
 
 test_text <- function(test) {
@@ -269,7 +272,8 @@ departure_text <- function(test, is_rejected) {
   stretches <- departures(test)
   is_global <- test$settings$band == "global"
   sides <- vapply(split(stretches, stretches$direction), FUN.VALUE = "", function(side) {
-    paste0(side$direction[1L], " the ", band, " at r = ", span_text(side$from, side$to, test))
+    where <- if (nrow(side) == 1L) " at r = " else " in parts of r = "
+    paste0(side$direction[1L], " the ", band, where, span_text(min(side$from), max(side$to), test))
   })
   text <- if (length(sides) > 0L) {
     paste("the data lie", paste(sides, collapse = "; and "))

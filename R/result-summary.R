@@ -12,7 +12,8 @@ summary.marktest_result <- function(object, ...) {
       replicates = parts_of(object)[[1L]][["replicates"]],
       is_rejected = is_rejected(object),
       groups = parts_of(object)[[1L]][["groups"]],
-      finding = finding_text(object)
+      finding = finding_text(object),
+      methods = test_methods(object)
     ),
     class = "marktest_summary"
   )
@@ -40,6 +41,7 @@ print.marktest_summary <- function(x, ...) {
       cat("\n")
     }
   }
+  print_methods(x[["methods"]])
   invisible(x)
 }
 

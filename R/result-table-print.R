@@ -8,14 +8,15 @@
 #' their windows and their other settings through `[`, [subset()] and dplyr's verbs. Rows are ranked
 #' by `p`, and equal ones by `statistic`.
 #'
-#' @param x,object A result of [mark_screen()], [mark_screen_fast()], [mark_types()] or
-#'   [mark_local()], or some of its rows; for `print()` and `tidy()` also of [mark_power()].
+#' @param x,object A result of [mark_screen()], [mark_screen_fast()], [mark_types()],
+#'   [mark_links()] or [mark_local()], or some of its rows; for `print()` and `tidy()` also of [mark_power()].
 #' @param n Whole number: the most rows to print. The default is 10, or 20 for a power study.
 #' @param ... For `print()`, arguments of [print.data.frame()]. Otherwise not used.
 #' @return
 #' * `print()`: `x`, invisibly.
 #' * `summary()`: a data frame with the `count` of each `outcome`: significant above or below the
 #'   expectation (for points, in each `cluster`), not significant, or a reason for having no test.
+#'   Its attribute `methods`, which is printed under it, is a paragraph to paste into a paper.
 #' * `glance()`: one row with the numbers `tested`, `significant` and `untestable`, `alpha`, and
 #'   `null` and `exact` as for [a single test][summary.marktest_result].
 #' * `tidy()`: a data frame with the same rows and columns.
@@ -34,26 +35,33 @@ print.marktest_table <- function(x, n = NULL, ...) {
   # A table that has lost its level or its columns is only rows.
   is_whole <- !is.null(attr(x, "alpha")) && all(c("p", "p_adj", "z") %in% names(x))
   if (!is.null(kind) && is_whole && nrow(x) > 0L) {
-    text <- paste0(distrust_text(table_null(x)), counts_text(x, kind$nouns), " ", model_text(x))
-    cat(strwrap(paste0(text, kind$note(x)), getOption("width")), sep = "\n")
-    table <- table[strongest_first(x), ]
-    if (all(is.na(utils::head(table[["reason"]], n)))) {
-      table$reason <- NULL
-    }
+    meaning <- if (has_foreign_rows(x)) foreign_text else paste0(model_text(x), kind$note(x))
+    text <- paste0(distrust_text(table_null(x)), counts_text(x, kind$nouns), " ", meaning)
+    cat(strwrap(text, getOption("width")), sep = "\n")
+    table <- table[utils::head(strongest_first(x), n), ]
+    # The statistic repeats z, and a column with nothing to say only takes room.
+    is_idle <- vapply(table, function(column) all(is.na(column) | column %in% c("", "FALSE")), NA)
+    table <- table[names(table) != "statistic" & !(is_idle & names(table) %in% remark_columns)]
   }
-  print_rows(table, n, ": use tidy() or print(n = ).", ...)
+  print_rows(table, n, ": use tidy() or print(n = ).", ..., rows = nrow(x))
   invisible(x)
 }
+
+remark_columns <- c("reason", "differing", "left_out", "depth_driven", "carried_by")
+
+foreign_text <- paste(
+  "The rows come from several calls, so `direction` and `effect` may mean different things in them."
+)
 
 check_rows <- function(n) {
   check_count(if (identical(n, Inf)) .Machine$integer.max else n, "n", most = Inf)
 }
 
 # The first `n` rows, and how many more there are, followed by the `advice`.
-print_rows <- function(table, n, advice, ..., digits = 3L) {
+print_rows <- function(table, n, advice, ..., digits = 3L, rows = nrow(table)) {
   print(utils::head(table, n), digits = digits, ...)
-  if (nrow(table) > n) {
-    cat("... and ", counted(nrow(table) - n, "more row"), advice, "\n", sep = "")
+  if (rows > n) {
+    cat("... and ", counted(rows - n, "more row"), advice, "\n", sep = "")
   }
 }
 
@@ -76,14 +84,16 @@ screen_note <- function(x) {
   }
   paste0(
     "\"above\" means that at r ", sides[1L], " than expected, and \"below\" the reverse.",
-    if (!is.null(settings[["tolerance"]])) paste0(" Curves have ", tolerance_text(settings), ".")
+    if (!is.null(settings[["tolerance"]])) paste0(" Curves have ", tolerance_text(settings), "."),
+    if (!is.null(settings) && any(!is.na(x[["effect"]]))) paste0(" `effect` is ", effect_meaning(x), "."),
+    second_look_text(x)
   )
 }
 
 # The fast screen, which is known by its radii, approximates even an exact null model.
 table_null <- function(x) {
   null <- null_of(attr(x, "settings"))
-  replace(null, "is_exact", null$is_exact && is.null(attr(x, "radii")))
+  replace(null, "is_exact", null$is_exact && is.null(attr(x, "radii")) && !identical(attr(x, "settings")[["nsim"]], 0L))
 }
 
 model_text <- function(x) {
@@ -92,6 +102,7 @@ model_text <- function(x) {
   paste0(
     if (null$has_strata) paste0("Each stratum is allowed its own values, and ", pairs, ". "),
     paste0("The tests are adjusted for ", adjustment_text(null), ". ", recycle0 = TRUE),
+    if (isFALSE(attr(x, "settings")[["pool"]])) "Each pattern is tested and adjusted by itself. ",
     if (!null$is_exact) "The p-values are approximate. "
   )
 }
@@ -101,14 +112,18 @@ types_note <- function(x) {
   if (is_independent_table(x)) {
     return(paste(
       "\"above\" means more close pairs than if the two types were independent, though each may be",
-      "clustered, and \"below\" fewer. The p-values come from random shifts."
+      "clustered, and \"below\" fewer. The p-values come from random shifts.",
+      if (any(x[["reason"]] %in% layout_reason)) {
+        paste("For", counted(sum(x$reason %in% layout_reason), "more pair"), "they reject.", layout_sentence)
+      }
     ))
   }
   if (is.null(settings[["groups"]])) {
     return(paste(
       "\"above\" means more close pairs than if all labels were random, and \"below\" fewer. That",
       "need not be attraction or repulsion: one patchy type makes pairs of other types significant",
-      "too. For that question in a window, use null = \"independent\"."
+      "too. For that question use mark_links(), or for trees null = \"independent\".",
+      if (!is.null(x[["effect"]])) "`effect` is log2(observed / expected pairs) within r."
     ))
   }
   paste0(
@@ -124,6 +139,24 @@ types_note <- function(x) {
       " A change in the share of one clustered type can move other pairs too; see `baseline`."
     }
   )
+}
+
+links_note <- function(x) {
+  settings <- attr(x, "settings")
+  paste(c(
+    "\"above\" means that the two go together more than unrelated ones that are as patchy, and",
+    "\"below\" that they keep apart. `effect` is the correlation of",
+    if (all(x[["r"]] == 0)) {
+      "their values at the same point."
+    } else if (all(settings$are_types)) {
+      "being of one type with the number of the other within r."
+    } else if (any(settings$are_types)) {
+      "the mark with the number of the type's points within r."
+    } else {
+      "one's value with the other's sum within r."
+    },
+    if (!is.null(x[["trend"]])) trend_sentence(x)
+  ), collapse = " ")
 }
 
 is_independent_table <- function(x) {
@@ -169,7 +202,18 @@ summary.marktest_table <- function(object, ...) {
   if (is.null(kind_of(object))) {
     return(summary(plain_table(object), ...))
   }
-  as.data.frame(table(outcome = outcomes(object)), responseName = "count", stringsAsFactors = FALSE)
+  counts <- table(outcome = outcomes(object))
+  counts <- as.data.frame(counts, responseName = "count", stringsAsFactors = FALSE)
+  is_known <- !is.null(attr(object, "settings")) && !has_foreign_rows(object) && "p" %in% names(object)
+  structure(counts, class = c("marktest_counts", "data.frame"), methods = if (is_known) table_methods(object))
+}
+
+#' @export
+print.marktest_counts <- function(x, ...) {
+  NextMethod()
+  cat("\n")
+  print_methods(attr(x, "methods"))
+  invisible(x)
 }
 
 #' @rdname summary.marktest_table
@@ -178,8 +222,8 @@ glance.marktest_table <- function(x, ...) {
   check_has_columns(x, c("p", "p_adj"))
   alpha <- table_alpha(x)
   data.frame(
-    tested = sum(!is.na(x$p)), significant = sum(x$p_adj <= alpha, na.rm = TRUE),
-    untestable = sum(is.na(x$p)), alpha = alpha,
+    tested = sum(!is.na(x$p_adj)), significant = sum(are_found(x)),
+    untestable = sum(is.na(x$p_adj)), alpha = alpha,
     null_columns(table_null(x), !is.null(attr(x, "settings")[["groups"]]))
   )
 }
@@ -188,4 +232,8 @@ glance.marktest_table <- function(x, ...) {
 #' @export
 tidy.marktest_table <- function(x, ...) {
   plain_table(x)
+}
+
+effect_meaning <- function(x) {
+  if (is.null(table_null(x)$covariates)) "the excess product of neighbours" else "Moran's I of the residuals"
 }

@@ -2,7 +2,14 @@
 # their settings as attributes.
 
 new_table <- function(class, alpha, table, ...) {
-  structure(table, class = c(class, "marktest_table", "data.frame"), alpha = alpha, ...)
+  structure(table, class = c(class, "marktest_table", "data.frame"), alpha = alpha, own_z = table[["z"]], ...)
+}
+
+# rbind() and dplyr's bind_rows() keep the settings of the first table, which need not be those of
+# the other rows.
+has_foreign_rows <- function(x) {
+  own <- attr(x, "own_z")
+  !is.null(own) && !is.null(x[["z"]]) && !identical(x$z, own) && !all(x$z %in% own)
 }
 
 # subset(), head() and dplyr's select() all come here. dplyr's other verbs keep attributes anyway.
@@ -27,13 +34,25 @@ new_table <- function(class, alpha, table, ...) {
   }
 }
 
-# What each kind of table calls its rows, and the `note` that says how to read them. The rows of a
-# power study are no tests.
+# What each kind of table calls its rows, the `note` that says how to read them, and the words for
+# its `method`. The rows of a power study are no tests.
 table_kinds <- list(
-  marktest_screen = list(nouns = c("mark", "marks"), note = function(x) screen_note(x)),
-  marktest_types =
-    list(nouns = c("pair of types", "pairs of types"), note = function(x) types_note(x)),
-  marktest_local = list(nouns = c("point", "points"), note = function(x) local_note(x)),
+  marktest_screen = list(
+    nouns = c("mark", "marks"), note = function(x) screen_note(x),
+    method = function(...) screen_method(...)
+  ),
+  marktest_types = list(
+    nouns = c("pair of types", "pairs of types"), note = function(x) types_note(x),
+    method = function(...) types_method(...)
+  ),
+  marktest_local = list(
+    nouns = c("point", "points"), note = function(x) local_note(x),
+    method = function(...) local_method(...)
+  ),
+  marktest_links = list(
+    nouns = c("pair", "pairs"), note = function(x) links_note(x),
+    method = function(...) links_method(...)
+  ),
   marktest_power = NULL
 )
 
@@ -59,6 +78,12 @@ check_has_columns <- function(x, columns) {
   }
 }
 
+# A rejection that has a `reason` is put down to something else.
+are_found <- function(x, alpha = NULL) {
+  is_found <- !is.na(x$p_adj) & x$p_adj <= table_alpha(x, alpha)
+  if (is.null(x[["reason"]])) is_found else is_found & is.na(x$reason)
+}
+
 direction_of <- function(z) {
   c("below", NA, "above")[sign(z) + 2]
 }
@@ -78,7 +103,8 @@ outcomes <- function(x, alpha = NULL) {
   found <- if (inherits(x, "marktest_local")) local_findings(x) else factor(x$direction, directions)
   is_found <- x$p_adj <= table_alpha(x, alpha) & !is.na(found)
   outcome <- ifelse(is_found, as.character(found), "not significant")
-  outcome[is.na(x$p_adj)] <- x$reason[is.na(x$p_adj)]
+  has_reason <- is.na(x$p_adj) | !is.na(x$reason)
+  outcome[has_reason] <- x$reason[has_reason]
   structure(
     factor(outcome, union(c(levels(found), "not significant"), outcome)), found = nlevels(found)
   )
@@ -102,12 +128,57 @@ local_findings <- function(x) {
   factor(findings, c(cluster_names, intersect(local_sides(x), findings)))
 }
 
+# The description of a local test's pair of types, or NULL.
+local_types <- function(x) {
+  types <- attr(x, "settings")[["types"]]
+  if (!is.null(types) && types$engine_name != "type_contrast") types
+}
+
 # What each direction of a local test says of a point's neighbours.
 local_sides <- function(x) {
+  types <- local_types(x)
+  if (!is.null(types)) {
+    return(paste(c("with more", "with fewer"), types$types[length(types$types)], "neighbours"))
+  }
   switch(c(attr(x, "settings")$f, "f")[1L],
     moran = , equal = c("like its neighbours", "unlike its neighbours"),
     gamma = , abs_diff = c("unlike its neighbours", "like its neighbours"),
     mm = c("large neighbours", "small neighbours"),
     c("larger f than expected", "smaller f than expected")
   )
+}
+
+# The table `rows(study)`, or unless the study is to `pool` its patterns, the rows of each of them
+# under a first column `pattern`.
+each_or_pooled <- function(study, rows) {
+  if (study$pool) {
+    return(rows(study))
+  }
+  if (is.null(study$replicates)) {
+    abort_argument("pool", "is FALSE, but `X` is one pattern. Pass a list, or name the samples with `by`.")
+  }
+  names <- names(study$patterns)
+  tables <- read_each(names, function(index) {
+    in_replicate(names[index], rows(replace(study, "patterns", list(study$patterns[index]))))
+  })
+  table <- list2DF(c(list(pattern = rep(names, vapply(tables, nrow, 0L))), stack_rows(tables)))
+  for (name in setdiff(names(attributes(tables[[1L]])), names(attributes(table)))) {
+    attr(table, name) <- sort(unique(unlist(lapply(tables, attr, name))))
+  }
+  table
+}
+
+# Like rbind(), for tables with the same plain columns, and many times faster.
+stack_rows <- function(tables) {
+  if (length(tables) == 1L) tables[[1L]] else list2DF(do.call(Map, c(list(c), unname(tables))))
+}
+
+warn_if_none_tested <- function(table, noun) {
+  if (all(is.na(table$p))) {
+    reasons <- sort(table(table$reason), decreasing = TRUE)
+    warn(
+      "untested", "marks", "No ", noun, " could be tested: ",
+      listing(paste0(names(reasons), " (", reasons, ")"), most = 4L), ". See the column `reason`."
+    )
+  }
 }

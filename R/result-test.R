@@ -5,6 +5,7 @@ new_result <- function(report, index, axes, settings, method, data_name, extra =
   outcome <- report$outcomes[[index]]
   settings$has_theo <- outcome$has_theo
   settings$band <- measures[[settings$measure]]$band
+  settings$version <- package_version_text()
   settings$joint <- length(report$outcomes) > 1L
   result <- list(
     statistic = c(u = outcome$deviations[1L]),
@@ -43,9 +44,9 @@ study_settings <- function(study, index, transform) {
     f = f$name, correction = study$correction, transform = transform,
     curve = if (study$curve != "K") study$curve, bw = study[["bw"]], tolerance = study$tolerance,
     space = study$space, metric = space_kind(study$space)$metric,
-    types = if (!is.null(f[["types"]])) f[c("engine_name", "types", "text")],
+    types = if (!is.null(f[["types"]])) f[intersect(c("engine_name", "types", "text", "sets"), names(f))],
     dimension = study$dimension, mark = study$patterns[[1L]]$mark_name,
-    n = sum(point_counts(study$patterns)),
+    n = sum(point_counts(study$patterns)), notes = study[["notes"]],
     strata = sum(vapply(study$patterns, function(pattern) max(pattern[["strata"]], 0L), 0L))
   )
   c(Filter(Negate(is.null), settings), null_settings(study$null))

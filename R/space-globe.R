@@ -40,3 +40,18 @@ unit_vectors <- function(longitude, latitude) {
     z = sinpi(latitude / 180)
   )
 }
+
+# Coordinates in which distances are straight: on the globe, those of the engine's sphere.
+places_in_space <- function(pattern) {
+  if (pattern$space == "globe") pattern_record(pattern)[c("x", "y", "z")] else coordinates_of(pattern)
+}
+
+in_space <- function(pattern) {
+  places <- places_in_space(pattern)
+  with_values(pattern, c(places, dimension = length(places)))
+}
+
+# The straight distance there that goes with `r`.
+as_chord <- function(r, space) {
+  if (space == "globe") 2 * earth_radius * sin(pmin(r / earth_radius, pi) / 2) else r
+}

@@ -10,7 +10,7 @@ shared_defaults <- list(
   null = "random", within_strata = FALSE, na_rm = FALSE, correction = "translate", tolerance = 0,
   r = NULL, rinterval = NULL, curve = "K", bw = NULL, transform = NULL, scaling = "none",
   measure = "max", alternative = "two.sided", alpha = 0.05, nsim = 999, exceedances = 20,
-  adjust = "none", savefuns = FALSE, has_family = FALSE, is_coarse = FALSE, is_local = FALSE
+  adjust = "none", savefuns = FALSE, pool = TRUE, has_family = FALSE, is_coarse = FALSE, is_local = FALSE
 )
 
 # Those of the function that runs in `frame`, and the names of the ones that its caller has
@@ -40,13 +40,23 @@ check_arguments <- function(given, functions) {
     tolerance = check_tolerance(given$tolerance, functions),
     null = check_choice(given$null, "null", c("random", "independent")),
     covariates = check_covariates(given$covariates),
-    depth = if (!isFALSE(given$depth)) given$depth,
+    may_need_depth = is.null(given$depth), depth = if (!isFALSE(given$depth)) given$depth,
     within_strata = check_within_strata(given$within_strata, given$strata),
-    nsim = check_count(given$nsim, "nsim", most = limits$nsim),
+    nsim = check_count(given$nsim, "nsim", most = limits$nsim, least = !given$has_family),
     exceedances = check_count(given$exceedances, "exceedances", most = limits$nsim),
     adjust = check_choice(given$adjust, "adjust", c("max"[given$has_family], stats::p.adjust.methods)),
-    na_rm = check_flag(given$na_rm, "na_rm"), savefuns = check_flag(given$savefuns, "savefuns")
+    na_rm = check_flag(given$na_rm, "na_rm"), savefuns = check_flag(given$savefuns, "savefuns"),
+    pool = check_flag(given$pool, "pool")
   ))
+  if (given$nsim == 0L && any(obstacles_to_moments(given))) {
+    abort_argument(
+      names(which(obstacles_to_moments(given)))[1L], "cannot have this value with nsim = 0, which ",
+      "counts the pairs within r against random labels. Leave it out, or use permutations."
+    )
+  }
+  if (!given$pool && !is.null(given$group)) {
+    abort_argument("pool", "cannot be FALSE with `group`. See subject_effects() for each subject.")
+  }
   if (given$scaling == "exact") {
     refuse_exact_scaling(given)
     given$transform <- "none"

@@ -22,7 +22,8 @@ read_study <- function(X, given, functions, marks = one_mark, least_points = 3L,
   )
   load <- function(X, share) steps$load(load_pattern(X, share, given), share, reserved)
   settle <- function(pattern, share) settle_pattern(pattern, share, given, least_points, has_curves)
-  study <- new_study(read_patterns(input$X, given$by, load, settle, steps$prepare), given)
+  study <- with_notes(read_patterns(input$X, given$by, load, settle, steps$prepare))
+  study <- new_study(study, given)
   study$functions <- functions
   study$labels <- pattern_labels(input, study)
   check_types_occur(study)
@@ -32,12 +33,12 @@ read_study <- function(X, given, functions, marks = one_mark, least_points = 3L,
   if (has_curves) {
     study$r <- tested_distances(given$r, given$rinterval, study$patterns)
     if (given$is_coarse && is.null(given$r)) {
-      study$r <- coarse_distances(study$r)
+      study$r <- coarse_distances(study$r, given$nsim, given$curve)
     }
     study <- with_curve(with_correction(study, given$correction), given$curve, given$bw)
   }
   study <- fit_null(steps$gather(study), given)
-  if (is_pooled) {
+  if (is_pooled && study$pool) {
     warn_if_remeasured(study$patterns, dependent_sets(study))
   }
   null_kind(study$null)$caution(study)
@@ -76,7 +77,7 @@ new_study <- function(study, given) {
   }
   kept <- c(
     "test", "nsim", "exceedances", "adjust", "savefuns", "transform", "tolerance", "covariates",
-    "by", "na_rm"
+    "by", "na_rm", "pool", "may_need_depth"
   )
   c(study, given[kept], list(
     null = given$model, space = first$space, dimension = first$dimension,
@@ -135,6 +136,15 @@ explain_marks <- function(study) {
       )
     )
   })
+}
+
+# What a table records of its study, for the words on its methods.
+study_summary <- function(study) {
+  c(
+    study[c("nsim", "correction", "space", "pool", "adjust", "notes")], version = package_version_text(),
+    list(n = sum(point_counts(study$patterns)), patterns = length(study$patterns)),
+    list(unit = study$unit, range = if (!is.null(study[["r"]])) c(range(study$r), length(study$r)))
+  )
 }
 
 point_counts <- function(patterns) {

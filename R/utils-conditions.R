@@ -32,6 +32,10 @@ filter_conditions <- function(code, passes) {
   )
 }
 
+silently <- function(code) {
+  filter_conditions(code, function(condition) FALSE)
+}
+
 without_repeats <- function(code) {
   seen <- character()
   filter_conditions(code, function(condition) {

@@ -20,6 +20,12 @@ clustered <- function(n, parents = 15, sd = 0.04) {
   lapply(uniform(parents), function(at) (at[parent] + stats::rnorm(n, sd = sd)) %% 1)
 }
 
+# About `n` cells that cannot overlap.
+roomy <- function(n) {
+  side <- round(sqrt(n))
+  lapply(expand.grid(x = 1:side, y = 1:side), function(at) (at - stats::runif(side^2, 0.2, 0.8)) / side)
+}
+
 concave <- function(n) {
   points <- clustered(6 * n, 30)
   inside <- which(spatstat.geom::inside.owin(points$x, points$y, c_shape))

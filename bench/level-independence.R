@@ -31,6 +31,7 @@ two_mark_cells <- function() {
   }
   sparse <- ~ stats::rpois(n, 0.1 * exp(1.2 * field(0.1)))
   uneven <- ~ field(0.08) * (1 + 3 * (x < 0.3))
+  bump <- ~ field(0.05) + 3 * exp(-((x - 0.5)^2 + (y - 0.5)^2) / 0.08)
   trend <- ~ field(0.05) + 2.5 * x
   list(
     two("a range of 0.03", ~ field(0.03)),
@@ -51,6 +52,8 @@ two_mark_cells <- function() {
     two("the correlation", ~ field(0.1), curve = "correlation"),
     two("a shared trend", trend),
     two("the same with `covariates`", trend, covariates = ~ x + y),
+    two("a shared bump", bump),
+    two("the same with `covariates`", bump, covariates = ~ poly(x, y, degree = 4)),
     two("half the variance shared", ~ field(0.05) + shared, has_effect = TRUE),
     two("the same, clustered in a concave window", ~ field(0.05) + shared, concave,
         has_effect = TRUE)
@@ -142,6 +145,10 @@ shift_cells <- function() {
       uniform(300), uniform(300), keep = ~ x < 0.5 | stats::runif(600) < 1 / 3
     )),
     pair("a grid", ~ marked(on_grid(), noise(function(n) factor(sample(c("A", "B"), n, TRUE))))),
+    pair("cells that take up room", ~ marked(roomy(500), noise(function(n) factor(sample(c("A", "B"), n, TRUE))))),
+    pair("both clustered, with holes", ~ joined(
+      clustered(300, 40), clustered(300, 40), keep = ~ sin(12 * x) * sin(12 * y) < 0.3
+    )),
     family("5 types, 3 clustered, one rare", ~ joined(
       clustered(100), clustered(100, 6), clustered(15, 4), uniform(100), uniform(60)
     )),
@@ -150,7 +157,15 @@ shift_cells <- function() {
       window = c_shape
     )),
     pair("a third of B near A", ~ attracted(200, 70), TRUE),
-    pair("the same, in a concave window", ~ attracted(280, 95, window = c_shape), TRUE)
+    pair("the same, in a concave window", ~ attracted(280, 95, window = c_shape), TRUE),
+    pair("B scattered round uniform A", has_effect = TRUE, ~ local({
+      a <- uniform(100)
+      joined(a, near(a, 80, 0.02))
+    })),
+    pair("no B near a clustered A", has_effect = TRUE, ~ local({
+      X <- joined(clustered(100, 30), uniform(300))
+      X[X$marks == "A" | spatstat.geom::nncross(X, X[X$marks == "A"], what = "dist") > 0.02]
+    }))
   )
 }
 # nolint end

@@ -109,8 +109,8 @@ several images in each group, name the patient as both \code{subject} and \code{
 
 \item{baseline}{String: \code{"points"} or \code{"area"}; see "Baseline" in \code{\link[=mark_compare]{mark_compare()}}.}
 
-\item{strata}{The name of a mark column, or a factor with one value for each point. For a list
-of patterns, a name or a list of factors.}
+\item{strata}{The name of a mark column, or a factor with one value for each point (for a list of
+patterns, a list of them). Under the null model, and so in \eqn{T_0}, marks stay in their own.}
 
 \item{covariates}{A one-sided formula, such as \code{~ poly(x, y, degree = 3) + species + elevation},
 for \code{f} of \code{"moran"}, \code{"gamma"} or \code{"abs_diff"}. It can name mark columns, the coordinates \code{x},
@@ -129,13 +129,17 @@ A test result as from \code{\link[=curve_test]{curve_test()}}, with the class \c
 \item{\code{groups}}{A data frame with each group's \code{subjects}, \code{patterns} and \code{points}.}
 \item{\code{members}}{A data frame with each \code{pattern} that was used, its \code{subject} and its
 \code{group}, and any \code{block} and \code{dose}.}
-\item{\code{difference}}{For each row of \code{curves}, the first group's weighted mean less the
+\item{\code{effect}, \code{effect_lo}, \code{effect_hi}, \code{contrast}}{The size of the difference (or of the
+slope) at the clearest distance, its \strong{approximate} 95\% interval, and the groups that it is
+about. For a pair of types it is a difference of log2 ratios, so 1 means twice as many close
+pairs. The interval is widened by the relabellings, since the distance was chosen from the data.}
+\item{\code{difference}}{For each row of \code{curves}, the first group's weighted mean excess less the
 second's, within any blocks; or the slope; or the largest difference of any two groups.}
 \item{\code{pairwise}}{If three groups or more differ: for each \code{first} and \code{second} of them \code{p},
 \code{p_adj}, and the \code{difference} at the clearest distance \code{r}.}
-\item{\code{group_curves}}{A matrix with each group's unweighted mean curve in a column, and the
-rows of \code{curves}.}
-\item{\code{subject_curves}, \code{subject_groups}}{The same for each subject or pattern, and its group.}
+\item{\code{group_curves}}{A matrix with each group's unweighted mean excess in a column, net of
+any blocks and covariates of whole subjects, and the rows of \code{curves}.}
+\item{\code{subject_curves}, \code{subject_groups}}{The excess of each subject, and its group.}
 }
 }
 \description{
@@ -143,43 +147,60 @@ Compares the mark-weighted K-functions or mark correlation functions of two or m
 patterns, such as thinned and control plots, by permuting the group labels among whole patterns.
 }
 \details{
-Each pattern's curve is taken relative to its own \eqn{T_0}: it is \eqn{(K_f - T_0) / K}, the
-excess of \eqn{f / c_f} among its pairs within \eqn{r}, or \eqn{k_f - T_0}. The patterns of one
-subject are pooled first, with the weights of \code{\link[=mark_test]{mark_test()}}. Only distances at which every
-pattern or subject has a pair are tested.
-
-A curve's variance under random labelling, \eqn{v}, is known exactly (see \code{\link[=mark_moments]{mark_moments()}}); for
-a count of pairs of types it is multiplied by the mean of \eqn{K_f / K}, if that is above 1. At
-each distance a curve has the weight \eqn{1 / (v + t)}, where \eqn{t} is DerSimonian and Laird's
-variance between subjects, estimated without the labels. The variance of a group's weighted mean
-is its sample variance, drawn towards that model as by four more subjects, and never less than
-the \eqn{v} alone imply. The contrast of two groups is then Welch's \eqn{t}, the first less the
-second, with 12 more degrees of freedom a group for the model, as a normal score. For more groups
-it is Welch's \eqn{F}, as the size of a normal score with the same p-value.
-
-The contrast is 0 where one group expects under 10 informative pairs in all, and another over
-twice as many a subject. (These are the pairs divided by 1 plus the variance of \eqn{f / c_f};
-for \code{\link[=type_pair]{type_pair()}}, the pairs of those types. For \code{"moran"} the squared skewness of \eqn{f} takes
-the place of its variance.) The contrasts of all arrangements of the labels are then
-tested as in \code{\link[=curve_test]{curve_test()}}, with no further scaling.
+Each pattern's curve is taken relative to what random labels would give it. Its \emph{excess} is
+\eqn{(K_f - T_0) / K}, the excess of \eqn{f / c_f} among its pairs within \eqn{r}, or for the
+correlation function \eqn{k_f - T_0}. The patterns of one subject are pooled. For a \code{\link[=type_pair]{type_pair()}}
+the groups are compared in the log2 of observed over expected pairs. At each distance the groups'
+weighted means are contrasted, and the labels are then moved among the subjects to see how large
+such contrasts get by chance.
 
 The test is exact if the labels are exchangeable, as when plots were assigned at random. If the
-groups have the same dependence but, say, different numbers of points or shares of a type, it is
-\strong{approximate}. Each group needs two patterns or subjects, and a two-sided test at 5\% needs four
-against four. If there are no more than \code{nsim + 1} arrangements, all are used and nothing is
-random.
+groups have the same dependence but, say, different numbers of points, shares of a type or spreads
+between subjects, it is \strong{approximate}. Each group needs two patterns or subjects, and a
+two-sided test at 5\% needs four against four. If there are no more than \code{nsim + 1} arrangements,
+all are used and nothing is random.
+
+Only distances at which every subject has a pair of points are tested. For pairs of types the
+default is 25 distances, as in \code{\link[=mark_types]{mark_types()}}, which then gives the same p-value.
 }
-\section{Blocks, slopes and several groups}{
+\section{Blocks, slopes, several groups and covariates}{
 
 With \code{block}, labels move only within a block, such as the tumour and the margin of one patient.
-With \code{group = ~ dose} the doses move among the subjects. The contrast is then the slope of a
-regression with the same weights and a level for each block, over its standard error; that comes
-from the spread of the blocks' own slopes, drawn towards the model as above. For three groups or
-more in blocks it is the largest contrast of any two. Six pairs are the fewest that can reject at
-5\%. A plot of a slope shows the lower and the higher half of the doses.
+Six pairs are the fewest that can reject at 5\%. With \code{group = ~ dose} the doses move among the
+subjects, and the contrast is a slope. Its plot shows the lower and the higher half of the doses.
 
-If three groups or more differ, each two of them are tested alone, and Shaffer's (1986) method
-holds the family-wise error.
+With three groups or more, the largest contrast of any two counts. If they differ, each two are
+tested alone, and Shaffer's (1986) method holds the family-wise error. A group with too few
+points of a type is left out of the contrasts, with a message.
+
+A term of \code{covariates} that is constant within every pattern, such as a patient's age or the
+scanner, is adjusted for between subjects, and the test is then \strong{approximate}. Give it as a
+column, or as a vector with a value for each pattern or named by the subjects. A subject has the
+mean of its patterns. Terms that vary within patterns are taken off the marks, as in
+\code{\link[=mark_test]{mark_test()}}.
+}
+
+\section{The contrast}{
+
+At one distance, subject \eqn{i} has the value \eqn{y_i}, whose variance \eqn{v_i} under random
+labelling is known exactly (see \code{\link[=mark_moments]{mark_moments()}}). Its weight is \eqn{w_i = 1 / (v_i + t)}, where
+\eqn{t} is DerSimonian and Laird's variance between subjects, estimated without the labels. A
+weighted regression on the group, the blocks and the covariates estimates the difference as
+\eqn{\sum a_i y_i}. Each of the two groups adds \eqn{\sum a_i^2 e_i^2 / (1 - h_i)} to its variance,
+with the residuals \eqn{e_i} and leverages \eqn{h_i}, or \eqn{\sum a_i^2 v_i} if that is more. The
+contrast is the normal score of the resulting \eqn{t} statistic, by Welch's degrees of freedom
+with 1 more for each group.
+
+For a pair of types, \eqn{y_i = \log(\rho (O_i + 3) / (\rho E_i + 3)) + v_i / 2}{y_i = log(rho (O_i
++ 3) / (rho E_i + 3)) + v_i / 2}, where \eqn{\rho}{rho} is the typical ratio in all subjects, and the
+observed and expected pairs \eqn{O_i} and \eqn{E_i} are scaled to vary as Poisson counts do. Among
+many pairs of types a few subjects often agree closely by chance, so in the floor of the variance
+\eqn{v_i} gains \eqn{t}, up to 0.25 for four against four and much less for larger groups.
+
+The contrast is 0 where one group has under 10 informative pairs in all, and the other over twice
+as many a subject. For a pair of types these are \eqn{\rho E_i}{rho E_i}. Otherwise they are the
+pairs divided by 1 plus the variance of \eqn{f / c_f}, or for \code{"moran"} by 1 plus its squared
+skewness.
 }
 
 \section{Baseline}{
@@ -196,9 +217,9 @@ that null model.
 
 \section{What else makes groups differ}{
 
-The same dependence gives different curves in two cases, and a warning says when the data show
-either. Where points are more clustered, more of the pairs within \eqn{r} are close ones; that
-moves K much more than the correlation function. And \code{"m"}, \code{"mm"}, \code{"equal"} and your own
+The same dependence gives different curves in two cases, and a warning says when either may have
+caused a rejection. Where points are more clustered, more of the pairs within \eqn{r} are close
+ones; that moves K much more than the correlation function. And \code{"m"}, \code{"mm"}, \code{"equal"} and your own
 functions change with the marks' mean and spread, or with the shares of the types.
 }
 
@@ -219,9 +240,9 @@ Clinical Trials} 7, 177-188.
 Shaffer, J. P. (1986). Modified sequentially rejective multiple test procedures. \emph{Journal of the
 American Statistical Association} 81, 826-831.
 
-Welch, B. L. (1951). On the comparison of several mean values: an alternative
-approach. \emph{Biometrika} 38, 330-336.
+Welch, B. L. (1947). The generalization of "Student's" problem when several different population
+variances are involved. \emph{Biometrika} 34, 28-35.
 }
 \seealso{
-\code{\link[=plot.marktest_result]{plot.marktest_result()}}, \code{vignette("whole-studies")}.
+\code{\link[=subject_effects]{subject_effects()}}, \code{\link[=plot.marktest_result]{plot.marktest_result()}}, \code{vignette("whole-studies")}.
 }

@@ -21,7 +21,9 @@ mark_cor(
   rinterval = NULL,
   covariates = NULL,
   conf = NULL,
-  distances = NULL
+  distances = NULL,
+  strata = NULL,
+  subject = NULL
 )
 }
 \arguments{
@@ -87,6 +89,12 @@ that model. A curve's \eqn{T_0} is the mean of 400 simulations, always the same 
 \item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
 \code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
 list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
+
+\item{strata}{The name of a mark column, or a factor with one value for each point (for a list of
+patterns, a list of them). Under the null model, and so in \eqn{T_0}, marks stay in their own.}
+
+\item{subject}{With \code{conf}, the patient or site that each pattern comes from, as in
+\code{\link[=mark_compare]{mark_compare()}}. Images of one patient are alike, and a band that ignores that is too narrow.}
 }
 \value{
 A spatstat \link[spatstat.explore:fv.object]{fv} with the columns \code{r}, \code{obs} and \code{theo}
@@ -122,8 +130,8 @@ denominators.
 \section{Confidence band}{
 
 \code{conf} says how precisely the curve is known at each distance; it is no test, and it is
-\strong{approximate}. It comes from a jackknife with Student's \eqn{t}: over the patterns if there are
-several, and otherwise over 8 blocks of equally many points, each of which is left out in turn.
+\strong{approximate}. It comes from a jackknife with Student's \eqn{t}: over the subjects or
+patterns if there are several, and otherwise over 8 blocks of equally many points, each of which is left out in turn.
 The band is \code{NA} where fewer than 10 informative pairs count (see \code{\link[=mark_compare]{mark_compare()}}). In
 simulations of 300 points, a 95\% band covered the true curve 92 to 96\% of the time. It covers
 less where marks are alike over a tenth of the window or more, and a warning says when the data

@@ -19,7 +19,8 @@ mark_k(
   tolerance = 0,
   rinterval = NULL,
   covariates = NULL,
-  distances = NULL
+  distances = NULL,
+  strata = NULL
 )
 }
 \arguments{
@@ -80,6 +81,9 @@ that model. A curve's \eqn{T_0} is the mean of 400 simulations, always the same 
 \item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
 \code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
 list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
+
+\item{strata}{The name of a mark column, or a factor with one value for each point (for a list of
+patterns, a list of them). Under the null model, and so in \eqn{T_0}, marks stay in their own.}
 }
 \value{
 A spatstat \link[spatstat.explore:fv.object]{fv} with the columns \code{r}, \code{obs} (\eqn{K_f}) and

@@ -21,7 +21,8 @@ mark_local(
   by = NULL,
   strata = NULL,
   covariates = NULL,
-  distances = NULL
+  distances = NULL,
+  depth = NULL
 )
 }
 \arguments{
@@ -69,9 +70,10 @@ equals passing a list of those patterns, in the order of the factor's levels or 
 pair crosses them. \code{window} is then one for all, a list named by these labels (for several
 columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gives all its own).}
 
-\item{strata}{The name of a mark column of \code{X}, or a factor with one value for each point.}
+\item{strata}{The name of a mark column, or a factor with one value for each point (for a list of
+patterns, a list of them). Under the null model, and so in \eqn{T_0}, marks stay in their own.}
 
-\item{covariates}{A one-sided formula, as in \code{\link[=mark_test]{mark_test()}}.}
+\item{covariates, depth}{As in \code{\link[=mark_test]{mark_test()}}.}
 
 \item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
 \code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
@@ -114,8 +116,9 @@ discoveries is approximate; \code{adjust = "BY"} or \code{"holm"} holds in any c
 that \emph{all} other marks are random, so a trend or a strong patch elsewhere can flag points too.
 
 With \code{strata}, each stratum is taken as a pattern of its own: only its points are neighbours, and
-only its marks are drawn. With \code{covariates} the marks are the residuals of a linear model, and
-the p-values are \strong{approximate}; \code{cluster} then goes by the residuals.
+only its marks are drawn. With \code{depth} a count gives way to the normal score of its rank among
+points of like depth, with ties broken at random; with \code{covariates}, to its residual. The
+p-values are then \strong{approximate}, and \code{cluster} goes by those new marks.
 }
 \examples{
 \dontshow{if (requireNamespace("spatstat.data", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -5,7 +5,7 @@
 \alias{plot.marktest_map}
 \alias{print.marktest_map}
 \alias{autoplot.marktest_map}
-\title{Map marks of a screen on the tissue}
+\title{Map marks or links on the tissue}
 \usage{
 mark_map(
   x,
@@ -17,7 +17,8 @@ mark_map(
   by = NULL,
   window = NULL,
   coords = NULL,
-  distances = NULL
+  distances = NULL,
+  with = NULL
 )
 
 \method{plot}{marktest_map}(x, ..., legend = TRUE, view = NULL)
@@ -27,13 +28,14 @@ mark_map(
 autoplot.marktest_map(object, ..., legend = TRUE, view = NULL)
 }
 \arguments{
-\item{x}{For \code{mark_map()}, a result of \code{\link[=mark_screen]{mark_screen()}} or \code{\link[=mark_screen_fast]{mark_screen_fast()}}. For \code{plot()} and
-\code{print()}, one of \code{mark_map()}.}
+\item{x}{For \code{mark_map()}, a result of \code{\link[=mark_screen]{mark_screen()}}, \code{\link[=mark_screen_fast]{mark_screen_fast()}} or \code{\link[=mark_links]{mark_links()}}.
+For \code{plot()} and \code{print()}, one of \code{mark_map()}.}
 
-\item{X, marks, depth, by, window, coords, distances}{The data, as they were given to the screen. With
+\item{X, marks, with, depth, by, window, coords, distances}{The data, as they were given to the test. With
 \code{depth}, each count is divided by it.}
 
-\item{which}{The names of the marks to map, or a whole number: how many of the strongest.}
+\item{which}{The names of the marks to map, or the two of a link; or a whole number: how many of
+the strongest.}
 
 \item{...}{For \code{mark_map()}, nothing. Otherwise see "Changing a figure" in
 \code{\link[=plot.marktest_result]{plot.marktest_result()}}; \code{col} gives the colours from low to high.}
@@ -53,7 +55,8 @@ each mark.
 }
 \description{
 Shows where the strongest marks of a screen, or any that you name, are high. Each gets a map
-whose colours run from its 1\% to its 99\% quantile, and its adjusted p-value.
+whose colours run from its 1\% to its 99\% quantile, and its adjusted p-value. A link gets two maps
+side by side; a type is dark among the other points in grey.
 }
 \examples{
 set.seed(1)

@@ -22,7 +22,12 @@ mark_power(
   chunk_size = NULL,
   curve = "K",
   bw = NULL,
-  ...
+  ...,
+  null = "random",
+  strata = NULL,
+  covariates = NULL,
+  tolerance = 0,
+  mark = NULL
 )
 }
 \arguments{
@@ -63,6 +68,9 @@ default is a quarter of \code{npattern}, up to 100. It does not change the resul
 \code{\link[=mark_cor]{mark_cor()}}.}
 
 \item{...}{Must be empty.}
+
+\item{null, strata, covariates, tolerance, mark}{As in \code{\link[=mark_test]{mark_test()}}, one for all variants. \code{strata}
+and \code{mark} are names of the patterns' mark columns.}
 }
 \value{
 A data frame of class \code{marktest_power} with one row for each value and variant: \code{value},

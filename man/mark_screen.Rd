@@ -28,7 +28,9 @@ mark_screen(
   depth = NULL,
   covariates = NULL,
   na_rm = FALSE,
-  distances = NULL
+  distances = NULL,
+  within_strata = FALSE,
+  pool = TRUE
 )
 }
 \arguments{
@@ -113,6 +115,12 @@ off the pixels of an image takes the nearest one. A missing value is an error un
 \item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
 \code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
 list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
+
+\item{within_strata}{Logical: count only the pairs inside one stratum? Each stratum then has its
+own fit of any \code{covariates}. In the fast screen \code{NULL} means \code{TRUE} unless there are those.}
+
+\item{pool}{Logical: test all patterns together? If not, each gets its own rows and its own
+adjustment, under a first column \code{pattern}.}
 }
 \value{
 A data frame of class \code{marktest_screen} with one row for each mark, in their order:
@@ -127,6 +135,10 @@ that means for each \code{f}, and so does \code{print()}.}
 \item{\code{reason}}{\code{NA}, or why the mark could not be tested, such as being constant or having
 missing values. Its other columns are then \code{NA}.}
 \item{\code{effect}}{The size of the dependence within \code{r}.}
+\item{\code{depth_driven}}{With \code{depth}, for the significant marks: whether much of the finding goes
+once a smooth curve in the depth is taken off too.}
+\item{\code{carried_by}}{With pooled patterns, for the significant marks: the name of the one pattern
+without which the others show nothing, or \code{NA}.}
 }
 }
 \description{

@@ -19,7 +19,9 @@ mark_screen_fast(
   coords = NULL,
   covariates = NULL,
   na_rm = FALSE,
-  distances = NULL
+  distances = NULL,
+  within_strata = NULL,
+  pool = TRUE
 )
 }
 \arguments{
@@ -77,6 +79,12 @@ off the pixels of an image takes the nearest one. A missing value is an error un
 \item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
 \code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
 list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
+
+\item{within_strata}{Logical: count only the pairs inside one stratum? Each stratum then has its
+own fit of any \code{covariates}. In the fast screen \code{NULL} means \code{TRUE} unless there are those.}
+
+\item{pool}{Logical: test all patterns together? If not, each gets its own rows and its own
+adjustment, under a first column \code{pattern}.}
 }
 \value{
 A data frame of class \code{marktest_screen} with one row for each mark, in their order, and
@@ -92,6 +100,7 @@ differ).}
 \item{\code{reason}}{\code{NA}, or why the mark could not be tested, such as being non-zero at fewer
 than 10 points. Its other columns are then \code{NA}.}
 \item{\code{effect}}{The size of the dependence within \code{r}.}
+\item{\code{depth_driven}, \code{carried_by}}{As in \code{\link[=mark_screen]{mark_screen()}}.}
 }
 }
 \description{
@@ -150,20 +159,19 @@ abundant gene and pass it on to all others, so a gene whose dispersion among sma
 negative values have no part in it. If most genes have a pattern, no total is free of it, and a
 warning says so.
 
-With \code{strata}, marks are centred within each stratum and only pairs within a stratum count. A
-gene is then not found merely for marking a cell type that is clustered. With \code{by} or a list,
-the slides' statistics are added, each in its own units.
+With \code{strata}, marks are centred within each stratum, so a gene is not found merely for marking a
+clustered cell type; \code{within_strata} says which pairs count. With \code{by} or a list, the slides'
+statistics are added, each in its own units.
 }
 
 \section{Covariates}{
 
 \code{depth} removes only an effect in proportion to depth. \code{covariates} takes a linear model off each
 mark as well, in each pattern, and \code{~ splines::ns(log(depth), 4)} removes any smooth one. With
-\code{depth}, each term also enters times the root of the depth; with \code{strata}, each stratum has its
-own mean and all pairs count. The statistic's mean allows for the fit (Cliff and Ord 1981), and
-its variance for a spread that follows the terms. There is then no score for a gradient. A
-polynomial in the coordinates removes neither a wavy trend nor the compartments of a tissue: name
-those.
+\code{depth}, each term also enters times the root of the depth. The statistic's mean allows for the
+fit (Cliff and Ord 1981), and its variance for a spread that follows the terms. There is then no
+score for a gradient. A polynomial in the coordinates removes neither a wavy trend nor the
+compartments of a tissue: name those.
 }
 
 \section{Effect}{

@@ -30,7 +30,8 @@ mark_test(
   ...,
   tolerance = 0,
   null = "random",
-  distances = NULL
+  distances = NULL,
+  depth = NULL
 )
 }
 \arguments{
@@ -74,8 +75,8 @@ categories where \code{f} needs those.}
 \item{na_rm}{Logical: drop points whose mark is \code{NA}, with a message? Otherwise they are an
 error.}
 
-\item{strata}{The name of a mark column, or a factor with one value for each point. For a list
-of patterns, a name or a list of factors.}
+\item{strata}{The name of a mark column, or a factor with one value for each point (for a list of
+patterns, a list of them). Under the null model, and so in \eqn{T_0}, marks stay in their own.}
 
 \item{permutations}{Integer matrix with one row for each point tested and one column for each
 simulation, used in place of random ones: simulation \code{i} has the marks
@@ -119,6 +120,9 @@ quicker where points have hundreds of neighbours; see "Long ranges" in \code{\li
 \item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
 \code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
 list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
+
+\item{depth}{Each point's total count, as the name of a column or a vector. The marks are then
+counts, and \code{"moran"} tests the residuals of \code{\link[=mark_screen_fast]{mark_screen_fast()}}, which is \strong{approximate}.}
 }
 \value{
 A plain list of class \code{marktest_result} and \code{htest}, which can be kept with \code{\link[=saveRDS]{saveRDS()}}:
@@ -195,8 +199,8 @@ by the root of 1 less their leverage; the model is fitted again, and its residua
 regression, and their spread may differ from place to place. With \code{permutations}, the residuals
 are permuted instead (Freedman and Lane 1983), which needs errors of one spread.
 
-The test is \strong{approximate}. It warns of the residuals for which it rejects too often: very
-skewed ones, such as those of counts that are mostly zero, and for \code{"abs_diff"} any that are not
+The test is \strong{approximate}. It warns if a rejection rests on a few pairs of very skewed
+residuals, as of sparse counts, and for \code{"abs_diff"} if the residuals are not
 symmetric. \eqn{T_0} is unknown, as with strata. Each pattern gets its own fit, with a constant
 and a mean for each stratum. Terms that others determine are harmless and add nothing.
 }

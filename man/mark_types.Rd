@@ -29,13 +29,17 @@ mark_types(
   block = NULL,
   baseline = "points",
   null = "random",
-  distances = NULL
+  distances = NULL,
+  pairs = NULL,
+  adjust = "max",
+  pool = TRUE,
+  covariates = NULL
 )
 }
 \arguments{
 \item{X}{The marked points, as in \code{\link[=mark_test]{mark_test()}}; with \code{group}, as in \code{\link[=mark_compare]{mark_compare()}}.}
 
-\item{nsim}{Whole number of permutations.}
+\item{nsim}{Whole number of permutations, or 0 for approximate p-values without any.}
 
 \item{...}{Must be empty; the arguments after it are given by name.}
 
@@ -67,8 +71,8 @@ clusters, with up to 200 types that occur.}
 \item{na_rm}{Logical: drop points whose mark is \code{NA}, with a message? Otherwise they are an
 error.}
 
-\item{strata}{The name of a mark column, or a factor with one value for each point. For a list
-of patterns, a name or a list of factors.}
+\item{strata}{The name of a mark column, or a factor with one value for each point (for a list of
+patterns, a list of them). Under the null model, and so in \eqn{T_0}, marks stay in their own.}
 
 \item{window}{For a table or \code{sf} object, the study region: an \code{owin}, an \code{sf} polygon or
 bounding box, \code{c(xmin, xmax, ymin, ymax)}, a table of a polygon's vertices, or for three
@@ -109,6 +113,18 @@ several images in each group, name the patient as both \code{subject} and \code{
 \item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
 \code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
 list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
+
+\item{pairs}{A table whose first two columns name the pairs to test. Only they count in the
+adjustment. The default is all pairs.}
+
+\item{adjust}{String: \code{"max"} for the family-wise adjustment by the simulations, or a method of
+\code{\link[stats:p.adjust]{stats::p.adjust()}}.}
+
+\item{pool}{Logical: test all patterns together? If not, each gets its own rows and its own
+adjustment, under a first column \code{pattern}.}
+
+\item{covariates}{With \code{group}, a one-sided formula of variables of whole subjects; see
+\code{\link[=mark_compare]{mark_compare()}}.}
 }
 \value{
 A data frame of class \code{marktest_types} with one row for each pair of types:
@@ -117,15 +133,25 @@ A data frame of class \code{marktest_types} with one row for each pair of types:
 \item{\code{statistic}, \code{p}, \code{p_adj}}{The data's measure, and its p-value before and after
 adjustment.}
 \item{\code{r}, \code{z}, \code{direction}}{The distance of the largest scaled residual, its value, and
-whether there are more such pairs than expected (\code{"above"}) or fewer (\code{"below"}).}
-\item{\code{reason}}{\code{NA}, or why the pair could not be tested. Its other columns are then \code{NA}.}
+whether there are more such pairs than expected (\code{"above"}) or fewer (\code{"below"}). By default
+\code{z} is 1 at the edge of the pointwise 95\% band, and so about half a z-score. With \code{nsim = 0},
+\code{scaling = "st"} or \code{"exact"} it is in standard deviations.}
+\item{\code{effect}}{The log2 of observed over expected pairs within \code{r}, or for the correlation
+function near \code{r}: 1 is twice as many, and \code{-Inf} none. Since \code{r} is the clearest distance, an
+effect that is not significant is overstated.}
+\item{\code{reason}}{\code{NA}, or why the pair could not be tested, such as \code{strata} that fix its
+pairs. Its other columns are then \code{NA}.}
 \item{\code{rmin}}{The first distance that was tested.}
 }
 With \code{group}, \code{z} is the clearest contrast, \code{"above"} means more close pairs in its first group
 (or at higher doses), and there are also
 \describe{
-\item{\code{contrast}, \code{difference}}{Its two groups, and the first one's curve less the second's at
+\item{\code{contrast}, \code{difference}}{Its two groups, and the first one's excess less the second's at
 \code{r}; or the slope.}
+\item{\code{effect}, \code{effect_lo}, \code{effect_hi}}{The same for the log2 of observed over expected pairs,
+with an \strong{approximate} 95\% interval. That allows for the choice of \code{r} and of the contrast
+from the data, but not for picking the row out of many.}
+\item{\code{left_out}}{For three groups or more, any that have too few pairs of these types.}
 \item{\code{differing}}{For three groups or more, all those that differ at the family-wise level
 \code{alpha}, as in \code{"a > c"}.}
 \item{\code{subjects}}{The number of subjects or patterns that have both types.}
@@ -138,9 +164,12 @@ itself included, all on the same permutations.
 }
 \details{
 \code{p} is exact. \code{p_adj} compares it with the smallest p-value that each permutation has for any
-pair (Westfall and Young 1993), and equal p-values by the size of their deviations. If the labels
-are random, the chance that any \code{p_adj} is at most \code{alpha} is at most \code{alpha}, exactly, for any
-number of types and any \code{nsim}.
+pair (Westfall and Young 1993). Equal p-values are ordered by how far their counts stray, on a
+square-root scale on which rare types do not drown the rest. If the labels are random, the chance
+that any \code{p_adj} is at most \code{alpha} is at most \code{alpha}, exactly, for any number of types and any
+\code{nsim}. A pair with so few points that it could never be significant has no \code{p_adj}.
+
+Unless \code{r} is given, 25 distances are tested, more of them short than long.
 
 By default the null hypothesis is that \emph{all} labels are random. So a significant pair need not
 attract or repel: where one type gathers, it crowds the others together, and their pairs reject
@@ -158,6 +187,17 @@ keeps no curves, so it passes them once.
 With isotropic weights a pair's curve is the mean of its two directions. A pattern that lacks a
 type adds nothing to that type's pooled curves.
 }
+\section{Without permutations}{
+
+\code{nsim = 0} takes \strong{approximate} p-values from one pass over the pairs, which suits a million
+cells. The edge-weighted count of a pair of types within \eqn{r} has an exact mean and variance
+under random labelling, also within \code{strata}, and an approximate skewness. Its tail is that of a
+gamma distribution with these three moments, half a pair nearer to the mean, and with the skewness
+changed by a factor of 1.3 towards caution. The counts of several patterns are added. Five
+doubling distances (or your \code{r}) are joined by Simes's rule, \code{statistic} is
+\eqn{-\log_{10} p}{-log10(p)}, and \code{adjust = "max"} means Holm's method.
+}
+
 \section{Between groups}{
 
 With \code{group}, each row asks whether that pair's curve differs between groups of patterns, as
@@ -167,7 +207,9 @@ distance and between any two groups. \code{p_adj} compares that with the largest
 relabelling.
 
 Within a subject, each pattern counts by its pairs of the two types. Subjects that lack a type
-are left out for its pairs. Unless \code{r} is given, 25 distances are tested.
+are left out for its pairs, and so is a group with too few of them. A dozen subjects cannot carry
+a hundred hypotheses, so name the \code{pairs} that matter if you can. \code{\link[=subject_effects]{subject_effects()}} gives each
+subject's value.
 }
 
 \section{Baseline}{

@@ -25,7 +25,7 @@ autoplot.marktest_screen(object, alpha = NULL, label = 5, ..., legend = TRUE)
 \code{plot()} returns \code{x} invisibly, and \code{autoplot()} a ggplot.
 }
 \description{
-Shows each mark's largest scaled residual against its p-value, highlights the marks that are
+Shows each mark's \code{effect} against its p-value, highlights the marks that are
 significant after adjustment, and names the strongest of them. \code{\link[=mark_map]{mark_map()}} shows marks on the
 tissue.
 }

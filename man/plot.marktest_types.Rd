@@ -14,7 +14,7 @@ autoplot.marktest_types(object, alpha = NULL, ..., legend = TRUE)
 
 \item{alpha}{Number between 0 and 1: the level for \code{p_adj}. The default is that of the test.}
 
-\item{...}{See "Changing a figure". \code{col} gives the colours from the lowest residual to the
+\item{...}{See "Changing a figure". \code{col} gives the colours from the lowest effect to the
 highest.}
 
 \item{legend}{Where the legend goes: \code{TRUE} for outside the axes, \code{FALSE} for none, or in
@@ -24,10 +24,14 @@ highest.}
 \code{plot()} returns \code{x} invisibly, and \code{autoplot()} a ggplot.
 }
 \description{
-A heat map of each pair's largest scaled residual: orange where two types are close more often
-than the null hypothesis expects, and blue where less often. A dot marks the pairs that are
-significant after adjustment, and grey those that could not be tested. Between groups it shows
-each pair's clearest contrast, orange where the group that comes first has more.
+A heat map of each pair's \code{effect}: orange where two types are close more often than expected,
+and blue where less often. A dot marks the pairs that are significant after adjustment, and grey
+those that could not be tested. The colours end at the largest significant effect.
+}
+\details{
+Between groups there is a map for each contrast (at most the six clearest), orange where its first
+group has more. A single row of such a table is drawn as by \code{\link[=subject_effects]{subject_effects()}}, with a dot for
+each subject.
 }
 \section{Changing a figure}{
 

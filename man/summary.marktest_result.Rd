@@ -30,11 +30,14 @@
 \item \code{print()}: \code{x}, invisibly.
 \item \code{summary()}: a list with \code{method}, \code{data.name}, \code{p.value}, \code{tests} (one row for each function)
 and \code{departures} (the columns \code{from}, \code{to} and \code{direction}, with one row for each stretch of
-distances outside the band), and any \code{replicates} or \code{groups}.
+distances outside the band), any \code{replicates} or \code{groups}, and \code{methods}: a paragraph to
+paste into a paper.
 \item \code{as.data.frame()}: the columns \code{r}, \code{obs}, \code{theo}, \code{lo} and \code{hi}. \code{tidy()} adds the logical
 \code{outside}. For a combined test, a first column \code{test} names the function.
-\item \code{glance()}: a data frame with one row, which ends in the number of points \code{n}, the \code{mark}, and
-the tested distances \code{rmin} and \code{rmax}.
+\item \code{glance()}: a data frame with one row, which ends in the number of points \code{n}, the \code{mark},
+the tested distances \code{rmin} and \code{rmax}, the kind of \code{null} model (\code{"labelling"},
+\code{"residuals"}, \code{"fields"} or \code{"shifts"}; \code{NA} for \code{\link[=curve_test]{curve_test()}}), whether the p-value is
+\code{exact}, and the \code{effect} (for a comparison also \code{effect_lo} and \code{effect_hi}).
 }
 }
 \description{
@@ -42,6 +45,10 @@ the tested distances \code{rmin} and \code{rmax}.
 Then it says what was tested and how, where the data leave the band, and the p-value.
 \code{summary()} gives the same facts as tables. \code{as.data.frame()} and \code{tidy()} give the curves, and
 \code{glance()} the test in one row.
+}
+\details{
+A Monte Carlo p-value changes with the seed. Where that could well change the verdict, \code{print()}
+says so and names an \code{nsim} that should settle it.
 }
 \examples{
 \dontshow{if (requireNamespace("spatstat.data", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -17,8 +17,8 @@
 \method{tidy}{marktest_table}(x, ...)
 }
 \arguments{
-\item{x, object}{A result of \code{\link[=mark_screen]{mark_screen()}}, \code{\link[=mark_screen_fast]{mark_screen_fast()}}, \code{\link[=mark_types]{mark_types()}} or
-\code{\link[=mark_local]{mark_local()}}, or some of its rows; for \code{print()} and \code{tidy()} also of \code{\link[=mark_power]{mark_power()}}.}
+\item{x, object}{A result of \code{\link[=mark_screen]{mark_screen()}}, \code{\link[=mark_screen_fast]{mark_screen_fast()}}, \code{\link[=mark_types]{mark_types()}},
+\code{\link[=mark_links]{mark_links()}} or \code{\link[=mark_local]{mark_local()}}, or some of its rows; for \code{print()} and \code{tidy()} also of \code{\link[=mark_power]{mark_power()}}.}
 
 \item{n}{Whole number: the most rows to print. The default is 10, or 20 for a power study.}
 
@@ -29,7 +29,9 @@
 \item \code{print()}: \code{x}, invisibly.
 \item \code{summary()}: a data frame with the \code{count} of each \code{outcome}: significant above or below the
 expectation (for points, in each \code{cluster}), not significant, or a reason for having no test.
-\item \code{glance()}: one row with the numbers \code{tested}, \code{significant} and \code{untestable}, and \code{alpha}.
+Its attribute \code{methods}, which is printed under it, is a paragraph to paste into a paper.
+\item \code{glance()}: one row with the numbers \code{tested}, \code{significant} and \code{untestable}, \code{alpha}, and
+\code{null} and \code{exact} as for \link[=summary.marktest_result]{a single test}.
 \item \code{tidy()}: a data frame with the same rows and columns.
 }
 }

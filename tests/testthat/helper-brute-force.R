@@ -108,25 +108,24 @@ plain_counts <- function(distances, values, r) {
 }
 
 # The contrast of subjects' values `y` with the variances `v`, by lm(). `x` is their dose or 0 and 1,
-# or NA for those of another group. A count has other variances `for_weights`.
-plain_contrast <- function(y, v, x, is_upper = x == 1, block = rep(1, length(y)), age = NULL,
-                           for_weights = v, trusted = 0) {
-  w <- 1 / for_weights
+# or NA for those of another group.
+plain_contrast <- function(y, v, x, is_upper = x == 1, block = rep(1, length(y)), age = NULL) {
+  w <- 1 / v
   total <- stats::ave(w, block, FUN = sum)
   squares <- sum(w * (y - stats::ave(w * y, block, FUN = sum) / total)^2)
   between <- max(0, (squares - length(y) + length(unique(block))) / sum(w - w^2 / total))
   used <- !is.na(x)
   terms <- cbind(x + 0, outer(block, unique(block), "=="), age)[used, ]
-  w <- 1 / (for_weights + between)[used]
+  w <- 1 / (v + between)[used]
   fit <- stats::lm(y[used] ~ 0 + terms, weights = w)
   a <- solve(crossprod(terms, w * terms), t(w * terms))[1, ]
   by_side <- function(values) tapply(values, is_upper[used], sum)
   variances <- pmax(
     by_side(a^2 * stats::resid(fit)^2 / (1 - stats::hatvalues(fit))),
-    by_side(a^2 * (v[used] + min(between, trusted^2)))
+    by_side(a^2 * v[used])
   )
-  df <- by_side(abs(a))^2 / by_side(a^2) - 1 + 4
-  df <- min(sum(variances)^2 / sum(variances^2 / df), fit$df.residual + 8)
+  df <- by_side(abs(a))^2 / by_side(a^2) - 1 + 1
+  df <- min(sum(variances)^2 / sum(variances^2 / df), fit$df.residual + 2)
   slope <- stats::coef(fit)[[1]]
   c(z = sign(slope) * sqrt((df - 0.5) * log1p(slope^2 / sum(variances) / df)), slope = slope)
 }

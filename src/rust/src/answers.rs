@@ -142,7 +142,7 @@ pub fn local_findings(points: &[LocalFinding], host: &Host) -> Result<List> {
     ))
 }
 
-fn faults<T>(rows: &[Row<T>]) -> Vec<&'static str> {
+pub fn faults<T>(rows: &[Row<T>]) -> Vec<&'static str> {
     rows.iter().map(|row| row.as_ref().err().map_or("", |&fault| fault_name(fault))).collect()
 }
 

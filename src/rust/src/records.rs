@@ -7,7 +7,7 @@ use std::sync::Arc;
 use marktest_core::deviation::{Alternative, Mapping, Measure, Scaling, Test, Transform};
 use marktest_core::fast_screen::Stratum;
 use marktest_core::marks::{MarkColumn, MarkTable, Program, Request, Source, Step, Summary, Table};
-use marktest_core::pairs::{AllDistances, Links, Network, Pattern, SomeDistances, Space};
+use marktest_core::pairs::{AllDistances, Correction, Links, Network, Pattern, SomeDistances, Space};
 use marktest_core::window::Window;
 use marktest_core::{memory, Need, Result};
 
@@ -90,6 +90,15 @@ pub fn pattern(pattern: &Fields) -> Result<Pattern> {
         _ => malformed("space"),
     };
     Ok(Pattern { points, space })
+}
+
+pub fn correction(study: &Fields) -> Correction {
+    match study.text("correction") {
+        "none" => Correction::None,
+        "translate" => Correction::Translate,
+        "isotropic" => Correction::Isotropic,
+        _ => malformed("correction"),
+    }
 }
 
 pub fn program<'a>(program: &Fields<'a>) -> Program<'a> {

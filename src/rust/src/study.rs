@@ -65,12 +65,7 @@ impl<'a> StudyRecord<'a> {
                 "correlation" => Box::new(Smoothed::new(r, study.number("bw"))),
                 _ => malformed("curve"),
             },
-            correction: match study.text("correction") {
-                "none" => Correction::None,
-                "translate" => Correction::Translate,
-                "isotropic" => Correction::Isotropic,
-                _ => malformed("correction"),
-            },
+            correction: records::correction(study),
             tolerance: if study.has("tolerance") { study.number("tolerance") } else { 0.0 },
         })
     }

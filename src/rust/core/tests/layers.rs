@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each may use only those before it.
-const ORDER: [&str; 16] = [
+const ORDER: [&str; 18] = [
     "error",
     "random",
     "simd",
@@ -21,6 +21,8 @@ const ORDER: [&str; 16] = [
     "deviation",
     "analyses",
     "fast_screen",
+    "links",
+    "type_counts",
 ];
 
 fn files(folder: &Path) -> Vec<PathBuf> {

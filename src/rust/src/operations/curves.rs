@@ -3,7 +3,8 @@
 use extendr_api::prelude::*;
 use marktest_core::analyses::{test_family, Design, LocalPattern, LocalTests, TypePasses};
 use marktest_core::curves::CurveSet;
-use marktest_core::{deviation, MarkFault, Result};
+use marktest_core::type_counts::{self, CountMoments, Labelled};
+use marktest_core::{deviation, MarkFault, Need, Result};
 use ndarray::{s, ArrayView2, ShapeBuilder};
 
 use crate::answers::{self, answer};
@@ -86,8 +87,8 @@ fn observe_each(host: List, study: List) -> List {
     })
 }
 
-/// The test of a study: its `report`, what each of the `patterns` contributes, the
-/// `nearest` distances of real pairs, and with `with_each` the curves of `each` pattern. There is
+/// The test of a study: its `report`, the `raw` curves before their transformation, the `unmarked`
+/// curve, what each of the `patterns` contributes, the /// `nearest` distances of real pairs, and with `with_each` the curves of `each` pattern. There is
 /// a transformation for each function, and the p-values of the `favoured` one are halved.
 #[extendr]
 #[allow(clippy::too_many_arguments)]
@@ -104,12 +105,14 @@ fn test_marks(
     answer(&host, |host| {
         let (study, settings) = (Fields::new(&study), Fields::new(&test));
         let (test, favoured) = (records::test(&settings), favoured.map(|place| place - 1));
-        let (report, overview) = if records::is_exact(&settings) {
+        let (report, overview, raw) = if records::is_exact(&settings) {
             let record = StudyRecord::new(&study)?;
             host.run(|control, _| {
                 let study = record.open(control)?;
                 let report = study.exact_test(nsim, &test, favoured, savefuns, control)?;
-                Ok((report, study.overview(with_each, control)?))
+                let outcomes = report.verdict.outcomes.iter();
+                let raw = Vec::from_iter(outcomes.map(|it| [it.observed.clone(), it.centre.clone()]));
+                Ok((report, study.overview(with_each, control)?, raw))
             })?
         } else {
             let record = SourceRecord::new(&study)?;
@@ -117,14 +120,17 @@ fn test_marks(
             host.run(|control, r| {
                 let (sets, overview) =
                     record.with(control, |source| source.all_sets(nsim, with_each, control))?;
+                let raw = sets.iter().map(|set| [set.values.observed(), set.expected()]).collect();
                 let report = transforms.with(r, |transforms| {
                     deviation::test_curves(sets, transforms, &test, favoured, control)
                 })?;
-                Ok((report, overview))
+                Ok((report, overview, raw))
             })?
         };
         Ok(list!(
             report = answers::report(report, savefuns, host)?,
+            raw = List::from_values(raw.into_iter().map(|[obs, theo]| list!(obs = obs, theo = theo))),
+            unmarked = overview.unmarked,
             each = answers::pattern_curves(overview.each),
             nearest = overview.nearest,
             patterns = answers::contributions(&overview.patterns)
@@ -165,7 +171,7 @@ fn test_curves(
     })
 }
 
-/// The `findings`, `p_adj`, `first_r` and `is_fixed` for the `type_pairs` of the function, what each
+/// The `findings`, `p_adj`, `first_r`, `ratio` and `is_fixed` for the `type_pairs` of the function, what each
 /// of the `patterns` contributes, and the `nearest` distances of real pairs. Pairs of types with no
 /// distance to test have a `fault`.
 #[extendr]
@@ -196,9 +202,37 @@ fn test_types(host: List, study: List, nsim: usize, transforms: List, test: List
             findings = answers::findings(&Vec::from_iter(findings), host)?,
             p_adj = Vec::from_iter(rows().map(|row| row.map_or(f64::na(), |row| row.adjusted))),
             first_r = Vec::from_iter(rows().map(|row| row.map_or(f64::na(), |row| row.first_r))),
+            ratio = Vec::from_iter(rows().map(|row| row.map_or(f64::na(), |row| row.ratio))),
             is_fixed = Vec::from_iter(rows().map(|row| row.is_some_and(|row| row.is_fixed))),
             nearest = overview.nearest,
             patterns = answers::contributions(&overview.patterns)
+        ))
+    })
+}
+
+/// For each of the `type_pairs` and distances `r` of a `request`: the `observed` count of pairs, its
+/// `mean`, `variance` and `third` moment, and its `steps`. Its `patterns` have `types` and `strata`.
+#[extendr]
+fn count_types(host: List, request: List) -> List {
+    answer(&host, |host| {
+        let request = Fields::new(&request);
+        let (records, r) = (request.each("patterns"), request.numbers("r"));
+        let patterns = records.iter().map(|it| {
+            let (types, strata) = (it.integers("types"), it.integers("strata"));
+            Ok(Labelled { pattern: records::pattern(it)?, types, strata })
+        });
+        let patterns = patterns.collect::<Result<Vec<_>>>()?;
+        let type_pairs = records::function(&records[0].each("functions")[0], false).type_pairs;
+        let correction = records::correction(&request);
+        let counts = host
+            .run(|control, _| type_counts::count_types(&patterns, &type_pairs, r, correction, control))?;
+        let field = |of: fn(&CountMoments) -> f64| host.vector(counts.iter().map(of), Need::Curves);
+        Ok(list!(
+            observed = field(|it| it.observed)?,
+            mean = field(|it| it.mean)?,
+            variance = field(|it| it.variance)?,
+            third = field(|it| it.third)?,
+            steps = field(|it| it.steps)?
         ))
     })
 }
@@ -289,6 +323,7 @@ extendr_module! {
     fn test_marks;
     fn test_curves;
     fn test_types;
+    fn count_types;
     fn test_points;
     fn reject_variants;
 }

@@ -6,6 +6,7 @@
 mod curves;
 mod groups;
 mod input;
+mod links;
 mod models;
 mod screens;
 
@@ -16,6 +17,7 @@ extendr_module! {
     use curves;
     use groups;
     use input;
+    use links;
     use models;
     use screens;
 }

@@ -32,7 +32,7 @@ impl Finding {
 pub type Row<T = Finding> = std::result::Result<T, MarkFault>;
 
 /// A fault of one mark ends only its own test.
-pub(super) fn as_row<T>(result: Result<T>) -> Result<Row<T>> {
+pub(crate) fn as_row<T>(result: Result<T>) -> Result<Row<T>> {
     match result {
         Err(Error::Marks { fault, .. }) => Ok(Err(fault)),
         other => other.map(Ok),

@@ -19,6 +19,7 @@ mod types;
 
 pub use each_pattern::{PatternCurve, PatternCurves};
 pub use effects::Baseline;
+pub(crate) use finding::as_row;
 pub use finding::{Finding, Row};
 pub use local::{LocalFinding, LocalPattern, LocalTests};
 pub use power::Design;

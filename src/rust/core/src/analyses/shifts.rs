@@ -61,7 +61,7 @@ impl CurveSource for Shifts<'_> {
             visit(set.map(|set| (set, 0)))?;
         }
         let (patterns, each) = parts.into_iter().unzip();
-        Ok(Overview { patterns, each, nearest: self.r.to_vec() })
+        Ok(Overview { patterns, each, nearest: self.r.to_vec(), unmarked: Vec::new() })
     }
 }
 

@@ -24,6 +24,8 @@ pub struct Overview {
     pub each: Vec<PatternCurves>,
     /// For each distance, the nearest one that stands for real pairs.
     pub nearest: Vec<f64>,
+    /// The pooled curve of f = 1, unless each simulation has pairs of its own.
+    pub unmarked: Vec<f64>,
 }
 
 /// A set of curves with the first row to test, or `None` if it has no distance that can be tested.
@@ -39,6 +41,11 @@ pub trait CurveSource: Sync {
         visit: &mut dyn FnMut(TestedSet) -> Result<()>,
         control: &Control,
     ) -> Result<Overview>;
+
+    /// If its sets count permuted types: whether each could be significant among them all.
+    fn members(&self, _alpha: f64, _control: &Control) -> Result<Option<Vec<bool>>> {
+        Ok(None)
+    }
 
     /// All sets at once, with all their rows. Fails unless each of them can be tested.
     fn all_sets(

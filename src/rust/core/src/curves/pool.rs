@@ -114,6 +114,13 @@ impl<'a> Pool<'a> {
         Ok(moments.collect())
     }
 
+    /// The curve of f = 1.
+    pub fn unmarked(&self, control: &Control) -> Result<Vec<f64>> {
+        self.samples.iter().try_fold(vec![0.0; self.r.len()], |sums, &sample| {
+            Ok(sums.iter().zip(self.part_of_unmarked(sample, control)?).map(|(a, b)| a + b).collect())
+        })
+    }
+
     /// A sample's part of the curve of f = 1.
     pub fn part_of_unmarked(&self, sample: Sample, control: &Control) -> Result<Vec<f64>> {
         let weights = sample.pairs.tally(control)?.weights.iter();
@@ -142,6 +149,18 @@ impl<'a> Pool<'a> {
             }
         }
         Ok(expected)
+    }
+
+    /// For each curve whose f is 0 or 1, all pairs with f = 1, close or not.
+    pub(crate) fn possible_pairs(&self) -> Vec<f64> {
+        let mut possible = vec![0.0; self.curve_count()];
+        for &sample in &self.samples {
+            let n = sample.pairs.point_count() as f64;
+            for (sum, it) in possible.iter_mut().zip(normalisations(sample)) {
+                *sum += it.divisor * it.null_ratio * n * (n - 1.0) / 2.0;
+            }
+        }
+        possible
     }
 
     /// The curves of some simulations, where 0 is the data: for each a matrix with one row for

@@ -29,6 +29,15 @@ impl CurveSet {
         })
     }
 
+    /// For each row T_0, or else the mean of the simulations.
+    pub fn expected(&self) -> Vec<f64> {
+        let of_simulations = |row: usize| {
+            let values = &self.values.row(row)[1..];
+            values.iter().sum::<f64>() / values.len() as f64
+        };
+        self.theo.clone().unwrap_or_else(|| (0..self.r.len()).map(of_simulations).collect())
+    }
+
     /// Copies curves of any layout that were made elsewhere. Fails unless they are finite.
     pub fn copy_of(
         r: &[f64],

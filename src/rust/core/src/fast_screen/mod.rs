@@ -21,6 +21,8 @@ mod residuals;
 mod scores;
 mod sparse;
 
+pub(crate) use cumulants::{ArraySums, Shapes};
 pub use depths::depths_of;
 pub use residuals::depth_residuals;
+pub(crate) use residuals::Scaling;
 pub use scores::{MoranScore, MoranScreen, Radii, Stratum};

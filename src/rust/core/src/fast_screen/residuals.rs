@@ -43,13 +43,13 @@ impl Profile {
 }
 
 /// What the depths of some points decide about the residuals of any mark.
-pub(super) struct Scaling {
+pub(crate) struct Scaling {
     /// Each point's depth over the mean depth, and its logarithm less the mean one. Empty if there
     /// are no depths.
     depths: Vec<[f64; 2]>,
     mean_depth: f64,
     /// One for each of [`OVERDISPERSIONS`], then the depths themselves. Without depths, only ones.
-    pub profiles: Vec<Profile>,
+    pub(super) profiles: Vec<Profile>,
     /// For each, the sums of `d / (1 + k d)` alone and times the centred logarithm.
     squares: Vec<[f64; 2]>,
 }
@@ -82,6 +82,17 @@ impl Scaling {
 
     pub fn point_count(&self) -> usize {
         self.profiles[0].values.len()
+    }
+
+    /// Turns the counts of all its points into their residuals.
+    pub fn make_residuals(&self, counts: &mut [f64]) {
+        let taken = (0..).zip(counts.iter_mut().map(std::mem::take));
+        let mut entries = Vec::from_iter(taken.filter(|entry| entry.1 != 0.0));
+        let Some(residuals) = Residuals::new(&mut entries, self) else { return };
+        for (cell, u) in counts.iter_mut().zip(&self.profiles[residuals.profile].values) {
+            *cell = -(residuals.slope * u + residuals.level);
+        }
+        entries.iter().for_each(|&(point, value)| counts[point as usize] += value);
     }
 
     /// The place of the profile under which the squared residuals have the least trend in the log
@@ -198,14 +209,7 @@ pub fn depth_residuals(
         for scaling in &scalings {
             let of_stratum;
             (of_stratum, cells) = cells.split_at_mut(scaling.point_count());
-            let counts = (0..).zip(of_stratum.iter_mut().map(std::mem::take));
-            let mut entries = Vec::from_iter(counts.filter(|entry| entry.1 != 0.0));
-            let Some(residuals) = Residuals::new(&mut entries, scaling) else { continue };
-            for (cell, u) in of_stratum.iter_mut().zip(&scaling.profiles[residuals.profile].values)
-            {
-                *cell = -(residuals.slope * u + residuals.level);
-            }
-            entries.iter().for_each(|&(point, value)| of_stratum[point as usize] += value);
+            scaling.make_residuals(of_stratum);
         }
     }
     Ok(all)

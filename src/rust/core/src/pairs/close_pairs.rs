@@ -11,7 +11,7 @@ use super::grouped::Grouped;
 use super::linked::Linked;
 use super::pattern::{Pattern, Space};
 use super::search::Search;
-use super::source::{PairsInBin, Source};
+use super::source::{Neighbour, PairsInBin, Source};
 use super::terms::{MOMENTS, WIDEST_FAN};
 use super::tile::{Draft, Tile};
 use crate::control::{Control, Stage};
@@ -171,6 +171,16 @@ impl ClosePairs {
         control: &Control,
     ) -> Result<()> {
         self.source.for_each_point(points, &mut visit, control)
+    }
+
+    /// The same with each single neighbour. There must be no tolerance.
+    pub(crate) fn for_each_neighbourhood(
+        &self,
+        points: Range<usize>,
+        visit: &mut dyn FnMut(usize, &[Neighbour]),
+        control: &Control,
+    ) -> Result<()> {
+        self.source.for_each_neighbourhood(points, visit, control)
     }
 
     /// Shows every tile to `visit`, in order, in batches that fit the budget.

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::bins::Bins;
 use super::patch::{Patch, Span, FEW_POINTS, PATCH_POINTS, TILE_POINTS};
 use super::search::Search;
-use super::source::{BinCollector, PairsInBin, Source};
+use super::source::{BinCollector, Neighbour, PairsInBin, Source};
 use super::terms::Terms;
 use super::tile::{is_dense, Draft, Tile};
 use crate::control::Control;
@@ -45,6 +45,34 @@ impl EveryPair {
         let by_point = if has_points { Terms::bytes_each(false, false) } else { 0 };
         let by_pair = Terms::bytes_each(weights.is_directed(), bins.has_offsets());
         candidates as f64 * (by_pair + by_point) as f64
+    }
+
+    /// For each of these sorted points, calls `add(state, neighbour, bin, weights)` for all its
+    /// pairs and then `finish(state, point)`.
+    fn visit_points<T>(
+        &self,
+        points: Range<usize>,
+        state: &mut T,
+        add: impl Fn(&mut T, usize, usize, [f64; 2]),
+        mut finish: impl FnMut(&mut T, usize),
+        control: &Control,
+    ) -> Result<()> {
+        let (search, places, mut spans) = (&self.search, &self.search.grid.points, Vec::new());
+        search.grid.candidates(points, true, |point, near| spans.push((point, near)));
+        spans.sort_by_key(|span| span.0);
+        for spans in spans.chunk_by(|a, b| a.0 == b.0) {
+            for (point, near) in spans {
+                let (from, others) = (places[*point], &places[near.clone()]);
+                search.close_pairs(from, others, control, |offset, distance, weights| {
+                    if near.start + offset != *point {
+                        add(state, near.start + offset, search.bins.find(distance), weights);
+                    }
+                });
+            }
+            control.check()?;
+            finish(state, spans[0].0);
+        }
+        Ok(())
     }
 
     /// The patch of a tile, and the tile's number in it.
@@ -140,24 +168,25 @@ impl Source for EveryPair {
         visit: &mut dyn FnMut(&[PairsInBin]),
         control: &Control,
     ) -> Result<()> {
-        let (search, mut spans) = (&self.search, Vec::new());
-        search.grid.candidates(points, true, |point, near| spans.push((point, near)));
-        spans.sort_by_key(|span| span.0);
+        let mut by_bin = BinCollector::new(self.search.bins.len());
+        let add = |by_bin: &mut BinCollector, _, bin, weights| by_bin.add(bin, weights, 1.0);
+        self.visit_points(points, &mut by_bin, add, |by_bin, _| visit(by_bin.take()), control)
+    }
 
-        let mut by_bin = BinCollector::new(search.bins.len());
-        for spans in spans.chunk_by(|a, b| a.0 == b.0) {
-            for (point, near) in spans {
-                let places = &search.grid.points;
-                let (from, others) = (places[*point], &places[near.clone()]);
-                search.close_pairs(from, others, control, |offset, distance, weights| {
-                    if near.start + offset != *point {
-                        by_bin.add(search.bins.find(distance), weights, 1.0);
-                    }
-                });
-            }
-            control.check()?;
-            visit(by_bin.take());
-        }
-        Ok(())
+    fn for_each_neighbourhood(
+        &self,
+        points: Range<usize>,
+        visit: &mut dyn FnMut(usize, &[Neighbour]),
+        control: &Control,
+    ) -> Result<()> {
+        let original = |sorted: usize| self.search.grid.original[sorted] as usize;
+        let add = |found: &mut Vec<_>, other, bin, [out, back]: [f64; 2]| {
+            found.push(Neighbour { point: original(other), bin, weight: (out + back) / 2.0 });
+        };
+        let finish = |found: &mut Vec<_>, point| {
+            visit(original(point), found);
+            found.clear();
+        };
+        self.visit_points(points, &mut Vec::new(), add, finish, control)
     }
 }

@@ -10,7 +10,7 @@ use super::bins::{Binning, Bins};
 use super::edge::EdgeWeights;
 use super::links::Links;
 use super::patch::{FEW_POINTS, PARTNER_POINTS, PATCH_POINTS, TILE_POINTS};
-use super::source::{BinCollector, PairsInBin, Source};
+use super::source::{BinCollector, Neighbour, PairsInBin, Source};
 use super::terms::{Run, Terms, WIDEST_FAN};
 use super::tile::{is_dense, Draft, Tile};
 use crate::control::{Control, Stage};
@@ -190,15 +190,30 @@ impl Source for Linked {
         visit: &mut dyn FnMut(&[PairsInBin]),
         control: &Control,
     ) -> Result<()> {
-        let (mut finder, mut found) = (self.links.finder()?, Vec::new());
         let mut by_bin = BinCollector::new(self.bins.len());
+        let mut collect = |_, neighbours: &[Neighbour]| {
+            neighbours.iter().for_each(|neighbour| by_bin.add(neighbour.bin, [1.0; 2], 1.0));
+            visit(by_bin.take());
+        };
+        self.for_each_neighbourhood(points, &mut collect, control)
+    }
+
+    fn for_each_neighbourhood(
+        &self,
+        points: Range<usize>,
+        visit: &mut dyn FnMut(usize, &[Neighbour]),
+        control: &Control,
+    ) -> Result<()> {
+        let (mut finder, mut found) = (self.links.finder()?, Vec::new());
         for &point in &self.order[points] {
             control.check()?;
             finder.find(point as usize, self.bins.reach(), &mut found);
-            found
-                .drain(..)
-                .for_each(|(_, distance)| by_bin.add(self.bins.find(distance), [1.0; 2], 1.0));
-            visit(by_bin.take());
+            let neighbours = found.drain(..).map(|(other, distance)| Neighbour {
+                point: other as usize,
+                bin: self.bins.find(distance),
+                weight: 1.0,
+            });
+            visit(point as usize, &Vec::from_iter(neighbours));
         }
         Ok(())
     }

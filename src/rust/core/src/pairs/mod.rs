@@ -40,6 +40,6 @@ pub use pattern::{Pattern, Space};
 pub use reach::default_reach;
 pub(crate) use search::Search;
 pub(crate) use shifted::ShiftedTypes;
-pub(crate) use source::PairsInBin;
+pub(crate) use source::{Neighbour, PairsInBin};
 pub(crate) use terms::{Run, Terms, MOMENTS, WIDEST_FAN};
 pub(crate) use tile::Tile;

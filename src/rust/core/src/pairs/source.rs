@@ -38,10 +38,30 @@ pub(super) trait Source: Send + Sync {
         control: &Control,
     ) -> Result<()>;
 
+    /// Shows `visit` each of these points, by its place in the pattern, with all its neighbours.
+    fn for_each_neighbourhood(
+        &self,
+        _points: Range<usize>,
+        _visit: &mut dyn FnMut(usize, &[Neighbour]),
+        _control: &Control,
+    ) -> Result<()> {
+        unreachable!("merged terms have no single neighbours");
+    }
+
     /// The groups of points that the terms refer to, unless they refer to single points alone.
     fn groups(&self) -> Option<&GroupTree> {
         None
     }
+}
+
+/// The other end of a close pair.
+#[derive(Clone, Copy)]
+pub(crate) struct Neighbour {
+    /// Its place in the pattern.
+    pub point: usize,
+    pub bin: usize,
+    /// The mean of the pair's weights in both directions.
+    pub weight: f64,
 }
 
 /// The pairs that one point has in one bin.

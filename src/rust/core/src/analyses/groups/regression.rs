@@ -16,15 +16,14 @@
 use ndarray::Array2;
 
 use super::layout::Member;
-use super::values::{tune, Values};
+use super::values::Values;
 use crate::simd::Vector;
 
 /// The degrees of freedom that the known variances add to each side's own.
-static ADDED_DF: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| tune("MT_K", 4.0));
-static POWER: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| tune("MT_H", 0.0));
+const ADDED_DF: f64 = 1.0;
 
 /// A side with fewer informative pairs than this has a mean that is far from normal.
-static LEAST_PAIRS: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| tune("MT_L", 10.0));
+const LEAST_PAIRS: f64 = 10.0;
 
 /// Keeps a division by an empty sum finite.
 const TINY: f64 = 1e-150;
@@ -169,14 +168,13 @@ impl<V: Vector> Regression<V> {
         let [.., x, residuals] = &self.columns[..] else { unreachable!("there are x and y") };
         let empty = Side { sandwich: zero, known: zero, sizes: zero, squares: zero, subjects: zero, pairs: zero };
         let (mut sides, mut residual_df) = ([empty; 2], zero);
-        let power = *POWER;
         for (i, member) in members.iter().enumerate() {
             let is_present = zero.if_less(self.weights[i], one, zero);
             let counts = zero.splat(NEGLIGIBLE).if_less(x[i].abs(), is_present, zero);
             let free = (one - self.leverages[i]).larger(zero.splat(1e-9));
             let a = self.weights[i] * x[i] * inverse;
             let side = &mut sides[member.side];
-            side.sandwich = side.sandwich + a * a * residuals[i] * residuals[i] / if power > 0.0 { free * free } else { free };
+            side.sandwich = side.sandwich + a * a * residuals[i] * residuals[i] / free;
             side.known = side.known + a * a * load(zero, &values.known, member.index, row);
             side.sizes = side.sizes + a.abs();
             side.squares = side.squares + a * a;
@@ -185,7 +183,7 @@ impl<V: Vector> Regression<V> {
             residual_df = residual_df + is_present * free;
         }
         let [a, b] = sides;
-        let added = zero.splat(*ADDED_DF);
+        let added = zero.splat(ADDED_DF);
         Fit {
             slope,
             variance: (a.variance() + b.variance()).larger(zero.splat(TINY)),
@@ -227,6 +225,6 @@ fn are_judged<V: Vector>(a: &Side<V>, b: &Side<V>) -> V {
     let (zero, one) = (a.pairs.splat(0.0), a.pairs.splat(1.0));
     let (of_a, of_b) = (a.pairs * b.subjects, b.pairs * a.subjects);
     let are_alike = (one.splat(2.0) * of_a.smaller(of_b)).if_less(of_a.larger(of_b), zero, one);
-    let has_pairs = a.pairs.smaller(b.pairs).if_less(one.splat(*LEAST_PAIRS), are_alike, one);
+    let has_pairs = a.pairs.smaller(b.pairs).if_less(one.splat(LEAST_PAIRS), are_alike, one);
     a.subjects.smaller(b.subjects).if_less(one.splat(2.0), zero, has_pairs)
 }

@@ -7,13 +7,8 @@ use super::layout::Layout;
 use super::subjects::{CurveRule, Pooled, Subjects};
 use crate::simd::LANES;
 
-pub(super) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |text| text.parse().unwrap())
-}
-
 /// The pairs that are added to a count, and to what it is compared with, before the logarithm.
-static ADDED_PAIRS: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| tune("MT_C", 3.0));
-static BIAS: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| tune("MT_B", 0.5));
+const ADDED_PAIRS: f64 = 3.0;
 
 /// A subject with this many pairs has half a vote on the typical ratio. If those with few pairs had
 /// a full one, they would be drawn towards their own noise, and seem surer than they are.
@@ -56,10 +51,10 @@ impl Pooled {
     fn log_ratio(&self, typical: f64) -> [f64; 2] {
         let count = self.effective_count();
         let (observed, mean) = (self.ratio() * count, typical * count);
-        let variance = mean / (mean + *ADDED_PAIRS).powi(2);
-        let shrunk = typical * (observed + *ADDED_PAIRS) / (mean + *ADDED_PAIRS);
+        let variance = mean / (mean + ADDED_PAIRS).powi(2);
+        let shrunk = typical * (observed + ADDED_PAIRS) / (mean + ADDED_PAIRS);
         // The logarithm of a noisy count is too small by half of its variance.
-        [shrunk.ln() + variance * *BIAS, variance]
+        [shrunk.ln() + variance / 2.0, variance]
     }
 }
 
@@ -145,7 +140,7 @@ fn typical_ratio(present: &[(usize, Pooled)]) -> f64 {
     for _ in 0..3 {
         let trust = |it: &Pooled, pairs: f64| 1.0 / (1.0 + pairs / (typical * it.effective_count()));
         let balance = sum(&|it| trust(it, HALF_VOTE) * (it.log_ratio(typical)[0] - typical.ln()));
-        let slope = sum(&|it| trust(it, HALF_VOTE) * trust(it, *ADDED_PAIRS));
+        let slope = sum(&|it| trust(it, HALF_VOTE) * trust(it, ADDED_PAIRS));
         typical *= (balance / slope.max(0.1)).exp();
     }
     typical

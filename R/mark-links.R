@@ -1,0 +1,302 @@
+#' Which marks and types go together?
+#'
+#' Tests many pairs at once for a link in space: two genes, a ligand and its receptor, a gene and a
+#' cell type nearby, or two cell types. A pair is linked if it goes together more than two unrelated
+#' things that are each as patchy. Tests that shuffle the points find such links everywhere, because
+#' any two patchy things overlap somewhere. The p-values are **approximate**.
+#'
+#' @details
+#' | `marks` and `with` | `effect` is the correlation of | over |
+#' | --- | --- | --- |
+#' | two marks | one's value with the sum of the other's centred values at the other points within `r` | all points |
+#' | two marks, `r = 0` | the two values at the same point | all points |
+#' | a mark and a type | the mark with the number of points of that type within `r` | the points not of that type |
+#' | two types | being of the one type with the number of the other within `r` | the points not of the other type |
+#'
+#' Two types need points of a third; for just two, use [mark_test()] with `null = "independent"`.
+#' Where both sides are of one kind, each direction is tested, and the row shows the weaker one. If
+#' their signs differ, `p` is 1.
+#'
+#' Each pattern and stratum has its own mean, and `covariates` are taken off both sides. With `depth`
+#' the counts become the residuals of [mark_screen_fast()], less a smooth curve in the depth.
+#'
+#' A link is no proof that one thing acts on the other. Two genes of one tissue layer are linked, and
+#' so are two types that share a compartment. Name such causes in `strata` or `covariates` to ask
+#' for a link beyond them. A warning says when most links come from a smooth trend, or when counts
+#' look as if they need a `depth`.
+#'
+#' @section The p-value:
+#' Let \eqn{u} and \eqn{b} be the two columns, centred and of length 1, so that the correlation is
+#' \eqn{\rho = \sum u_i b_i}{rho = sum of u_i b_i}. Sort the \eqn{N_k} ordered pairs of points into
+#' rings \eqn{k} by their distance, a point with itself being a ring of its own, and let
+#' \eqn{S_k(u)} be the sum of \eqn{u_i u_j} over a ring. Without a link, \eqn{\rho}{rho} has the variance
+#' \deqn{v = \sum_k S_k(u) S_k(b) / N_k,}{v = sum of S_k(u) S_k(b) / N_k,}
+#' or that of independent points if this is less (Clifford, Richardson and Hemon 1989). Then `n_eff`
+#' is \eqn{1 / v + 1}. The tail is the larger of two: Student's, for `n_eff` independent points; and
+#' that of a gamma distribution whose skewness is \eqn{\sqrt{v}}{sqrt(v)} times those of \eqn{u} and
+#' \eqn{b}, which matters for rare types and sparse counts.
+#'
+#' @inheritParams mark_screen_fast
+#' @inheritParams mark_types
+#' @param marks Numeric marks as [mark_screen()] takes them, or the name of one categorical column,
+#'   which stands for its types.
+#' @param r Distances, 0 or more; each gives a row for each pair. The default is the median distance
+#'   to the tenth nearest point.
+#' @param with The other side of the pairs, given like `marks`. Left out, each two of `marks` are
+#'   tested.
+#' @param pairs A table whose first two columns name the pairs to test, such as ligands and
+#'   receptors. Only they count in the adjustment. Without it, a call takes up to 5 million pairs.
+#' @param among Logical, with a value for each point, or the name of such a column: the points whose
+#'   values are tested, such as the cells of one type. All points count as neighbours.
+#' @param covariates A one-sided formula of variables to take off both sides, as in [mark_test()].
+#' @param strata The name of a column, or a vector with a label for each point. Each stratum has
+#'   its own mean.
+#' @param alternative String: `"two.sided"`, `"greater"` for things that go together, or `"less"`.
+#' @param adjust String: a method of [stats::p.adjust()].
+#' @param na_rm Logical: drop the points that have an `NA` in any mark? If not, such a mark's pairs
+#'   get a `reason`.
+#' @param distances `"great_circle"` for longitudes and latitudes. Networks and given distances are
+#'   not served, since the rings need coordinates.
+#' @return A data frame of class `marktest_links`, with a row for each pair and distance:
+#' \describe{
+#'   \item{`from`, `to`, `r`}{One of `marks`, one of `with`, and the distance.}
+#'   \item{`effect`, `n_eff`}{The correlation, and the number of independent points that it is
+#'     worth.}
+#'   \item{`z`, `p`, `p_adj`}{The normal score of the p-value, and that before and after adjustment.}
+#'   \item{`direction`}{`"above"` if the two go together, and `"below"` if they keep apart.}
+#'   \item{`reason`}{`NA`, or why the pair could not be tested.}
+#'   \item{`trend`}{The share of `effect` that comes from smooth trends across the whole pattern
+#'     (polynomials of degree 4, or 2 in patterns of under 100 points).}
+#' }
+#' `as.matrix()` gives the effects as a matrix, for [stats::hclust()] and heat maps.
+#' @references Clifford, P., Richardson, S. and Hemon, D. (1989). Assessing the significance of the
+#'   correlation between two spatial processes. *Biometrics* 45, 123-134.
+#' @seealso [plot.marktest_links()], [mark_map()], [summary.marktest_table()].
+#' @examples
+#' set.seed(1)
+#' cells <- data.frame(x = runif(3000), y = runif(3000))
+#' spots <- sin(40 * cells$x) * sin(40 * cells$y)
+#' genes <- cbind(
+#'   a = rpois(3000, 2 + spots), b = rpois(3000, 2 + 2 * spots),
+#'   c = rpois(3000, 2 + sin(25 * cells$x))
+#' )
+#' found <- mark_links(cells, genes, depth = FALSE)
+#' found
+#' mark_map(found, cells, genes, which = 1)
+#'
+#' # Which genes change beside which type?
+#' cells$type <- ifelse(runif(3000) < spots / 2, "immune", "other")
+#' mark_links(cells, genes, r = 0.02, with = "type")
+#' @export
+mark_links <- function(X, marks = NULL, r = NULL, ..., with = NULL, pairs = NULL, among = NULL,
+                       depth = NULL, covariates = NULL, strata = NULL, by = NULL, pool = TRUE,
+                       alternative = "two.sided", alpha = 0.05, adjust = "BH", na_rm = FALSE,
+                       window = NULL, coords = NULL, distances = NULL) {
+  check_no_dots(...)
+  sides <- c(list(marks = marks), if (!is.null(with)) list(with = with))
+  given <- shared_arguments(environment(), r = NULL)
+  moran <- list(built_in_function("moran"))
+  study <- read_study(X, given, moran, link_marks(sides, among), has_curves = FALSE)
+  require_of_space(
+    study$space, "X", "is sorted into rings of distances by its coordinates",
+    "Use mark_test() with two marks or type_pair().", feature = "has_coordinates"
+  )
+  spacing <- typical_spacing(study)
+  radii <- if (is.null(r)) spacing else check_distances(in_pattern_unit(r, study$patterns, "r"))
+  are_same <- is.null(with) || identical(marks, with) || (is.character(marks) && is.character(with))
+  check_link_types(study, radii, are_same && length(unique(c(marks, with))) <= 1L)
+  pairs <- link_pairs(study$sides, pairs, are_same, length(radii))
+  table <- each_or_pooled(study, function(part) {
+    rows <- stack_rows(lapply(radii, link_rows, part, pairs, spacing))
+    replace(rows, "p_adj", list(stats::p.adjust(rows$p, study$adjust)))
+  })
+  warn_if_none_tested(table, "pair")
+  settings <- list(
+    model = replace(study$null, c("kind", "is_exact"), list("links", FALSE)),
+    are_types = vapply(study$sides, function(side) is.null(side[["table"]]), NA),
+    has_among = !is.null(among), trend = trend_formula(study, trend_degree(study)),
+    columns = Filter(is_string, sides)
+  )
+  settings <- c(settings, replace(study_summary(study), "nsim", list(NULL)))
+  table <- new_table("marktest_links", study$test$alpha, table, settings = settings)
+  doubt_links(table, study)
+  table
+}
+
+# The median distance to the tenth nearest point.
+typical_spacing <- function(study) {
+  every <- max(1, sum(point_counts(study$patterns)) / 5000)
+  gaps <- unlist(lapply(study$patterns, function(pattern) {
+    neighbour_gaps(do.call(cbind, places_in_space(pattern)), 10L, every)
+  }))
+  if (!any(gaps > 0)) {
+    failures$no_pairs()
+  }
+  chord <- stats::median(gaps[gaps > 0])
+  if (study$space == "globe") 2 * earth_radius * asin(min(chord / 2 / earth_radius, 1)) else chord
+}
+
+# `is_one_column` says that both sides stand for the types of the same column.
+check_link_types <- function(study, radii, is_one_column) {
+  are_types <- vapply(study$sides, function(side) is.null(side[["table"]]), NA)
+  if (any(are_types) && radii[1L] == 0) {
+    abort_argument("r", "cannot be 0 for a type, whose points are counted round others. Raise it.")
+  }
+  if (all(are_types) && is_one_column && length(study$sides$marks$names) < 3L) {
+    abort_argument(
+      "marks", "has fewer than three types, but a link between two is judged against the points of ",
+      "a third. Use mark_test(X, type_pair(...), null = \"independent\")."
+    )
+  }
+}
+
+link_rows <- function(radius, study, pairs, spacing) {
+  tested <- which(is.na(pairs$reason))
+  order <- spatial_order(lapply(study$patterns, in_space))
+  sides <- Map(study$sides, names(study$sides), f = function(side, argument) {
+    side_record(side, lapply(study$patterns, function(pattern) pattern$sides[[argument]]), order)
+  })
+  # Finer cells gain nothing on sums that are smooth over r, or where there is one point to a cell.
+  pixel <- max(radius, spacing) / if (length(order$points) > 2e5) 1 else 2
+  before <- if (length(sides) > 1L) sides[[1L]]$count else 0L
+  found <- engine_test_links(tissue_record(study, order), unname(sides), list(
+    first = pairs$first[tested], second = pairs$second[tested] + before,
+    radius = as_chord(radius, study$space), pixel = as_chord(pixel, study$space),
+    trend_degree = trend_degree(study)
+  ))
+  rows <- replace(rep(NA_integer_, length(pairs$from)), tested, seq_along(tested))
+  z <- found$z[rows]
+  p <- switch(study$test$alternative,
+    two.sided = 2 * stats::pnorm(-abs(z)), greater = stats::pnorm(-z), less = stats::pnorm(z)
+  )
+  p <- pmax(replace(p, which(z == 0), 1), .Machine$double.xmin)
+  reason <- replace(pairs$reason, tested[is.na(found$z)], link_reasons[found$faults])
+  list2DF(list(
+    from = pairs$from, to = pairs$to, r = rep(radius, length(z)), effect = found$effect[rows],
+    n_eff = found$n_eff[rows], z = z, p = p, p_adj = p, direction = direction_of(z), reason = reason,
+    trend = found$trend[rows]
+  ))
+}
+
+link_reasons <- c(
+  missing = "missing (NA) values", infinite = "infinite values", negative = "negative values",
+  constant = "one side is constant, or has no neighbours, at the tested points",
+  rare = "too rare: fewer than 5 points have the type, or a value other than zero"
+)
+
+side_record <- function(side, values, order) {
+  count <- list(count = length(side$names))
+  if (is.null(side[["table"]])) {
+    codes <- unlist(lapply(values, set_places, side$names), use.names = FALSE)
+    return(c(count, list(codes = codes[order$points])))
+  }
+  table <- replace(side$table, "rows", list(unlist(values, use.names = FALSE)[order$points]))
+  if (is.list(table$source)) {
+    table$source[!is.na(table$reasons)] <- list(numeric(table$size))
+  }
+  c(count, marks_record(table, seq_along(side$names)))
+}
+
+# The points in their `order`, with the terms of each pattern's covariates and depth.
+tissue_record <- function(study, order) {
+  patterns <- unname(study$patterns)
+  joined <- function(of) unlist(lapply(patterns, of), use.names = FALSE)[order$points]
+  axes <- names(places_in_space(patterns[[1L]]))
+  places <- lapply(stats::setNames(nm = axes), function(axis) {
+    joined(function(pattern) places_in_space(pattern)[[axis]])
+  })
+  sizes <- point_counts(patterns)
+  orders <- split(sequence(sizes)[order$points], rep(seq_along(sizes), sizes))
+  models <- Map(patterns, orders, f = function(pattern, order) {
+    own <- if (!is.null(study$covariates)) {
+      t(model_basis(pattern[!names(pattern) %in% c("strata", "depth")], study$covariates))
+    }
+    terms <- cbind(matrix(0, length(order), 0L), own, depth_curves(pattern[["depth"]]))
+    list(terms = as.vector(terms[order, ]))
+  })
+  c(places, list(
+    patterns = sizes, strata = order$sizes, models = models,
+    depth = joined(function(pattern) pattern[["depth"]]),
+    among = joined(function(pattern) if (!is.null(pattern$sides$among)) 0L + pattern$sides$among)
+  ))
+}
+
+doubt_links <- function(table, study) {
+  found <- which(table$p_adj <= study$test$alpha)
+  if (length(found) == 0L) {
+    return(invisible())
+  }
+  if (study$may_need_depth && is.null(study$covariates) && links_need_depth(table, found, study)) {
+    warn_of_missing_depth()
+  } else if (mean(is_trend_link(table)[found]) >= 0.5) {
+    warn("trend", "covariates", trend_sentence(table))
+  }
+}
+
+is_trend_link <- function(table) {
+  !is.na(table$trend) & table$trend > 2 / 3
+}
+
+trend_sentence <- function(table) {
+  is_found <- !is.na(table$p_adj) & table$p_adj <= table_alpha(table)
+  count <- sum(is_trend_link(table) & is_found)
+  if (count > 0L) {
+    paste0(
+      big_number(count), " of the ", counted(sum(is_found), "link"), if (count == 1L) " comes" else " come",
+      " mostly from a smooth trend that both sides share (see `trend`), as any cause that acts ",
+      "across the whole pattern would give. To test beyond it, use covariates = ~ ",
+      attr(table, "settings")$trend, "."
+    )
+  }
+}
+
+# Most pairs of many counts go together, or the strongest pair shares nothing but a total.
+links_need_depth <- function(table, found, study) {
+  found <- found[table$z[found] > 0]
+  if (any(attr(table, "settings")$are_types) || length(found) == 0L) {
+    return(FALSE)
+  }
+  counts <- link_values(study, table[found[which.max(table$z[found])], ])
+  tested <- sum(!is.na(table$p))
+  is_mostly_linked <- tested >= 45L && length(found) > tested / 2
+  are_counts(counts) && (is_mostly_linked || share_only_a_total(counts[, 1L], counts[, 2L]))
+}
+
+# A column for the `from` and one for the `to` of a row, with the values of all points. Those of a
+# type are 1 and 0.
+link_values <- function(study, row) {
+  arguments <- names(study$sides)[c(1L, length(study$sides))]
+  columns <- Map(arguments, c(row$from, row$to), f = function(argument, name) {
+    own <- unlist(lapply(unname(study$patterns), function(pattern) pattern$sides[[argument]]))
+    table <- study$sides[[argument]][["table"]]
+    if (is.null(table)) 0 + (own == name) else mapped_values(replace(table, "rows", list(own)), name)
+  })
+  `colnames<-`(do.call(cbind, columns), c(row$from, row$to))
+}
+
+#' @rdname mark_links
+#' @param x A result of `mark_links()`, or some of its rows, with one `r`.
+#' @export
+as.matrix.marktest_links <- function(x, ...) {
+  link_matrix(x, "effect", 1)
+}
+
+# The `column` of a table with `from` in the rows. Pairs within one set fill both triangles, and
+# the `diagonal`.
+link_matrix <- function(x, column, diagonal) {
+  check_has_columns(x, c("from", "to", column))
+  if (length(unique(x[["r"]])) > 1L || length(unique(x[["pattern"]])) > 1L) {
+    abort_argument("x", "has several values of `r` or `pattern`. Choose one with subset().")
+  }
+  is_square <- length(attr(x, "settings")$are_types) == 1L
+  names <- if (is_square) rep(list(unique(c(x$from, x$to))), 2L) else lapply(x[c("from", "to")], unique)
+  cells <- cbind(match(x$from, names[[1L]]), match(x$to, names[[2L]]))
+  is_known <- !is.na(x[[column]])
+  values <- matrix(NA_real_, length(names[[1L]]), length(names[[2L]]), dimnames = unname(names))
+  values[cells[is_known, , drop = FALSE]] <- x[[column]][is_known]
+  if (is_square) {
+    values[cells[is_known, 2:1, drop = FALSE]] <- x[[column]][is_known]
+    diag(values) <- diagonal
+  }
+  values
+}

@@ -1,0 +1,64 @@
+# The size of what a test found, and how far its verdict depends on the seed.
+
+# K_f / T_0 - 1 for one function at the distance `r`, from the untransformed curves of an `answer`. A
+# function of either sign is taken relative to the curve of all pairs, which for "moran" gives I.
+effect_at <- function(index, answer, study, r = answer$report$outcomes[[index]]$peak_r) {
+  row <- match(r, answer$report$outcomes[[index]]$r)
+  raw <- lapply(answer$raw[[index]], `[`, row)
+  if (!are_signed(study)[index] || study$null$kind == "shifts") {
+    return(raw$obs / raw$theo - 1)
+  }
+  is_moran <- study$functions[[index]]$name == "moran"
+  (raw$obs - if (is_moran) 0 else raw$theo) / answer$unmarked[row]
+}
+
+# The effect as a sentence, or NULL.
+size_text <- function(test) {
+  effect <- test[["effect"]]
+  settings <- test$settings
+  if (!isTRUE(is.finite(effect)) || is_comparison(test)) {
+    return(NULL)
+  }
+  r <- distance_text(c(test[["pair_distance"]], test$peak[["r"]])[1L], unit_of(test))
+  is_cumulative <- curve_of(settings) == "K"
+  near <- paste(if (is_cumulative) "within" else "at about", r)
+  mark <- listing(settings$mark)
+  types <- quoted(settings[["types"]]$types)
+  by <- function(more, less) paste(percent(abs(effect)), if (effect > 0) more else less)
+  kind <- if (is.null(settings[["types"]])) settings$f else paste("types", settings$types$engine_name)
+  text <- switch(kind,
+    m = paste("Points with a neighbour", near, "have", by("larger", "smaller"), mark, "than", "the average, each counted once for each such neighbour"),
+    mm = paste("The product of", mark, "over pairs", near, "is", by("above", "below"), "its expectation"),
+    gamma = paste("The squared difference in", mark, "of pairs", near, "is", by("above", "below"), "its expectation"),
+    abs_diff = paste("Pairs", near, "differ in", mark, by("more", "less"), "than expected"),
+    moran = paste0("Moran's I, the correlation of pairs ", near, ", is ", signif(effect, 2L)),
+    equal = paste("Pairs", near, "share their", mark, by("more", "less"), "often than expected"),
+    `types type_contrast` = paste("The K of", types[1L], "less that of", types[2L], "at", r, "is", signif(effect, 2L), "times that of all points"),
+    f = paste("The mean of f over pairs", near, "is", by("above", "below"), "its expectation"),
+    paste("There are", by("more", "fewer"), "such pairs", near, "than expected")
+  )
+  paste0(text, ".")
+}
+
+percent <- function(share) {
+  paste0(big_number(signif(100 * share, 2L)), "%")
+}
+
+# A sentence if the p-value is within the noise of the simulations from `alpha`, or NULL. Scales
+# that are quantiles of the simulations are noisy themselves, the more so in a combined test.
+seed_text <- function(x) {
+  settings <- parts_of(x)[[1L]]$settings
+  is_quantile <- settings$scaling %in% c("q", "qdir") || measures[[settings$measure]]$is_rank
+  noise <- if (is_quantile) 2 + is_combined(x) else 1.2
+  # The root of a binomial share has a standard deviation of 1 / (2 sqrt(n)).
+  needed <- (2.5 * noise / 2 / (sqrt(x$p.value) - sqrt(settings$alpha)))^2
+  is_settled <- needed <= settings$nsim || x$p.value * (settings$nsim + 1) < 1.5
+  if (is_settled || isTRUE(settings[["is_enumerated"]])) {
+    return(NULL)
+  }
+  nsim <- 10^ceiling(log10(max(min(needed, 5e4), 3 * settings$nsim))) - 1
+  paste0(
+    " Another seed could well change this verdict: p is close to ", settings$alpha, " for ",
+    counted(settings$nsim, "simulation"), ". Use nsim = ", format(nsim, scientific = FALSE), "."
+  )
+}

@@ -1,0 +1,221 @@
+# The paragraph on methods that ends each summary, written so that it can be pasted into a paper.
+
+paper_citation <- "(Myllym\u00e4ki, Grabarnik, Seijo and Stoyan 2015)"
+
+# Joins sentences, of which some may be NULL. Results before 0.4.0 do not say which version made them.
+methods_paragraph <- function(settings, ...) {
+  version <- paste(c("marktest", settings[["version"]]), collapse = " ")
+  paste0(paste0(c(...), ". ", collapse = ""), "We used the R package ", version, ".")
+}
+
+package_version_text <- function() {
+  getNamespaceVersion("marktest")[[1L]]
+}
+
+test_methods <- function(x) {
+  parts <- parts_of(x)
+  test <- parts[[1L]]
+  settings <- test$settings
+  null <- null_of(settings)
+  what <- if (is_comparison(x)) {
+    comparison_sentence(settings, test$groups$subjects, test$groups$group)
+  } else if (is.null(settings[["f"]])) {
+    paste("We compared a curve with simulated ones by a global deviation test", paper_citation)
+  } else {
+    paste(
+      "We tested", listing(quoted(settings$mark)), "at", counted(settings$n, "point"), "against",
+      hypothesis_text(null, settings), "by a global deviation test", paper_citation
+    )
+  }
+  used <- test[["replicates"]]$used
+  methods_paragraph(
+    settings, what,
+    if (!is.null(used)) pooling_sentence(sum(used), TRUE),
+    paste0(
+      "The curve", if (length(parts) > 1L) "s, combined in one test, were " else " was ",
+      paste(vapply(parts, curve_text, ""), collapse = "; "), " (", counted(nrow(test$curves), "distance"), ")"
+    ),
+    paste("The test used", test_text(test)), adjustment_sentence(null),
+    settings[["notes"]], exactness_sentence(glance(x)$exact, is_comparison(x))
+  )
+}
+
+hypothesis_text <- function(null, settings) {
+  words <- null_words(null, settings)
+  if (!is.null(words$hypothesis)) {
+    return(paste("the hypothesis that", words$hypothesis, "(by", paste0(words$draws, "s),")))
+  }
+  paste(c("random labelling", if (null$kind == "residuals") c("of the residuals", words$scheme)), collapse = " ")
+}
+
+comparison_sentence <- function(settings, sizes, groups) {
+  paste0(
+    "We compared ", if (is.null(settings[["slope"]])) {
+      paste0("the groups ", listing(quoted(groups)), " (", listing(sizes), " subjects)")
+    } else {
+      paste(counted(sum(sizes), "subject"), "along", settings$slope)
+    },
+    " by permuting their labels", if (!is.null(settings[["blocks"]])) " within blocks",
+    ". The contrast was the t statistic of a weighted regression of each subject's ",
+    effect_label(settings), ", with DerSimonian and Laird's (1986) weights and a variance from each ",
+    "group's own residuals"
+  )
+}
+
+pooling_sentence <- function(patterns, is_pooled) {
+  if (isTRUE(patterns > 1L)) {
+    paste("The", big_number(patterns), "patterns were", if (is_pooled) "pooled" else "tested each by itself")
+  }
+}
+
+adjustment_sentence <- function(null) {
+  parts <- c(
+    if (null$has_depth) "for sequencing depth by Pearson residuals",
+    if (!is.null(null$covariates)) paste("for", null$covariates, "by linear regression"),
+    if (!is.null(null[["between"]])) paste("for", null$between, "between subjects"),
+    if (null$has_strata) {
+      paste0("for strata", if (null$within_strata) ", counting only the pairs within one")
+    }
+  )
+  if (length(parts) > 0L) paste("We adjusted", listing(parts))
+}
+
+exactness_sentence <- function(is_exact, is_comparison) {
+  if (is_comparison) {
+    "P-values are exact if the groups were assigned at random, and otherwise approximate"
+  } else if (!is.na(is_exact)) {
+    paste("P-values are", if (is_exact) "exact" else "approximate")
+  }
+}
+
+table_methods <- function(x) {
+  settings <- attr(x, "settings")
+  null <- table_null(x)
+  counts <- glance(x)
+  is_comparison <- !is.null(settings[["groups"]])
+  left_out <- table(x[["reason"]][is.na(x$p_adj)])
+  methods_paragraph(
+    settings,
+    paste0(
+      "We tested ", big_number(counts$tested), " ", kind_of(x)$nouns[1L + (counts$tested != 1)],
+      if (!is.null(settings[["n"]])) paste(" among", counted(settings$n, "point")), " ",
+      kind_of(x)$method(x, settings, null)
+    ),
+    if (is_comparison) comparison_sentence(settings, settings$sizes, settings$groups),
+    if (!is_comparison) pooling_sentence(settings[["patterns"]], !isFALSE(settings[["pool"]])),
+    range_sentence(x, settings), adjustment_sentence(null), settings[["notes"]],
+    if (length(left_out) > 0L) {
+      paste("We could not test", listing(paste0(left_out, " (", names(left_out), ")"), most = 4L))
+    },
+    exactness_sentence(null$is_exact, is_comparison),
+    paste0(
+      "They were adjusted", adjustment_names(settings), ", and called significant at ", counts$alpha
+    )
+  )
+}
+
+screen_method <- function(x, settings, null) {
+  if (!is.null(attr(x, "radii"))) {
+    return(paste(
+      "for spatial autocorrelation, by Moran's statistic with three of its moments under permutation",
+      "(Kazi-Aoual et al. 1995) and the Cauchy combination over radii (Liu and Xie 2020)"
+    ))
+  }
+  paste0(
+    "against ", hypothesis_text(null, settings), " by global deviation tests of the mark-weighted ",
+    "K-function with f = ", quoted(settings$f), " ", paper_citation, simulations_text(settings, "up to ")
+  )
+}
+
+types_method <- function(x, settings, null) {
+  if (!is.null(settings[["groups"]])) {
+    paste0("for a difference in their numbers of close pairs", simulations_text(settings))
+  } else if (identical(settings[["nsim"]], 0L)) {
+    paste(
+      "against random labelling, from the moments of their numbers of close pairs under permutation",
+      "and Simes's (1986) rule over distances"
+    )
+  } else {
+    paste0(
+      "against ", if (is.null(null$test)) "random labelling" else "independence, by random shifts,",
+      " by global deviation tests of their cross-type curves ", paper_citation, simulations_text(settings)
+    )
+  }
+}
+
+local_method <- function(x, settings, null) {
+  paste0(
+    "for f = ", quoted(settings$f), " of ", listing(quoted(settings$mark)), " with their neighbours, by ",
+    "conditional permutation (Anselin 1995)", simulations_text(settings, "up to ")
+  )
+}
+
+links_method <- function(x, settings, null) {
+  paste0(
+    "for a correlation between the one at a point and the other among its neighbours, with the variance ",
+    "that their spatial autocorrelation implies (Clifford, Richardson and Hemon 1989)",
+    if (settings$has_among) ", at a chosen subset of the points"
+  )
+}
+
+simulations_text <- function(settings, lead = NULL) {
+  if (!is.null(settings[["nsim"]])) paste0(", with ", lead, counted(settings$nsim, "simulation"))
+}
+
+range_sentence <- function(x, settings) {
+  unit <- summary(spatstat.geom::as.unitname(settings[["unit"]]))
+  r <- c(attr(x, "radii"), settings[["radius"]], if (inherits(x, "marktest_links")) unique(x[["r"]]))
+  range <- settings[["range"]]
+  numbers <- if (length(r) > 0L) {
+    listing(signif(r, 3L))
+  } else if (!is.null(range)) {
+    paste(signif(range[1L], 3L), "to", signif(range[2L], 3L))
+  }
+  if (!is.null(numbers)) {
+    paste(c(
+      "The distances were", numbers, if (!unit$vanilla) unit$plural,
+      if (length(r) == 0L) paste0("(", counted(range[3L], "value"), ", ", correction_labels[[settings$correction]], ")"),
+      if (!has_window(space_of(settings))) paste("as", space_kind(space_of(settings))$text)
+    ), collapse = " ")
+  }
+}
+
+adjustment_names <- function(settings) {
+  adjust <- settings[["adjust"]]
+  if (is.null(adjust)) {
+    return(NULL)
+  }
+  paste(" by", switch(if (adjust == "max" && settings$nsim == 0L) "holm" else adjust,
+    max = "the most extreme test of each simulation (Westfall and Young 1993)",
+    holm = "Holm's (1979) method", none = "no method", fdr = ,
+    BH = "Benjamini and Hochberg's (1995) method", paste("the method", quoted(adjust))
+  ))
+}
+
+# What the reader said of the study while it `runs` goes into its `notes`, in the words of a paper.
+with_notes <- function(runs) {
+  notes <- NULL
+  note <- function(condition) {
+    is_window <- inherits(condition, "marktest_message_window")
+    sentence <- strsplit(conditionMessage(condition), "\\.(\\s|$)")[[1L]][1L]
+    if (is_window || grepl("(^|: )(Dropped|Left out) ", sentence)) {
+      notes <<- union(notes, if (is_window) {
+        "The window was estimated from the points (Ripley and Rasson 1977)"
+      } else {
+        sub("(Dropped|Left out) ", "we left out ", gsub(" of `X`", "", sentence))
+      })
+    }
+  }
+  study <- withCallingHandlers(runs, marktest_message = note, marktest_warning = note)
+  replace(study, "notes", list(capitalised(utils::head(notes, 5L))))
+}
+
+capitalised <- function(text) {
+  paste0(toupper(substr(text, 1L, 1L)), substring(text, 2L))
+}
+
+print_methods <- function(text) {
+  if (!is.null(text)) {
+    cat("Methods:", strwrap(text, 0.9 * getOption("width")), sep = "\n")
+  }
+}

@@ -1,0 +1,30 @@
+//! Orthonormal columns, which take a linear model off any other column.
+
+use crate::simd::dot;
+
+/// What is left of a column that the earlier ones span, as a share of its sum of squares.
+const ROUNDING: f64 = 1e-14;
+
+#[derive(Default)]
+pub(super) struct Basis(pub Vec<Vec<f64>>);
+
+impl Basis {
+    /// Adds the new part of `column`, if it has one beside its former sum of `squares`.
+    pub fn extend(&mut self, mut column: Vec<f64>, squares: f64) {
+        // A second pass removes what rounding left of the first.
+        self.take_off(&mut column);
+        self.take_off(&mut column);
+        let rest = dot(&column, &column);
+        if rest > ROUNDING * squares {
+            column.iter_mut().for_each(|value| *value /= rest.sqrt());
+            self.0.push(column);
+        }
+    }
+
+    pub fn take_off(&self, values: &mut [f64]) {
+        for column in &self.0 {
+            let slope = dot(column, &*values);
+            values.iter_mut().zip(column).for_each(|(value, term)| *value -= slope * term);
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! The values of a mark or a type at some points, less what depth, strata and covariates explain.
+
+use std::ops::Range;
+
+use super::basis::Basis;
+use crate::fast_screen::Scaling;
+use crate::marks::MarkTable;
+use crate::simd::dot;
+use crate::{memory, Error, MarkFault, Need, Result};
+
+/// With fewer values other than zero, a correlation is too far from any smooth distribution.
+const LEAST_NON_ZEROS: usize = 5;
+
+/// The points of all patterns, pattern after pattern and within those stratum after stratum.
+pub struct Tissue<'a> {
+    /// Their places.
+    pub points: &'a [[f64; 3]],
+    /// The points of each pattern.
+    pub patterns: Vec<Range<usize>>,
+    /// The points of each stratum.
+    pub strata: Vec<Range<usize>>,
+    /// Each point's sequencing depth.
+    pub depths: Option<&'a [f64]>,
+    /// For each pattern, the terms of its covariates one after another.
+    pub terms: Vec<&'a [f64]>,
+}
+
+/// One side of a link.
+#[derive(Clone, Copy)]
+pub enum Feature<'a> {
+    /// A column of a table.
+    Mark(&'a MarkTable<'a>, usize),
+    /// The points that have this one among the codes.
+    Type(&'a [i32], i32),
+}
+
+pub(super) fn fault(fault: MarkFault) -> Error {
+    Error::Marks { fault, pattern: 0, function: 0 }
+}
+
+/// Some of the points, with the model that is fitted to them.
+pub(super) struct Subset {
+    /// Increasing.
+    pub members: Vec<u32>,
+    /// The places among the members of each pattern, and of each stratum that has any.
+    pub patterns: Vec<Range<usize>>,
+    pub strata: Vec<Range<usize>>,
+    scalings: Vec<Scaling>,
+    bases: Vec<Basis>,
+}
+
+fn centre(values: &mut [f64]) {
+    let mean = values.iter().sum::<f64>() / values.len() as f64;
+    values.iter_mut().for_each(|value| *value -= mean);
+}
+
+impl Subset {
+    pub fn new(tissue: &Tissue, is_member: impl Fn(usize) -> bool) -> Result<Self> {
+        let all = 0..tissue.points.len() as u32;
+        let members = Vec::from_iter(all.filter(|&point| is_member(point as usize)));
+        let place = |point: usize| members.partition_point(|&member| (member as usize) < point);
+        let places = |points: &Range<usize>| place(points.start)..place(points.end);
+        let patterns = Vec::from_iter(tissue.patterns.iter().map(places));
+        let strata = Vec::from_iter(tissue.strata.iter().map(places).filter(|it| !it.is_empty()));
+        let scalings = tissue.depths.iter().flat_map(|depths| {
+            strata.iter().map(|stratum| {
+                let own = members[stratum.clone()].iter().map(|&point| depths[point as usize]);
+                Scaling::new(Some(&Vec::from_iter(own)), stratum.len())
+            })
+        });
+        let scalings = scalings.collect::<Result<_>>()?;
+        let mut subset = Self { members, patterns, strata, scalings, bases: Vec::new() };
+        subset.bases = (0..tissue.terms.len()).map(|it| subset.basis_of(tissue, it)).collect();
+        Ok(subset)
+    }
+
+    fn basis_of(&self, tissue: &Tissue, pattern: usize) -> Basis {
+        let (points, places) = (&tissue.patterns[pattern], &self.patterns[pattern]);
+        let first = self.strata.partition_point(|stratum| stratum.start < places.start);
+        let strata = self.strata[first..].iter().take_while(|stratum| stratum.end <= places.end);
+        let mut basis = Basis::default();
+        for term in tissue.terms[pattern].chunks(points.len()) {
+            let own = self.members[places.clone()].iter();
+            let mut column = Vec::from_iter(own.map(|&point| term[point as usize - points.start]));
+            let squares = dot(&column, &column);
+            for stratum in strata.clone() {
+                centre(&mut column[stratum.start - places.start..stratum.end - places.start]);
+            }
+            basis.extend(column, squares);
+        }
+        basis
+    }
+
+    /// The degrees of freedom that residuals have.
+    pub fn df(&self) -> f64 {
+        let terms: usize = self.bases.iter().map(|basis| basis.0.len()).sum();
+        self.members.len() as f64 - (self.strata.len() + terms) as f64
+    }
+
+    /// The members' own among the `values` of all points.
+    pub fn pick(&self, values: Vec<f64>) -> Result<Vec<f64>> {
+        if self.members.len() == values.len() {
+            return Ok(values);
+        }
+        memory::collect(self.members.iter().map(|&point| values[point as usize]), Need::Points)
+    }
+
+    /// A feature's residuals at the members.
+    pub fn residuals_of(&self, feature: Feature) -> Result<Vec<f64>> {
+        let mut values = self.pick(feature.values()?)?;
+        check(&values, self.scalings.is_empty())?;
+        if matches!(feature, Feature::Mark(..)) {
+            for (scaling, stratum) in self.scalings.iter().zip(&self.strata) {
+                scaling.make_residuals(&mut values[stratum.clone()]);
+            }
+        }
+        self.standardise(values)
+    }
+
+    /// Takes off the strata and the covariates, and scales the rest to a sum of squares of 1.
+    pub fn standardise(&self, mut values: Vec<f64>) -> Result<Vec<f64>> {
+        // Dividing by the largest first keeps the squares finite.
+        let unit = 1.0 / values.iter().fold(1e-300, |most: f64, value| most.max(value.abs()));
+        values.iter_mut().for_each(|value| *value *= unit);
+        let size = dot(&values, &values);
+        self.strata.iter().for_each(|stratum| centre(&mut values[stratum.clone()]));
+        for (basis, pattern) in self.bases.iter().zip(&self.patterns) {
+            basis.take_off(&mut values[pattern.clone()]);
+        }
+        let squares = dot(&values, &values);
+        if squares <= 1e-22 * size || self.df() < 3.0 {
+            return Err(fault(MarkFault::Constant));
+        }
+        let factor = 1.0 / squares.sqrt();
+        values.iter_mut().for_each(|value| *value *= factor);
+        Ok(values)
+    }
+}
+
+impl Feature<'_> {
+    /// At all points; 1 or 0 for a type.
+    pub(super) fn values(self) -> Result<Vec<f64>> {
+        match self {
+            Self::Mark(table, column) => table.dense(column),
+            Self::Type(codes, code) => {
+                memory::collect(codes.iter().map(|&it| f64::from(it == code)), Need::Points)
+            }
+        }
+    }
+}
+
+pub(super) fn check(values: &[f64], may_be_negative: bool) -> Result<()> {
+    let count = |holds: fn(f64) -> bool| values.iter().filter(|&&value| holds(value)).count();
+    let non_zeros = count(|value| value != 0.0);
+    Err(fault(if count(|value| !value.is_finite()) > 0 {
+        if count(f64::is_nan) > 0 {
+            MarkFault::Missing
+        } else {
+            MarkFault::Infinite
+        }
+    } else if !may_be_negative && count(|value| value < 0.0) > 0 {
+        MarkFault::Negative
+    } else if values.iter().all(|&value| value == values[0]) {
+        MarkFault::Constant
+    } else if non_zeros < LEAST_NON_ZEROS {
+        MarkFault::Rare
+    } else {
+        return Ok(());
+    }))
+}

@@ -1,0 +1,212 @@
+//! The sums of a column's products over the pairs of points in each ring of distances.
+//!
+//! All pairs count, however far apart, in time linear in the points. Far rings are wide, so their
+//! points can be gathered into large cells:
+//!
+//! ```text
+//! gather the points into cells of one pixel, each at the centroid of its points
+//! repeat until one cell is left:
+//!     pair the cells that are 2 to 4 sides apart (the first time 0 to 4), in rings half a side wide
+//!     gather the cells into cells twice as wide
+//! ```
+//!
+//! Only cells that hold a point exist, so holes, far plots and the globe cost nothing extra.
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+
+use super::basis::Basis;
+use crate::control::Control;
+use crate::pairs::Search;
+use crate::simd::dot;
+use crate::window::extent;
+use crate::{memory, Need, Result};
+
+const RINGS_PER_SIDE: f64 = 2.0;
+/// In sides of a cell.
+const REACH: f64 = 4.0;
+const POINTS_PER_TASK: usize = 2048;
+/// A trend is fitted to the first level that has no more cells than this.
+const TREND_CELLS: usize = 1000;
+
+/// Each unordered pair within `radius` once, in pieces.
+pub(super) fn close_pairs(
+    points: &[[f64; 3]],
+    radius: f64,
+    control: &Control,
+) -> Result<Vec<Vec<[u32; 2]>>> {
+    let (search, n, mut candidates) = (Search::within(points, radius, control)?, points.len(), 0);
+    search.grid.candidates(0..n, false, |_, near| candidates += near.len());
+    memory::require(8.0 * candidates as f64, Need::Pairs)?;
+    let tasks = (0..n).into_par_iter().step_by(POINTS_PER_TASK).map(|first| {
+        let pairs = search.pairs_from(first..n.min(first + POINTS_PER_TASK), false, control)?;
+        let original = pairs.iter().map(|pair| pair.map(|it| search.grid.original[it as usize]));
+        memory::collect(original, Need::Pairs)
+    });
+    tasks.collect()
+}
+
+struct Level {
+    /// The cell of each point, or of each cell of the level before.
+    cell_of: Vec<u32>,
+    centroids: Vec<[f64; 3]>,
+    rings: Vec<Vec<[u32; 2]>>,
+}
+
+/// The rings of one pattern.
+pub(super) struct Rings(Vec<Level>);
+
+/// What [`Rings::sums`] finds.
+pub(super) struct RingSums {
+    /// Over the ordered pairs of each ring. The first is that of distinct points in one pixel.
+    pub products: Vec<f64>,
+    /// The sum of the values in each cell that a trend is fitted to.
+    pub coarse: Vec<f64>,
+}
+
+fn distance(a: [f64; 3], b: [f64; 3]) -> f64 {
+    (0..3).map(|axis| (a[axis] - b[axis]).powi(2)).sum::<f64>().sqrt()
+}
+
+impl Level {
+    /// Gathers `places` that hold `counts` points, which then become those of the cells.
+    fn gather(places: &[[f64; 3]], counts: &mut Vec<f64>, corner: [f64; 3], side: f64) -> Self {
+        let (mut cells, mut sums) = (HashMap::new(), Vec::new());
+        let cell_of = places.iter().zip(&*counts).map(|(place, &count)| {
+            let key = [0, 1, 2].map(|axis| ((place[axis] - corner[axis]) / side) as i64);
+            let cell = *cells.entry(key).or_insert_with(|| {
+                sums.push(([0.0; 3], 0.0));
+                sums.len() - 1
+            });
+            (0..3).for_each(|axis| sums[cell].0[axis] += count * place[axis]);
+            sums[cell].1 += count;
+            cell as u32
+        });
+        let cell_of = cell_of.collect();
+        *counts = sums.iter().map(|sum| sum.1).collect();
+        let centroids = sums.iter().map(|(sum, count)| sum.map(|it| it / count)).collect();
+        Self { cell_of, centroids, rings: Vec::new() }
+    }
+
+    fn pair_up(&mut self, side: f64, nearest: f64, control: &Control) -> Result<()> {
+        self.rings = vec![Vec::new(); (REACH * RINGS_PER_SIDE) as usize];
+        for piece in close_pairs(&self.centroids, REACH * side, control)? {
+            for pair in piece {
+                let [a, b] = pair.map(|cell| self.centroids[cell as usize]);
+                let sides = distance(a, b) / side;
+                if (nearest..REACH).contains(&sides) {
+                    self.rings[(sides * RINGS_PER_SIDE) as usize].push(pair);
+                }
+            }
+        }
+        self.rings.retain(|ring| !ring.is_empty());
+        self.rings.iter_mut().for_each(Vec::shrink_to_fit);
+        Ok(())
+    }
+}
+
+impl Rings {
+    pub fn new(points: &[[f64; 3]], pixel: f64, control: &Control) -> Result<Self> {
+        let sides = extent(points.iter());
+        let (corner, mut counts) = (sides.map(|ends| ends[0]), vec![1.0; points.len()]);
+        let mut side = pixel.max(1e-9 * distance(corner, sides.map(|ends| ends[1]))).max(1e-300);
+        let mut levels: Vec<Level> = Vec::new();
+        while levels.is_empty() || counts.len() > 1 {
+            let places = levels.last().map_or(points, |level| &level.centroids);
+            let mut level = Level::gather(places, &mut counts, corner, side);
+            level.pair_up(side, if levels.is_empty() { 0.0 } else { REACH / 2.0 }, control)?;
+            levels.push(level);
+            side *= 2.0;
+        }
+        Ok(Self(levels))
+    }
+
+    fn trend_level(&self) -> usize {
+        self.0.iter().position(|level| level.centroids.len() <= TREND_CELLS).unwrap_or(0)
+    }
+
+    /// For `values` at these `points`, which count from `first`.
+    pub fn sums(&self, points: &[u32], first: usize, values: &[f64]) -> Result<RingSums> {
+        let mut cells: Vec<f64> = memory::zeros(self.0[0].centroids.len(), Need::Points)?;
+        for (&point, value) in points.iter().zip(values) {
+            cells[self.0[0].cell_of[point as usize - first] as usize] += value;
+        }
+        let products = vec![dot(&cells, &cells) - dot(values, values)];
+        let mut sums = RingSums { products, coarse: Vec::new() };
+        for (index, level) in self.0.iter().enumerate() {
+            if index > 0 {
+                let mut larger = vec![0.0; level.centroids.len()];
+                level.cell_of.iter().zip(&cells).for_each(|(&to, sum)| larger[to as usize] += sum);
+                cells = larger;
+            }
+            sums.products.extend(level.rings.iter().map(|ring| 2.0 * sum_of_products(ring, &cells)));
+            if index == self.trend_level() {
+                sums.coarse.clone_from(&cells);
+            }
+        }
+        Ok(sums)
+    }
+
+    /// Polynomials up to this `degree` in the coordinates, for cells with these `counts` of points.
+    /// Their dot products with [`RingSums::coarse`] are a column's orthonormal coefficients.
+    pub fn trends(&self, counts: &[f64], degree: i32) -> Basis {
+        let centroids = &self.0[self.trend_level()].centroids;
+        let sides = extent(centroids.iter());
+        let scaled = |place: &[f64; 3], axis: usize| {
+            let [low, high] = sides[axis];
+            (2.0 * place[axis] - low - high) / (high - low).max(1e-300)
+        };
+        let mut basis = Basis::default();
+        let powers = (0..=degree).flat_map(|a| (0..=degree - a).map(move |b| (a, b)));
+        for (a, b, c) in powers.flat_map(|(a, b)| (0..=degree - a - b).map(move |c| (a, b, c))) {
+            let term = |at| scaled(at, 0).powi(a) * scaled(at, 1).powi(b) * scaled(at, 2).powi(c);
+            let column =
+                Vec::from_iter(centroids.iter().zip(counts).map(|(at, n)| term(at) * n.sqrt()));
+            let squares = dot(&column, &column);
+            basis.extend(column, squares);
+        }
+        for column in &mut basis.0 {
+            column.iter_mut().zip(counts).for_each(|(cell, count)| *cell /= count.max(1.0).sqrt());
+        }
+        basis
+    }
+}
+
+/// Four running sums keep the CPU from waiting for each addition.
+fn sum_of_products(pairs: &[[u32; 2]], values: &[f64]) -> f64 {
+    let product = |&[a, b]: &[u32; 2]| values[a as usize] * values[b as usize];
+    let (fours, mut sums) = (pairs.chunks_exact(4), [0.0; 4]);
+    let rest: f64 = fours.remainder().iter().map(product).sum();
+    fours.for_each(|four| (0..4).for_each(|lane| sums[lane] += product(&four[lane])));
+    sums.iter().sum::<f64>() + rest
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::simd::Simd;
+
+    #[test]
+    fn the_rings_hold_about_all_pairs_and_give_the_variance_that_single_pairs_give() {
+        let mut rng = crate::random::generator(1);
+        let points = Vec::from_iter((0..1500).map(|_| [rng.random(), rng.random(), 0.0]));
+        let wave = Vec::from_iter(points.iter().map(|at: &[f64; 3]| (9.0 * at[0] + 5.0 * at[1]).sin()));
+        let rings = Rings::new(&points, 0.025, &Control::new(0, Simd::PORTABLE)).unwrap();
+        let all = Vec::from_iter(0..1500);
+        let [counts, sums] =
+            [&vec![1.0; 1500], &wave].map(|values| rings.sums(&all, 0, values).unwrap().products);
+        assert!((counts.iter().sum::<f64>() / 1500.0 / 1499.0 - 1.0).abs() < 0.1);
+
+        let mut plain = [[0.0; 2]; 60];
+        for (a, b) in (0..1500).flat_map(|a| (0..a).map(move |b| (a, b))) {
+            let ring = &mut plain[(distance(points[a], points[b]) / 0.025) as usize];
+            *ring = [ring[0] + 2.0 * wave[a] * wave[b], ring[1] + 2.0];
+        }
+        let wanted: f64 = plain.iter().map(|[sum, count]| sum * sum / count.max(1.0)).sum();
+        let found: f64 = sums.iter().zip(&counts).map(|(sum, count)| sum * sum / count).sum();
+        assert!((found / wanted - 1.0).abs() < 0.2, "{found} {wanted}");
+    }
+}

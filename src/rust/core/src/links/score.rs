@@ -1,0 +1,72 @@
+//! From a correlation and what is known of its two columns to a normal score.
+
+use crate::simd::dot;
+
+/// What a column of length 1 brings to the distribution of its correlations.
+pub(super) struct Summary {
+    /// For each stratum, its sum of squares over the root of its number of points.
+    pub squares: Vec<f64>,
+    /// For each ring, its sum of products over the root of its number of pairs.
+    pub rings: Vec<f64>,
+    /// Its orthonormal coefficients in a smooth trend.
+    pub trend: Vec<f64>,
+    pub skewness: f64,
+}
+
+/// The test of one pair.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Link {
+    /// The correlation.
+    pub effect: f64,
+    /// The number of independent points that would make it as precise.
+    pub n_eff: f64,
+    /// The normal score with its p-value, or 0 if the two directions disagree.
+    pub z: f64,
+    /// The share of the correlation that comes from the two columns' smooth trends.
+    pub trend: f64,
+}
+
+impl Link {
+    /// `df` are the degrees of freedom of the columns, which independent points would be worth.
+    pub(super) fn new(correlation: f64, left: &Summary, right: &Summary, df: f64) -> Self {
+        let alone = dot(&left.squares, &right.squares);
+        let variance = (alone + dot(&left.rings, &right.rings).max(0.0)).clamp(1.0 / df, 0.5);
+        let effect = correlation.clamp(-1.0, 1.0);
+        let skewness = effect.signum() * left.skewness * right.skewness * variance.sqrt();
+        let size = student_score(effect, 1.0 / variance - 1.0)
+            .min(gamma_score(effect.abs() / variance.sqrt(), skewness));
+        Self {
+            effect,
+            n_eff: 1.0 / variance + 1.0,
+            z: size.copysign(effect),
+            trend: dot(&left.trend, &right.trend) / effect,
+        }
+    }
+
+    /// The weaker of two directions. A third type that goes with one side can make one direction
+    /// look linked, but hardly both.
+    pub(super) fn weaker(self, other: Self) -> Self {
+        let weaker = if other.z.abs() < self.z.abs() { other } else { self };
+        if self.effect * other.effect > 0.0 {
+            weaker
+        } else {
+            Self { z: 0.0, ..weaker }
+        }
+    }
+}
+
+/// The normal score with the tail of Student's t for this correlation, by Hill's (1970) series.
+fn student_score(correlation: f64, df: f64) -> f64 {
+    let shifted = df - 0.5;
+    let score = (-shifted * (-correlation.powi(2).min(1.0 - 1e-15)).ln_1p()).sqrt();
+    score + (score.powi(3) + 3.0 * score) / (48.0 * shifted * shifted)
+}
+
+/// The same for a gamma distribution with this skewness, by Wilson and Hilferty's cube root. The
+/// correlations of rare types have such a tail.
+fn gamma_score(z: f64, skewness: f64) -> f64 {
+    if skewness < 1e-6 {
+        return z;
+    }
+    6.0 / skewness * ((1.0 + z * skewness / 2.0).cbrt() - 1.0) + skewness / 6.0
+}
