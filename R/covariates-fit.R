@@ -11,31 +11,83 @@ fit_covariates <- function(pattern, covariates) {
   pattern
 }
 
-# Orthonormal rows that span the model, the constant first.
+# Orthonormal rows that span the model, the constant first. Terms that are zero outside one stratum
+# would make it grow with the square of the points, so they are apart, in the attribute `own`.
 model_basis <- function(pattern, covariates) {
-  fit <- fit_without_loss(pattern, covariates)
+  own <- own_terms(pattern)
+  fit <- fit_without_loss(pattern, covariates, own)
   n <- length(pattern$x)
-  if (n - fit$rank < 3L) {
+  check_few_terms(fit$rank - 1L + if (is.null(own)) 0L else round(sum(own$terms^2)) - 1L, n)
+  structure(t(qr.qy(fit, diag(1, n, fit$rank))), own = own)
+}
+
+check_few_terms <- function(count, n, noun = "point") {
+  if (n - count < 4L) {
     abort(
-      "too_few_points", "covariates", "`covariates` has ", counted(fit$rank - 1L, "term"),
-      ", which is too many for ", counted(n, "point"), ". Use fewer terms."
+      "too_few_points", "covariates", "`covariates` has ", counted(count, "term"),
+      ", which is too many for ", counted(n, noun), ". Use fewer terms."
     )
   }
-  t(qr.qy(fit, diag(1, n, fit$rank)))
+}
+
+# The `codes` of the strata, from 1, and the `terms` that each stratum has for itself: a constant and
+# any root of the depth, as columns that are orthonormal within it.
+own_terms <- function(pattern) {
+  if (is.null(pattern[["strata"]])) {
+    return(NULL)
+  }
+  codes <- match(pattern$strata, unique(pattern$strata))
+  own <- list(codes = codes, terms = cbind(1 / sqrt(tabulate(codes)[codes])))
+  if (!is.null(pattern[["depth"]])) {
+    roots <- less_own_terms(cbind(sqrt(pattern$depth)), own)
+    lengths <- sqrt(rowsum(roots^2, codes))[codes]
+    own$terms <- cbind(own$terms, ifelse(lengths > 1e-9, roots / lengths, 0))
+  }
+  own
+}
+
+less_own_terms <- function(columns, own) {
+  for (term in seq_len(NCOL(own$terms) * !is.null(own))) {
+    weights <- own$terms[, term]
+    columns <- columns - weights * unname(rowsum(weights * columns, own$codes))[own$codes, , drop = FALSE]
+  }
+  columns
+}
+
+# The residuals of some `columns` under a model_basis().
+less_fit <- function(columns, basis) {
+  columns <- less_own_terms(columns, attr(basis, "own"))
+  columns - crossprod(basis, basis %*% columns)
+}
+
+# The same basis with a row for each term of each stratum.
+whole_basis <- function(basis) {
+  own <- attr(basis, "own")
+  if (is.null(own)) {
+    return(basis)
+  }
+  members <- indicators(own$codes)
+  sizes <- colSums(members)
+  # Each stratum is set against all earlier ones, which makes them orthogonal to the constant.
+  earlier <- outer(own$codes, seq_along(sizes), "<")
+  contrasts <- (earlier - members * rep(colSums(earlier) / sizes, each = nrow(members)))[, -1L, drop = FALSE]
+  terms <- cbind(contrasts, if (ncol(own$terms) > 1L) members * own$terms[, 2L])
+  lengths <- sqrt(colSums(terms^2))
+  rbind(basis, t(terms[, lengths > 0, drop = FALSE]) / lengths[lengths > 0])
 }
 
 # Far from the origin, as in UTM coordinates, the powers of a variable are collinear but for
 # rounding, and a fit drops them. A full polynomial is the same model about any origin, so it is
 # then fitted about a near one.
-fit_without_loss <- function(pattern, covariates) {
-  terms <- model_terms(pattern, covariates)
+fit_without_loss <- function(pattern, covariates, own) {
+  terms <- model_terms(pattern, covariates, own = own)
   fit <- qr(terms)
   near <- if (fit$rank < ncol(terms)) lapply(pattern$variables, near_origin)
   if (is.null(near) || identical(near, pattern$variables)) {
     return(fit)
   }
   refit <- tryCatch(
-    qr(suppressWarnings(model_terms(replace(pattern, "variables", list(near)), covariates))),
+    qr(suppressWarnings(model_terms(replace(pattern, "variables", list(near)), covariates, own = own))),
     marktest_error = function(condition) fit
   )
   if (refit$rank <= fit$rank) {
@@ -60,10 +112,13 @@ near_origin <- function(values) {
   if (width > 0 && min(abs(values)) > 10 * width) values - min(values) + width / 8 else values
 }
 
-# A constant, the terms of the formula and a mean for each stratum.
-model_terms <- function(pattern, covariates, noun = "point") {
+# A constant, and what the terms of the formula add to the strata's `own` ones.
+model_terms <- function(pattern, covariates, noun = "point", own = NULL) {
   n <- length(pattern$x)
   terms <- tryCatch(model_matrix(pattern$variables, n, covariates), error = function(condition) {
+    if (inherits(condition, "marktest_error")) {
+      stop(condition)
+    }
     abort_argument(
       "covariates", "failed: ", conditionMessage(condition), ". Each term needs one value for ",
       "each of the ", counted(n, noun), "."
@@ -75,9 +130,7 @@ model_terms <- function(pattern, covariates, noun = "point") {
       " in each term. Look for a logarithm of zero, or a vector of another length."
     )
   }
-  if (!is.null(pattern$strata)) {
-    terms <- cbind(terms, outer(pattern$strata, seq_len(max(pattern$strata)), "=="))
-  }
+  terms <- cbind(terms, sphere_terms(pattern, covariates))
   # Centring keeps coordinates with a large offset from looking collinear with the constant.
   terms <- terms - rep(terms[1L, ], each = n)
   if (!is.null(pattern[["depth"]])) {
@@ -86,7 +139,8 @@ model_terms <- function(pattern, covariates, noun = "point") {
     roots <- sqrt(pattern$depth)
     terms <- cbind(terms, terms * roots, roots - roots[1L])
   }
-  cbind(1, terms[, colSums(terms != 0) > 0, drop = FALSE])
+  rests <- less_own_terms(terms, own)
+  cbind(1, rests[, colSums(rests^2) > 1e-16 * colSums(terms^2), drop = FALSE])
 }
 
 # Whatever is the same for all points counts as 1. That is so of a plot's own values in each of
@@ -103,7 +157,24 @@ model_matrix <- function(variables, n, covariates) {
   rows <- structure(as.list(variables), class = "data.frame", row.names = seq_len(n))
   frame <- stats::model.frame(terms, rows, na.action = stats::na.pass)
   frame[vapply(frame, function(column) is_category(column) && is_constant(column), NA)] <- 1
+  check_model_fits(frame)
   stats::model.matrix(attr(frame, "terms"), frame)
+}
+
+# A column of names would become a matrix with a column for nearly every point.
+check_model_fits <- function(frame) {
+  n <- nrow(frame)
+  widths <- vapply(frame, function(column) if (is_category(column)) length(unique(column)) else NCOL(column), 0L)
+  if (n > 200L) {
+    check_few_terms(max(widths, 1L) - 1L, n)
+  }
+  uses <- attr(attr(frame, "terms"), "factors")
+  bytes <- if (length(uses) > 0L) 40 * n * sum(exp(colSums((uses > 0) * log(widths)))) else 0
+  if (bytes > 1e8) {
+    engine_require_memory(bytes, list(memory = function(failure) {
+      abort_memory(bytes, "terms of `covariates`", "Give a factor of many levels as `strata`.", "covariates")
+    }))
+  }
 }
 
 # Marks that are faulty as they are keep their own error.
@@ -112,7 +183,7 @@ residuals_of <- function(values, basis) {
     return(values)
   }
   values <- values - values[1L]
-  residuals <- values - as.vector(crossprod(basis, basis %*% values))
+  residuals <- as.vector(less_fit(cbind(values), basis))
   if (max(abs(residuals)) < 1e-9 * max(abs(values))) {
     abort_argument(
       "covariates", "explains the mark completely, so nothing is left to test. Remove the term ",

@@ -10,7 +10,7 @@ check_covariates <- function(covariates) {
       describe(covariates), ". Choose the mark with `mark`."
     )
   }
-  if (any(c(".", "offset") %in% all.names(covariates))) {
+  if ("." %in% all.vars(covariates) || !is.null(attr(stats::terms(covariates), "offset"))) {
     abort_argument("covariates", "cannot have a dot or an offset(). Name each term.")
   }
   check_no_random_effects(covariates[[2L]])
@@ -77,7 +77,8 @@ point_variable <- function(name, pattern, covariates, share) {
   }
   coordinates <- c(coordinates_of(pattern), stats::setNames(coordinates_of(pattern), pattern$axes))
   if (name %in% names(coordinates)) {
-    return(coordinates[[name]])
+    is_longitude <- pattern$space == "globe" && name %in% c("x", pattern$axes[1L])
+    return(if (is_longitude) unwrapped(coordinates[[name]]) else coordinates[[name]])
   }
   value <- get0(name, environment(covariates))
   if (is_pattern_list(value)) {
@@ -86,14 +87,17 @@ point_variable <- function(name, pattern, covariates, share) {
   if (inherits(value, "im")) {
     return(image_values(value, name, pattern))
   }
+  if (is.function(value) && identical(names(formals(value))[1:2], c("x", "y")) && !isNamespace(environment(value))) {
+    return(call_vectorised(value, list(pattern$x, pattern$y), "covariates"))
+  }
   if (is.null(value) || !is.atomic(value)) {
     if (name == "depth" && !is.null(pattern[["depth"]])) {
       return(pattern$depth)
     }
     columns <- c(names(coordinates_of(pattern)), names(pattern$marks))
     abort_argument(
-      "covariates", "names ", quoted(name), ", which is no coordinate, mark column, vector or ",
-      "image. The columns are ", listing(quoted(columns)), "."
+      "covariates", "names ", quoted(name), ", which is no coordinate, mark column, vector, ",
+      "image or function of x and y. The columns are ", listing(quoted(columns)), "."
     )
   }
   vector_values(value, attr(covariates, "sources")[[name]], name, pattern)

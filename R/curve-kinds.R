@@ -51,7 +51,11 @@ default_bandwidth <- function(study) {
   if (!has_window(study$space)) {
     # About what the rule below gives for 200 points in a square.
     reaches <- vapply(study$patterns, default_rmax, 0)
-    return(if (any(reaches > 0)) min(reaches[reaches > 0]) / 50 else failures$no_pairs())
+    if (!any(reaches > 0)) {
+      failures$no_pairs()
+    }
+    # Points in far-flung plots have a reach that says nothing of the distances within one.
+    return(min(reaches[reaches > 0] / 50, utils::tail(study$r[study$r > 0], 1L) / 10))
   }
   dimension <- study$dimension
   rule <- function(intensity) c(0.15, 0.26)[dimension - 1L] / intensity^(1 / dimension) / sqrt(5)
@@ -67,6 +71,19 @@ default_bandwidth <- function(study) {
   # A narrower kernel would miss pairs between the default distances.
   narrowest <- min(vapply(study$patterns, default_rmax, 0)) / 1024
   min(rule(points / volume), max(within_clusters, narrowest), na.rm = TRUE)
+}
+
+# Merging moves a pair by up to the tolerance times its distance, which a narrow kernel shows.
+warn_if_coarse <- function(study) {
+  blur <- study[["tolerance"]] * max(study$r)
+  if (isTRUE(blur > study[["bw"]])) {
+    warn(
+      "coarse", "tolerance", "With `tolerance` = ", study$tolerance, " the curve is coarse beyond r = ",
+      short_number(study$bw / study$tolerance), ", where pairs move by more than the bandwidth. It ",
+      "can be far off there, and a test stays exact but may lose power. Use a `bw` of ",
+      signif(1.05 * blur, 2L), ", or a `tolerance` of ", signif(0.95 * study$bw / max(study$r), 2L), "."
+    )
+  }
 }
 
 # Values at some `places` among the distances `r`, as columns for all of them. T_0 does not depend

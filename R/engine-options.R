@@ -23,6 +23,7 @@ engine_options <- function() {
     memory = check_number(
       getOption("marktest.memory", 768 * 2^20), "options(marktest.memory)", "positive"
     ),
+    is_memory_default = is.null(getOption("marktest.memory")),
     simd = check_flag(getOption("marktest.simd", TRUE), "options(marktest.simd)")
   )
 }

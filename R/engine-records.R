@@ -25,6 +25,13 @@ pattern_record <- function(pattern) {
   c(points, list(space = pattern$space, functions = as.list(pattern[["functions"]])))
 }
 
+# A model_basis(), or NULL. With strata it has the `own_codes` of the points, from 0, and a column of
+# `own_terms` for each.
+basis_record <- function(basis) {
+  own <- attr(basis, "own")
+  c(list(basis = basis), if (!is.null(own)) list(own_codes = own$codes - 1L, own_terms = t(own$terms)))
+}
+
 # Its `frame`, and for a mask its `pixels` or for a polygon its `rings`.
 window_record <- function(window) {
   frame <- window_frame(window)
@@ -94,7 +101,7 @@ strata_record <- function(patterns) {
   # With covariates a pattern is one stratum, and the first term of its model is the constant.
   models <- if (!is.null(patterns[[1L]][["basis"]])) {
     Map(unname(patterns), split(sequence(tabulate(sample))[points], sample[points]),
-      f = function(pattern, order) list(terms = as.vector(pattern$basis[-1L, order]))
+      f = function(pattern, order) list(terms = as.vector(whole_basis(pattern$basis)[-1L, order]))
     )
   }
   c(fields, list(

@@ -65,7 +65,7 @@ check_type_sets <- function(sets) {
         argument, "must be one type or several, such as \"oak\", not ", describe(types), "."
       )
     }
-    unique(as.character(types))
+    unique(legible(types))
   })
   shared <- Reduce(intersect, sets)
   if (length(shared) > 0L && any(lengths(sets) > length(shared))) {

@@ -29,9 +29,13 @@ some_values <- function(source) {
 }
 
 estimate_depth <- function(pattern) {
+  if (!is.null(pattern[["counts"]])) {
+    # A container's total comes from all its genes, whichever are tested.
+    pattern[c("table", "table_rows")] <- list(container_marks(NULL, pattern, "numeric"), pattern$rows)
+  }
   if (is.null(pattern[["table"]])) {
     abort_argument(
-      "depth", "= TRUE takes the total of many marks, which only the screens have. Pass each ",
+      "depth", "= TRUE takes the total of many marks, which this call lacks. Pass each ",
       "point's total count, or the name of its column."
     )
   }

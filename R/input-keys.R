@@ -1,6 +1,6 @@
 # Finds the names and the columns of keys by which input-pairing.R may match two inputs.
 
-# The `size` of a vector, list or table, its `names` and its `columns`, and whether it `is_table`.
+# The `size` of a vector, list or table, its `names` and its `columns`.
 # Rows that R merely numbered have no names, and once reordered have names that are integers.
 keys_of <- function(value, columns = key_columns(value)) {
   is_table <- is.data.frame(value)
@@ -13,7 +13,14 @@ keys_of <- function(value, columns = key_columns(value)) {
   }
   is_counted <- is.integer(names) && identical(names, seq_along(names))
   size <- if (length(dim(value)) == 2L) nrow(value) else length(value)
-  list(size = size, names = if (!is_counted) names, columns = columns, is_table = is_table)
+  list(size = size, names = if (!is_counted) mend_text(names), columns = columns)
+}
+
+# The side that some `rows` of a table make by themselves.
+keys_of_rows <- function(keys, rows) {
+  columns <- lapply(Filter(function(column) is.null(dim(column)), keys$columns), `[`, rows)
+  # The numbers of rows count through the whole table, and so say nothing within a part of it.
+  list(size = length(rows), names = if (is.character(keys$names)) keys$names[rows], columns = columns)
 }
 
 # A matrix holds marks, so only its columns with the name of a key can be one.
@@ -170,7 +177,7 @@ pattern_keys <- function(names, is_numbered = FALSE, labels = NULL) {
   is_chosen <- !is_sorted && (is.null(labels) || is.factor(labels))
   rivals <- list(natural, if (length(runs) == length(names)) runs)
   list(
-    size = length(names), names = names, is_table = FALSE, is_numbered = is_numbered,
+    size = length(names), names = names, is_numbered = is_numbered,
     is_cut = !is.null(labels), rivals = if (!is_chosen) Filter(Negate(is.null), rivals)
   )
 }

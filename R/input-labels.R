@@ -12,9 +12,24 @@ is_blank <- function(column) {
 
 # Text that can be searched and shown, whatever encoding its file had.
 legible <- function(text) {
-  text <- enc2utf8(as.character(text))
-  is_broken <- !validUTF8(text)
-  replace(text, is_broken, iconv(text[is_broken], "UTF-8", "UTF-8", sub = "byte"))
+  enc2utf8(as.vector(mend_text(as.character(text))))
+}
+
+# Any value, with its text, levels and names taken as Latin-1 where they are not valid as they are.
+mend_text <- function(value) {
+  for (name in intersect(c("names", "levels"), names(attributes(value)))) {
+    if (!all(validEnc(attr(value, name)))) {
+      attr(value, name) <- mend_text(attr(value, name))
+    }
+  }
+  is_broken <- if (is.character(value)) !validEnc(value)
+  if (any(is_broken)) {
+    value[is_broken] <- iconv(value[is_broken], "latin1", "UTF-8")
+  }
+  if (!is.data.frame(value)) {
+    return(value)
+  }
+  `attributes<-`(lapply(value, mend_text), attributes(value))
 }
 
 # What is left of a label or a name without spaces and case.

@@ -1,21 +1,80 @@
-# Reads the argument `distances` into a pattern's `links`, which refer to the rows of the input:
-#   all, size, places  the distances of all pairs as in a `dist`, and each row's place among them
-#   from, to, d        or else some pairs, each once
-#   unit               that of the distances, if they have one
-read_links <- function(distances, pattern) {
-  if (is.data.frame(distances) && all(c("i", "j", "d") %in% names(distances))) {
-    return(table_links(distances, pattern))
+# Reads the argument `distances` into links among the rows of an input with these `keys`:
+#   all, size, places   the distances of all pairs as in a `dist`, and each row's place among them
+#   from, to, d, size   or else some pairs, each once, and the number of rows
+#   unit                that of the distances, if they have one
+read_links <- function(distances, keys) {
+  if (is_pair_table(distances)) {
+    return(table_links(as.data.frame(distances), keys))
+  }
+  if (inherits(distances, "nb")) {
+    return(neighbour_links(distances, keys))
+  }
+  if (inherits(distances, "simil")) {
+    abort_argument(
+      "distances", "holds similarities, which are large for close points. Convert them, as with ",
+      "proxy::as.dist()."
+    )
   }
   if (inherits(distances, "dist")) {
     size <- attr(distances, "Size")
     check_square(is.numeric(distances) && isTRUE(length(distances) == choose(size, 2)), distances)
-    places <- link_places(size, attr(distances, "Labels"), pattern)
+    places <- link_places(size, attr(distances, "Labels"), keys)
     return(dense_links(check_link_values(as.double(distances)), size, places))
   }
-  if (is.matrix(distances) && identical(colnames(distances), c("i", "j", "d"))) {
-    return(table_links(as.data.frame(distances), pattern))
+  matrix_links(distances, keys)
+}
+
+# spatstat's closepairs() gives a plain list of such columns.
+is_pair_table <- function(value) {
+  names <- if (is.matrix(value)) colnames(value) else if (is.list(value)) names(value)
+  all(c("i", "j", "d") %in% names) &&
+    if (is.matrix(value)) ncol(value) == 3L else is.atomic(value[["d"]]) && is.null(dim(value[["d"]]))
+}
+
+# spdep's lists say who is a neighbour, and not how far away. A `listw` is an `nb` too.
+neighbour_links <- function(neighbours, keys) {
+  if (inherits(neighbours, "listw")) {
+    inform("weights", "distances", "The weights of `distances` are not used: each neighbour is at 1.")
+    neighbours <- neighbours$neighbours
   }
-  matrix_links(distances, pattern)
+  names <- as.character(attr(neighbours, "region.id"))
+  is_named <- length(names) > 0L && !identical(names, as.character(seq_along(neighbours)))
+  places <- link_places(length(neighbours), if (is_named) names, keys)
+  from <- rep(seq_along(neighbours), lengths(unclass(neighbours)))
+  to <- unlist(neighbours)
+  is_pair <- to > 0L & to != from
+  renumbered(distinct_pairs(from[is_pair], to[is_pair], rep(1, sum(is_pair))), places, length(neighbours))
+}
+
+# The links of each sample, from those of the whole input and the rows that are its `members`.
+split_links <- function(links, members) {
+  if (!is.null(links[["all"]])) {
+    return(lapply(members, function(rows) replace(links, "places", list(links$places[rows]))))
+  }
+  rows <- unlist(members, use.names = FALSE)
+  sample <- replace(integer(links$size), rows, rep(seq_along(members), lengths(members)))
+  place <- replace(integer(links$size), rows, sequence(lengths(members)))
+  within <- which(sample[links$from] == sample[links$to])
+  owners <- factor(sample[links$from[within]], seq_along(members))
+  Map(split(within, owners), lengths(members), f = function(pairs, size) {
+    ends <- list(from = place[links$from[pairs]], to = place[links$to[pairs]])
+    c(ends, list(d = links$d[pairs], size = size, unit = links[["unit"]]))
+  })
+}
+
+# The same from a list with an item for each sample. One that it does not name has no pairs.
+links_of_samples <- function(distances, keys, members, labels) {
+  lacking <- if (any(names(distances) %in% names(members))) setdiff(names(members), names(distances))
+  if (length(lacking) > 0L && all(names(distances) %in% names(members))) {
+    inform("names", "distances", "`distances` has no pairs for ", listing(quoted(lacking), most = 4L), ".")
+    distances[lacking] <- list(NULL)
+  }
+  share_for <- sharing(pattern_keys(item_names(members), labels = labels))
+  read_each(names(members), function(index) {
+    own <- share_for(index)(distances, "distances")
+    own <- if (is.null(own)) data.frame(i = 0L, j = 0L, d = 0)[0L, ] else own
+    in_replicate(names(members)[index], read_links(own, keys_of_rows(keys, members[[index]])))
+  })
 }
 
 check_square <- function(is_square, distances) {
@@ -29,7 +88,7 @@ check_square <- function(is_square, distances) {
           "with read.csv(row.names = 1)."
         )
       } else if (is.list(distances)) {
-        " A list of them is for a list of patterns; convert a neighbour list to a table."
+        " A list of them is for several patterns."
       }
     )
   }
@@ -39,7 +98,7 @@ unit_of_lengths <- function(values) {
   if (inherits(values, "units")) rep(as.character(units(values)), 2L)
 }
 
-matrix_links <- function(distances, pattern) {
+matrix_links <- function(distances, keys) {
   is_sparse <- inherits(distances, "sparseMatrix")
   cells <- if (is.data.frame(distances) || (isS4(distances) && !is_sparse)) {
     as.matrix(distances)
@@ -48,7 +107,7 @@ matrix_links <- function(distances, pattern) {
   }
   check_square(is_sparse || (is.matrix(cells) && is.numeric(cells)), distances)
   check_square(nrow(cells) == ncol(cells), distances)
-  places <- link_places(nrow(cells), side_names(cells), pattern)
+  places <- link_places(nrow(cells), side_names(cells), keys)
   if (is_sparse) {
     return(sparse_links(cells, places))
   }
@@ -75,13 +134,11 @@ side_names <- function(cells) {
 }
 
 # For each row of the input, its place among the `size` items of a matrix with these `names`.
-link_places <- function(size, names, pattern) {
-  places <- pair_items(
-    pattern$keys, keys_of(stats::setNames(seq_len(size), names)), "distances", "point"
-  )
+link_places <- function(size, names, keys) {
+  places <- pair_items(keys, keys_of(stats::setNames(seq_len(size), names)), "distances", "point")
   if (is.null(places)) {
     abort_argument(
-      "distances", "covers ", counted(size, "point"), ", but `X` has ", big_number(pattern$size),
+      "distances", "covers ", counted(size, "point"), ", but `X` has ", big_number(keys$size),
       ". Give it one row and one column for each point."
     )
   }
@@ -115,7 +172,7 @@ check_zero_diagonal <- function(values) {
 abort_asymmetric <- function(first, second) {
   abort_argument(
     "distances", "is not symmetric: the two directions between its items ", first, " and ", second,
-    " differ, or one is missing. Choose one value for each pair, such as the mean or the smaller."
+    " differ. Choose one value for each pair, such as the smaller. Weights are no distances."
   )
 }
 
@@ -149,21 +206,17 @@ sparse_links <- function(cells, places) {
   for (class in c("CsparseMatrix", "generalMatrix", "dMatrix", "TsparseMatrix")) {
     cells <- methods::as(cells, class)
   }
-  # One triangle may stand for both.
-  needs_both <- any(cells@i > cells@j) && any(cells@i < cells@j)
-  pairs <- distinct_pairs(cells@i + 1L, cells@j + 1L, cells@x, needs_both)
-  renumbered(pairs, places, nrow(cells))
+  renumbered(distinct_pairs(cells@i + 1L, cells@j + 1L, cells@x), places, nrow(cells))
 }
 
-# Each pair once, with its smaller end as `from`.
-distinct_pairs <- function(i, j, d, needs_both = FALSE) {
+# Each pair once, with its smaller end as `from`. One direction may stand for both.
+distinct_pairs <- function(i, j, d) {
   check_zero_diagonal(d[i == j])
   pairs <- list(from = pmin(i, j), to = pmax(i, j), d = as.double(d))
   pairs <- lapply(pairs, `[`, i != j)
   pairs <- lapply(pairs, `[`, order(pairs$from, pairs$to, check_link_values(pairs$d)))
   is_repeat <- c(FALSE, diff(pairs$from) == 0L & diff(pairs$to) == 0L)[seq_along(pairs$d)]
   is_off <- is_repeat & differ(pairs$d, c(0, pairs$d)[seq_along(pairs$d)])
-  is_off <- is_off | (needs_both & !is_repeat & !c(is_repeat[-1L], FALSE))
   if (any(is_off)) {
     abort_asymmetric(pairs$from[is_off][1L], pairs$to[is_off][1L])
   }
@@ -174,21 +227,6 @@ distinct_pairs <- function(i, j, d, needs_both = FALSE) {
 renumbered <- function(pairs, kept, size) {
   numbers <- replace(integer(size), kept, seq_along(kept))
   pairs <- list(from = numbers[pairs$from], to = numbers[pairs$to], d = pairs$d)
-  lapply(pairs, `[`, pairs$from > 0L & pairs$to > 0L)
+  c(lapply(pairs, `[`, pairs$from > 0L & pairs$to > 0L), size = length(kept))
 }
 
-table_links <- function(table, pattern) {
-  if (!is_quantity(table$d)) {
-    abort_argument("distances", "must have numbers in its column d, not ", describe(table$d), ".")
-  }
-  ends <- unlist(lapply(table[c("i", "j")], function(end) {
-    if (is.numeric(end)) as.double(end) else as.character(end)
-  }), use.names = FALSE)
-  if (anyNA(ends)) {
-    abort_argument("distances", "has missing (NA) values in i or j. Remove those rows.")
-  }
-  rows <- matrix(pair_references(ends, pattern$keys, "distances"), ncol = 2L)
-  is_kept <- !is.na(rows[, 1L] + rows[, 2L])
-  pairs <- distinct_pairs(rows[is_kept, 1L], rows[is_kept, 2L], as.double(table$d)[is_kept])
-  c(pairs, list(unit = unit_of_lengths(table$d)))
-}

@@ -18,7 +18,8 @@ warn_if_coincident <- function(pattern) {
     warn(
       "coincident", "X", big_number(shared), " of the ", counted(length(first), "point"),
       " of `X` share their location with another. Such pairs count at every distance, and alone ",
-      "can make a test reject. If they are parts of one individual, keep one point for each."
+      "can make a test reject. If they are parts of one individual, keep one point for each; ",
+      "if they are of different slides, name those with `by`."
     )
   }
 }

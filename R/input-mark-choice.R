@@ -38,7 +38,7 @@ is_usable <- function(column, type) {
 
 column_place <- function(columns, wanted, argument) {
   places <- if (is_string(wanted)) {
-    which(names(columns) == wanted)
+    which(mend_text(names(columns)) == mend_text(wanted))
   } else if (is_number(wanted)) {
     which(seq_along(columns) == wanted)
   }

@@ -33,54 +33,14 @@ pair_items <- function(ours, theirs, argument, noun) {
 
 # For each point that is left in `pattern`, its place in `value`: a vector or the rows of a table.
 pair_points <- function(value, pattern, argument) {
-  places <- pair_items(pattern$keys, keys_of(value), argument, "point")
+  theirs <- c(keys_of(value), list(values = if (is.atomic(value) && is.null(dim(value))) value))
+  places <- pair_items(pattern$keys, theirs, argument, "point")
   if (!is.null(places)) structure(places[pattern$rows], key = attr(places, "key"))
 }
 
 # For each pattern, its place in `value`: a vector, a list or the rows of a table.
 pair_patterns <- function(value, keys, argument) {
   pair_items(keys, keys_of(value), argument, "pattern")
-}
-
-# The row of the input for each of some `references` to points, which need not name them all. Whole
-# numbers up to the number of rows are row numbers. Anything else is looked up in the names or a
-# column of keys, and is NA if it belongs to no point.
-pair_references <- function(references, keys, argument) {
-  distinct <- unique(references)
-  sides <- c(list(keys$names), Filter(is_key_column, keys$columns))
-  is_key <- c(TRUE, is_key_name(names(sides)[-1L]) | !vapply(sides[-1L], is.numeric, NA))
-  sides <- lapply(sides[is_key & lengths(sides) > 0L], as.vector)
-  rows <- lapply(sides, match_keys, ours = distinct)
-  counts <- vapply(rows, function(rows) sum(!is.na(rows)), 0L)
-  if (is.numeric(distinct) && all(distinct %in% seq_len(keys$size))) {
-    if (!all(vapply(rows[counts == length(distinct)], function(rows) all(rows == distinct), NA))) {
-      warn(
-        "names", argument, "The numbers in `", argument, "` were taken as positions of rows in ",
-        "`X`, but its row names or a column of keys has them in another order. To match those, ",
-        "pass them as text."
-      )
-    }
-    return(as.integer(references))
-  }
-  # Spare references are allowed only if every point has been named.
-  best <- which(counts == length(distinct) | counts == keys$size)[1L]
-  if (is.na(best)) {
-    known <- if (length(rows) > 0L) !is.na(rows[[which.max(counts)]]) else FALSE
-    unknown <- distinct[!known & !(is.numeric(distinct) & distinct %in% seq_len(keys$size))]
-    abort(
-      c("names", "argument"), argument, "`", argument, "` refers to points that `X` does not ",
-      "have, such as ", listing(quoted(legible(unknown)), most = 3L), ". Use the numbers of its ",
-      "rows from 1, their names, or a column of keys, and remove other pairs."
-    )
-  }
-  if (counts[best] < length(distinct)) {
-    inform(
-      "names", argument, big_number(length(distinct) - counts[best]), " of the names in `",
-      argument,
-      "` belong to no point, and their pairs are not used."
-    )
-  }
-  rows[[best]][match(references, distinct)]
 }
 
 # A key that occurs twice in `theirs` matches nothing, unless the two sides are the same throughout.
@@ -143,13 +103,32 @@ numbering_doubt <- function(ours, theirs, argument) {
   is_reordered <- function(side) {
     !is.null(side$names) && is_numbering(side$names) && is.unsorted(as.numeric(side$names))
   }
-  if (is_reordered(ours) && theirs$is_table && is.null(theirs$names)) {
+  if (is_reordered(ours) && is.null(theirs$names) && !follows_a_column(theirs[["values"]], c(ours$columns, ours[["coordinates"]]))) {
     paste0(
-      "The row numbers of `X` show that it was reordered, and those of `", argument, "` do not."
+      "The row numbers of `X` show that it was reordered, and nothing in `", argument, "` does."
     )
   } else if (is_reordered(theirs) && is.null(ours$names)) {
     paste0("The numbers that name `", argument, "` are in another order than the rows of `X`.")
   }
+}
+
+# Whether a vector was evidently computed from one of the `columns` as they stand.
+follows_a_column <- function(values, columns) {
+  first <- seq_len(min(length(values), 500L))
+  follows <- function(column) {
+    if (!is.atomic(column) || !is.null(dim(column))) {
+      return(FALSE)
+    }
+    codes <- match(values[first], values[first])
+    if (is.numeric(column) && is.numeric(values)) {
+      steps <- diff(values[first][order(column[first])])
+      all(steps >= 0, na.rm = TRUE) || all(steps <= 0, na.rm = TRUE)
+    } else {
+      sum(diff(codes[order(column[first])]) != 0) < length(unique(column[first])) / 2 ||
+        (anyDuplicated(column[first]) > 0L && all(codes == codes[match(column[first], column[first])]))
+    }
+  }
+  length(first) > 0L && !is.null(Find(follows, columns))
 }
 
 order_doubt <- function(ours, argument) {

@@ -11,8 +11,8 @@ read_pairs <- function(pairs, names, other_names = names, ordered = FALSE) {
       "columns, such as data.frame(from = \"a\", to = \"b\"), not ", describe(pairs), "."
     )
   }
-  from <- as.character(columns[[1L]])
-  to <- as.character(columns[[2L]])
+  from <- legible(columns[[1L]])
+  to <- legible(columns[[2L]])
   first <- match(from, names)
   second <- match(to, other_names)
   keys <- if (ordered) paste(first, second) else paste(pmin(first, second), pmax(first, second))

@@ -6,11 +6,16 @@
 #   rows       each point's row in the input
 #   size       the number of rows in the input
 #   keys       the names and columns of those rows, by which other inputs are paired with them
-#   columns    for a table, the names of all its columns; `axes` are those of its coordinates
+#   columns    for a table, the names of all its columns; `axes` are those of its coordinates, and
+#              `is_chosen` says whether `coords` named them
 #   is_part    whether it is one of the samples that `by` cuts an input into
 #   space      how distances are measured; see space-kinds.R
 read_points <- function(X, coords = NULL, space = "plane") {
-  X <- as_plain_table(X, "X")
+  container <- container_kind(X)
+  if (!is.null(container)) {
+    return(with_space(read_container(X, container, coords, space), space))
+  }
+  X <- as_plain_table(from_sp(X, "X"), "X")
   if (inherits(X, "NAobject")) {
     abort("too_few_points", "X", "`X` is a missing (NA) pattern. Pass one that has points.")
   }
@@ -43,8 +48,8 @@ as_point_table <- function(X, space) {
 check_point_table <- function(X) {
   if (!is.data.frame(X) && !(is.matrix(X) && is.numeric(X))) {
     abort_argument(
-      "X", "must be a spatstat pattern (ppp, pp3 or lpp), an sf object of points, a data frame or ",
-      "a numeric matrix, not ", describe(X), ".",
+      "X", "must be a spatstat pattern (ppp, pp3 or lpp), an sf object of points, a data frame, a ",
+      "numeric matrix, or a SpatialExperiment or Seurat object, not ", describe(X), ".",
       if (inherits(X, "hyperframe")) " Pass its column of patterns."
     )
   }
@@ -62,10 +67,11 @@ new_pattern <- function(coordinates, marks, table = NULL, is_kept = NULL, space 
   size <- length(coordinates[[1L]])
   check_count(size, "npoints(X)", most = limits$points, least = 0)
   axes <- c("x", "y", "z")[seq_along(coordinates)]
+  marks <- mend_text(lapply(marks, mend_text))
   pattern <- list(dimension = length(axes), marks = marks, rows = seq_len(size), size = size, ...)
   pattern$space <- space
   names <- if (length(dim(table)) == 2L) keys_of(table, NULL)$names
-  pattern$keys <- list(size = size, names = names, columns = marks)
+  pattern$keys <- list(size = size, names = names, columns = marks, coordinates = coordinates)
   pattern[axes] <- lapply(coordinates, as.double)
   if (is.null(is_kept) || all(is_kept)) pattern else keep_points(pattern, is_kept)
 }
@@ -108,7 +114,7 @@ keep_points <- function(pattern, is_kept) {
   }
   by_point <- c(
     "x", "y", "z", "rows", "values", "second", "table_rows", "depth", "strata", "unadjusted",
-    "segments", "shares"
+    "segments", "shares", "link_set", "link_place"
   )
   fields <- intersect(by_point, names(pattern))
   pattern[fields] <- lapply(pattern[fields], rows_of)

@@ -55,7 +55,7 @@ interval_rows <- function(r, rinterval) {
 # spatstat's default for K.
 default_rmax <- function(pattern) {
   if (!has_window(pattern$space)) {
-    return(windowless_rmax(pattern))
+    return(if (is.null(pattern[["reach"]])) windowless_rmax(pattern) else pattern$reach$value)
   }
   sides <- window_sides(pattern$window)
   if (pattern$dimension == 3L) {
@@ -66,17 +66,24 @@ default_rmax <- function(pattern) {
 
 # Pairs that were picked from all are meant to count.
 windowless_rmax <- function(pattern) {
-  record <- pattern_record(pattern)
-  listed <- record$links[["d"]]
-  if (!is.null(listed) && length(listed) < choose(length(pattern$x), 2)) {
-    return(max(listed, 0))
-  }
-  engine_choose_reach(record)$reach
+  listed <- longest_listed(pattern)
+  if (is.finite(listed)) listed else engine_choose_reach(pattern_record(pattern))$reach
 }
 
-# The shortest of the patterns' defaults.
+# On a network the default takes a search, which both the distances and the bandwidth may ask for.
+with_lazy_reach <- function(pattern) {
+  if (has_window(pattern$space)) {
+    return(pattern)
+  }
+  reach <- new.env(parent = emptyenv())
+  delayedAssign("value", windowless_rmax(pattern), assign.env = reach)
+  replace(pattern, "reach", list(reach))
+}
+
+# The shortest of the defaults of the patterns that have pairs.
 shared_rmax <- function(patterns) {
   ends <- vapply(patterns, default_rmax, 0)
+  ends <- ends[ends > 0 | all(ends == 0)]
   shortest <- which.min(ends)
   if (length(ends) > 1L && ends[shortest] < 0.5 * stats::median(ends[-shortest])) {
     warn(
@@ -134,7 +141,16 @@ tested_distances <- function(r, rinterval, patterns) {
 
 # The distance to the `k`-th neighbour, for one in `every` of the rows of a matrix of coordinates.
 neighbour_gaps <- function(places, k, every) {
-  sample <- round(seq(1, nrow(places), length.out = ceiling(nrow(places) / every)))
+  # The nearest is the point itself.
+  nearest_points(places, spaced_rows(nrow(places), every), "dist", min(k + 1L, nrow(places)))
+}
+
+spaced_rows <- function(count, every) {
+  round(seq(1, count, length.out = ceiling(count / max(every, 1))))
+}
+
+# spatstat's nncross() from some `rows` to all.
+nearest_points <- function(places, rows, what, k) {
   sides <- lapply(asplit(places, 2L), function(at) range(at) + c(-1, 1) * (1 + max(abs(at))))
   X <- if (ncol(places) == 2L) {
     spatstat.geom::ppp(places[, 1L], places[, 2L], sides[[1L]], sides[[2L]], check = FALSE)
@@ -143,8 +159,7 @@ neighbour_gaps <- function(places, k, every) {
       places[, 1L], places[, 2L], places[, 3L], do.call(spatstat.geom::box3, sides)
     )
   }
-  # The nearest is the point itself.
-  spatstat.geom::nncross(X[sample], X, what = "dist", k = min(k + 1L, nrow(places)))
+  spatstat.geom::nncross(X[rows], X, what = what, k = k)
 }
 
 # Advises the interval that starts where the `pairs` at each of a study's distances are `enough`.

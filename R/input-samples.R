@@ -21,9 +21,13 @@ as_pattern_list <- function(X) {
   stats::setNames(X, Find(function(names) !is.null(names) && !anyDuplicated(names), labels))
 }
 
-# The columns that dplyr::group_by() set, if any.
+# The columns that dplyr::group_by() set, or that of a container's sections, if any.
 grouping_columns <- function(X) {
-  if (inherits(X, "grouped_df")) setdiff(names(attr(X, "groups")), ".rows")
+  if (inherits(X, "grouped_df")) {
+    setdiff(names(attr(X, "groups")), ".rows")
+  } else if (!is.null(container_kind(X))) {
+    container_table(X, container_kind(X))$sections
+  }
 }
 
 # The `by` to use: the one that was given, or else the grouping of `X`.
@@ -32,12 +36,22 @@ grouping_of <- function(X, by) {
   if (length(columns) == 0L || (is.character(by) && setequal(by, columns))) {
     return(by)
   }
-  opening <- paste0("`X` is grouped by ", listing(quoted(columns)))
+  opening <- paste(if (isS4(X)) "`X` has sections in" else "`X` is grouped by", listing(quoted(columns)))
   if (is.null(by)) {
-    inform(
-      "grouping", "by", opening, ", which is taken as `by`. Use dplyr::ungroup() for one pattern."
-    )
+    remedy <- if (!isS4(X)) " Use dplyr::ungroup() for one pattern."
+    inform("grouping", "by", opening, ", which is taken as `by`.", remedy)
     return(columns)
+  }
+  if (isS4(X)) {
+    # Sections lie on top of each other, so no pattern may span two.
+    table <- container_table(X, container_kind(X))$table
+    labels <- if (all(by %in% names(table))) table[by] else if (length(by) == nrow(table)) data.frame(by)
+    if (!is.null(labels) && nrow(unique(cbind(labels, table[columns]))) > nrow(unique(labels))) {
+      warn(
+        "overlaid", "by", opening, ", and `by` lays several on top of each other. Add that column to it."
+      )
+    }
+    return(by)
   }
   inform("grouping", "by", opening, ", but `by` is given and is used instead.")
   by
@@ -114,7 +128,7 @@ sharing <- function(keys, only = NULL) {
 
 # A list of x and y is the vertices of one window.
 has_shares <- function(value, argument) {
-  (is_pattern_list(value) && !setequal(names(value), c("x", "y"))) ||
+  (is_pattern_list(value) && !setequal(names(value), c("x", "y")) && !is_pair_table(value)) ||
     (argument == "strata" && is.data.frame(value))
 }
 

@@ -16,7 +16,7 @@ read_sf <- function(X, coords) {
 
   coordinates <- matrix(NA_real_, length(geometry), 2L)
   if (any(is_point)) {
-    coordinates[is_point, ] <- planar_coordinates(geometry[is_point])
+    coordinates[is_point, ] <- planar_coordinates(geometry[is_point], is_geographic)
   }
   if (is_geographic && !are_degrees(asplit(coordinates, 2L))) {
     abort(
@@ -24,13 +24,34 @@ read_sf <- function(X, coords) {
       "360 degrees. Check the order of its coordinates, and its CRS."
     )
   }
-  unit <- if (is_geographic) "metre" else sf::st_crs(geometry)$units_gdal
   new_pattern(
     list(coordinates[, 1L], coordinates[, 2L]), columns, X, is_kept,
     columns = if (inherits(X, "sf")) names(X), crs = sf::st_crs(geometry),
     space = if (is_geographic) "globe" else "plane", outline = if (is_geographic) globe_outline,
-    unit = if (is_string(unit)) c(unit, sub("foots$", "feet", paste0(unit, "s")))
+    unit = if (is_geographic) c("metre", "metres") else crs_unit(sf::st_crs(geometry))
   )
+}
+
+# Old feet, links and chains differ from country to country, so their size comes from the CRS.
+crs_unit <- function(crs) {
+  name <- crs$units_gdal
+  if (!is_string(name)) {
+    return(NULL)
+  }
+  unit <- spatstat.geom::as.unitname(c(name, sub("foots$", "feet", paste0(name, "s"))))
+  sizes <- regmatches(crs$wkt, gregexpr("LENGTHUNIT\\[\"[^\"]*\",[0-9.eE+-]+", crs$wkt))[[1L]]
+  size <- as.numeric(sub(".*,", "", utils::tail(sizes, 1L)))
+  is_known <- length(size) == 0L || isTRUE(abs(unit_size(unit) / size - 1) < 1e-9)
+  if (is_known) unit else spatstat.geom::as.unitname(list("metre", "metres", size))
+}
+
+# An object of the package sp as one of sf. Anything else is returned as it is.
+from_sp <- function(value, argument) {
+  if (!isS4(value) || !methods::is(value, "Spatial")) {
+    return(value)
+  }
+  check_installed("sf", argument)
+  sf::st_as_sf(value)
 }
 
 check_same_crs <- function(crs, window) {
@@ -54,9 +75,11 @@ check_point_geometry <- function(geometry, is_kept) {
   }
 }
 
-planar_coordinates <- function(points) {
+planar_coordinates <- function(points, is_geographic) {
   coordinates <- sf::st_coordinates(sf::st_cast(points, "POINT"))
-  if ("Z" %in% colnames(coordinates)) {
+  if ("Z" %in% colnames(coordinates) && is_geographic) {
+    inform("coordinates", "X", "The heights (Z) of `X` do not count: distances run along the globe.")
+  } else if ("Z" %in% colnames(coordinates)) {
     abort(
       "coordinates", "X", "`X` has Z coordinates. Drop them with sf::st_zm() for a test in the ",
       "plane, or pass a pp3 pattern for one in space."

@@ -22,8 +22,27 @@ read_table <- function(X, coords, space) {
   unit <- if (!is.null(measured)) rep(as.character(units(measured)), 2L)
   new_pattern(
     lapply(columns[places], in_unit, unit, "coords"), columns[-places], table, is_kept,
-    columns = names(columns), axes = names(columns)[places], unit = unit
+    columns = names(columns), axes = names(columns)[places], unit = unit, is_chosen = !is.null(coords)
   )
+}
+
+# A column z may be a value or a third coordinate, so it is one only if `coords` says so. Returns the
+# pattern, whose marks must have been chosen.
+report_unused_z <- function(pattern, reserved, is_matrix) {
+  name <- intersect(c("z", "Z"), names(pattern$marks))[1L]
+  if (is.na(name) || length(pattern[["axes"]]) != 2L || pattern$is_chosen || pattern$space != "plane") {
+    return(pattern)
+  }
+  tables <- c(list(pattern[["table"]]), pattern[["tables"]])
+  used <- c(reserved, pattern[["mark_name"]], unlist(lapply(tables, `[[`, "names")))
+  if (!name %in% used && is.numeric(pattern$marks[[name]]) && length(unique(pattern$marks[[name]])) > 1L) {
+    report <- if (is_matrix) warn else inform
+    report(
+      "coordinates", "coords", "The column ", quoted(name), " of `X` is not used, so distances are ",
+      "flat. For three dimensions use coords = c(", toString(quoted(c(pattern$axes, name))), ")."
+    )
+  }
+  pattern
 }
 
 # Bioconductor's DFrame and DelayedMatrix, and other classes that are tables or matrices in effect.
@@ -36,8 +55,7 @@ as_plain_table <- function(value, argument) {
   if (!identical(as.double(dim(table)), as.double(dim(value)))) {
     abort_argument(
       argument, "is of class ", quoted(class(value)[1L]), ", which is no table or matrix. Pass ",
-      "the part of it that is, such as ",
-      if (argument == "X") "spatialCoords(x) or colData(x)." else "counts(x) or assay(x)."
+      "the part of it that is, such as its ", if (argument == "X") "coordinates." else "counts(x)."
     )
   }
   table
@@ -62,9 +80,7 @@ convert_table <- function(value, may_be_sparse) {
 # Given distances need no coordinates, so then there may be none.
 coordinate_columns <- function(columns, coords, space) {
   names <- bare_text(names(columns))
-  angles <- lapply(c("lon|long|lng|longitude", "lat|latitude"), function(words) {
-    grep(paste0("^(decimal)?[._]?(", words, ")$"), names)
-  })
+  angles <- lapply(c("lon|long|lng|longitude", "lat|latitude"), angle_columns, names(columns))
   has_x_and_y <- all(c("x", "y") %in% names)
   is_by_angles <- all(lengths(angles) == 1L) && (!has_x_and_y || space == "globe")
   if (space == "given" && !any(!is.null(coords), has_x_and_y, is_by_angles)) {
@@ -79,6 +95,13 @@ coordinate_columns <- function(columns, coords, space) {
     find_x_and_y(columns)
   }
   as_angles(places, angles, columns, space)
+}
+
+# The places of the `names` that are one of some `words`, or else have one in them, as in LAT_DD.
+angle_columns <- function(words, names) {
+  places <- grep(paste0("^(decimal)?[._]?(", words, ")$"), bare_text(names))
+  parted <- tolower(gsub("([a-z])([A-Z])", "\\1_\\2", legible(names)))
+  if (length(places) > 0L) places else grep(paste0("(^|[^a-z])(", words, ")(dd|deg)?($|[^a-z])"), parted)
 }
 
 # Columns that are named as a longitude and a latitude are on the globe in that order.

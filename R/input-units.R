@@ -12,7 +12,17 @@ unit_size <- function(unit) {
   name <- sub("^[\u00b5\u03bc]", "u", bare_text(unit$singular))
   name <- gsub("_", "", sub("meter", "metre", name))
   known <- metres_in[c(name, sub("s$", "", name))]
-  unname(known[!is.na(known)][1L]) * unit$multiplier
+  size <- unname(known[!is.na(known)][1L])
+  if (is.na(size) && unit$singular != "unit" && isNamespaceLoaded("units")) {
+    size <- conversion_factor(unit$singular, "m")
+  }
+  size * unit$multiplier
+}
+
+# What the units package multiplies by between two units, or NA if it cannot.
+conversion_factor <- function(from, to) {
+  convert <- function(value, unit) units::set_units(value, unit, mode = "standard")
+  tryCatch(as.double(convert(convert(1, from), to)), error = function(condition) NA_real_)
 }
 
 unit_text <- function(unit) {
@@ -43,21 +53,19 @@ in_unit <- function(value, unit, argument) {
   }
   check_installed("units", argument)
   unit <- spatstat.geom::as.unitname(unit)
-  if (is.na(unit_size(unit))) {
-    return(if (identical(unit$singular, as.character(units(value)))) {
-      units::drop_units(value)
-    } else {
-      without_units(value, argument)
-    })
+  is_length <- !is.na(unit_size(unit))
+  if (!is_length && (unit$singular == "unit" || is.na(conversion_factor(unit$singular, unit$singular)))) {
+    return(without_units(value, argument))
   }
-  metres <- tryCatch(units::set_units(value, "m", mode = "standard"), error = function(condition) {
-    abort_argument(argument, "is in ", units(value), ", which is no length. Give it as one.")
-  })
+  factor <- conversion_factor(units(value), if (is_length) "m" else unit$singular)
+  if (is.na(factor)) {
+    abort(
+      c("units", "argument"), argument, "`", argument, "` is in ", as.character(units(value)), ", which is ",
+      if (is_length) "no length" else paste("no multiple of", unit$singular), ". Give it as one."
+    )
+  }
   # Dividing the factors first leaves a value that is already in `unit` exactly as it is.
-  plain <- units::drop_units(value)
-  largest <- which.max(abs(plain))
-  factor <- signif(units::drop_units(metres)[largest] / plain[largest] / unit_size(unit), 14L)
-  if (isTRUE(is.finite(factor))) plain * unname(factor) else plain
+  units::drop_units(value) * signif(factor / if (is_length) unit_size(unit) else unit$multiplier, 14L)
 }
 
 # For a value whose units cannot be converted, because no unit is known for the coordinates.

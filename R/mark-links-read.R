@@ -41,9 +41,10 @@ about_argument <- function(condition, old, new) {
 # Each point's type if `value` stands for one categorical column, and otherwise NULL.
 side_types <- function(value, pattern, argument, reserved) {
   columns <- pattern$marks[!names(pattern$marks) %in% reserved]
-  column <- if (is.null(value) && length(columns) == 1L) {
+  is_gene <- is_string(value) && !value %in% names(pattern$marks) && !is.null(pattern[["counts"]])
+  column <- if (is.null(value) && length(columns) == 1L && is.null(pattern[["counts"]])) {
     columns[[1L]]
-  } else if (is_string(value) || is.factor(value)) {
+  } else if ((is_string(value) && !is_gene) || is.factor(value)) {
     point_values(value, pattern, argument)
   }
   if (is.factor(column) || is.character(column)) {
@@ -97,7 +98,8 @@ prepare_depth <- function(pattern, depth) {
     abort_argument("depth", "is for counts, but both sides are types. Leave it out.")
   }
   side <- names(which.max(vapply(pattern$tables, function(table) length(table$names), 0L)))
-  if (isTRUE(depth) && length(pattern$tables[[side]]$names) < least_marks_in_total) {
+  count <- max(length(pattern$tables[[side]]$names), length(pattern[["genes"]]))
+  if (isTRUE(depth) && count < least_marks_in_total) {
     abort_argument(
       "depth", "= TRUE takes the total of the marks, which would tie so few of them to each other. ",
       "Pass each point's total count, or all marks and the `pairs` to test."

@@ -9,7 +9,7 @@
 #' | `marks` and `with` | `effect` is the correlation of | over |
 #' | --- | --- | --- |
 #' | two marks | one's value with the sum of the other's centred values at the other points within `r` | all points |
-#' | two marks, `r = 0` | the two values at the same point | all points |
+#' | two marks, with an `r` of 0 | the two values at the same point | all points |
 #' | a mark and a type | the mark with the number of points of that type within `r` | the points not of that type |
 #' | two types | being of the one type with the number of the other within `r` | the points not of the other type |
 #'

@@ -33,7 +33,7 @@ mark_map <- function(x, X, marks = NULL, which = 4, ..., depth = NULL, by = NULL
   }
   is_links <- inherits(x, "marktest_links")
   check_has_columns(x, c(if (is_links) c("from", "to") else "mark", "p", "p_adj", "z"))
-  rows <- mapped_rows(x, which)
+  rows <- mapped_rows(x, mend_text(which))
   steps <- if (is_links) link_marks(mapped_sides(x, marks, with), NULL) else many_marks(marks)
   if (!is_links && !is.null(with)) {
     abort_argument("with", "is for a result of mark_links(). Leave it out.")

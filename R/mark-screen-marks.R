@@ -44,7 +44,15 @@ marks_of <- function(study) {
 }
 
 screen_marks <- function(marks, pattern, type, reserved) {
+  if (!is.null(marks) && length(marks) == 0L) {
+    abort_argument("marks", "is empty, as a list of hits is if nothing was found. Pass at least one mark.")
+  }
+  counts <- container_marks(marks, pattern, type)
+  if (!is.null(counts)) {
+    return(counts)
+  }
   if (is.null(marks) || (is.character(marks) && is.null(dim(marks)))) {
+    pattern <- with_gene_columns(pattern, marks)
     check_has_marks(pattern$marks)
     places <- if (is.null(marks)) {
       which(!names(pattern$marks) %in% reserved)
@@ -57,7 +65,7 @@ screen_marks <- function(marks, pattern, type, reserved) {
   }
   marks <- as_mark_table(marks)
   if (has_points_in_columns(marks, pattern$keys)) {
-    marks <- if (isS4(marks)) Matrix::t(marks) else t(marks)
+    marks <- transposed(marks)
   }
   rows <- pair_points(marks, pattern, "marks")
   if (is.null(rows)) {
@@ -135,7 +143,7 @@ new_screen_marks <- function(source, names, reasons) {
   if (is.null(names)) {
     names <- as.character(seq_along(reasons))
   }
-  list(source = source, names = names, reasons = unname(reasons))
+  list(source = source, names = mend_text(names), reasons = unname(reasons))
 }
 
 column_marks <- function(columns, type) {

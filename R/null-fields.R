@@ -23,7 +23,7 @@ fields_null <- list(
   },
   source = function(null) if (null$test == "marks") "regions" else "sums",
   record = function(pattern, null) {
-    moves <- c(list(kind = "fields", basis = pattern[["basis"]]), pattern$field)
+    moves <- c(list(kind = "fields"), basis_record(pattern[["basis"]]), pattern$field)
     c(list(null = moves), if (null$test == "marks") list(functions = list(by_regions(pattern))))
   },
   doubt = function(study, found) {

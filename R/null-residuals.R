@@ -4,7 +4,7 @@ residuals_null <- list(
   is_exact = FALSE,
   record = function(pattern, null) {
     moves <- if (null$has_signs) list(kind = "signs") else labelling_null$record(pattern, null)$null
-    list(null = c(moves, list(basis = pattern[["basis"]])))
+    list(null = c(moves, basis_record(pattern[["basis"]])))
   },
   caution = function(study) caution_residuals(labelling_null$caution(study)),
   doubt = function(study, found) doubt_skewed_residuals(study, found),
@@ -101,7 +101,7 @@ residual_marks <- function(marks, adjustment) {
     first <- max(rows)
     is_finite <- is.finite(colSums(values[rows, , drop = FALSE]))
     marked <- values[rows, is_finite, drop = FALSE]
-    rests <- marked - crossprod(basis, basis %*% marked)
+    rests <- less_fit(marked, basis)
     # What the model explains completely leaves only rounding.
     rests[, colSums(rests^2) < 1e-18 * colSums(marked^2)] <- 0
     values[rows, is_finite] <- rests

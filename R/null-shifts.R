@@ -11,6 +11,7 @@ shifts_null <- list(
     )
   },
   fit = function(study, given) {
+    check_nsim_fits(24 * length(study[["r"]]) * study$nsim)
     f <- study$functions[[1L]]
     if (is.null(f[["types"]])) study else with_type_codes(study, type_sets(f), 1L, 2L)
   },

@@ -1,19 +1,20 @@
-#' Join local tests to your data
+#' Join results to your cells or genes
 #'
-#' Adds the columns of a [mark_local()] result to the points that it was made from. Their names get
-#' a dot in front, so none of yours is hidden or doubled.
+#' Adds the columns of a [mark_local()] result to the points that it was made from, or those of a
+#' screen to its genes. Their names get a dot in front, so none of yours is hidden or doubled.
 #'
-#' Rows are matched by their coordinates, together with the mark and the `by` columns where `data`
+#' Genes are matched by name. Points are matched by their coordinates, together with the mark and the `by` columns where `data`
 #' has them. So either side may have been sorted or filtered since. A table without coordinates is
 #' paired by the rule in [marktest-package].
 #'
-#' @param x A result of [mark_local()], or some of its rows.
-#' @param data A data frame, an `sf` object, a matrix or a spatstat pattern; or, if the result was
-#'   made from a list, a list of these.
+#' @param x A result of [mark_local()], [mark_screen()] or [mark_screen_fast()], or some of its rows.
+#' @param data A `SpatialExperiment`, `SingleCellExperiment` or `Seurat` object. For points also a
+#'   data frame, an `sf` object, a matrix or a spatstat pattern, or if the result was made from a list,
+#'   a list of these. For genes also a data frame with their names in a column or as row names.
 #' @param ... Must be empty.
-#' @return `data` with the further columns `.neighbours`, `.obs`, `.theo`, `.z`, `.p`, `.p_adj`,
-#'   `.direction`, `.reason`, `.value` and `.cluster`, which are `NA` for rows that `x` lacks. A
-#'   matrix or a spatstat pattern becomes a data frame.
+#' @return `data` with further columns such as `.z`, `.p` and `.p_adj`, which are `NA` for rows that
+#'   `x` lacks. A matrix or a spatstat pattern becomes a data frame. An experiment has them in its
+#'   `colData` or `rowData`, and a `Seurat` object among the metadata of its cells or its assay.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' pines <- as.data.frame(spatstat.data::longleaf)
 #' joined <- augment(mark_local(pines, r = 10), pines)
@@ -25,11 +26,38 @@ augment.marktest_local <- function(x, data, ...) {
   if (is_pattern_list(check_given(data, "data"))) {
     return(augment_each(x, as_pattern_list(data)))
   }
-  table <- if (is.data.frame(data)) data else as_data_table(data)
-  places <- rows_in_result(x, data, table)
-  added <- setdiff(names(x), c("sample", "x", "y", "z_coordinate"))
-  table[paste0(".", added)] <- lapply(plain_table(x)[added], `[`, places)
-  table
+  container <- container_kind(data)
+  table <- if (is.null(container)) as_data_table(data) else container_table(data, container)$table
+  places <- rows_in_result(x, if (is.null(container)) data else table, table)
+  added <- dotted_columns(x, places, c("sample", "x", "y", "z_coordinate"))
+  if (is.null(container)) replace(table, names(added), added) else container$add_to_cells(data, added)
+}
+
+#' @rdname augment.marktest_local
+#' @export
+augment.marktest_screen <- function(x, data, ...) {
+  check_no_dots(...)
+  check_has_columns(x, "mark")
+  container <- container_kind(check_given(data, "data"))
+  if (length(unique(x[["pattern"]])) > 1L) {
+    abort_argument("x", "has a row for each gene and `pattern`. Choose one pattern with subset().")
+  }
+  candidates <- c(list(rownames(data)), if (is.data.frame(data)) Filter(is_category, data))
+  names <- Find(function(names) any(x$mark %in% names), candidates)
+  if (is.null(names) || (is.null(container) && !is.data.frame(data))) {
+    abort_argument(
+      "data", "must be the object that was screened, or a data frame that names its genes, such as ",
+      quoted(x$mark[1L]), "."
+    )
+  }
+  # Genes that share a name are taken in turn.
+  added <- dotted_columns(x, match(make.unique(legible(names)), make.unique(x$mark)), "mark")
+  if (is.null(container)) replace(data, names(added), added) else container$add_to_genes(data, added)
+}
+
+dotted_columns <- function(x, rows, left_out) {
+  names <- setdiff(names(x), left_out)
+  list2DF(stats::setNames(lapply(plain_table(x)[names], `[`, rows), paste0(".", names)))
 }
 
 #' @importFrom generics augment
@@ -51,6 +79,9 @@ augment_each <- function(x, tables) {
 }
 
 as_data_table <- function(data) {
+  if (is.data.frame(data)) {
+    return(data)
+  }
   if (!inherits(data, spatstat_classes) && length(dim(data)) != 2L) {
     abort_argument(
       "data", "must be the table or the pattern that `x` was made from, not ", describe(data), "."

@@ -207,7 +207,7 @@ no_effect_text <- function(x) {
   )
   paste0(
     "there is no evidence that ", rejected_claim(test), ". The test looked at distances up to ",
-    distance_text(max(test$curves$r), unit_of(test)),
+    distance_text(min(max(test$curves$r), settings[["listed_reach"]]), unit_of(test)),
     if (length(unseen) > 0L) ", and could hardly have seen ", paste(unseen, collapse = "; nor "), ".",
     if (null_of(settings)$kind %in% c("fields", "shifts") && null_of(settings)$test != "points") {
       " mark_links() sees more, such as a link at the same point or in one region."

@@ -22,6 +22,7 @@ with_window <- function(pattern, window) {
     pattern$window <- NULL
   }
   if (is.null(pattern$window)) {
+    window <- from_sp(window, "window")
     check_same_crs(pattern$crs, window)
     window <- as_window(in_unit(window, pattern$unit, "window"), pattern$dimension)
     if (!is.null(window)) {

@@ -18,7 +18,9 @@ shared_defaults <- list(
 shared_arguments <- function(frame, ...) {
   own <- intersect(names(shared_defaults), names(frame))
   is_left_out <- vapply(own, function(name) eval(call("missing", as.name(name)), frame), NA)
-  with_values(shared_defaults, c(mget(own, frame), list(chosen = own[!is_left_out], ...)))
+  values <- mget(own, frame)
+  values[!is_left_out] <- lapply(values[!is_left_out], mend_text)
+  with_values(shared_defaults, c(values, list(chosen = own[!is_left_out], ...)))
 }
 
 # Unlike modifyList(), this keeps an item that is NULL, so that `$` cannot match a longer name.

@@ -20,7 +20,10 @@ read_study <- function(X, given, functions, marks = one_mark, least_points = 3L,
   reserved <- c(
     input$columns, named_columns(given$strata, given$by, given$depth), all.vars(given$covariates)
   )
-  load <- function(X, share) steps$load(load_pattern(X, share, given), share, reserved)
+  load <- function(X, share) {
+    pattern <- with_gene_columns(load_pattern(X, share, given), c(reserved, named_columns(given$mark)))
+    report_unused_z(steps$load(pattern, share, reserved), reserved, is.matrix(X))
+  }
   settle <- function(pattern, share) settle_pattern(pattern, share, given, least_points, has_curves)
   study <- with_notes(read_patterns(input$X, given$by, load, settle, steps$prepare))
   study <- new_study(study, given)
@@ -31,11 +34,14 @@ read_study <- function(X, given, functions, marks = one_mark, least_points = 3L,
     study <- split_covariates(study, given)
   }
   if (has_curves) {
+    study$patterns <- lapply(study$patterns, with_lazy_reach)
     study$r <- tested_distances(given$r, given$rinterval, study$patterns)
     if (given$is_coarse && is.null(given$r)) {
       study$r <- coarse_distances(study$r, given$nsim, given$curve)
     }
     study <- with_curve(with_correction(study, given$correction), given$curve, given$bw)
+    study$listed_reach <- report_listed_reach(study)
+    warn_if_coarse(study)
   }
   study <- fit_null(steps$gather(study), given)
   if (is_pooled && study$pool) {
@@ -47,11 +53,8 @@ read_study <- function(X, given, functions, marks = one_mark, least_points = 3L,
 load_pattern <- function(X, share, given) {
   distances <- share(given$distances, "distances")
   pattern <- read_points(X, given$coords, asked_space(distances))
-  if (pattern$space == "given") {
-    pattern <- with_links(pattern, distances)
-  }
   pattern$keys$by <- named_columns(given$by)
-  pattern
+  if (pattern$space == "given") with_links(pattern, distances, given$by) else pattern
 }
 
 # Each step may drop points, so the strata come last.
@@ -62,7 +65,9 @@ settle_pattern <- function(pattern, share, given, least_points, needs_window) {
   pattern <- drop_missing(pattern, given$na_rm)
   pattern <- attach_variables(pattern, given$covariates, share, given$na_rm)
   check_enough_points(pattern, least_points)
-  warn_if_coincident(pattern)
+  if (!is.null(given$by) || !warn_if_overlaid(pattern)) {
+    warn_if_coincident(pattern)
+  }
   pattern$strata <- strata_codes(share(given$strata, "strata"), pattern)
   pattern
 }
@@ -98,7 +103,8 @@ one_mark <- function(given, functions, least_points) {
     },
     prepare = function(pattern, is_one_of_several) {
       pattern <- fit_covariates(pattern, covariates_within(pattern, given, functions))
-      with_functions(pattern, functions, is_checked = is_one_of_several && least_points > 0L)
+      is_checked <- is_one_of_several || !is.null(given$covariates)
+      with_functions(pattern, functions, is_checked && least_points > 0L)
     },
     gather = function(study) {
       if (is.null(given$depth)) study else with_depth_residuals(study, given$is_local)

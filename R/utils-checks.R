@@ -126,7 +126,7 @@ check_installed <- function(package, argument) {
 
 # Names for the items of a list: its own where it has them, and never the same twice.
 item_names <- function(items, fallback = as.character(seq_along(items))) {
-  given <- names(items)
+  given <- mend_text(names(items))
   if (!is.null(given)) {
     fallback <- ifelse(is.na(given) | !nzchar(given), fallback, given)
   }

@@ -52,7 +52,7 @@ without_advice <- function(code) {
 }
 
 quoted <- function(text) {
-  paste0("\"", text, "\"")
+  paste0("\"", mend_text(text), "\"")
 }
 
 # "a, b or c", cut short after `most` items.

@@ -2,29 +2,33 @@
 % Please edit documentation in R/result-augment.R
 \name{augment.marktest_local}
 \alias{augment.marktest_local}
-\title{Join local tests to your data}
+\alias{augment.marktest_screen}
+\title{Join results to your cells or genes}
 \usage{
 \method{augment}{marktest_local}(x, data, ...)
+
+\method{augment}{marktest_screen}(x, data, ...)
 }
 \arguments{
-\item{x}{A result of \code{\link[=mark_local]{mark_local()}}, or some of its rows.}
+\item{x}{A result of \code{\link[=mark_local]{mark_local()}}, \code{\link[=mark_screen]{mark_screen()}} or \code{\link[=mark_screen_fast]{mark_screen_fast()}}, or some of its rows.}
 
-\item{data}{A data frame, an \code{sf} object, a matrix or a spatstat pattern; or, if the result was
-made from a list, a list of these.}
+\item{data}{A \code{SpatialExperiment}, \code{SingleCellExperiment} or \code{Seurat} object. For points also a
+data frame, an \code{sf} object, a matrix or a spatstat pattern, or if the result was made from a list,
+a list of these. For genes also a data frame with their names in a column or as row names.}
 
 \item{...}{Must be empty.}
 }
 \value{
-\code{data} with the further columns \code{.neighbours}, \code{.obs}, \code{.theo}, \code{.z}, \code{.p}, \code{.p_adj},
-\code{.direction}, \code{.reason}, \code{.value} and \code{.cluster}, which are \code{NA} for rows that \code{x} lacks. A
-matrix or a spatstat pattern becomes a data frame.
+\code{data} with further columns such as \code{.z}, \code{.p} and \code{.p_adj}, which are \code{NA} for rows that
+\code{x} lacks. A matrix or a spatstat pattern becomes a data frame. An experiment has them in its
+\code{colData} or \code{rowData}, and a \code{Seurat} object among the metadata of its cells or its assay.
 }
 \description{
-Adds the columns of a \code{\link[=mark_local]{mark_local()}} result to the points that it was made from. Their names get
-a dot in front, so none of yours is hidden or doubled.
+Adds the columns of a \code{\link[=mark_local]{mark_local()}} result to the points that it was made from, or those of a
+screen to its genes. Their names get a dot in front, so none of yours is hidden or doubled.
 }
 \details{
-Rows are matched by their coordinates, together with the mark and the \code{by} columns where \code{data}
+Genes are matched by name. Points are matched by their coordinates, together with the mark and the \code{by} columns where \code{data}
 has them. So either side may have been sorted or filtered since. A table without coordinates is
 paired by the rule in \link{marktest-package}.
 }

@@ -29,7 +29,9 @@ draw. The default is all three for one pattern, and the first for several.}
 Draws the points in their window, with a scale. Those that are significant after adjustment are
 coloured by their \code{cluster}: red for high-high, blue for low-low, and pale red and blue for
 high-low and low-high. Where the cluster is not what the test found, as for categories and your
-own \code{f}, the colour shows its direction. Several patterns get a panel each.
+own \code{f}, the colour shows its direction. For a \code{\link[=type_pair]{type_pair()}} both types are
+coloured among the other points, and the significant ones have a ring. Several patterns get a
+panel each.
 }
 \section{Changing a figure}{
 

@@ -11,6 +11,12 @@ wanted <- c(
   if (arguments[1] == "dev") declared("Config/Needs/development")
 )
 
+# These are not on CRAN, so they come from apt or not at all, and their tests are then skipped.
+from_bioconductor <- c("SingleCellExperiment", "SpatialExperiment", "SummarizedExperiment")
+if (!is.na(arguments[2])) {
+  wanted <- setdiff(wanted, from_bioconductor)
+}
+
 lacking <- function() {
   Filter(function(package) !nzchar(system.file(package = package)), unique(wanted))
 }

@@ -74,6 +74,6 @@ fi
 missing=$(Rscript tools/r-packages.R "$level")
 if [ -n "$missing" ]; then
   # shellcheck disable=SC2046
-  apt_install r-base-dev $(echo "$missing" | tr '[:upper:]' '[:lower:]' | sed 's/^/r-cran-/')
+  apt_install r-base-dev $(echo "$missing" | tr '[:upper:]' '[:lower:]' | sed 's/.*/r-cran-& r-bioc-&/')
   Rscript tools/r-packages.R "$level" install
 fi

@@ -166,4 +166,4 @@ option_numbers <- function(result) {
 # nolint end
 
 # The calls whose method has been corrected since, as NEWS says.
-corrected_calls <- grep("^compare_|^types_(group|block)", names(option_calls), value = TRUE)
+corrected_calls <- grep("^compare_|^types_(group|block|default)", names(option_calls), value = TRUE)

@@ -121,7 +121,7 @@ test_that("each name of a screen hangs on its own mark, in both systems", {
   expect_named_points <- function(labels, leaders) {
     at <- match(paste(labels$x, labels$y), paste(leaders$xend, leaders$yend))
     expect_setequal(labels$label, found$mark[order(-found$statistic)][1:5])
-    expect_equal(leaders$x[at], found$z[match(labels$label, found$mark)])
+    expect_equal(leaders$x[at], found$effect[match(labels$label, found$mark)])
   }
   drawn <- ggplot2::autoplot(found)
   expect_named_points(
@@ -137,7 +137,7 @@ test_that("each name of a screen hangs on its own mark, in both systems", {
   )
   expect_named_points(do.call(rbind, texts), leaders)
   points <- drawn_points(plot(found, col = c("blue", "green"), legend = FALSE))
-  expect_equal(points$colour[match(found$z, points$x)] == "#0000FF", found$p_adj <= 0.05)
+  expect_equal(points$colour[match(found$effect, points$x)] == "#0000FF", found$p_adj <= 0.05)
 })
 
 test_that("a comparison's limits and labels reach every panel, and its contrast is black", {

@@ -120,7 +120,7 @@ test_that("faulty distances, and options that need a window, are refused", {
   expect_refusal(mark_screen(X$marks, distances = d, depth = TRUE), "needs coordinates")
   expect_refusal(plot(mark_local(X$marks, 0.4, distances = d)), "A map needs coordinates")
   skip_if_not_installed("Matrix")
-  refused(Matrix::sparseMatrix(c(1, 4), c(2, 3), dims = c(12, 12)), "not symmetric")
+  refused(Matrix::sparseMatrix(1:2, 2:1, x = 1:2, dims = c(12, 12)), "not symmetric")
 })
 
 test_that("a curve without a window is labelled as a count, in the unit of the distances", {
@@ -133,4 +133,103 @@ test_that("a curve without a window is labelled as a count, in the unit of the d
   expect_equal(result$settings$transform, "none")
   expect_true(any(grepl("given distances", plot_text(plot(result)))))
   expect_true(any(grepl(" km$", plot_text(plot(mark_local(X, 20, distances = minutes))))))
+})
+
+test_that("cells may be numbered anew in each image", {
+  d <- data.frame(
+    image = rep(c("a", "b", "c"), each = 40), cell = 1:40, v = c(seeded(rnorm(40)), sin(1:80 / 3))
+  )
+  e <- data.frame(image = rep(c("a", "b", "c"), each = 39), i = 1:39, j = 2:40, d = 1)
+  run <- function(X, e, ...) {
+    seeded(mark_test(X, "moran", 199, mark = "v", r = 0:1, distances = e, ...))$deviations
+  }
+  wanted <- run(split(d, d$image), split(e[-1], e$image))
+  expect_equal(run(d, e, by = "image"), wanted)
+  expect_equal(run(d[-2], e, by = "image"), wanted)
+  expect_equal(run(d, rev(split(e[-1], e$image)), by = "image"), wanted)
+  through <- transform(e, i = i + rep(0:2 * 40, each = 39), j = j + rep(0:2 * 40, each = 39))
+  expect_equal(run(d[-2], through, by = "image"), wanted)
+  expect_equal(run(d, through[-1], by = "image"), wanted)
+  expect_refusal(run(d, stats::setNames(e, c("slide", "i", "j", "d")), by = "image"), "anew")
+
+  lacking <- e[e$image != "a", ]
+  result <- mark_test(d, "moran", 199, mark = "v", by = "image", distances = lacking)
+  expect_equal(result$replicates$pairs, c(0, 39, 39))
+  expect_message(from_list <- run(d, split(lacking, lacking$image), by = "image"), "no pairs")
+  expect_equal(from_list, run(d, lacking, by = "image"))
+})
+
+test_that("pairs follow their keys after cells are filtered or sorted", {
+  cells <- data.frame(cell_id = 1:60, v = sin(1:60 / 3))
+  chain <- data.frame(i = 1:59, j = 2:60, d = 1)
+  curve <- function(X, d) mark_k(X, "moran", 0:1, mark = "v", distances = d)$obs
+  kept <- setdiff(1:60, c(5, 20:24))
+  wanted <- curve(cells[kept, "v", drop = FALSE], as.matrix(stats::dist(1:60))[kept, kept]) |>
+    suppressMessages()
+  for (X in list(cells[kept, ], cells[kept, "v", drop = FALSE], `row.names<-`(cells[kept, ], NULL))) {
+    expect_message(expect_equal(curve(X, chain), wanted), "Dropped 8 pairs")
+  }
+  expect_refusal(curve(data.frame(v = cells$v[kept]), chain), "such as \"55\".*column of keys")
+  expect_refusal(curve(cells[kept, ], chain - c(1, 1, 0)[col(chain)]), "such as \"0\"")
+  sorted <- cells[order(cells$v), ]
+  expect_warning(expect_equal(curve(sorted, chain), curve(cells, chain)), "matched with the column")
+  expect_warning(curve(sorted, stats::dist(1:60)), "reordered")
+  expect_warning(curve(sorted, unname(as.matrix(stats::dist(1:60)))), "reordered")
+
+  sorted[c("x", "y", "side")] <- list(1:60, 1:60 %% 7, sorted$cell_id > 30)
+  fit <- function(...) mark_k(sorted, "moran", 0:1 * 5, window = c(0, 61, 0, 7), ...)
+  expect_warning(fit(mark = cells$v), "reordered")
+  expect_silent(fit(mark = exp(sorted$v), strata = ifelse(sorted$side, "east", "west")))
+})
+
+test_that("graphs are taken as other packages make them", {
+  skip_if_not_installed("Matrix")
+  skip_if_not_installed("spdep")
+  X <- seeded(uniform_pattern(80))
+  curve <- function(d, r = 1:5 / 20) suppressMessages(mark_k(X, "mm", r, distances = d))$obs
+  nearest <- data.frame(
+    i = 1:80, j = unlist(spatstat.geom::nnwhich(X, k = 1:3) |> as.data.frame()),
+    d = unlist(spatstat.geom::nndist(X, k = 1:3) |> as.data.frame())
+  )
+  expect_equal(curve(Matrix::sparseMatrix(nearest$i, nearest$j, x = nearest$d)), curve(nearest))
+  expect_equal(curve(spatstat.geom::closepairs(X, 0.3)), curve(spatstat.geom::pairdist(X)))
+  neighbours <- spdep::knn2nb(spdep::knearneigh(cbind(X$x, X$y), 3))
+  expect_equal(curve(neighbours, 0:1), curve(transform(nearest, d = 1), 0:1))
+  expect_equal(curve(spdep::nb2listw(neighbours), 0:1), curve(neighbours, 0:1))
+})
+
+test_that("weights and zeros are told from distances, with or without coordinates", {
+  X <- seeded(uniform_pattern(150))
+  d <- spatstat.geom::pairdist(X)
+  close <- as_pairs(d, 0.2)
+  for (points in list(X, X$marks)) {
+    curve <- function(d) mark_k(points, "mm", distances = d)
+    expect_warning(curve(stats::as.dist(1 / d)), "weights")
+    expect_warning(curve(transform(close, d = 1 / d)), "weights")
+    expect_warning(curve(replace(d, d > 0.7, 0)), "not joined")
+    for (sound in list(d, d^2, close, round(3 * d), replace(d, d > 0.3, Inf))) {
+      expect_silent(curve(sound))
+    }
+  }
+  similar <- structure(stats::as.dist(exp(-d)), class = c("simil", "dist"))
+  expect_refusal(mark_k(X, distances = similar), "similarities")
+})
+
+test_that("ties on a lattice survive the rounding of its coordinates", {
+  lattice <- expand.grid(1:20, 1:20)
+  count <- function(step, offset) {
+    mark_k(1:400, r = step * c(1, sqrt(2), 2), distances = stats::dist(step * lattice + offset))$theo
+  }
+  expect_equal(count(1, 0)[1], 3.8)
+  expect_equal(count(0.1, 1000), count(1, 0))
+  expect_equal(count(0.1, 5e6), count(1, 0))
+})
+
+test_that("a test does not claim distances at which no pair is listed", {
+  X <- seeded(uniform_pattern(100))
+  close <- as_pairs(spatstat.geom::pairdist(X), 0.2)
+  expect_message(
+    result <- seeded(mark_test(X, nsim = 39, rinterval = c(0, 0.8), distances = close)), "beyond 0.(2|199)"
+  )
+  expect_match(printed(result), "looked at distances up to r = 0.2,")
 })

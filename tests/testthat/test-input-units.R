@@ -34,3 +34,22 @@ test_that("an image or a window in another unit is refused", {
   expect_no_error(mark_test(X, "moran", 19, covariates = ~ soil))
   expect_refusal(mark_k(small, by = X$x > 20, window = X$window), "`window` is in meters")
 })
+
+test_that("the units package converts times, miles and old feet", {
+  skip_if_not_installed("units")
+  skip_if_not_installed("sf")
+  X <- seeded(uniform_pattern(30, side = 60))
+  with_unit <- function(values, unit) units::set_units(values, unit, mode = "standard")
+  converted <- function(from, to) {
+    d <- with_unit(spatstat.geom::pairdist(X), to)
+    expect_silent(mark_k(X, r = with_unit(1:2, from), distances = d))$r[1]
+  }
+  expect_equal(converted("h", "min"), 60)
+  expect_equal(converted("mi", "yd"), 1760)
+  expect_equal(converted("km", "mi"), 1 / 1.609344)
+  expect_refusal(converted("m", "min"), "no multiple of min")
+  # Trinidad's grid is in Clarke's links.
+  trees <- sf::st_as_sf(as.data.frame(X), coords = 1:2, crs = 30200)
+  r <- mark_k(trees, r = with_unit(1:2, "m"), window = c(0, 60, 0, 60))$r
+  expect_equal(r[1], 1 / 0.201166195164)
+})

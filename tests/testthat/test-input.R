@@ -206,3 +206,44 @@ test_that("classes that are matrices in effect are converted, and others are tol
   registerS3method("as.matrix", "Wrapped", function(x, ...) x@cells, baseenv())
   expect_equal(mark_screen_fast(table, marks), mark_screen_fast(table))
 })
+
+test_that("empty hits and a single type are classed errors", {
+  X <- seeded(uniform_pattern(40))
+  genes <- cbind(a = 1:40, b = X$marks)
+  for (method in list(mark_screen, mark_screen_fast, mark_links)) {
+    for (empty in list(character(), genes[, character()], list(), data.frame(genes)[0])) {
+      expect_refusal(method(X, empty), "`marks`")
+    }
+  }
+  expect_refusal(mark_types(remark(X, rep("a", 40)), null = "independent"), "no pair of types|constant")
+})
+
+test_that("labels from a Latin-1 file print and plot", {
+  skip_if_not(l10n_info()[["UTF-8"]])
+  skip_if_not_installed("ggplot2")
+  withr::local_seed(1)
+  labels <- c("F\xf6hre", "Ch\xeane", "L\xe4rche")
+  trees <- data.frame(
+    x = runif(480), y = runif(480), type = sample(labels, 480, TRUE), plot = paste0("S\xfcd", 1:8),
+    arm = c("g\xe9", "h\xe9")
+  )
+  trees[["H\xf6he"]] <- trees$x + runif(480)
+  trees[["Gr\xf6\xdfe"]] <- trees$x + runif(480)
+  sizes <- names(trees)[6:7]
+  one <- trees[-(4:5)]
+  pair <- type_pair(labels[1], labels[2])
+  screen <- mark_screen_fast(one, sizes)
+  results <- suppressWarnings(suppressMessages(list(
+    screen, mark_map(screen, one, sizes, which = sizes[1]), mark_test(one, "moran", 39, mark = sizes[1]),
+    mark_test(trees, pair, 39, mark = "type", by = "plot"), mark_k(one, pair, mark = "type"),
+    mark_types(one, 39, mark = "type"), mark_local(trees, 0.3, pair, mark = "type", by = "arm"),
+    mark_links(one, sizes, with = "type"), mark_compare(trees, "arm", pair, by = "plot", mark = "type"),
+    mark_types(trees, mark = "type", by = "plot", group = "arm")
+  )))
+  for (result in results) {
+    expect_true(all(validUTF8(expect_silent(c(printed(result), printed(summary(result)))))))
+    expect_silent(plot(result))
+    expect_silent(print(ggplot2::autoplot(result)))
+  }
+  expect_match(printed(results[[6]]), "F\u00f6hre")
+})

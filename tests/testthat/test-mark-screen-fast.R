@@ -140,7 +140,8 @@ test_that("slides are pooled in their own units, whatever the order, container o
   apart <- mark_screen_fast(split(cells[1:2], cells$slide), split.data.frame(marks, cells$slide))
   expect_identical(apart, wanted)
   expect_equal(mark_screen_fast(cells, marks * 100^cells$slide, by = "slide"), wanted)
-  expect_equal(mark_screen_fast(cells[900:1, ], marks[900:1, ], by = "slide"), wanted)
+  reversed <- `row.names<-`(cells[900:1, ], NULL)
+  expect_equal(mark_screen_fast(reversed, marks[900:1, ], by = "slide"), wanted)
   withr::local_options(marktest.threads = 1, marktest.memory = 1)
   expect_identical(
     mark_screen_fast(cells, Matrix::Matrix(marks, sparse = TRUE), by = "slide"), wanted

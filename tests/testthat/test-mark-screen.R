@@ -170,7 +170,7 @@ test_that("bad screens are refused", {
   marks <- counts(50, 3)
   expect_refusal(mark_screen(X, t(marks)), "transposed")
   expect_refusal(mark_screen(X, marks[-1, ]), "each of the 50 points, not 49")
-  expect_refusal(mark_screen(X, marks[, 0]), "no columns")
+  expect_refusal(mark_screen(X, marks[, 0]), "is empty")
   expect_refusal(mark_screen(X, "gene"), "`marks` must be")
   expect_refusal(mark_screen(X, list(1)), "dgCMatrix")
   expect_refusal(mark_screen(X, marks, c("m", "mm")), "`f` must be")
@@ -187,9 +187,9 @@ test_that("marks stay with their points when empty rows are dropped, in any kind
   cells <- data.frame(x = runif(60), y = runif(60))
   present <- matrix(runif(180) < 0.4, 60)
   screen <- function(cells, marks) {
-    seeded(suppressMessages(
+    tidy(seeded(suppressMessages(
       mark_screen(cells, marks, nsim = 99, r = 3:5 / 20, window = spatstat.geom::square(1))
-    ))[-1]
+    )))[-1]
   }
   wanted <- screen(cells[-7, ], present[-7, ] + 0)
   cells[7, ] <- NA

@@ -149,10 +149,18 @@ test_that("screens and comparisons take a tolerance, and results say so", {
   for (result in list(found, alone, compared)) {
     expect_match(gsub("\\s+", " ", capture_output(print(result))), "tolerance 0.3")
   }
-  for (result in list(found, alone, compared, curve, mark_cor(X, tolerance = 0.3))) {
+  for (result in list(found, alone, compared, curve, mark_cor(X, bw = 0.08, tolerance = 0.3))) {
     expect_match(plot_text(plot(result)), "tolerance 0.3", all = FALSE)
   }
   expect_refusal(mark_test(X, c("mm", "abs_diff"), tolerance = 0.1), "sum of products.*abs_diff")
   expect_refusal(mark_k(X, pmin, tolerance = 0.1), "user's function")
   expect_refusal(mark_cor(X, tolerance = 0.6), "from 0 to 0.5")
+})
+
+test_that("a kernel that is narrower than the groups warns, and its advice ends that", {
+  X <- dataset("lansing")
+  curve <- function(...) mark_cor(X, type_pair("misc", "misc"), ...)$obs
+  expect_warning(curve(tolerance = 0.1), "coarse.*`bw` of 0.026.*`tolerance` of 0.0054")
+  expect_lt(max(abs(expect_silent(curve(tolerance = 0.1, bw = 0.026)) - curve(bw = 0.026))), 0.05)
+  expect_lt(max(abs(expect_silent(curve(tolerance = 0.0054)) - curve())), 0.1)
 })

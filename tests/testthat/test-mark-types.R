@@ -58,10 +58,15 @@ test_that("each row is the test of its pair, and p_adj is that of the smallest p
     expect_equal(found$z, vapply(tests, function(test) test$peak[["residual"]], 0))
     sign <- if (is.null(variant$measure)) -1 else 1
     each_p <- sapply(tests, function(test) rank(sign * test$deviations, ties.method = "max") / 120)
-    sizes <- if (sign < 0) tests else Map(found$from, found$to, f = function(from, to) {
-      seeded(mark_test(X, type_pair(from, to), 119, r = common$r, scaling = "st"))
+    # Ties are broken by the largest departure of the counts, with the root of any excess.
+    sizes <- mapply(found$from, found$to, FUN = function(from, to) {
+      plain <- utils::modifyList(common, list(transform = "none", savefuns = TRUE))
+      counts <- all_curves(seeded(do.call(mark_test, c(list(X, type_pair(from, to)), plain))))
+      ratios <- counts / rowMeans(counts)
+      scores <- ifelse(ratios > 1, 2 * (sqrt(ratios) - 1), 1 - ratios) / sqrt(rowMeans((ratios - 1)^2))
+      apply(scores, 2, max)
     })
-    evidence <- unname(each_p - 1e-4 * sapply(sizes, `[[`, "deviations"))
+    evidence <- unname(each_p - 1e-4 * sizes)
     strongest <- apply(evidence, 1, min)
     expect_equal(found$p_adj, vapply(evidence[1, ], function(p) mean(strongest <= p), 0))
     withr::with_options(list(marktest.memory = 2e4), {

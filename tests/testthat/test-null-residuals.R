@@ -156,3 +156,34 @@ test_that("parts of lists, images on polygons and a plot's own values are covari
   expect_equal(in_plots(~ x + scale(rain))$deviations, in_plots(~ x)$deviations)
   expect_equal(in_plots(~ x:factor(rain))$deviations, in_plots(~ x)$deviations)
 })
+
+test_that("strata are fitted as a factor is, with or without depth", {
+  withr::local_seed(1)
+  cells <- data.frame(x = runif(300), y = runif(300), part = sample(20, 300, TRUE), total = rpois(300, 40))
+  cells$v <- stats::rpois(300, cells$total / 8)
+  run <- function(...) {
+    seeded(mark_test(cells, "moran", 39, r = 1:5 / 30, mark = "v", window = c(0, 1, 0, 1), ...))$deviations
+  }
+  expect_equal(run(covariates = ~ x, strata = "part"), run(covariates = ~ x + factor(part)))
+  for (depth in list(NULL, "total")) {
+    pattern <- list(x = cells$x, variables = cells["x"], strata = cells$part)
+    pattern$depth <- if (!is.null(depth)) cells$total
+    roots <- if (is.null(depth)) rep(1, 300) else sqrt(cells$total)
+    wanted <- unname(stats::resid(stats::lm(cells$v ~ (cells$x + factor(cells$part)) * roots)))
+    basis <- model_basis(pattern, ~ x)
+    expect_equal(residuals_of(cells$v, basis), wanted)
+    expect_equal(residuals_of(cells$v, whole_basis(basis)), wanted)
+  }
+})
+
+test_that("covariates may be functions or be called offset, and faulty ones are refused at once", {
+  X <- seeded(uniform_pattern(300))
+  road <- spatstat.geom::distfun(X[1:3])
+  offset <- road(X$x, X$y)
+  curve <- function(covariates) mark_k(X, "moran", 1:3 / 20, covariates = covariates)$obs
+  expect_equal(curve(~ road), curve(~ offset))
+  expect_refusal(curve(~ offset(x)), "offset")
+  many <- seeded(data.frame(x = runif(1e5), y = runif(1e5), v = rnorm(1e5), id = paste0("t", 1:1e5)))
+  expect_refusal(mark_local(many, 0.01, mark = "v", covariates = ~ id), "99,999 terms")
+  expect_refusal(mark_local(remark(X, c(Inf, 1:299)), 0.1, covariates = ~ x), "infinite")
+})

@@ -99,12 +99,28 @@ test_that("patterns are pooled, also where one lacks a type", {
 test_that("holes and a grid are pointed out, and plain attraction is not", {
   withr::local_seed(6)
   X <- typed_pattern(scatter(700), scatter(700))
-  expect_warning(shifted(X[sin(15 * X$x) * sin(15 * X$y) < 0.1]), "Holes.*null = \"random\"")
+  expect_warning(shifted(X[sin(15 * X$x) * sin(15 * X$y) < 0.1]), "layout alone.*holes")
   grid <- as.matrix(expand.grid(1:20, 1:20))[sample(400), ] / 21
   expect_warning(shifted(typed_pattern(grid[1:200, ], grid[-(1:200), ]), r = 0:64 / 256), "grid")
   a <- scatter(200)
   result <- expect_silent(shifted(typed_pattern(a, (a + stats::rnorm(400, sd = 0.01)) %% 1)))
   expect_output(print(result), "are linked: points of type \"A\" have more")
+})
+
+test_that("cells that take up room are not said to be linked, unless they are", {
+  skip_if_not_installed("spatstat.random")
+  withr::local_seed(7)
+  cells <- spatstat.random::rSSI(0.025, 700)
+  cells <- remark(cells, factor(sample(c("A", "B", "C"), cells$n, TRUE)))
+  expect_warning(result <- shifted(cells), class = "marktest_warning_independence")
+  expect_lte(result$p.value, 0.05)
+  expect_match(printed(result), "That shows no link")
+  expect_false(grepl("are linked", printed(result)))
+  table <- suppressWarnings(mark_types(cells, 99, r = 1:10 / 50, null = "independent"))
+  expect_equal(glance(table)$significant, 0)
+  expect_match(table$reason[table$from != table$to], "layout")
+  skip_on_os(c("windows", "mac"))
+  expect_error(shifted(cells, nsim = 1e8, r = 1:4000 / 20000), "nsim", class = "marktest_error")
 })
 
 test_that("shifts do not depend on threads or vector instructions", {

@@ -69,7 +69,7 @@ test_that("with no rejection it says what the test could not have seen", {
     )
   }
   expect_match(
-    trend("m"), "^There is no evidence .* a trend across evenly spread points.*beyond r = 3"
+    trend("m"), "^There is no evidence .* up to r = 3.* a trend across evenly spread points"
   )
   expect_match(trend(c("m", "mm", "gamma")), "^Close points")
 })
@@ -87,7 +87,7 @@ test_that("tables of tests print their counts and their strongest rows", {
   marks <- cbind(seeded(matrix(runif(584 * 300), 584)), 1, X$marks)
   found <- mark_screen_fast(X, marks)
   lines <- utils::capture.output(print(found))
-  expect_lt(length(lines), 16)
+  expect_lt(length(lines), 17)
   expect_match(
     printed(found), "^1 of 301 tested marks is significant .* 1 could not .* approximate"
   )

@@ -1,3 +1,14 @@
+# A test without what results have gained in 0.4.0.
+as_released <- function(x) {
+  if (!is.null(x$tests)) {
+    x$tests <- lapply(x$tests, as_released)
+    return(x)
+  }
+  x[c("effect", "replicates")] <- list(NULL, x$replicates[1:5])
+  x$settings[c("version", "notes")] <- NULL
+  x
+}
+
 test_that("results of format 1 open whole, and their seeds still give them", {
   stored <- readRDS(test_path("fixtures", "format-1", "results.rds"))
   X <- stored$X
@@ -7,6 +18,7 @@ test_that("results of format 1 open whole, and their seeds still give them", {
       allowing_copies(mark_test(list(X, X), c("m", "gamma"), 19, r = 3:8, savefuns = TRUE))
     )
   )
+  fresh <- lapply(fresh, as_released)
   for (name in names(fresh)) {
     old <- stored[[name]]
     expect_equal(tidy(old), tidy(fresh[[name]]))
@@ -18,7 +30,7 @@ test_that("results of format 1 open whole, and their seeds still give them", {
   }
   screen <- seeded(mark_screen(X, nsim = 99, r = 3:8))
   expect_equal(tidy(stored$screen), tidy(screen)[names(stored$screen)])
-  expect_equal(summary(stored$screen), summary(screen))
+  expect_equal(summary(stored$screen), summary(screen), ignore_attr = "methods")
 })
 
 test_that("every kind of result that 0.2.0 stored still prints, summarises and plots", {
@@ -54,7 +66,7 @@ test_that("every kind of result that 0.3.0 stored reads as a fresh one does", {
       expect_true(all(names(old) %in% names(fresh)), label = name)
       expect_no_error(printed(old))
     } else if (inherits(old, "marktest_result")) {
-      expect_equal(printed(old), printed(fresh), label = name)
+      expect_equal(printed(old), printed(as_released(fresh)), label = name)
     }
     if (!inherits(old, "marktest_curve")) {
       expect_equal(glance(old)[c("null", "exact")], glance(fresh)[c("null", "exact")], label = name)

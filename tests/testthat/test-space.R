@@ -141,3 +141,54 @@ test_that("tests on the globe and on a network are exact", {
   expect_level(replicate(200, rejects(network)), 0.1)
   expect_level(replicate(200, rejects(globe, distances = "great_circle")), 0.1)
 })
+
+test_that("a trend is taken off across the date line and round a pole", {
+  withr::local_seed(1)
+  p_of <- function(lon, lat, trend) {
+    sites <- data.frame(lon, lat, v = 5 * as.vector(scale(trend)) + stats::rnorm(length(lon)))
+    mark_test(sites, "moran", 99, covariates = ~ lon + lat, distances = "great_circle")$p.value
+  }
+  p <- replicate(10, {
+    east <- stats::runif(150, 170, 190)
+    angle <- stats::runif(150, -180, 180)
+    radius <- 10 * sqrt(stats::runif(150))
+    c(
+      p_of((east + 180) %% 360 - 180, stats::runif(150, 0, 20), east),
+      p_of(angle, 90 - radius, radius * cospi(angle / 180))
+    )
+  })
+  expect_lte(max(rowSums(p <= 0.05)), 2)
+})
+
+test_that("the defaults on the globe suit small plots, in any order of the rows", {
+  withr::local_seed(2)
+  north <- stats::runif(2000, 0, 200)
+  trees <- data.frame(
+    location.long = rep(1:10, 200) + stats::runif(2000, 0, 200) / 111195, LAT_DD = north / 111195,
+    v = sin(north / 4) + stats::rnorm(2000)
+  )
+  run <- function(method, X, ...) method(X, "moran", ..., distances = "great_circle")
+  result <- run(mark_test, trees, 99, rinterval = c(0, 30), curve = "correlation")
+  expect_equal(c(result$settings$bw, result$p.value), c(3, 0.01))
+  expect_equal(run(mark_k, trees[sample(2000), ])$r, run(mark_k, trees)$r)
+  expect_warning(mark_local(trees, 1e-4, nsim = 99, coords = 1:2), "look like degrees")
+})
+
+test_that("the default distances on a network are the 15% quantile of its paths", {
+  skip_if_not_installed("spatstat.linnet")
+  X <- seeded(spatstat.linnet::runiflpp(120, dataset("simplenet")))
+  paths <- spatstat.geom::pairdist(X)
+  paths <- sort(paths[paths > 0])
+  expect_equal(max(mark_k(X, mark = 1:120)$r), paths[floor(0.15 * length(paths)) + 1])
+  expect_refusal(mark_k(X, mark = 1:120, correction = "Ang"), "exact without any correction")
+})
+
+test_that("heights on the globe, and objects of sp, are taken", {
+  skip_if_not_installed("sf")
+  skip_if_not_installed("sp")
+  sites <- seeded(data.frame(a = runif(30), b = runif(30), h = runif(30), v = rexp(30)))
+  flat <- sf::st_as_sf(sites[-3], coords = 1:2, crs = 4326)
+  expect_message(high <- mark_k(sf::st_as_sf(sites, coords = 1:3, crs = 4326)), "heights")
+  expect_equal(high, mark_k(flat))
+  expect_equal(mark_k(sf::as_Spatial(flat)), mark_k(flat))
+})

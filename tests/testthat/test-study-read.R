@@ -117,7 +117,7 @@ test_that("depth gives a test the residuals of a screen, and takes its pattern o
   })
   expect_lte(sum(sparse <= 0.05), 1)
   expect_refusal(mark_test(X, "mm", mark = "gene", depth = "depth"), "`f` must be \"moran\"")
-  expect_refusal(mark_test(X, mark = "gene", depth = TRUE), "only the screens")
+  expect_refusal(mark_test(X, mark = "gene", depth = TRUE), "many marks")
 })
 
 test_that("a curve with strata has the T_0 of the test with them", {

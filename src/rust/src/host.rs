@@ -50,7 +50,8 @@ impl<'a> Host<'a> {
         job: impl FnOnce(&Control, &Callbacks) -> Result<T> + Send,
     ) -> Result<T> {
         let simd = if self.0.flag("simd") { Simd::detect() } else { Simd::PORTABLE };
-        let control = Control::new(self.0.count("memory"), simd);
+        let mut control = Control::new(self.0.count("memory"), simd);
+        control.may_exceed_budget = self.0.flag("is_memory_default");
         let (sender, calls) = channel();
         let mut outcome = None;
         let work = || {

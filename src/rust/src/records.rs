@@ -7,7 +7,9 @@ use std::sync::Arc;
 use marktest_core::deviation::{Alternative, Mapping, Measure, Scaling, Test, Transform};
 use marktest_core::fast_screen::Stratum;
 use marktest_core::marks::{MarkColumn, MarkTable, Program, Request, Source, Step, Summary, Table};
-use marktest_core::pairs::{AllDistances, Correction, Links, Network, Pattern, SomeDistances, Space};
+use marktest_core::pairs::{
+    AllDistances, Correction, Links, Network, Pattern, SomeDistances, Space,
+};
 use marktest_core::window::Window;
 use marktest_core::{memory, Need, Result};
 

@@ -3,12 +3,23 @@
 use marktest_core::analyses::{CurveSource, Regions, Replicate, Shifts, Study, TypePasses};
 use marktest_core::control::Control;
 use marktest_core::curves::{Cumulative, CurveKind, Smoothed};
-use marktest_core::marks::null::{NullModel, Permutations, RandomFields, RandomSigns, Refitted};
+use marktest_core::marks::null::{
+    Basis, NullModel, Permutations, RandomFields, RandomSigns, Refitted,
+};
 use marktest_core::pairs::Correction;
 use marktest_core::Result;
 
 use crate::fields::{malformed, Fields};
 use crate::records;
+
+fn basis<'a>(null: &Fields<'a>) -> Basis<'a> {
+    let shared = null.numbers("basis");
+    if null.has("own_codes") {
+        Basis { shared, strata: null.integers("own_codes"), own: null.numbers("own_terms") }
+    } else {
+        Basis { shared, strata: &[], own: &[] }
+    }
+}
 
 /// How the marks of the pattern with this `index` move. A `basis` fits them again afterwards.
 fn null_model<'a>(
@@ -23,7 +34,7 @@ fn null_model<'a>(
         "given" => Box::new(Permutations::given(null.integers("permutations"))),
         "signs" => {
             let n = pattern.numbers("x").len();
-            Box::new(RandomSigns::new(seed, index, null.numbers("basis"), n)?)
+            Box::new(RandomSigns::new(seed, index, basis(&null), n)?)
         }
         "fields" => {
             let [scales, variances] = ["scales", "variances"].map(|name| null.numbers(name));
@@ -33,7 +44,7 @@ fn null_model<'a>(
         _ => malformed("null model"),
     };
     if null.has("basis") {
-        return Ok(Box::new(Refitted { moves, basis: null.numbers("basis") }));
+        return Ok(Box::new(Refitted { moves, basis: basis(&null) }));
     }
     Ok(moves)
 }

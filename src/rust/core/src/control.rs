@@ -24,6 +24,8 @@ pub enum Stage {
 pub struct Control {
     /// Bytes for pairs and permuted marks. It sizes buffers and never changes a result.
     pub budget: usize,
+    /// Whether merged terms, which are slow to make, may go beyond it where memory is to spare.
+    pub may_exceed_budget: bool,
     /// The instruction set of the hot loops.
     pub simd: Simd,
     cancelled: AtomicBool,
@@ -37,6 +39,7 @@ impl Control {
     pub fn new(budget: usize, simd: Simd) -> Self {
         Self {
             budget,
+            may_exceed_budget: false,
             simd,
             cancelled: AtomicBool::new(false),
             stage: AtomicU8::new(0),

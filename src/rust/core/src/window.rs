@@ -7,7 +7,7 @@ use crate::threads::sort_by;
 use crate::{memory, Need, Result};
 
 /// The region in which points were mapped.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum Window {
     /// A rectangle or a box, as `[low, high]` on each axis.
     Box(Vec<[f64; 2]>),

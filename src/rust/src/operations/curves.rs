@@ -111,7 +111,8 @@ fn test_marks(
                 let study = record.open(control)?;
                 let report = study.exact_test(nsim, &test, favoured, savefuns, control)?;
                 let outcomes = report.verdict.outcomes.iter();
-                let raw = Vec::from_iter(outcomes.map(|it| [it.observed.clone(), it.centre.clone()]));
+                let raw =
+                    Vec::from_iter(outcomes.map(|it| [it.observed.clone(), it.centre.clone()]));
                 Ok((report, study.overview(with_each, control)?, raw))
             })?
         } else {
@@ -129,7 +130,8 @@ fn test_marks(
         };
         Ok(list!(
             report = answers::report(report, savefuns, host)?,
-            raw = List::from_values(raw.into_iter().map(|[obs, theo]| list!(obs = obs, theo = theo))),
+            raw =
+                List::from_values(raw.into_iter().map(|[obs, theo]| list!(obs = obs, theo = theo))),
             unmarked = overview.unmarked,
             each = answers::pattern_curves(overview.each),
             nearest = overview.nearest,
@@ -224,8 +226,9 @@ fn count_types(host: List, request: List) -> List {
         let patterns = patterns.collect::<Result<Vec<_>>>()?;
         let type_pairs = records::function(&records[0].each("functions")[0], false).type_pairs;
         let correction = records::correction(&request);
-        let counts = host
-            .run(|control, _| type_counts::count_types(&patterns, &type_pairs, r, correction, control))?;
+        let counts = host.run(|control, _| {
+            type_counts::count_types(&patterns, &type_pairs, r, correction, control)
+        })?;
         let field = |of: fn(&CountMoments) -> f64| host.vector(counts.iter().map(of), Need::Curves);
         Ok(list!(
             observed = field(|it| it.observed)?,

@@ -64,7 +64,8 @@ impl<'a> DesignRecord<'a> {
     fn open(&self, control: &Control) -> Result<(Comparison<'_>, Patterns)> {
         let arrangements = self.layout.arrangements(self.draws.0, self.draws.1, control)?;
         let study = self.study.open(control)?;
-        let (each, contributions) = (study.each_pattern(true, control)?, study.contributions(control)?);
+        let (each, contributions) =
+            (study.each_pattern(true, control)?, study.contributions(control)?);
         let subjects = Subjects::new(each, &contributions, &self.owners, self.r.len(), self.discs)?;
         let r = subjects.places.iter().map(|&place| self.r[place]).collect();
         let comparison =
@@ -129,7 +130,8 @@ fn compare_curves(
 ) -> List {
     answer(&host, |host| {
         let record = DesignRecord::new(&Fields::new(&study), &Fields::new(&design))?;
-        let (test, favoured) = (records::test(&Fields::new(&test)), favoured.map(|place| place - 1));
+        let (test, favoured) =
+            (records::test(&Fields::new(&test)), favoured.map(|place| place - 1));
         let (opened, report, findings, pairwise, curves) = host.run(|control, _| {
             let (comparison, patterns) = record.open(control)?;
             let (report, findings) = comparison.test_together(&test, favoured, control)?;

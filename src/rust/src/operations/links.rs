@@ -47,7 +47,10 @@ fn test_links(host: List, tissue: List, sides: List, request: List) -> List {
             },
             among: tissue.has("among").then(|| tissue.integers("among")),
             features: features.collect(),
-            pairs: memory::collect(pairs.map(|(&a, &b)| [a as u32 - 1, b as u32 - 1]), Need::Curves)?,
+            pairs: memory::collect(
+                pairs.map(|(&a, &b)| [a as u32 - 1, b as u32 - 1]),
+                Need::Curves,
+            )?,
             radius: request.number("radius"),
             pixel: request.number("pixel"),
             trend_degree: request.count("trend_degree") as i32,

@@ -34,7 +34,8 @@ impl CurveSource for Study<'_> {
 impl Study<'_> {
     /// What the patterns contribute, and `with_each` their own curves.
     pub fn overview(&self, with_each: bool, control: &Control) -> Result<Overview> {
-        Ok(Overview { unmarked: self.pool(control)?.unmarked(control)?,
+        Ok(Overview {
+            unmarked: self.pool(control)?.unmarked(control)?,
             each: if with_each { self.each_pattern(false, control)? } else { Vec::new() },
             patterns: self.contributions(control)?,
             nearest: self.nearest_pairs(control)?,

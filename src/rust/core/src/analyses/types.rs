@@ -45,7 +45,10 @@ struct Untransformed {
 impl Untransformed {
     fn new(set: &CurveSet, first: usize) -> Self {
         let ratios = set.values.observed().into_iter().zip(set.expected()).skip(first);
-        Self { ratios: ratios.map(|(value, mean)| value / mean).collect(), is_fixed: set.is_fixed() }
+        Self {
+            ratios: ratios.map(|(value, mean)| value / mean).collect(),
+            is_fixed: set.is_fixed(),
+        }
     }
 }
 
@@ -55,7 +58,13 @@ impl Family {
     }
 
     /// `sizes` order the curves whose p-values tie. Without them the test is no member.
-    fn add(&mut self, measured: &Measured, test: &Test, raw: &Untransformed, sizes: Option<&[f64]>) {
+    fn add(
+        &mut self,
+        measured: &Measured,
+        test: &Test,
+        raw: &Untransformed,
+        sizes: Option<&[f64]>,
+    ) {
         if let Some(sizes) = sizes {
             self.smallest.add(&measured.ordering, sizes);
             self.members.push(self.findings.len());
@@ -192,7 +201,8 @@ impl TypePasses<'_> {
         let pool = self.study.pool(control)?;
         let (expected, starts) = (pool.expected_pairs(control)?, self.first_rows(&pool, control)?);
         let each = expected.iter().zip(&starts).zip(pool.possible_pairs());
-        let least_p = each.map(|((rows, &first), all)| (rows.get(first).unwrap_or(&0.0) / all).powf(all));
+        let least_p =
+            each.map(|((rows, &first), all)| (rows.get(first).unwrap_or(&0.0) / all).powf(all));
         let least_p = Vec::from_iter(least_p);
         // The family is the largest in which each member can reach its share of alpha.
         let reaching = |size: usize| least_p.iter().filter(|&&p| p <= alpha / size as f64).count();

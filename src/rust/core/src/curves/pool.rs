@@ -117,7 +117,11 @@ impl<'a> Pool<'a> {
     /// The curve of f = 1.
     pub fn unmarked(&self, control: &Control) -> Result<Vec<f64>> {
         self.samples.iter().try_fold(vec![0.0; self.r.len()], |sums, &sample| {
-            Ok(sums.iter().zip(self.part_of_unmarked(sample, control)?).map(|(a, b)| a + b).collect())
+            Ok(sums
+                .iter()
+                .zip(self.part_of_unmarked(sample, control)?)
+                .map(|(a, b)| a + b)
+                .collect())
         })
     }
 
@@ -185,7 +189,13 @@ impl<'a> Pool<'a> {
         let sample = self.samples[pattern];
         let first = sample.by_marks().next().expect("there is a function");
         let mut curves = vec![Array2::zeros((self.r.len(), 1)); normalisations(first).count()];
-        self.add_curves(first, 0, curves.iter_mut().map(|it| it.view_mut()).collect(), true, control)?;
+        self.add_curves(
+            first,
+            0,
+            curves.iter_mut().map(|it| it.view_mut()).collect(),
+            true,
+            control,
+        )?;
         Ok([curves.swap_remove(0).into_iter().collect(), self.part_of_unmarked(sample, control)?])
     }
 

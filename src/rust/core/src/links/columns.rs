@@ -10,6 +10,8 @@ use crate::{memory, Error, MarkFault, Need, Result};
 
 /// With fewer values other than zero, a correlation is too far from any smooth distribution.
 const LEAST_NON_ZEROS: usize = 5;
+const LEAST_CLASS_POINTS: usize = 30;
+const MOST_CLASSES: usize = 100;
 
 /// The points of all patterns, pattern after pattern and within those stratum after stratum.
 pub struct Tissue<'a> {
@@ -45,6 +47,9 @@ pub(super) struct Subset {
     /// The places among the members of each pattern, and of each stratum that has any.
     pub patterns: Vec<Range<usize>>,
     pub strata: Vec<Range<usize>>,
+    /// Each member's class, a part of its stratum with like depths, and the size of each class. The
+    /// spread of two residuals can follow the depth together.
+    pub classes: (Vec<u32>, Vec<f64>),
     scalings: Vec<Scaling>,
     bases: Vec<Basis>,
 }
@@ -52,6 +57,28 @@ pub(super) struct Subset {
 fn centre(values: &mut [f64]) {
     let mean = values.iter().sum::<f64>() / values.len() as f64;
     values.iter_mut().for_each(|value| *value -= mean);
+}
+
+fn depth_classes(
+    depths: Option<&[f64]>,
+    members: &[u32],
+    strata: &[Range<usize>],
+) -> (Vec<u32>, Vec<f64>) {
+    let (mut classes, mut sizes) = (vec![0; members.len()], Vec::new());
+    for stratum in strata {
+        let mut places = Vec::from_iter(stratum.clone());
+        let count = depths.map_or(1, |depths| {
+            places.sort_by(|&a, &b| {
+                depths[members[a] as usize].total_cmp(&depths[members[b] as usize])
+            });
+            (stratum.len() / LEAST_CLASS_POINTS).clamp(1, MOST_CLASSES)
+        });
+        for class in places.chunks(stratum.len().div_ceil(count)) {
+            class.iter().for_each(|&place| classes[place] = sizes.len() as u32);
+            sizes.push(class.len() as f64);
+        }
+    }
+    (classes, sizes)
 }
 
 impl Subset {
@@ -69,7 +96,8 @@ impl Subset {
             })
         });
         let scalings = scalings.collect::<Result<_>>()?;
-        let mut subset = Self { members, patterns, strata, scalings, bases: Vec::new() };
+        let classes = depth_classes(tissue.depths, &members, &strata);
+        let mut subset = Self { members, patterns, strata, classes, scalings, bases: Vec::new() };
         subset.bases = (0..tissue.terms.len()).map(|it| subset.basis_of(tissue, it)).collect();
         Ok(subset)
     }

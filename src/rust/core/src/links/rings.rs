@@ -5,14 +5,16 @@
 //!
 //! ```text
 //! gather the points into cells of one pixel, each at the centroid of its points
-//! repeat until one cell is left:
-//!     pair the cells that are 2 to 4 sides apart (the first time 0 to 4), in rings half a side wide
+//! repeat until all pairs have a ring:
+//!     pair the cells that are not yet paired and within reach, in rings half a side wide
 //!     gather the cells into cells twice as wide
 //! ```
 //!
+//! The reach grows as the cells get fewer, since a tissue with a period is correlated far away too.
 //! Only cells that hold a point exist, so holes, far plots and the globe cost nothing extra.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
@@ -24,8 +26,8 @@ use crate::window::extent;
 use crate::{memory, Need, Result};
 
 const RINGS_PER_SIDE: f64 = 2.0;
-/// In sides of a cell.
-const REACH: f64 = 4.0;
+/// The reach, in sides of a cell, for levels of up to so many cells.
+const REACHES: [(usize, f64); 3] = [(600, 64.0), (2500, 8.0), (usize::MAX, 4.0)];
 const POINTS_PER_TASK: usize = 2048;
 /// A trend is fitted to the first level that has no more cells than this.
 const TREND_CELLS: usize = 1000;
@@ -89,13 +91,13 @@ impl Level {
         Self { cell_of, centroids, rings: Vec::new() }
     }
 
-    fn pair_up(&mut self, side: f64, nearest: f64, control: &Control) -> Result<()> {
-        self.rings = vec![Vec::new(); (REACH * RINGS_PER_SIDE) as usize];
-        for piece in close_pairs(&self.centroids, REACH * side, control)? {
+    fn pair_up(&mut self, side: f64, apart: Range<f64>, control: &Control) -> Result<()> {
+        self.rings = vec![Vec::new(); (apart.end * RINGS_PER_SIDE) as usize];
+        for piece in close_pairs(&self.centroids, apart.end * side, control)? {
             for pair in piece {
                 let [a, b] = pair.map(|cell| self.centroids[cell as usize]);
                 let sides = distance(a, b) / side;
-                if (nearest..REACH).contains(&sides) {
+                if apart.contains(&sides) {
                     self.rings[(sides * RINGS_PER_SIDE) as usize].push(pair);
                 }
             }
@@ -110,20 +112,26 @@ impl Rings {
     pub fn new(points: &[[f64; 3]], pixel: f64, control: &Control) -> Result<Self> {
         let sides = extent(points.iter());
         let (corner, mut counts) = (sides.map(|ends| ends[0]), vec![1.0; points.len()]);
-        let mut side = pixel.max(1e-9 * distance(corner, sides.map(|ends| ends[1]))).max(1e-300);
-        let mut levels: Vec<Level> = Vec::new();
-        while levels.is_empty() || counts.len() > 1 {
+        let diameter = distance(corner, sides.map(|ends| ends[1]));
+        let mut side = pixel.max(1e-9 * diameter).max(1e-300);
+        let (mut levels, mut paired): (Vec<Level>, f64) = (Vec::new(), 0.0);
+        while paired * side <= diameter {
             let places = levels.last().map_or(points, |level| &level.centroids);
             let mut level = Level::gather(places, &mut counts, corner, side);
-            level.pair_up(side, if levels.is_empty() { 0.0 } else { REACH / 2.0 }, control)?;
+            let reach =
+                REACHES.iter().find(|it| counts.len() <= it.0).expect("the last has no limit").1;
+            level.pair_up(side, paired..reach, control)?;
             levels.push(level);
-            side *= 2.0;
+            (side, paired) = (2.0 * side, reach / 2.0);
         }
         Ok(Self(levels))
     }
 
     fn trend_level(&self) -> usize {
-        self.0.iter().position(|level| level.centroids.len() <= TREND_CELLS).unwrap_or(0)
+        self.0
+            .iter()
+            .position(|level| level.centroids.len() <= TREND_CELLS)
+            .unwrap_or(self.0.len() - 1)
     }
 
     /// For `values` at these `points`, which count from `first`.
@@ -140,7 +148,8 @@ impl Rings {
                 level.cell_of.iter().zip(&cells).for_each(|(&to, sum)| larger[to as usize] += sum);
                 cells = larger;
             }
-            sums.products.extend(level.rings.iter().map(|ring| 2.0 * sum_of_products(ring, &cells)));
+            sums.products
+                .extend(level.rings.iter().map(|ring| 2.0 * sum_of_products(ring, &cells)));
             if index == self.trend_level() {
                 sums.coarse.clone_from(&cells);
             }
@@ -193,7 +202,8 @@ mod tests {
     fn the_rings_hold_about_all_pairs_and_give_the_variance_that_single_pairs_give() {
         let mut rng = crate::random::generator(1);
         let points = Vec::from_iter((0..1500).map(|_| [rng.random(), rng.random(), 0.0]));
-        let wave = Vec::from_iter(points.iter().map(|at: &[f64; 3]| (9.0 * at[0] + 5.0 * at[1]).sin()));
+        let wave =
+            Vec::from_iter(points.iter().map(|at: &[f64; 3]| (9.0 * at[0] + 5.0 * at[1]).sin()));
         let rings = Rings::new(&points, 0.025, &Control::new(0, Simd::PORTABLE)).unwrap();
         let all = Vec::from_iter(0..1500);
         let [counts, sums] =

@@ -182,7 +182,8 @@ impl<'a> Job<'a> {
             let link = |direction: &Direction| {
                 let ends = direction.ends.map(|feature| feature as usize);
                 let summary = |side: usize| {
-                    let made = self.summaries[ends[side]][side].get().expect("made with its column");
+                    let made =
+                        self.summaries[ends[side]][side].get().expect("made with its column");
                     made.as_ref().map_err(|&fault| fault)
                 };
                 let correlation = all[[sides[0].1[ends[0]], sides[1].1[ends[1]]]];
@@ -203,7 +204,8 @@ impl<'a> Job<'a> {
         control.check()?;
         let own = self.tests.features[feature as usize];
         let is_own = side == 0 || self.tests.radius == 0.0;
-        let column = as_row(if is_own { self.tested.residuals_of(own) } else { self.sums_of(own) })?;
+        let column =
+            as_row(if is_own { self.tested.residuals_of(own) } else { self.sums_of(own) })?;
         let slot = &self.summaries[feature as usize][side];
         if slot.get().is_none() {
             let summary = match &column {
@@ -219,7 +221,9 @@ impl<'a> Job<'a> {
     fn sums_of(&self, feature: Feature) -> Result<Vec<f64>> {
         let values = match feature {
             Feature::Mark(..) => self.geometry.everyone.residuals_of(feature)?,
-            Feature::Type(..) => feature.values().and_then(|all| check(&all, true).map(|()| all))?,
+            Feature::Type(..) => {
+                feature.values().and_then(|all| check(&all, true).map(|()| all))?
+            }
         };
         let mut sums: Vec<f64> = memory::zeros(values.len(), Need::Points)?;
         for (points, pairs) in self.tests.tissue.patterns.iter().zip(&self.geometry.neighbours) {
@@ -235,10 +239,13 @@ impl<'a> Job<'a> {
     }
 
     fn summarise(&self, values: &[f64]) -> Result<Summary> {
-        let squares = self.tested.strata.iter().map(|stratum| {
-            let own = &values[stratum.clone()];
-            dot(own, own) / (own.len() as f64).sqrt()
-        });
+        let (classes, sizes) = &self.tested.classes;
+        let mut sums = vec![0.0; sizes.len()];
+        classes
+            .iter()
+            .zip(values)
+            .for_each(|(&class, value)| sums[class as usize] += value * value);
+        let squares = sums.iter().zip(sizes).map(|(sum, size)| sum / size.sqrt());
         let cubes: f64 = values.iter().map(|value| value * value * value).sum();
         let skewness = cubes * (values.len() as f64).sqrt();
         let mut summary =

@@ -4,7 +4,7 @@ use crate::simd::dot;
 
 /// What a column of length 1 brings to the distribution of its correlations.
 pub(super) struct Summary {
-    /// For each stratum, its sum of squares over the root of its number of points.
+    /// For each class of points, its sum of squares over the root of its number of points.
     pub squares: Vec<f64>,
     /// For each ring, its sum of products over the root of its number of pairs.
     pub rings: Vec<f64>,

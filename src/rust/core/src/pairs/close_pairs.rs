@@ -21,6 +21,10 @@ use crate::{memory, Result};
 /// More pieces at once would only leave the caches.
 const MAX_BATCH: usize = 128;
 
+/// The most bytes that merged terms take beyond a default budget. Not every system tells how many
+/// are free.
+const MOST_BEYOND_BUDGET: f64 = 4e9;
+
 /// How pairs are weighted and kept.
 #[derive(Debug, Clone, Copy)]
 pub struct PairOptions {
@@ -122,9 +126,12 @@ impl ClosePairs {
             self.spare_bytes = self.spare_bytes.min((memory::available() / 2.0) as usize);
         }
         control.begin(Stage::Pairs, self.piece_count());
+        let may_exceed = control.may_exceed_budget && self.groups().is_some();
         if at_most <= 0.75 * self.spare_bytes as f64 {
             self.held = Some(self.build(0..self.piece_count(), Vec::new(), control)?);
             self.spare_bytes = self.spare_bytes.saturating_sub(self.held_bytes());
+        } else if may_exceed && at_most <= MOST_BEYOND_BUDGET.min(memory::available() / 3.0) {
+            self.held = Some(self.build(0..self.piece_count(), Vec::new(), control)?);
         } else {
             self.spare_bytes -= self.spare_bytes / 4;
         }

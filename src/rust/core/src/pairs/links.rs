@@ -8,9 +8,29 @@ pub trait Links: Send + Sync {
     fn finder(&self) -> Result<Box<dyn Finder + '_>>;
 
     /// The error that rounding can put into a distance of up to `reach`.
-    fn slack(&self, _reach: f64) -> f64 {
-        0.0
+    fn slack(&self, reach: f64) -> f64;
+
+    /// For each point, the number of others that can be reached from it, if that is known sooner
+    /// than by finding them.
+    fn joined_counts(&self) -> Result<Option<Vec<u32>>> {
+        Ok(None)
     }
+}
+
+/// Distances on a lattice should tie, but keep the rounding of coordinates that we never see. Where
+/// many of the `distances` within `reach` all but tie, this is a few times their widest gap.
+fn slack_of_ties(distances: impl ExactSizeIterator<Item = f64>, reach: f64) -> f64 {
+    let step = (distances.len() >> 18) | 1;
+    let within = distances.step_by(step).filter(|&distance| distance <= reach * (1.0 + 1e-7));
+    let mut sample = Vec::from_iter(within.take(2000));
+    sample.sort_unstable_by(f64::total_cmp);
+    sample.dedup();
+    let is_tiny = |pair: &&[f64]| pair[1] - pair[0] < 1e-7 * pair[1];
+    let gaps = Vec::from_iter(sample.windows(2).filter(is_tiny).map(|pair| pair[1] - pair[0]));
+    if 20 * gaps.len() < sample.len() {
+        return 0.0;
+    }
+    4.0 * gaps.into_iter().fold(0.0, f64::max)
 }
 
 /// Links with their working space.
@@ -47,6 +67,10 @@ impl AllDistances {
 }
 
 impl Links for AllDistances {
+    fn slack(&self, reach: f64) -> f64 {
+        slack_of_ties(self.to_later.iter().copied(), reach)
+    }
+
     fn finder(&self) -> Result<Box<dyn Finder + '_>> {
         Ok(Box::new(self))
     }
@@ -98,6 +122,10 @@ pub(super) fn by_owner<T: Copy + Default>(
 }
 
 impl Links for SomeDistances {
+    fn slack(&self, reach: f64) -> f64 {
+        slack_of_ties(self.others.iter().map(|other| other.1), reach)
+    }
+
     fn finder(&self) -> Result<Box<dyn Finder + '_>> {
         Ok(Box::new(self))
     }

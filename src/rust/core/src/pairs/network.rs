@@ -6,16 +6,26 @@ use std::collections::BinaryHeap;
 use super::links::{by_owner, Finder, Links};
 use crate::{memory, Need, Result};
 
+/// A segment as seen from one of its ends. A search reads nothing else of most segments.
+#[derive(Clone, Copy, Default)]
+struct Way {
+    segment: u32,
+    to: u32,
+    length: f64,
+}
+
 /// Segments between vertices, with points on them.
 pub struct Network {
     /// The two vertices and the length of each segment.
     segments: Vec<([u32; 2], f64)>,
-    /// The segments that meet at each vertex, and where those of each start.
-    meeting: (Vec<u32>, Vec<usize>),
+    /// The ways out of each vertex, and where those of each start.
+    meeting: (Vec<Way>, Vec<usize>),
     /// The points of each segment in order, with their distance from its first vertex; likewise.
     carried: (Vec<(u32, f64)>, Vec<usize>),
     /// The segment of each point, and its distance from the first vertex.
     points: Vec<(u32, f64)>,
+    /// Whether any segment that meets at each vertex has points.
+    has_points: Vec<bool>,
     rounding: f64,
 }
 
@@ -31,8 +41,11 @@ impl Network {
             (ends, ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt())
         });
         let segments = memory::collect(segments, Need::Points)?;
-        let at_ends = (0..).zip(&segments).flat_map(|(segment, &([a, b], _))| {
-            [(a, segment), (b, segment)].into_iter().take(if a == b { 1 } else { 2 })
+        let at_ends = (0..).zip(&segments).flat_map(|(segment, &([a, b], length))| {
+            [(a, b), (b, a)]
+                .map(|(from, to)| (from, Way { segment, to, length }))
+                .into_iter()
+                .take(if a == b { 1 } else { 2 })
         });
         let meeting = by_owner(vertices.len(), at_ends)?;
         let points = points.map(|(segment, share)| (segment, share * segments[segment as usize].1));
@@ -44,10 +57,20 @@ impl Network {
             carried.0[span[0]..span[1]].sort_by(|a, b| a.1.total_cmp(&b.1));
         }
         let largest = vertices.iter().flatten().fold(0.0, |so_far, at| at.abs().max(so_far));
-        Ok(Self { segments, meeting, carried, points, rounding: 64.0 * f64::EPSILON * largest })
+        let mut has_points: Vec<bool> = memory::zeros(vertices.len(), Need::Points)?;
+        let ends = points.iter().flat_map(|point| segments[point.0 as usize].0);
+        ends.for_each(|vertex| has_points[vertex as usize] = true);
+        Ok(Self {
+            segments,
+            meeting,
+            carried,
+            points,
+            has_points,
+            rounding: 64.0 * f64::EPSILON * largest,
+        })
     }
 
-    fn meeting_at(&self, vertex: u32) -> &[u32] {
+    fn meeting_at(&self, vertex: u32) -> &[Way] {
         &self.meeting.0[self.meeting.1[vertex as usize]..self.meeting.1[vertex as usize + 1]]
     }
 }
@@ -62,6 +85,21 @@ impl Links for Network {
             reached: Vec::new(),
             queue: BinaryHeap::new(),
         }))
+    }
+
+    fn joined_counts(&self) -> Result<Option<Vec<u32>>> {
+        let mut counts: Vec<u32> = memory::zeros(self.points.len(), Need::Points)?;
+        let (mut finder, mut found) = (self.finder()?, Vec::new());
+        // One search finds all points of a connected part.
+        for point in 0..counts.len() {
+            if counts[point] == 0 {
+                finder.find(point, f64::MAX, &mut found);
+                counts[point] = found.len() as u32;
+                let count = counts[point];
+                found.drain(..).for_each(|(other, _)| counts[other as usize] = count);
+            }
+        }
+        Ok(Some(counts))
     }
 
     /// A path adds up many lengths, in another order from each of its ends.
@@ -98,9 +136,8 @@ impl Paths<'_> {
                 continue;
             }
             self.reached.push(vertex);
-            for &segment in network.meeting_at(vertex) {
-                let ([a, b], length) = network.segments[segment as usize];
-                self.offer(if a == vertex { b } else { a }, distance + length, reach);
+            for way in network.meeting_at(vertex) {
+                self.offer(way.to, distance + way.length, reach);
             }
         }
     }
@@ -138,8 +175,8 @@ impl Finder for Paths<'_> {
         self.add_segment(own, along, reach, found);
         let itself = found[before..].iter().position(|other| other.0 as usize == point);
         found.swap_remove(before + itself.expect("a point is within reach of itself"));
-        for &vertex in &self.reached {
-            for &segment in network.meeting_at(vertex) {
+        for &vertex in self.reached.iter().filter(|&&vertex| network.has_points[vertex as usize]) {
+            for &Way { segment, .. } in network.meeting_at(vertex) {
                 // A segment with both ends in reach is taken from its first.
                 let first = network.segments[segment as usize].0[0];
                 if segment != own && (vertex == first || self.to_vertex[first as usize] > reach) {

@@ -147,7 +147,13 @@ impl Census {
         Ok(Self { counts, sizes, total: labelled.types.len() as f64 })
     }
 
-    fn add_moments(&self, [a, b]: [usize; 2], sums: &Sums, shapes: &[Shapes], all: &mut [CountMoments]) {
+    fn add_moments(
+        &self,
+        [a, b]: [usize; 2],
+        sums: &Sums,
+        shapes: &[Shapes],
+        all: &mut [CountMoments],
+    ) {
         let (bins, types, is_one_type) = (all.len(), self.counts.ncols(), a == b);
         let [of_a, of_b] = [a, b].map(|code| self.counts.column(code));
         let whole = Stratum { n: self.total, a: of_a.sum(), b: of_b.sum(), is_one_type };
@@ -164,7 +170,8 @@ impl Census {
             if own.a + own.b == 0.0 {
                 continue;
             }
-            let [to_t, to_u, back] = [[s, t, t], [s, u, u], [t, s, s]].map(|key| &sums.between[&key]);
+            let [to_t, to_u, back] =
+                [[s, t, t], [s, u, u], [t, s, s]].map(|key| &sums.between[&key]);
             let spread = over(own.spread(first.worth(s == t), second.worth(s == u)), own.n - 1.0);
             for (bin, [mean, variance]) in parts.iter_mut().enumerate() {
                 let centred = between[bin].products - to_t[bin].weights * to_u[bin].weights / own.n;
@@ -181,7 +188,8 @@ impl Census {
         }
         let (labels, mut observed) = (whole.shapes(), 0.0);
         for (bin, (moments, [mean, variance])) in all.iter_mut().zip(parts).enumerate() {
-            observed += sums.counts[(a * types + b) * bins + bin] / if is_one_type { 2.0 } else { 1.0 };
+            observed +=
+                sums.counts[(a * types + b) * bins + bin] / if is_one_type { 2.0 } else { 1.0 };
             // These are of the sum over ordered pairs, which is twice the count.
             let [second, third] = shapes[bin].moments(&labels, self.total as usize);
             let step = over(sums.overall[bin].squares, sums.overall[bin].rows[0]);
@@ -212,8 +220,8 @@ fn within(stratum: Stratum, sums: &Between) -> [f64; 2] {
 /// The same for the pairs between two strata, with the `sums` from each to the other.
 fn across([s, t]: [Stratum; 2], sums: [&Between; 2]) -> [f64; 2] {
     let total = sums[0].weights;
-    let of_weights =
-        sums[0].squares - sums[0].products / t.n - sums[1].products / s.n + total * total / (s.n * t.n);
+    let of_weights = sums[0].squares - sums[0].products / t.n - sums[1].products / s.n
+        + total * total / (s.n * t.n);
     let (a, b) = ([1.0, 0.0], [0.0, 1.0]);
     let of_labels = match s.is_one_type {
         true => s.spread(a, a) * t.spread(a, a),

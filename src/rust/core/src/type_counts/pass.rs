@@ -70,18 +70,31 @@ impl Sums {
         Ok(Self { counts, between: BTreeMap::new(), overall: vec![Overall::default(); bins] })
     }
 
-    pub fn of(labelled: &Labelled, types: usize, pairs: &ClosePairs, control: &Control) -> Result<Self> {
+    pub fn of(
+        labelled: &Labelled,
+        types: usize,
+        pairs: &ClosePairs,
+        control: &Control,
+    ) -> Result<Self> {
         let (n, bins) = (pairs.point_count(), pairs.bin_count());
         let task = |&start: &usize| {
-            let (mut sums, mut row) = (Self::new(types, bins)?, Row { strata: Vec::new(), powers: Vec::new() });
-            let mut add = |point, neighbours: &[_]| sums.add_point(labelled, types, point, neighbours, &mut row);
+            let (mut sums, mut row) =
+                (Self::new(types, bins)?, Row { strata: Vec::new(), powers: Vec::new() });
+            let mut add = |point, neighbours: &[_]| {
+                sums.add_point(labelled, types, point, neighbours, &mut row)
+            };
             let points = start..n.min(start + POINTS_PER_TASK);
             control.advance(Stage::Points, points.len());
             pairs.for_each_neighbourhood(points, &mut add, control).map(|()| sums)
         };
         let mut total = Self::new(types, bins)?;
         for round in Vec::from_iter((0..n).step_by(POINTS_PER_TASK)).chunks(TASKS_PER_ROUND) {
-            round.par_iter().map(task).collect::<Result<Vec<_>>>()?.iter().for_each(|it| total.add(it));
+            round
+                .par_iter()
+                .map(task)
+                .collect::<Result<Vec<_>>>()?
+                .iter()
+                .for_each(|it| total.add(it));
         }
         Ok(total)
     }
@@ -117,7 +130,8 @@ impl Sums {
         for ((&t, to_t), (&u, to_u)) in each().flat_map(|t| each().map(move |u| (t, u))) {
             if t <= u {
                 let key = [labelled.stratum_of(point), t, u];
-                let sums = self.between.entry(key).or_insert_with(|| vec![Between::default(); bins]);
+                let sums =
+                    self.between.entry(key).or_insert_with(|| vec![Between::default(); bins]);
                 for ((sum, to_t), to_u) in sums.iter_mut().zip(to_t).zip(to_u) {
                     sum.products += to_t[0] * to_u[0];
                     sum.weights += to_t[0];
@@ -126,7 +140,8 @@ impl Sums {
             }
         }
         for (bin, sum) in self.overall.iter_mut().enumerate() {
-            let [r, q, cubes] = each().fold([0.0; 3], |total, (_, powers)| plus(total, powers[bin]));
+            let [r, q, cubes] =
+                each().fold([0.0; 3], |total, (_, powers)| plus(total, powers[bin]));
             sum.add(&Overall { rows: [r, r * r, r * r * r], squares: q, mixed: r * q, cubes });
         }
     }
@@ -135,7 +150,8 @@ impl Sums {
         self.counts.iter_mut().zip(&other.counts).for_each(|(sum, count)| *sum += count);
         self.overall.iter_mut().zip(&other.overall).for_each(|(sum, part)| sum.add(part));
         for (key, parts) in &other.between {
-            let sums = self.between.entry(*key).or_insert_with(|| vec![Between::default(); parts.len()]);
+            let sums =
+                self.between.entry(*key).or_insert_with(|| vec![Between::default(); parts.len()]);
             for (sum, part) in sums.iter_mut().zip(parts) {
                 sum.products += part.products;
                 sum.weights += part.weights;

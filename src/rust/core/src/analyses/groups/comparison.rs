@@ -92,13 +92,16 @@ impl Comparison<'_> {
     ) -> Result<(Report, Vec<GroupFinding>)> {
         // The scores of several contrasts are sizes, so their band has only an upper side.
         let is_signed = self.layout.contrasts.len() == 1;
-        let test = &if is_signed { *test } else { Test { alternative: Alternative::Greater, ..*test } };
+        let test =
+            &if is_signed { *test } else { Test { alternative: Alternative::Greater, ..*test } };
         let values = Vec::from_iter((0..self.rules.len()).map(|curve| self.values(curve)));
         control.begin(Stage::Permutations, values.len() * self.arrangements.used());
-        let report = self.report(&values, self.layout, &self.arrangements, test, favoured, control)?;
+        let report =
+            self.report(&values, self.layout, &self.arrangements, test, favoured, control)?;
         let findings = values.iter().enumerate().map(|(curve, values)| {
             let scores = report.curves[curve].view();
-            let sizes = (0..scores.ncols()).map(|it| largest(scores.column(it), Alternative::TwoSided));
+            let sizes =
+                (0..scores.ncols()).map(|it| largest(scores.column(it), Alternative::TwoSided));
             Ok(GroupFinding::new(
                 self.scorer(values, self.layout),
                 (&self.subjects, curve, self.rules[curve]),
@@ -124,7 +127,8 @@ impl Comparison<'_> {
         let copy = |scores: &[f64], out: &mut [f64]| out.copy_from_slice(scores);
         let (rows, zeros) = (self.r.len(), vec![0.0; self.r.len()]);
         let sets = values.iter().map(|values| {
-            let scores = self.scorer(values, layout).arranged(arrangements, rows, &copy, control)?;
+            let scores =
+                self.scorer(values, layout).arranged(arrangements, rows, &copy, control)?;
             let mut set = CurveSet::copy_of(&self.r, scores.t(), Some(&zeros), control)?;
             set.rounding.relative = TIE;
             Ok(set)
@@ -152,7 +156,8 @@ impl Comparison<'_> {
             if arrangements.used() > 1 {
                 let verdict =
                     self.report(&values, &layout, &arrangements, &test, favoured, control)?.verdict;
-                let (values, r) = (&values[verdict.driver], verdict.outcomes[verdict.driver].peak.r);
+                let (values, r) =
+                    (&values[verdict.driver], verdict.outcomes[verdict.driver].peak.r);
                 let contrasts = self.scorer(values, &layout).observed(&values.excess, control);
                 if contrasts.iter().any(|contrast| contrast.is_judged) {
                     let difference = contrasts[[0, self.row_of(r)]].estimate;
@@ -187,7 +192,8 @@ impl Comparison<'_> {
     /// Keeps only each arrangement's largest score, so any number of curves fit in memory.
     pub fn test_each(&self, alternative: Alternative, control: &Control) -> Result<Family> {
         let used = self.arrangements.used();
-        let mut largest_of_all = memory::collect((0..used).map(|_| f64::NEG_INFINITY), Need::Curves)?;
+        let mut largest_of_all =
+            memory::collect((0..used).map(|_| f64::NEG_INFINITY), Need::Curves)?;
         let (mut findings, mut p_values) = (Vec::new(), Vec::new());
         let reduce = |scores: &[f64], out: &mut [f64]| {
             out[0] = largest(scores.into(), alternative);
@@ -202,13 +208,20 @@ impl Comparison<'_> {
             let source = (&self.subjects, curve, rule);
             let finding = GroupFinding::new(scorer, source, None, alternative, sizes, control);
             largest_of_all.iter_mut().zip(statistics).for_each(|(most, z)| *most = most.max(*z));
-            p_values.push(share(statistics.iter().filter(|&&z| reaches(z, statistics[0])).count(), used));
+            p_values.push(share(
+                statistics.iter().filter(|&&z| reaches(z, statistics[0])).count(),
+                used,
+            ));
             findings.push(finding);
         }
         largest_of_all.sort_unstable_by(|a, b| b.total_cmp(a));
         let adjusted = findings.iter().flat_map(|finding| &finding.scores).map(|&z| {
             let count = largest_of_all.partition_point(|&it| reaches(it, oriented(z, alternative)));
-            if z.is_nan() { z } else { share(count, used) }
+            if z.is_nan() {
+                z
+            } else {
+                share(count, used)
+            }
         });
         let adjusted = adjusted.collect();
         Ok(Family { findings, p_values, adjusted })

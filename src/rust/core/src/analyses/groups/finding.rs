@@ -106,7 +106,7 @@ impl GroupFinding {
             difference: scorer.observed(&values.excess, control)[[place, row]].estimate,
             critical: contrast.t_for(critical),
             scores: peaks.clone().map(|peak| peak.map_or(f64::NAN, |it| it.z)).collect(),
- estimates: peaks.map(|peak| peak.map_or(f64::NAN, |it| it.estimate / unit)).collect(),
+            estimates: peaks.map(|peak| peak.map_or(f64::NAN, |it| it.estimate / unit)).collect(),
             effects: pooled.iter().map(|it| values.of(it, row) / unit).collect(),
             weights: values.weights.column(row).to_vec(),
             pairs: pairs.collect(),

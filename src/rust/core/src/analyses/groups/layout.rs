@@ -116,7 +116,12 @@ impl<'a> Layout<'a> {
             for other in (0..groups).filter(|&other| other != code) {
                 let (a, b, side) = (code.min(other), code.max(other), usize::from(code > other));
                 let contrast = a * (2 * groups - a - 1) / 2 + b - a - 1;
-                members[contrast as usize].push(Member { index, block, x: 0.5 - side as f64, side });
+                members[contrast as usize].push(Member {
+                    index,
+                    block,
+                    x: 0.5 - side as f64,
+                    side,
+                });
             }
         }
     }

@@ -166,7 +166,14 @@ impl<V: Vector> Regression<V> {
     fn conclude(&self, values: &Values, members: &[Member], row: usize, fit: [V; 2]) -> Fit<V> {
         let (zero, one, [slope, inverse]) = (self.zero, self.zero.splat(1.0), fit);
         let [.., x, residuals] = &self.columns[..] else { unreachable!("there are x and y") };
-        let empty = Side { sandwich: zero, known: zero, sizes: zero, squares: zero, subjects: zero, pairs: zero };
+        let empty = Side {
+            sandwich: zero,
+            known: zero,
+            sizes: zero,
+            squares: zero,
+            subjects: zero,
+            pairs: zero,
+        };
         let (mut sides, mut residual_df) = ([empty; 2], zero);
         for (i, member) in members.iter().enumerate() {
             let is_present = zero.if_less(self.weights[i], one, zero);

@@ -67,12 +67,12 @@ impl Scorer<'_> {
     ) -> Result<Array2<f64>> {
         let mut all = memory::matrix(arrangements.used(), width, Need::Curves)?;
         let tasks = all.axis_chunks_iter_mut(Axis(0), ARRANGEMENTS_PER_TASK).into_par_iter();
-        tasks.zip(arrangements.codes.axis_chunks_iter(Axis(0), ARRANGEMENTS_PER_TASK)).try_for_each(
-            |(out, codes)| {
+        tasks
+            .zip(arrangements.codes.axis_chunks_iter(Axis(0), ARRANGEMENTS_PER_TASK))
+            .try_for_each(|(out, codes)| {
                 control.advance(Stage::Permutations, codes.nrows());
                 control.simd.run_vectors(Arranged { scorer: self, codes, out, reduce, control })
-            },
-        )?;
+            })?;
         Ok(all)
     }
 
@@ -149,7 +149,8 @@ impl VectorWork for Arranged<'_, '_> {
             scores.fill(0.0);
             for members in &members {
                 for start in (0..rows).step_by(V::WIDTH) {
-                    let fit = regression.fit((values, &values.y), &layout.covariates, members, start);
+                    let fit =
+                        regression.fit((values, &values.y), &layout.covariates, members, start);
                     let t_squared = lanes(fit.is_judged * fit.slope * fit.slope / fit.variance);
                     let (slope, df) = (lanes(fit.slope), lanes(fit.score_df));
                     for (lane, score) in scores[start..].iter_mut().take(V::WIDTH).enumerate() {

@@ -115,6 +115,12 @@ impl<'a> Subjects<'a> {
             pairs += informative * all.pairs[own];
         }
         let expected = mean / unmarked;
-        Pooled { excess: observed / disc - expected, observed: observed / unmarked, expected, variance: variance / disc / disc, pairs }
+        Pooled {
+            excess: observed / disc - expected,
+            observed: observed / unmarked,
+            expected,
+            variance: variance / disc / disc,
+            pairs,
+        }
     }
 }

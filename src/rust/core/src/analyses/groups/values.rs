@@ -65,7 +65,8 @@ impl Values {
         let [y, excess, weights, known, pairs] = std::array::from_fn(|_| zeros());
         let mut values = Self { y, excess, weights, known, pairs, typical: vec![None; rows] };
         for row in 0..rows {
-            let pooled = subjects.patterns_of.iter().map(|own| subjects.pool(own, curve, rule, row));
+            let pooled =
+                subjects.patterns_of.iter().map(|own| subjects.pool(own, curve, rule, row));
             let present = Vec::from_iter(pooled.enumerate().filter(|(_, it)| it.is_informative()));
             values.fill_row(row, &present, rule.is_count);
             let between = values.variance_between(row, layout);
@@ -108,17 +109,24 @@ impl Values {
     fn variance_between(&self, row: usize, layout: &Layout) -> f64 {
         let (mut excess_squares, mut scale) = (0.0, 0.0);
         for block in layout.blocks() {
-            let cells = block.iter().map(|it| (self.weights[[it.index, row]], self.y[[it.index, row]]));
+            let cells =
+                block.iter().map(|it| (self.weights[[it.index, row]], self.y[[it.index, row]]));
             let cells = Vec::from_iter(cells.filter(|&(w, _)| w > 0.0));
             if cells.len() > 1 {
-                let sum = |of: &dyn Fn(f64, f64) -> f64| cells.iter().map(|&(w, y)| of(w, y)).sum::<f64>();
+                let sum = |of: &dyn Fn(f64, f64) -> f64| {
+                    cells.iter().map(|&(w, y)| of(w, y)).sum::<f64>()
+                };
                 let total = sum(&|w, _| w);
                 let mean = sum(&|w, y| w * y) / total;
                 excess_squares += sum(&|w, y| w * (y - mean).powi(2)) - (cells.len() - 1) as f64;
                 scale += total - sum(&|w, _| w * w) / total;
             }
         }
-        if scale > 0.0 { (excess_squares / scale).max(0.0) } else { 0.0 }
+        if scale > 0.0 {
+            (excess_squares / scale).max(0.0)
+        } else {
+            0.0
+        }
     }
 }
 
@@ -138,7 +146,8 @@ fn typical_ratio(present: &[(usize, Pooled)]) -> f64 {
     let observed = sum(&|it| it.ratio() * it.effective_count());
     let mut typical = (observed + 0.5) / (sum(&Pooled::effective_count) + 0.5);
     for _ in 0..3 {
-        let trust = |it: &Pooled, pairs: f64| 1.0 / (1.0 + pairs / (typical * it.effective_count()));
+        let trust =
+            |it: &Pooled, pairs: f64| 1.0 / (1.0 + pairs / (typical * it.effective_count()));
         let balance = sum(&|it| trust(it, HALF_VOTE) * (it.log_ratio(typical)[0] - typical.ln()));
         let slope = sum(&|it| trust(it, HALF_VOTE) * trust(it, ADDED_PAIRS));
         typical *= (balance / slope.max(0.1)).exp();

@@ -1,6 +1,7 @@
 //! Null models: how the marks could lie on the points if nothing were going on. A new one is a
 //! file here with a [`NullModel`], and an arm where the caller's request is read.
 
+mod basis;
 mod conditional;
 mod fields;
 mod lattice;
@@ -11,6 +12,7 @@ mod rows;
 mod shuffle;
 mod signs;
 
+pub use basis::Basis;
 pub(crate) use conditional::Urn;
 pub use fields::RandomFields;
 pub use model::{Dealer, NullModel};

@@ -1,6 +1,7 @@
 //! The marks are residuals of a linear model, and each simulation of them is fitted again, so that
 //! it has the same dependence as residuals have by construction (Freedman and Lane 1983).
 
+use super::basis::Basis;
 use super::model::{Dealer, NullModel};
 use crate::control::Control;
 use crate::marks::formula::{Column, Size};
@@ -11,8 +12,8 @@ use crate::Result;
 pub struct Refitted<'a> {
     /// How the residuals move, or change their signs.
     pub moves: Box<dyn NullModel + 'a>,
-    /// An orthonormal basis of the model's terms, the constant among them: a row for each point.
-    pub basis: &'a [f64],
+    /// The model's terms.
+    pub basis: Basis<'a>,
 }
 
 impl NullModel for Refitted<'_> {
@@ -28,7 +29,7 @@ impl NullModel for Refitted<'_> {
 
 struct Refitter<'a> {
     moves: Box<dyn Dealer + 'a>,
-    basis: &'a [f64],
+    basis: Basis<'a>,
     keys: Vec<i64>,
 }
 
@@ -50,7 +51,8 @@ impl Refitter<'_> {
     /// A curve is divided by the c_f of its own marks. Bringing each lane to the size of the
     /// data's residuals does the same.
     fn refit(&mut self, column: &Column, rows: &mut [Lanes], simd: Simd) {
-        let squares = simd.run_vectors(Subtraction { basis: self.basis, rows });
+        subtract_own_terms(self.basis, rows);
+        let squares = simd.run_vectors(Subtraction { basis: self.basis.shared, rows });
         let of_data: f64 = column.values.iter().map(|value| value * value).sum();
         let factors: Lanes = match column.size {
             Size::StandardDeviation => squares.map(|of_lane| (of_data / of_lane).sqrt()),
@@ -81,6 +83,22 @@ impl Refitter<'_> {
         let others = self.keys.len() as f64 - 1.0;
         let sorted = self.keys.iter().map(|&key| f64::from_bits(flip(key) as u64));
         sorted.enumerate().map(|(lower, value)| (2.0 * lower as f64 - others) * value).sum()
+    }
+}
+
+/// Takes each stratum's own fit off `rows`, in time that does not grow with the number of strata.
+fn subtract_own_terms(Basis { strata, own, .. }: Basis, rows: &mut [Lanes]) {
+    let Some(&last) = strata.iter().max() else { return };
+    let terms = own.len() / rows.len();
+    for term in 0..terms {
+        let mut coefficients = vec![[0.0; LANES]; last as usize + 1];
+        let points = strata.iter().zip(own[term..].iter().step_by(terms));
+        for ((&stratum, weight), row) in points.clone().zip(&*rows) {
+            (0..LANES).for_each(|lane| coefficients[stratum as usize][lane] += weight * row[lane]);
+        }
+        for ((&stratum, weight), row) in points.zip(&mut *rows) {
+            (0..LANES).for_each(|lane| row[lane] -= weight * coefficients[stratum as usize][lane]);
+        }
     }
 }
 

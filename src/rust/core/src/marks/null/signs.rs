@@ -3,6 +3,7 @@
 
 use rand::Rng;
 
+use super::basis::Basis;
 use super::model::{Dealer, NullModel};
 use crate::control::Control;
 use crate::marks::formula::Column;
@@ -19,11 +20,10 @@ pub struct RandomSigns {
 }
 
 impl RandomSigns {
-    /// For the `n` points of the pattern with this index. The orthonormal `basis` of the model has
-    /// a row for each.
-    pub fn new(seed: u64, pattern: usize, basis: &[f64], n: usize) -> Result<Self> {
-        let stretches = basis.chunks_exact(basis.len() / n).map(|terms| {
-            let free = 1.0 - terms.iter().map(|term| term * term).sum::<f64>();
+    /// For the `n` points of the pattern with this index.
+    pub fn new(seed: u64, pattern: usize, basis: Basis, n: usize) -> Result<Self> {
+        let stretches = (0..n).map(|point| {
+            let free = 1.0 - basis.leverage(point, n);
             // A point that the model fits exactly has a residual of mere rounding.
             if free > 1e-9 {
                 1.0 / free.sqrt()

@@ -2,6 +2,7 @@
 
 mod circles;
 mod isotropic;
+mod last_table;
 mod mask_overlap;
 mod outline;
 mod overlap_table;

@@ -1,8 +1,10 @@
 //! The weight of a pair under each correction and in each kind of window.
 
+use std::sync::Arc;
+
 use super::isotropic::Boundary;
 use super::overlap_table::OverlapTable;
-use super::{mask_overlap, polygon_overlap};
+use super::{last_table, mask_overlap, polygon_overlap};
 use crate::control::Control;
 use crate::window::Window;
 use crate::Result;
@@ -35,7 +37,7 @@ pub(crate) fn capped_ratio(whole: f64, part: f64) -> f64 {
 pub(crate) enum EdgeWeights {
     Unit,
     BoxOverlap { sides: [f64; 3], volume: f64 },
-    TabledOverlap { table: OverlapTable, area: f64 },
+    TabledOverlap { table: Arc<OverlapTable>, area: f64 },
     Isotropic(Boundary),
 }
 
@@ -58,17 +60,15 @@ impl EdgeWeights {
                 volume,
             },
             (Correction::Translate, Window::Polygon(rings)) => Self::TabledOverlap {
-                table: polygon_overlap::tabulate(
-                    rings,
-                    volume,
-                    volume / MAX_WEIGHT,
-                    reach,
-                    control,
-                )?,
+                table: last_table::shared(window, reach, || {
+                    polygon_overlap::tabulate(rings, volume, volume / MAX_WEIGHT, reach, control)
+                })?,
                 area: volume,
             },
             (Correction::Translate, Window::Mask { inside, .. }) => Self::TabledOverlap {
-                table: mask_overlap::tabulate(inside, window.size(), reach, control)?,
+                table: last_table::shared(window, reach, || {
+                    mask_overlap::tabulate(inside, window.size(), reach, control)
+                })?,
                 area: volume,
             },
             (Correction::Isotropic, Window::Polygon(rings)) => {

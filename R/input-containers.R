@@ -1,0 +1,177 @@
+# The objects in which Bioconductor and Seurat keep slides. Each kind has functions of the object:
+#   cells(X)                  a data frame with a row for each cell
+#   places(X)                 a table of their coordinates and any `section`, or NULL if it has none
+#   counts(X)                 a matrix of genes x cells
+#   add_to_cells(X, columns)  the object with these further columns; add_to_genes() likewise
+container_kind <- function(X) {
+  if (!isS4(X)) {
+    return(NULL)
+  }
+  # An object from readRDS() has its methods only once its package is loaded.
+  check_installed(c(setdiff(attr(class(X), "package"), ".GlobalEnv"), "methods")[1L], "X")
+  if (methods::is(X, "Seurat")) {
+    seurat_container
+  } else if (methods::is(X, "SummarizedExperiment")) {
+    bioconductor_container
+  }
+}
+
+bioconductor_container <- list(
+  cells = function(X) {
+    columns <- Filter(is.atomic, as.list(SummarizedExperiment::colData(X)))
+    structure(columns, class = "data.frame", row.names = seq_len(ncol(X)))
+  },
+  places = function(X) {
+    places <- if (methods::is(X, "SpatialExperiment")) SpatialExperiment::spatialCoords(X)
+    if (length(places) > 0L) {
+      places <- as.data.frame(places, row.names = seq_len(nrow(places)))
+      places[seq_along(places) <= 2L | vapply(places, function(at) any(at != at[1L]), NA) %in% TRUE]
+    }
+  },
+  counts = function(X) {
+    names <- SummarizedExperiment::assayNames(X)
+    if (!"counts" %in% names && length(SummarizedExperiment::assays(X)) != 1L) {
+      abort_no_counts()
+    }
+    SummarizedExperiment::assay(X, if ("counts" %in% names) "counts" else 1L)
+  },
+  add_to_cells = function(X, columns) {
+    SummarizedExperiment::colData(X)[names(columns)] <- columns
+    X
+  },
+  add_to_genes = function(X, columns) {
+    SummarizedExperiment::rowData(X)[names(columns)] <- columns
+    X
+  }
+)
+
+seurat_container <- list(
+  cells = function(X) X[[]][colnames(X), , drop = FALSE],
+  places = function(X) {
+    images <- lapply(stats::setNames(nm = SeuratObject::Images(X)), function(name) X[[name]])
+    if (length(images) == 0L) {
+      return(NULL)
+    }
+    centres <- lapply(images, cell_centres)
+    places <- as.data.frame(do.call(rbind, centres), row.names = NA_character_[0L], make.names = NA)
+    places$section <- factor(rep(names(images), vapply(centres, nrow, 0L)), names(images))
+    # A cell that is also in a later image, such as a zoom, belongs to the first.
+    places[match(colnames(X), unlist(lapply(centres, rownames))), ]
+  },
+  counts = function(X) {
+    assay <- X[[SeuratObject::DefaultAssay(X)]]
+    counts <- if (inherits(assay, "Assay")) assay@counts else joined_layers(assay)
+    if (!all(colnames(X) %in% colnames(counts))) {
+      abort_no_counts()
+    }
+    if (identical(colnames(counts), colnames(X))) counts else counts[, colnames(X), drop = FALSE]
+  },
+  add_to_cells = function(X, columns) {
+    SeuratObject::AddMetaData(X, `row.names<-`(columns, colnames(X)))
+  },
+  add_to_genes = function(X, columns) {
+    name <- SeuratObject::DefaultAssay(X)
+    X[[name]] <- SeuratObject::AddMetaData(X[[name]], `row.names<-`(columns, rownames(X)))
+    X
+  }
+)
+
+abort_no_counts <- function() {
+  abort(
+    "marks", "X", "`X` has no counts for its cells in its default assay. Choose the assay with the ",
+    "raw counts, or pass a matrix as `marks`."
+  )
+}
+
+# A matrix with the x and y of each cell of a Seurat image, at full resolution. An image of outlines
+# has a row for each vertex.
+cell_centres <- function(image) {
+  check_installed(attr(class(image), "package"), "X")
+  if (inherits(image, "FOV") && "centroids" %in% names(image)) {
+    image <- image[["centroids"]]
+  }
+  table <- SeuratObject::GetTissueCoordinates(image, scale = NULL)
+  axes <- if (all(c("x", "y") %in% names(table))) c("x", "y") else c("imagecol", "imagerow")
+  cells <- if (is.null(table[["cell"]])) rownames(table) else as.character(table$cell)
+  sums <- rowsum(cbind(x = table[[axes[1L]]], y = table[[axes[2L]]], 1), cells, reorder = FALSE)
+  sums[, 1:2, drop = FALSE] / sums[, 3L]
+}
+
+# Seurat 5 keeps the counts of merged slides in a layer each. Version 4 lacks these functions.
+joined_layers <- function(assay) {
+  seurat <- function(name, ...) getExportedValue("SeuratObject", name)(...)
+  layers <- grep("^counts($|[.])", seurat("Layers", assay), value = TRUE)
+  if (length(layers) > 1L) {
+    assay <- seurat("JoinLayers", assay, layers = "counts", new = "counts")
+  }
+  if (length(layers) > 0L) seurat("LayerData", assay, if (length(layers) > 1L) "counts" else layers)
+}
+
+# The `table` of a container's cells, the names of its `coords`, and of the column that tells its
+# `sections` apart if it has several.
+container_table <- function(X, kind, coords = NULL) {
+  table <- kind$cells(X)
+  places <- kind$places(X)
+  added <- names(places)
+  added[added == "section"] <- "image"
+  added <- utils::tail(make.unique(c(names(table), added)), length(added))
+  table[added] <- places
+  # The sections of one kind of slide have the same barcodes.
+  row.names(table) <- if (!is.null(colnames(X))) make.unique(colnames(X))
+  sections <- c(added[names(places) == "section"], intersect("sample_id", names(table)))[1L]
+  list(
+    table = table, coords = if (is.null(coords) && length(added) > 0L) added[names(places) != "section"] else coords,
+    sections = if (!is.na(sections) && length(unique(stats::na.omit(table[[sections]]))) > 1L) sections
+  )
+}
+
+# The pattern also has the names of its `genes`, and a function for its `counts` as cells x genes,
+# which are fetched once and only if they are needed.
+read_container <- function(X, kind, coords, space) {
+  slide <- container_table(X, kind, coords)
+  pattern <- read_table(slide$table, slide$coords, space)
+  counts <- NULL
+  pattern$genes <- rownames(X)
+  pattern$counts <- function() {
+    if (is.null(counts)) {
+      counts <<- transposed(as_plain_table(kind$counts(X), "X"))
+      rownames(counts) <<- NULL
+    }
+    counts
+  }
+  is_placed <- is_located(pattern)
+  if (is.null(slide$coords) || all(is_placed)) {
+    return(pattern)
+  }
+  drop_points(pattern, !is_placed, "X", "no place in any image")
+}
+
+transposed <- function(table) {
+  if (isS4(table)) Matrix::t(table) else t(table)
+}
+
+# Adds the genes among these `names` to the columns of a container's pattern.
+with_gene_columns <- function(pattern, names) {
+  for (gene in setdiff(intersect(names, pattern[["genes"]]), c(names(pattern$marks), "x", "y"))) {
+    pattern$marks[[gene]] <- as.vector(pattern$counts()[pattern$rows, match(gene, pattern$genes)])
+  }
+  pattern
+}
+
+# The counts that `marks` stands for in a container, as in mark-screen-marks.R: all by default, or
+# those of the genes that it names. NULL if it is anything else.
+container_marks <- function(marks, pattern, type) {
+  is_genes <- is.character(marks) && is.null(dim(marks)) && !any(marks %in% names(pattern$marks))
+  if (is.null(pattern[["counts"]]) || !(is.null(marks) || is_genes)) {
+    return(NULL)
+  }
+  if (!all(marks %in% pattern$genes)) {
+    abort_argument(
+      "marks", "names ", listing(quoted(setdiff(marks, pattern$genes)), most = 4L), ", which is no ",
+      "gene or column of `X`. Its genes are ", listing(quoted(pattern$genes), most = 4L), "."
+    )
+  }
+  counts <- pattern$counts()
+  counts <- if (is_genes) counts[, match(marks, pattern$genes), drop = FALSE] else counts
+  c(matrix_marks(counts, type), list(size = pattern$size, rows = pattern$rows))
+}

@@ -1,0 +1,75 @@
+# Notices several images or plots in one table, which without `by` would lie on top of each other.
+
+# Returns whether it warned.
+warn_if_overlaid <- function(pattern) {
+  columns <- pattern$marks[!names(pattern$marks) %in% pattern[["mark_name"]]]
+  has_clues <- length(columns) > 0L || is.character(pattern$keys$names)
+  if (!has_clues || pattern$space == "given" || length(pattern$x) < 2L * least_layer_points) {
+    return(FALSE)
+  }
+  labels <- Filter(function(column) is_category(column) || is_coded_category(column), columns)
+  keys <- c(list(barcodes_of(pattern$keys$names[pattern$rows])), labels[is_key_name(names(labels))])
+  repeated <- Find(starts_again, keys)
+  splits_keys <- function(column) !is.null(repeated) && !anyDuplicated(category_codes(column, repeated))
+  is_suspect <- is_sample_name(names(labels)) | vapply(labels, splits_keys, NA)
+  column <- names(Filter(function(layer) are_overlaid(pattern, layer), labels[is_suspect]))
+  if (length(column) > 0L) {
+    warn(
+      "overlaid", "by", "The column ", quoted(column[1L]), " splits `X` into layers that lie on top ",
+      "of each other. If they are different images or plots, their points are no neighbours, and ",
+      "the result is wrong. Use by = ", quoted(column[1L]), "."
+    )
+    return(TRUE)
+  }
+  turns <- if (!is.null(repeated)) stats::ave(seq_along(repeated), repeated, FUN = seq_along)
+  is_overlaid <- !is.null(turns) && are_overlaid(pattern, turns)
+  if (is_overlaid) {
+    warn(
+      "overlaid", "by", "Names or keys such as ", quoted(repeated[anyDuplicated(repeated)]),
+      " occur several times in `X`, as in a table of several images or plots. Those would lie on ",
+      "top of each other, and the result would be wrong. Give each point's image as `by`."
+    )
+  }
+  is_overlaid
+}
+
+least_layer_points <- 10L
+
+# Types lie on top of each other too, so only a column's name can tell it from them.
+is_sample_name <- function(names) {
+  words <- c(
+    "sample", "image", "img", "slide", "section", "slice", "fov", "roi", "core", "plot", "library",
+    "orig.ident", "patient", "donor", "subject", "mouse", "animal", "specimen", "well", "replicate"
+  )
+  grepl(paste0("^(", paste(words, collapse = "|"), ")[._]?(id|name|no|nr|num|number)?$"), bare_text(names))
+}
+
+# Merging slides adds a prefix or a suffix to their barcodes.
+barcodes_of <- function(names) {
+  if (is.character(names) && grepl("[ACGT]{14}", legible(names[1L]))) {
+    sub(".*?([ACGT]{14,}).*", "\\1", legible(names), perl = TRUE)
+  } else {
+    names
+  }
+}
+
+# Whether many keys repeat, but only after a longer run of distinct ones than labels would have.
+starts_again <- function(keys) {
+  run <- anyDuplicated(keys) - 1L
+  run >= least_layer_points && mean(duplicated(keys)) >= 0.2 &&
+    run >= min(4 * sqrt(length(unique(keys))), length(unique(keys)))
+}
+
+# Whether a point's nearest neighbour is in another layer nearly as often as if layers were mixed.
+are_overlaid <- function(pattern, layer) {
+  codes <- category_codes(layer) + 1L
+  sizes <- tabulate(codes)
+  if (anyNA(layer) || length(sizes) < 2L || stats::median(sizes[codes]) < least_layer_points) {
+    return(FALSE)
+  }
+  places <- do.call(cbind, places_in_space(pattern))
+  points <- spaced_rows(nrow(places), nrow(places) / 1000)
+  nearest <- as.matrix(nearest_points(places, points, "which", 1:2))
+  other <- ifelse(nearest[, 1L] == points, nearest[, 2L], nearest[, 1L])
+  mean(codes[other] != codes[points]) > 0.7 * (1 - sum((sizes / sum(sizes))^2))
+}

@@ -1,0 +1,145 @@
+wave <- function(cells, frequency = 20) {
+  angle <- stats::runif(3, 0, 2 * pi)
+  rowSums(sin(frequency * (outer(cells$x, cos(angle)) + outer(cells$y, sin(angle))) + 9 * rep(angle, each = nrow(cells))))
+}
+
+tissue <- function(n = 600) {
+  cells <- data.frame(x = stats::runif(n), y = stats::runif(n), type = sample(c("A", "B", "C"), n, TRUE))
+  shared <- wave(cells)
+  cells[c("a", "b", "c")] <- list(shared + stats::rnorm(n), shared + stats::rnorm(n), wave(cells))
+  cells
+}
+
+near_matrix <- function(places, r) {
+  (as.matrix(stats::dist(places)) <= r) - diag(nrow(places))
+}
+
+test_that("effects are the correlations that the help defines", {
+  withr::local_seed(1)
+  cells <- tissue()
+  near <- near_matrix(cells[1:2], 0.06)
+  weaker <- function(found, effects) expect_lt(min(abs(found$effect - effects)), 1e-6)
+  both_ways <- function(a, b, near, rows = TRUE) {
+    c(cor(a[rows], (near %*% (b - mean(b)))[rows]), cor(b[rows], (near %*% (a - mean(a)))[rows]))
+  }
+  weaker(mark_links(cells, c("a", "b"), 0.06), both_ways(cells$a, cells$b, near))
+  weaker(mark_links(cells, c("a", "b"), 0), cor(cells$a, cells$b))
+  is_c <- cells$type == "C"
+  weaker(mark_links(cells, c("a", "b"), 0.06, among = is_c), both_ways(cells$a, cells$b, near, is_c))
+  beside <- function(values, type) {
+    is_type <- cells$type == type
+    cor(values[!is_type], (near %*% is_type)[!is_type])
+  }
+  expect_equal(
+    mark_links(cells, "a", 0.06, with = "type")$effect, sapply(c("A", "B", "C"), beside, values = cells$a),
+    ignore_attr = TRUE, tolerance = 1e-6
+  )
+  weaker(mark_links(cells, "type", 0.06)[1, ], c(beside(cells$type == "A", "B"), beside(cells$type == "B", "A")))
+  rests <- stats::resid(stats::lm(cbind(a, b) ~ c + type, cells))
+  weaker(mark_links(cells, c("a", "b"), 0, covariates = ~ c, strata = "type"), cor(rests)[1, 2])
+  cells$z <- stats::runif(600, 0, 0.2)
+  weaker(
+    mark_links(cells, c("a", "b"), 0.1, coords = c("x", "y", "z")),
+    both_ways(cells$a, cells$b, near_matrix(cells[c("x", "y", "z")], 0.1))
+  )
+  sites <- data.frame(lon = (cells$x / 100 + 359.995) %% 360 - 180, lat = cells$y / 100, cells[c("a", "b")])
+  weaker(
+    mark_links(sites, r = 0.06 * 6371010 * pi / 18000, distances = "great_circle"),
+    both_ways(cells$a, cells$b, near)
+  )
+})
+
+test_that("n_eff is near that of exact rings", {
+  withr::local_seed(2)
+  cells <- tissue(900)
+  columns <- scale(cbind(wave(cells, 12), wave(cells, 12))) / sqrt(899)
+  rings <- as.vector(ceiling(as.matrix(stats::dist(cells[1:2])) / 0.03))
+  sums <- apply(columns, 2, function(u) rowsum(as.vector(outer(u, u)), rings))
+  exact <- 1 + 1 / sum(sums[, 1] * sums[, 2] / as.vector(table(rings)))
+  expect_equal(mark_links(cells, columns, 0)$n_eff, exact, tolerance = 0.15)
+})
+
+test_that("patchy things that are unrelated keep the level, and related ones are found", {
+  withr::local_seed(3)
+  cells <- tissue(1500)
+  fields <- replicate(40, wave(cells, 30) + stats::rnorm(1500))
+  found <- mark_links(cells, fields, c(0, 0.04))
+  expect_lt(mean(found$p <= 0.05), 0.075)
+  expect_gt(mean(found$p <= 0.05), 0.015)
+  expect_gt(mean(stats::cor(fields)^2 > 3.84 / 1500), 0.15)
+  found <- mark_links(cells, c("a", "b", "c"))
+  expect_equal(found$p_adj <= 0.01, c(TRUE, FALSE, FALSE))
+  expect_match(printed(found), "^1 of 3 tested pairs is significant.*approximate")
+  expect_equal(as.matrix(found)["b", "a"], found$effect[1])
+})
+
+test_that("sparse counts, named pairs, threads and memory change nothing", {
+  skip_if_not_installed("Matrix")
+  withr::local_seed(4)
+  cells <- tissue()
+  counts <- matrix(stats::rpois(600 * 30, 0.5 * exp(cells$a / 4)), 600, dimnames = list(NULL, paste0("g", 1:30)))
+  run <- function(counts, ...) tidy(mark_links(cells, counts, 0.07, depth = 1:600 %% 5 + 5, ...))
+  all <- run(counts)
+  expect_equal(run(Matrix::Matrix(counts, sparse = TRUE)), all)
+  expect_equal(withr::with_options(list(marktest.threads = 1, marktest.memory = 1e4), run(counts)), all)
+  named <- run(counts, pairs = rbind(all[c(40, 7), 1:2], c("g1", "none"), all[7, 2:1] |> setNames(c("from", "to"))))
+  expect_equal(named$p[1:2], all$p[c(40, 7)], tolerance = 1e-6)
+  expect_equal(named$p_adj[1:2], stats::p.adjust(named$p[1:2], "BH"))
+  expect_equal(named$reason[3:4], c("the data have no \"none\"", "it repeats an earlier pair"))
+})
+
+test_that("patterns are pooled about their own means, or tested each by itself", {
+  withr::local_seed(5)
+  slides <- list(one = tissue(), two = transform(tissue(), a = a + 50, c = c + 50))
+  expect_gt(mark_links(slides, c("a", "c"), 0)$p, 0.01)
+  each <- mark_links(slides, c("a", "b"), 0.06, pool = FALSE)
+  expect_equal(each$pattern, c("one", "two"))
+  expect_equal(each$p[2], mark_links(slides$two, c("a", "b"), 0.06)$p, tolerance = 0.01)
+})
+
+test_that("a shared trend or depth is pointed out, and the advice ends the link", {
+  withr::local_seed(6)
+  cells <- tissue(1500)
+  bump <- exp(-((cells$x - 0.5)^2 + (cells$y - 0.5)^2) * 8)
+  marks <- bump + matrix(stats::rnorm(3000, sd = 0.5), 1500)
+  expect_warning(mark_links(cells, marks, 0), "covariates = ~ poly\\(x, y, degree = 4\\)")
+  expect_gt(mark_links(cells, marks, 0, covariates = ~ poly(x, y, degree = 4))$p, 0.01)
+  total <- round(1000 * exp(wave(cells, 30) / 2))
+  empty <- matrix(stats::rpois(3000, total / 300), 1500)
+  expect_warning(mark_links(cells, empty), class = "marktest_warning_depth")
+  expect_gt(mark_links(cells, empty, depth = total)$p, 0.05)
+  cells[c("a", "b")] <- empty
+  fields <- function(...) mark_test(cells, nsim = 39, r = 1:3 / 40, mark = c("a", "b"), null = "independent", window = c(0, 1, 0, 1), ...)
+  expect_warning(fields(), class = "marktest_warning_depth")
+  expect_match(printed(fields(depth = total)), "no evidence.*mark_links")
+})
+
+test_that("bad input keeps its row or is refused", {
+  withr::local_seed(7)
+  cells <- tissue(200)
+  marks <- cbind(a = cells$a, flat = 1, gap = c(NA, cells$b[-1]), a = cells$c, b = cells$b)
+  found <- mark_links(cells, marks)
+  expect_equal(nrow(found), 10)
+  expect_equal(is.na(found$p), !is.na(found$reason))
+  expect_equal(which(!is.na(found$p)), 4)
+  cells$type[1:3] <- "D"
+  expect_match(with(mark_links(cells, "type"), reason[to == "D"]), "too rare")
+  expect_refusal(mark_links(cells, "a"), "only one")
+  expect_refusal(mark_links(cells, "type", 0), "cannot be 0")
+  expect_refusal(mark_links(cells[cells$type < "C", ], "type"), "third")
+  expect_refusal(mark_links(cells, c("a", "b"), among = 1:200), "TRUE or FALSE")
+  expect_refusal(mark_links(cells, c("a", "b"), distances = stats::dist(cells[1:2])), "rings")
+  expect_refusal(mark_links(cells, matrix(0, 200, 4000)), "`pairs`")
+})
+
+test_that("links are drawn as a heat map and side by side", {
+  skip_if_not_installed("ggplot2")
+  cells <- seeded(tissue())
+  found <- mark_links(cells, c("a", "c", "b"))
+  names <- intersect(plot_text(plot(found)), c("a", "b", "c"))
+  expect_equal(abs(diff(match(c("a", "b"), names))), 1)
+  expect_s3_class(ggplot2::autoplot(found), "ggplot")
+  expect_equal(mark_map(found, cells, c("a", "c", "b"), which = 1)$values, as.matrix(cells[c("a", "b")]), ignore_attr = TRUE)
+  map <- mark_map(mark_links(cells, "a", with = "type"), cells, which = c("a", "B"))
+  expect_equal(map$values[, 2], 0 + (cells$type == "B"))
+})

@@ -1,0 +1,43 @@
+test_that("the effect is that of the curves at the peak, in words that fit f", {
+  X <- dataset("longleaf")
+  for (f in c("m", "gamma", "moran")) {
+    result <- seeded(mark_test(X, f, 99, r = 1:10))
+    curve <- suppressMessages(mark_k(X, f, result$peak[["r"]]))
+    wanted <- if (f == "moran") curve$obs / (-X$n * curve$theo) else curve$obs / curve$theo - 1
+    expect_equal(glance(result)$effect, wanted)
+    words <- c(m = "% smaller", gamma = "% below", moran = "")[[f]]
+    expect_match(printed(result), paste0(signif(abs(wanted) * if (f == "moran") 1 else 100, 2), words))
+  }
+  pooled <- seeded(mark_test(list(X, remark(dataset("spruces"), 1:134 %% 7)), "moran", 99, r = 3:10))
+  expect_equal(pooled$replicates$p <= 0.05, c(TRUE, FALSE))
+  expect_gt(pooled$replicates$effect[1], 0.4)
+})
+
+test_that("a verdict that another seed could change says so, and a clear one does not", {
+  run <- function(X, seed) seeded(mark_test(X, c("m", "mm", "gamma")), seed)
+  results <- lapply(1:8, function(seed) run(dataset("spruces"), seed))
+  is_close <- abs(vapply(results, `[[`, 0, "p.value") - 0.06) < 0.04
+  expect_gte(sum(is_close), 4)
+  expect_match(vapply(results[is_close], printed, ""), "Another seed.*Use nsim = 9+\\.")
+  expect_false(grepl("Another seed", printed(run(dataset("longleaf"), 1))))
+})
+
+test_that("each summary ends with its methods", {
+  X <- dataset("betacells")
+  expect_methods <- function(result, text) {
+    expect_match(printed(summary(result)), paste0("Methods: We .*", text, ".*R package marktest [0-9.]+ ?$"))
+  }
+  expect_methods(mark_test(X, "gamma", 39, mark = "area", strata = "type"), "39 permutations.*strata.*exact")
+  expect_methods(mark_types(X, 0, mark = "type"), "moments.*approximate.*Holm")
+  expect_methods(mark_screen_fast(X, "area", covariates = ~ x), "adjusted for x.*Benjamini")
+  expect_methods(mark_links(X, "area", 100, with = "type"), "Clifford.*100 microns")
+  cells <- transform(as.data.frame(X), area = replace(area, 1:2, NA))
+  expect_methods(suppressMessages(mark_test(cells, mark = "area", na_rm = TRUE)), "left out 2 points")
+})
+
+test_that("rows of several calls do not borrow the first one's meaning", {
+  X <- dataset("longleaf")
+  both <- rbind(mark_screen(X, f = "moran", nsim = 99), mark_screen(X, f = "gamma", nsim = 99))
+  expect_match(printed(both), "come from several calls")
+  expect_false(grepl("alike", printed(both)))
+})
