@@ -62,7 +62,7 @@ attach_variables <- function(pattern, covariates, share, na_rm) {
   }
   names <- stats::setNames(nm = all.vars(covariates))
   variables <- lapply(names, point_variable, pattern, covariates, share)
-  pattern$variables <- Filter(Negate(is.null), variables)
+  pattern$variables <- without_nulls(variables)
   gaps <- lapply(pattern$variables, function(values) rowSums(as.matrix(is_blank(values))) > 0)
   drop_gaps(
     pattern, gaps, paste("The covariate", quoted(names(gaps))), "covariate", na_rm, "covariates",

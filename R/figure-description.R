@@ -106,7 +106,7 @@ read_looks <- function(legend, ...) {
   if (!isTRUE(legend) && !isFALSE(legend)) {
     check_choice(legend, "legend", legend_places, c("TRUE", "FALSE"))
   }
-  looks <- Filter(Negate(is.null), list(...))
+  looks <- without_nulls(list(...))
   if (!all(nzchar(c(names(looks), character(length(looks)))[seq_along(looks)]))) {
     abort_argument("...", "has an argument without a name. Name it, as in main = \"title\".")
   }

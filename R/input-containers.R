@@ -152,7 +152,8 @@ transposed <- function(table) {
 
 # Adds the genes among these `names` to the columns of a container's pattern.
 with_gene_columns <- function(pattern, names) {
-  for (gene in setdiff(intersect(names, pattern[["genes"]]), c(names(pattern$marks), "x", "y"))) {
+  genes <- unique(names[names %in% pattern[["genes"]]])
+  for (gene in genes[!genes %in% c(names(pattern$marks), "x", "y")]) {
     pattern$marks[[gene]] <- as.vector(pattern$counts()[pattern$rows, match(gene, pattern$genes)])
   }
   pattern

@@ -173,11 +173,11 @@ pattern_keys <- function(names, is_numbered = FALSE, labels = NULL) {
   natural <- names[order(tolower(padded), method = "radix")]
   # An order that is not the sorted one was chosen, in a list or in a factor's levels.
   is_sorted <- identical(names, label_levels(names)) || identical(names, sort(names))
-  runs <- rle(as.character(labels))$values
+  runs <- as.character(labels[c(length(labels) > 0L, labels[-1L] != labels[-length(labels)])])
   is_chosen <- !is_sorted && (is.null(labels) || is.factor(labels))
   rivals <- list(natural, if (length(runs) == length(names)) runs)
   list(
     size = length(names), names = names, is_numbered = is_numbered,
-    is_cut = !is.null(labels), rivals = if (!is_chosen) Filter(Negate(is.null), rivals)
+    is_cut = !is.null(labels), rivals = if (!is_chosen) without_nulls(rivals)
   )
 }

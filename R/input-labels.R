@@ -17,8 +17,8 @@ legible <- function(text) {
 
 # Any value, with its text, levels and names taken as Latin-1 where they are not valid as they are.
 mend_text <- function(value) {
-  for (name in intersect(c("names", "levels"), names(attributes(value)))) {
-    if (!all(validEnc(attr(value, name)))) {
+  for (name in c("names", "levels")) {
+    if (is.character(attr(value, name)) && !all(validEnc(attr(value, name)))) {
       attr(value, name) <- mend_text(attr(value, name))
     }
   }

@@ -166,8 +166,12 @@ replicate_fields <- function(study, answer, index) {
   table$pairs[table$used] <- answer$patterns$pairs
   table$weight[table$used] <- answer$patterns$share
   peak <- answer$report$outcomes[[index]]$peak_r
+  is_signed <- are_signed(study)[index]
   alone <- vapply(answer$alone, FUN.VALUE = c(0, 0), function(own) {
-    if (is.null(own)) c(NA, NA) else c(effect_at(index, own, study, peak), own$report$outcomes[[index]]$p_value)
+    if (is.null(own)) {
+      return(c(NA, NA))
+    }
+    c(effect_at(index, own, study, peak, is_signed), own$report$outcomes[[index]]$p_value)
   })
   table[c("effect", "p")] <- NA_real_
   table[table$used, c("effect", "p")] <- replace(t(alone), is.nan(t(alone)), NA)

@@ -32,7 +32,7 @@ split_strata <- function(study, least, prepare = identity) {
       part <- keep_points(pattern[!names(pattern) %in% c("strata", "basis")], points)
       tryCatch(prepare(part), marktest_error = function(condition) NULL)
     })
-    unname(Filter(Negate(is.null), parts))
+    unname(without_nulls(parts))
   })
   if (sum(lengths(parts)) == 0L) {
     abort_argument(

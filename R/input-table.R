@@ -29,8 +29,9 @@ read_table <- function(X, coords, space) {
 # A column z may be a value or a third coordinate, so it is one only if `coords` says so. Returns the
 # pattern, whose marks must have been chosen.
 report_unused_z <- function(pattern, reserved, is_matrix) {
-  name <- intersect(c("z", "Z"), names(pattern$marks))[1L]
-  if (is.na(name) || length(pattern[["axes"]]) != 2L || pattern$is_chosen || pattern$space != "plane") {
+  is_flat <- length(pattern[["axes"]]) == 2L && !pattern$is_chosen && pattern$space == "plane"
+  name <- if (is_flat) intersect(c("z", "Z"), names(pattern$marks))
+  if (length(name) != 1L) {
     return(pattern)
   }
   tables <- c(list(pattern[["table"]]), pattern[["tables"]])

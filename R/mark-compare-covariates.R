@@ -61,7 +61,7 @@ split_covariates <- function(study, given) {
   })
   if (!is.null(between)) {
     variables <- lapply(stats::setNames(nm = all.vars(between)), pattern_variable, study, between)
-    patterns <- list(x = seq_along(study$patterns), variables = Filter(Negate(is.null), variables))
+    patterns <- list(x = seq_along(study$patterns), variables = without_nulls(variables))
     study$labels$terms <- model_terms(patterns, between, "pattern")[, -1L, drop = FALSE]
   }
   study

@@ -40,7 +40,7 @@ run_comparison <- function(study, baseline, operation, bytes_per_arrangement = 0
       quoted(levels(layout$subject)[which.min(answer$reached)]), " has no pair at many of the others."
     )
   }
-  settings <- Filter(Negate(is.null), list(
+  settings <- without_nulls(list(
     nsim = as.integer(min(study$nsim, answer$count - 1)),
     is_enumerated = answer$count <= study$nsim + 1, slope = layout$slope,
     blocks = if (!is.null(layout$block)) max(layout$block),

@@ -242,7 +242,8 @@ trend_sentence <- function(table) {
   count <- sum(is_trend_link(table) & is_found)
   if (count > 0L) {
     paste0(
-      big_number(count), " of the ", counted(sum(is_found), "link"), if (count == 1L) " comes" else " come",
+      if (sum(is_found) == 1L) "The link" else paste(count, "of the", counted(sum(is_found), "link")),
+      if (count == 1L) " comes" else " come",
       " mostly from a smooth trend that both sides share (see `trend`), as any cause that acts ",
       "across the whole pattern would give. To test beyond it, use covariates = ~ ",
       attr(table, "settings")$trend, "."

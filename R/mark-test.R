@@ -150,7 +150,7 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
   warn_if_few_simulations(study$nsim, study$test$alpha)
   warn_if_unsupported(study, answer)
   effects <- lapply(seq_along(functions), effect_at, answer, study)
-  found <- data.frame(p = report$p_value, r = report$outcomes[[report$driver]]$peak_r)
+  found <- list2DF(list(p = report$p_value, r = report$outcomes[[report$driver]]$peak_r))
   if (study$null$kind == "shifts") {
     found[c("from", "to", "effect")] <- c(as.list(functions[[1L]]$types), log2(max(1 + effects[[1L]], 0)))
   }

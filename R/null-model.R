@@ -51,8 +51,8 @@ new_null <- function(given, functions) {
     has_signs = !is.null(given$covariates) && is.null(test) && !is_permuted
   )
   remedies <- null_kind(null)$refuses(null)
-  option <- Find(function(name) name %in% names(remedies), names(which(options_in_use(given))))
-  if (!is.null(option)) {
+  options <- if (length(remedies) > 0L) names(which(options_in_use(given)))
+  for (option in options[options %in% names(remedies)]) {
     abort_argument(
       option, "cannot have this value in the test of ", null_words(null)$method,
       " (null = ", quoted(given$null), "). ", remedies[[option]]
@@ -93,7 +93,7 @@ null_words <- function(null, settings = list()) {
 
 # What a result records of its null model: the `model`, and the fields that came before it.
 null_settings <- function(null) {
-  Filter(Negate(is.null), list(
+  without_nulls(list(
     model = null, covariates = null$covariates, independence = null$test,
     has_signs = if (null$kind == "residuals" && !is.null(null$covariates)) null$has_signs
   ))

@@ -74,7 +74,7 @@ with_depth_residuals <- function(study, exchangeable) {
 # The `strata` that carry any depths and the `bases` of any covariates, or NULL if there is neither.
 adjustment_of <- function(patterns) {
   patterns <- unname(patterns)
-  bases <- Filter(Negate(is.null), lapply(patterns, `[[`, "basis"))
+  bases <- without_nulls(lapply(patterns, `[[`, "basis"))
   strata <- if (!is.null(patterns[[1L]][["depth"]])) {
     strata_record(lapply(patterns, function(pattern) pattern[names(pattern) != "basis"]))
   }

@@ -2,10 +2,11 @@
 
 # K_f / T_0 - 1 for one function at the distance `r`, from the untransformed curves of an `answer`. A
 # function of either sign is taken relative to the curve of all pairs, which for "moran" gives I.
-effect_at <- function(index, answer, study, r = answer$report$outcomes[[index]]$peak_r) {
+effect_at <- function(index, answer, study, r = answer$report$outcomes[[index]]$peak_r,
+                      is_signed = are_signed(study)[index]) {
   row <- match(r, answer$report$outcomes[[index]]$r)
   raw <- lapply(answer$raw[[index]], `[`, row)
-  if (!are_signed(study)[index] || study$null$kind == "shifts") {
+  if (!is_signed || study$null$kind == "shifts") {
     return(raw$obs / raw$theo - 1)
   }
   is_moran <- study$functions[[index]]$name == "moran"

@@ -207,7 +207,7 @@ with_notes <- function(runs) {
     }
   }
   study <- withCallingHandlers(runs, marktest_message = note, marktest_warning = note)
-  replace(study, "notes", list(capitalised(utils::head(notes, 5L))))
+  replace(study, "notes", list(if (!is.null(notes)) capitalised(utils::head(notes, 5L))))
 }
 
 capitalised <- function(text) {

@@ -44,12 +44,12 @@ study_settings <- function(study, index, transform) {
     f = f$name, correction = study$correction, transform = transform,
     curve = if (study$curve != "K") study$curve, bw = study[["bw"]], tolerance = study$tolerance,
     space = study$space, metric = space_kind(study$space)$metric,
-    types = if (!is.null(f[["types"]])) f[intersect(c("engine_name", "types", "text", "sets"), names(f))],
+    types = if (!is.null(f[["types"]])) f[c("engine_name", "types", "text", "sets")],
     dimension = study$dimension, mark = study$patterns[[1L]]$mark_name,
     n = sum(point_counts(study$patterns)), notes = study[["notes"]], listed_reach = study[["listed_reach"]],
     strata = sum(vapply(study$patterns, function(pattern) max(pattern[["strata"]], 0L), 0L))
   )
-  c(Filter(Negate(is.null), settings), null_settings(study$null))
+  c(without_nulls(settings), null_settings(study$null))
 }
 
 combine_results <- function(tests, report, class = NULL) {

@@ -45,7 +45,7 @@ with_links <- function(pattern, distances, by) {
 }
 
 shared_unit <- function(links) {
-  units <- unique(Filter(Negate(is.null), lapply(links, `[[`, "unit")))
+  units <- unique(without_nulls(lapply(links, `[[`, "unit")))
   if (length(units) > 1L) {
     abort_argument("distances", "has items in different units. Bring them to one with set_units().")
   }

@@ -13,11 +13,13 @@ shared_defaults <- list(
   adjust = "none", savefuns = FALSE, pool = TRUE, has_family = FALSE, is_coarse = FALSE, is_local = FALSE
 )
 
+are_missing <- sapply(names(shared_defaults), function(name) call("missing", as.name(name)))
+
 # Those of the function that runs in `frame`, and the names of the ones that its caller has
 # `chosen`. The dots have values that the function fixes.
 shared_arguments <- function(frame, ...) {
-  own <- intersect(names(shared_defaults), names(frame))
-  is_left_out <- vapply(own, function(name) eval(call("missing", as.name(name)), frame), NA)
+  own <- names(shared_defaults)[names(shared_defaults) %in% names(frame)]
+  is_left_out <- eval(as.call(c(c, are_missing[own])), frame)
   values <- mget(own, frame)
   values[!is_left_out] <- lapply(values[!is_left_out], mend_text)
   with_values(shared_defaults, c(values, list(chosen = own[!is_left_out], ...)))
@@ -25,7 +27,8 @@ shared_arguments <- function(frame, ...) {
 
 # Unlike modifyList(), this keeps an item that is NULL, so that `$` cannot match a longer name.
 with_values <- function(items, values) {
-  replace(items, names(values), values)
+  items[names(values)] <- values
+  items
 }
 
 # Returns them checked, with the settings of the `test` and the null `model` that they construct.

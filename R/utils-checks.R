@@ -178,3 +178,7 @@ call_vectorised <- function(fun, inputs, argument) {
   }
   as.double(result)
 }
+
+without_nulls <- function(items) {
+  items[!vapply(items, is.null, NA)]
+}

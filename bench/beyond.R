@@ -30,18 +30,6 @@ independence <- function(n) {
 report("Seconds for 999 simulations, r to 25", c(independence(400), independence(1e5)))
 cat("Peak MB so far:", round(peak_mb()), "\n")
 
-# 100,000 points on a grid of 200 by 200 streets, 10 apart.
-street_grid <- function() {
-  corners <- expand.grid(x = 1:200 * 10, y = 1:200 * 10)
-  east <- which(corners$x < 2000)
-  north <- which(corners$y < 2000)
-  edges <- cbind(c(east, north), c(east + 1, north + 200))
-  vertices <- spatstat.geom::ppp(corners$x, corners$y, c(0, 2010), c(0, 2010))
-  network <- spatstat.linnet::linnet(vertices, edges = edges, sparse = TRUE)
-  places <- data.frame(seg = sample(nrow(edges), 1e5, TRUE), tp = stats::runif(1e5))
-  spatstat.geom::`marks<-`(spatstat.linnet::lpp(places, network), value = stats::rexp(1e5))
-}
-
 flat <- paper_density(1e5)
 globe <- data.frame(lon = flat$x / 111195 + 179.99, lat = flat$y / 111195, value = flat$marks)
 against_plane <- function(X, r, ...) {
@@ -52,7 +40,7 @@ against_plane <- function(X, r, ...) {
     c(neighbours = neighbours, plane = plane, other = other, ratio = other / plane)
   })
 }
-streets <- street_grid()
+streets <- street_points(200, 1e5)
 report("Seconds for 100,000 points", list(
   globe = against_plane(globe, 25, distances = "great_circle"),
   `streets, r to 28` = against_plane(streets, 28), `streets, r to 90` = against_plane(streets, 90)

@@ -48,6 +48,20 @@ census_plot <- function(n = 250000) {
   )
 }
 
+# `n` points on a grid of `side` by `side` streets, 10 apart.
+street_points <- function(side, n) {
+  corners <- expand.grid(x = 1:side * 10, y = 1:side * 10)
+  east <- which(corners$x < 10 * side)
+  north <- which(corners$y < 10 * side)
+  edges <- cbind(c(east, north), c(east + 1, north + side))
+  ends <- c(0, 10 * side + 10)
+  network <- spatstat.linnet::linnet(
+    spatstat.geom::ppp(corners$x, corners$y, ends, ends), edges = edges, sparse = TRUE
+  )
+  places <- data.frame(seg = sample(nrow(edges), n, TRUE), tp = stats::runif(n))
+  spatstat.geom::`marks<-`(spatstat.linnet::lpp(places, network), value = stats::rexp(n))
+}
+
 with_types <- function(X, count) {
   spatstat.geom::setmarks(X, factor(sample(count, X$n, replace = TRUE)))
 }

@@ -1,6 +1,8 @@
+# A patchy field with a period, whose correlation reaches across the whole window.
 wave <- function(cells, frequency = 20) {
-  angle <- stats::runif(3, 0, 2 * pi)
-  rowSums(sin(frequency * (outer(cells$x, cos(angle)) + outer(cells$y, sin(angle))) + 9 * rep(angle, each = nrow(cells))))
+  angle <- stats::runif(5, 0, 2 * pi)
+  along <- outer(cos(angle), cells$x) + outer(sin(angle), cells$y)
+  colSums(sin(frequency * along + stats::runif(5, 0, 2 * pi))) * 0.8
 }
 
 tissue <- function(n = 600) {
@@ -62,7 +64,7 @@ test_that("n_eff is near that of exact rings", {
 test_that("patchy things that are unrelated keep the level, and related ones are found", {
   withr::local_seed(3)
   cells <- tissue(1500)
-  fields <- replicate(40, wave(cells, 30) + stats::rnorm(1500))
+  fields <- replicate(40, wave(cells, 15) + stats::rnorm(1500))
   found <- mark_links(cells, fields, c(0, 0.04))
   expect_lt(mean(found$p <= 0.05), 0.075)
   expect_gt(mean(found$p <= 0.05), 0.015)
