@@ -47,9 +47,15 @@ tight_margins <- function(figure, size) {
     bottom <- 0.05 + key_layout(figure, 0.97 * region[1L], size)$height
     return(list(mai = c(bottom, right * (right > 0.05) + 0.05, top, right)))
   }
-  names <- figure$panels[[1L]]$names$x
-  side <- 0.1 + max(text_inches(names, grid_text_size(length(names), min(region))))
+  side <- names_margin(figure)
   list(mai = c(side, side, top, right), pty = "s")
+}
+
+# The inches that the names along a grid need.
+names_margin <- function(figure) {
+  names <- figure$panels[[1L]]$names
+  size <- grid_text_size(max(lengths(names)), min(graphics::par("fin")))
+  0.1 + max(text_inches(unlist(names), size))
 }
 
 # Names that stand side by side along a grid in a figure of this many inches.
@@ -71,6 +77,10 @@ draw_several <- function(figure) {
   graphics::par(mfrow = shape, omi = outer, mar = mar + c(0, 0, 1.3 * has_titles, 0))
   size <- min(0.9, max(0.35, min(graphics::par("fin")) / if (figure$shape == "map") 1.5 else 2.3))
   graphics::par(cex = size)
+  if (figure$shape == "grid") {
+    side <- min(names_margin(figure), 0.45 * min(graphics::par("fin")))
+    graphics::par(mai = c(side, side, graphics::par("mai")[3L], 0.05))
+  }
   for (index in seq_along(figure$panels)) {
     panel <- figure$panels[[index]]
     draw_panel(panel, figure)
@@ -156,7 +166,7 @@ shade_colours <- function(shades, gradient, missing) {
 
 draw_names <- function(names, shape) {
   if (shape == "grid") {
-    size <- grid_text_size(length(names$x), min(graphics::par("fin"), graphics::par("pin") / 0.6))
+    size <- grid_text_size(max(lengths(names)), min(graphics::par("fin"), graphics::par("pin") / 0.6))
     for (side in 1:2) {
       graphics::mtext(names[[side]], side, 0.2, at = seq_along(names[[side]]), las = 2L, cex = size)
     }

@@ -77,7 +77,7 @@ grid_figure <- function(panels, values, scale, title, note, looks) {
     panel$layers[[1L]]$data$shade <- pmin(pmax(panel$layers[[1L]]$data$shade, limits[1L]), limits[2L])
     panel
   })
-  size <- min(0.8, 8 / max(lengths(panels[[1L]]$names)) / sqrt(length(panels)))
+  size <- min(0.8, 12 / max(lengths(panels[[1L]]$names)) / length(panels)^0.25)
   styles <- list(found = new_style("black", pch = 16, cex = size), missing = new_style("grey75"))
   styles <- restyle(styles, "found", looks[names(looks) != "col"])
   new_figure(panels, styles, title, looks, note, recolour(gradient, looks), "grid")
@@ -90,6 +90,8 @@ type_maps <- function(x, most = 6L) {
   names <- if (is.null(kept)) "" else short_names(kept$contrasts$names, 32L)
   if (length(names) == 1L) {
     shade <- if (is.null(x[["effect"]])) x$z else x$effect
+    # Rare types often have no close pair, which would take the strongest colour.
+    shade[is.infinite(shade) & !are_found(x)] <- NA
     p_adj <- replace(x$p_adj, x[["reason"]] %in% layout_reason, 1)
     rows <- if (is.null(x[["pattern"]])) list(TRUE) else split(seq_len(nrow(x)), factor(x$pattern, unique(x$pattern)))
     if (length(rows) > 16L) {

@@ -28,7 +28,10 @@ size_text <- function(test) {
   by <- function(more, less) paste(percent(abs(effect)), if (effect > 0) more else less)
   kind <- if (is.null(settings[["types"]])) settings$f else paste("types", settings$types$engine_name)
   text <- switch(kind,
-    m = paste("Points with a neighbour", near, "have", by("larger", "smaller"), mark, "than", "the average, each counted once for each such neighbour"),
+    m = paste(
+      "Counted once for each neighbour", paste0(near, ","), "they have", by("larger", "smaller"), mark,
+      "than the average point"
+    ),
     mm = paste("The product of", mark, "over pairs", near, "is", by("above", "below"), "its expectation"),
     gamma = paste("The squared difference in", mark, "of pairs", near, "is", by("above", "below"), "its expectation"),
     abs_diff = paste("Pairs", near, "differ in", mark, by("more", "less"), "than expected"),

@@ -6,7 +6,7 @@
 #'
 #' These results are data frames with the parent class `marktest_table`. They keep their level,
 #' their windows and their other settings through `[`, [subset()] and dplyr's verbs. Rows are ranked
-#' by `p`, and equal ones by `statistic`.
+#' by `p_adj`, and equal ones by `p` and then `statistic`.
 #'
 #' @param x,object A result of [mark_screen()], [mark_screen_fast()], [mark_types()],
 #'   [mark_links()] or [mark_local()], or some of its rows; for `print()` and `tidy()` also of [mark_power()].

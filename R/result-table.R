@@ -93,7 +93,7 @@ direction_of <- function(z) {
 strongest_first <- function(x) {
   is_rank <- isTRUE(measures[[c(attr(x, "settings")[["measure"]], "max")[1L]]]$is_rank)
   statistic <- if (is.null(x[["statistic"]])) abs(x$z) else x$statistic
-  order(x$p, if (is_rank) statistic else -statistic, -abs(x$z))
+  order(if (is.null(x[["p_adj"]])) x$p else x$p_adj, x$p, if (is_rank) statistic else -statistic, -abs(x$z))
 }
 
 # A factor that says how each test came out. Its first levels are the significant ones, and the
