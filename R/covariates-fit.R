@@ -30,8 +30,8 @@ check_few_terms <- function(count, n, noun = "point") {
   }
 }
 
-# The `codes` of the strata, from 1, and the `terms` that each stratum has for itself: a constant and
-# any root of the depth, as columns that are orthonormal within it.
+# The `codes` of the strata, from 1, and the `terms` that each stratum has for itself: a constant
+# and any root of the depth, as columns that are orthonormal within it.
 own_terms <- function(pattern) {
   if (is.null(pattern[["strata"]])) {
     return(NULL)

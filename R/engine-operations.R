@@ -20,8 +20,8 @@ engine_observe_curve <- function(study, transforms, with_sd, normalise, explain)
   run_engine(wrap__observe_curve, list(study, transforms, with_sd, normalise), transforms, explain)
 }
 
-# The `places` of the same curve, and pattern after pattern its `parts` in it and its `shares` of the
-# pairs there.
+# The `places` of the same curve, and pattern after pattern its `parts` in it and its `shares` of
+# the pairs there.
 engine_observe_parts <- function(study, normalise, explain) {
   run_engine(wrap__observe_parts, list(study, normalise), explain = explain)
 }
@@ -32,8 +32,8 @@ engine_observe_each <- function(study, explain) {
   run_engine(wrap__observe_each, list(study), explain = explain)
 }
 
-# The `report`, each function's `raw` curves `obs` and `theo` before their transformation, the pooled
-# `unmarked` curve, `patterns`, `nearest`, and with `with_each` also `each`. There is one
+# The `report`, each function's `raw` curves `obs` and `theo` before their transformation, the
+# pooled `unmarked` curve, `patterns`, `nearest`, and with `with_each` also `each`. There is one
 # transformation for each function, and the p-values of the `favoured` one, if any, are halved.
 engine_test_marks <- function(study, nsim, transforms, test, explain, favoured = NULL,
                               savefuns = FALSE, with_each = FALSE) {
@@ -84,9 +84,9 @@ engine_estimate_depths <- function(pattern, marks) {
   run_engine(wrap__estimate_depths, list(pattern, marks))
 }
 
-# The `findings`, `p_adj`, `first_r` and `ratio` for the `type_pairs` of the function, and whether each
-# `is_fixed` in all simulations; `patterns` and `nearest`. With the source "types", a pair of types
-# is tested from where it expects the study's `least_pairs` pairs.
+# The `findings`, `p_adj`, `first_r` and `ratio` for the `type_pairs` of the function, and whether
+# each `is_fixed` in all simulations; `patterns` and `nearest`. With the source "types", a pair of
+# types is tested from where it expects the study's `least_pairs` pairs.
 engine_test_types <- function(study, nsim, transforms, test, explain) {
   run_engine(wrap__test_types, list(study, nsim, transforms, test), transforms, explain)
 }
@@ -100,11 +100,11 @@ engine_count_types <- function(request) {
 
 # The comparison of the groups in a design_record(). For each curve it has `found` the `row` and the
 # `contrast` that are clearest, with their `z`, `effect`, `error`, `df`, `critical` t and
-# `difference`, and the `first_row` that is judged. Curve after curve it has each contrast's `scores`
-# and `estimates`, each subject's `effects`, `weights` and `pairs`, and the `pattern_effects`. It
-# also has the `places` of the rows, the distances that each subject `reached`, their `close_pairs`,
-# the `count` of arrangements, `patterns` and `nearest`. Its `test` has the `report`, the subjects'
-# `curves` and any `pairwise` tests.
+# `difference`, and the `first_row` that is judged. Curve after curve it has each contrast's
+# `scores` and `estimates`, each subject's `effects`, `weights` and `pairs`, and the
+# `pattern_effects`. It also has the `places` of the rows, the distances that each subject
+# `reached`, their `close_pairs`, the `count` of arrangements, `patterns` and `nearest`. Its `test`
+# has the `report`, the subjects' `curves` and any `pairwise` tests.
 engine_compare_curves <- function(study, design, test, favoured, savefuns, explain) {
   run_engine(wrap__compare_curves, list(study, design, test, favoured, savefuns), explain = explain)
 }

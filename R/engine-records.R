@@ -25,8 +25,8 @@ pattern_record <- function(pattern) {
   c(points, list(space = pattern$space, functions = as.list(pattern[["functions"]])))
 }
 
-# A model_basis(), or NULL. With strata it has the `own_codes` of the points, from 0, and a column of
-# `own_terms` for each.
+# A model_basis(), or NULL. With strata it has the `own_codes` of the points, from 0, and a column
+# of `own_terms` for each.
 basis_record <- function(basis) {
   own <- attr(basis, "own")
   c(list(basis = basis), if (!is.null(own)) list(own_codes = own$codes - 1L, own_terms = t(own$terms)))

@@ -35,8 +35,8 @@ paler <- function(colour) {
   )
 }
 
-# The curves of the `subjects` and the `groups` as they were compared. Results before 0.4.0 have only
-# their excess.
+# The curves of the `subjects` and the `groups` as they were compared. Results before 0.4.0 have
+# only their excess.
 compared_curves <- function(test) {
   compared <- test[["compared"]]
   if (is.null(compared)) {

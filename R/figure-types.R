@@ -4,9 +4,9 @@
 #' and blue where less often. A dot marks the pairs that are significant after adjustment, and grey
 #' those that could not be tested. The colours end at the largest significant effect.
 #'
-#' Between groups there is a map for each contrast (at most the six clearest), orange where its first
-#' group has more. A single row of such a table is drawn as by [subject_effects()], with a dot for
-#' each subject.
+#' Between groups there is a map for each contrast (at most the six clearest), orange where its
+#' first group has more. A single row of such a table is drawn as by [subject_effects()], with a dot
+#' for each subject.
 #'
 #' @param x,object A result of [mark_types()].
 #' @param alpha Number between 0 and 1: the level for `p_adj`. The default is that of the test.

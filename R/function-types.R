@@ -14,8 +14,8 @@
 #' `type_contrast(case, control)` gives the \eqn{K} of the cases less that of the controls, with
 #' \eqn{T_0 = 0}. A curve above zero says that the cases are the more clustered.
 #'
-#' @param from,to,case,control A type: a string, or a logical or number that is read as one. Several,
-#'   such as `c("Tc", "Th")`, count as one type. `to = NULL` means any type.
+#' @param from,to,case,control A type: a string, or a logical or number that is read as one.
+#'   Several, such as `c("Tc", "Th")`, count as one type. `to = NULL` means any type.
 #' @return An object of class `marktest_function`. Join several with `c()` or `list()`.
 #' @seealso [mark_types()] for all pairs of types.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)

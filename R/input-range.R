@@ -100,7 +100,8 @@ default_grid <- function(rmax) {
 }
 
 # Each pair of types needs a curve under each permutation, so they get only a few of the distances
-# `r`. K changes fastest at short ones. Without permutations each distance costs a share of the level.
+# `r`. K changes fastest at short ones. Without permutations each distance costs a share of the
+# level.
 coarse_distances <- function(r, nsim, curve) {
   if (nsim == 0L) {
     return(unique(pmax(max(r) / 2^(4:0), r[1L])))

@@ -144,7 +144,8 @@ check_alike <- function(patterns) {
   }
 }
 
-# The tests of single patterns only describe a pooled one, so they get no more simulations than this.
+# The tests of single patterns only describe a pooled one, so they get no more simulations than
+# this.
 most_simulations_alone <- 199L
 
 # For each pattern the answer of `test(study)`, or NULL if it cannot be tested alone.

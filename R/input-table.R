@@ -26,8 +26,8 @@ read_table <- function(X, coords, space) {
   )
 }
 
-# A column z may be a value or a third coordinate, so it is one only if `coords` says so. Returns the
-# pattern, whose marks must have been chosen.
+# A column z may be a value or a third coordinate, so it is one only if `coords` says so. Returns
+# the pattern, whose marks must have been chosen.
 report_unused_z <- function(pattern, reserved, is_matrix) {
   is_flat <- length(pattern[["axes"]]) == 2L && !pattern$is_chosen && pattern$space == "plane"
   name <- if (is_flat) intersect(c("z", "Z"), names(pattern$marks))

@@ -12,8 +12,8 @@
 #' such contrasts get by chance.
 #'
 #' The test is exact if the labels are exchangeable, as when plots were assigned at random. If the
-#' groups have the same dependence but, say, different numbers of points, shares of a type or spreads
-#' between subjects, it is **approximate**. Each group needs two patterns or subjects, and a
+#' groups have the same dependence but, say, different numbers of points, shares of a type or
+#' spreads between subjects, it is **approximate**. Each group needs two patterns or subjects, and a
 #' two-sided test at 5% needs four against four. If there are no more than `nsim + 1` arrangements,
 #' all are used and nothing is random.
 #'
@@ -40,16 +40,17 @@
 #' labelling is known exactly (see [mark_moments()]). Its weight is \eqn{w_i = 1 / (v_i + t)}, where
 #' \eqn{t} is DerSimonian and Laird's variance between subjects, estimated without the labels. A
 #' weighted regression on the group, the blocks and the covariates estimates the difference as
-#' \eqn{\sum a_i y_i}. Each of the two groups adds \eqn{\sum a_i^2 e_i^2 / (1 - h_i)} to its variance,
-#' with the residuals \eqn{e_i} and leverages \eqn{h_i}, or \eqn{\sum a_i^2 v_i} if that is more. The
-#' contrast is the normal score of the resulting \eqn{t} statistic, by Welch's degrees of freedom
-#' with 1 more for each group.
+#' \eqn{\sum a_i y_i}. Each of the two groups adds \eqn{\sum a_i^2 e_i^2 / (1 - h_i)} to its
+#' variance, with the residuals \eqn{e_i} and leverages \eqn{h_i}, or \eqn{\sum a_i^2 v_i} if that
+#' is more. The contrast is the normal score of the resulting \eqn{t} statistic, by Welch's degrees
+#' of freedom with 1 more for each group.
 #'
-#' For a pair of types, \eqn{y_i = \log(\rho (O_i + 3) / (\rho E_i + 3)) + v_i / 2}{y_i = log(rho (O_i
-#' + 3) / (rho E_i + 3)) + v_i / 2}, where \eqn{\rho}{rho} is the typical ratio in all subjects, and the
-#' observed and expected pairs \eqn{O_i} and \eqn{E_i} are scaled to vary as Poisson counts do. Among
-#' many pairs of types a few subjects often agree closely by chance, so in the floor of the variance
-#' \eqn{v_i} gains \eqn{t}, up to 0.25 for four against four and much less for larger groups.
+#' For a pair of types, \eqn{y_i = \log(\rho (O_i + 3) / (\rho E_i + 3)) + v_i / 2}{y_i = log(rho
+#' (O_i + 3) / (rho E_i + 3)) + v_i / 2}, where \eqn{\rho}{rho} is the typical ratio in all
+#' subjects, and the observed and expected pairs \eqn{O_i} and \eqn{E_i} are scaled to vary as
+#' Poisson counts do. Among many pairs of types a few subjects often agree closely by chance, so in
+#' the floor of the variance \eqn{v_i} gains \eqn{t}, up to 0.25 for four against four and much less
+#' for larger groups.
 #'
 #' The contrast is 0 where one group has under 10 informative pairs in all, and the other over twice
 #' as many a subject. For a pair of types these are \eqn{\rho E_i}{rho E_i}. Otherwise they are the
@@ -69,8 +70,8 @@
 #' @section What else makes groups differ:
 #' The same dependence gives different curves in two cases, and a warning says when either may have
 #' caused a rejection. Where points are more clustered, more of the pairs within \eqn{r} are close
-#' ones; that moves K much more than the correlation function. And `"m"`, `"mm"`, `"equal"` and your own
-#' functions change with the marks' mean and spread, or with the shares of the types.
+#' ones; that moves K much more than the correlation function. And `"m"`, `"mm"`, `"equal"` and your
+#' own functions change with the marks' mean and spread, or with the shares of the types.
 #'
 #' @inheritParams mark_test
 #' @param X A list of marked patterns, a hyperframe with one column of them, or with `by` one table,
@@ -98,7 +99,8 @@
 #'   \item{`effect`, `effect_lo`, `effect_hi`, `contrast`}{The size of the difference (or of the
 #'     slope) at the clearest distance, its **approximate** 95% interval, and the groups that it is
 #'     about. For a pair of types it is a difference of log2 ratios, so 1 means twice as many close
-#'     pairs. The interval is widened by the relabellings, since the distance was chosen from the data.}
+#'     pairs. The interval is widened by the relabellings, since the distance was chosen from the
+#'     data.}
 #'   \item{`difference`}{For each row of `curves`, the first group's weighted mean excess less the
 #'     second's, within any blocks; or the slope; or the largest difference of any two groups.}
 #'   \item{`pairwise`}{If three groups or more differ: for each `first` and `second` of them `p`,

@@ -17,19 +17,21 @@
 #' Where both sides are of one kind, each direction is tested, and the row shows the weaker one. If
 #' their signs differ, `p` is 1.
 #'
-#' Each pattern and stratum has its own mean, and `covariates` are taken off both sides. With `depth`
-#' the counts become the residuals of [mark_screen_fast()], less a smooth curve in the depth.
+#' Each pattern and stratum has its own mean, and `covariates` are taken off both sides. With
+#' `depth` the counts become the residuals of [mark_screen_fast()], less a smooth curve in the
+#' depth.
 #'
-#' A link is no proof that one thing acts on the other. Two genes of one tissue layer are linked, and
-#' so are two types that share a compartment. Name such causes in `strata` or `covariates` to ask
-#' for a link beyond them. A warning says when most links come from a smooth trend, or when counts
-#' look as if they need a `depth`.
+#' A link is no proof that one thing acts on the other. Two genes of one tissue layer are linked,
+#' and so are two types that share a compartment. Name such causes in `strata` or `covariates` to
+#' ask for a link beyond them. A warning says when most links come from a smooth trend, or when
+#' counts look as if they need a `depth`.
 #'
 #' @section The p-value:
 #' Let \eqn{u} and \eqn{b} be the two columns, centred and of length 1, so that the correlation is
 #' \eqn{\rho = \sum u_i b_i}{rho = sum of u_i b_i}. Sort the \eqn{N_k} ordered pairs of points into
 #' rings \eqn{k} by their distance, a point with itself being a ring of its own, and let
-#' \eqn{S_k(u)} be the sum of \eqn{u_i u_j} over a ring. Without a link, \eqn{\rho}{rho} has the variance
+#' \eqn{S_k(u)} be the sum of \eqn{u_i u_j} over a ring. Without a link, \eqn{\rho}{rho} has the
+#' variance
 #' \deqn{v = \sum_k S_k(u) S_k(b) / N_k,}{v = sum of S_k(u) S_k(b) / N_k,}
 #' or that of independent points if this is less (Clifford, Richardson and Hemon 1989). Then `n_eff`
 #' is \eqn{1 / v + 1}. The tail is the larger of two: Student's, for `n_eff` independent points; and
@@ -62,7 +64,8 @@
 #'   \item{`from`, `to`, `r`}{One of `marks`, one of `with`, and the distance.}
 #'   \item{`effect`, `n_eff`}{The correlation, and the number of independent points that it is
 #'     worth.}
-#'   \item{`z`, `p`, `p_adj`}{The normal score of the p-value, and that before and after adjustment.}
+#'   \item{`z`, `p`, `p_adj`}{The normal score of the p-value, and that before and after
+#'     adjustment.}
 #'   \item{`direction`}{`"above"` if the two go together, and `"below"` if they keep apart.}
 #'   \item{`reason`}{`NA`, or why the pair could not be tested.}
 #'   \item{`trend`}{The share of `effect` that comes from smooth trends across the whole pattern

@@ -6,8 +6,8 @@
 #'
 #' @param x For `mark_map()`, a result of [mark_screen()], [mark_screen_fast()] or [mark_links()].
 #'   For `plot()` and `print()`, one of `mark_map()`.
-#' @param X,marks,with,depth,by,window,coords,distances The data, as they were given to the test. With
-#'   `depth`, each count is divided by it.
+#' @param X,marks,with,depth,by,window,coords,distances The data, as they were given to the test.
+#'   With `depth`, each count is divided by it.
 #' @param which The names of the marks to map, or the two of a link; or a whole number: how many of
 #'   the strongest.
 #' @param object A result of `mark_map()`.

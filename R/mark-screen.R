@@ -88,8 +88,8 @@
 #'   \item{`effect`}{The size of the dependence within `r`.}
 #'   \item{`depth_driven`}{With `depth`, for the significant marks: whether much of the finding goes
 #'     once a smooth curve in the depth is taken off too.}
-#'   \item{`carried_by`}{With pooled patterns, for the significant marks: the name of the one pattern
-#'     without which the others show nothing, or `NA`.}
+#'   \item{`carried_by`}{With pooled patterns, for the significant marks: the name of the one
+#'     pattern without which the others show nothing, or `NA`.}
 #' }
 #' @references Besag, J. and Clifford, P. (1991). Sequential Monte Carlo p-values. *Biometrika* 78,
 #'   301-304.

@@ -9,8 +9,8 @@ obstacles_to_moments <- function(given) {
   )
 }
 
-# The `observed` count of each pair of types, and its `mean`, `variance`, `skewness` and `step` under
-# random labelling, as matrices with a column for each of the distances `r`.
+# The `observed` count of each pair of types, and its `mean`, `variance`, `skewness` and `step`
+# under random labelling, as matrices with a column for each of the distances `r`.
 type_moments <- function(study, r = study$r) {
   patterns <- lapply(unname(study$patterns), function(pattern) {
     c(pattern_record(pattern), list(
@@ -54,7 +54,8 @@ count_tails <- function(moments, z, alternative) {
   sd <- sqrt(moments$variance)
   half_step <- moments$step / 2 / sd
   upper <- log_tail(z - half_step, moments$skewness)
-  # Below the mean a larger skewness thins the tail, and too large a one would rule out a count of 0.
+  # Below the mean a larger skewness thins the tail, and too large a one would rule out a count of
+  # 0.
   shape <- 4 / pmax(pmin(moments$skewness, 2 * sd / moments$mean) / skewness_margin, 1e-4)^2
   lower <- pmax(
     stats::pgamma(shape + (z + half_step) * sqrt(shape), shape, log.p = TRUE),

@@ -33,10 +33,10 @@
 #' `nsim = 0` takes **approximate** p-values from one pass over the pairs, which suits a million
 #' cells. The edge-weighted count of a pair of types within \eqn{r} has an exact mean and variance
 #' under random labelling, also within `strata`, and an approximate skewness. Its tail is that of a
-#' gamma distribution with these three moments, half a pair nearer to the mean, and with the skewness
-#' changed by a factor of 1.3 towards caution. The counts of several patterns are added. Five
-#' doubling distances (or your `r`) are joined by Simes's rule, `statistic` is
-#' \eqn{-\log_{10} p}{-log10(p)}, and `adjust = "max"` means Holm's method.
+#' gamma distribution with these three moments, half a pair nearer to the mean, and with the
+#' skewness changed by a factor of 1.3 towards caution. The counts of several patterns are added.
+#' Five doubling distances (or your `r`) are joined by Simes's rule, `statistic` is \eqn{-\log_{10}
+#' p}{-log10(p)}, and `adjust = "max"` means Holm's method.
 #'
 #' @section Between groups:
 #' With `group`, each row asks whether that pair's curve differs between groups of patterns, as
@@ -77,8 +77,8 @@
 #'     `z` is 1 at the edge of the pointwise 95% band, and so about half a z-score. With `nsim = 0`,
 #'     `scaling = "st"` or `"exact"` it is in standard deviations.}
 #'   \item{`effect`}{The log2 of observed over expected pairs within `r`, or for the correlation
-#'     function near `r`: 1 is twice as many, and `-Inf` none. Since `r` is the clearest distance, an
-#'     effect that is not significant is overstated.}
+#'     function near `r`: 1 is twice as many, and `-Inf` none. Since `r` is the clearest distance,
+#'     an effect that is not significant is overstated.}
 #'   \item{`reason`}{`NA`, or why the pair could not be tested, such as `strata` that fix its
 #'     pairs. Its other columns are then `NA`.}
 #'   \item{`rmin`}{The first distance that was tested.}
@@ -88,9 +88,9 @@
 #' \describe{
 #'   \item{`contrast`, `difference`}{Its two groups, and the first one's excess less the second's at
 #'     `r`; or the slope.}
-#'   \item{`effect`, `effect_lo`, `effect_hi`}{The same for the log2 of observed over expected pairs,
-#'     with an **approximate** 95% interval. That allows for the choice of `r` and of the contrast
-#'     from the data, but not for picking the row out of many.}
+#'   \item{`effect`, `effect_lo`, `effect_hi`}{The same for the log2 of observed over expected
+#'     pairs, with an **approximate** 95% interval. That allows for the choice of `r` and of the
+#'     contrast from the data, but not for picking the row out of many.}
 #'   \item{`left_out`}{For three groups or more, any that have too few pairs of these types.}
 #'   \item{`differing`}{For three groups or more, all those that differ at the family-wise level
 #'     `alpha`, as in `"a > c"`.}

@@ -124,7 +124,8 @@ polynomial_terms <- function(coordinates, degree) {
   })
 }
 
-# How much of the curve's departure at `r` is left when each mark has lost a polynomial of this `degree`.
+# How much of the curve's departure at `r` is left when each mark has lost a polynomial of this
+# `degree`.
 share_beyond_trend <- function(study, r, degree) {
   departure <- function(patterns) {
     # Normalising would enlarge the flat marks' curve, since their variance is smaller.

@@ -17,8 +17,9 @@
 #   record(pattern, null)  what the engine needs for one pattern, beyond its pattern_record()
 #   caution(study)         warns of data that the model does not suit, and returns the study
 #   doubt(study, found)    warns of rejections that may have another cause; `found` has a row for
-#                          each, with its `p`, the `r` and `effect` of its peak, and any types `from`
-#                          and `to`. It may return for each whether the layout alone explains it
+#                          each, with its `p`, the `r` and `effect` of its peak, and any types
+#                          `from` and `to`. It may return for each whether the layout alone explains
+#                          it
 #   words(null, settings)  the `method`, the name of its `draws`, and for independence what a
 #                          rejection would `claim`, the `hypothesis` and the `reading`
 # It may also `explain` failures of the engine in its own words.

@@ -18,8 +18,8 @@ doubt_layout <- function(study, found) {
   is_explained
 }
 
-# For each of the rejections `found`, whether random labels would move the count of pairs at its peak
-# about as far from that of uniform points as it is.
+# For each of the rejections `found`, whether random labels would move the count of pairs at its
+# peak about as far from that of uniform points as it is.
 are_explained_by_layout <- function(study, found) {
   f <- study$functions[[1L]]
   sets <- if (is.null(f[["types"]])) unique(c(found$from, found$to)) else type_sets(f)

@@ -3,14 +3,16 @@
 #' Adds the columns of a [mark_local()] result to the points that it was made from, or those of a
 #' screen to its genes. Their names get a dot in front, so none of yours is hidden or doubled.
 #'
-#' Genes are matched by name. Points are matched by their coordinates, together with the mark and the `by` columns where `data`
-#' has them. So either side may have been sorted or filtered since. A table without coordinates is
-#' paired by the rule in [marktest-package].
+#' Genes are matched by name. Points are matched by their coordinates, together with the mark and
+#' the `by` columns where `data` has them. So either side may have been sorted or filtered since. A
+#' table without coordinates is paired by the rule in [marktest-package].
 #'
-#' @param x A result of [mark_local()], [mark_screen()] or [mark_screen_fast()], or some of its rows.
+#' @param x A result of [mark_local()], [mark_screen()] or [mark_screen_fast()], or some of its
+#'   rows.
 #' @param data A `SpatialExperiment`, `SingleCellExperiment` or `Seurat` object. For points also a
-#'   data frame, an `sf` object, a matrix or a spatstat pattern, or if the result was made from a list,
-#'   a list of these. For genes also a data frame with their names in a column or as row names.
+#'   data frame, an `sf` object, a matrix or a spatstat pattern, or if the result was made from a
+#'   list, a list of these. For genes also a data frame with their names in a column or as row
+#'   names.
 #' @param ... Must be empty.
 #' @return `data` with further columns such as `.z`, `.p` and `.p_adj`, which are `NA` for rows that
 #'   `x` lacks. A matrix or a spatstat pattern becomes a data frame. An experiment has them in its

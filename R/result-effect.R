@@ -1,7 +1,7 @@
 # The size of what a test found, and how far its verdict depends on the seed.
 
-# K_f / T_0 - 1 for one function at the distance `r`, from the untransformed curves of an `answer`. A
-# function of either sign is taken relative to the curve of all pairs, which for "moran" gives I.
+# K_f / T_0 - 1 for one function at the distance `r`, from the untransformed curves of an `answer`.
+# A function of either sign is taken relative to the curve of all pairs, which for "moran" gives I.
 effect_at <- function(index, answer, study, r = answer$report$outcomes[[index]]$peak_r,
                       is_signed = are_signed(study)[index]) {
   row <- match(r, answer$report$outcomes[[index]]$r)

@@ -2,7 +2,8 @@
 
 paper_citation <- "(Myllym\u00e4ki, Grabarnik, Seijo and Stoyan 2015)"
 
-# Joins sentences, of which some may be NULL. Results before 0.4.0 do not say which version made them.
+# Joins sentences, of which some may be NULL. Results before 0.4.0 do not say which version made
+# them.
 methods_paragraph <- function(settings, ...) {
   version <- paste(c("marktest", settings[["version"]]), collapse = " ")
   paste0(paste0(c(...), ". ", collapse = ""), "We used the R package ", version, ".")

@@ -9,7 +9,8 @@
 #' by `p_adj`, and equal ones by `p` and then `statistic`.
 #'
 #' @param x,object A result of [mark_screen()], [mark_screen_fast()], [mark_types()],
-#'   [mark_links()] or [mark_local()], or some of its rows; for `print()` and `tidy()` also of [mark_power()].
+#'   [mark_links()] or [mark_local()], or some of its rows; for `print()` and `tidy()` also of
+#'   [mark_power()].
 #' @param n Whole number: the most rows to print. The default is 10, or 20 for a power study.
 #' @param ... For `print()`, arguments of [print.data.frame()]. Otherwise not used.
 #' @return

@@ -7,8 +7,8 @@
 #   r, correction, curve, bw    if it `has_curves`, how they are made
 # and the other checked arguments that an analysis needs: `test`, `nsim`, `transform` and so on.
 #
-# `given` are the shared_arguments(), and `marks` is one_mark() or many_marks(). The patterns must be
-# independent if their evidence `is_pooled` in a p-value or an interval.
+# `given` are the shared_arguments(), and `marks` is one_mark() or many_marks(). The patterns must
+# be independent if their evidence `is_pooled` in a p-value or an interval.
 read_study <- function(X, given, functions, marks = one_mark, least_points = 3L, has_curves = TRUE,
                        is_pooled = TRUE) {
   check_given(X, "X")

@@ -6,8 +6,8 @@
 #' @details
 #' For a pair of types, `effect` is the log2 of the subject's observed over expected pairs within
 #' `r`: 0 is what random labels give, and 1 is twice as many. A subject with only a few such pairs
-#' is drawn towards the typical subject, whatever its group, so that no effect is infinite. For other
-#' mark functions it is the excess that [mark_compare()] describes.
+#' is drawn towards the typical subject, whatever its group, so that no effect is infinite. For
+#' other mark functions it is the excess that [mark_compare()] describes.
 #'
 #' `r` was chosen as the distance of the largest contrast, so a second test of the same groups on
 #' these numbers is too eager. To avoid that, give the comparison a single `r`.

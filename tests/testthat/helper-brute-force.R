@@ -107,8 +107,8 @@ plain_counts <- function(distances, values, r) {
   vapply(r, function(r) sum(terms[distances[is_pair] <= r * (1 + 1e-10)]), 0) / nrow(distances)
 }
 
-# The contrast of subjects' values `y` with the variances `v`, by lm(). `x` is their dose or 0 and 1,
-# or NA for those of another group.
+# The contrast of subjects' values `y` with the variances `v`, by lm(). `x` is their dose or 0 and
+# 1, or NA for those of another group.
 plain_contrast <- function(y, v, x, is_upper = x == 1, block = rep(1, length(y)), age = NULL) {
   w <- 1 / v
   total <- stats::ave(w, block, FUN = sum)
