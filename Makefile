@@ -51,6 +51,8 @@ bench: setup-dev install
 	Rscript bench/methods.R
 	Rscript bench/tolerance.R
 	Rscript bench/beyond.R
+	Rscript bench/links.R
+	Rscript bench/growth.R
 	Rscript bench/interrupt.R
 	cargo run $(RUST) $(FEATURES) --release --quiet -p marktest-core --example kernel
 

@@ -49,7 +49,8 @@ own_terms <- function(pattern) {
 less_own_terms <- function(columns, own) {
   for (term in seq_len(NCOL(own$terms) * !is.null(own))) {
     weights <- own$terms[, term]
-    columns <- columns - weights * unname(rowsum(weights * columns, own$codes))[own$codes, , drop = FALSE]
+    coefficients <- unname(rowsum(weights * columns, own$codes))
+    columns <- columns - weights * coefficients[own$codes, , drop = FALSE]
   }
   columns
 }
@@ -70,7 +71,7 @@ whole_basis <- function(basis) {
   sizes <- colSums(members)
   # Each stratum is set against all earlier ones, which makes them orthogonal to the constant.
   earlier <- outer(own$codes, seq_along(sizes), "<")
-  contrasts <- (earlier - members * rep(colSums(earlier) / sizes, each = nrow(members)))[, -1L, drop = FALSE]
+  contrasts <- earlier - members * rep(colSums(earlier) / sizes, each = nrow(members))
   terms <- cbind(contrasts, if (ncol(own$terms) > 1L) members * own$terms[, 2L])
   lengths <- sqrt(colSums(terms^2))
   rbind(basis, t(terms[, lengths > 0, drop = FALSE]) / lengths[lengths > 0])
@@ -86,8 +87,9 @@ fit_without_loss <- function(pattern, covariates, own) {
   if (is.null(near) || identical(near, pattern$variables)) {
     return(fit)
   }
+  moved <- replace(pattern, "variables", list(near))
   refit <- tryCatch(
-    qr(suppressWarnings(model_terms(replace(pattern, "variables", list(near)), covariates, own = own))),
+    qr(suppressWarnings(model_terms(moved, covariates, own = own))),
     marktest_error = function(condition) fit
   )
   if (refit$rank <= fit$rank) {
@@ -164,7 +166,9 @@ model_matrix <- function(variables, n, covariates) {
 # A column of names would become a matrix with a column for nearly every point.
 check_model_fits <- function(frame) {
   n <- nrow(frame)
-  widths <- vapply(frame, function(column) if (is_category(column)) length(unique(column)) else NCOL(column), 0L)
+  widths <- vapply(
+    frame, function(column) if (is_category(column)) length(unique(column)) else NCOL(column), 0L
+  )
   if (n > 200L) {
     check_few_terms(max(widths, 1L) - 1L, n)
   }
@@ -172,7 +176,9 @@ check_model_fits <- function(frame) {
   bytes <- if (length(uses) > 0L) 40 * n * sum(exp(colSums((uses > 0) * log(widths)))) else 0
   if (bytes > 1e8) {
     engine_require_memory(bytes, list(memory = function(failure) {
-      abort_memory(bytes, "terms of `covariates`", "Give a factor of many levels as `strata`.", "covariates")
+      abort_memory(
+        bytes, "terms of `covariates`", "Give a factor of many levels as `strata`.", "covariates"
+      )
     }))
   }
 }
@@ -201,5 +207,9 @@ trend_degree <- function(study) {
 
 trend_formula <- function(study, degree) {
   axes <- names(coordinates_of(study$patterns[[1L]]))
-  if (degree == 1L) paste(axes, collapse = " + ") else paste0("poly(", toString(axes), ", degree = ", degree, ")")
+  if (degree == 1L) {
+    paste(axes, collapse = " + ")
+  } else {
+    paste0("poly(", toString(axes), ", degree = ", degree, ")")
+  }
 }

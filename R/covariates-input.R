@@ -75,32 +75,42 @@ point_variable <- function(name, pattern, covariates, share) {
   if (name %in% names(pattern$marks)) {
     return(covariate_column(pattern, name))
   }
-  coordinates <- c(coordinates_of(pattern), stats::setNames(coordinates_of(pattern), pattern$axes))
-  if (name %in% names(coordinates)) {
-    is_longitude <- pattern$space == "globe" && name %in% c("x", pattern$axes[1L])
-    return(if (is_longitude) unwrapped(coordinates[[name]]) else coordinates[[name]])
+  coordinates <- coordinates_of(pattern)
+  axis <- c(match(name, names(coordinates)), match(name, pattern$axes))
+  if (all(is.na(axis))) {
+    return(outside_variable(name, pattern, covariates, share))
   }
+  axis <- axis[!is.na(axis)][1L]
+  if (pattern$space == "globe" && axis == 1L) unwrapped(pattern$x) else coordinates[[axis]]
+}
+
+# The same for a variable that is no part of `X`.
+outside_variable <- function(name, pattern, covariates, share) {
   value <- get0(name, environment(covariates))
   if (is_pattern_list(value)) {
     value <- share(value, "covariates")
   }
   if (inherits(value, "im")) {
-    return(image_values(value, name, pattern))
-  }
-  if (is.function(value) && identical(names(formals(value))[1:2], c("x", "y")) && !isNamespace(environment(value))) {
-    return(call_vectorised(value, list(pattern$x, pattern$y), "covariates"))
-  }
-  if (is.null(value) || !is.atomic(value)) {
-    if (name == "depth" && !is.null(pattern[["depth"]])) {
-      return(pattern$depth)
-    }
+    image_values(value, name, pattern)
+  } else if (is_function_of_place(value)) {
+    call_vectorised(value, list(pattern$x, pattern$y), "covariates")
+  } else if (!is.null(value) && is.atomic(value)) {
+    vector_values(value, attr(covariates, "sources")[[name]], name, pattern)
+  } else if (name == "depth" && !is.null(pattern[["depth"]])) {
+    pattern$depth
+  } else {
     columns <- c(names(coordinates_of(pattern)), names(pattern$marks))
     abort_argument(
       "covariates", "names ", quoted(name), ", which is no coordinate, mark column, vector, ",
       "image or function of x and y. The columns are ", listing(quoted(columns)), "."
     )
   }
-  vector_values(value, attr(covariates, "sources")[[name]], name, pattern)
+}
+
+# A misspelt column could find a package's function, such as cor(x, y).
+is_function_of_place <- function(value) {
+  is.function(value) && identical(names(formals(value))[1:2], c("x", "y")) &&
+    !isNamespace(environment(value))
 }
 
 # A vector that is a column of the table `source` has the keys of that table.

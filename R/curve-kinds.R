@@ -78,10 +78,11 @@ warn_if_coarse <- function(study) {
   blur <- study[["tolerance"]] * max(study$r)
   if (isTRUE(blur > study[["bw"]])) {
     warn(
-      "coarse", "tolerance", "With `tolerance` = ", study$tolerance, " the curve is coarse beyond r = ",
-      short_number(study$bw / study$tolerance), ", where pairs move by more than the bandwidth. It ",
-      "can be far off there, and a test stays exact but may lose power. Use a `bw` of ",
-      signif(1.05 * blur, 2L), ", or a `tolerance` of ", signif(0.95 * study$bw / max(study$r), 2L), "."
+      "coarse", "tolerance", "With `tolerance` = ", study$tolerance, " the curve is coarse beyond ",
+      "r = ", short_number(study$bw / study$tolerance), ", where pairs move by more than the ",
+      "bandwidth. It can be far off there, and a test stays exact but may lose power. Use a `bw` ",
+      "of ", signif(1.05 * blur, 2L), ", or a `tolerance` of ",
+      signif(0.95 * study$bw / max(study$r), 2L), "."
     )
   }
 }

@@ -1,51 +1,7 @@
 #' Deviation or global envelope test for any set of curves
 #'
 #' Tests whether the data's curve is typical of curves simulated under a null model: any summary
-#' function, any model. It shares its code with [mark_test()].
-#'
-#' @section How curves are tested:
-#' There are \eqn{s + 1} curves: the data's, \eqn{T_1}, and \eqn{s} simulated ones.
-#'
-#' 1. **Residual.** With the transformation \eqn{h}, \eqn{d(r) = h(T(r)) - h(T_0(r))}. If
-#'    \eqn{T_0} is unknown, each transformed curve is compared with the mean of the other
-#'    transformed curves.
-#' 2. **Scaling.** `"st"` divides by the standard deviation, `"q"` by the distance between the 2.5%
-#'    and 97.5% quantiles, and `"qdir"` by the distance from \eqn{h(T_0)} to the quantile on the
-#'    residual's own side. Scales come from all \eqn{s + 1} curves (divisor \eqn{s}, quantiles of
-#'    type 7), which keeps the level exact. Where a scale is zero, or zero but for rounding, the
-#'    scaled residual is 0.
-#' 3. **Measure.** `"max"` is the largest absolute scaled residual, `"int"` its integral and
-#'    `"int2"` that of its square. Each \eqn{r} is weighted by the mean of its gaps to its
-#'    neighbours. One-sided tests keep the sign.
-#' 4. **p-value.** \eqn{p = \#\{i : u_i \ge u_1\} / (s + 1)}{p = #(u_i >= u_1) / (s + 1)}. Values
-#'    that differ only by rounding are ties, and ties count against rejection.
-#'
-#' The rank measures replace steps 1 to 3 by each curve's ranks among all curves at each \eqn{r}.
-#' `"rank"` is the most extreme of them. It has many ties, so it gives an interval of p-values, of
-#' which `p.value` is the upper end. `"erl"` (extreme rank length), `"cont"` (continuous rank) and
-#' `"area"` break those ties, and are scaled to lie between 0 and 1 as in the GET package. For all
-#' four, *small* values are extreme, `scaling` makes no difference, and a few thousand simulations
-#' are advisable.
-#'
-#' @section The band:
-#' For `"max"` and the rank measures, `lo` and `hi` are a global envelope: the data lie strictly
-#' outside it somewhere exactly when `p.value <= alpha`. Where a scale is zero it spans all curves.
-#' For `"int"` and `"int2"` no such band exists; theirs is *pointwise*, between the 2.5% and 97.5%
-#' quantiles whatever `alpha` is. The side that a one-sided test does not look at is infinite.
-#'
-#' Ties allow one exception. With `"erl"`, `"area"` and `"cont"`, and in a combined test, data that
-#' are rejected can touch the band without crossing it, if they tie there with a curve that is not
-#' rejected. Data outside a global band are always rejected.
-#'
-#' @section Combined tests:
-#' Several functions of the same simulations give one test. Each simulation gets a p-value for each
-#' function, and simulations are ordered by their smallest p-value, then by their second smallest,
-#' and so on. The level is exact however the functions depend on each other. The bands hold
-#' jointly: the data leave at least one when the *combined* p-value is at most `alpha`.
-#'
-#' The mark function `"m"` (in `curve_test()`, a set named `m`) has its p-values halved in this
-#' ordering. It is the most powerful, or nearly so, in five of the paper's six models, and the
-#' larger share keeps the combined test close to the best single one.
+#' function, any model. It shares its code with [mark_test()], and [scalings] describes both.
 #'
 #' @param x The curves: a spatstat `envelope` made with `savefuns = TRUE`, a GET `curve_set`, or a
 #'   numeric matrix with one row for each distance and the data in column 1. A list of these, all
@@ -61,7 +17,8 @@
 #'   L; `"fourth_root"`; `"arcsine"` for \eqn{\arcsin \sqrt{1 - x}}{asin(sqrt(1 - x))}, meant for F
 #'   and G; or an R function that acts on each value separately.
 #' @param scaling String: `"qdir"`, `"q"`, `"st"` or `"none"`.
-#' @param measure String: `"max"`, `"int2"`, `"int"`, `"erl"`, `"area"`, `"cont"` or `"rank"`.
+#' @param measure String: `"max"`, `"int2"`, `"int"`, `"erl"`, `"area"`, `"cont"` or `"rank"`; see
+#'   [scalings].
 #' @param alternative String: `"two.sided"`, or `"greater"` or `"less"` to look only above or below
 #'   \eqn{T_0} on the transformed scale.
 #' @param alpha Number between 0 and 1: the level of the global band.
@@ -79,9 +36,10 @@
 #'   \item{`peak`}{The distance `r` and the signed value `residual` of the data's largest scaled
 #'     residual (studentised for rank measures). For the correlation function, `pair_distance` is
 #'     the nearest distance that real pairs have, which is the one that is printed.}
+#'   \item{`effect`}{From [mark_test()], the size of the departure at the peak.}
 #'   \item{`settings`}{The choices that made the test, with `nsim` and the kind of `band`.}
 #'   \item{`replicates`, `replicate_curves`}{For a list of patterns: a data frame with each one's
-#'     points, close pairs and weight, and each one's own [mark_k()].}
+#'     points, close pairs, weight, `effect` and `p`, and each one's own [mark_k()].}
 #' }
 #' A combined test has the class `marktest_combined` as well. It holds `p.value`, the smallest
 #' single p-value as `statistic`, the name of the function that decided the order as `driver`, and

@@ -29,7 +29,10 @@ pattern_record <- function(pattern) {
 # of `own_terms` for each.
 basis_record <- function(basis) {
   own <- attr(basis, "own")
-  c(list(basis = basis), if (!is.null(own)) list(own_codes = own$codes - 1L, own_terms = t(own$terms)))
+  c(
+    list(basis = basis),
+    if (!is.null(own)) list(own_codes = own$codes - 1L, own_terms = t(own$terms))
+  )
 }
 
 # Its `frame`, and for a mask its `pixels` or for a polygon its `rings`.

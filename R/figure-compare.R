@@ -53,7 +53,9 @@ group_panel <- function(test, ids, looks, title) {
   r <- test$curves$r
   lines <- function(style, curves) {
     cells <- which(!is.na(curves))
-    new_layer("line", style, x = r[row(curves)[cells]], y = curves[cells], group = col(curves)[cells])
+    new_layer(
+      "line", style, x = r[row(curves)[cells]], y = curves[cells], group = col(curves)[cells]
+    )
   }
   subjects <- lapply(seq_along(ids), function(group) {
     members <- as.integer(test$subject_groups) == group

@@ -166,7 +166,9 @@ shade_colours <- function(shades, gradient, missing) {
 
 draw_names <- function(names, shape) {
   if (shape == "grid") {
-    size <- grid_text_size(max(lengths(names)), min(graphics::par("fin"), graphics::par("pin") / 0.6))
+    size <- grid_text_size(
+      max(lengths(names)), min(graphics::par("fin"), graphics::par("pin") / 0.6)
+    )
     for (side in 1:2) {
       graphics::mtext(names[[side]], side, 0.2, at = seq_along(names[[side]]), las = 2L, cex = size)
     }

@@ -29,7 +29,9 @@ links_figure <- function(x, alpha, most, looks) {
   shown <- strongest_links(x, check_count(most, "most", most = 500, least = 2))
   effects <- link_matrix(shown, "effect", NA)
   is_square <- identical(rownames(effects), colnames(effects))
-  similar <- replace(link_matrix(shown, "effect", max(abs(effects), 0, na.rm = TRUE)), is.na(effects) & !is_square, 0)
+  similar <- replace(
+    link_matrix(shown, "effect", max(abs(effects), 0, na.rm = TRUE)), is.na(effects) & !is_square, 0
+  )
   rows <- rev(clustered_order(similar))
   columns <- clustered_order(t(similar))
   effects <- effects[rows, columns, drop = FALSE]
@@ -50,7 +52,9 @@ links_figure <- function(x, alpha, most, looks) {
 # The rows among the first `most` names of each side, in the order of their strongest links.
 strongest_links <- function(x, most) {
   ranked <- strongest_first(x)
-  names <- lapply(list(x$from[ranked], x$to[ranked]), function(names) utils::head(unique(names), most))
+  names <- lapply(
+    list(x$from[ranked], x$to[ranked]), function(names) utils::head(unique(names), most)
+  )
   if (length(attr(x, "settings")$are_types) == 1L) {
     names[1:2] <- list(utils::head(unique(c(rbind(x$from[ranked], x$to[ranked]))), most))
   }
@@ -59,5 +63,9 @@ strongest_links <- function(x, most) {
 
 clustered_order <- function(values) {
   values[is.na(values)] <- 0
-  if (nrow(values) < 3L) seq_len(nrow(values)) else stats::hclust(stats::dist(values), "average")$order
+  if (nrow(values) < 3L) {
+    seq_len(nrow(values))
+  } else {
+    stats::hclust(stats::dist(values), "average")$order
+  }
 }

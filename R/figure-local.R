@@ -64,7 +64,9 @@ local_figure <- function(x, alpha, view, looks) {
   is_shown <- ids %in% points$style[is_drawn] | seq_along(ids) <= 2L
   if (!is.null(types)) {
     ring <- list(pch = 1, cex = max(1.1, 2.5 * size), lwd = 1.5)
-    styles <- Map(with_values, styles, lapply(c("black", "#7B3294", NA, NA), function(col) c(ring, col = col)))
+    styles <- Map(
+      with_values, styles, lapply(c("black", "#7B3294", NA, NA), function(col) c(ring, col = col))
+    )
     is_shown <- is_shown & seq_along(ids) <= found
   }
   styles <- restyle(stats::setNames(styles, ids), ids, looks)
@@ -73,7 +75,9 @@ local_figure <- function(x, alpha, view, looks) {
   count <- sum(as.integer(outcome)[is_drawn] <= found)
   title <- c(
     if (length(marks) > 0L) listing(marks) else "Local tests",
-    paste(big_number(count), "of", counted(sum(is_drawn & !is.na(x$p_adj)), "tested point"), "stand out")
+    paste(
+      big_number(count), "of", counted(sum(is_drawn & !is.na(x$p_adj)), "tested point"), "stand out"
+    )
   )
   styles <- c(stats::setNames(type_styles(types$types, size), type_ids), styles, map_styles())
   new_figure(panels, styles, title, looks, settings_note(settings), shape = "map")

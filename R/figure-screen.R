@@ -48,7 +48,13 @@ screen_figure <- function(x, alpha, label, looks) {
   panel <- new_panel(
     list(reference_layer("zero", x = 0), dots("other", !is_found), dots("found", is_found)),
     grDevices::extendrange(c(0, marks$z), f = 0.12), c(0, 1.2 * max(marks$height, 1)),
-    if (has_effect) paste("effect:", sub("^the ", "", effect_meaning(x))) else if (is_fast) "z at the clearest radius" else "largest scaled residual",
+    if (has_effect) {
+      paste("effect:", sub("^the ", "", effect_meaning(x)))
+    } else if (is_fast) {
+      "z at the clearest radius"
+    } else {
+      "largest scaled residual"
+    },
     expression(-log[10](p)), looks
   )
   panel$layers <- c(panel$layers, name_layers(marks, utils::head(which(is_found), label), panel))

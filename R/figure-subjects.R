@@ -24,7 +24,8 @@ subjects_figure <- function(x, looks, title = NULL) {
   styles <- list(
     subject = new_style("#0072B2", if (has_images) "subject" else "pattern", pch = 16, cex = 1.2),
     pattern = new_style("grey75", if (has_images) "its patterns", pch = 16, cex = 0.5),
-    mean = new_style("black", "weighted mean", lty = 1, lwd = 2), zero = new_style("grey50", lty = 2)
+    mean = new_style("black", "weighted mean", lty = 1, lwd = 2),
+    zero = new_style("grey50", lty = 2)
   )
   new_figure(panels, restyle(styles, "subject", looks), title, looks, net_note(kept$layout))
 }

@@ -31,30 +31,24 @@ autoplot.marktest_types <- function(object, alpha = NULL, ..., legend = TRUE) { 
 
 types_figure <- function(x, alpha, looks) {
   check_has_columns(x, c("from", "to", "p_adj", "z"))
-  if (nrow(x) == 1L && !is.null(attr(x, "subjects")) && !is.na(x$p_adj)) {
+  if (all(nrow(x) == 1L, !is.null(attr(x, "subjects")), !is.na(x$p_adj))) {
     return(subjects_figure(subject_effects(x), looks, paste("adjusted p =", format_p(x$p_adj))))
   }
   alpha <- table_alpha(x, alpha)
   types <- unique(c(x$from, x$to))
   maps <- type_maps(x)
   panels <- Map(maps, if (length(maps) > 1L) names(maps) else "", f = function(map, title) {
-    types_panel(x[map$rows, ], types, map$shade, !is.na(map$p_adj) & map$p_adj <= alpha, title, looks)
+    types_panel(
+      x[map$rows, ], types, map$shade, !is.na(map$p_adj) & map$p_adj <= alpha, title, looks
+    )
   })
-  # A scale that reaches as far as the intervals leaves an effect within its noise pale. Without
-  # them it ends with the significant effects, or the lucky pairs of rare types would set it.
-  is_found <- are_found(x, alpha)
-  reach <- if (!is.null(x[["effect_lo"]])) {
-    c(unlist(lapply(maps, `[[`, "shade")), x$effect_lo, x$effect_hi)
-  } else {
-    shades <- unlist(lapply(maps, `[[`, "shade"))
-    if (any(is_found) && !is.null(x[["effect"]])) c(shades[is_found], 0.5) else 2 * shades
-  }
+  reach <- colour_reach(x, unlist(lapply(maps, `[[`, "shade")), are_found(x, alpha))
   settings <- attr(x, "settings")
   is_grouped <- !is.null(settings[["groups"]])
   scale <- if (is.null(x[["effect"]])) {
-    if (is_grouped) "Z, earlier group - later" else "largest scaled residual"
+    c("largest scaled residual", "Z, earlier group - later")[1L + is_grouped]
   } else {
-    if (is_grouped) "difference in log2 ratio" else "log2(observed / expected)"
+    c("log2(observed / expected)", "difference in log2 ratio")[1L + is_grouped]
   }
   title <- if (is_grouped) {
     by <- if (is.null(settings[["slope"]])) "by group" else "by dose"
@@ -63,6 +57,18 @@ types_figure <- function(x, alpha, looks) {
     paste0("Excess of close pairs", if (is_independent_table(x)) " over independent types")
   }
   grid_figure(unname(panels), reach, scale, title, paste("dot: adjusted p <=", alpha), looks)
+}
+
+# A scale that reaches as far as the intervals leaves an effect within its noise pale. Without them
+# it ends with the significant effects, or the lucky pairs of rare types would set it.
+colour_reach <- function(x, shades, is_found) {
+  if (!is.null(x[["effect_lo"]])) {
+    c(shades, x$effect_lo, x$effect_hi)
+  } else if (any(is_found) && !is.null(x[["effect"]])) {
+    c(shades[is_found], 0.5)
+  } else {
+    2 * shades
+  }
 }
 
 # Heat maps whose colours, on the `scale` of this name, go as far from 0 as the finite `values`.
@@ -74,7 +80,8 @@ grid_figure <- function(panels, values, scale, title, note, looks) {
     labels = paste(breaks), title = scale
   )
   panels <- lapply(panels, function(panel) {
-    panel$layers[[1L]]$data$shade <- pmin(pmax(panel$layers[[1L]]$data$shade, limits[1L]), limits[2L])
+    shades <- panel$layers[[1L]]$data$shade
+    panel$layers[[1L]]$data$shade <- pmin(pmax(shades, limits[1L]), limits[2L])
     panel
   })
   size <- min(0.8, 12 / max(lengths(panels[[1L]]$names)) / length(panels)^0.25)
@@ -93,9 +100,15 @@ type_maps <- function(x, most = 6L) {
     # Rare types often have no close pair, which would take the strongest colour.
     shade[is.infinite(shade) & !are_found(x)] <- NA
     p_adj <- replace(x$p_adj, x[["reason"]] %in% layout_reason, 1)
-    rows <- if (is.null(x[["pattern"]])) list(TRUE) else split(seq_len(nrow(x)), factor(x$pattern, unique(x$pattern)))
+    rows <- if (is.null(x[["pattern"]])) {
+      list(TRUE)
+    } else {
+      split(seq_len(nrow(x)), factor(x$pattern, unique(x$pattern)))
+    }
     if (length(rows) > 16L) {
-      abort_argument("x", "has ", length(rows), " patterns, but a figure takes 16. Plot some of its rows.")
+      abort_argument(
+        "x", "has ", length(rows), " patterns, but a figure takes 16. Plot some of its rows."
+      )
     }
     maps <- lapply(rows, function(rows) list(rows = rows, shade = shade[rows], p_adj = p_adj[rows]))
     return(if (is.null(names(maps))) stats::setNames(maps, names) else maps)
@@ -112,7 +125,8 @@ type_maps <- function(x, most = 6L) {
 types_panel <- function(x, types, shade, is_found, title, looks) {
   count <- length(types)
   cells <- unique(data.frame(
-    x = match(c(x$from, x$to), types), y = count + 1L - match(c(x$to, x$from), types), shade, is_found
+    x = match(c(x$from, x$to), types), y = count + 1L - match(c(x$to, x$from), types), shade,
+    is_found
   ))
   names <- short_names(types, if (count > 14L) 24L else 14L)
   layers <- list(

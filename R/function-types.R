@@ -129,7 +129,8 @@ bind_type_function <- function(f, pattern) {
   if (isTRUE(f[["is_unordered"]])) {
     # Other types stay apart, or a pattern that lacks these would count as one with a constant mark.
     is_other <- places > length(f$types)
-    places[is_other] <- places[is_other] + (pattern$values[is_other] != pattern$values[is_other][1L])
+    places[is_other] <- places[is_other] +
+      (pattern$values[is_other] != pattern$values[is_other][1L])
     return(function_record("all_types", places - 1, type_pairs = c(0L, length(f$types) - 1L)))
   }
   places[places > length(f$types)] <- 3L

@@ -53,7 +53,7 @@ seurat_container <- list(
       return(NULL)
     }
     centres <- lapply(images, cell_centres)
-    places <- as.data.frame(do.call(rbind, centres), row.names = NA_character_[0L], make.names = NA)
+    places <- as.data.frame(`rownames<-`(do.call(rbind, centres), NULL))
     places$section <- factor(rep(names(images), vapply(centres, nrow, 0L)), names(images))
     # A cell that is also in a later image, such as a zoom, belongs to the first.
     places[match(colnames(X), unlist(lapply(centres, rownames))), ]
@@ -78,8 +78,8 @@ seurat_container <- list(
 
 abort_no_counts <- function() {
   abort(
-    "marks", "X", "`X` has no counts for its cells in its default assay. Choose the assay with the ",
-    "raw counts, or pass a matrix as `marks`."
+    "marks", "X", "`X` has no counts for its cells in its default assay. Choose the assay with ",
+    "the raw counts, or pass a matrix as `marks`."
   )
 }
 
@@ -118,11 +118,13 @@ container_table <- function(X, kind, coords = NULL) {
   table[added] <- places
   # The sections of one kind of slide have the same barcodes.
   row.names(table) <- if (!is.null(colnames(X))) make.unique(colnames(X))
-  sections <- c(added[names(places) == "section"], intersect("sample_id", names(table)))[1L]
-  list(
-    table = table, coords = if (is.null(coords) && length(added) > 0L) added[names(places) != "section"] else coords,
-    sections = if (!is.na(sections) && length(unique(stats::na.omit(table[[sections]]))) > 1L) sections
-  )
+  is_section <- names(places) == "section"
+  if (is.null(coords) && !is.null(places)) {
+    coords <- added[!is_section]
+  }
+  sections <- utils::head(c(added[is_section], intersect("sample_id", names(table))), 1L)
+  count <- length(unique(stats::na.omit(unlist(table[sections], use.names = FALSE))))
+  list(table = table, coords = coords, sections = if (count > 1L) sections)
 }
 
 # The pattern also has the names of its `genes`, and a function for its `counts` as cells x genes,
@@ -168,8 +170,8 @@ container_marks <- function(marks, pattern, type) {
   }
   if (!all(marks %in% pattern$genes)) {
     abort_argument(
-      "marks", "names ", listing(quoted(setdiff(marks, pattern$genes)), most = 4L), ", which is no ",
-      "gene or column of `X`. Its genes are ", listing(quoted(pattern$genes), most = 4L), "."
+      "marks", "names ", listing(quoted(setdiff(marks, pattern$genes)), most = 4L), ", which is ",
+      "no gene or column of `X`. Its genes are ", listing(quoted(pattern$genes), most = 4L), "."
     )
   }
   counts <- pattern$counts()

@@ -24,14 +24,22 @@ attach_depth <- function(pattern, depth, na_rm = FALSE) {
 
 # Enough of the cells of a table of marks to tell what kind of numbers it holds.
 some_values <- function(source) {
-  cells <- if (isS4(source)) source@x else if (is.list(source)) unlist(utils::head(source, 20L)) else source
+  cells <- if (isS4(source)) {
+    source@x
+  } else if (is.list(source)) {
+    unlist(utils::head(source, 20L))
+  } else {
+    source
+  }
   cells[unique(round(seq(1, length(cells), length.out = min(length(cells), 1e4))))]
 }
 
 estimate_depth <- function(pattern) {
   if (!is.null(pattern[["counts"]])) {
     # A container's total comes from all its genes, whichever are tested.
-    pattern[c("table", "table_rows")] <- list(container_marks(NULL, pattern, "numeric"), pattern$rows)
+    pattern[c("table", "table_rows")] <- list(
+      container_marks(NULL, pattern, "numeric"), pattern$rows
+    )
   }
   if (is.null(pattern[["table"]])) {
     abort_argument(
@@ -112,9 +120,9 @@ share_only_a_total <- function(first, second) {
 
 warn_of_missing_depth <- function() {
   warn(
-    "depth", "depth", "The marks look like counts that rise and fall together, as any two genes do ",
-    "with the sequencing depth. Give each point's total count as `depth`, or use depth = FALSE if ",
-    "there is no such thing here."
+    "depth", "depth", "The marks look like counts that rise and fall together, as any two genes ",
+    "do with the sequencing depth. Give each point's total count as `depth`, or use depth = FALSE ",
+    "if there is no such thing here."
   )
 }
 

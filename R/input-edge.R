@@ -16,8 +16,8 @@ check_correction <- function(correction) {
   }
   if (is_string(correction) && tolower(correction) == "ang") {
     abort_argument(
-      "correction", "cannot be ", quoted(correction), ": on a network the curve counts neighbours, ",
-      "and its test is exact without any correction. Leave it out."
+      "correction", "cannot be ", quoted(correction), ": on a network the curve counts ",
+      "neighbours, and its test is exact without any correction. Leave it out."
     )
   }
   check_choice(correction, "correction", names(correction_labels))

@@ -20,7 +20,9 @@ keys_of <- function(value, columns = key_columns(value)) {
 keys_of_rows <- function(keys, rows) {
   columns <- lapply(Filter(function(column) is.null(dim(column)), keys$columns), `[`, rows)
   # The numbers of rows count through the whole table, and so say nothing within a part of it.
-  list(size = length(rows), names = if (is.character(keys$names)) keys$names[rows], columns = columns)
+  list(
+    size = length(rows), names = if (is.character(keys$names)) keys$names[rows], columns = columns
+  )
 }
 
 # A matrix holds marks, so only its columns with the name of a key can be one.

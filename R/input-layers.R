@@ -7,30 +7,43 @@ warn_if_overlaid <- function(pattern) {
   if (!has_clues || pattern$space == "given" || length(pattern$x) < 2L * least_layer_points) {
     return(FALSE)
   }
-  labels <- Filter(function(column) is_category(column) || is_coded_category(column), columns)
-  keys <- c(list(barcodes_of(pattern$keys$names[pattern$rows])), labels[is_key_name(names(labels))])
-  repeated <- Find(starts_again, keys)
-  splits_keys <- function(column) !is.null(repeated) && !anyDuplicated(category_codes(column, repeated))
-  is_suspect <- is_sample_name(names(labels)) | vapply(labels, splits_keys, NA)
+  # Most columns of measurements give themselves away in their first rows.
+  labels <- Filter(function(column) is_label_column(utils::head(column, 100L)), columns)
+  barcodes <- barcodes_of(pattern$keys$names[pattern$rows])
+  repeated <- Find(starts_again, c(list(barcodes), labels[is_key_name(names(labels))]))
+  is_suspect <- is_sample_name(names(labels)) | vapply(labels, tells_apart, NA, repeated)
   column <- names(Filter(function(layer) are_overlaid(pattern, layer), labels[is_suspect]))
   if (length(column) > 0L) {
     warn(
-      "overlaid", "by", "The column ", quoted(column[1L]), " splits `X` into layers that lie on top ",
-      "of each other. If they are different images or plots, their points are no neighbours, and ",
-      "the result is wrong. Use by = ", quoted(column[1L]), "."
+      "overlaid", "by", "The column ", quoted(column[1L]), " splits `X` into layers that lie on ",
+      "top of each other. If they are different images or plots, their points are no neighbours, ",
+      "and the result is wrong. Use by = ", quoted(column[1L]), "."
     )
     return(TRUE)
   }
-  turns <- if (!is.null(repeated)) stats::ave(seq_along(repeated), repeated, FUN = seq_along)
-  is_overlaid <- !is.null(turns) && are_overlaid(pattern, turns)
+  !is.null(repeated) && warn_if_keys_repeat(pattern, repeated)
+}
+
+warn_if_keys_repeat <- function(pattern, keys) {
+  turns <- stats::ave(seq_along(keys), keys, FUN = seq_along)
+  is_overlaid <- are_overlaid(pattern, turns)
   if (is_overlaid) {
     warn(
-      "overlaid", "by", "Names or keys such as ", quoted(repeated[anyDuplicated(repeated)]),
+      "overlaid", "by", "Names or keys such as ", quoted(keys[anyDuplicated(keys)]),
       " occur several times in `X`, as in a table of several images or plots. Those would lie on ",
       "top of each other, and the result would be wrong. Give each point's image as `by`."
     )
   }
   is_overlaid
+}
+
+is_label_column <- function(column) {
+  !is.logical(column) && (is_category(column) || is_coded_category(column))
+}
+
+# Whether the points that share one of the `keys` all differ in this column.
+tells_apart <- function(column, keys) {
+  !is.null(keys) && !anyDuplicated(category_codes(column, keys))
 }
 
 least_layer_points <- 10L
@@ -41,7 +54,10 @@ is_sample_name <- function(names) {
     "sample", "image", "img", "slide", "section", "slice", "fov", "roi", "core", "plot", "library",
     "orig.ident", "patient", "donor", "subject", "mouse", "animal", "specimen", "well", "replicate"
   )
-  grepl(paste0("^(", paste(words, collapse = "|"), ")[._]?(id|name|no|nr|num|number)?$"), bare_text(names))
+  grepl(
+    paste0("^(", paste(words, collapse = "|"), ")[._]?(id|name|no|nr|num|number)?$"),
+    bare_text(names)
+  )
 }
 
 # Merging slides adds a prefix or a suffix to their barcodes.

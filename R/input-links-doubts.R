@@ -12,15 +12,18 @@ warn_if_not_distances <- function(pattern) {
   if (length(pairs$d) < 30L) {
     return(invisible())
   }
-  if (sum(is_zero) >= 5L && isTRUE(stats::median(pairs$apart[is_zero]) > stats::median(pairs$apart[!is_zero]))) {
+  typical <- function(is_among) stats::median(pairs$apart[is_among])
+  agreement <- suppressWarnings(stats::cor(pairs$d, pairs$apart, method = "spearman"))
+  if (sum(is_zero) >= 5L && isTRUE(typical(is_zero) > typical(!is_zero))) {
     warn(
-      "distances", "distances", "`distances` is 0 for points that seem to be far apart, but 0 means ",
-      "that two points are at one place. Use Inf for points that are not joined, or leave them out."
+      "distances", "distances", "`distances` is 0 for points that seem to be far apart, but 0 ",
+      "means that two points are at one place. Use Inf for points that are not joined, or leave ",
+      "them out."
     )
-  } else if (isTRUE(suppressWarnings(stats::cor(pairs$d, pairs$apart, method = "spearman")) < -0.2 - 3 / sqrt(length(is_zero)))) {
+  } else if (isTRUE(agreement < -0.2 - 3 / sqrt(length(is_zero)))) {
     warn(
-      "distances", "distances", "`distances` is larger for points that seem to be closer, as weights ",
-      "and similarities are. Pass distances, such as 1 / weight."
+      "distances", "distances", "`distances` is larger for points that seem to be closer, as ",
+      "weights and similarities are. Pass distances, such as 1 / weight."
     )
   }
 }
@@ -50,7 +53,8 @@ some_listed_pairs <- function(links) {
   ends <- c(links$from, links$to)
   is_needed <- ends %in% c(pairs$from, pairs$to)
   neighbours <- split(c(links$to, links$from)[is_needed], ends[is_needed])
-  apart <- Map(neighbours[as.character(pairs$from)], neighbours[as.character(pairs$to)], f = function(a, b) {
+  of <- function(points) neighbours[as.character(points)]
+  apart <- Map(of(pairs$from), of(pairs$to), f = function(a, b) {
     1 - sum(a %in% b) / (length(a) + length(b))
   })
   c(pairs, list(apart = unlist(apart, use.names = FALSE)))

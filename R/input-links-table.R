@@ -32,7 +32,9 @@ rows_in_samples <- function(ends, table, keys) {
   }
   ours <- do.call(paste, unname(keys$columns[shared]))
   theirs <- rep(do.call(paste, unname(as.list(table[shared]))), 2L)
-  throughout <- tryCatch(silently(referred_rows(ends, keys)), marktest_error = function(condition) NULL)
+  throughout <- tryCatch(
+    silently(referred_rows(ends, keys)), marktest_error = function(condition) NULL
+  )
   if (!is.null(throughout) && all(ours[throughout] == theirs, na.rm = TRUE)) {
     return(referred_rows(ends, keys))
   }
@@ -40,7 +42,8 @@ rows_in_samples <- function(ends, table, keys) {
   references <- split(seq_along(ends), factor(theirs, names(members)))
   found <- read_each(names(members), function(index) {
     own <- keys_of_rows(keys, members[[index]])
-    in_replicate(names(members)[index], members[[index]][referred_rows(ends[references[[index]]], own)])
+    rows <- in_replicate(names(members)[index], referred_rows(ends[references[[index]]], own))
+    members[[index]][rows]
   })
   replace(rep(NA_integer_, length(ends)), unlist(references), unlist(found))
 }
@@ -62,28 +65,34 @@ check_one_numbering <- function(ends, samples) {
 # They are looked up in a column of keys or the names. Failing that, numbers are positions.
 referred_rows <- function(references, keys) {
   distinct <- unique(references)
-  columns <- Filter(is_key_column, keys$columns)
-  columns <- columns[is_key_name(names(columns)) | !vapply(columns, is.numeric, NA)]
-  sides <- lapply(c(columns, if (!is.null(keys$names)) list(keys$names)), as.vector)
-  rows <- lapply(sides, match_keys, ours = distinct)
-  counts <- vapply(rows, function(rows) sum(!is.na(rows)), 0L)
-  best <- which.max(counts)
-  is_whole <- any(counts == length(distinct))
+  best <- best_key(distinct, keys)
+  matched <- sum(!is.na(best$rows))
+  is_whole <- matched == length(distinct)
   if (is.numeric(distinct) && all(distinct %in% seq_len(keys$size))) {
-    is_by_column <- is_whole && best <= length(columns)
-    if (is_whole && any(rows[[best]] != distinct)) {
-      warn_of_two_readings(if (is_by_column) names(columns)[best])
+    if (is_whole && any(best$rows != distinct)) {
+      warn_of_two_readings(best$column)
     }
-    if (!is_by_column) {
+    if (!is_whole || is.null(best$column)) {
       return(as.integer(references))
     }
   }
   # Numbers that count from 0 would match all but one of the keys that count from 1.
-  is_shifted <- length(best) > 0L && 0 %in% distinct && !0 %in% sides[[best]]
-  if (!is_whole && (is_shifted || !any(counts >= keys$size / 2))) {
-    abort_unknown_points(distinct, rows[best], keys$size)
+  is_shifted <- anyNA(best$rows[distinct == 0])
+  if (all(!is_whole, is_shifted | matched < keys$size / 2)) {
+    abort_unknown_points(distinct, !is.na(best$rows), keys$size)
   }
-  rows[[best]][match(references, distinct)]
+  best$rows[match(references, distinct)]
+}
+
+# The `rows` of the `references` by the keys that match most of them, and their `column` unless
+# those are the names.
+best_key <- function(references, keys) {
+  columns <- Filter(is_key_column, keys$columns)
+  columns <- columns[is_key_name(names(columns)) | !vapply(columns, is.numeric, NA)]
+  sides <- c(columns, list(if (is.null(keys$names)) NA else keys$names))
+  rows <- lapply(sides, function(side) match_keys(references, as.vector(side)))
+  best <- which.max(vapply(rows, function(rows) sum(!is.na(rows)), 0L))
+  list(rows = rows[[best]], column = if (best <= length(columns)) names(columns)[best])
 }
 
 warn_of_two_readings <- function(column) {
@@ -95,21 +104,22 @@ warn_of_two_readings <- function(column) {
       )
     } else {
       paste0(
-        "matched with the column ", quoted(column), " of `X`, which has them in another order than ",
+        "matched with the column ", quoted(column),
+        " of `X`, which has them in another order than ",
         "its rows. Pass them as text to confirm that, or remove the column if they are positions."
       )
     }
   )
 }
 
-# `found` is a list with the rows of the keys that matched best, or empty if `X` has no keys.
-abort_unknown_points <- function(references, found, size) {
-  is_known <- if (length(found) > 0L) !is.na(found[[1L]]) else logical(length(references))
+abort_unknown_points <- function(references, is_known, size) {
   is_position <- is.numeric(references) & references %in% seq_len(size)
-  unknown <- references[order(is_known, is_position)][seq_len(max(1L, sum(!is_known & !is_position)))]
+  count <- max(1L, sum(!is_known & !is_position))
+  unknown <- utils::head(references[order(is_known, is_position)], count)
   abort(
-    c("names", "argument"), "distances", "`distances` refers to points that `X` does not have, such ",
-    "as ", listing(quoted(unknown), most = 3L), ". Use the numbers of its rows from 1 or their ",
-    "names. If rows were removed, give `X` a column of keys such as \"id\" with the old numbers."
+    c("names", "argument"), "distances", "`distances` refers to points that `X` does not have, ",
+    "such as ", listing(quoted(unknown), most = 3L), ". Use the numbers of its rows from 1 or ",
+    "their names. If rows were removed, give `X` a column of keys such as \"id\" with the old ",
+    "numbers."
   )
 }

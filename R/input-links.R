@@ -28,13 +28,19 @@ read_links <- function(distances, keys) {
 is_pair_table <- function(value) {
   names <- if (is.matrix(value)) colnames(value) else if (is.list(value)) names(value)
   all(c("i", "j", "d") %in% names) &&
-    if (is.matrix(value)) ncol(value) == 3L else is.atomic(value[["d"]]) && is.null(dim(value[["d"]]))
+    if (is.matrix(value)) {
+      ncol(value) == 3L
+    } else {
+      is.atomic(value[["d"]]) && is.null(dim(value[["d"]]))
+    }
 }
 
 # spdep's lists say who is a neighbour, and not how far away. A `listw` is an `nb` too.
 neighbour_links <- function(neighbours, keys) {
   if (inherits(neighbours, "listw")) {
-    inform("weights", "distances", "The weights of `distances` are not used: each neighbour is at 1.")
+    inform(
+      "weights", "distances", "The weights of `distances` are not used: each neighbour is at 1."
+    )
     neighbours <- neighbours$neighbours
   }
   names <- as.character(attr(neighbours, "region.id"))
@@ -43,7 +49,9 @@ neighbour_links <- function(neighbours, keys) {
   from <- rep(seq_along(neighbours), lengths(unclass(neighbours)))
   to <- unlist(neighbours)
   is_pair <- to > 0L & to != from
-  renumbered(distinct_pairs(from[is_pair], to[is_pair], rep(1, sum(is_pair))), places, length(neighbours))
+  renumbered(
+    distinct_pairs(from[is_pair], to[is_pair], rep(1, sum(is_pair))), places, length(neighbours)
+  )
 }
 
 # The links of each sample, from those of the whole input and the rows that are its `members`.
@@ -64,9 +72,14 @@ split_links <- function(links, members) {
 
 # The same from a list with an item for each sample. One that it does not name has no pairs.
 links_of_samples <- function(distances, keys, members, labels) {
-  lacking <- if (any(names(distances) %in% names(members))) setdiff(names(members), names(distances))
+  lacking <- if (any(names(distances) %in% names(members))) {
+    setdiff(names(members), names(distances))
+  }
   if (length(lacking) > 0L && all(names(distances) %in% names(members))) {
-    inform("names", "distances", "`distances` has no pairs for ", listing(quoted(lacking), most = 4L), ".")
+    inform(
+      "names", "distances", "`distances` has no pairs for ", listing(quoted(lacking), most = 4L),
+      "."
+    )
     distances[lacking] <- list(NULL)
   }
   share_for <- sharing(pattern_keys(item_names(members), labels = labels))
@@ -229,4 +242,3 @@ renumbered <- function(pairs, kept, size) {
   pairs <- list(from = numbers[pairs$from], to = numbers[pairs$to], d = pairs$d)
   c(lapply(pairs, `[`, pairs$from > 0L & pairs$to > 0L), size = length(kept))
 }
-

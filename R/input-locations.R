@@ -41,7 +41,9 @@ warn_if_remeasured <- function(patterns, subject) {
   visits <- visits[diff(c(0, place[visits])) != 0 | diff(c(0, owner[visits])) != 0]
   crowds <- tabulate(place[visits], length(place))
   starts <- cumsum(crowds) - crowds + 1L
-  places <- split(place[visits], structure(owner[visits], levels = names(patterns), class = "factor"))
+  places <- split(
+    place[visits], structure(owner[visits], levels = names(patterns), class = "factor")
+  )
   # Pixel coordinates meet by chance too, but only a few of them in any two patterns.
   enough <- pmax(5, 0.3 * sizes)
   for (index in which(lengths(places) >= enough)) {

@@ -103,7 +103,8 @@ numbering_doubt <- function(ours, theirs, argument) {
   is_reordered <- function(side) {
     !is.null(side$names) && is_numbering(side$names) && is.unsorted(as.numeric(side$names))
   }
-  if (is_reordered(ours) && is.null(theirs$names) && !follows_a_column(theirs[["values"]], c(ours$columns, ours[["coordinates"]]))) {
+  if (is_reordered(ours) && is.null(theirs$names) &&
+        !follows_a_column(theirs[["values"]], c(ours$columns, ours[["coordinates"]]))) {
     paste0(
       "The row numbers of `X` show that it was reordered, and nothing in `", argument, "` does."
     )
@@ -124,8 +125,10 @@ follows_a_column <- function(values, columns) {
       steps <- diff(values[first][order(column[first])])
       all(steps >= 0, na.rm = TRUE) || all(steps <= 0, na.rm = TRUE)
     } else {
-      sum(diff(codes[order(column[first])]) != 0) < length(unique(column[first])) / 2 ||
-        (anyDuplicated(column[first]) > 0L && all(codes == codes[match(column[first], column[first])]))
+      # Labels either cut a measurement into a few ranges, or rename other labels.
+      twins <- match(column[first], column[first])
+      is_cut <- sum(diff(codes[order(column[first])]) != 0) < length(unique(twins)) / 4
+      is_cut || (mean(twins != first) > 0.2 && all(codes == codes[twins]))
     }
   }
   length(first) > 0L && !is.null(Find(follows, columns))

@@ -36,25 +36,28 @@ grouping_of <- function(X, by) {
   if (length(columns) == 0L || (is.character(by) && setequal(by, columns))) {
     return(by)
   }
-  opening <- paste(if (isS4(X)) "`X` has sections in" else "`X` is grouped by", listing(quoted(columns)))
+  opening <- if (isS4(X)) "`X` has sections in" else "`X` is grouped by"
+  opening <- paste(opening, listing(quoted(columns)))
   if (is.null(by)) {
     remedy <- if (!isS4(X)) " Use dplyr::ungroup() for one pattern."
     inform("grouping", "by", opening, ", which is taken as `by`.", remedy)
     return(columns)
   }
-  if (isS4(X)) {
-    # Sections lie on top of each other, so no pattern may span two.
-    table <- container_table(X, container_kind(X))$table
-    labels <- if (all(by %in% names(table))) table[by] else if (length(by) == nrow(table)) data.frame(by)
-    if (!is.null(labels) && nrow(unique(cbind(labels, table[columns]))) > nrow(unique(labels))) {
-      warn(
-        "overlaid", "by", opening, ", and `by` lays several on top of each other. Add that column to it."
-      )
-    }
-    return(by)
+  if (!isS4(X)) {
+    inform("grouping", "by", opening, ", but `by` is given and is used instead.")
+  } else if (spans_sections(by, container_table(X, container_kind(X))$table, columns)) {
+    warn("overlaid", "by", opening, ", and `by` lays several on top of each other. Add it to `by`.")
   }
-  inform("grouping", "by", opening, ", but `by` is given and is used instead.")
   by
+}
+
+spans_sections <- function(by, table, sections) {
+  labels <- if (all(by %in% names(table))) table[by] else list(by)[length(by) == nrow(table)]
+  if (length(labels) == 0L) {
+    return(FALSE)
+  }
+  codes <- Reduce(category_codes, labels)
+  max(category_codes(codes, table[[sections]])) > max(category_codes(codes))
 }
 
 # The `keys` of the samples (NULL for one pattern), `load(index)`, and `share_for(index)`: a

@@ -78,7 +78,9 @@ check_point_geometry <- function(geometry, is_kept) {
 planar_coordinates <- function(points, is_geographic) {
   coordinates <- sf::st_coordinates(sf::st_cast(points, "POINT"))
   if ("Z" %in% colnames(coordinates) && is_geographic) {
-    inform("coordinates", "X", "The heights (Z) of `X` do not count: distances run along the globe.")
+    inform(
+      "coordinates", "X", "The heights (Z) of `X` do not count: distances run along the globe."
+    )
   } else if ("Z" %in% colnames(coordinates)) {
     abort(
       "coordinates", "X", "`X` has Z coordinates. Drop them with sf::st_zm() for a test in the ",

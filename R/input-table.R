@@ -22,7 +22,8 @@ read_table <- function(X, coords, space) {
   unit <- if (!is.null(measured)) rep(as.character(units(measured)), 2L)
   new_pattern(
     lapply(columns[places], in_unit, unit, "coords"), columns[-places], table, is_kept,
-    columns = names(columns), axes = names(columns)[places], unit = unit, is_chosen = !is.null(coords)
+    columns = names(columns), axes = names(columns)[places], unit = unit,
+    is_chosen = !is.null(coords)
   )
 }
 
@@ -36,10 +37,12 @@ report_unused_z <- function(pattern, reserved, is_matrix) {
   }
   tables <- c(list(pattern[["table"]]), pattern[["tables"]])
   used <- c(reserved, pattern[["mark_name"]], unlist(lapply(tables, `[[`, "names")))
-  if (!name %in% used && is.numeric(pattern$marks[[name]]) && length(unique(pattern$marks[[name]])) > 1L) {
+  if (!name %in% used && is.numeric(pattern$marks[[name]]) &&
+        length(unique(pattern$marks[[name]])) > 1L) {
     report <- if (is_matrix) warn else inform
     report(
-      "coordinates", "coords", "The column ", quoted(name), " of `X` is not used, so distances are ",
+      "coordinates", "coords", "The column ", quoted(name),
+      " of `X` is not used, so distances are ",
       "flat. For three dimensions use coords = c(", toString(quoted(c(pattern$axes, name))), ")."
     )
   }
@@ -102,7 +105,11 @@ coordinate_columns <- function(columns, coords, space) {
 angle_columns <- function(words, names) {
   places <- grep(paste0("^(decimal)?[._]?(", words, ")$"), bare_text(names))
   parted <- tolower(gsub("([a-z])([A-Z])", "\\1_\\2", legible(names)))
-  if (length(places) > 0L) places else grep(paste0("(^|[^a-z])(", words, ")(dd|deg)?($|[^a-z])"), parted)
+  if (length(places) > 0L) {
+    places
+  } else {
+    grep(paste0("(^|[^a-z])(", words, ")(dd|deg)?($|[^a-z])"), parted)
+  }
 }
 
 # Columns that are named as a longitude and a latitude are on the globe in that order.

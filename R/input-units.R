@@ -54,18 +54,21 @@ in_unit <- function(value, unit, argument) {
   check_installed("units", argument)
   unit <- spatstat.geom::as.unitname(unit)
   is_length <- !is.na(unit_size(unit))
-  if (!is_length && (unit$singular == "unit" || is.na(conversion_factor(unit$singular, unit$singular)))) {
+  if (!is_length &&
+        (unit$singular == "unit" || is.na(conversion_factor(unit$singular, unit$singular)))) {
     return(without_units(value, argument))
   }
   factor <- conversion_factor(units(value), if (is_length) "m" else unit$singular)
   if (is.na(factor)) {
     abort(
-      c("units", "argument"), argument, "`", argument, "` is in ", as.character(units(value)), ", which is ",
-      if (is_length) "no length" else paste("no multiple of", unit$singular), ". Give it as one."
+      c("units", "argument"), argument, "`", argument, "` is in ", as.character(units(value)),
+      ", which is ", if (is_length) "no length" else paste("no multiple of", unit$singular),
+      ". Give it as one."
     )
   }
   # Dividing the factors first leaves a value that is already in `unit` exactly as it is.
-  units::drop_units(value) * signif(factor / if (is_length) unit_size(unit) else unit$multiplier, 14L)
+  size <- if (is_length) unit_size(unit) else unit$multiplier
+  units::drop_units(value) * signif(factor / size, 14L)
 }
 
 # For a value whose units cannot be converted, because no unit is known for the coordinates.

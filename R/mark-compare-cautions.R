@@ -15,7 +15,8 @@ doubt_spacing <- function(run, rejected, names, explained) {
   if (any(is_doubted)) {
     warn(
       "spacing", "group", "The groups differ in how their points are spaced, whatever the marks, ",
-      "and that explains much of the difference in ", listing(names[rejected[is_doubted]], most = 4L),
+      "and that explains much of the difference in ",
+      listing(names[rejected[is_doubted]], most = 4L),
       ". ", if (counts_pairs(run$study$functions[[1L]])) {
         "If the windows hold no empty space, baseline = \"area\" compares two types by themselves."
       } else {
@@ -82,9 +83,10 @@ report_unjudged <- function(run, index) {
   if (length(groups) == nlevels(run$layout$group)) {
     pairs <- rowsum(by_curve(run, run$pairs)[, index], run$layout$group, na.rm = TRUE)
     warn(
-      "sparse", "rinterval", "The group ", quoted(rownames(pairs)[which.min(pairs)]), " has too few ",
-      "informative pairs for f = ", f, ", and another far more. No distance can then be judged, and ",
-      "the test cannot reject. Use a longer `rinterval` or more patterns, or merge rare types."
+      "sparse", "rinterval", "The group ", quoted(rownames(pairs)[which.min(pairs)]), " has too ",
+      "few informative pairs for f = ", f, ", and another far more. No distance can then be ",
+      "judged, and the test cannot reject. Use a longer `rinterval` or more patterns, or merge ",
+      "rare types."
     )
   } else if (length(groups) > 0L) {
     inform(

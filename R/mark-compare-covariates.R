@@ -5,12 +5,12 @@
 # list, of which each pattern takes its share. A hyperframe's `columns` come before other variables.
 share_pattern_variables <- function(covariates, X, columns = NULL) {
   home <- environment(covariates)
-  for (name in all.vars(covariates)) {
-    value <- if (name %in% names(columns)) columns[[name]] else get0(name, home)
-    if (is_pattern_list(X) && is.atomic(value) && is.null(dim(value)) && length(value) == length(X)) {
-      if (name %in% names(columns)) {
-        names(value) <- item_names(X)
-      }
+  for (name in all.vars(covariates)[is_pattern_list(X)]) {
+    value <- get0(name, home)
+    if (name %in% names(columns)) {
+      value <- stats::setNames(columns[[name]], item_names(X))
+    }
+    if (all(is.atomic(value), is.null(dim(value)), length(value) == length(X))) {
       assign(name, structure(as.list(value), whole = value), home)
     }
   }
@@ -105,8 +105,8 @@ subject_terms <- function(terms, layout) {
   }
   if (min(svd(qr.resid(fit, directions))$d)^2 < 0.02) {
     abort_argument(
-      "covariates", "all but determines `group`, so a difference between the groups cannot be told ",
-      "from its effect. Leave out the term that stands for the groups."
+      "covariates", "all but determines `group`, so a difference between the groups cannot be ",
+      "told from its effect. Leave out the term that stands for the groups."
     )
   }
   terms

@@ -35,9 +35,10 @@ run_comparison <- function(study, baseline, operation, bytes_per_arrangement = 0
   r <- study$r[answer$places]
   if (length(r) < 0.5 * length(study$r)) {
     inform(
-      "short_range", "r", "Only ", length(r), " of the ", length(study$r), " distances are tested, ",
-      "from ", short_number(r[1L]), " on, because ",
-      quoted(levels(layout$subject)[which.min(answer$reached)]), " has no pair at many of the others."
+      "short_range", "r", "Only ", length(r), " of the ", length(study$r), " distances are ",
+      "tested, from ", short_number(r[1L]), " on, because ",
+      quoted(levels(layout$subject)[which.min(answer$reached)]), " has no pair at many of the ",
+      "others."
     )
   }
   settings <- without_nulls(list(

@@ -23,11 +23,13 @@
 #' | `f` | \eqn{f(a, b)} | marks | a curve above \eqn{T_0} says that |
 #' | --- | --- | --- | --- |
 #' | `"m"` | \eqn{a} | numbers, none negative | points with close neighbours have large marks |
-#' | `"mm"` | \eqn{a b} | numbers, none negative | close pairs have large marks |
+#' | `"mm"` | \eqn{a b} | numbers, none negative | the product of close marks is large |
 #' | `"gamma"` | \eqn{(a - b)^2 / 2} | numbers | close pairs differ |
 #' | `"abs_diff"` | `abs(a - b)` | numbers | close pairs differ |
 #' | `"moran"` | \eqn{(a - \bar m)(b - \bar m)}{(a - mean)(b - mean)} | numbers | they are alike |
 #' | `"equal"` | 1 if \eqn{a = b} | factor, text or logical | close pairs share a category |
+#'
+#' A large product can come from large marks, or from marks that are alike.
 #'
 #' Logical marks count as 0 and 1 for the numeric functions. A factor is never read as its codes.
 #'
@@ -54,7 +56,7 @@
 #' location. It is **not** that the two marks are independent. They may be correlated within a
 #' point without any rejection; but if they are, and one of them depends on location, the test
 #' tends to reject. Two unrelated marks that each vary smoothly in space also reject too often to
-#' be read as a link between them. For that question, use `mark_test(null = "independent")`.
+#' be read as a link between them. For that question, use [mark_links()].
 #'
 #' @section Long ranges:
 #' The exact sums take time in proportion to the close pairs, and so to the square of the largest
@@ -64,8 +66,11 @@
 #'
 #' Every pair still counts once, at a distance that is off by at most about that share. The groups
 #' depend on the locations alone, and \eqn{T_0} and all permutations use the same ones, so only the
-#' curve is approximate: a test stays exact. \eqn{K_f / K} mostly moves by under 0.01 at 0.1, but by
-#' more where a few huge marks make the curve jump.
+#' curve is approximate: a test stays exact. At 0.1, \eqn{K_f / K} moved by under 0.01 for the
+#' diameters of `longleaf`. It moves more where the curve jumps: by 0.15 for the burnt areas of
+#' `clmfires`, and by up to 0.3 for the pairs of species of `lansing`. A correlation function is
+#' coarse, and its test loses power, where `tolerance` times \eqn{r} exceeds the bandwidth. A
+#' warning says so.
 #'
 #' A tolerance needs an `f` that is a sum of products: any built-in one but `"abs_diff"`, or a pair
 #' of types. `"equal"` takes one pass for every two categories, so with more than about ten it gains
@@ -78,11 +83,15 @@
 #'   `distances = "great_circle"`. Distances are in metres, on a sphere of radius 6,371,010 m.
 #' * **A network.** spatstat's `lpp` patterns have the distances of shortest paths. Points on parts
 #'   that are not joined make no pair.
-#' * **Given distances**, such as travel times. In a `dist` or a symmetric matrix, `Inf` means no
-#'   pair. A sparse matrix has a pair for each stored entry, also a stored 0, in one triangle or in
-#'   both. A table has one for each row: `i` and `j` are row numbers of `X`, or its names or keys,
-#'   and `d` is the distance. `X` then needs coordinates only for a map, and can be a vector of
-#'   marks.
+#' * **Given distances**, such as travel times. `X` then needs coordinates only for a map, and can
+#'   be a vector of marks. In a `dist` or a symmetric matrix, `Inf` means no pair. Weights and
+#'   similarities are no distances, and a warning says when they seem to have been passed.
+#' * **A graph.** A sparse matrix has a pair for each stored entry, also a stored 0. A table, or a
+#'   result of spatstat's `closepairs()`, has one for each row: `d` is the distance, and `i` and `j`
+#'   are keys of `X` (such as its `cell_id`), its row names, or else its row numbers. A pair counts
+#'   once, whether it is listed one way or both. Pairs of points that `X` no longer has are dropped,
+#'   with a message. If the cells are numbered within each image, give the table the `by` column
+#'   too. The neighbours in spdep's `nb` and `listw` are at distance 1.
 #'
 #' There is then no window, so no edge correction and no scale for K. The curve is \eqn{N_f(r)}, the
 #' sum above over \eqn{n c_f}: the mean number of neighbours within \eqn{r}, each weighted by
@@ -91,7 +100,8 @@
 #'
 #' By default the distances end where a point has 15% of the others that it can reach as neighbours,
 #' or 1,000 of them; if only some pairs are listed, at the largest of those. The default bandwidth
-#' is a fiftieth of that. `?marktest` lists the options that need a window.
+#' is a fiftieth of that, but at most a tenth of the largest distance that you choose. `?marktest`
+#' lists the options that need a window.
 #'
 #' @section Edge corrections:
 #' `"translate"` works in every window. It is exact in rectangles, boxes and masks; in polygons
@@ -101,7 +111,8 @@
 #' any correction, `"none"` included.
 #'
 #' @param X The marked points: a spatstat `ppp`, `pp3` or `lpp`, an `sf` object of points, a data
-#'   frame or a matrix. A list of these is pooled; see [mark_test()].
+#'   frame, a matrix or a slide (see "Slides" in [marktest-package]). A list of these is pooled; see
+#'   [mark_test()].
 #' @param f The mark function: `"m"`, `"mm"`, `"gamma"`, `"abs_diff"`, `"moran"`, `"equal"`, a
 #'   [type_pair()] or [type_contrast()], or a vectorised function of two marks.
 #' @param r Numeric vector of increasing distances. The default is 513 values from 0 to the
@@ -141,8 +152,8 @@
 #' @param tolerance Number from 0 to 0.5. Above 0, far pairs are summed in groups, which is much
 #'   quicker where points have hundreds of neighbours; see "Long ranges" in [mark_k()].
 #' @param distances In place of straight ones: `"great_circle"` for coordinates in degrees; a
-#'   `dist`, a symmetric matrix or a sparse one; or a table with the columns `i`, `j` and `d`. For a
-#'   list of patterns, a list with one for each. See "Other distances" in [mark_k()].
+#'   `dist`, a symmetric matrix or a sparse one; or a table with the columns `i`, `j` and `d`. For
+#'   several patterns, also a list with one for each. See "Other distances" in [mark_k()].
 #' @param strata The name of a mark column, or a factor with one value for each point (for a list of
 #'   patterns, a list of them). Under the null model, and so in \eqn{T_0}, marks stay in their own.
 #' @return A spatstat [fv][spatstat.explore::fv.object] with the columns `r`, `obs` (\eqn{K_f}) and

@@ -41,10 +41,11 @@ about_argument <- function(condition, old, new) {
 # Each point's type if `value` stands for one categorical column, and otherwise NULL.
 side_types <- function(value, pattern, argument, reserved) {
   columns <- pattern$marks[!names(pattern$marks) %in% reserved]
-  is_gene <- is_string(value) && !value %in% names(pattern$marks) && !is.null(pattern[["counts"]])
-  column <- if (is.null(value) && length(columns) == 1L && is.null(pattern[["counts"]])) {
+  has_genes <- !is.null(pattern[["counts"]])
+  names_column <- is_string(value) && (value %in% names(pattern$marks) | !has_genes)
+  column <- if (all(is.null(value), length(columns) == 1L, !has_genes)) {
     columns[[1L]]
-  } else if ((is_string(value) && !is_gene) || is.factor(value)) {
+  } else if (names_column || is.factor(value)) {
     point_values(value, pattern, argument)
   }
   if (is.factor(column) || is.character(column)) {
@@ -72,7 +73,11 @@ drop_link_gaps <- function(pattern, na_rm) {
   arguments <- setdiff(names(pattern$sides), "among")
   gaps <- lapply(stats::setNames(nm = arguments), function(argument) {
     values <- pattern$sides[[argument]]
-    if (is.factor(values)) is.na(values) else na_rm & values %in% rows_with_na(pattern$tables[[argument]])
+    if (is.factor(values)) {
+      is.na(values)
+    } else {
+      na_rm & values %in% rows_with_na(pattern$tables[[argument]])
+    }
   })
   drop_gaps(pattern, gaps, paste0("`", arguments, "`"), "mark", na_rm, "marks")
 }
@@ -101,8 +106,8 @@ prepare_depth <- function(pattern, depth) {
   count <- max(length(pattern$tables[[side]]$names), length(pattern[["genes"]]))
   if (isTRUE(depth) && count < least_marks_in_total) {
     abort_argument(
-      "depth", "= TRUE takes the total of the marks, which would tie so few of them to each other. ",
-      "Pass each point's total count, or all marks and the `pairs` to test."
+      "depth", "= TRUE takes the total of the marks, which would tie so few of them to each ",
+      "other. Pass each point's total count, or all marks and the `pairs` to test."
     )
   }
   replace(pattern, c("table", "table_rows"), list(pattern$tables[[side]], pattern$sides[[side]]))
@@ -141,9 +146,12 @@ link_pairs <- function(sides, chosen, are_same, radii) {
   check_link_count(if (is.null(chosen)) count else NROW(chosen), radii)
   pairs <- if (is.null(chosen)) {
     later <- if (length(sides) == 1L) rev(seq_len(sizes[1L])) - 1L else rep(sizes[2L], sizes[1L])
-    all <- list(first = rep(seq_len(sizes[1L]), later), second = sequence(later, sizes[2L] - later + 1L))
+    all <- list(
+      first = rep(seq_len(sizes[1L]), later), second = sequence(later, sizes[2L] - later + 1L)
+    )
     c(all, list(
-      from = first$names[all$first], to = second$names[all$second], reason = rep(NA_character_, count)
+      from = first$names[all$first], to = second$names[all$second],
+      reason = rep(NA_character_, count)
     ))
   } else {
     read_pairs(chosen, first$names, second$names, ordered = length(sides) > 1L)
@@ -158,7 +166,8 @@ link_pairs <- function(sides, chosen, are_same, radii) {
     pairs$reason[rows] <- paste0(pairs[[c("from", "to")[end]]][rows], ": ", own[rows])
   }
   if (are_same) {
-    pairs$reason[which(is.na(pairs$reason) & pairs$from == pairs$to)] <- "nothing is independent of itself"
+    rows <- which(is.na(pairs$reason) & pairs$from == pairs$to)
+    pairs$reason[rows] <- "nothing is independent of itself"
   }
   pairs
 }

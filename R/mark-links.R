@@ -6,12 +6,13 @@
 #' any two patchy things overlap somewhere. The p-values are **approximate**.
 #'
 #' @details
-#' | `marks` and `with` | `effect` is the correlation of | over |
-#' | --- | --- | --- |
-#' | two marks | one's value with the sum of the other's centred values at the other points within `r` | all points |
-#' | two marks, with an `r` of 0 | the two values at the same point | all points |
-#' | a mark and a type | the mark with the number of points of that type within `r` | the points not of that type |
-#' | two types | being of the one type with the number of the other within `r` | the points not of the other type |
+#' `effect` is a correlation. What is correlated depends on `marks` and `with`:
+#'
+#' * **Two marks:** one's value at a point, with the sum of the other's centred values at the other
+#'   points within `r`. If `r` is 0, the two values at the same point.
+#' * **A mark and a type:** the mark, with the number of points of that type within `r`. The points
+#'   of that type are not tested themselves.
+#' * **Two types:** the same, with being of the first type as the mark.
 #'
 #' Two types need points of a third; for just two, use [mark_test()] with `null = "independent"`.
 #' Where both sides are of one kind, each direction is tested, and the row shows the weaker one. If
@@ -25,6 +26,8 @@
 #' and so are two types that share a compartment. Name such causes in `strata` or `covariates` to
 #' ask for a link beyond them. A warning says when most links come from a smooth trend, or when
 #' counts look as if they need a `depth`.
+#' Two marks that repeat with the same strict period, of only a few points, are found linked about
+#' twice as often as they should be.
 #'
 #' @section The p-value:
 #' Let \eqn{u} and \eqn{b} be the two columns, centred and of length 1, so that the correlation is
@@ -33,7 +36,7 @@
 #' \eqn{S_k(u)} be the sum of \eqn{u_i u_j} over a ring. Without a link, \eqn{\rho}{rho} has the
 #' variance
 #' \deqn{v = \sum_k S_k(u) S_k(b) / N_k,}{v = sum of S_k(u) S_k(b) / N_k,}
-#' or that of independent points if this is less (Clifford, Richardson and Hemon 1989). Then `n_eff`
+#' but at least that of independent points (Clifford, Richardson and Hemon 1989). Then `n_eff`
 #' is \eqn{1 / v + 1}. The tail is the larger of two: Student's, for `n_eff` independent points; and
 #' that of a gamma distribution whose skewness is \eqn{\sqrt{v}}{sqrt(v)} times those of \eqn{u} and
 #' \eqn{b}, which matters for rare types and sparse counts.
@@ -147,8 +150,8 @@ check_link_types <- function(study, radii, is_one_column) {
   }
   if (all(are_types) && is_one_column && length(study$sides$marks$names) < 3L) {
     abort_argument(
-      "marks", "has fewer than three types, but a link between two is judged against the points of ",
-      "a third. Use mark_test(X, type_pair(...), null = \"independent\")."
+      "marks", "has fewer than three types, but a link between two is judged against the points ",
+      "of a third. Use mark_test(X, type_pair(...), null = \"independent\")."
     )
   }
 }
@@ -176,7 +179,8 @@ link_rows <- function(radius, study, pairs, spacing) {
   reason <- replace(pairs$reason, tested[is.na(found$z)], link_reasons[found$faults])
   list2DF(list(
     from = pairs$from, to = pairs$to, r = rep(radius, length(z)), effect = found$effect[rows],
-    n_eff = found$n_eff[rows], z = z, p = p, p_adj = p, direction = direction_of(z), reason = reason,
+    n_eff = found$n_eff[rows], z = z, p = p, p_adj = p, direction = direction_of(z),
+    reason = reason,
     trend = found$trend[rows]
   ))
 }
@@ -245,7 +249,11 @@ trend_sentence <- function(table) {
   count <- sum(is_trend_link(table) & is_found)
   if (count > 0L) {
     paste0(
-      if (sum(is_found) == 1L) "The link" else paste(count, "of the", counted(sum(is_found), "link")),
+      if (sum(is_found) == 1L) {
+        "The link"
+      } else {
+        paste(count, "of the", counted(sum(is_found), "link"))
+      },
       if (count == 1L) " comes" else " come",
       " mostly from a smooth trend that both sides share (see `trend`), as any cause that acts ",
       "across the whole pattern would give. To test beyond it, use covariates = ~ ",
@@ -273,7 +281,11 @@ link_values <- function(study, row) {
   columns <- Map(arguments, c(row$from, row$to), f = function(argument, name) {
     own <- unlist(lapply(unname(study$patterns), function(pattern) pattern$sides[[argument]]))
     table <- study$sides[[argument]][["table"]]
-    if (is.null(table)) 0 + (own == name) else mapped_values(replace(table, "rows", list(own)), name)
+    if (is.null(table)) {
+      0 + (own == name)
+    } else {
+      mapped_values(replace(table, "rows", list(own)), name)
+    }
   })
   `colnames<-`(do.call(cbind, columns), c(row$from, row$to))
 }
@@ -293,7 +305,11 @@ link_matrix <- function(x, column, diagonal) {
     abort_argument("x", "has several values of `r` or `pattern`. Choose one with subset().")
   }
   is_square <- length(attr(x, "settings")$are_types) == 1L
-  names <- if (is_square) rep(list(unique(c(x$from, x$to))), 2L) else lapply(x[c("from", "to")], unique)
+  names <- if (is_square) {
+    rep(list(unique(c(x$from, x$to))), 2L)
+  } else {
+    lapply(x[c("from", "to")], unique)
+  }
   cells <- cbind(match(x$from, names[[1L]]), match(x$to, names[[2L]]))
   is_known <- !is.na(x[[column]])
   values <- matrix(NA_real_, length(names[[1L]]), length(names[[2L]]), dimnames = unname(names))

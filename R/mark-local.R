@@ -22,8 +22,8 @@
 #'
 #' @inheritParams mark_k
 #' @inheritParams mark_screen
-#' @param X The marked points: a spatstat `ppp`, `pp3` or `lpp`, an `sf` object, a data frame or a
-#'   matrix; or a list of these.
+#' @param X The marked points: a spatstat `ppp`, `pp3` or `lpp`, an `sf` object, a data frame, a
+#'   matrix or a slide (see "Slides" in [marktest-package]); or a list of these.
 #' @param r Positive number: the distance within which points are neighbours. [mark_cor()] shows
 #'   how far dependence reaches.
 #' @param f One mark function, as in [mark_k()], but not `"m"`, which ignores the neighbour.

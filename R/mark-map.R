@@ -81,9 +81,12 @@ mapped_rows <- function(x, which) {
   }
   ranked <- strongest_first(x)
   if (inherits(x, "marktest_links")) {
-    row <- ranked[(x$from %in% which & x$to %in% which & (x$from != x$to | which[1L] == which[2L]))[ranked]][1L]
+    is_named <- x$from %in% which & x$to %in% which & (x$from != x$to | which[1L] == which[2L])
+    row <- ranked[is_named[ranked]][1L]
     if (length(which) != 2L || is.na(row)) {
-      abort_argument("which", "must be a number, or the two names of a row of `x`, not ", describe(which), ".")
+      abort_argument(
+        "which", "must be a number, or the two names of a row of `x`, not ", describe(which), "."
+      )
     }
     return(row)
   }
@@ -133,7 +136,9 @@ autoplot.marktest_map <- function(object, ..., legend = TRUE, view = NULL) { # n
 map_figure <- function(x, view, looks) {
   sheets <- unlist(recursive = FALSE, lapply(seq_len(ncol(x$values)), function(column) {
     values <- x$values[, column]
-    points <- cbind(x$points, shade = if (isTRUE(x$are_types[column])) 1 / values else shades_of(values))
+    points <- cbind(
+      x$points, shade = if (isTRUE(x$are_types[column])) 1 / values else shades_of(values)
+    )
     points$shade[is.infinite(points$shade)] <- NA
     points <- points[is.null(x$patterns) | points$sample %in% x$patterns[column], ]
     # High values are drawn last.

@@ -22,10 +22,10 @@
 #' # Slurm: each chunk is one job, so make them large
 #' future::plan(
 #'   future.batchtools::batchtools_slurm,
-#'   template = "slurm.tmpl", workers = 200,
-#'   resources = list(ncpus = 1, walltime = 3600, memory = 2048)
+#'   workers = 200, resources = list(time = "01:00:00", mem = "2G")
 #' )
-#' mark_power(model, values, chunk_size = 1000, checkpoint = "study")
+#' model <- function(noise) rgncp(sigma_eps = noise)
+#' mark_power(model, 0:2, chunk_size = 1000, checkpoint = "study")
 #' ```
 #'
 #' @section Checkpoints:

@@ -2,15 +2,19 @@
 #'
 #' Ranks marks, such as the genes of a tissue section, by how much alike they are at nearby points.
 #' It draws no permutations, so it is quick and its p-values have no floor, but they are
-#' **approximate**. [mark_screen()] confirms them exactly.
+#' **approximate**. [mark_screen()] draws permutations instead.
 #'
 #' @details
 #' At each radius the statistic is Moran's: the sum of the products of the centred marks of all
-#' pairs within it. Its mean, variance and skewness under permutation are known (Kazi-Aoual et al.
-#' 1995), and a gamma distribution with these three moments gives its tail. For caution the skewness
-#' is taken 1.3 times, the tail is never thinner than the normal one, and half a step is taken off
-#' the statistic, which for a rare mark moves in steps. The radii are joined by the Cauchy
-#' combination (Liu and Xie 2020).
+#' pairs within it. Its mean, variance and skewness \eqn{g} under permutation are known (Kazi-Aoual
+#' et al. 1995), and give its standardised value \eqn{z}. The p-value is that of a gamma
+#' distribution,
+#' \deqn{p = P(G \ge a + z \sqrt{a}), \quad G \sim \Gamma(a), \quad a = 4 / (1.3 g)^2,}{
+#'   p = P(G >= a + z sqrt(a)), where G is gamma with the shape a = 4 / (1.3 g)^2,}
+#' or that of the normal one if it
+#' is larger. The factor 1.3 is for caution. A rare mark's statistic moves in steps, so half a step
+#' is first taken off it. The p-values of the radii are joined by the Cauchy combination (Liu and
+#' Xie 2020): the mean of \eqn{\cot(\pi p)}{cot(pi p)} is compared with a Cauchy distribution.
 #'
 #' The default radii depend on the locations alone. They start at the median distance to the third
 #' neighbour and double for as long as under half of all pairs are neighbours. With them comes a
@@ -107,7 +111,7 @@
 #' found <- mark_screen_fast(cells, genes)
 #' found
 #'
-#' # Exact p-values for the hits. They were picked from all 200, so adjust for all 200.
+#' # The hits again, by permutation. They were picked from all 200, so adjust for all 200.
 #' hits <- found$mark[which(found$p_adj <= 0.05)]
 #' exact <- mark_screen(
 #'   cells, genes[, hits], "moran", rinterval = c(0.02, 0.2), window = c(0, 1, 0, 1)

@@ -44,24 +44,17 @@ marks_of <- function(study) {
 }
 
 screen_marks <- function(marks, pattern, type, reserved) {
-  if (!is.null(marks) && length(marks) == 0L) {
-    abort_argument("marks", "is empty, as a list of hits is if nothing was found. Pass at least one mark.")
+  if (all(!is.null(marks), length(marks) == 0L)) {
+    abort_argument(
+      "marks", "is empty, as a list of hits is if nothing was found. Pass at least one mark."
+    )
   }
   counts <- container_marks(marks, pattern, type)
   if (!is.null(counts)) {
     return(counts)
   }
   if (is.null(marks) || (is.character(marks) && is.null(dim(marks)))) {
-    pattern <- with_gene_columns(pattern, marks)
-    check_has_marks(pattern$marks)
-    places <- if (is.null(marks)) {
-      which(!names(pattern$marks) %in% reserved)
-    } else {
-      vapply(marks, column_place, 0L, columns = pattern$marks, argument = "marks")
-    }
-    read <- column_marks(pattern$marks[places], type)
-    read <- if (is.null(marks)) without_keys(read, pattern$marks[places]) else read
-    return(c(read, list(size = length(pattern$x), rows = seq_along(pattern$x))))
+    return(own_marks(marks, with_gene_columns(pattern, marks), type, reserved))
   }
   marks <- as_mark_table(marks)
   if (has_points_in_columns(marks, pattern$keys)) {
@@ -80,6 +73,19 @@ screen_marks <- function(marks, pattern, type, reserved) {
     if (is.data.frame(marks)) column_marks(as.list(marks), type) else matrix_marks(marks, type)
   read <- without_keys(read, key_columns(marks), attr(rows, "key"))
   c(read, list(size = nrow(marks), rows = as.vector(rows)))
+}
+
+# The columns of the pattern itself that have these `names`, or else all that have no other job.
+own_marks <- function(names, pattern, type, reserved) {
+  check_has_marks(pattern$marks)
+  places <- if (is.null(names)) {
+    which(!names(pattern$marks) %in% reserved)
+  } else {
+    vapply(names, column_place, 0L, columns = pattern$marks, argument = "marks")
+  }
+  read <- column_marks(pattern$marks[places], type)
+  read <- if (is.null(names)) without_keys(read, pattern$marks[places]) else read
+  c(read, list(size = length(pattern$x), rows = seq_along(pattern$x)))
 }
 
 # Gives a reason to those of `columns` that only say which row is which. Ranks are distinct whole

@@ -28,7 +28,9 @@ rests_on_depth <- function(study, table, hits, again) {
     return(is_driven)
   }
   study$patterns <- lapply(study$patterns, function(pattern) {
-    pattern$variables$.depth_curves <- cbind(numeric(length(pattern$x)), depth_curves(pattern$depth))
+    pattern$variables$.depth_curves <- cbind(
+      numeric(length(pattern$x)), depth_curves(pattern$depth)
+    )
     pattern
   })
   study$covariates <- stats::update(c(study$covariates, ~ 1)[[1L]], ~ . + .depth_curves)
@@ -45,8 +47,9 @@ carrying_pattern <- function(study, table, hits, again) {
     return(rep(NA_character_, nrow(table)))
   }
   scores <- vapply(names, FUN.VALUE = table$z[hits], function(name) {
+    study$patterns <- study$patterns[names(study$patterns) == name]
     alone <- tryCatch(
-      again(replace(study, "patterns", list(study$patterns[names(study$patterns) == name])))[hits, ],
+      again(study)[hits, ],
       marktest_error = function(condition) table[rep(NA_integer_, length(hits)), ]
     )
     sign(alone$z * table$z[hits]) * stats::qnorm(pmin(alone$p, 0.5), lower.tail = FALSE)
@@ -66,14 +69,16 @@ second_look_text <- function(x) {
   paste0(
     if (driven > 0L) {
       paste0(
-        " For ", big_number(driven), " of the significant marks the finding rests on a relation to ",
-        "depth that is not proportional (see `depth_driven`); covariates = ~ splines::ns(log(depth), 4) ",
+        " For ", big_number(driven),
+        " of the significant marks the finding rests on a relation to depth that is not ",
+        "proportional (see `depth_driven`); covariates = ~ splines::ns(log(depth), 4) ",
         "takes that off."
       )
     },
     if (carried > 0L) {
       paste0(
-        " For ", big_number(carried), " of the significant marks one pattern carries the finding (see ",
+        " For ", big_number(carried),
+        " of the significant marks one pattern carries the finding (see ",
         "`carried_by`); pool = FALSE tests each pattern."
       )
     }

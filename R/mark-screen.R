@@ -53,15 +53,15 @@
 #'   of 0 are dropped, with a message. `covariates` can refer to it as `depth`.
 #' @param na_rm Logical: test each mark on the points where it is not `NA`, and drop those with an
 #'   `NA` depth or covariate? Otherwise such a mark is not tested, and such a point is an error.
-#' @param X The points: a spatstat `ppp`, `pp3` or `lpp`, an `sf` object, a data frame or a matrix;
-#'   or a list of these.
+#' @param X The points: a spatstat `ppp`, `pp3` or `lpp`, an `sf` object, a data frame, a matrix or
+#'   a slide (see "Slides" in [marktest-package]); or a list of these.
 #' @param marks A data frame, a matrix or a sparse matrix such as a `dgCMatrix`, with one *row for
 #'   each point* and one column for each mark; or names of mark columns of `X`. The default is all
-#'   mark columns of `X`. Rows are matched to the points by name or key (see "Pairing" in
-#'   [marktest-package]), and a genes x cells matrix whose column names are those keys is taken as
-#'   it is. Columns of keys and running numbers are not tested. For a list of patterns, names or a
-#'   list of tables. A sparse matrix is never made dense as a whole; Bioconductor's `DFrame` and
-#'   `DelayedMatrix` are converted.
+#'   mark columns of `X`, or a slide's counts. Rows are matched to the points by name or key (see
+#'   "Pairing" in [marktest-package]), and a genes x cells matrix whose column names are those keys
+#'   is taken as it is. Columns of keys and running numbers are not tested. For a list of patterns,
+#'   names or a list of tables. A sparse matrix is never made dense as a whole; Bioconductor's
+#'   `DFrame` and `DelayedMatrix` are converted.
 #' @param f String: one built-in mark function; see [mark_k()].
 #' @param nsim Whole number: the most permutations for one mark.
 #' @param ... Must be empty; the arguments after it are given by name.
@@ -124,7 +124,9 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
   seed <- draw_seed()
   rows <- function(part) exact_screen_rows(part, seed)
   # A second look needs no small p-values.
-  fewer <- function(part) rows(with_values(part, list(nsim = min(part$nsim, 999L), test = quick_test(part))))
+  fewer <- function(part) {
+    rows(with_values(part, list(nsim = min(part$nsim, 999L), test = quick_test(part))))
+  }
   table <- each_or_pooled(study, function(part) second_look(part, rows(part), fewer))
   screen_table(table, study, isTRUE(depth), list(
     measure = study$test$measure, tolerance = study$tolerance, has_depth = study$null$has_depth,

@@ -1,14 +1,29 @@
 #' Test whether marks depend on locations
 #'
-#' The Monte Carlo deviation test of random labelling. The points stay where they are, the marks
-#' are permuted `nsim` times, and the data's mark-weighted K-function (see [mark_k()]) is compared
-#' with those of the permutations over all tested distances at once.
+#' Do the values at mapped points depend on where the points and their neighbours are? The points
+#' stay in place, and their values, the *marks*, are dealt out again at random many times. The test
+#' asks whether the real arrangement stands out, at any distance.
 #'
-#' @inheritSection curve_test How curves are tested
-#' @inheritSection curve_test The band
-#' @inheritSection curve_test Combined tests
+#' Most calls need no more than these six arguments:
 #'
-#' @inheritSection mark_k Two marks
+#' * `X`: the points, such as a data frame with columns `x` and `y`.
+#' * `mark`: the name of the column to test.
+#' * `f`: what to look for. `"m"` asks whether crowded points have larger or smaller values, and
+#'   `"moran"` whether neighbours are alike. If you do not know, use `c("m", "mm", "gamma")`.
+#' * `window`: the area that was mapped, such as `c(xmin, xmax, ymin, ymax)`.
+#' * `rinterval`: the distances that matter, such as `c(0, 10)`.
+#' * `by`: the column that names the plot or image, if there are several.
+#'
+#' `print()` says what was found and how large it is, `plot()` shows at which distances, and
+#' `summary()` ends with a paragraph on the methods. [mark_k()] defines the curve and the mark
+#' functions, and [scalings] the way from curves to a p-value.
+#'
+#' @section The size of an effect:
+#' `effect` is \eqn{K_f / T_0 - 1} at the distance where the data stand out most clearly. So -0.12
+#' with `"m"` says that points with a neighbour that close have 12% smaller marks than the average
+#' point, if each counts once for each such neighbour. For `"moran"` it is Moran's \eqn{I}: the
+#' correlation of the marks of those pairs. Since the distance is the clearest one, an effect that
+#' is barely significant tends to be overstated.
 #'
 #' @section Which curve:
 #' `curve = "K"` adds up all pairs within each distance. `curve = "correlation"` tests the curve of
@@ -16,69 +31,77 @@
 #' `vignette("choosing-a-test")` compares their power. Distances with no pair nearby have no
 #' correlation, and are left out of the test and of its `curves`.
 #'
-#' @section Exact scaling:
-#' `scaling = "exact"` divides by the standard deviation of [mark_moments()]. No simulated curve
-#' has to be kept, so memory grows with `nsim` only through `deviations`. It works on the K scale,
-#' with `"max"`, `"int2"` and `"int"`, and without `strata`. The pointwise band of its integral
-#' measures is the normal one, 1.96 standard deviations to each side.
+#' @section Several plots or images:
+#' A table with `by`, or a list of patterns, gives one test of them all. Marks stay within their
+#' pattern, and no pair of points crosses two. The patterns' curves are averaged with weights in
+#' proportion to \eqn{n (n - 1) / |W|}, for \eqn{n} points in a window of size \eqn{|W|}, so that
+#' every close pair counts the same. The default distances are the shortest of the patterns' own.
+#'
+#' The result's `replicates` has each pattern's own `effect`, at the distance of the pooled one, and
+#' its own `p`, from up to 199 simulations. A pattern that cannot be tested (fewer than 3 points, a
+#' constant mark, a type that `f` needs missing) is left out with a warning. The patterns must be
+#' independent, which the same trees in several years are not; a warning says when they share many
+#' locations.
 #'
 #' @section Strata:
 #' With `strata`, marks move only among points of the same stratum, so that a known difference
-#' between species or soils is not taken for interaction. \eqn{T_0} is then unknown, and each curve
-#' is compared with the mean of the others.
+#' between species or soils is not taken for interaction. The test stays exact. The expected curve
+#' \eqn{T_0} is then unknown, and each curve is compared with the mean of the others.
 #'
 #' Pairs across strata still count. So `strata` is wrong for plots that each have their own local
 #' coordinates: it would pair trees of different plots. Use `by` for those.
 #'
-#' @section Replicated patterns:
-#' A table with `by`, or a list such as a `solist` or a hyperframe's column, gives one test. Marks
-#' are permuted within each pattern, and each pattern's \eqn{K_f} has its own \eqn{c_f}. The curves
-#' are averaged before the transformation with weights proportional to \eqn{n (n - 1) / |W|}, so
-#' that every close pair counts the same. The default grid is the shortest of the patterns' own. A
-#' pattern that cannot be tested (fewer than 3 points, a constant mark, a type that `f` needs
-#' missing) is left out with a warning and listed in `replicates`. The patterns must be independent,
-#' which the same trees in several years are not; a warning says when they share many locations.
-#'
 #' @section Covariates:
-#' A polynomial in the coordinates removes neither a wavy trend nor the compartments of a tissue.
-#'
 #' A trend, or a difference between species, makes neighbours alike. `covariates` asks whether
-#' anything is left after it. The formula is fitted to the marks by least squares, and the test is
-#' of the residuals. In each simulation they keep their places and get random signs, after division
-#' by the root of 1 less their leverage; the model is fitted again, and its residuals make the curve
-#' (a wild bootstrap). So this is also a test for spatial dependence in the residuals of a linear
-#' regression, and their spread may differ from place to place. With `permutations`, the residuals
-#' are permuted instead (Freedman and Lane 1983), which needs errors of one spread.
+#' anything is left after it. The formula is fitted to the marks as [lm()] would, and the residuals
+#' are tested. So this is also a test for spatial dependence in the residuals of a regression. A
+#' polynomial in the coordinates removes neither a wavy trend nor the compartments of a tissue.
 #'
-#' The test is **approximate**. It warns if a rejection rests on a few pairs of very skewed
-#' residuals, as of sparse counts, and for `"abs_diff"` if the residuals are not
-#' symmetric. \eqn{T_0} is unknown, as with strata. Each pattern gets its own fit, with a constant
-#' and a mean for each stratum. Terms that others determine are harmless and add nothing.
+#' The test is **approximate**. With the hat matrix \eqn{H} of the fit and its residuals \eqn{e},
+#' each simulation has the marks
+#' \deqn{(I - H) \, e^*, \quad e^*_i = s_i e_i / \sqrt{1 - H_{ii}},}{
+#'   (I - H) e*, where e*_i = s_i e_i / sqrt(1 - H_ii),}
+#' where \eqn{s_i} is 1 or -1 at random (a wild bootstrap). Each residual
+#' keeps its place, so their spread may differ from place to place. With `permutations`,
+#' \eqn{e^*}{e*} is a permutation of \eqn{e} instead (Freedman and Lane 1983), which needs errors of
+#' one spread.
+#'
+#' It warns if a rejection rests on a few pairs of very skewed residuals, as of sparse counts, and
+#' for `"abs_diff"` if the residuals are not symmetric. Each pattern gets its own fit, with a mean
+#' for each stratum. Terms that others determine are harmless and add nothing. On the globe a
+#' longitude does not jump at the date line, and where it spans over 90 degrees a trend in it is
+#' fitted on the sphere too.
+#'
+#' @inheritSection mark_k Two marks
 #'
 #' @section Independence:
-#' Random labelling is rejected as soon as *one* mark or type is patchy, so it cannot tell whether
-#' two things go together. With `null = "independent"` each side keeps its own structure. These
-#' tests are **approximate**, and need coordinates in the plane or in space.
+#' Dealing marks out at random is rejected as soon as *one* mark or type is patchy, so it cannot
+#' tell whether two things go together. With `null = "independent"` each side keeps its own patches.
+#' These tests are **approximate**, and need coordinates in the plane or in space. For genes and
+#' cells in tissue, [mark_links()] answers the first and the third question better.
 #'
-#' * **Two marks** (`mark = c("a", "b")`; `f` is `"moran"`). White noise and Gaussian kernels at
-#'   doubling scales are fitted to the variogram of the second mark's normal scores. Each simulation
-#'   deals that mark out by the ranks of such a field (Viladomat et al. 2014). The curve is
-#'   studentised by its parts in 16 regions, and the simulated ones are shown on the data's scale. A
-#'   trend in both marks counts as a link, with a warning; `covariates` takes it off.
-#' * **A mark and the points** (`f = "m"`). The same fields stand for *geostatistical marking*: the
-#'   mark is a patchy field that has nothing to do with where the points are. A warning says when a
-#'   pattern has too few points for that, or when mark and density share a trend.
+#' * **Two marks** (`mark = c("a", "b")`). Each simulation replaces the second mark by an unrelated
+#'   one that is as patchy: the same values, dealt out by the ranks of a random field (Viladomat et
+#'   al. 2014). The field has the variogram
+#'   \eqn{c_0 + \sum_k c_k (1 - \exp(-0.75 h^2 / s_k^2))}{c_0 + sum of c_k (1 - exp(-0.75 h^2 /
+#'   s_k^2))} at distance \eqn{h}, with doubling scales \eqn{s_k}, and the \eqn{c_k} fitted to the
+#'   mark's normal scores. Each curve is divided by the spread of its parts in 16 regions. A smooth
+#'   trend in both marks counts as a link, with a warning; `covariates` takes it off. Counts need
+#'   their `depth`.
+#' * **A mark and the points** (`f = "m"`). The same fields stand for a mark that is patchy, but has
+#'   nothing to do with where the points are. A warning says when a pattern has too few points for
+#'   that, or when mark and density share a trend.
 #' * **Two types** ([type_pair()]). The second type is shifted by up to half the window, and K is
 #'   estimated where the two overlap (Mrkvička et al. 2021). The rest of the window is made up from
 #'   other shifts, so that each curve has about the variance of the data's. Distances at which fewer
-#'   than 5 pairs are expected are left out. Holes in a tissue, any other density that both types
-#'   share, and cells that take up room also reject. A warning says when the data fit such a cause;
-#'   random labelling allows for them.
+#'   than 5 pairs are expected are left out. This suits stands of trees. Holes, a grid, and cells
+#'   that take up room also reject; where random labels on the same points would give about the same
+#'   result, the call warns and claims no link.
 #'
 #' @inheritParams mark_k
 #' @inheritParams curve_test
-#' @param X The marked points: a spatstat `ppp`, `pp3` or `lpp`, an `sf` object of points, a data
-#'   frame, or a list of these.
+#' @param X The marked points: a data frame, a spatstat `ppp`, `pp3` or `lpp`, an `sf` object, a
+#'   slide (see "Slides" in [marktest-package]), or a list of these.
 #' @param f The mark function: `"m"`, `"mm"`, `"gamma"`, `"abs_diff"`, `"moran"`, `"equal"`, a
 #'   [type_pair()] or [type_contrast()], or a vectorised function of two marks; see [mark_k()].
 #'   Several names, or a list of these, give one combined test.
@@ -87,7 +110,7 @@
 #'   `rinterval[2]`, or else to the largest distance that spatstat would use for \eqn{K}.
 #' @param transform As in [mark_k()]. The default, `NULL`, means `"sqrt"` (the L-function) for K in
 #'   a window, if `f` cannot be negative and the scaling is not `"exact"`, and `"none"` otherwise.
-#' @param scaling String: `"qdir"`, `"q"`, `"st"`, `"none"` or `"exact"`.
+#' @param scaling String: `"qdir"`, `"q"`, `"st"`, `"none"` or `"exact"`; see [scalings].
 #' @param permutations Integer matrix with one row for each point tested and one column for each
 #'   simulation, used in place of random ones: simulation `i` has the marks
 #'   `marks[permutations[, i]]`. For a single pattern without `strata`.
@@ -95,10 +118,10 @@
 #' @param bw For the correlation function, its bandwidth; see [mark_cor()].
 #' @param covariates A one-sided formula, such as `~ poly(x, y, degree = 3) + species + elevation`,
 #'   for `f` of `"moran"`, `"gamma"` or `"abs_diff"`. It can name mark columns, the coordinates `x`,
-#'   `y` and `z`, vectors with one value for each point, and spatstat images (for several patterns
-#'   also a list with one for each), or such parts of other objects as `extra$elev`. A point just
-#'   off the pixels of an image takes the nearest one. A missing value is an error unless `na_rm =
-#'   TRUE`.
+#'   `y` and `z`, vectors with one value for each point, spatstat images and functions of `x` and
+#'   `y` such as a `distfun` (for several patterns also a list with one for each), or such parts of
+#'   other objects as `extra$elev`. A point just off the pixels of an image takes the nearest one. A
+#'   missing value is an error unless `na_rm = TRUE`.
 #' @param null String: the null hypothesis. `"random"` is random labelling; for `"independent"`, see
 #'   "Independence" in [mark_test()].
 #' @param depth Each point's total count, as the name of a column or a vector. The marks are then
@@ -152,7 +175,9 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
   effects <- lapply(seq_along(functions), effect_at, answer, study)
   found <- list2DF(list(p = report$p_value, r = report$outcomes[[report$driver]]$peak_r))
   if (study$null$kind == "shifts") {
-    found[c("from", "to", "effect")] <- c(as.list(functions[[1L]]$types), log2(max(1 + effects[[1L]], 0)))
+    found[c("from", "to", "effect")] <- c(
+      as.list(functions[[1L]]$types), log2(max(1 + effects[[1L]], 0))
+    )
   }
   study$null$is_layout <- if (length(doubt_rejections(study, found)) > 0L) TRUE
   tests <- lapply(seq_along(functions), function(index) {

@@ -24,7 +24,9 @@ compare_types <- function(study, baseline, pairs) {
   adjusted <- by_curve(run, run$test$p_adj)
   left_out <- groups_left_out(run)
   table <- data.frame(
-    statistic = switch(study$test$alternative, two.sided = abs(found$z), greater = found$z, -found$z),
+    statistic = switch(
+      study$test$alternative, two.sided = abs(found$z), greater = found$z, -found$z
+    ),
     p = run$test$p, p_adj = adjusted[cbind(found$contrast, seq_along(found$z))],
     r = run$r[found$row], z = found$z, direction = direction_of(found$z), reason = NA_character_,
     rmin = run$r[found$first_row], contrast = contrast_names(layout)[found$contrast],
@@ -36,10 +38,14 @@ compare_types <- function(study, baseline, pairs) {
   table[is_unjudged, names(table) != "subjects"] <- NA
   table$reason[is_unjudged] <- "too few pairs of these types in some group"
   doubt_spacing(
-    run, which(table$p_adj <= study$test$alpha), paste(quoted(pairs$from), "with", quoted(pairs$to)),
+    run, which(table$p_adj <= study$test$alpha),
+    paste(quoted(pairs$from), "with", quoted(pairs$to)),
     spacing_of_counts(run)
   )
-  settings <- c(list(groups = levels(layout$group), sizes = tabulate(layout$group), is_count = TRUE), run$settings)
+  settings <- c(
+    list(groups = levels(layout$group), sizes = tabulate(layout$group), is_count = TRUE),
+    run$settings
+  )
   subjects <- subject_record(run, pairs, effect_label(settings))
   subjects$contrasts <- list(
     names = contrast_names(layout), effect = by_curve(run, run$estimates), p_adj = adjusted

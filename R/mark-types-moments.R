@@ -41,7 +41,8 @@ test_types_by_moments <- function(study) {
   table <- data.frame(
     statistic = -combined / log(10), p = p, p_adj = stats::p.adjust(p, "holm"),
     r = study$r[best[, 2L]], z = z[best], direction = direction_of(z[best]), reason = NA_character_,
-    rmin = study$r[max.col(!is.na(z), "first")], effect = log2(moments$observed / moments$mean)[best]
+    rmin = study$r[max.col(!is.na(z), "first")],
+    effect = log2(moments$observed / moments$mean)[best]
   )
   table[is.na(p), ] <- NA
   table$reason[is.na(p)] <- "no permutation changes its pairs"
@@ -86,8 +87,9 @@ point_to_moments <- function(study) {
   minutes <- sum(point_counts(study$patterns)^2 / 2 * shares) * study$nsim / pairs_in_a_minute
   if (minutes > thread_count()) {
     inform(
-      "slow", "nsim", "These permutations may take ", counted(signif(ceiling(minutes / thread_count()), 1L), "minute"),
-      " or more. nsim = 0 gives approximate p-values in one pass over the pairs."
+      "slow", "nsim", "These permutations may take ",
+      counted(signif(ceiling(minutes / thread_count()), 1L), "minute"), " or more. nsim = 0 gives ",
+      "approximate p-values in one pass over the pairs."
     )
   }
 }

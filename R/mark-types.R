@@ -15,8 +15,9 @@
 #'
 #' By default the null hypothesis is that *all* labels are random. So a significant pair need not
 #' attract or repel: where one type gathers, it crowds the others together, and their pairs reject
-#' too. `null = "independent"` asks that question instead, by the **approximate** random shifts of
-#' [mark_test()]. All pairs share the same shifts, and a type is not tested against itself.
+#' too. [mark_links()] asks that question instead, and so does `null = "independent"`, by the
+#' **approximate** random shifts of [mark_test()]. All pairs share the same shifts, and a type is
+#' not tested against itself.
 #'
 #' If the distances start at 0, each pair of types is tested from the first one at which it expects
 #' 5 pairs of points (or half of the most that it expects, if that is less). Before that, one lucky
@@ -121,7 +122,8 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
   ))
   all_types <- list(name = "all_types", type = "categorical", is_signed = FALSE)
   given <- shared_arguments(
-    environment(), has_family = TRUE, is_coarse = !is.null(group) || (identical(curve, "K") && identical(null, "random"))
+    environment(), has_family = TRUE,
+    is_coarse = !is.null(group) || (identical(curve, "K") && identical(null, "random"))
   )
   study <- read_study(X, given, list(all_types))
   types <- shared_types(study$patterns)
@@ -130,11 +132,15 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
   found <- NULL
   table <- each_or_pooled(study, function(part) {
     pairs <- type_pairs(types, part$patterns, !is.null(study$null$test), pairs, study$pool)
-    found <<- test_pairs_of_types(part, types, pairs, if (!is.null(group)) check_baseline(baseline, curve))
+    found <<- test_pairs_of_types(
+      part, types, pairs, if (!is.null(group)) check_baseline(baseline, curve)
+    )
     found$table
   })
   settings <- with_values(study_summary(study), c(settings, found$settings))
-  new_table("marktest_types", study$test$alpha, table, settings = settings, subjects = found$subjects)
+  new_table(
+    "marktest_types", study$test$alpha, table, settings = settings, subjects = found$subjects
+  )
 }
 
 # The `table` of all `pairs`, and what compare_types() adds if there is a `baseline`.
@@ -159,7 +165,9 @@ test_pairs_of_types <- function(study, types, pairs, baseline) {
     table$p_adj <- stats::p.adjust(replace(table$p, is.na(table$p_adj), NA), study$adjust)
   }
   table <- data.frame(names, table, row.names = NULL)
-  doubted <- doubt_rejections(study, data.frame(table[c("from", "to", "r", "effect")], p = table$p_adj))
+  doubted <- doubt_rejections(
+    study, data.frame(table[c("from", "to", "r", "effect")], p = table$p_adj)
+  )
   table$reason[doubted] <- layout_reason
   replace(found, "table", list(table))
 }

@@ -5,13 +5,28 @@
 #'
 #' * Test a pattern: [mark_test()]; any curves: [curve_test()].
 #' * Ask further: which types, [mark_types()]; which genes, [mark_screen_fast()] and
-#'   [mark_screen()]; where, [mark_local()]; whether groups differ, [mark_compare()].
+#'   [mark_screen()]; which go together, [mark_links()]; where, [mark_local()]; whether groups
+#'   differ, [mark_compare()].
+#' * Choose what to look for: [mark_k()], [type_pair()], [type_contrast()]; and how, [scalings].
 #' * Describe a pattern: [mark_k()], [mark_cor()], [mark_moments()].
-#' * Use a result: [plot.marktest_result()], [summary.marktest_result()], [as_envelope()],
-#'   [mark_map()], [augment.marktest_local()].
-#' * Plan a study: [mark_power()], [rseqnimpp()], [rexpimcp()], [toy_power()], [power_study].
+#' * Read a result: [summary.marktest_result()], [summary.marktest_table()], [subject_effects()].
+#' * Draw it: [plot.marktest_result()], [mark_map()].
+#' * Pass it on: [augment()][augment.marktest_local], [as_envelope()], [as_curve_set()].
+#' * Plan a study: [mark_power()], [toy_power()], [power_study], and the paper's models
+#'   [rseqnimpp()], [rexpimcp()], [rgncp()] and [rgnimcp()].
 #'
 #' @eval source("tools/option-table.R")$value
+#'
+#' @section Slides:
+#' `X` can be a `SpatialExperiment`, a `SingleCellExperiment` with coordinates in its `colData`, or
+#' a `Seurat` object. Its counts (for Seurat, those of the default assay, with any split layers
+#' joined) are the default `marks`, and `depth = TRUE` takes their total. Other arguments can name
+#' its columns or its genes. Several sections, by their `sample_id` or their Seurat `image`, are
+#' taken as `by`, with a message. [augment()][augment.marktest_local] puts results back on its cells
+#' or genes.
+#'
+#' In a plain table, several images need `by`. A warning says when a column such as `imageid`, or
+#' keys that start again, show that they lie on top of each other.
 #'
 #' @section Pairing:
 #' One rule pairs `marks`, `mark`, `strata`, `depth`, `by`, `distances` and covariates with the
@@ -22,8 +37,9 @@
 #'    `cell_ID`; a message says when they changed the order.
 #' 2. Names that match only in part are an error.
 #' 3. Otherwise items are paired by position, with a warning if the order is in doubt: if names
-#'    match nothing, if only one table's row numbers were reordered, or if patterns stand as P1,
-#'    P10, P11, P2. With `by`, such a doubt about the patterns is an error.
+#'    match nothing, if the row numbers of `X` show that it was sorted and the other side has no
+#'    names, or if patterns stand as P1, P10, P11, P2. With `by`, such a doubt about the patterns is
+#'    an error.
 #'
 #' @section Randomness:
 #' Each call takes a seed from R's generator, so [set.seed()] decides the result. Permutation
@@ -38,7 +54,8 @@
 #'     Pairs that do not fit are made afresh, tile by tile, for each batch of permutations. At
 #'     least 140 bytes a point, and for dense pairs up to 50 MB a thread, are used whatever the
 #'     budget. The curves come on top: 8 bytes for each distance and simulation, and up to 20 for
-#'     rank measures.}
+#'     rank measures. While the option is not set, the terms of a `tolerance` may take up to 4 GB
+#'     more, if a third of the free memory will do.}
 #'   \item{`marktest.progress`}{Whether work that lasts over two seconds shows a progress bar, and
 #'     work that will last over a minute says what would shorten it. The default is
 #'     [interactive()].}
@@ -46,11 +63,12 @@
 #' }
 #'
 #' @section Limits:
-#' A pattern can have 50 million points, a test 100 million simulations and 100,000 distances. Past
-#' these a call stops at once and says what to reduce. On Linux it does so too if the memory that is
-#' available will not do. macOS and Windows are not asked in advance, so there it stops only if they
-#' refuse a large allocation, and may swap before that. Any call can be interrupted, and works
-#' inside [parallel::mclapply()].
+#' A pattern can have 50 million points, a test 100 million simulations and 100,000 distances.
+#' [mark_types()] takes 200 types, [mark_links()] 5 million pairs, and an `f` of your own that is
+#' not plain arithmetic 15,000 distinct marks. Past these a call stops at once and says what to
+#' reduce. On Linux it does so too if the memory that is available will not do. macOS and Windows
+#' are not asked in advance, so there it stops only if they refuse a large allocation, and may swap
+#' before that. Any call can be interrupted, and works inside [parallel::mclapply()].
 #'
 #' @section Conditions:
 #' Errors inherit from `marktest_error`, warnings from `marktest_warning` and messages from

@@ -90,9 +90,9 @@ warn_if_field_is_rough <- function(study, p) {
 warn_of_shared_trend <- function(study, degree) {
   if (study$null$test == "marks") {
     warn(
-      "independence", "covariates", "Much of what the two marks have in common is a smooth trend across ",
-      "the window, and unrelated causes can give each a trend. To test for a link beyond it, add ",
-      trend_formula(study, degree), " to `covariates`."
+      "independence", "covariates", "Much of what the two marks have in common is a smooth trend ",
+      "across the window, and unrelated causes can give each a trend. To test for a link beyond ",
+      "it, add ", trend_formula(study, degree), " to `covariates`."
     )
   } else {
     warn(

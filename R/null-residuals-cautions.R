@@ -89,7 +89,9 @@ follows_terms <- function(residuals, bases, of, level = 0.01) {
     rbind(
       sign(basis[1L, 1L]) * basis %*% values / sqrt(pmax(basis^2 %*% values^2, 1e-20)),
       # The constant stands for the first stratum.
-      if (!is.null(codes)) (rowsum(values, codes) / sqrt(pmax(rowsum(values^2, codes), 1e-20)))[-1L, , drop = FALSE]
+      if (!is.null(codes)) {
+        (rowsum(values, codes) / sqrt(pmax(rowsum(values^2, codes), 1e-20)))[-1L, , drop = FALSE]
+      }
     )
   })
   overall <- Reduce(`+`, lapply(scores, function(scores) scores[1L, ]))^2 / length(scores)

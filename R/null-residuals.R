@@ -30,8 +30,9 @@ check_takes_residuals <- function(given, functions) {
   }
   if (!is.null(given$covariates) && mark_type(functions) == "categorical") {
     abort_argument(
-      "covariates", "cannot be taken off types, which are no numbers. Use `strata`. In a comparison ",
-      "of groups, only variables that are constant within each pattern can be adjusted for."
+      "covariates", "cannot be taken off types, which are no numbers. Use `strata`. In a ",
+      "comparison of groups, only variables that are constant within each pattern can be adjusted ",
+      "for."
     )
   }
   takes_residuals <- vapply(functions, function(f) isTRUE(f[["takes_residuals"]]), NA)

@@ -13,7 +13,10 @@ doubt_layout <- function(study, found) {
   is_explained <- are_explained_by_layout(study, found)
   if (any(is_explained)) {
     names <- paste(quoted(found$from), "with", quoted(found$to))[is_explained]
-    warn("independence", "null", "The shifts reject for ", listing(names, most = 4L), ". ", layout_sentence)
+    warn(
+      "independence", "null", "The shifts reject for ", listing(names, most = 4L), ". ",
+      layout_sentence
+    )
   }
   is_explained
 }

@@ -32,7 +32,11 @@ augment.marktest_local <- function(x, data, ...) {
   table <- if (is.null(container)) as_data_table(data) else container_table(data, container)$table
   places <- rows_in_result(x, if (is.null(container)) data else table, table)
   added <- dotted_columns(x, places, c("sample", "x", "y", "z_coordinate"))
-  if (is.null(container)) replace(table, names(added), added) else container$add_to_cells(data, added)
+  if (is.null(container)) {
+    replace(table, names(added), added)
+  } else {
+    container$add_to_cells(data, added)
+  }
 }
 
 #' @rdname augment.marktest_local
@@ -48,13 +52,17 @@ augment.marktest_screen <- function(x, data, ...) {
   names <- Find(function(names) any(x$mark %in% names), candidates)
   if (is.null(names) || (is.null(container) && !is.data.frame(data))) {
     abort_argument(
-      "data", "must be the object that was screened, or a data frame that names its genes, such as ",
-      quoted(x$mark[1L]), "."
+      "data", "must be the object that was screened, or a data frame that names its genes, such ",
+      "as ", quoted(x$mark[1L]), "."
     )
   }
   # Genes that share a name are taken in turn.
   added <- dotted_columns(x, match(make.unique(legible(names)), make.unique(x$mark)), "mark")
-  if (is.null(container)) replace(data, names(added), added) else container$add_to_genes(data, added)
+  if (is.null(container)) {
+    replace(data, names(added), added)
+  } else {
+    container$add_to_genes(data, added)
+  }
 }
 
 dotted_columns <- function(x, rows, left_out) {

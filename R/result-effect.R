@@ -26,18 +26,31 @@ size_text <- function(test) {
   mark <- listing(settings$mark)
   types <- quoted(settings[["types"]]$types)
   by <- function(more, less) paste(percent(abs(effect)), if (effect > 0) more else less)
-  kind <- if (is.null(settings[["types"]])) settings$f else paste("types", settings$types$engine_name)
+  kind <- if (is.null(settings[["types"]])) {
+    settings$f
+  } else {
+    paste("types", settings$types$engine_name)
+  }
   text <- switch(kind,
     m = paste(
-      "Counted once for each neighbour", paste0(near, ","), "they have", by("larger", "smaller"), mark,
+      "Counted once for each neighbour", paste0(near, ","), "they have", by("larger", "smaller"),
+      mark,
       "than the average point"
     ),
-    mm = paste("The product of", mark, "over pairs", near, "is", by("above", "below"), "its expectation"),
-    gamma = paste("The squared difference in", mark, "of pairs", near, "is", by("above", "below"), "its expectation"),
+    mm = paste(
+      "The product of", mark, "over pairs", near, "is", by("above", "below"), "its expectation"
+    ),
+    gamma = paste(
+      "The squared difference in", mark, "of pairs", near, "is", by("above", "below"),
+      "its expectation"
+    ),
     abs_diff = paste("Pairs", near, "differ in", mark, by("more", "less"), "than expected"),
     moran = paste0("Moran's I, the correlation of pairs ", near, ", is ", signif(effect, 2L)),
     equal = paste("Pairs", near, "share their", mark, by("more", "less"), "often than expected"),
-    `types type_contrast` = paste("The K of", types[1L], "less that of", types[2L], "at", r, "is", signif(effect, 2L), "times that of all points"),
+    `types type_contrast` = paste(
+      "The K of", types[1L], "less that of", types[2L], "at", r, "is", signif(effect, 2L),
+      "times that of all points"
+    ),
     f = paste("The mean of f over pairs", near, "is", by("above", "below"), "its expectation"),
     paste("There are", by("more", "fewer"), "such pairs", near, "than expected")
   )

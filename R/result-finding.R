@@ -124,18 +124,8 @@ effect_text <- function(test) {
   is_read <- !is.null(settings[["f"]]) && !settings$transform %in% c("arcsine", "custom")
   reading <- if (is_read) reading_of(settings)
   is_by_area <- !is.null(settings[["baseline"]])
-  against <- if (is_by_area) ": for the area searched, " else ": against random labels, "
-  what <- if (!is.null(settings[["slope"]])) {
-    paste0(
-      rejected_claim(test), against, reading$clause[clearest$side],
-      " at higher values of it than at lower ones"
-    )
-  } else if (is_comparison(test)) {
-    groups <- quoted(test$groups$group)
-    paste0(
-      "the groups differ", against, reading$clause[clearest$side], " in ",
-      groups[1L], " than in ", groups[2L]
-    )
+  what <- if (is_comparison(test)) {
+    difference_text(test, reading$clause[clearest$side])
   } else if (is_read) {
     link <- if (!is.null(null_of(settings)$test)) paste0(rejected_claim(test), ": ")
     paste0(link, reading$clause[clearest$side], " than expected")
@@ -147,6 +137,18 @@ effect_text <- function(test) {
     if (clearest$is_mixed) "At other distances the reverse holds.",
     if (is_by_area) "The spacing of the points counts too." else reading$caution
   ), collapse = " ")
+}
+
+difference_text <- function(test, clause) {
+  groups <- quoted(test$groups$group)
+  paste0(
+    rejected_claim(test),
+    if (is.null(test$settings[["baseline"]])) ": against random labels, " else
+      ": for the area searched, ",
+    clause,
+    if (is.null(test$settings[["slope"]])) paste(" in", groups[1L], "than in", groups[2L]) else
+      " at higher values of it than at lower ones"
+  )
 }
 
 # The `side` (1 above, 2 below) on which the data stray most clearly, the words for its `place`, and
@@ -208,7 +210,8 @@ no_effect_text <- function(x) {
   paste0(
     "there is no evidence that ", rejected_claim(test), ". The test looked at distances up to ",
     distance_text(min(max(test$curves$r), settings[["listed_reach"]]), unit_of(test)),
-    if (length(unseen) > 0L) ", and could hardly have seen ", paste(unseen, collapse = "; nor "), ".",
+    if (length(unseen) > 0L) ", and could hardly have seen ", paste(unseen, collapse = "; nor "),
+    ".",
     if (null_of(settings)$kind %in% c("fields", "shifts") && null_of(settings)$test != "points") {
       " mark_links() sees more, such as a link at the same point or in one region."
     },

@@ -34,7 +34,8 @@ test_methods <- function(x) {
     if (!is.null(used)) pooling_sentence(sum(used), TRUE),
     paste0(
       "The curve", if (length(parts) > 1L) "s, combined in one test, were " else " was ",
-      paste(vapply(parts, curve_text, ""), collapse = "; "), " (", counted(nrow(test$curves), "distance"), ")"
+      paste(vapply(parts, curve_text, ""), collapse = "; "), " (",
+      counted(nrow(test$curves), "distance"), ")"
     ),
     paste("The test used", test_text(test)), adjustment_sentence(null),
     settings[["notes"]], exactness_sentence(glance(x)$exact, is_comparison(x))
@@ -46,7 +47,10 @@ hypothesis_text <- function(null, settings) {
   if (!is.null(words$hypothesis)) {
     return(paste("the hypothesis that", words$hypothesis, "(by", paste0(words$draws, "s),")))
   }
-  paste(c("random labelling", if (null$kind == "residuals") c("of the residuals", words$scheme)), collapse = " ")
+  paste(
+    c("random labelling", if (null$kind == "residuals") c("of the residuals", words$scheme)),
+    collapse = " "
+  )
 }
 
 comparison_sentence <- function(settings, sizes, groups) {
@@ -58,14 +62,18 @@ comparison_sentence <- function(settings, sizes, groups) {
     },
     " by permuting their labels", if (!is.null(settings[["blocks"]])) " within blocks",
     ". The contrast was the t statistic of a weighted regression of each subject's ",
-    effect_label(settings), ", with DerSimonian and Laird's (1986) weights and a variance from each ",
+    effect_label(settings),
+    ", with DerSimonian and Laird's (1986) weights and a variance from each ",
     "group's own residuals"
   )
 }
 
 pooling_sentence <- function(patterns, is_pooled) {
   if (isTRUE(patterns > 1L)) {
-    paste("The", big_number(patterns), "patterns were", if (is_pooled) "pooled" else "tested each by itself")
+    paste(
+      "The", big_number(patterns), "patterns were",
+      if (is_pooled) "pooled" else "tested each by itself"
+    )
   }
 }
 
@@ -118,13 +126,15 @@ table_methods <- function(x) {
 screen_method <- function(x, settings, null) {
   if (!is.null(attr(x, "radii"))) {
     return(paste(
-      "for spatial autocorrelation, by Moran's statistic with three of its moments under permutation",
-      "(Kazi-Aoual et al. 1995) and the Cauchy combination over radii (Liu and Xie 2020)"
+      "for spatial autocorrelation, by Moran's statistic with three of its moments under",
+      "permutation (Kazi-Aoual et al. 1995) and the Cauchy combination over radii",
+      "(Liu and Xie 2020)"
     ))
   }
   paste0(
     "against ", hypothesis_text(null, settings), " by global deviation tests of the mark-weighted ",
-    "K-function with f = ", quoted(settings$f), " ", paper_citation, simulations_text(settings, "up to ")
+    "K-function with f = ", quoted(settings$f), " ", paper_citation,
+    simulations_text(settings, "up to ")
   )
 }
 
@@ -133,28 +143,31 @@ types_method <- function(x, settings, null) {
     paste0("for a difference in their numbers of close pairs", simulations_text(settings))
   } else if (identical(settings[["nsim"]], 0L)) {
     paste(
-      "against random labelling, from the moments of their numbers of close pairs under permutation",
-      "and Simes's (1986) rule over distances"
+      "against random labelling, from the moments of their numbers of close pairs under",
+      "permutation and Simes's (1986) rule over distances"
     )
   } else {
     paste0(
       "against ", if (is.null(null$test)) "random labelling" else "independence, by random shifts,",
-      " by global deviation tests of their cross-type curves ", paper_citation, simulations_text(settings)
+      " by global deviation tests of their cross-type curves ", paper_citation,
+      simulations_text(settings)
     )
   }
 }
 
 local_method <- function(x, settings, null) {
   paste0(
-    "for f = ", quoted(settings$f), " of ", listing(quoted(settings$mark)), " with their neighbours, by ",
+    "for f = ", quoted(settings$f), " of ", listing(quoted(settings$mark)),
+    " with their neighbours, by ",
     "conditional permutation (Anselin 1995)", simulations_text(settings, "up to ")
   )
 }
 
 links_method <- function(x, settings, null) {
   paste0(
-    "for a correlation between the one at a point and the other among its neighbours, with the variance ",
-    "that their spatial autocorrelation implies (Clifford, Richardson and Hemon 1989)",
+    "for a correlation between the one at a point and the other among its neighbours, with the ",
+    "variance that their spatial autocorrelation implies ",
+    "(Clifford, Richardson and Hemon 1989)",
     if (settings$has_among) ", at a chosen subset of the points"
   )
 }
@@ -165,7 +178,9 @@ simulations_text <- function(settings, lead = NULL) {
 
 range_sentence <- function(x, settings) {
   unit <- summary(spatstat.geom::as.unitname(settings[["unit"]]))
-  r <- c(attr(x, "radii"), settings[["radius"]], if (inherits(x, "marktest_links")) unique(x[["r"]]))
+  r <- c(
+    attr(x, "radii"), settings[["radius"]], if (inherits(x, "marktest_links")) unique(x[["r"]])
+  )
   range <- settings[["range"]]
   numbers <- if (length(r) > 0L) {
     listing(signif(r, 3L))
@@ -174,8 +189,13 @@ range_sentence <- function(x, settings) {
   }
   if (!is.null(numbers)) {
     paste(c(
-      "The distances were", numbers, if (!unit$vanilla) unit$plural,
-      if (length(r) == 0L) paste0("(", counted(range[3L], "value"), ", ", correction_labels[[settings$correction]], ")"),
+      if (length(r) == 1L) "The distance was" else "The distances were", numbers,
+      if (!unit$vanilla) unit$plural,
+      if (length(r) == 0L) {
+        paste0(
+          "(", counted(range[3L], "value"), ", ", correction_labels[[settings$correction]], ")"
+        )
+      },
       if (!has_window(space_of(settings))) paste("as", space_kind(space_of(settings))$text)
     ), collapse = " ")
   }

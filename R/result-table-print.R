@@ -86,7 +86,9 @@ screen_note <- function(x) {
   paste0(
     "\"above\" means that at r ", sides[1L], " than expected, and \"below\" the reverse.",
     if (!is.null(settings[["tolerance"]])) paste0(" Curves have ", tolerance_text(settings), "."),
-    if (!is.null(settings) && any(!is.na(x[["effect"]]))) paste0(" `effect` is ", effect_meaning(x), "."),
+    if (!is.null(settings) && any(!is.na(x[["effect"]]))) {
+      paste0(" `effect` is ", effect_meaning(x), ".")
+    },
     second_look_text(x)
   )
 }
@@ -94,7 +96,8 @@ screen_note <- function(x) {
 # The fast screen, which is known by its radii, approximates even an exact null model.
 table_null <- function(x) {
   null <- null_of(attr(x, "settings"))
-  replace(null, "is_exact", null$is_exact && is.null(attr(x, "radii")) && !identical(attr(x, "settings")[["nsim"]], 0L))
+  is_simulated <- is.null(attr(x, "radii")) && !identical(attr(x, "settings")[["nsim"]], 0L)
+  replace(null, "is_exact", null$is_exact && is_simulated)
 }
 
 model_text <- function(x) {
@@ -115,7 +118,10 @@ types_note <- function(x) {
       "\"above\" means more close pairs than if the two types were independent, though each may be",
       "clustered, and \"below\" fewer. The p-values come from random shifts.",
       if (any(x[["reason"]] %in% layout_reason)) {
-        paste("For", counted(sum(x$reason %in% layout_reason), "more pair"), "they reject.", layout_sentence)
+        paste(
+          "For", counted(sum(x$reason %in% layout_reason), "more pair"), "they reject.",
+          layout_sentence
+        )
       }
     ))
   }
@@ -205,8 +211,12 @@ summary.marktest_table <- function(object, ...) {
   }
   counts <- table(outcome = outcomes(object))
   counts <- as.data.frame(counts, responseName = "count", stringsAsFactors = FALSE)
-  is_known <- !is.null(attr(object, "settings")) && !has_foreign_rows(object) && "p" %in% names(object)
-  structure(counts, class = c("marktest_counts", "data.frame"), methods = if (is_known) table_methods(object))
+  is_known <- !is.null(attr(object, "settings")) && !has_foreign_rows(object) &&
+    "p" %in% names(object)
+  structure(
+    counts, class = c("marktest_counts", "data.frame"),
+    methods = if (is_known) table_methods(object)
+  )
 }
 
 #' @export
@@ -236,5 +246,9 @@ tidy.marktest_table <- function(x, ...) {
 }
 
 effect_meaning <- function(x) {
-  if (is.null(table_null(x)$covariates)) "the excess product of neighbours" else "Moran's I of the residuals"
+  if (is.null(table_null(x)$covariates)) {
+    "the excess product of neighbours"
+  } else {
+    "Moran's I of the residuals"
+  }
 }

@@ -2,7 +2,10 @@
 # their settings as attributes.
 
 new_table <- function(class, alpha, table, ...) {
-  structure(table, class = c(class, "marktest_table", "data.frame"), alpha = alpha, own_z = table[["z"]], ...)
+  structure(
+    table, class = c(class, "marktest_table", "data.frame"), alpha = alpha, own_z = table[["z"]],
+    ...
+  )
 }
 
 # rbind() and dplyr's bind_rows() keep the settings of the first table, which need not be those of
@@ -93,7 +96,8 @@ direction_of <- function(z) {
 strongest_first <- function(x) {
   is_rank <- isTRUE(measures[[c(attr(x, "settings")[["measure"]], "max")[1L]]]$is_rank)
   statistic <- if (is.null(x[["statistic"]])) abs(x$z) else x$statistic
-  order(if (is.null(x[["p_adj"]])) x$p else x$p_adj, x$p, if (is_rank) statistic else -statistic, -abs(x$z))
+  adjusted <- if (is.null(x[["p_adj"]])) x$p else x$p_adj
+  order(adjusted, x$p, if (is_rank) statistic else -statistic, -abs(x$z))
 }
 
 # A factor that says how each test came out. Its first levels are the significant ones, and the
@@ -155,7 +159,9 @@ each_or_pooled <- function(study, rows) {
     return(rows(study))
   }
   if (is.null(study$replicates)) {
-    abort_argument("pool", "is FALSE, but `X` is one pattern. Pass a list, or name the samples with `by`.")
+    abort_argument(
+      "pool", "is FALSE, but `X` is one pattern. Pass a list, or name the samples with `by`."
+    )
   }
   names <- names(study$patterns)
   tables <- read_each(names, function(index) {

@@ -46,7 +46,8 @@ study_settings <- function(study, index, transform) {
     space = study$space, metric = space_kind(study$space)$metric,
     types = if (!is.null(f[["types"]])) f[c("engine_name", "types", "text", "sets")],
     dimension = study$dimension, mark = study$patterns[[1L]]$mark_name,
-    n = sum(point_counts(study$patterns)), notes = study[["notes"]], listed_reach = study[["listed_reach"]],
+    n = sum(point_counts(study$patterns)), notes = study[["notes"]],
+    listed_reach = study[["listed_reach"]],
     strata = sum(vapply(study$patterns, function(pattern) max(pattern[["strata"]], 0L), 0L))
   )
   c(without_nulls(settings), null_settings(study$null))

@@ -25,7 +25,11 @@ without_own_distances <- function(pattern) {
 }
 
 with_links <- function(pattern, distances, by) {
-  labels <- if (is.null(by)) integer(length(pattern$x)) else silently(point_labels(by, pattern, "by"))
+  labels <- if (is.null(by)) {
+    integer(length(pattern$x))
+  } else {
+    silently(point_labels(by, pattern, "by"))
+  }
   members <- split(pattern$rows, factor(labels, label_levels(labels)), drop = TRUE)
   links <- if (!is.null(by) && has_shares(distances, "distances")) {
     links_of_samples(distances, pattern$keys, members, labels)
@@ -34,7 +38,8 @@ with_links <- function(pattern, distances, by) {
   }
   places <- match(pattern$rows, unlist(members, use.names = FALSE))
   pattern <- with_values(pattern, list(
-    links = links, unit = shared_unit(links), link_set = rep(seq_along(members), lengths(members))[places],
+    links = links, unit = shared_unit(links),
+    link_set = rep(seq_along(members), lengths(members))[places],
     link_place = sequence(lengths(members))[places]
   ))
   if (length(members) > 0L) {
@@ -73,8 +78,8 @@ report_listed_reach <- function(study) {
   reach <- if (study$space == "given") max(vapply(study$patterns, longest_listed, 0)) else Inf
   if (max(study$r) > 1.1 * reach && reach > 0) {
     inform(
-      "short_range", "r", "`distances` lists no pair beyond ", short_number(reach), ", so nothing is ",
-      "learnt from there up to r = ", short_number(max(study$r)), "."
+      "short_range", "r", "`distances` lists no pair beyond ", short_number(reach), ", so nothing ",
+      "is learnt from there up to r = ", short_number(max(study$r)), "."
     )
     reach
   }

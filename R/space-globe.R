@@ -57,18 +57,25 @@ unwrapped <- function(longitudes) {
 sphere_terms <- function(pattern, covariates) {
   longitudes <- c("x", pattern[["axes"]][1L])
   has_longitude <- any(setdiff(longitudes, names(pattern$marks)) %in% all.vars(covariates))
-  if (!identical(pattern[["space"]], "globe") || !has_longitude || diff(range(unwrapped(pattern$x))) <= 90) {
+  if (!identical(pattern[["space"]], "globe") || !has_longitude ||
+        diff(range(unwrapped(pattern$x))) <= 90) {
     return(NULL)
   }
   trend <- terms_using(covariates, c("x", "y", pattern$axes))
   count <- ncol(model_matrix(pattern$variables, length(pattern$x), trend))
   # A polynomial of degree d in the plane has (d + 1) (d + 2) / 2 terms.
-  polynomial_terms(unit_vectors(pattern$x, pattern$y), min(6, max(1, floor(sqrt(2 * count + 0.25) - 1.5))))
+  polynomial_terms(
+    unit_vectors(pattern$x, pattern$y), min(6, max(1, floor(sqrt(2 * count + 0.25) - 1.5)))
+  )
 }
 
 # Coordinates in which distances are straight: on the globe, those of the engine's sphere.
 places_in_space <- function(pattern) {
-  if (pattern$space == "globe") pattern_record(pattern)[c("x", "y", "z")] else coordinates_of(pattern)
+  if (pattern$space == "globe") {
+    pattern_record(pattern)[c("x", "y", "z")]
+  } else {
+    coordinates_of(pattern)
+  }
 }
 
 in_space <- function(pattern) {

@@ -10,7 +10,8 @@ shared_defaults <- list(
   null = "random", within_strata = FALSE, na_rm = FALSE, correction = "translate", tolerance = 0,
   r = NULL, rinterval = NULL, curve = "K", bw = NULL, transform = NULL, scaling = "none",
   measure = "max", alternative = "two.sided", alpha = 0.05, nsim = 999, exceedances = 20,
-  adjust = "none", savefuns = FALSE, pool = TRUE, has_family = FALSE, is_coarse = FALSE, is_local = FALSE
+  adjust = "none", savefuns = FALSE, pool = TRUE, has_family = FALSE, is_coarse = FALSE,
+  is_local = FALSE
 )
 
 are_missing <- sapply(names(shared_defaults), function(name) call("missing", as.name(name)))
@@ -49,7 +50,9 @@ check_arguments <- function(given, functions) {
     within_strata = check_within_strata(given$within_strata, given$strata),
     nsim = check_count(given$nsim, "nsim", most = limits$nsim, least = !given$has_family),
     exceedances = check_count(given$exceedances, "exceedances", most = limits$nsim),
-    adjust = check_choice(given$adjust, "adjust", c("max"[given$has_family], stats::p.adjust.methods)),
+    adjust = check_choice(
+      given$adjust, "adjust", c("max"[given$has_family], stats::p.adjust.methods)
+    ),
     na_rm = check_flag(given$na_rm, "na_rm"), savefuns = check_flag(given$savefuns, "savefuns"),
     pool = check_flag(given$pool, "pool")
   ))

@@ -21,7 +21,8 @@ read_study <- function(X, given, functions, marks = one_mark, least_points = 3L,
     input$columns, named_columns(given$strata, given$by, given$depth), all.vars(given$covariates)
   )
   load <- function(X, share) {
-    pattern <- with_gene_columns(load_pattern(X, share, given), c(reserved, named_columns(given$mark)))
+    pattern <- load_pattern(X, share, given)
+    pattern <- with_gene_columns(pattern, c(reserved, named_columns(given$mark)))
     report_unused_z(steps$load(pattern, share, reserved), reserved, is.matrix(X))
   }
   settle <- function(pattern, share) settle_pattern(pattern, share, given, least_points, has_curves)
@@ -147,7 +148,8 @@ explain_marks <- function(study) {
 # What a table records of its study, for the words on its methods.
 study_summary <- function(study) {
   c(
-    study[c("nsim", "correction", "space", "pool", "adjust", "notes")], version = package_version_text(),
+    study[c("nsim", "correction", "space", "pool", "adjust", "notes")],
+    version = package_version_text(),
     list(n = sum(point_counts(study$patterns)), patterns = length(study$patterns)),
     list(unit = study$unit, range = if (!is.null(study[["r"]])) c(range(study$r), length(study$r)))
   )

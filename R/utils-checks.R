@@ -79,7 +79,7 @@ equivalents <- list(
   normalise = c(X = "leave it out: K_f is always divided by the mean of `f`"),
   na.rm = c(na_rm = "use `na_rm`"),
   fun = c(f = "choose the mark function with `f`"),
-  simulate = c(nsim = "leave it out: the marks are always permuted")
+  simulate = c(null = "choose what is simulated with `null`, `strata` or `covariates`")
 )
 
 check_no_dots <- function(...) {

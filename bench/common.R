@@ -143,7 +143,7 @@ in_fresh_process <- function(setup, call, threads = 2) {
 }
 
 # The `seconds` and `p` of a task of bench/peers.py, or NA unless the variable MARKTEST_PYTHON names
-# a Python that has squidpy and flashs.
+# a Python that has squidpy, flashs and liana.
 peer <- function(task, X, counts = NULL, types = NULL) {
   python <- Sys.getenv("MARKTEST_PYTHON")
   if (!nzchar(python)) {

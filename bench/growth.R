@@ -49,7 +49,9 @@ cases <- list(
     function() mark_types(X, 0, rinterval = c(0, 25))
   },
   `60 images of 12 patients with 30 types` = function(factor) {
-    X <- transform(plots(60 * factor, 2000), v = sample(30, length(v), TRUE), patient = (plot - 1) %/% 5)
+    X <- transform(
+      plots(60 * factor, 2000), v = sample(30, length(v), TRUE), patient = (plot - 1) %/% 5
+    )
     X$arm <- X$patient %% 2
     function() {
       suppressWarnings(mark_types(
@@ -61,7 +63,9 @@ cases <- list(
   `3 groups in 6 blocks (145 times the contrasts)` = function(factor) {
     X <- transform(plots(18 * factor), arm = (plot - 1) %/% 6, site = plot %% 6)
     function() {
-      mark_compare(X, "arm", "moran", mark = "v", by = "plot", block = "site", window = c(0, 1, 0, 1))
+      mark_compare(
+        X, "arm", "moran", mark = "v", by = "plot", block = "site", window = c(0, 1, 0, 1)
+      )
     }
   }
 )

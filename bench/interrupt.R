@@ -30,6 +30,10 @@ calls <- expression(
   arithmetic = mark_k(X, function(a, b) a * b),
   fast_screen = mark_screen_fast(X, matrix(X$x, 1e6, 50)),
   local = mark_local(X, 50),
+  links = mark_links(X, matrix(X$x, 1e6, 50)),
+  type_counts = mark_types(with_types(X, 30), 0, rinterval = c(0, 200)),
+  strata = mark_test(X, "moran", 999, c(0, 25), strata = 1:1e6 %/% 40, covariates = ~ x),
+  tolerance = mark_test(X, "mm", 999, c(0, 1500), tolerance = 0.1),
   simulation = rseqnimpp(1e6, theta = -1)
 )
 report("The longest of four waits after an interrupt, in seconds", list(

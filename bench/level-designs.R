@@ -23,7 +23,9 @@ clustered <- function(n, parents = 15, sd = 0.04) {
 # About `n` cells that cannot overlap.
 roomy <- function(n) {
   side <- round(sqrt(n))
-  lapply(expand.grid(x = 1:side, y = 1:side), function(at) (at - stats::runif(side^2, 0.2, 0.8)) / side)
+  lapply(
+    expand.grid(x = 1:side, y = 1:side), function(at) (at - stats::runif(side^2, 0.2, 0.8)) / side
+  )
 }
 
 concave <- function(n) {

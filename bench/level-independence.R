@@ -145,7 +145,10 @@ shift_cells <- function() {
       uniform(300), uniform(300), keep = ~ x < 0.5 | stats::runif(600) < 1 / 3
     )),
     pair("a grid", ~ marked(on_grid(), noise(function(n) factor(sample(c("A", "B"), n, TRUE))))),
-    pair("cells that take up room", ~ marked(roomy(500), noise(function(n) factor(sample(c("A", "B"), n, TRUE))))),
+    pair(
+      "cells that take up room",
+      ~ marked(roomy(500), noise(function(n) factor(sample(c("A", "B"), n, TRUE))))
+    ),
     pair("both clustered, with holes", ~ joined(
       clustered(300, 40), clustered(300, 40), keep = ~ sin(12 * x) * sin(12 * y) < 0.3
     )),

@@ -111,11 +111,16 @@ spread_cells <- function() {
       study("6 against 18", name, rep(1:2, c(6, 18)), few(c(6, 18))),
       study("4 against 4", name, rep(1:2, c(4, 4)), few(c(4, 4)), most = 0.1),
       study("4, 6 and 10", name, rep(1:3, c(4, 6, 10)), few(c(4, 16)), most = 0.1),
-      study("6 blocks of 1 against 3", name, rep(1:2, c(6, 18)), few(c(6, 18)), block = rep(1:6, 4)),
-      study("6 blocks of three groups", name, rep(1:3, each = 6), few(c(6, 12)), block = rep(1:6, 3)),
+      study(
+        "6 blocks of 1 against 3", name, rep(1:2, c(6, 18)), few(c(6, 18)), block = rep(1:6, 4)
+      ),
+      study(
+        "6 blocks of three groups", name, rep(1:3, each = 6), few(c(6, 12)), block = rep(1:6, 3)
+      ),
       study("a spread that grows with the dose", name, doses, (doses / 6)^2, is_slope = TRUE),
       study(
-        "the same, with doubling doses", name, rep(2^(0:4), 4), rep(2^(0:4), 4) / 16, is_slope = TRUE,
+        "the same, with doubling doses", name, rep(2^(0:4), 4), rep(2^(0:4), 4) / 16,
+        is_slope = TRUE,
         most = 0.1
       )
     )

@@ -50,6 +50,12 @@ report("30 types on 100,000 cells, r to 25", list(
     X <- with_types(paper_density(1e5), 30),
     suppressWarnings(mark_types(X, rinterval = c(0, 25), scaling = "exact"))
   ),
+  `nsim = 0` = in_fresh_process(
+    X <- with_types(paper_density(1e5), 30), mark_types(X, 0, rinterval = c(0, 25))
+  ),
+  `nsim = 0, a million cells` = in_fresh_process(
+    X <- with_types(paper_density(1e6), 30), mark_types(X, 0, rinterval = c(0, 25))
+  ),
   squidpy = c(peer("enrichment", cells, types = with_types(cells, 30)$marks)$seconds, NA)
 ))
 

@@ -1,4 +1,4 @@
-"""Runs squidpy or FlashS on the files that bench/common.R writes, and saves seconds and p-values."""
+"""Runs squidpy, FlashS or LIANA+ on the files that bench/common.R writes, and saves seconds and p-values."""
 import sys
 import time
 import warnings
@@ -42,6 +42,24 @@ if task == "flashs":
     flashs.FlashS().fit_test(cells, counts()[:, :5])
     matrix, started = counts(), time.perf_counter()
     p = flashs.FlashS().fit_test(cells, matrix).pvalues
+    seconds = time.perf_counter() - started
+elif task == "pairs":
+    import anndata
+    import liana
+
+    data = anndata.AnnData(counts().tocsr())
+    data.obsm["spatial"] = cells
+    genes = data.var_names = [f"g{gene}" for gene in range(data.n_vars)]
+    pairs = list(zip(genes[0::2], genes[1::2]))
+
+    def global_moran(pairs):
+        liana.ut.spatial_neighbors(data, bandwidth=15, max_neighbours=10, set_diag=False)
+        options = {"local_name": None, "global_name": "morans", "n_perms": 0, "nz_prop": 0}
+        return liana.mt.bivariate(data, interactions=pairs, use_raw=False, verbose=False, **options)
+
+    global_moran(pairs[:2])  # Compiles its loops.
+    started = time.perf_counter()
+    p = global_moran(pairs)["morans_pvals"].to_numpy()
     seconds = time.perf_counter() - started
 else:
     import anndata

@@ -10,11 +10,13 @@
 \method{augment}{marktest_screen}(x, data, ...)
 }
 \arguments{
-\item{x}{A result of \code{\link[=mark_local]{mark_local()}}, \code{\link[=mark_screen]{mark_screen()}} or \code{\link[=mark_screen_fast]{mark_screen_fast()}}, or some of its rows.}
+\item{x}{A result of \code{\link[=mark_local]{mark_local()}}, \code{\link[=mark_screen]{mark_screen()}} or \code{\link[=mark_screen_fast]{mark_screen_fast()}}, or some of its
+rows.}
 
 \item{data}{A \code{SpatialExperiment}, \code{SingleCellExperiment} or \code{Seurat} object. For points also a
-data frame, an \code{sf} object, a matrix or a spatstat pattern, or if the result was made from a list,
-a list of these. For genes also a data frame with their names in a column or as row names.}
+data frame, an \code{sf} object, a matrix or a spatstat pattern, or if the result was made from a
+list, a list of these. For genes also a data frame with their names in a column or as row
+names.}
 
 \item{...}{Must be empty.}
 }
@@ -28,9 +30,9 @@ Adds the columns of a \code{\link[=mark_local]{mark_local()}} result to the poin
 screen to its genes. Their names get a dot in front, so none of yours is hidden or doubled.
 }
 \details{
-Genes are matched by name. Points are matched by their coordinates, together with the mark and the \code{by} columns where \code{data}
-has them. So either side may have been sorted or filtered since. A table without coordinates is
-paired by the rule in \link{marktest-package}.
+Genes are matched by name. Points are matched by their coordinates, together with the mark and
+the \code{by} columns where \code{data} has them. So either side may have been sorted or filtered since. A
+table without coordinates is paired by the rule in \link{marktest-package}.
 }
 \examples{
 \dontshow{if (requireNamespace("spatstat.data", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

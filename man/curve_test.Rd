@@ -39,7 +39,8 @@ and G; or an R function that acts on each value separately.}
 
 \item{scaling}{String: \code{"qdir"}, \code{"q"}, \code{"st"} or \code{"none"}.}
 
-\item{measure}{String: \code{"max"}, \code{"int2"}, \code{"int"}, \code{"erl"}, \code{"area"}, \code{"cont"} or \code{"rank"}.}
+\item{measure}{String: \code{"max"}, \code{"int2"}, \code{"int"}, \code{"erl"}, \code{"area"}, \code{"cont"} or \code{"rank"}; see
+\link{scalings}.}
 
 \item{alternative}{String: \code{"two.sided"}, or \code{"greater"} or \code{"less"} to look only above or below
 \eqn{T_0} on the transformed scale.}
@@ -63,9 +64,10 @@ column for each simulation.}
 \item{\code{peak}}{The distance \code{r} and the signed value \code{residual} of the data's largest scaled
 residual (studentised for rank measures). For the correlation function, \code{pair_distance} is
 the nearest distance that real pairs have, which is the one that is printed.}
+\item{\code{effect}}{From \code{\link[=mark_test]{mark_test()}}, the size of the departure at the peak.}
 \item{\code{settings}}{The choices that made the test, with \code{nsim} and the kind of \code{band}.}
 \item{\code{replicates}, \code{replicate_curves}}{For a list of patterns: a data frame with each one's
-points, close pairs and weight, and each one's own \code{\link[=mark_k]{mark_k()}}.}
+points, close pairs, weight, \code{effect} and \code{p}, and each one's own \code{\link[=mark_k]{mark_k()}}.}
 }
 A combined test has the class \code{marktest_combined} as well. It holds \code{p.value}, the smallest
 single p-value as \code{statistic}, the name of the function that decided the order as \code{driver}, and
@@ -73,59 +75,8 @@ single p-value as \code{statistic}, the name of the function that decided the or
 }
 \description{
 Tests whether the data's curve is typical of curves simulated under a null model: any summary
-function, any model. It shares its code with \code{\link[=mark_test]{mark_test()}}.
+function, any model. It shares its code with \code{\link[=mark_test]{mark_test()}}, and \link{scalings} describes both.
 }
-\section{How curves are tested}{
-
-There are \eqn{s + 1} curves: the data's, \eqn{T_1}, and \eqn{s} simulated ones.
-\enumerate{
-\item \strong{Residual.} With the transformation \eqn{h}, \eqn{d(r) = h(T(r)) - h(T_0(r))}. If
-\eqn{T_0} is unknown, each transformed curve is compared with the mean of the other
-transformed curves.
-\item \strong{Scaling.} \code{"st"} divides by the standard deviation, \code{"q"} by the distance between the 2.5\%
-and 97.5\% quantiles, and \code{"qdir"} by the distance from \eqn{h(T_0)} to the quantile on the
-residual's own side. Scales come from all \eqn{s + 1} curves (divisor \eqn{s}, quantiles of
-type 7), which keeps the level exact. Where a scale is zero, or zero but for rounding, the
-scaled residual is 0.
-\item \strong{Measure.} \code{"max"} is the largest absolute scaled residual, \code{"int"} its integral and
-\code{"int2"} that of its square. Each \eqn{r} is weighted by the mean of its gaps to its
-neighbours. One-sided tests keep the sign.
-\item \strong{p-value.} \eqn{p = \#\{i : u_i \ge u_1\} / (s + 1)}{p = #(u_i >= u_1) / (s + 1)}. Values
-that differ only by rounding are ties, and ties count against rejection.
-}
-
-The rank measures replace steps 1 to 3 by each curve's ranks among all curves at each \eqn{r}.
-\code{"rank"} is the most extreme of them. It has many ties, so it gives an interval of p-values, of
-which \code{p.value} is the upper end. \code{"erl"} (extreme rank length), \code{"cont"} (continuous rank) and
-\code{"area"} break those ties, and are scaled to lie between 0 and 1 as in the GET package. For all
-four, \emph{small} values are extreme, \code{scaling} makes no difference, and a few thousand simulations
-are advisable.
-}
-
-\section{The band}{
-
-For \code{"max"} and the rank measures, \code{lo} and \code{hi} are a global envelope: the data lie strictly
-outside it somewhere exactly when \code{p.value <= alpha}. Where a scale is zero it spans all curves.
-For \code{"int"} and \code{"int2"} no such band exists; theirs is \emph{pointwise}, between the 2.5\% and 97.5\%
-quantiles whatever \code{alpha} is. The side that a one-sided test does not look at is infinite.
-
-Ties allow one exception. With \code{"erl"}, \code{"area"} and \code{"cont"}, and in a combined test, data that
-are rejected can touch the band without crossing it, if they tie there with a curve that is not
-rejected. Data outside a global band are always rejected.
-}
-
-\section{Combined tests}{
-
-Several functions of the same simulations give one test. Each simulation gets a p-value for each
-function, and simulations are ordered by their smallest p-value, then by their second smallest,
-and so on. The level is exact however the functions depend on each other. The bands hold
-jointly: the data leave at least one when the \emph{combined} p-value is at most \code{alpha}.
-
-The mark function \code{"m"} (in \code{curve_test()}, a set named \code{m}) has its p-values halved in this
-ordering. It is the most powerful, or nearly so, in five of the paper's six models, and the
-larger share keeps the combined test close to the best single one.
-}
-
 \examples{
 \dontshow{if (requireNamespace("spatstat.data", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 # Are the cells completely random? K becomes L through the transformation.

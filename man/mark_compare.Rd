@@ -74,7 +74,8 @@ where the window allows it.}
 
 \item{bw}{For the correlation function, its bandwidth; see \code{\link[=mark_cor]{mark_cor()}}.}
 
-\item{measure}{String: \code{"max"}, \code{"int2"}, \code{"int"}, \code{"erl"}, \code{"area"}, \code{"cont"} or \code{"rank"}.}
+\item{measure}{String: \code{"max"}, \code{"int2"}, \code{"int"}, \code{"erl"}, \code{"area"}, \code{"cont"} or \code{"rank"}; see
+\link{scalings}.}
 
 \item{alternative}{String: \code{"two.sided"}; or for two groups \code{"greater"} or \code{"less"}, which say
 where the first group's curve lies.}
@@ -114,13 +115,14 @@ patterns, a list of them). Under the null model, and so in \eqn{T_0}, marks stay
 
 \item{covariates}{A one-sided formula, such as \code{~ poly(x, y, degree = 3) + species + elevation},
 for \code{f} of \code{"moran"}, \code{"gamma"} or \code{"abs_diff"}. It can name mark columns, the coordinates \code{x},
-\code{y} and \code{z}, vectors with one value for each point, and spatstat images (for several patterns
-also a list with one for each), or such parts of other objects as \code{extra$elev}. A point just
-off the pixels of an image takes the nearest one. A missing value is an error unless \code{na_rm = TRUE}.}
+\code{y} and \code{z}, vectors with one value for each point, spatstat images and functions of \code{x} and
+\code{y} such as a \code{distfun} (for several patterns also a list with one for each), or such parts of
+other objects as \code{extra$elev}. A point just off the pixels of an image takes the nearest one. A
+missing value is an error unless \code{na_rm = TRUE}.}
 
 \item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
-\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
-list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
+\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For
+several patterns, also a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 }
 \value{
 A test result as from \code{\link[=curve_test]{curve_test()}}, with the class \code{marktest_comparison} as well. Its
@@ -132,7 +134,8 @@ A test result as from \code{\link[=curve_test]{curve_test()}}, with the class \c
 \item{\code{effect}, \code{effect_lo}, \code{effect_hi}, \code{contrast}}{The size of the difference (or of the
 slope) at the clearest distance, its \strong{approximate} 95\% interval, and the groups that it is
 about. For a pair of types it is a difference of log2 ratios, so 1 means twice as many close
-pairs. The interval is widened by the relabellings, since the distance was chosen from the data.}
+pairs. The interval is widened by the relabellings, since the distance was chosen from the
+data.}
 \item{\code{difference}}{For each row of \code{curves}, the first group's weighted mean excess less the
 second's, within any blocks; or the slope; or the largest difference of any two groups.}
 \item{\code{pairwise}}{If three groups or more differ: for each \code{first} and \code{second} of them \code{p},
@@ -155,8 +158,8 @@ weighted means are contrasted, and the labels are then moved among the subjects 
 such contrasts get by chance.
 
 The test is exact if the labels are exchangeable, as when plots were assigned at random. If the
-groups have the same dependence but, say, different numbers of points, shares of a type or spreads
-between subjects, it is \strong{approximate}. Each group needs two patterns or subjects, and a
+groups have the same dependence but, say, different numbers of points, shares of a type or
+spreads between subjects, it is \strong{approximate}. Each group needs two patterns or subjects, and a
 two-sided test at 5\% needs four against four. If there are no more than \code{nsim + 1} arrangements,
 all are used and nothing is random.
 
@@ -186,16 +189,17 @@ At one distance, subject \eqn{i} has the value \eqn{y_i}, whose variance \eqn{v_
 labelling is known exactly (see \code{\link[=mark_moments]{mark_moments()}}). Its weight is \eqn{w_i = 1 / (v_i + t)}, where
 \eqn{t} is DerSimonian and Laird's variance between subjects, estimated without the labels. A
 weighted regression on the group, the blocks and the covariates estimates the difference as
-\eqn{\sum a_i y_i}. Each of the two groups adds \eqn{\sum a_i^2 e_i^2 / (1 - h_i)} to its variance,
-with the residuals \eqn{e_i} and leverages \eqn{h_i}, or \eqn{\sum a_i^2 v_i} if that is more. The
-contrast is the normal score of the resulting \eqn{t} statistic, by Welch's degrees of freedom
-with 1 more for each group.
+\eqn{\sum a_i y_i}. Each of the two groups adds \eqn{\sum a_i^2 e_i^2 / (1 - h_i)} to its
+variance, with the residuals \eqn{e_i} and leverages \eqn{h_i}, or \eqn{\sum a_i^2 v_i} if that
+is more. The contrast is the normal score of the resulting \eqn{t} statistic, by Welch's degrees
+of freedom with 1 more for each group.
 
-For a pair of types, \eqn{y_i = \log(\rho (O_i + 3) / (\rho E_i + 3)) + v_i / 2}{y_i = log(rho (O_i
-+ 3) / (rho E_i + 3)) + v_i / 2}, where \eqn{\rho}{rho} is the typical ratio in all subjects, and the
-observed and expected pairs \eqn{O_i} and \eqn{E_i} are scaled to vary as Poisson counts do. Among
-many pairs of types a few subjects often agree closely by chance, so in the floor of the variance
-\eqn{v_i} gains \eqn{t}, up to 0.25 for four against four and much less for larger groups.
+For a pair of types, \eqn{y_i = \log(\rho (O_i + 3) / (\rho E_i + 3)) + v_i / 2}{y_i = log(rho
+(O_i + 3) / (rho E_i + 3)) + v_i / 2}, where \eqn{\rho}{rho} is the typical ratio in all
+subjects, and the observed and expected pairs \eqn{O_i} and \eqn{E_i} are scaled to vary as
+Poisson counts do. Among many pairs of types a few subjects often agree closely by chance, so in
+the floor of the variance \eqn{v_i} gains \eqn{t}, up to 0.25 for four against four and much less
+for larger groups.
 
 The contrast is 0 where one group has under 10 informative pairs in all, and the other over twice
 as many a subject. For a pair of types these are \eqn{\rho E_i}{rho E_i}. Otherwise they are the
@@ -219,8 +223,8 @@ that null model.
 
 The same dependence gives different curves in two cases, and a warning says when either may have
 caused a rejection. Where points are more clustered, more of the pairs within \eqn{r} are close
-ones; that moves K much more than the correlation function. And \code{"m"}, \code{"mm"}, \code{"equal"} and your own
-functions change with the marks' mean and spread, or with the shares of the types.
+ones; that moves K much more than the correlation function. And \code{"m"}, \code{"mm"}, \code{"equal"} and your
+own functions change with the marks' mean and spread, or with the shares of the types.
 }
 
 \examples{

@@ -28,7 +28,8 @@ mark_cor(
 }
 \arguments{
 \item{X}{The marked points: a spatstat \code{ppp}, \code{pp3} or \code{lpp}, an \code{sf} object of points, a data
-frame or a matrix. A list of these is pooled; see \code{\link[=mark_test]{mark_test()}}.}
+frame, a matrix or a slide (see "Slides" in \link{marktest-package}). A list of these is pooled; see
+\code{\link[=mark_test]{mark_test()}}.}
 
 \item{f}{The mark function: \code{"m"}, \code{"mm"}, \code{"gamma"}, \code{"abs_diff"}, \code{"moran"}, \code{"equal"}, a
 \code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, or a vectorised function of two marks.}
@@ -87,8 +88,8 @@ that model. A curve's \eqn{T_0} is the mean of 400 simulations, always the same 
 \item{conf}{Number between 0 and 1, such as 0.95, for a pointwise confidence band.}
 
 \item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
-\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
-list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
+\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For
+several patterns, also a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 
 \item{strata}{The name of a mark column, or a factor with one value for each point (for a list of
 patterns, a list of them). Under the null model, and so in \eqn{T_0}, marks stay in their own.}
@@ -131,11 +132,11 @@ denominators.
 
 \code{conf} says how precisely the curve is known at each distance; it is no test, and it is
 \strong{approximate}. It comes from a jackknife with Student's \eqn{t}: over the subjects or
-patterns if there are several, and otherwise over 8 blocks of equally many points, each of which is left out in turn.
-The band is \code{NA} where fewer than 10 informative pairs count (see \code{\link[=mark_compare]{mark_compare()}}). In
-simulations of 300 points, a 95\% band covered the true curve 92 to 96\% of the time. It covers
-less where marks are alike over a tenth of the window or more, and a warning says when the data
-show that.
+patterns if there are several, and otherwise over 8 blocks of equally many points, each of which
+is left out in turn. The band is \code{NA} where fewer than 10 informative pairs count (see
+\code{\link[=mark_compare]{mark_compare()}}). In simulations of 300 points, a 95\% band covered the true curve 92 to 96\% of
+the time. It covers less where marks are alike over a tenth of the window or more, and a warning
+says when the data show that.
 }
 
 \section{Two marks}{
@@ -147,7 +148,7 @@ The null hypothesis is still random labelling: each point's two marks move \emph
 location. It is \strong{not} that the two marks are independent. They may be correlated within a
 point without any rejection; but if they are, and one of them depends on location, the test
 tends to reject. Two unrelated marks that each vary smoothly in space also reject too often to
-be read as a link between them. For that question, use \code{mark_test(null = "independent")}.
+be read as a link between them. For that question, use \code{\link[=mark_links]{mark_links()}}.
 }
 
 \examples{

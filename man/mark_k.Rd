@@ -25,7 +25,8 @@ mark_k(
 }
 \arguments{
 \item{X}{The marked points: a spatstat \code{ppp}, \code{pp3} or \code{lpp}, an \code{sf} object of points, a data
-frame or a matrix. A list of these is pooled; see \code{\link[=mark_test]{mark_test()}}.}
+frame, a matrix or a slide (see "Slides" in \link{marktest-package}). A list of these is pooled; see
+\code{\link[=mark_test]{mark_test()}}.}
 
 \item{f}{The mark function: \code{"m"}, \code{"mm"}, \code{"gamma"}, \code{"abs_diff"}, \code{"moran"}, \code{"equal"}, a
 \code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, or a vectorised function of two marks.}
@@ -79,8 +80,8 @@ For a test, choose it before you look at the data.}
 that model. A curve's \eqn{T_0} is the mean of 400 simulations, always the same ones.}
 
 \item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
-\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
-list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
+\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For
+several patterns, also a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 
 \item{strata}{The name of a mark column, or a factor with one value for each point (for a list of
 patterns, a list of them). Under the null model, and so in \eqn{T_0}, marks stay in their own.}
@@ -113,13 +114,15 @@ so the curve does not depend on the unit, the origin or the grid. Coincident poi
 \tabular{llll}{
    \code{f} \tab \eqn{f(a, b)} \tab marks \tab a curve above \eqn{T_0} says that \cr
    \code{"m"} \tab \eqn{a} \tab numbers, none negative \tab points with close neighbours have large marks \cr
-   \code{"mm"} \tab \eqn{a b} \tab numbers, none negative \tab close pairs have large marks \cr
+   \code{"mm"} \tab \eqn{a b} \tab numbers, none negative \tab the product of close marks is large \cr
    \code{"gamma"} \tab \eqn{(a - b)^2 / 2} \tab numbers \tab close pairs differ \cr
    \code{"abs_diff"} \tab \code{abs(a - b)} \tab numbers \tab close pairs differ \cr
    \code{"moran"} \tab \eqn{(a - \bar m)(b - \bar m)}{(a - mean)(b - mean)} \tab numbers \tab they are alike \cr
    \code{"equal"} \tab 1 if \eqn{a = b} \tab factor, text or logical \tab close pairs share a category \cr
 }
 
+
+A large product can come from large marks, or from marks that are alike.
 
 Logical marks count as 0 and 1 for the numeric functions. A factor is never read as its codes.
 
@@ -148,7 +151,7 @@ The null hypothesis is still random labelling: each point's two marks move \emph
 location. It is \strong{not} that the two marks are independent. They may be correlated within a
 point without any rejection; but if they are, and one of them depends on location, the test
 tends to reject. Two unrelated marks that each vary smoothly in space also reject too often to
-be read as a link between them. For that question, use \code{mark_test(null = "independent")}.
+be read as a link between them. For that question, use \code{\link[=mark_links]{mark_links()}}.
 }
 
 \section{Long ranges}{
@@ -160,8 +163,11 @@ Kosaraju 1995). The work for each point then hardly grows with the range; 0.1 is
 
 Every pair still counts once, at a distance that is off by at most about that share. The groups
 depend on the locations alone, and \eqn{T_0} and all permutations use the same ones, so only the
-curve is approximate: a test stays exact. \eqn{K_f / K} mostly moves by under 0.01 at 0.1, but by
-more where a few huge marks make the curve jump.
+curve is approximate: a test stays exact. At 0.1, \eqn{K_f / K} moved by under 0.01 for the
+diameters of \code{longleaf}. It moves more where the curve jumps: by 0.15 for the burnt areas of
+\code{clmfires}, and by up to 0.3 for the pairs of species of \code{lansing}. A correlation function is
+coarse, and its test loses power, where \code{tolerance} times \eqn{r} exceeds the bandwidth. A
+warning says so.
 
 A tolerance needs an \code{f} that is a sum of products: any built-in one but \code{"abs_diff"}, or a pair
 of types. \code{"equal"} takes one pass for every two categories, so with more than about ten it gains
@@ -176,11 +182,15 @@ A permutation test needs only the pairs and their distances, and is exact with a
 \code{distances = "great_circle"}. Distances are in metres, on a sphere of radius 6,371,010 m.
 \item \strong{A network.} spatstat's \code{lpp} patterns have the distances of shortest paths. Points on parts
 that are not joined make no pair.
-\item \strong{Given distances}, such as travel times. In a \code{dist} or a symmetric matrix, \code{Inf} means no
-pair. A sparse matrix has a pair for each stored entry, also a stored 0, in one triangle or in
-both. A table has one for each row: \code{i} and \code{j} are row numbers of \code{X}, or its names or keys,
-and \code{d} is the distance. \code{X} then needs coordinates only for a map, and can be a vector of
-marks.
+\item \strong{Given distances}, such as travel times. \code{X} then needs coordinates only for a map, and can
+be a vector of marks. In a \code{dist} or a symmetric matrix, \code{Inf} means no pair. Weights and
+similarities are no distances, and a warning says when they seem to have been passed.
+\item \strong{A graph.} A sparse matrix has a pair for each stored entry, also a stored 0. A table, or a
+result of spatstat's \code{closepairs()}, has one for each row: \code{d} is the distance, and \code{i} and \code{j}
+are keys of \code{X} (such as its \code{cell_id}), its row names, or else its row numbers. A pair counts
+once, whether it is listed one way or both. Pairs of points that \code{X} no longer has are dropped,
+with a message. If the cells are numbered within each image, give the table the \code{by} column
+too. The neighbours in spdep's \code{nb} and \code{listw} are at distance 1.
 }
 
 There is then no window, so no edge correction and no scale for K. The curve is \eqn{N_f(r)}, the
@@ -190,7 +200,8 @@ and a test does not transform it unless asked to.
 
 By default the distances end where a point has 15\% of the others that it can reach as neighbours,
 or 1,000 of them; if only some pairs are listed, at the largest of those. The default bandwidth
-is a fiftieth of that. \code{?marktest} lists the options that need a window.
+is a fiftieth of that, but at most a tenth of the largest distance that you choose. \code{?marktest}
+lists the options that need a window.
 }
 
 \section{Edge corrections}{

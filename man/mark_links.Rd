@@ -30,8 +30,8 @@ mark_links(
 \method{as.matrix}{marktest_links}(x, ...)
 }
 \arguments{
-\item{X}{The points: a spatstat \code{ppp}, \code{pp3} or \code{lpp}, an \code{sf} object, a data frame or a matrix;
-or a list of these.}
+\item{X}{The points: a spatstat \code{ppp}, \code{pp3} or \code{lpp}, an \code{sf} object, a data frame, a matrix or
+a slide (see "Slides" in \link{marktest-package}); or a list of these.}
 
 \item{marks}{Numeric marks as \code{\link[=mark_screen]{mark_screen()}} takes them, or the name of one categorical column,
 which stands for its types.}
@@ -95,7 +95,8 @@ A data frame of class \code{marktest_links}, with a row for each pair and distan
 \item{\code{from}, \code{to}, \code{r}}{One of \code{marks}, one of \code{with}, and the distance.}
 \item{\code{effect}, \code{n_eff}}{The correlation, and the number of independent points that it is
 worth.}
-\item{\code{z}, \code{p}, \code{p_adj}}{The normal score of the p-value, and that before and after adjustment.}
+\item{\code{z}, \code{p}, \code{p_adj}}{The normal score of the p-value, and that before and after
+adjustment.}
 \item{\code{direction}}{\code{"above"} if the two go together, and \code{"below"} if they keep apart.}
 \item{\code{reason}}{\code{NA}, or why the pair could not be tested.}
 \item{\code{trend}}{The share of \code{effect} that comes from smooth trends across the whole pattern
@@ -110,35 +111,39 @@ things that are each as patchy. Tests that shuffle the points find such links ev
 any two patchy things overlap somewhere. The p-values are \strong{approximate}.
 }
 \details{
-\tabular{lll}{
-   \code{marks} and \code{with} \tab \code{effect} is the correlation of \tab over \cr
-   two marks \tab one's value with the sum of the other's centred values at the other points within \code{r} \tab all points \cr
-   two marks, \code{r = 0} \tab the two values at the same point \tab all points \cr
-   a mark and a type \tab the mark with the number of points of that type within \code{r} \tab the points not of that type \cr
-   two types \tab being of the one type with the number of the other within \code{r} \tab the points not of the other type \cr
+\code{effect} is a correlation. What is correlated depends on \code{marks} and \code{with}:
+\itemize{
+\item \strong{Two marks:} one's value at a point, with the sum of the other's centred values at the other
+points within \code{r}. If \code{r} is 0, the two values at the same point.
+\item \strong{A mark and a type:} the mark, with the number of points of that type within \code{r}. The points
+of that type are not tested themselves.
+\item \strong{Two types:} the same, with being of the first type as the mark.
 }
-
 
 Two types need points of a third; for just two, use \code{\link[=mark_test]{mark_test()}} with \code{null = "independent"}.
 Where both sides are of one kind, each direction is tested, and the row shows the weaker one. If
 their signs differ, \code{p} is 1.
 
-Each pattern and stratum has its own mean, and \code{covariates} are taken off both sides. With \code{depth}
-the counts become the residuals of \code{\link[=mark_screen_fast]{mark_screen_fast()}}, less a smooth curve in the depth.
+Each pattern and stratum has its own mean, and \code{covariates} are taken off both sides. With
+\code{depth} the counts become the residuals of \code{\link[=mark_screen_fast]{mark_screen_fast()}}, less a smooth curve in the
+depth.
 
-A link is no proof that one thing acts on the other. Two genes of one tissue layer are linked, and
-so are two types that share a compartment. Name such causes in \code{strata} or \code{covariates} to ask
-for a link beyond them. A warning says when most links come from a smooth trend, or when counts
-look as if they need a \code{depth}.
+A link is no proof that one thing acts on the other. Two genes of one tissue layer are linked,
+and so are two types that share a compartment. Name such causes in \code{strata} or \code{covariates} to
+ask for a link beyond them. A warning says when most links come from a smooth trend, or when
+counts look as if they need a \code{depth}.
+Two marks that repeat with the same strict period, of only a few points, are found linked about
+twice as often as they should be.
 }
 \section{The p-value}{
 
 Let \eqn{u} and \eqn{b} be the two columns, centred and of length 1, so that the correlation is
 \eqn{\rho = \sum u_i b_i}{rho = sum of u_i b_i}. Sort the \eqn{N_k} ordered pairs of points into
 rings \eqn{k} by their distance, a point with itself being a ring of its own, and let
-\eqn{S_k(u)} be the sum of \eqn{u_i u_j} over a ring. Without a link, \eqn{\rho}{rho} has the variance
+\eqn{S_k(u)} be the sum of \eqn{u_i u_j} over a ring. Without a link, \eqn{\rho}{rho} has the
+variance
 \deqn{v = \sum_k S_k(u) S_k(b) / N_k,}{v = sum of S_k(u) S_k(b) / N_k,}
-or that of independent points if this is less (Clifford, Richardson and Hemon 1989). Then \code{n_eff}
+but at least that of independent points (Clifford, Richardson and Hemon 1989). Then \code{n_eff}
 is \eqn{1 / v + 1}. The tail is the larger of two: Student's, for \code{n_eff} independent points; and
 that of a gamma distribution whose skewness is \eqn{\sqrt{v}}{sqrt(v)} times those of \eqn{u} and
 \eqn{b}, which matters for rare types and sparse counts.

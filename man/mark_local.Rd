@@ -26,8 +26,8 @@ mark_local(
 )
 }
 \arguments{
-\item{X}{The marked points: a spatstat \code{ppp}, \code{pp3} or \code{lpp}, an \code{sf} object, a data frame or a
-matrix; or a list of these.}
+\item{X}{The marked points: a spatstat \code{ppp}, \code{pp3} or \code{lpp}, an \code{sf} object, a data frame, a
+matrix or a slide (see "Slides" in \link{marktest-package}); or a list of these.}
 
 \item{r}{Positive number: the distance within which points are neighbours. \code{\link[=mark_cor]{mark_cor()}} shows
 how far dependence reaches.}
@@ -76,8 +76,8 @@ patterns, a list of them). Under the null model, and so in \eqn{T_0}, marks stay
 \item{covariates, depth}{As in \code{\link[=mark_test]{mark_test()}}.}
 
 \item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
-\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
-list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
+\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For
+several patterns, also a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 }
 \value{
 A data frame of class \code{marktest_local} with the rows of the input, in their order and

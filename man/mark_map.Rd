@@ -31,8 +31,8 @@ autoplot.marktest_map(object, ..., legend = TRUE, view = NULL)
 \item{x}{For \code{mark_map()}, a result of \code{\link[=mark_screen]{mark_screen()}}, \code{\link[=mark_screen_fast]{mark_screen_fast()}} or \code{\link[=mark_links]{mark_links()}}.
 For \code{plot()} and \code{print()}, one of \code{mark_map()}.}
 
-\item{X, marks, with, depth, by, window, coords, distances}{The data, as they were given to the test. With
-\code{depth}, each count is divided by it.}
+\item{X, marks, with, depth, by, window, coords, distances}{The data, as they were given to the test.
+With \code{depth}, each count is divided by it.}
 
 \item{which}{The names of the marks to map, or the two of a link; or a whole number: how many of
 the strongest.}

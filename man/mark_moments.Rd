@@ -20,7 +20,8 @@ mark_moments(
 }
 \arguments{
 \item{X}{The marked points: a spatstat \code{ppp}, \code{pp3} or \code{lpp}, an \code{sf} object of points, a data
-frame or a matrix. A list of these is pooled; see \code{\link[=mark_test]{mark_test()}}.}
+frame, a matrix or a slide (see "Slides" in \link{marktest-package}). A list of these is pooled; see
+\code{\link[=mark_test]{mark_test()}}.}
 
 \item{f}{The mark function: \code{"m"}, \code{"mm"}, \code{"gamma"}, \code{"abs_diff"}, \code{"moran"}, \code{"equal"}, a
 \code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, or a vectorised function of two marks.}
@@ -60,8 +61,8 @@ pair crosses them. \code{window} is then one for all, a list named by these labe
 columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gives all its own).}
 
 \item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
-\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
-list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
+\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For
+several patterns, also a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 }
 \value{
 A spatstat \link[spatstat.explore:fv.object]{fv} with the columns \code{r}, \code{obs}, \code{theo} (the

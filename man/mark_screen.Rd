@@ -34,16 +34,16 @@ mark_screen(
 )
 }
 \arguments{
-\item{X}{The points: a spatstat \code{ppp}, \code{pp3} or \code{lpp}, an \code{sf} object, a data frame or a matrix;
-or a list of these.}
+\item{X}{The points: a spatstat \code{ppp}, \code{pp3} or \code{lpp}, an \code{sf} object, a data frame, a matrix or
+a slide (see "Slides" in \link{marktest-package}); or a list of these.}
 
 \item{marks}{A data frame, a matrix or a sparse matrix such as a \code{dgCMatrix}, with one \emph{row for
 each point} and one column for each mark; or names of mark columns of \code{X}. The default is all
-mark columns of \code{X}. Rows are matched to the points by name or key (see "Pairing" in
-\link{marktest-package}), and a genes x cells matrix whose column names are those keys is taken as
-it is. Columns of keys and running numbers are not tested. For a list of patterns, names or a
-list of tables. A sparse matrix is never made dense as a whole; Bioconductor's \code{DFrame} and
-\code{DelayedMatrix} are converted.}
+mark columns of \code{X}, or a slide's counts. Rows are matched to the points by name or key (see
+"Pairing" in \link{marktest-package}), and a genes x cells matrix whose column names are those keys
+is taken as it is. Columns of keys and running numbers are not tested. For a list of patterns,
+names or a list of tables. A sparse matrix is never made dense as a whole; Bioconductor's
+\code{DFrame} and \code{DelayedMatrix} are converted.}
 
 \item{f}{String: one built-in mark function; see \code{\link[=mark_k]{mark_k()}}.}
 
@@ -67,7 +67,8 @@ a window, if \code{f} cannot be negative and the scaling is not \code{"exact"}, 
 \item{scaling}{String, as in \code{\link[=mark_test]{mark_test()}}. The default is \code{"exact"}, or \code{"qdir"} if \code{transform},
 \code{strata}, \code{covariates} or a rank measure rules that out.}
 
-\item{measure}{String: \code{"max"}, \code{"int2"}, \code{"int"}, \code{"erl"}, \code{"area"}, \code{"cont"} or \code{"rank"}.}
+\item{measure}{String: \code{"max"}, \code{"int2"}, \code{"int"}, \code{"erl"}, \code{"area"}, \code{"cont"} or \code{"rank"}; see
+\link{scalings}.}
 
 \item{alternative}{String: \code{"two.sided"}, or \code{"greater"} or \code{"less"} to look only above or below
 \eqn{T_0} on the transformed scale.}
@@ -105,16 +106,17 @@ of 0 are dropped, with a message. \code{covariates} can refer to it as \code{dep
 
 \item{covariates}{A one-sided formula, such as \code{~ poly(x, y, degree = 3) + species + elevation},
 for \code{f} of \code{"moran"}, \code{"gamma"} or \code{"abs_diff"}. It can name mark columns, the coordinates \code{x},
-\code{y} and \code{z}, vectors with one value for each point, and spatstat images (for several patterns
-also a list with one for each), or such parts of other objects as \code{extra$elev}. A point just
-off the pixels of an image takes the nearest one. A missing value is an error unless \code{na_rm = TRUE}.}
+\code{y} and \code{z}, vectors with one value for each point, spatstat images and functions of \code{x} and
+\code{y} such as a \code{distfun} (for several patterns also a list with one for each), or such parts of
+other objects as \code{extra$elev}. A point just off the pixels of an image takes the nearest one. A
+missing value is an error unless \code{na_rm = TRUE}.}
 
 \item{na_rm}{Logical: test each mark on the points where it is not \code{NA}, and drop those with an
 \code{NA} depth or covariate? Otherwise such a mark is not tested, and such a point is an error.}
 
 \item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
-\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
-list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
+\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For
+several patterns, also a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 
 \item{within_strata}{Logical: count only the pairs inside one stratum? Each stratum then has its
 own fit of any \code{covariates}. In the fast screen \code{NULL} means \code{TRUE} unless there are those.}
@@ -137,8 +139,8 @@ missing values. Its other columns are then \code{NA}.}
 \item{\code{effect}}{The size of the dependence within \code{r}.}
 \item{\code{depth_driven}}{With \code{depth}, for the significant marks: whether much of the finding goes
 once a smooth curve in the depth is taken off too.}
-\item{\code{carried_by}}{With pooled patterns, for the significant marks: the name of the one pattern
-without which the others show nothing, or \code{NA}.}
+\item{\code{carried_by}}{With pooled patterns, for the significant marks: the name of the one
+pattern without which the others show nothing, or \code{NA}.}
 }
 }
 \description{

@@ -25,16 +25,16 @@ mark_screen_fast(
 )
 }
 \arguments{
-\item{X}{The points: a spatstat \code{ppp}, \code{pp3} or \code{lpp}, an \code{sf} object, a data frame or a matrix;
-or a list of these.}
+\item{X}{The points: a spatstat \code{ppp}, \code{pp3} or \code{lpp}, an \code{sf} object, a data frame, a matrix or
+a slide (see "Slides" in \link{marktest-package}); or a list of these.}
 
 \item{marks}{A data frame, a matrix or a sparse matrix such as a \code{dgCMatrix}, with one \emph{row for
 each point} and one column for each mark; or names of mark columns of \code{X}. The default is all
-mark columns of \code{X}. Rows are matched to the points by name or key (see "Pairing" in
-\link{marktest-package}), and a genes x cells matrix whose column names are those keys is taken as
-it is. Columns of keys and running numbers are not tested. For a list of patterns, names or a
-list of tables. A sparse matrix is never made dense as a whole; Bioconductor's \code{DFrame} and
-\code{DelayedMatrix} are converted.}
+mark columns of \code{X}, or a slide's counts. Rows are matched to the points by name or key (see
+"Pairing" in \link{marktest-package}), and a genes x cells matrix whose column names are those keys
+is taken as it is. Columns of keys and running numbers are not tested. For a list of patterns,
+names or a list of tables. A sparse matrix is never made dense as a whole; Bioconductor's
+\code{DFrame} and \code{DelayedMatrix} are converted.}
 
 \item{r}{Numeric vector of up to 20 increasing radii, in place of the default ones and the
 gradient.}
@@ -69,16 +69,17 @@ nothing in them are dropped, with a message.}
 
 \item{covariates}{A one-sided formula, such as \code{~ poly(x, y, degree = 3) + species + elevation},
 for \code{f} of \code{"moran"}, \code{"gamma"} or \code{"abs_diff"}. It can name mark columns, the coordinates \code{x},
-\code{y} and \code{z}, vectors with one value for each point, and spatstat images (for several patterns
-also a list with one for each), or such parts of other objects as \code{extra$elev}. A point just
-off the pixels of an image takes the nearest one. A missing value is an error unless \code{na_rm = TRUE}.}
+\code{y} and \code{z}, vectors with one value for each point, spatstat images and functions of \code{x} and
+\code{y} such as a \code{distfun} (for several patterns also a list with one for each), or such parts of
+other objects as \code{extra$elev}. A point just off the pixels of an image takes the nearest one. A
+missing value is an error unless \code{na_rm = TRUE}.}
 
 \item{na_rm}{Logical: test each mark on the points where it is not \code{NA}, and drop those with an
 \code{NA} depth or covariate? Otherwise such a mark is not tested, and such a point is an error.}
 
 \item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
-\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
-list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
+\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For
+several patterns, also a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 
 \item{within_strata}{Logical: count only the pairs inside one stratum? Each stratum then has its
 own fit of any \code{covariates}. In the fast screen \code{NULL} means \code{TRUE} unless there are those.}
@@ -106,15 +107,18 @@ than 10 points. Its other columns are then \code{NA}.}
 \description{
 Ranks marks, such as the genes of a tissue section, by how much alike they are at nearby points.
 It draws no permutations, so it is quick and its p-values have no floor, but they are
-\strong{approximate}. \code{\link[=mark_screen]{mark_screen()}} confirms them exactly.
+\strong{approximate}. \code{\link[=mark_screen]{mark_screen()}} draws permutations instead.
 }
 \details{
 At each radius the statistic is Moran's: the sum of the products of the centred marks of all
-pairs within it. Its mean, variance and skewness under permutation are known (Kazi-Aoual et al.
-1995), and a gamma distribution with these three moments gives its tail. For caution the skewness
-is taken 1.3 times, the tail is never thinner than the normal one, and half a step is taken off
-the statistic, which for a rare mark moves in steps. The radii are joined by the Cauchy
-combination (Liu and Xie 2020).
+pairs within it. Its mean, variance and skewness \eqn{g} under permutation are known (Kazi-Aoual
+et al. 1995), and give its standardised value \eqn{z}. The p-value is that of a gamma
+distribution,
+\deqn{p = P(G \ge a + z \sqrt{a}), \quad G \sim \Gamma(a), \quad a = 4 / (1.3 g)^2,}{p = P(G >= a
++ z sqrt(a)), where G is gamma with the shape a = 4 / (1.3 g)^2,} or that of the normal one if it
+is larger. The factor 1.3 is for caution. A rare mark's statistic moves in steps, so half a step
+is first taken off it. The p-values of the radii are joined by the Cauchy combination (Liu and
+Xie 2020): the mean of \eqn{\cot(\pi p)}{cot(pi p)} is compared with a Cauchy distribution.
 
 The default radii depend on the locations alone. They start at the median distance to the third
 neighbour and double for as long as under half of all pairs are neighbours. With them comes a
@@ -198,7 +202,7 @@ genes[, 2] <- rpois(2000, 0.3 + 0.4 * cells$y)
 found <- mark_screen_fast(cells, genes)
 found
 
-# Exact p-values for the hits. They were picked from all 200, so adjust for all 200.
+# The hits again, by permutation. They were picked from all 200, so adjust for all 200.
 hits <- found$mark[which(found$p_adj <= 0.05)]
 exact <- mark_screen(
   cells, genes[, hits], "moran", rinterval = c(0.02, 0.2), window = c(0, 1, 0, 1)

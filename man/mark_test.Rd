@@ -35,8 +35,8 @@ mark_test(
 )
 }
 \arguments{
-\item{X}{The marked points: a spatstat \code{ppp}, \code{pp3} or \code{lpp}, an \code{sf} object of points, a data
-frame, or a list of these.}
+\item{X}{The marked points: a data frame, a spatstat \code{ppp}, \code{pp3} or \code{lpp}, an \code{sf} object, a
+slide (see "Slides" in \link{marktest-package}), or a list of these.}
 
 \item{f}{The mark function: \code{"m"}, \code{"mm"}, \code{"gamma"}, \code{"abs_diff"}, \code{"moran"}, \code{"equal"}, a
 \code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, or a vectorised function of two marks; see \code{\link[=mark_k]{mark_k()}}.
@@ -57,9 +57,10 @@ where the window allows it.}
 \item{transform}{As in \code{\link[=mark_k]{mark_k()}}. The default, \code{NULL}, means \code{"sqrt"} (the L-function) for K in
 a window, if \code{f} cannot be negative and the scaling is not \code{"exact"}, and \code{"none"} otherwise.}
 
-\item{scaling}{String: \code{"qdir"}, \code{"q"}, \code{"st"}, \code{"none"} or \code{"exact"}.}
+\item{scaling}{String: \code{"qdir"}, \code{"q"}, \code{"st"}, \code{"none"} or \code{"exact"}; see \link{scalings}.}
 
-\item{measure}{String: \code{"max"}, \code{"int2"}, \code{"int"}, \code{"erl"}, \code{"area"}, \code{"cont"} or \code{"rank"}.}
+\item{measure}{String: \code{"max"}, \code{"int2"}, \code{"int"}, \code{"erl"}, \code{"area"}, \code{"cont"} or \code{"rank"}; see
+\link{scalings}.}
 
 \item{alternative}{String: \code{"two.sided"}, or \code{"greater"} or \code{"less"} to look only above or below
 \eqn{T_0} on the transformed scale.}
@@ -105,9 +106,10 @@ columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gi
 
 \item{covariates}{A one-sided formula, such as \code{~ poly(x, y, degree = 3) + species + elevation},
 for \code{f} of \code{"moran"}, \code{"gamma"} or \code{"abs_diff"}. It can name mark columns, the coordinates \code{x},
-\code{y} and \code{z}, vectors with one value for each point, and spatstat images (for several patterns
-also a list with one for each), or such parts of other objects as \code{extra$elev}. A point just
-off the pixels of an image takes the nearest one. A missing value is an error unless \code{na_rm = TRUE}.}
+\code{y} and \code{z}, vectors with one value for each point, spatstat images and functions of \code{x} and
+\code{y} such as a \code{distfun} (for several patterns also a list with one for each), or such parts of
+other objects as \code{extra$elev}. A point just off the pixels of an image takes the nearest one. A
+missing value is an error unless \code{na_rm = TRUE}.}
 
 \item{...}{Must be empty.}
 
@@ -118,8 +120,8 @@ quicker where points have hundreds of neighbours; see "Long ranges" in \code{\li
 "Independence" in \code{\link[=mark_test]{mark_test()}}.}
 
 \item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
-\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
-list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
+\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For
+several patterns, also a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 
 \item{depth}{Each point's total count, as the name of a column or a vector. The marks are then
 counts, and \code{"moran"} tests the residuals of \code{\link[=mark_screen_fast]{mark_screen_fast()}}, which is \strong{approximate}.}
@@ -137,19 +139,45 @@ column for each simulation.}
 \item{\code{peak}}{The distance \code{r} and the signed value \code{residual} of the data's largest scaled
 residual (studentised for rank measures). For the correlation function, \code{pair_distance} is
 the nearest distance that real pairs have, which is the one that is printed.}
+\item{\code{effect}}{From \code{\link[=mark_test]{mark_test()}}, the size of the departure at the peak.}
 \item{\code{settings}}{The choices that made the test, with \code{nsim} and the kind of \code{band}.}
 \item{\code{replicates}, \code{replicate_curves}}{For a list of patterns: a data frame with each one's
-points, close pairs and weight, and each one's own \code{\link[=mark_k]{mark_k()}}.}
+points, close pairs, weight, \code{effect} and \code{p}, and each one's own \code{\link[=mark_k]{mark_k()}}.}
 }
 A combined test has the class \code{marktest_combined} as well. It holds \code{p.value}, the smallest
 single p-value as \code{statistic}, the name of the function that decided the order as \code{driver}, and
 \code{tests}, a named list of results as above.
 }
 \description{
-The Monte Carlo deviation test of random labelling. The points stay where they are, the marks
-are permuted \code{nsim} times, and the data's mark-weighted K-function (see \code{\link[=mark_k]{mark_k()}}) is compared
-with those of the permutations over all tested distances at once.
+Do the values at mapped points depend on where the points and their neighbours are? The points
+stay in place, and their values, the \emph{marks}, are dealt out again at random many times. The test
+asks whether the real arrangement stands out, at any distance.
 }
+\details{
+Most calls need no more than these six arguments:
+\itemize{
+\item \code{X}: the points, such as a data frame with columns \code{x} and \code{y}.
+\item \code{mark}: the name of the column to test.
+\item \code{f}: what to look for. \code{"m"} asks whether crowded points have larger or smaller values, and
+\code{"moran"} whether neighbours are alike. If you do not know, use \code{c("m", "mm", "gamma")}.
+\item \code{window}: the area that was mapped, such as \code{c(xmin, xmax, ymin, ymax)}.
+\item \code{rinterval}: the distances that matter, such as \code{c(0, 10)}.
+\item \code{by}: the column that names the plot or image, if there are several.
+}
+
+\code{print()} says what was found and how large it is, \code{plot()} shows at which distances, and
+\code{summary()} ends with a paragraph on the methods. \code{\link[=mark_k]{mark_k()}} defines the curve and the mark
+functions, and \link{scalings} the way from curves to a p-value.
+}
+\section{The size of an effect}{
+
+\code{effect} is \eqn{K_f / T_0 - 1} at the distance where the data stand out most clearly. So -0.12
+with \code{"m"} says that points with a neighbour that close have 12\% smaller marks than the average
+point, if each counts once for each such neighbour. For \code{"moran"} it is Moran's \eqn{I}: the
+correlation of the marks of those pairs. Since the distance is the clearest one, an effect that
+is barely significant tends to be overstated.
+}
+
 \section{Which curve}{
 
 \code{curve = "K"} adds up all pairs within each distance. \code{curve = "correlation"} tests the curve of
@@ -158,125 +186,77 @@ with those of the permutations over all tested distances at once.
 correlation, and are left out of the test and of its \code{curves}.
 }
 
-\section{Exact scaling}{
+\section{Several plots or images}{
 
-\code{scaling = "exact"} divides by the standard deviation of \code{\link[=mark_moments]{mark_moments()}}. No simulated curve
-has to be kept, so memory grows with \code{nsim} only through \code{deviations}. It works on the K scale,
-with \code{"max"}, \code{"int2"} and \code{"int"}, and without \code{strata}. The pointwise band of its integral
-measures is the normal one, 1.96 standard deviations to each side.
+A table with \code{by}, or a list of patterns, gives one test of them all. Marks stay within their
+pattern, and no pair of points crosses two. The patterns' curves are averaged with weights in
+proportion to \eqn{n (n - 1) / |W|}, for \eqn{n} points in a window of size \eqn{|W|}, so that
+every close pair counts the same. The default distances are the shortest of the patterns' own.
+
+The result's \code{replicates} has each pattern's own \code{effect}, at the distance of the pooled one, and
+its own \code{p}, from up to 199 simulations. A pattern that cannot be tested (fewer than 3 points, a
+constant mark, a type that \code{f} needs missing) is left out with a warning. The patterns must be
+independent, which the same trees in several years are not; a warning says when they share many
+locations.
 }
 
 \section{Strata}{
 
 With \code{strata}, marks move only among points of the same stratum, so that a known difference
-between species or soils is not taken for interaction. \eqn{T_0} is then unknown, and each curve
-is compared with the mean of the others.
+between species or soils is not taken for interaction. The test stays exact. The expected curve
+\eqn{T_0} is then unknown, and each curve is compared with the mean of the others.
 
 Pairs across strata still count. So \code{strata} is wrong for plots that each have their own local
 coordinates: it would pair trees of different plots. Use \code{by} for those.
 }
 
-\section{Replicated patterns}{
-
-A table with \code{by}, or a list such as a \code{solist} or a hyperframe's column, gives one test. Marks
-are permuted within each pattern, and each pattern's \eqn{K_f} has its own \eqn{c_f}. The curves
-are averaged before the transformation with weights proportional to \eqn{n (n - 1) / |W|}, so
-that every close pair counts the same. The default grid is the shortest of the patterns' own. A
-pattern that cannot be tested (fewer than 3 points, a constant mark, a type that \code{f} needs
-missing) is left out with a warning and listed in \code{replicates}. The patterns must be independent,
-which the same trees in several years are not; a warning says when they share many locations.
-}
-
 \section{Covariates}{
 
-A polynomial in the coordinates removes neither a wavy trend nor the compartments of a tissue.
-
 A trend, or a difference between species, makes neighbours alike. \code{covariates} asks whether
-anything is left after it. The formula is fitted to the marks by least squares, and the test is
-of the residuals. In each simulation they keep their places and get random signs, after division
-by the root of 1 less their leverage; the model is fitted again, and its residuals make the curve
-(a wild bootstrap). So this is also a test for spatial dependence in the residuals of a linear
-regression, and their spread may differ from place to place. With \code{permutations}, the residuals
-are permuted instead (Freedman and Lane 1983), which needs errors of one spread.
+anything is left after it. The formula is fitted to the marks as \code{\link[=lm]{lm()}} would, and the residuals
+are tested. So this is also a test for spatial dependence in the residuals of a regression. A
+polynomial in the coordinates removes neither a wavy trend nor the compartments of a tissue.
 
-The test is \strong{approximate}. It warns if a rejection rests on a few pairs of very skewed
-residuals, as of sparse counts, and for \code{"abs_diff"} if the residuals are not
-symmetric. \eqn{T_0} is unknown, as with strata. Each pattern gets its own fit, with a constant
-and a mean for each stratum. Terms that others determine are harmless and add nothing.
+The test is \strong{approximate}. With the hat matrix \eqn{H} of the fit and its residuals \eqn{e},
+each simulation has the marks
+\deqn{(I - H) \, e^*, \quad e^*_i = s_i e_i / \sqrt{1 - H_{ii}},}{(I - H) e*, where e*_i = s_i
+e_i / sqrt(1 - H_ii),} where \eqn{s_i} is 1 or -1 at random (a wild bootstrap). Each residual
+keeps its place, so their spread may differ from place to place. With \code{permutations},
+\eqn{e^*}{e*} is a permutation of \eqn{e} instead (Freedman and Lane 1983), which needs errors of
+one spread.
+
+It warns if a rejection rests on a few pairs of very skewed residuals, as of sparse counts, and
+for \code{"abs_diff"} if the residuals are not symmetric. Each pattern gets its own fit, with a mean
+for each stratum. Terms that others determine are harmless and add nothing. On the globe a
+longitude does not jump at the date line, and where it spans over 90 degrees a trend in it is
+fitted on the sphere too.
 }
 
 \section{Independence}{
 
-Random labelling is rejected as soon as \emph{one} mark or type is patchy, so it cannot tell whether
-two things go together. With \code{null = "independent"} each side keeps its own structure. These
-tests are \strong{approximate}, and need coordinates in the plane or in space.
+Dealing marks out at random is rejected as soon as \emph{one} mark or type is patchy, so it cannot
+tell whether two things go together. With \code{null = "independent"} each side keeps its own patches.
+These tests are \strong{approximate}, and need coordinates in the plane or in space. For genes and
+cells in tissue, \code{\link[=mark_links]{mark_links()}} answers the first and the third question better.
 \itemize{
-\item \strong{Two marks} (\code{mark = c("a", "b")}; \code{f} is \code{"moran"}). White noise and Gaussian kernels at
-doubling scales are fitted to the variogram of the second mark's normal scores. Each simulation
-deals that mark out by the ranks of such a field (Viladomat et al. 2014). The curve is
-studentised by its parts in 16 regions, and the simulated ones are shown on the data's scale. A
-trend in both marks counts as a link, with a warning; \code{covariates} takes it off.
-\item \strong{A mark and the points} (\code{f = "m"}). The same fields stand for \emph{geostatistical marking}: the
-mark is a patchy field that has nothing to do with where the points are. A warning says when a
-pattern has too few points for that, or when mark and density share a trend.
+\item \strong{Two marks} (\code{mark = c("a", "b")}). Each simulation replaces the second mark by an unrelated
+one that is as patchy: the same values, dealt out by the ranks of a random field (Viladomat et
+al. 2014). The field has the variogram
+\eqn{c_0 + \sum_k c_k (1 - \exp(-0.75 h^2 / s_k^2))}{c_0 + sum of c_k (1 - exp(-0.75 h^2 /
+  s_k^2))} at distance \eqn{h}, with doubling scales \eqn{s_k}, and the \eqn{c_k} fitted to the
+mark's normal scores. Each curve is divided by the spread of its parts in 16 regions. A smooth
+trend in both marks counts as a link, with a warning; \code{covariates} takes it off. Counts need
+their \code{depth}.
+\item \strong{A mark and the points} (\code{f = "m"}). The same fields stand for a mark that is patchy, but has
+nothing to do with where the points are. A warning says when a pattern has too few points for
+that, or when mark and density share a trend.
 \item \strong{Two types} (\code{\link[=type_pair]{type_pair()}}). The second type is shifted by up to half the window, and K is
 estimated where the two overlap (Mrkvička et al. 2021). The rest of the window is made up from
 other shifts, so that each curve has about the variance of the data's. Distances at which fewer
-than 5 pairs are expected are left out. Holes in a tissue, any other density that both types
-share, and cells that take up room also reject. A warning says when the data fit such a cause;
-random labelling allows for them.
+than 5 pairs are expected are left out. This suits stands of trees. Holes, a grid, and cells
+that take up room also reject; where random labels on the same points would give about the same
+result, the call warns and claims no link.
 }
-}
-
-\section{How curves are tested}{
-
-There are \eqn{s + 1} curves: the data's, \eqn{T_1}, and \eqn{s} simulated ones.
-\enumerate{
-\item \strong{Residual.} With the transformation \eqn{h}, \eqn{d(r) = h(T(r)) - h(T_0(r))}. If
-\eqn{T_0} is unknown, each transformed curve is compared with the mean of the other
-transformed curves.
-\item \strong{Scaling.} \code{"st"} divides by the standard deviation, \code{"q"} by the distance between the 2.5\%
-and 97.5\% quantiles, and \code{"qdir"} by the distance from \eqn{h(T_0)} to the quantile on the
-residual's own side. Scales come from all \eqn{s + 1} curves (divisor \eqn{s}, quantiles of
-type 7), which keeps the level exact. Where a scale is zero, or zero but for rounding, the
-scaled residual is 0.
-\item \strong{Measure.} \code{"max"} is the largest absolute scaled residual, \code{"int"} its integral and
-\code{"int2"} that of its square. Each \eqn{r} is weighted by the mean of its gaps to its
-neighbours. One-sided tests keep the sign.
-\item \strong{p-value.} \eqn{p = \#\{i : u_i \ge u_1\} / (s + 1)}{p = #(u_i >= u_1) / (s + 1)}. Values
-that differ only by rounding are ties, and ties count against rejection.
-}
-
-The rank measures replace steps 1 to 3 by each curve's ranks among all curves at each \eqn{r}.
-\code{"rank"} is the most extreme of them. It has many ties, so it gives an interval of p-values, of
-which \code{p.value} is the upper end. \code{"erl"} (extreme rank length), \code{"cont"} (continuous rank) and
-\code{"area"} break those ties, and are scaled to lie between 0 and 1 as in the GET package. For all
-four, \emph{small} values are extreme, \code{scaling} makes no difference, and a few thousand simulations
-are advisable.
-}
-
-\section{The band}{
-
-For \code{"max"} and the rank measures, \code{lo} and \code{hi} are a global envelope: the data lie strictly
-outside it somewhere exactly when \code{p.value <= alpha}. Where a scale is zero it spans all curves.
-For \code{"int"} and \code{"int2"} no such band exists; theirs is \emph{pointwise}, between the 2.5\% and 97.5\%
-quantiles whatever \code{alpha} is. The side that a one-sided test does not look at is infinite.
-
-Ties allow one exception. With \code{"erl"}, \code{"area"} and \code{"cont"}, and in a combined test, data that
-are rejected can touch the band without crossing it, if they tie there with a curve that is not
-rejected. Data outside a global band are always rejected.
-}
-
-\section{Combined tests}{
-
-Several functions of the same simulations give one test. Each simulation gets a p-value for each
-function, and simulations are ordered by their smallest p-value, then by their second smallest,
-and so on. The level is exact however the functions depend on each other. The bands hold
-jointly: the data leave at least one when the \emph{combined} p-value is at most \code{alpha}.
-
-The mark function \code{"m"} (in \code{curve_test()}, a set named \code{m}) has its p-values halved in this
-ordering. It is the most powerful, or nearly so, in five of the paper's six models, and the
-larger share keeps the combined test close to the best single one.
 }
 
 \section{Two marks}{
@@ -288,7 +268,7 @@ The null hypothesis is still random labelling: each point's two marks move \emph
 location. It is \strong{not} that the two marks are independent. They may be correlated within a
 point without any rejection; but if they are, and one of them depends on location, the test
 tends to reject. Two unrelated marks that each vary smoothly in space also reject too often to
-be read as a link between them. For that question, use \code{mark_test(null = "independent")}.
+be read as a link between them. For that question, use \code{\link[=mark_links]{mark_links()}}.
 }
 
 \examples{

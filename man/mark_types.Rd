@@ -56,9 +56,10 @@ where the window allows it.}
 \item{transform}{As in \code{\link[=mark_k]{mark_k()}}. The default, \code{NULL}, means \code{"sqrt"} (the L-function) for K in
 a window, if \code{f} cannot be negative and the scaling is not \code{"exact"}, and \code{"none"} otherwise.}
 
-\item{scaling}{String: \code{"qdir"}, \code{"q"}, \code{"st"}, \code{"none"} or \code{"exact"}.}
+\item{scaling}{String: \code{"qdir"}, \code{"q"}, \code{"st"}, \code{"none"} or \code{"exact"}; see \link{scalings}.}
 
-\item{measure}{String: \code{"max"}, \code{"int2"}, \code{"int"}, \code{"erl"}, \code{"area"}, \code{"cont"} or \code{"rank"}.}
+\item{measure}{String: \code{"max"}, \code{"int2"}, \code{"int"}, \code{"erl"}, \code{"area"}, \code{"cont"} or \code{"rank"}; see
+\link{scalings}.}
 
 \item{alternative}{String: \code{"two.sided"}, or \code{"greater"} or \code{"less"} to look only above or below
 \eqn{T_0} on the transformed scale.}
@@ -111,8 +112,8 @@ several images in each group, name the patient as both \code{subject} and \code{
 "Independence" in \code{\link[=mark_test]{mark_test()}}.}
 
 \item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
-\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For a
-list of patterns, a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
+\code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For
+several patterns, also a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 
 \item{pairs}{A table whose first two columns name the pairs to test. Only they count in the
 adjustment. The default is all pairs.}
@@ -137,8 +138,8 @@ whether there are more such pairs than expected (\code{"above"}) or fewer (\code
 \code{z} is 1 at the edge of the pointwise 95\% band, and so about half a z-score. With \code{nsim = 0},
 \code{scaling = "st"} or \code{"exact"} it is in standard deviations.}
 \item{\code{effect}}{The log2 of observed over expected pairs within \code{r}, or for the correlation
-function near \code{r}: 1 is twice as many, and \code{-Inf} none. Since \code{r} is the clearest distance, an
-effect that is not significant is overstated.}
+function near \code{r}: 1 is twice as many, and \code{-Inf} none. Since \code{r} is the clearest distance,
+an effect that is not significant is overstated.}
 \item{\code{reason}}{\code{NA}, or why the pair could not be tested, such as \code{strata} that fix its
 pairs. Its other columns are then \code{NA}.}
 \item{\code{rmin}}{The first distance that was tested.}
@@ -148,9 +149,9 @@ With \code{group}, \code{z} is the clearest contrast, \code{"above"} means more 
 \describe{
 \item{\code{contrast}, \code{difference}}{Its two groups, and the first one's excess less the second's at
 \code{r}; or the slope.}
-\item{\code{effect}, \code{effect_lo}, \code{effect_hi}}{The same for the log2 of observed over expected pairs,
-with an \strong{approximate} 95\% interval. That allows for the choice of \code{r} and of the contrast
-from the data, but not for picking the row out of many.}
+\item{\code{effect}, \code{effect_lo}, \code{effect_hi}}{The same for the log2 of observed over expected
+pairs, with an \strong{approximate} 95\% interval. That allows for the choice of \code{r} and of the
+contrast from the data, but not for picking the row out of many.}
 \item{\code{left_out}}{For three groups or more, any that have too few pairs of these types.}
 \item{\code{differing}}{For three groups or more, all those that differ at the family-wise level
 \code{alpha}, as in \code{"a > c"}.}
@@ -173,8 +174,9 @@ Unless \code{r} is given, 25 distances are tested, more of them short than long.
 
 By default the null hypothesis is that \emph{all} labels are random. So a significant pair need not
 attract or repel: where one type gathers, it crowds the others together, and their pairs reject
-too. \code{null = "independent"} asks that question instead, by the \strong{approximate} random shifts of
-\code{\link[=mark_test]{mark_test()}}. All pairs share the same shifts, and a type is not tested against itself.
+too. \code{\link[=mark_links]{mark_links()}} asks that question instead, and so does \code{null = "independent"}, by the
+\strong{approximate} random shifts of \code{\link[=mark_test]{mark_test()}}. All pairs share the same shifts, and a type is
+not tested against itself.
 
 If the distances start at 0, each pair of types is tested from the first one at which it expects
 5 pairs of points (or half of the most that it expects, if that is less). Before that, one lucky
@@ -192,10 +194,10 @@ type adds nothing to that type's pooled curves.
 \code{nsim = 0} takes \strong{approximate} p-values from one pass over the pairs, which suits a million
 cells. The edge-weighted count of a pair of types within \eqn{r} has an exact mean and variance
 under random labelling, also within \code{strata}, and an approximate skewness. Its tail is that of a
-gamma distribution with these three moments, half a pair nearer to the mean, and with the skewness
-changed by a factor of 1.3 towards caution. The counts of several patterns are added. Five
-doubling distances (or your \code{r}) are joined by Simes's rule, \code{statistic} is
-\eqn{-\log_{10} p}{-log10(p)}, and \code{adjust = "max"} means Holm's method.
+gamma distribution with these three moments, half a pair nearer to the mean, and with the
+skewness changed by a factor of 1.3 towards caution. The counts of several patterns are added.
+Five doubling distances (or your \code{r}) are joined by Simes's rule, \code{statistic} is \eqn{-\log_{10}
+p}{-log10(p)}, and \code{adjust = "max"} means Holm's method.
 }
 
 \section{Between groups}{

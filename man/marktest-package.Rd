@@ -13,11 +13,15 @@ Monte Carlo deviation tests for marked point patterns. Start with \code{\link[=m
 \itemize{
 \item Test a pattern: \code{\link[=mark_test]{mark_test()}}; any curves: \code{\link[=curve_test]{curve_test()}}.
 \item Ask further: which types, \code{\link[=mark_types]{mark_types()}}; which genes, \code{\link[=mark_screen_fast]{mark_screen_fast()}} and
-\code{\link[=mark_screen]{mark_screen()}}; where, \code{\link[=mark_local]{mark_local()}}; whether groups differ, \code{\link[=mark_compare]{mark_compare()}}.
+\code{\link[=mark_screen]{mark_screen()}}; which go together, \code{\link[=mark_links]{mark_links()}}; where, \code{\link[=mark_local]{mark_local()}}; whether groups
+differ, \code{\link[=mark_compare]{mark_compare()}}.
+\item Choose what to look for: \code{\link[=mark_k]{mark_k()}}, \code{\link[=type_pair]{type_pair()}}, \code{\link[=type_contrast]{type_contrast()}}; and how, \link{scalings}.
 \item Describe a pattern: \code{\link[=mark_k]{mark_k()}}, \code{\link[=mark_cor]{mark_cor()}}, \code{\link[=mark_moments]{mark_moments()}}.
-\item Use a result: \code{\link[=plot.marktest_result]{plot.marktest_result()}}, \code{\link[=summary.marktest_result]{summary.marktest_result()}}, \code{\link[=as_envelope]{as_envelope()}},
-\code{\link[=mark_map]{mark_map()}}, \code{\link[=augment.marktest_local]{augment.marktest_local()}}.
-\item Plan a study: \code{\link[=mark_power]{mark_power()}}, \code{\link[=rseqnimpp]{rseqnimpp()}}, \code{\link[=rexpimcp]{rexpimcp()}}, \code{\link[=toy_power]{toy_power()}}, \link{power_study}.
+\item Read a result: \code{\link[=summary.marktest_result]{summary.marktest_result()}}, \code{\link[=summary.marktest_table]{summary.marktest_table()}}, \code{\link[=subject_effects]{subject_effects()}}.
+\item Draw it: \code{\link[=plot.marktest_result]{plot.marktest_result()}}, \code{\link[=mark_map]{mark_map()}}.
+\item Pass it on: \link[=augment.marktest_local]{augment()}, \code{\link[=as_envelope]{as_envelope()}}, \code{\link[=as_curve_set]{as_curve_set()}}.
+\item Plan a study: \code{\link[=mark_power]{mark_power()}}, \code{\link[=toy_power]{toy_power()}}, \link{power_study}, and the paper's models
+\code{\link[=rseqnimpp]{rseqnimpp()}}, \code{\link[=rexpimcp]{rexpimcp()}}, \code{\link[=rgncp]{rgncp()}} and \code{\link[=rgnimcp]{rgnimcp()}}.
 }
 }
 \section{Which option works where}{
@@ -38,9 +42,22 @@ Monte Carlo deviation tests for marked point patterns. Start with \code{\link[=m
 
 All but \code{\link[=mark_power]{mark_power()}} take \code{by}, \code{na_rm}, \code{distances}, geographic points and networks (see
 "Other distances" in \code{\link[=mark_k]{mark_k()}}). \code{\link[=mark_screen_fast]{mark_screen_fast()}}, \code{\link[=mark_links]{mark_links()}} and \code{tolerance}
-need coordinates: they work in the plane, in space and on the globe, but not on networks or with
-given distances. A window is needed for an edge \code{correction},
+need coordinates: they work in the plane, in space and on the globe, but not on networks or
+with given distances. A window is needed for an edge \code{correction},
 \code{null = "independent"}, \code{baseline = "area"}, and \code{conf} with a single pattern.
+}
+
+\section{Slides}{
+
+\code{X} can be a \code{SpatialExperiment}, a \code{SingleCellExperiment} with coordinates in its \code{colData}, or
+a \code{Seurat} object. Its counts (for Seurat, those of the default assay, with any split layers
+joined) are the default \code{marks}, and \code{depth = TRUE} takes their total. Other arguments can name
+its columns or its genes. Several sections, by their \code{sample_id} or their Seurat \code{image}, are
+taken as \code{by}, with a message. \link[=augment.marktest_local]{augment()} puts results back on its cells
+or genes.
+
+In a plain table, several images need \code{by}. A warning says when a column such as \code{imageid}, or
+keys that start again, show that they lie on top of each other.
 }
 
 \section{Pairing}{
@@ -53,8 +70,9 @@ For points these are names, row names, or columns of distinct text or whole numb
 \code{cell_ID}; a message says when they changed the order.
 \item Names that match only in part are an error.
 \item Otherwise items are paired by position, with a warning if the order is in doubt: if names
-match nothing, if only one table's row numbers were reordered, or if patterns stand as P1,
-P10, P11, P2. With \code{by}, such a doubt about the patterns is an error.
+match nothing, if the row numbers of \code{X} show that it was sorted and the other side has no
+names, or if patterns stand as P1, P10, P11, P2. With \code{by}, such a doubt about the patterns is
+an error.
 }
 }
 
@@ -74,7 +92,8 @@ any number of threads or workers, any memory budget and any setting of \code{mar
 Pairs that do not fit are made afresh, tile by tile, for each batch of permutations. At
 least 140 bytes a point, and for dense pairs up to 50 MB a thread, are used whatever the
 budget. The curves come on top: 8 bytes for each distance and simulation, and up to 20 for
-rank measures.}
+rank measures. While the option is not set, the terms of a \code{tolerance} may take up to 4 GB
+more, if a third of the free memory will do.}
 \item{\code{marktest.progress}}{Whether work that lasts over two seconds shows a progress bar, and
 work that will last over a minute says what would shorten it. The default is
 \code{\link[=interactive]{interactive()}}.}
@@ -84,11 +103,12 @@ work that will last over a minute says what would shorten it. The default is
 
 \section{Limits}{
 
-A pattern can have 50 million points, a test 100 million simulations and 100,000 distances. Past
-these a call stops at once and says what to reduce. On Linux it does so too if the memory that is
-available will not do. macOS and Windows are not asked in advance, so there it stops only if they
-refuse a large allocation, and may swap before that. Any call can be interrupted, and works
-inside \code{\link[parallel:mclapply]{parallel::mclapply()}}.
+A pattern can have 50 million points, a test 100 million simulations and 100,000 distances.
+\code{\link[=mark_types]{mark_types()}} takes 200 types, \code{\link[=mark_links]{mark_links()}} 5 million pairs, and an \code{f} of your own that is
+not plain arithmetic 15,000 distinct marks. Past these a call stops at once and says what to
+reduce. On Linux it does so too if the memory that is available will not do. macOS and Windows
+are not asked in advance, so there it stops only if they refuse a large allocation, and may swap
+before that. Any call can be interrupted, and works inside \code{\link[parallel:mclapply]{parallel::mclapply()}}.
 }
 
 \section{Conditions}{

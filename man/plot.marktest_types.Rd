@@ -29,9 +29,9 @@ and blue where less often. A dot marks the pairs that are significant after adju
 those that could not be tested. The colours end at the largest significant effect.
 }
 \details{
-Between groups there is a map for each contrast (at most the six clearest), orange where its first
-group has more. A single row of such a table is drawn as by \code{\link[=subject_effects]{subject_effects()}}, with a dot for
-each subject.
+Between groups there is a map for each contrast (at most the six clearest), orange where its
+first group has more. A single row of such a table is drawn as by \code{\link[=subject_effects]{subject_effects()}}, with a dot
+for each subject.
 }
 \section{Changing a figure}{
 

@@ -37,8 +37,8 @@ where the groups differ most clearly. Plot them, or take them to a model of your
 \details{
 For a pair of types, \code{effect} is the log2 of the subject's observed over expected pairs within
 \code{r}: 0 is what random labels give, and 1 is twice as many. A subject with only a few such pairs
-is drawn towards the typical subject, whatever its group, so that no effect is infinite. For other
-mark functions it is the excess that \code{\link[=mark_compare]{mark_compare()}} describes.
+is drawn towards the typical subject, whatever its group, so that no effect is infinite. For
+other mark functions it is the excess that \code{\link[=mark_compare]{mark_compare()}} describes.
 
 \code{r} was chosen as the distance of the largest contrast, so a second test of the same groups on
 these numbers is too eager. To avoid that, give the comparison a single \code{r}.

@@ -18,7 +18,8 @@
 }
 \arguments{
 \item{x, object}{A result of \code{\link[=mark_screen]{mark_screen()}}, \code{\link[=mark_screen_fast]{mark_screen_fast()}}, \code{\link[=mark_types]{mark_types()}},
-\code{\link[=mark_links]{mark_links()}} or \code{\link[=mark_local]{mark_local()}}, or some of its rows; for \code{print()} and \code{tidy()} also of \code{\link[=mark_power]{mark_power()}}.}
+\code{\link[=mark_links]{mark_links()}} or \code{\link[=mark_local]{mark_local()}}, or some of its rows; for \code{print()} and \code{tidy()} also of
+\code{\link[=mark_power]{mark_power()}}.}
 
 \item{n}{Whole number: the most rows to print. The default is 10, or 20 for a power study.}
 
@@ -43,7 +44,7 @@ as tables, and \code{tidy()} or \code{\link[=as.data.frame]{as.data.frame()}} ev
 \details{
 These results are data frames with the parent class \code{marktest_table}. They keep their level,
 their windows and their other settings through \code{[}, \code{\link[=subset]{subset()}} and dplyr's verbs. Rows are ranked
-by \code{p}, and equal ones by \code{statistic}.
+by \code{p_adj}, and equal ones by \code{p} and then \code{statistic}.
 }
 \examples{
 \dontshow{if (requireNamespace("spatstat.data", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

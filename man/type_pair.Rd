@@ -10,8 +10,8 @@ type_pair(from, to = NULL)
 type_contrast(case, control)
 }
 \arguments{
-\item{from, to, case, control}{A type: a string, or a logical or number that is read as one. Several,
-such as \code{c("Tc", "Th")}, count as one type. \code{to = NULL} means any type.}
+\item{from, to, case, control}{A type: a string, or a logical or number that is read as one.
+Several, such as \code{c("Tc", "Th")}, count as one type. \code{to = NULL} means any type.}
 }
 \value{
 An object of class \code{marktest_function}. Join several with \code{c()} or \code{list()}.

@@ -33,7 +33,7 @@ plant() {
 }
 
 files='mark-(test|k|tolerance|screen|cor|types|local|compare)|two-marks|null-|function-program|samples'
-files+='|curve-test|edge|compare-layout|screen-gaps|input-links|space'
+files+='|curve-test|edge|compare-layout|screen-gaps|input-links|space|mark-links'
 [ "$(failures "$files")" = 0 ] || { echo "Tests fail without a fault."; exit 1; }
 plant "swapped sample windows" R/input-samples.R 'value[[places[index]]]' 'value[[index]]' samples
 plant "variances without their floor" analyses/groups/regression.rs \
@@ -78,4 +78,8 @@ plant "listed pairs in one direction" pairs/links.rs "(b, (a, distance))" "(b, (
 plant "chords for arcs" pairs/bins.rs "|radius| chord_of(r, radius)" "|_| r" space
 plant "the long way round a loop" pairs/network.rs "(first + along).min(last + (length - along))" \
   "if first.is_finite() { first + along } else { last + (length - along) }" space
+plant "links between points that are not patchy" links/score.rs \
+  "dot(&left.rings, &right.rings).max(0.0)" "0.0 * dot(&left.rings, &right.rings)" mark-links
+plant "strata that are not fitted again" marks/null/refitted.rs "subtract_own_terms(self.basis, rows);" \
+  "" null-residuals
 exit "$survivors"

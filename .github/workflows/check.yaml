@@ -10,7 +10,7 @@ permissions:
 
 jobs:
   check:
-    name: ${{ matrix.os }}, Rust ${{ matrix.rust }}
+    name: ${{ matrix.os }}, R ${{ matrix.r || 'release' }}, Rust ${{ matrix.rust }}
     runs-on: ${{ matrix.os }}
     strategy:
       fail-fast: false
@@ -18,6 +18,7 @@ jobs:
         include:
           - { os: ubuntu-latest, rust: stable }
           - { os: ubuntu-latest, rust: "1.85" }
+          - { os: ubuntu-latest, rust: stable, r: devel }
           - { os: macos-latest, rust: stable }
           - { os: windows-latest, rust: stable, target: x86_64-pc-windows-gnu }
     env:
@@ -31,7 +32,7 @@ jobs:
       - uses: r-lib/actions/setup-pandoc@v2
       - uses: r-lib/actions/setup-r@v2
         with:
-          r-version: release
+          r-version: ${{ matrix.r || 'release' }}
           use-public-rspm: true
       - uses: r-lib/actions/setup-r-dependencies@v2
         with:

@@ -35,7 +35,9 @@ expect_reads_as_table <- function(X, slide) {
   testthat::expect_equal(colnames(suppressMessages(mark_map(found, X, which = "g2"))$values), "g2")
   testthat::expect_warning(mark_screen_fast(X, by = "type"), class = "marktest_warning_overlaid") |>
     suppressWarnings()
-  testthat::expect_error(suppressMessages(mark_screen_fast(X, "g99")), "no gene", class = "marktest_error")
+  testthat::expect_error(
+    suppressMessages(mark_screen_fast(X, "g99")), "no gene", class = "marktest_error"
+  )
   list(genes = found, cells = suppressMessages(mark_local(X, 1.5, mark = "g1")))
 }
 
@@ -48,7 +50,9 @@ test_that("a SingleCellExperiment is read as its table, and takes results back",
   )
   found <- expect_reads_as_table(X, slide)
   expect_equal(augment(found$cells, X[, 392:1])$.p, rev(found$cells$p))
-  expect_equal(SummarizedExperiment::rowData(augment(found$genes, X[12:1, ]))$.p, rev(found$genes$p))
+  expect_equal(
+    SummarizedExperiment::rowData(augment(found$genes, X[12:1, ]))$.p, rev(found$genes$p)
+  )
   expect_equal(augment(found$genes, data.frame(gene = c("g3", "none")))$.p, c(found$genes$p[3], NA))
   expect_refusal(augment(found$genes, slide$cells), "names its genes")
   SummarizedExperiment::assayNames(X) <- c("a", "b")
@@ -74,7 +78,9 @@ test_that("so is a Seurat object with two images, and with split layers", {
   for (name in c("s1", "s2")) {
     cells <- slide$cells[rev(which(slide$cells$sample_id == name)), ]
     centres <- SeuratObject::CreateCentroids(data.frame(cells[1:2], cell = rownames(cells)))
-    X[[name]] <- SeuratObject::CreateFOV(list(centroids = centres), assay = "RNA", key = paste0(name, "_"))
+    X[[name]] <- SeuratObject::CreateFOV(
+      list(centroids = centres), assay = "RNA", key = paste0(name, "_")
+    )
   }
   if (utils::packageVersion("SeuratObject") >= "5") {
     X[["RNA"]] <- split(X[["RNA"]], f = slide$cells$type)

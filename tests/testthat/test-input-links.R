@@ -166,7 +166,9 @@ test_that("pairs follow their keys after cells are filtered or sorted", {
   kept <- setdiff(1:60, c(5, 20:24))
   wanted <- curve(cells[kept, "v", drop = FALSE], as.matrix(stats::dist(1:60))[kept, kept]) |>
     suppressMessages()
-  for (X in list(cells[kept, ], cells[kept, "v", drop = FALSE], `row.names<-`(cells[kept, ], NULL))) {
+  for (X in list(
+    cells[kept, ], cells[kept, "v", drop = FALSE], `row.names<-`(cells[kept, ], NULL)
+  )) {
     expect_message(expect_equal(curve(X, chain), wanted), "Dropped 8 pairs")
   }
   expect_refusal(curve(data.frame(v = cells$v[kept]), chain), "such as \"55\".*column of keys")
@@ -218,7 +220,9 @@ test_that("weights and zeros are told from distances, with or without coordinate
 test_that("ties on a lattice survive the rounding of its coordinates", {
   lattice <- expand.grid(1:20, 1:20)
   count <- function(step, offset) {
-    mark_k(1:400, r = step * c(1, sqrt(2), 2), distances = stats::dist(step * lattice + offset))$theo
+    mark_k(
+      1:400, r = step * c(1, sqrt(2), 2), distances = stats::dist(step * lattice + offset)
+    )$theo
   }
   expect_equal(count(1, 0)[1], 3.8)
   expect_equal(count(0.1, 1000), count(1, 0))
@@ -229,7 +233,8 @@ test_that("a test does not claim distances at which no pair is listed", {
   X <- seeded(uniform_pattern(100))
   close <- as_pairs(spatstat.geom::pairdist(X), 0.2)
   expect_message(
-    result <- seeded(mark_test(X, nsim = 39, rinterval = c(0, 0.8), distances = close)), "beyond 0.(2|199)"
+    result <- seeded(mark_test(X, nsim = 39, rinterval = c(0, 0.8), distances = close)),
+    "beyond 0.(2|199)"
   )
   expect_match(printed(result), "looked at distances up to r = 0.2,")
 })

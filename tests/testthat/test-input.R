@@ -215,7 +215,9 @@ test_that("empty hits and a single type are classed errors", {
       expect_refusal(method(X, empty), "`marks`")
     }
   }
-  expect_refusal(mark_types(remark(X, rep("a", 40)), null = "independent"), "no pair of types|constant")
+  expect_refusal(
+    mark_types(remark(X, rep("a", 40)), null = "independent"), "no pair of types|constant"
+  )
 })
 
 test_that("labels from a Latin-1 file print and plot", {
@@ -234,10 +236,12 @@ test_that("labels from a Latin-1 file print and plot", {
   pair <- type_pair(labels[1], labels[2])
   screen <- mark_screen_fast(one, sizes)
   results <- suppressWarnings(suppressMessages(list(
-    screen, mark_map(screen, one, sizes, which = sizes[1]), mark_test(one, "moran", 39, mark = sizes[1]),
+    screen, mark_map(screen, one, sizes, which = sizes[1]),
+    mark_test(one, "moran", 39, mark = sizes[1]),
     mark_test(trees, pair, 39, mark = "type", by = "plot"), mark_k(one, pair, mark = "type"),
     mark_types(one, 39, mark = "type"), mark_local(trees, 0.3, pair, mark = "type", by = "arm"),
-    mark_links(one, sizes, with = "type"), mark_compare(trees, "arm", pair, by = "plot", mark = "type"),
+    mark_links(one, sizes, with = "type"),
+    mark_compare(trees, "arm", pair, by = "plot", mark = "type"),
     mark_types(trees, mark = "type", by = "plot", group = "arm")
   )))
   for (result in results) {

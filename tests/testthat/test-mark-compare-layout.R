@@ -46,7 +46,8 @@ test_that("a covariate of whole subjects is adjusted for between them, in any fo
   table <- do.call(rbind, Map(data.frame, plots, plot = 1:20, years = age))
   from_table <- function(...) compare(table, group, by = "plot", window = c(0, 1, 0, 1), ...)
   others <- list(
-    seeded(from_table(covariates = ~ years)), seeded(from_table(covariates = ~ age, mark = "marks")),
+    seeded(from_table(covariates = ~ years)),
+    seeded(from_table(covariates = ~ age, mark = "marks")),
     seeded(compare(spatstat.geom::hyperframe(X = plots, years = age), group, covariates = ~ years))
   )
   for (other in others) {
@@ -207,9 +208,13 @@ test_that("a subject's effect is its log2 ratio, and a count's contrast is that 
   })
   expect_equal(effects$pairs, counts[1, ])
   expect_equal(effects$effect, log2(counts[1, ] / counts[2, ]), tolerance = 0.08)
-  means <- sapply(split(effects, effects$group), function(own) weighted.mean(own$effect, own$weight))
+  means <- sapply(
+    split(effects, effects$group), function(own) weighted.mean(own$effect, own$weight)
+  )
   expect_equal(result$effect, means[["ill"]] - means[["well"]])
-  expect_equal(unlist(glance(result)[c("effect", "effect_hi")]), unlist(result[c("effect", "effect_hi")]))
+  expect_equal(
+    unlist(glance(result)[c("effect", "effect_hi")]), unlist(result[c("effect", "effect_hi")])
+  )
   expect_refusal(subject_effects(mark_test(images[[1]], "equal", 19)), "mark_compare")
 })
 

@@ -15,7 +15,9 @@ test_that("the contrast is that of each pattern's weighted curve, over all arran
   excess <- vapply(moments, function(m) m$obs / m$theo - 1, distances)
   variances <- vapply(moments, function(m) (m$sd / m$theo)^2, distances)
   score <- function(group) {
-    vapply(seq_along(distances), function(i) plain_contrast(excess[i, ], variances[i, ], group)[1], 0)
+    vapply(
+      seq_along(distances), function(i) plain_contrast(excess[i, ], variances[i, ], group)[1], 0
+    )
   }
   group <- factor(c("b", "a", "a", "b", "a", "b", "b", "a"), c("b", "a"))
   result <- mark_compare(patterns, group, "gamma", r = distances)

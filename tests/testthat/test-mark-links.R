@@ -6,7 +6,9 @@ wave <- function(cells, frequency = 20) {
 }
 
 tissue <- function(n = 600) {
-  cells <- data.frame(x = stats::runif(n), y = stats::runif(n), type = sample(c("A", "B", "C"), n, TRUE))
+  cells <- data.frame(
+    x = stats::runif(n), y = stats::runif(n), type = sample(c("A", "B", "C"), n, TRUE)
+  )
   shared <- wave(cells)
   cells[c("a", "b", "c")] <- list(shared + stats::rnorm(n), shared + stats::rnorm(n), wave(cells))
   cells
@@ -27,16 +29,22 @@ test_that("effects are the correlations that the help defines", {
   weaker(mark_links(cells, c("a", "b"), 0.06), both_ways(cells$a, cells$b, near))
   weaker(mark_links(cells, c("a", "b"), 0), cor(cells$a, cells$b))
   is_c <- cells$type == "C"
-  weaker(mark_links(cells, c("a", "b"), 0.06, among = is_c), both_ways(cells$a, cells$b, near, is_c))
+  weaker(
+    mark_links(cells, c("a", "b"), 0.06, among = is_c), both_ways(cells$a, cells$b, near, is_c)
+  )
   beside <- function(values, type) {
     is_type <- cells$type == type
     cor(values[!is_type], (near %*% is_type)[!is_type])
   }
   expect_equal(
-    mark_links(cells, "a", 0.06, with = "type")$effect, sapply(c("A", "B", "C"), beside, values = cells$a),
+    mark_links(cells, "a", 0.06, with = "type")$effect,
+    sapply(c("A", "B", "C"), beside, values = cells$a),
     ignore_attr = TRUE, tolerance = 1e-6
   )
-  weaker(mark_links(cells, "type", 0.06)[1, ], c(beside(cells$type == "A", "B"), beside(cells$type == "B", "A")))
+  weaker(
+    mark_links(cells, "type", 0.06)[1, ],
+    c(beside(cells$type == "A", "B"), beside(cells$type == "B", "A"))
+  )
   rests <- stats::resid(stats::lm(cbind(a, b) ~ c + type, cells))
   weaker(mark_links(cells, c("a", "b"), 0, covariates = ~ c, strata = "type"), cor(rests)[1, 2])
   cells$z <- stats::runif(600, 0, 0.2)
@@ -44,7 +52,9 @@ test_that("effects are the correlations that the help defines", {
     mark_links(cells, c("a", "b"), 0.1, coords = c("x", "y", "z")),
     both_ways(cells$a, cells$b, near_matrix(cells[c("x", "y", "z")], 0.1))
   )
-  sites <- data.frame(lon = (cells$x / 100 + 359.995) %% 360 - 180, lat = cells$y / 100, cells[c("a", "b")])
+  sites <- data.frame(
+    lon = (cells$x / 100 + 359.995) %% 360 - 180, lat = cells$y / 100, cells[c("a", "b")]
+  )
   weaker(
     mark_links(sites, r = 0.06 * 6371010 * pi / 18000, distances = "great_circle"),
     both_ways(cells$a, cells$b, near)
@@ -79,12 +89,19 @@ test_that("sparse counts, named pairs, threads and memory change nothing", {
   skip_if_not_installed("Matrix")
   withr::local_seed(4)
   cells <- tissue()
-  counts <- matrix(stats::rpois(600 * 30, 0.5 * exp(cells$a / 4)), 600, dimnames = list(NULL, paste0("g", 1:30)))
+  counts <- matrix(
+    stats::rpois(600 * 30, 0.5 * exp(cells$a / 4)), 600, dimnames = list(NULL, paste0("g", 1:30))
+  )
   run <- function(counts, ...) tidy(mark_links(cells, counts, 0.07, depth = 1:600 %% 5 + 5, ...))
   all <- run(counts)
   expect_equal(run(Matrix::Matrix(counts, sparse = TRUE)), all)
-  expect_equal(withr::with_options(list(marktest.threads = 1, marktest.memory = 1e4), run(counts)), all)
-  named <- run(counts, pairs = rbind(all[c(40, 7), 1:2], c("g1", "none"), all[7, 2:1] |> setNames(c("from", "to"))))
+  expect_equal(
+    withr::with_options(list(marktest.threads = 1, marktest.memory = 1e4), run(counts)), all
+  )
+  named <- run(
+    counts,
+    pairs = rbind(all[c(40, 7), 1:2], c("g1", "none"), all[7, 2:1] |> setNames(c("from", "to")))
+  )
   expect_equal(named$p[1:2], all$p[c(40, 7)], tolerance = 1e-6)
   expect_equal(named$p_adj[1:2], stats::p.adjust(named$p[1:2], "BH"))
   expect_equal(named$reason[3:4], c("the data have no \"none\"", "it repeats an earlier pair"))
@@ -111,7 +128,12 @@ test_that("a shared trend or depth is pointed out, and the advice ends the link"
   expect_warning(mark_links(cells, empty), class = "marktest_warning_depth")
   expect_gt(mark_links(cells, empty, depth = total)$p, 0.05)
   cells[c("a", "b")] <- empty
-  fields <- function(...) mark_test(cells, nsim = 39, r = 1:3 / 40, mark = c("a", "b"), null = "independent", window = c(0, 1, 0, 1), ...)
+  fields <- function(...) {
+    mark_test(
+      cells, nsim = 39, r = 1:3 / 40, mark = c("a", "b"), null = "independent",
+      window = c(0, 1, 0, 1), ...
+    )
+  }
   expect_warning(fields(), class = "marktest_warning_depth")
   expect_match(printed(fields(depth = total)), "no evidence.*mark_links")
 })
@@ -141,7 +163,10 @@ test_that("links are drawn as a heat map and side by side", {
   names <- intersect(plot_text(plot(found)), c("a", "b", "c"))
   expect_equal(abs(diff(match(c("a", "b"), names))), 1)
   expect_s3_class(ggplot2::autoplot(found), "ggplot")
-  expect_equal(mark_map(found, cells, c("a", "c", "b"), which = 1)$values, as.matrix(cells[c("a", "b")]), ignore_attr = TRUE)
+  expect_equal(
+    mark_map(found, cells, c("a", "c", "b"), which = 1)$values, as.matrix(cells[c("a", "b")]),
+    ignore_attr = TRUE
+  )
   map <- mark_map(mark_links(cells, "a", with = "type"), cells, which = c("a", "B"))
   expect_equal(map$values[, 2], 0 + (cells$type == "B"))
 })

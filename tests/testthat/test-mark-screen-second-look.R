@@ -2,11 +2,16 @@ test_that("a finding that rests on depth is marked, and a real one is not", {
   withr::local_seed(1)
   cells <- data.frame(x = runif(2000), y = runif(2000))
   total <- round(1000 * exp(sin(9 * cells$x) + stats::rnorm(2000, sd = 0.3)))
-  genes <- cbind(bent = stats::rpois(2000, sqrt(total) / 10), real = stats::rpois(2000, total / 500 * (1.5 + sin(14 * cells$y))))
+  genes <- cbind(
+    bent = stats::rpois(2000, sqrt(total) / 10),
+    real = stats::rpois(2000, total / 500 * (1.5 + sin(14 * cells$y)))
+  )
   found <- mark_screen_fast(cells, genes, depth = total)
   expect_equal(found$depth_driven, c(TRUE, FALSE))
   expect_match(printed(found), "For 1 of the significant marks the finding rests on")
-  exact <- mark_screen(cells, genes, nsim = 199, r = 1:3 / 30, depth = total, window = c(0, 1, 0, 1))
+  exact <- mark_screen(
+    cells, genes, nsim = 199, r = 1:3 / 30, depth = total, window = c(0, 1, 0, 1)
+  )
   expect_equal(exact$depth_driven, c(TRUE, FALSE))
   expect_warning(mark_screen_fast(cells, log1p(genes), depth = total), "raw counts")
 })

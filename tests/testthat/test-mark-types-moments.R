@@ -5,12 +5,15 @@ test_that("the mean and variance of each count are those of all relabellings", {
   X <- uniform_pattern(7, factor(types))
   weights <- (spatstat.geom::pairdist(X) <= 0.6) * spatstat.explore::edge.Trans(X) * (1 - diag(7))
   for (strata in list(NULL, c(1, 1, 1, 1, 2, 2, 2))) {
-    is_kept <- apply(orders, 1, function(labels) setequal(make.unique(paste(labels, strata)), make.unique(paste(types, strata))))
+    held <- function(labels) sort(paste(labels, strata))
+    is_kept <- apply(orders, 1, function(labels) all(held(labels) == held(types)))
     found <- suppressWarnings(suppressMessages(mark_types(X, 0, r = 0.6, strata = strata)))
     for (row in which(!is.na(found$p))) {
       count <- function(labels) sum(weights[labels == found$from[row], labels == found$to[row]])
       counts <- apply(orders[is_kept, ], 1, count)
-      expect_equal(found$z[row], (count(types) - mean(counts)) / sqrt(mean(counts^2) - mean(counts)^2))
+      expect_equal(
+        found$z[row], (count(types) - mean(counts)) / sqrt(mean(counts^2) - mean(counts)^2)
+      )
       expect_equal(found$effect[row], log2(count(types) / mean(counts)))
     }
     expect_equal(sum(!is.na(found$p)), 5)

@@ -63,7 +63,9 @@ test_that("each row is the test of its pair, and p_adj is that of the smallest p
       plain <- utils::modifyList(common, list(transform = "none", savefuns = TRUE))
       counts <- all_curves(seeded(do.call(mark_test, c(list(X, type_pair(from, to)), plain))))
       ratios <- counts / rowMeans(counts)
-      scores <- ifelse(ratios > 1, 2 * (sqrt(ratios) - 1), 1 - ratios) / sqrt(rowMeans((ratios - 1)^2))
+      scores <- ifelse(
+        ratios > 1, 2 * (sqrt(ratios) - 1), 1 - ratios
+      ) / sqrt(rowMeans((ratios - 1)^2))
       apply(scores, 2, max)
     })
     evidence <- unname(each_p - 1e-4 * sizes)

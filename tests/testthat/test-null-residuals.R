@@ -159,10 +159,14 @@ test_that("parts of lists, images on polygons and a plot's own values are covari
 
 test_that("strata are fitted as a factor is, with or without depth", {
   withr::local_seed(1)
-  cells <- data.frame(x = runif(300), y = runif(300), part = sample(20, 300, TRUE), total = rpois(300, 40))
+  cells <- data.frame(
+    x = runif(300), y = runif(300), part = sample(20, 300, TRUE), total = rpois(300, 40)
+  )
   cells$v <- stats::rpois(300, cells$total / 8)
   run <- function(...) {
-    seeded(mark_test(cells, "moran", 39, r = 1:5 / 30, mark = "v", window = c(0, 1, 0, 1), ...))$deviations
+    seeded(
+      mark_test(cells, "moran", 39, r = 1:5 / 30, mark = "v", window = c(0, 1, 0, 1), ...)
+    )$deviations
   }
   expect_equal(run(covariates = ~ x, strata = "part"), run(covariates = ~ x + factor(part)))
   for (depth in list(NULL, "total")) {
@@ -183,7 +187,9 @@ test_that("covariates may be functions or be called offset, and faulty ones are 
   curve <- function(covariates) mark_k(X, "moran", 1:3 / 20, covariates = covariates)$obs
   expect_equal(curve(~ road), curve(~ offset))
   expect_refusal(curve(~ offset(x)), "offset")
-  many <- seeded(data.frame(x = runif(1e5), y = runif(1e5), v = rnorm(1e5), id = paste0("t", 1:1e5)))
+  many <- seeded(
+    data.frame(x = runif(1e5), y = runif(1e5), v = rnorm(1e5), id = paste0("t", 1:1e5))
+  )
   expect_refusal(mark_local(many, 0.01, mark = "v", covariates = ~ id), "99,999 terms")
   expect_refusal(mark_local(remark(X, c(Inf, 1:299)), 0.1, covariates = ~ x), "infinite")
 })

@@ -6,9 +6,13 @@ test_that("the effect is that of the curves at the peak, in words that fit f", {
     wanted <- if (f == "moran") curve$obs / (-X$n * curve$theo) else curve$obs / curve$theo - 1
     expect_equal(glance(result)$effect, wanted)
     words <- c(m = "% smaller", gamma = "% below", moran = "")[[f]]
-    expect_match(printed(result), paste0(signif(abs(wanted) * if (f == "moran") 1 else 100, 2), words))
+    expect_match(
+      printed(result), paste0(signif(abs(wanted) * if (f == "moran") 1 else 100, 2), words)
+    )
   }
-  pooled <- seeded(mark_test(list(X, remark(dataset("spruces"), 1:134 %% 7)), "moran", 99, r = 3:10))
+  pooled <- seeded(
+    mark_test(list(X, remark(dataset("spruces"), 1:134 %% 7)), "moran", 99, r = 3:10)
+  )
   expect_equal(pooled$replicates$p <= 0.05, c(TRUE, FALSE))
   expect_gt(pooled$replicates$effect[1], 0.4)
 })
@@ -25,14 +29,20 @@ test_that("a verdict that another seed could change says so, and a clear one doe
 test_that("each summary ends with its methods", {
   X <- dataset("betacells")
   expect_methods <- function(result, text) {
-    expect_match(printed(summary(result)), paste0("Methods: We .*", text, ".*R package marktest [0-9.]+ ?$"))
+    expect_match(
+      printed(summary(result)), paste0("Methods: We .*", text, ".*R package marktest [0-9.]+ ?$")
+    )
   }
-  expect_methods(mark_test(X, "gamma", 39, mark = "area", strata = "type"), "39 permutations.*strata.*exact")
+  expect_methods(
+    mark_test(X, "gamma", 39, mark = "area", strata = "type"), "39 permutations.*strata.*exact"
+  )
   expect_methods(mark_types(X, 0, mark = "type"), "moments.*approximate.*Holm")
   expect_methods(mark_screen_fast(X, "area", covariates = ~ x), "adjusted for x.*Benjamini")
   expect_methods(mark_links(X, "area", 100, with = "type"), "Clifford.*100 microns")
   cells <- transform(as.data.frame(X), area = replace(area, 1:2, NA))
-  expect_methods(suppressMessages(mark_test(cells, mark = "area", na_rm = TRUE)), "left out 2 points")
+  expect_methods(
+    suppressMessages(mark_test(cells, mark = "area", na_rm = TRUE)), "left out 2 points"
+  )
 })
 
 test_that("rows of several calls do not borrow the first one's meaning", {

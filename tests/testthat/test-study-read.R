@@ -47,7 +47,9 @@ test_that("each function gives each warning once where it applies, and none on s
     ),
     coincident = case(changed(x = plots$x[twins], y = plots$y[twins]), "coincident", all),
     small = case(plots[-(2:120), ], "too_few_points", setdiff(all, "compare")),
-    labels = case(changed(soil = sample(c("dry", "Dry"), 960, TRUE)), "labels", all, strata = "soil"),
+    labels = case(
+      changed(soil = sample(c("dry", "Dry"), 960, TRUE)), "labels", all, strata = "soil"
+    ),
     binary = case(
       changed(size = rbinom(960, 1, plots$x)), "residuals",
       c("test", "k", "cor", "compare", "screen"), "abs_diff", covariates = ~ x
@@ -93,7 +95,8 @@ test_that("a result names its null model, and says whether that is exact", {
   expect_equal(model(mark = "a", depth = 1:150), list(null = "residuals", exact = FALSE))
   expect_equal(model(mark = 1:2, null = "independent"), list(null = "fields", exact = FALSE))
   expect_equal(
-    model(type_pair(1, 2), mark = "type", null = "independent"), list(null = "shifts", exact = FALSE)
+    model(type_pair(1, 2), mark = "type", null = "independent"),
+    list(null = "shifts", exact = FALSE)
   )
 })
 
