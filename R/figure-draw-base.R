@@ -42,6 +42,10 @@ text_inches <- function(text, size, font = 1L) {
 tight_margins <- function(figure, size) {
   region <- graphics::par("fin")
   top <- heading_of(figure, 0.9 * region[1L], size)$height
+  if (prod(graphics::par("mfrow")) > 1L) {
+    # A chart beside it keeps the user's margins, and the titles should stand at one height.
+    top <- max(top, graphics::par("mai")[3L])
+  }
   right <- 0.05 + gradient_width(figure, size)
   if (figure$shape == "map") {
     bottom <- 0.05 + key_layout(figure, 0.97 * region[1L], size)$height

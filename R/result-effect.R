@@ -37,9 +37,7 @@ size_text <- function(test) {
       mark,
       "than the average point"
     ),
-    mm = paste(
-      "The product of", mark, "over pairs", near, "is", by("above", "below"), "its expectation"
-    ),
+    mm = paste("For pairs", near, "it is", by("above", "below"), "its expectation"),
     gamma = paste(
       "The squared difference in", mark, "of pairs", near, "is", by("above", "below"),
       "its expectation"
