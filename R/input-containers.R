@@ -131,6 +131,9 @@ container_table <- function(X, kind, coords = NULL) {
 # which are fetched once and only if they are needed.
 read_container <- function(X, kind, coords, space) {
   slide <- container_table(X, kind, coords)
+  if (length(slide$table) == 0L && space != "given") {
+    abort("coordinates", "X", "`X` has no coordinates. Add the columns x and y to its cells.")
+  }
   pattern <- read_table(slide$table, slide$coords, space)
   counts <- NULL
   pattern$genes <- rownames(X)

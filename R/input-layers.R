@@ -17,7 +17,7 @@ warn_if_overlaid <- function(pattern) {
     warn(
       "overlaid", "by", "The column ", quoted(column[1L]), " splits `X` into layers that lie on ",
       "top of each other. If they are different images or plots, their points are no neighbours, ",
-      "and the result is wrong. Use by = ", quoted(column[1L]), "."
+      "and the result is wrong. Use by = ", by_text(c(pattern$keys$by, column[1L])), "."
     )
     return(TRUE)
   }
@@ -35,6 +35,10 @@ warn_if_keys_repeat <- function(pattern, keys) {
     )
   }
   is_overlaid
+}
+
+by_text <- function(columns) {
+  if (length(columns) == 1L) quoted(columns) else paste0("c(", toString(quoted(columns)), ")")
 }
 
 is_label_column <- function(column) {

@@ -43,21 +43,8 @@ grouping_of <- function(X, by) {
     inform("grouping", "by", opening, ", which is taken as `by`.", remedy)
     return(columns)
   }
-  if (!isS4(X)) {
-    inform("grouping", "by", opening, ", but `by` is given and is used instead.")
-  } else if (spans_sections(by, container_table(X, container_kind(X))$table, columns)) {
-    warn("overlaid", "by", opening, ", and `by` lays several on top of each other. Add it to `by`.")
-  }
+  inform("grouping", "by", opening, ", but `by` is given and is used instead.")
   by
-}
-
-spans_sections <- function(by, table, sections) {
-  labels <- if (all(by %in% names(table))) table[by] else list(by)[length(by) == nrow(table)]
-  if (length(labels) == 0L) {
-    return(FALSE)
-  }
-  codes <- Reduce(category_codes, labels)
-  max(category_codes(codes, table[[sections]])) > max(category_codes(codes))
 }
 
 # The `keys` of the samples (NULL for one pattern), `load(index)`, and `share_for(index)`: a

@@ -66,7 +66,7 @@ settle_pattern <- function(pattern, share, given, least_points, needs_window) {
   pattern <- drop_missing(pattern, given$na_rm)
   pattern <- attach_variables(pattern, given$covariates, share, given$na_rm)
   check_enough_points(pattern, least_points)
-  if (!is.null(given$by) || !warn_if_overlaid(pattern)) {
+  if (!warn_if_overlaid(pattern)) {
     warn_if_coincident(pattern)
   }
   pattern$strata <- strata_codes(share(given$strata, "strata"), pattern)

@@ -219,8 +219,9 @@ polynomial in the coordinates removes neither a wavy trend nor the compartments 
 
 The test is \strong{approximate}. With the hat matrix \eqn{H} of the fit and its residuals \eqn{e},
 each simulation has the marks
-\deqn{(I - H) \, e^*, \quad e^*_i = s_i e_i / \sqrt{1 - H_{ii}},}{(I - H) e*, where e*_i = s_i
-e_i / sqrt(1 - H_ii),} where \eqn{s_i} is 1 or -1 at random (a wild bootstrap). Each residual
+\deqn{(I - H) \, e^*, \quad e^*_i = s_i e_i / \sqrt{1 - H_{ii}},}{
+  (I - H) e*, where e*_i = s_i e_i / sqrt(1 - H_ii),}
+where \eqn{s_i} is 1 or -1 at random (a wild bootstrap). Each residual
 keeps its place, so their spread may differ from place to place. With \code{permutations},
 \eqn{e^*}{e*} is a permutation of \eqn{e} instead (Freedman and Lane 1983), which needs errors of
 one spread.

@@ -33,8 +33,7 @@ expect_reads_as_table <- function(X, slide) {
   testthat::expect_message(found <- mark_screen_fast(X), "sections in .* taken as `by`")
   testthat::expect_equal(found$mark[found$p_adj < 0.01], c("g1", "g2"))
   testthat::expect_equal(colnames(suppressMessages(mark_map(found, X, which = "g2"))$values), "g2")
-  testthat::expect_warning(mark_screen_fast(X, by = "type"), class = "marktest_warning_overlaid") |>
-    suppressWarnings()
+  testthat::expect_warning(suppressMessages(mark_screen_fast(X, by = "type")), "on top of each")
   testthat::expect_error(
     suppressMessages(mark_screen_fast(X, "g99")), "no gene", class = "marktest_error"
   )

@@ -14,6 +14,10 @@ test_that("images on top of each other point to `by`, and types and neighbouring
   grid <- expand.grid(x = 1:10 / 10, y = 1:10 / 10)
   expect_overlaid(cbind(grid, v = cells$v, orig.ident = letters[layer]), "by = \"orig.ident\"")
 
+  expect_warning(
+    curve(cbind(cells, imageid = layer, donor = layer %/% 3), by = "donor"),
+    "by = c\\(\"donor\", \"imageid\"\\)"
+  )
   expect_silent(curve(cbind(cells, imageid = layer), by = "imageid"))
   expect_silent(
     curve(cbind(cells, type = letters[layer], cluster_id = sample(30, 400, TRUE), id = 1:400))
