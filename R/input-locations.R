@@ -24,6 +24,16 @@ warn_if_coincident <- function(pattern) {
   }
 }
 
+# Slides of one kind share their grid. So does a plantation with itself, but that has few marks.
+is_slide_of_spots <- function(pattern) {
+  if (!is.null(pattern[["mark_name"]])) {
+    return(FALSE)
+  }
+  places <- do.call(cbind, places_in_space(pattern))
+  gaps <- neighbour_gaps(places, 1L, nrow(places) / 500)
+  mean(abs(gaps - stats::median(gaps)) < 0.05 * stats::median(gaps)) > 0.9
+}
+
 # Pooling counts each pattern as fresh evidence, which the same trees in another year are not.
 # Patterns with the same `subject` are allowed to depend on each other.
 warn_if_remeasured <- function(patterns, subject) {
@@ -50,7 +60,8 @@ warn_if_remeasured <- function(patterns, subject) {
     here <- places[[index]]
     shared <- tabulate(owner[visits[sequence(crowds[here], starts[here])]], length(sizes))
     other <- which.max(shared * (subject != subject[index]))
-    if (subject[other] != subject[index] && shared[other] >= enough[index]) {
+    is_again <- all(subject[other] != subject[index], shared[other] >= enough[index])
+    if (is_again && !is_slide_of_spots(patterns[[index]])) {
       return(warn(
         "remeasured", "X", "The patterns ", listing(quoted(names(patterns)[c(index, other)])),
         " of `X` share ", counted(shared[[other]], "location"), ". Patterns are taken to be ",

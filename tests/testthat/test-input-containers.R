@@ -1,9 +1,9 @@
-# Two sections that lie on top of each other. Only the first two genes have a pattern.
+# Two sections on one grid. Only the first two genes have a pattern.
 two_sections <- function() {
   withr::local_seed(1)
   spots <- expand.grid(x = 1:14, y = 1:14)
   cells <- data.frame(
-    rbind(spots, spots + 0.25), sample_id = rep(c("s1", "s2"), each = 196),
+    rbind(spots, spots), sample_id = rep(c("s1", "s2"), each = 196),
     type = sample(c("a", "b", "c"), 392, TRUE), row.names = paste0("cell", 1:392)
   )
   rates <- exp(outer(c(1, 1, numeric(10)), sin(cells$x))) * rep(c(2, 6), each = 12 * 196)
@@ -30,10 +30,13 @@ expect_reads_as_table <- function(X, slide) {
   agree(mark_types, 19, r = 1:2, mark = "type")
   agree(mark_cor, r = 1:2, mark = "g2")
   agree(mark_local, 1.5, nsim = 39, mark = "g1")
-  testthat::expect_message(found <- mark_screen_fast(X), "sections in .* taken as `by`")
+  testthat::expect_message(
+    testthat::expect_no_warning(found <- mark_screen_fast(X)), "sections in .* taken as `by`"
+  )
   testthat::expect_equal(found$mark[found$p_adj < 0.01], c("g1", "g2"))
   testthat::expect_equal(colnames(suppressMessages(mark_map(found, X, which = "g2"))$values), "g2")
-  testthat::expect_warning(suppressMessages(mark_screen_fast(X, by = "type")), "on top of each")
+  by_type <- function() allowing_copies(suppressMessages(mark_screen_fast(X, by = "type")))
+  testthat::expect_warning(by_type(), "on top of each")
   testthat::expect_error(
     suppressMessages(mark_screen_fast(X, "g99")), "no gene", class = "marktest_error"
   )
@@ -62,7 +65,7 @@ test_that("so is a SpatialExperiment", {
   skip_if_not_installed("SpatialExperiment")
   slide <- two_sections()
   X <- SpatialExperiment::SpatialExperiment(
-    list(counts = `colnames<-`(slide$counts, rep(1:196, 2))), colData = slide$cells[3:4],
+    list(counts = `colnames<-`(slide$counts, rep(1:196, 2))), colData = as.list(slide$cells[3:4]),
     spatialCoords = cbind(pxl_col = slide$cells$x, pxl_row = slide$cells$y)
   )
   found <- expect_reads_as_table(X, slide)
@@ -75,7 +78,7 @@ test_that("so is a Seurat object with two images, and with split layers", {
   counts <- Matrix::Matrix(slide$counts, sparse = TRUE)
   X <- SeuratObject::CreateSeuratObject(counts, meta.data = slide$cells["type"])
   for (name in c("s1", "s2")) {
-    cells <- slide$cells[rev(which(slide$cells$sample_id == name)), ]
+    cells <- slide$cells[slide$cells$sample_id == name, ]
     centres <- SeuratObject::CreateCentroids(data.frame(cells[1:2], cell = rownames(cells)))
     X[[name]] <- SeuratObject::CreateFOV(
       list(centroids = centres), assay = "RNA", key = paste0(name, "_")

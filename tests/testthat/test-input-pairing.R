@@ -147,7 +147,7 @@ test_that("several columns, a grouping and a split table all give the plots", {
   grouped <- dplyr::group_by(trees, plot)
   expect_equal(k(trees, by = c("treatment", "number")), wanted)
   expect_message(expect_equal(k(grouped), wanted), "taken as `by`")
-  expect_message(k(grouped, by = "number"), "used instead")
+  expect_message(k(grouped, by = c("treatment", "number")), "used instead")
   expect_equal(k(dplyr::group_split(grouped)), wanted)
   expect_refusal(k(list(grouped)), "grouped themselves")
   wanted <- compared(trees, "treatment", by = "plot")$deviations

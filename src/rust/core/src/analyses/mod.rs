@@ -26,6 +26,6 @@ pub use power::Design;
 pub use regions::Regions;
 pub use screen::Screen;
 pub use shifts::Shifts;
-pub use source::{Contribution, CurveSource, Overview, TestedSet};
-pub use study::{Replicate, Study};
+pub use source::{CurveSource, Overview, TestedSet};
+pub use study::{Contribution, Replicate, Study};
 pub use types::{test_family, TypeFinding, TypePasses};

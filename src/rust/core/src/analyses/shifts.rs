@@ -10,7 +10,8 @@ use ndarray::parallel::prelude::*;
 use ndarray::{s, Array1, Axis};
 
 use super::each_pattern::{PatternCurve, PatternCurves};
-use super::source::{Contribution, CurveSource, Overview, TestedSet};
+use super::source::{CurveSource, Overview, TestedSet};
+use super::study::Contribution;
 use crate::control::{Control, Stage};
 use crate::curves::{CurveSet, Rounding};
 use crate::memory::Matrix;

@@ -2,19 +2,10 @@
 //! source, and know nothing of how it simulates.
 
 use super::each_pattern::PatternCurves;
+use super::study::Contribution;
 use crate::control::Control;
 use crate::curves::CurveSet;
 use crate::{Error, Result};
-
-/// What one pattern adds to a pooled curve.
-pub struct Contribution {
-    /// Its weight in a pooled K.
-    pub share: f64,
-    /// Its close pairs, unless each simulation has pairs of its own.
-    pub pairs: Option<usize>,
-    /// Those of them whose edge weight is capped.
-    pub capped: usize,
-}
 
 /// What a source knows of its patterns once it has made its curves.
 pub struct Overview {

@@ -1,6 +1,5 @@
 //! Marked patterns with their pairs found and their marks checked: where every analysis starts.
 
-use super::source::Contribution;
 use crate::control::{Control, Stage};
 use crate::curves::{CurveKind, CurveSet, Pool};
 use crate::marks::null::NullModel;
@@ -8,6 +7,16 @@ use crate::marks::{Formula, MarkFunction, Request};
 use crate::pairs::{ClosePairs, Correction, PairOptions, Pattern};
 use crate::sums::Sample;
 use crate::{Error, Result};
+
+/// What one pattern adds to a pooled curve.
+pub struct Contribution {
+    /// Its weight in a pooled K.
+    pub share: f64,
+    /// Its close pairs, unless each simulation has pairs of its own.
+    pub pairs: Option<usize>,
+    /// Those of them whose edge weight is capped.
+    pub capped: usize,
+}
 
 /// A marked pattern as the caller has it.
 pub struct Replicate<'a> {

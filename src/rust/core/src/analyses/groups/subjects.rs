@@ -1,7 +1,7 @@
 //! The curves of the patterns, pooled by subject.
 
 use crate::analyses::each_pattern::PatternCurves;
-use crate::analyses::source::Contribution;
+use crate::analyses::study::Contribution;
 use crate::{Error, Result};
 
 /// How a curve is compared.
