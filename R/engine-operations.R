@@ -72,8 +72,9 @@ engine_score_marks <- function(strata, marks, radii, with_gradient, candidates_e
   run_engine(wrap__score_marks, list(strata, marks, radii, with_gradient, ceiling(candidates_each)))
 }
 
-# The `effect`, `n_eff`, `z` and `trend` of the pairs `first` and `second` of a `request`, which are
-# places among the features of all side_record()s, and the `faults` of those that have none.
+# The `effect`, `n_eff`, `z`, `cautious_z` and `trend` of the pairs `first` and `second` of a
+# `request`, which are places among the features of all side_record()s, and the `faults` of those
+# that have none.
 engine_test_links <- function(tissue, sides, request) {
   run_engine(wrap__test_links, list(tissue, sides, request))
 }

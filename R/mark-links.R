@@ -26,6 +26,7 @@
 #' and so are two types that share a compartment. Name such causes in `strata` or `covariates` to
 #' ask for a link beyond them. A warning says when most links come from a smooth trend, or when
 #' counts look as if they need a `depth`.
+#' Another says when most links would be lost by `p_cautious`.
 #' Two marks that repeat with the same strict period, of only a few points, are found linked about
 #' twice as often as they should be.
 #'
@@ -73,6 +74,9 @@
 #'   \item{`reason`}{`NA`, or why the pair could not be tested.}
 #'   \item{`trend`}{The share of `effect` that comes from smooth trends across the whole pattern
 #'     (polynomials of degree 4, or 2 in patterns of under 100 points).}
+#'   \item{`p_cautious`}{The p-value if the two sides may also share a direction, as stripes do, and
+#'     the regions where they vary most. `p` assumes that they do not. This one has less power,
+#'     since things that are truly linked share these too.}
 #' }
 #' `as.matrix()` gives the effects as a matrix, for [stats::hclust()] and heat maps.
 #' @references Clifford, P., Richardson, S. and Hemon, D. (1989). Assessing the significance of the
@@ -120,7 +124,7 @@ mark_links <- function(X, marks = NULL, r = NULL, ..., with = NULL, pairs = NULL
   settings <- list(
     model = replace(study$null, c("kind", "is_exact"), list("links", FALSE)),
     are_types = vapply(study$sides, function(side) is.null(side[["table"]]), NA),
-    has_among = !is.null(among), trend = trend_formula(study, trend_degree(study)),
+    has_among = !is.null(among), trend = trend_formula(study, advised_degree(study)),
     columns = Filter(is_string, sides)
   )
   settings <- c(settings, replace(study_summary(study), "nsim", list(NULL)))
@@ -156,6 +160,11 @@ check_link_types <- function(study, radii, is_one_column) {
   }
 }
 
+# A polynomial that is high enough to show a trend can leave enough of a strong one for a link.
+advised_degree <- function(study) {
+  trend_degree(study) + 2L * (stats::median(point_counts(study$patterns)) >= 500L)
+}
+
 link_rows <- function(radius, study, pairs, spacing) {
   tested <- which(is.na(pairs$reason))
   order <- spatial_order(lapply(study$patterns, in_space))
@@ -172,17 +181,23 @@ link_rows <- function(radius, study, pairs, spacing) {
   ))
   rows <- replace(rep(NA_integer_, length(pairs$from)), tested, seq_along(tested))
   z <- found$z[rows]
-  p <- switch(study$test$alternative,
-    two.sided = 2 * stats::pnorm(-abs(z)), greater = stats::pnorm(-z), less = stats::pnorm(z)
-  )
-  p <- pmax(replace(p, which(z == 0), 1), .Machine$double.xmin)
+  p <- normal_tail(z, study$test$alternative)
   reason <- replace(pairs$reason, tested[is.na(found$z)], link_reasons[found$faults])
   list2DF(list(
     from = pairs$from, to = pairs$to, r = rep(radius, length(z)), effect = found$effect[rows],
     n_eff = found$n_eff[rows], z = z, p = p, p_adj = p, direction = direction_of(z),
     reason = reason,
-    trend = found$trend[rows]
+    trend = found$trend[rows],
+    p_cautious = normal_tail(found$cautious_z[rows], study$test$alternative)
   ))
+}
+
+# A score of 0 stands for two directions that disagree.
+normal_tail <- function(z, alternative) {
+  p <- switch(alternative,
+    two.sided = 2 * stats::pnorm(-abs(z)), greater = stats::pnorm(-z), less = stats::pnorm(z)
+  )
+  pmax(replace(p, which(z == 0), 1), .Machine$double.xmin)
 }
 
 link_reasons <- c(
@@ -237,7 +252,19 @@ doubt_links <- function(table, study) {
     warn_of_missing_depth()
   } else if (mean(is_trend_link(table)[found]) >= 0.5) {
     warn("trend", "covariates", trend_sentence(table))
+  } else if (rest_on_evenness(table, found, study)) {
+    warn(
+      "uneven", "marks", "Most of these links would not be significant if the two sides share a ",
+      "direction, as stripes do, or vary most in the same regions. Unrelated things can do that ",
+      "too. To allow for it, adjust the column `p_cautious` in place of `p`."
+    )
   }
+}
+
+# A link that was barely significant fails any stricter test, so its p-value must have doubled too.
+rest_on_evenness <- function(table, found, study) {
+  cautious <- stats::p.adjust(table$p_cautious, study$adjust)[found]
+  mean(cautious > study$test$alpha & table$p_cautious[found] > 2 * table$p[found]) > 0.75
 }
 
 is_trend_link <- function(table) {

@@ -29,8 +29,9 @@ are_explained_by_layout <- function(study, found) {
   from <- match(found$from, set_names(sets))
   to <- match(found$to, set_names(sets))
   study <- with_type_codes(study, sets, from, to)
-  r <- sort(unique(found$r))
-  moments <- lapply(type_moments(study, r), `[`, cbind(seq_along(from), match(found$r, r)))
+  r <- sort(unique(c(found$r, max(study$r) / 2^(0:6 / 2))))
+  all <- type_moments(study, r)
+  moments <- lapply(all, `[`, cbind(seq_along(from), match(found$r, r)))
   densities <- lapply(study$patterns, function(pattern) {
     counts <- as.double(tabulate(pattern$functions[[1L]]$marks + 1, length(sets)))
     counts[from] * counts[to] / window_volume(pattern$window)
@@ -41,5 +42,9 @@ are_explained_by_layout <- function(study, found) {
   shifted <- ifelse(is.finite(shifted), shifted, uniform)
   share <- (moments$mean - shifted) / (moments$observed - shifted)
   z <- sign(found$effect) * (moments$observed - moments$mean) / sqrt(moments$variance)
-  (share > 0.85 | (share > 0.6 & (is.na(z) | z < 3))) %in% TRUE
+  is_explained <- share > 0.85 | (share > 0.6 & (is.na(z) | z < 3))
+  # Types that keep to clusters of their own can meet, at one distance, as often as random labels
+  # would. Holes seldom add as many pairs as that takes.
+  are_apart <- rowSums(all$observed < all$mean - 2.5 * sqrt(all$variance), na.rm = TRUE) > 0
+  (is_explained & !(are_apart & 2^found$effect > 1.7)) %in% TRUE
 }

@@ -42,7 +42,9 @@ print.marktest_table <- function(x, n = NULL, ...) {
     table <- table[utils::head(strongest_first(x), n), ]
     # The statistic repeats z, and a column with nothing to say only takes room.
     is_idle <- vapply(table, function(column) all(is.na(column) | column %in% c("", "FALSE")), NA)
-    table <- table[names(table) != "statistic" & !(is_idle & names(table) %in% remark_columns)]
+    table <- table[!names(table) %in% c("statistic", "p_cautious") & !(
+      is_idle & names(table) %in% remark_columns
+    )]
   }
   print_rows(table, n, ": use tidy() or print(n = ).", ..., rows = nrow(x))
   invisible(x)

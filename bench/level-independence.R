@@ -104,9 +104,9 @@ joined <- function(..., window = square, keep = ~ TRUE) {
 }
 
 shift_cells <- function() {
-  pair <- function(design, make, has_effect = FALSE, ...) {
+  pair <- function(design, make, has_effect = FALSE, ..., most = 0.08) {
     options <- list(type_pair("A", "B"), 199, r = distances, null = "independent", ...)
-    cell("independent types", design, has_effect = has_effect, function() {
+    cell("independent types", design, has_effect = has_effect, most = most, function() {
       do.call(mark_test, c(list(eval(make[[2]])), options))$p.value
     })
   }
@@ -149,7 +149,8 @@ shift_cells <- function() {
       "cells that take up room",
       ~ marked(roomy(500), noise(function(n) factor(sample(c("A", "B"), n, TRUE))))
     ),
-    pair("both clustered, with holes", ~ joined(
+    # Among clusters, holes that the window does not have look much like a shared habitat.
+    pair("both clustered, with holes", most = 0.13, ~ joined(
       clustered(300, 40), clustered(300, 40), keep = ~ sin(12 * x) * sin(12 * y) < 0.3
     )),
     family("5 types, 3 clustered, one rare", ~ joined(

@@ -50,7 +50,7 @@ link_cells <- function() {
       genes("4 times the sd in a third", ~ field(0.05) * (1 + 3 * (x < 0.3))),
       genes("60 points", ~ field(0.15), function() uniform(60)),
       genes("a shared bump", bump),
-      genes("the same with `covariates`", bump, covariates = ~ poly(x, y, degree = 4)),
+      genes("the same with the advised `covariates`", bump, covariates = ~ poly(x, y, degree = 6)),
       genes("half the variance shared", ~ field(0.05) + shared, has_effect = TRUE)
     ),
     Map(types, paste("two types,", names(layouts)), layouts),

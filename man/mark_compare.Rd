@@ -192,7 +192,9 @@ weighted regression on the group, the blocks and the covariates estimates the di
 \eqn{\sum a_i y_i}. Each of the two groups adds \eqn{\sum a_i^2 e_i^2 / (1 - h_i)} to its
 variance, with the residuals \eqn{e_i} and leverages \eqn{h_i}, or \eqn{\sum a_i^2 v_i} if that
 is more. The contrast is the normal score of the resulting \eqn{t} statistic, by Welch's degrees
-of freedom with 1 more for each group.
+of freedom with \eqn{1 + k c^2} more for each group, where \eqn{c} is the share of its variance
+that the \eqn{v_i} account for, and \eqn{k} rises from 0 to 6 as the residual degrees of freedom
+go from 6 to 10.
 
 For a pair of types, \eqn{y_i = \log(\rho (O_i + 3) / (\rho E_i + 3)) + v_i / 2}{y_i = log(rho
 (O_i + 3) / (rho E_i + 3)) + v_i / 2}, where \eqn{\rho}{rho} is the typical ratio in all

@@ -101,6 +101,9 @@ adjustment.}
 \item{\code{reason}}{\code{NA}, or why the pair could not be tested.}
 \item{\code{trend}}{The share of \code{effect} that comes from smooth trends across the whole pattern
 (polynomials of degree 4, or 2 in patterns of under 100 points).}
+\item{\code{p_cautious}}{The p-value if the two sides may also share a direction, as stripes do, and
+the regions where they vary most. \code{p} assumes that they do not. This one has less power,
+since things that are truly linked share these too.}
 }
 \code{as.matrix()} gives the effects as a matrix, for \code{\link[stats:hclust]{stats::hclust()}} and heat maps.
 }
@@ -132,6 +135,7 @@ A link is no proof that one thing acts on the other. Two genes of one tissue lay
 and so are two types that share a compartment. Name such causes in \code{strata} or \code{covariates} to
 ask for a link beyond them. A warning says when most links come from a smooth trend, or when
 counts look as if they need a \code{depth}.
+Another says when most links would be lost by \code{p_cautious}.
 Two marks that repeat with the same strict period, of only a few points, are found linked about
 twice as often as they should be.
 }

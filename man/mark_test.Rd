@@ -256,7 +256,8 @@ estimated where the two overlap (Mrkvička et al. 2021). The rest of the window 
 other shifts, so that each curve has about the variance of the data's. Distances at which fewer
 than 5 pairs are expected are left out. This suits stands of trees. Holes, a grid, and cells
 that take up room also reject; where random labels on the same points would give about the same
-result, the call warns and claims no link.
+result, the call warns and claims no link. Among clustered types that check misses most holes,
+so cut them out of the \code{window}.
 }
 }
 

@@ -124,8 +124,9 @@ plain_contrast <- function(y, v, x, is_upper = x == 1, block = rep(1, length(y))
     by_side(a^2 * stats::resid(fit)^2 / (1 - stats::hatvalues(fit))),
     by_side(a^2 * v[used])
   )
-  df <- by_side(abs(a))^2 / by_side(a^2) - 1 + 1
-  df <- min(sum(variances)^2 / sum(variances^2 / df), fit$df.residual + 2)
+  further <- 6 * min(max((fit$df.residual - 6) / 4, 0), 1)
+  df <- by_side(abs(a))^2 / by_side(a^2) - 1 + 1 + further * (by_side(a^2 * v[used]) / variances)^2
+  df <- min(sum(variances)^2 / sum(variances^2 / df), fit$df.residual + 2 + 2 * further)
   slope <- stats::coef(fit)[[1]]
   c(z = sign(slope) * sqrt((df - 0.5) * log1p(slope^2 / sum(variances) / df)), slope = slope)
 }

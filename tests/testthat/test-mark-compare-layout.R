@@ -181,7 +181,10 @@ test_that("a group that lacks a type drops out by name, alike in the table and i
   images <- seeded(images_of(rep(c(0, 0, 30), each = 6)))
   images[c(1:6, 8)] <- lapply(images[c(1:6, 8)], function(X) X[X$marks != "b"])
   run <- function(method, ...) {
-    seeded(method(images, group = rep(1:3, each = 6), rinterval = c(0.05, 0.2), ...))
+    suppressWarnings(
+      seeded(method(images, group = rep(1:3, each = 6), rinterval = c(0.05, 0.2), ...)),
+      classes = "marktest_warning_spacing"
+    )
   }
   found <- run(mark_types, pairs = data.frame(c("b", "a", "z", "b"), c("b", "c", "a", "b")))
   expect_equal(found$left_out, c("1", "", NA, NA))

@@ -92,7 +92,9 @@ test_that("sparse counts, named pairs, threads and memory change nothing", {
   counts <- matrix(
     stats::rpois(600 * 30, 0.5 * exp(cells$a / 4)), 600, dimnames = list(NULL, paste0("g", 1:30))
   )
-  run <- function(counts, ...) tidy(mark_links(cells, counts, 0.07, depth = 1:600 %% 5 + 5, ...))
+  run <- function(counts, ...) {
+    suppressWarnings(tidy(mark_links(cells, counts, 0.07, depth = 1:600 %% 5 + 5, ...)))
+  }
   all <- run(counts)
   expect_equal(run(Matrix::Matrix(counts, sparse = TRUE)), all)
   expect_equal(
@@ -121,8 +123,8 @@ test_that("a shared trend or depth is pointed out, and the advice ends the link"
   cells <- tissue(1500)
   bump <- exp(-((cells$x - 0.5)^2 + (cells$y - 0.5)^2) * 8)
   marks <- bump + matrix(stats::rnorm(3000, sd = 0.5), 1500)
-  expect_warning(mark_links(cells, marks, 0), "covariates = ~ poly\\(x, y, degree = 4\\)")
-  expect_gt(mark_links(cells, marks, 0, covariates = ~ poly(x, y, degree = 4))$p, 0.01)
+  expect_warning(mark_links(cells, marks, 0), "covariates = ~ poly\\(x, y, degree = 6\\)")
+  expect_gt(mark_links(cells, marks, 0, covariates = ~ poly(x, y, degree = 6))$p, 0.01)
   total <- round(1000 * exp(wave(cells, 30) / 2))
   empty <- matrix(stats::rpois(3000, total / 300), 1500)
   expect_warning(mark_links(cells, empty), class = "marktest_warning_depth")
@@ -169,4 +171,14 @@ test_that("links are drawn as a heat map and side by side", {
   )
   map <- mark_map(mark_links(cells, "a", with = "type"), cells, which = c("a", "B"))
   expect_equal(map$values[, 2], 0 + (cells$type == "B"))
+})
+
+test_that("a link that rests on a shared spread is pointed out, and p_cautious allows for it", {
+  withr::local_seed(8)
+  cells <- tissue(1200)
+  uneven <- replicate(30, (wave(cells, 25) + stats::rnorm(1200)) * (1 + 5 * (cells$x < 0.2)))
+  expect_warning(found <- mark_links(cells, uneven, adjust = "none"), "p_cautious")
+  expect_gt(mean(found$p <= 0.05), 0.15)
+  expect_lt(mean(found$p_cautious <= 0.05), 0.07)
+  expect_lt(expect_silent(mark_links(cells, c("a", "b")))$p_cautious, 0.01)
 })

@@ -64,6 +64,7 @@ fn test_links(host: List, tissue: List, sides: List, request: List) -> List {
             effect = field(|link| link.effect)?,
             n_eff = field(|link| link.n_eff)?,
             z = field(|link| link.z)?,
+            cautious_z = field(|link| link.cautious_z)?,
             trend = field(|link| link.trend)?,
             faults = answers::faults(&faulty)
         ))

@@ -14,6 +14,7 @@
 //! Only cells that hold a point exist, so holes, far plots and the globe cost nothing extra.
 
 use std::collections::HashMap;
+use std::f64::consts::PI;
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -28,6 +29,10 @@ use crate::{memory, Need, Result};
 const RINGS_PER_SIDE: f64 = 2.0;
 /// The reach, in sides of a cell, for levels of up to so many cells.
 const REACHES: [(usize, f64); 3] = [(600, 64.0), (2500, 8.0), (usize::MAX, 4.0)];
+/// Each ring is cut into this many sectors of direction.
+pub(super) const SECTORS: usize = 4;
+/// A pattern is cut into up to this many regions along each of two axes, to compare their spreads.
+const MOST_REGIONS: usize = 6;
 const POINTS_PER_TASK: usize = 2048;
 /// A trend is fitted to the first level that has no more cells than this.
 const TREND_CELLS: usize = 1000;
@@ -53,16 +58,22 @@ struct Level {
     /// The cell of each point, or of each cell of the level before.
     cell_of: Vec<u32>,
     centroids: Vec<[f64; 3]>,
-    rings: Vec<Vec<[u32; 2]>>,
+    rings: Vec<[Vec<[u32; 2]>; SECTORS]>,
 }
 
-/// The rings of one pattern.
-pub(super) struct Rings(Vec<Level>);
+/// The rings of one pattern, and the region of each of its points.
+pub(super) struct Rings {
+    levels: Vec<Level>,
+    regions: Vec<u8>,
+}
 
 /// What [`Rings::sums`] finds.
 pub(super) struct RingSums {
-    /// Over the ordered pairs of each ring. The first is that of distinct points in one pixel.
-    pub products: Vec<f64>,
+    /// Over the ordered pairs of each sector of each ring. The first ring is that of distinct
+    /// points in one pixel, and has no directions.
+    pub products: Vec<[f64; SECTORS]>,
+    /// For each region that has points, their number and their sum of squares about their mean.
+    pub spreads: Vec<[f64; 2]>,
     /// The sum of the values in each cell that a trend is fitted to.
     pub coarse: Vec<f64>,
 }
@@ -91,19 +102,27 @@ impl Level {
         Self { cell_of, centroids, rings: Vec::new() }
     }
 
-    fn pair_up(&mut self, side: f64, apart: Range<f64>, control: &Control) -> Result<()> {
-        self.rings = vec![Vec::new(); (apart.end * RINGS_PER_SIDE) as usize];
+    fn pair_up(
+        &mut self,
+        side: f64,
+        apart: Range<f64>,
+        axes: [usize; 2],
+        control: &Control,
+    ) -> Result<()> {
+        self.rings = vec![Default::default(); (apart.end * RINGS_PER_SIDE) as usize];
         for piece in close_pairs(&self.centroids, apart.end * side, control)? {
             for pair in piece {
                 let [a, b] = pair.map(|cell| self.centroids[cell as usize]);
                 let sides = distance(a, b) / side;
                 if apart.contains(&sides) {
-                    self.rings[(sides * RINGS_PER_SIDE) as usize].push(pair);
+                    let [x, y] = axes.map(|axis| a[axis] - b[axis]);
+                    let sector = (y.atan2(x) / PI * SECTORS as f64 + SECTORS as f64 + 0.5) as usize;
+                    self.rings[(sides * RINGS_PER_SIDE) as usize][sector % SECTORS].push(pair);
                 }
             }
         }
-        self.rings.retain(|ring| !ring.is_empty());
-        self.rings.iter_mut().for_each(Vec::shrink_to_fit);
+        self.rings.retain(|ring| ring.iter().any(|sector| !sector.is_empty()));
+        self.rings.iter_mut().flatten().for_each(Vec::shrink_to_fit);
         Ok(())
     }
 }
@@ -112,6 +131,10 @@ impl Rings {
     pub fn new(points: &[[f64; 3]], pixel: f64, control: &Control) -> Result<Self> {
         let sides = extent(points.iter());
         let (corner, mut counts) = (sides.map(|ends| ends[0]), vec![1.0; points.len()]);
+        // Directions and regions lie in the plane of the two longest sides.
+        let length = |axis: usize| sides[axis][1] - sides[axis][0];
+        let shortest = (0..3).rev().min_by(|&a, &b| length(a).total_cmp(&length(b))).unwrap_or(2);
+        let axes = [(shortest + 1) % 3, (shortest + 2) % 3];
         let diameter = distance(corner, sides.map(|ends| ends[1]));
         let mut side = pixel.max(1e-9 * diameter).max(1e-300);
         let (mut levels, mut paired): (Vec<Level>, f64) = (Vec::new(), 0.0);
@@ -120,36 +143,53 @@ impl Rings {
             let mut level = Level::gather(places, &mut counts, corner, side);
             let reach =
                 REACHES.iter().find(|it| counts.len() <= it.0).expect("the last has no limit").1;
-            level.pair_up(side, paired..reach, control)?;
+            level.pair_up(side, paired..reach, axes, control)?;
             levels.push(level);
             (side, paired) = (2.0 * side, reach / 2.0);
         }
-        Ok(Self(levels))
+        let across = (points.len() / 20).isqrt().clamp(1, MOST_REGIONS);
+        let regions = points.iter().map(|point| {
+            let shares = axes.map(|axis| (point[axis] - corner[axis]) / length(axis));
+            let [row, column] =
+                shares.map(|share| ((share * across as f64) as usize).min(across - 1));
+            (row * across + column) as u8
+        });
+        Ok(Self { levels, regions: memory::collect(regions, Need::Points)? })
     }
 
     fn trend_level(&self) -> usize {
-        self.0
+        self.levels
             .iter()
             .position(|level| level.centroids.len() <= TREND_CELLS)
-            .unwrap_or(self.0.len() - 1)
+            .unwrap_or(self.levels.len() - 1)
     }
 
     /// For `values` at these `points`, which count from `first`.
     pub fn sums(&self, points: &[u32], first: usize, values: &[f64]) -> Result<RingSums> {
-        let mut cells: Vec<f64> = memory::zeros(self.0[0].centroids.len(), Need::Points)?;
+        let mut cells: Vec<f64> = memory::zeros(self.levels[0].centroids.len(), Need::Points)?;
+        let mut regions = [[0.0; 3]; MOST_REGIONS * MOST_REGIONS];
         for (&point, value) in points.iter().zip(values) {
-            cells[self.0[0].cell_of[point as usize - first] as usize] += value;
+            let [count, sum, squares] =
+                &mut regions[usize::from(self.regions[point as usize - first])];
+            (*count, *sum, *squares) = (*count + 1.0, *sum + value, *squares + value * value);
+            cells[self.levels[0].cell_of[point as usize - first] as usize] += value;
         }
-        let products = vec![dot(&cells, &cells) - dot(values, values)];
-        let mut sums = RingSums { products, coarse: Vec::new() };
-        for (index, level) in self.0.iter().enumerate() {
+        let products =
+            vec![[(dot(&cells, &cells) - dot(values, values)) / SECTORS as f64; SECTORS]];
+        let filled = regions.iter().filter(|region| region[0] > 0.0);
+        let spreads = filled.map(|&[count, sum, squares]| [count, squares - sum * sum / count]);
+        let mut sums = RingSums { products, spreads: spreads.collect(), coarse: Vec::new() };
+        for (index, level) in self.levels.iter().enumerate() {
             if index > 0 {
                 let mut larger = vec![0.0; level.centroids.len()];
                 level.cell_of.iter().zip(&cells).for_each(|(&to, sum)| larger[to as usize] += sum);
                 cells = larger;
             }
-            sums.products
-                .extend(level.rings.iter().map(|ring| 2.0 * sum_of_products(ring, &cells)));
+            sums.products.extend(
+                level.rings.iter().map(|ring| {
+                    ring.each_ref().map(|sector| 2.0 * sum_of_products(sector, &cells))
+                }),
+            );
             if index == self.trend_level() {
                 sums.coarse.clone_from(&cells);
             }
@@ -160,7 +200,7 @@ impl Rings {
     /// Polynomials up to this `degree` in the coordinates, for cells with these `counts` of points.
     /// Their dot products with [`RingSums::coarse`] are a column's orthonormal coefficients.
     pub fn trends(&self, counts: &[f64], degree: i32) -> Basis {
-        let centroids = &self.0[self.trend_level()].centroids;
+        let centroids = &self.levels[self.trend_level()].centroids;
         let sides = extent(centroids.iter());
         let scaled = |place: &[f64; 3], axis: usize| {
             let [low, high] = sides[axis];
@@ -206,8 +246,16 @@ mod tests {
             Vec::from_iter(points.iter().map(|at: &[f64; 3]| (9.0 * at[0] + 5.0 * at[1]).sin()));
         let rings = Rings::new(&points, 0.025, &Control::new(0, Simd::PORTABLE)).unwrap();
         let all = Vec::from_iter(0..1500);
-        let [counts, sums] =
-            [&vec![1.0; 1500], &wave].map(|values| rings.sums(&all, 0, values).unwrap().products);
+        let [counts, sums] = [&vec![1.0; 1500], &wave].map(|values| {
+            Vec::from_iter(
+                rings
+                    .sums(&all, 0, values)
+                    .unwrap()
+                    .products
+                    .iter()
+                    .map(|ring| ring.iter().sum::<f64>()),
+            )
+        });
         assert!((counts.iter().sum::<f64>() / 1500.0 / 1499.0 - 1.0).abs() < 0.1);
 
         let mut plain = [[0.0; 2]; 60];

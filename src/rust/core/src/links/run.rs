@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::basis::Basis;
 use super::columns::{check, Feature, Subset, Tissue};
 use super::products::products;
-use super::rings::{close_pairs, Rings};
+use super::rings::{close_pairs, Rings, SECTORS};
 use super::score::{Link, Summary};
 use crate::analyses::{as_row, Row};
 use crate::control::{Control, Stage};
@@ -62,7 +62,7 @@ struct Job<'a> {
     geometry: &'a Geometry,
     tested: &'a Subset,
     /// For each pattern, the pairs in each ring, and its trends.
-    patterns: Vec<(Vec<f64>, Basis)>,
+    patterns: Vec<(Vec<[f64; SECTORS]>, Basis)>,
     /// For each feature, that of its left and of its right column.
     summaries: Vec<[OnceLock<Row<Summary>>; 2]>,
 }
@@ -248,15 +248,24 @@ impl<'a> Job<'a> {
         let squares = sums.iter().zip(sizes).map(|(sum, size)| sum / size.sqrt());
         let cubes: f64 = values.iter().map(|value| value * value * value).sum();
         let skewness = cubes * (values.len() as f64).sqrt();
-        let mut summary =
-            Summary { squares: squares.collect(), rings: Vec::new(), trend: Vec::new(), skewness };
+        let mut summary = Summary { squares: squares.collect(), skewness, ..Summary::default() };
         for (pattern, (counts, trends)) in self.patterns.iter().enumerate() {
             let own = self.tested.patterns[pattern].clone();
             let first = self.tests.tissue.patterns[pattern].start;
             let rings = &self.geometry.rings[pattern];
             let sums = rings.sums(&self.tested.members[own.clone()], first, &values[own])?;
-            let scaled = sums.products.iter().zip(counts).map(|(sum, n)| sum / n.max(1.0).sqrt());
-            summary.rings.extend(scaled);
+            let scaled = |sum: f64, count: f64| sum / count.max(1.0).sqrt();
+            for (ring, counts) in sums.products.iter().zip(counts) {
+                summary.rings.push(scaled(ring.iter().sum(), counts.iter().sum()));
+                summary
+                    .sectors
+                    .extend(ring.iter().zip(counts).map(|(&sum, &count)| scaled(sum, count)));
+            }
+            let total = |part: usize| sums.spreads.iter().map(|region| region[part]).sum();
+            summary.whole_spreads.push(scaled(total(1), total(0)));
+            summary
+                .local_spreads
+                .extend(sums.spreads.iter().map(|&[count, sum]| scaled(sum, count)));
             summary.trend.extend(trends.0.iter().map(|term| dot(term, &sums.coarse)));
         }
         Ok(summary)

@@ -3,11 +3,18 @@
 use crate::simd::dot;
 
 /// What a column of length 1 brings to the distribution of its correlations.
+#[derive(Default)]
 pub(super) struct Summary {
     /// For each class of points, its sum of squares over the root of its number of points.
     pub squares: Vec<f64>,
     /// For each ring, its sum of products over the root of its number of pairs.
     pub rings: Vec<f64>,
+    /// The same for each sector of each ring.
+    pub sectors: Vec<f64>,
+    /// For each region, its sum of squares about its own mean over the root of its number of points,
+    pub local_spreads: Vec<f64>,
+    /// and the same for all regions of each pattern together.
+    pub whole_spreads: Vec<f64>,
     /// Its orthonormal coefficients in a smooth trend.
     pub trend: Vec<f64>,
     pub skewness: f64,
@@ -22,6 +29,8 @@ pub struct Link {
     pub n_eff: f64,
     /// The normal score with its p-value, or 0 if the two directions disagree.
     pub z: f64,
+    /// The same if the two columns may share a direction, and the regions where they vary most.
+    pub cautious_z: f64,
     /// The share of the correlation that comes from the two columns' smooth trends.
     pub trend: f64,
 }
@@ -32,13 +41,26 @@ impl Link {
         let alone = dot(&left.squares, &right.squares);
         let variance = (alone + dot(&left.rings, &right.rings).max(0.0)).clamp(1.0 / df, 0.5);
         let effect = correlation.clamp(-1.0, 1.0);
-        let skewness = effect.signum() * left.skewness * right.skewness * variance.sqrt();
-        let size = student_score(effect, 1.0 / variance - 1.0)
-            .min(gamma_score(effect.abs() / variance.sqrt(), skewness));
+        let score = |variance: f64| {
+            let skewness = effect.signum() * left.skewness * right.skewness * variance.sqrt();
+            student_score(effect, 1.0 / variance - 1.0)
+                .min(gamma_score(effect.abs() / variance.sqrt(), skewness))
+        };
+        let size = score(variance);
+        // Most pairs are far from significant, and are spared these longer sums.
+        let cautious = if size > 1.0 {
+            let directed = variance.max(alone + dot(&left.sectors, &right.sectors));
+            let shared = dot(&left.local_spreads, &right.local_spreads)
+                / dot(&left.whole_spreads, &right.whole_spreads);
+            score((directed * shared.max(1.0)).min(0.5)).min(size)
+        } else {
+            size
+        };
         Self {
             effect,
             n_eff: 1.0 / variance + 1.0,
             z: size.copysign(effect),
+            cautious_z: cautious.copysign(effect),
             trend: dot(&left.trend, &right.trend) / effect,
         }
     }
@@ -48,9 +70,10 @@ impl Link {
     pub(super) fn weaker(self, other: Self) -> Self {
         let weaker = if other.z.abs() < self.z.abs() { other } else { self };
         if self.effect * other.effect > 0.0 {
-            weaker
+            let size = self.cautious_z.abs().min(other.cautious_z.abs());
+            Self { cautious_z: size.copysign(self.effect), ..weaker }
         } else {
-            Self { z: 0.0, ..weaker }
+            Self { z: 0.0, cautious_z: 0.0, ..weaker }
         }
     }
 }

@@ -19,8 +19,15 @@ use super::layout::Member;
 use super::values::Values;
 use crate::simd::Vector;
 
-/// The degrees of freedom that the known variances add to each side's own.
+/// The degrees of freedom that the known variances add to each side's own,
 const ADDED_DF: f64 = 1.0;
+/// and the further ones where they make up all of its variance. Such a side's mean is about normal.
+/// Scored as if it had few, an arrangement that mixes small and large patterns would seem tamer
+/// than the data's, in which they are apart.
+const CERTAIN_DF: f64 = 6.0;
+/// The further ones set in between these residual degrees of freedom. With four against four, pairs
+/// of rare types would outrank a real effect that varies between subjects.
+const CERTAIN_BETWEEN: [f64; 2] = [6.0, 10.0];
 
 /// A side with fewer informative pairs than this has a mean that is far from normal.
 const LEAST_PAIRS: f64 = 10.0;
@@ -190,12 +197,16 @@ impl<V: Vector> Regression<V> {
             residual_df = residual_df + is_present * free;
         }
         let [a, b] = sides;
-        let added = zero.splat(ADDED_DF);
+        let [first, last] = CERTAIN_BETWEEN;
+        let share = (residual_df - zero.splat(first)) / zero.splat(last - first);
+        let added =
+            [zero.splat(ADDED_DF), zero.splat(CERTAIN_DF) * share.larger(zero).smaller(one)];
+        let most_added = zero.splat(2.0) * (added[0] + added[1]);
         Fit {
             slope,
             variance: (a.variance() + b.variance()).larger(zero.splat(TINY)),
-            df: welch_df(&a, &b, zero).smaller(residual_df).larger(one),
-            score_df: welch_df(&a, &b, added).smaller(residual_df + added + added).larger(one),
+            df: welch_df(&a, &b, [zero; 2]).smaller(residual_df).larger(one),
+            score_df: welch_df(&a, &b, added).smaller(residual_df + most_added).larger(one),
             is_judged: zero.splat(0.5).if_less(residual_df, are_judged(&a, &b), zero),
         }
     }
@@ -211,16 +222,17 @@ impl<V: Vector> Side<V> {
     /// Its term in the formula of Welch and Satterthwaite. Subjects of unequal influence are worth
     /// fewer equal ones.
     #[inline(always)]
-    fn unevenness(&self, total_variance: V, added_df: V) -> V {
+    fn unevenness(&self, total_variance: V, [added_df, certain_df]: [V; 2]) -> V {
         let (one, tiny) = (added_df.splat(1.0), added_df.splat(TINY));
         let worth = self.sizes * self.sizes / self.squares.larger(tiny);
         let share = self.variance() / total_variance.larger(tiny);
-        share * share / (worth - one + added_df).larger(one)
+        let certain = self.known / self.variance().larger(tiny);
+        share * share / (worth - one + added_df + certain_df * certain * certain).larger(one)
     }
 }
 
 #[inline(always)]
-fn welch_df<V: Vector>(a: &Side<V>, b: &Side<V>, added_df: V) -> V {
+fn welch_df<V: Vector>(a: &Side<V>, b: &Side<V>, added_df: [V; 2]) -> V {
     let total = a.variance() + b.variance();
     total.splat(1.0) / (a.unevenness(total, added_df) + b.unevenness(total, added_df))
 }
