@@ -175,11 +175,9 @@ check_model_fits <- function(frame) {
   uses <- attr(attr(frame, "terms"), "factors")
   bytes <- if (length(uses) > 0L) 40 * n * sum(exp(colSums((uses > 0) * log(widths)))) else 0
   if (bytes > 1e8) {
-    engine_require_memory(bytes, list(memory = function(failure) {
-      abort_memory(
-        bytes, "terms of `covariates`", "Give a factor of many levels as `strata`.", "covariates"
-      )
-    }))
+    check_fits(
+      bytes, "terms of `covariates`", "Give a factor of many levels as `strata`.", "covariates"
+    )
   }
 }
 

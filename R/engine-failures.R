@@ -18,11 +18,13 @@ abort_memory <- function(bytes, purpose, remedy, argument = NULL) {
   )
 }
 
-# Refuses simulations that need this many `bytes` before any work is done for them.
+# Refuses work that needs this many `bytes` before any of it is done. The dots go to abort_memory().
+check_fits <- function(bytes, ...) {
+  engine_require_memory(bytes, list(memory = function(failure) abort_memory(bytes, ...)))
+}
+
 check_nsim_fits <- function(bytes) {
-  engine_require_memory(bytes, list(memory = function(failure) {
-    abort_memory(bytes, "simulations", "Reduce `nsim`, or the number of distances in `r`.", "nsim")
-  }))
+  check_fits(bytes, "simulations", "Reduce `nsim`, or the number of distances in `r`.", "nsim")
 }
 
 failures <- list(
