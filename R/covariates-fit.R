@@ -21,11 +21,11 @@ model_basis <- function(pattern, covariates) {
   structure(t(qr.qy(fit, diag(1, n, fit$rank))), own = own)
 }
 
-check_few_terms <- function(count, n, noun = "point") {
+check_few_terms <- function(count, n) {
   if (n - count < 4L) {
     abort(
       "too_few_points", "covariates", "`covariates` has ", counted(count, "term"),
-      ", which is too many for ", counted(n, noun), ". Use fewer terms."
+      ", which is too many for ", counted(n, "point"), ". Use fewer terms."
     )
   }
 }
