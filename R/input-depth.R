@@ -31,7 +31,7 @@ some_values <- function(source) {
   } else {
     source
   }
-  cells[unique(round(seq(1, length(cells), length.out = min(length(cells), 1e4))))]
+  cells[spread_places(length(cells), 1e4)]
 }
 
 estimate_depth <- function(pattern) {

@@ -88,7 +88,7 @@ are_overlaid <- function(pattern, layer) {
     return(FALSE)
   }
   places <- do.call(cbind, places_in_space(pattern))
-  points <- spaced_rows(nrow(places), nrow(places) / 1000)
+  points <- spread_places(nrow(places), 1000)
   nearest <- as.matrix(nearest_points(places, points, "which", 1:2))
   other <- ifelse(nearest[, 1L] == points, nearest[, 2L], nearest[, 1L])
   mean(codes[other] != codes[points]) > 0.7 * (1 - sum((sizes / sum(sizes))^2))

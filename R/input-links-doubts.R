@@ -31,7 +31,7 @@ warn_if_not_distances <- function(pattern) {
 # Some pairs `from` and `to`, their `d`, and how far `apart` the others make them seem: close points
 # are about equally far from any third.
 some_dense_pairs <- function(links) {
-  points <- spaced_rows(length(links$places), length(links$places) / 60)
+  points <- spread_places(length(links$places), 60)
   if (length(points) < 10L) {
     return(list(d = numeric()))
   }
@@ -48,8 +48,7 @@ some_dense_pairs <- function(links) {
 
 # The same for listed pairs: close points have many neighbours in common.
 some_listed_pairs <- function(links) {
-  rows <- if (length(links$d) > 0L) spaced_rows(length(links$d), length(links$d) / 300)
-  pairs <- lapply(links[c("from", "to", "d")], `[`, rows)
+  pairs <- lapply(links[c("from", "to", "d")], `[`, spread_places(length(links$d), 300))
   ends <- c(links$from, links$to)
   is_needed <- ends %in% c(pairs$from, pairs$to)
   neighbours <- split(c(links$to, links$from)[is_needed], ends[is_needed])

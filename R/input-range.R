@@ -142,12 +142,14 @@ tested_distances <- function(r, rinterval, patterns) {
 
 # The distance to the `k`-th neighbour, for one in `every` of the rows of a matrix of coordinates.
 neighbour_gaps <- function(places, k, every) {
+  rows <- spread_places(nrow(places), nrow(places) / every)
   # The nearest is the point itself.
-  nearest_points(places, spaced_rows(nrow(places), every), "dist", min(k + 1L, nrow(places)))
+  nearest_points(places, rows, "dist", min(k + 1L, nrow(places)))
 }
 
-spaced_rows <- function(count, every) {
-  round(seq(1, count, length.out = ceiling(count / max(every, 1))))
+# Up to `most` of the places from 1 to `count`, evenly spread.
+spread_places <- function(count, most) {
+  round(seq(1, count, length.out = min(count, ceiling(most))))
 }
 
 # spatstat's nncross() from some `rows` to all.
