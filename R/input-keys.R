@@ -35,11 +35,10 @@ key_columns <- function(value) {
 }
 
 is_key_name <- function(names) {
-  words <- tolower(gsub("([a-z])([A-Z])", "\\1_\\2", legible(names)))
   grepl(paste0(
     "(^|[^a-z0-9])(ids?|key|barcodes?|index|tag|no|nr|number|names?|label)$|",
     "^(cell|spot|tree|stem|point|object|row)s?(id)?$"
-  ), words)
+  ), snake_case(names))
 }
 
 # Whether a column tells its rows apart by text or by whole numbers.

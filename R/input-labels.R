@@ -15,6 +15,11 @@ legible <- function(text) {
   enc2utf8(as.vector(mend_text(as.character(text))))
 }
 
+# Turns "cellID" into "cell_id", so that the words of a name can be told apart.
+snake_case <- function(names) {
+  tolower(gsub("([a-z])([A-Z])", "\\1_\\2", legible(names)))
+}
+
 # Any value, with its text, levels and names taken as Latin-1 where they are not valid as they are.
 mend_text <- function(value) {
   for (name in c("names", "levels")) {

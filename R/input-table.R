@@ -104,11 +104,10 @@ coordinate_columns <- function(columns, coords, space) {
 # The places of the `names` that are one of some `words`, or else have one in them, as in LAT_DD.
 angle_columns <- function(words, names) {
   places <- grep(paste0("^(decimal)?[._]?(", words, ")$"), bare_text(names))
-  parted <- tolower(gsub("([a-z])([A-Z])", "\\1_\\2", legible(names)))
   if (length(places) > 0L) {
     places
   } else {
-    grep(paste0("(^|[^a-z])(", words, ")(dd|deg)?($|[^a-z])"), parted)
+    grep(paste0("(^|[^a-z])(", words, ")(dd|deg)?($|[^a-z])"), snake_case(names))
   }
 }
 
