@@ -36,6 +36,7 @@ rows_in_samples <- function(ends, table, keys) {
     silently(referred_rows(ends, keys)), marktest_error = function(condition) NULL
   )
   if (!is.null(throughout) && all(ours[throughout] == theirs, na.rm = TRUE)) {
+    # This reading holds, so it is made again with its warnings.
     return(referred_rows(ends, keys))
   }
   members <- split(seq_along(ours), ours)
@@ -104,9 +105,9 @@ warn_of_two_readings <- function(column) {
       )
     } else {
       paste0(
-        "matched with the column ", quoted(column),
-        " of `X`, which has them in another order than ",
-        "its rows. Pass them as text to confirm that, or remove the column if they are positions."
+        "matched with the column ", quoted(column), " of `X`, which has them in another order ",
+        "than its rows. Pass them as text to confirm that, or remove the column if they are ",
+        "positions."
       )
     }
   )

@@ -69,17 +69,15 @@ second_look_text <- function(x) {
   paste0(
     if (driven > 0L) {
       paste0(
-        " For ", big_number(driven),
-        " of the significant marks the finding rests on a relation to depth that is not ",
-        "proportional (see `depth_driven`); covariates = ~ splines::ns(log(depth), 4) ",
-        "takes that off."
+        " For ", big_number(driven), " of the significant marks the finding rests on a relation ",
+        "to depth that is not proportional (see `depth_driven`); ",
+        "covariates = ~ splines::ns(log(depth), 4) takes that off."
       )
     },
     if (carried > 0L) {
       paste0(
-        " For ", big_number(carried),
-        " of the significant marks one pattern carries the finding (see ",
-        "`carried_by`); pool = FALSE tests each pattern."
+        " For ", big_number(carried), " of the significant marks one pattern carries the finding ",
+        "(see `carried_by`); pool = FALSE tests each pattern."
       )
     }
   )

@@ -34,8 +34,7 @@ size_text <- function(test) {
   text <- switch(kind,
     m = paste(
       "Counted once for each neighbour", paste0(near, ","), "they have", by("larger", "smaller"),
-      mark,
-      "than the average point"
+      mark, "than the average point"
     ),
     mm = paste("For pairs", near, "it is", by("above", "below"), "its expectation"),
     gamma = paste(

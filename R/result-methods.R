@@ -62,9 +62,8 @@ comparison_sentence <- function(settings, sizes, groups) {
     },
     " by permuting their labels", if (!is.null(settings[["blocks"]])) " within blocks",
     ". The contrast was the t statistic of a weighted regression of each subject's ",
-    effect_label(settings),
-    ", with DerSimonian and Laird's (1986) weights and a variance from each ",
-    "group's own residuals"
+    effect_label(settings), ", with DerSimonian and Laird's (1986) weights and a variance from ",
+    "each group's own residuals"
   )
 }
 
@@ -158,16 +157,15 @@ types_method <- function(x, settings, null) {
 local_method <- function(x, settings, null) {
   paste0(
     "for f = ", quoted(settings$f), " of ", listing(quoted(settings$mark)),
-    " with their neighbours, by ",
-    "conditional permutation (Anselin 1995)", simulations_text(settings, "up to ")
+    " with their neighbours, by conditional permutation (Anselin 1995)",
+    simulations_text(settings, "up to ")
   )
 }
 
 links_method <- function(x, settings, null) {
   paste0(
     "for a correlation between the one at a point and the other among its neighbours, with the ",
-    "variance that their spatial autocorrelation implies ",
-    "(Clifford, Richardson and Hemon 1989)",
+    "variance that their spatial autocorrelation implies (Clifford, Richardson and Hemon 1989)",
     if (settings$has_among) ", at a chosen subset of the points"
   )
 }
