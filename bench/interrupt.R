@@ -7,11 +7,15 @@ invisible(session$run(function() {
   assign("X", paper_density(1e6), globalenv())
 }))
 
+# NA if the call has ended by then, as the shorter ones do on a quick machine.
 seconds_to_stop <- function(call, after) {
   session$call(args = list(deparse1(call)), function(code) {
     tryCatch(eval(str2lang(code), globalenv()), interrupt = function(condition) "interrupted")
   })
-  Sys.sleep(after)
+  if (session$poll_process(1000 * after) == "ready") {
+    stopifnot(is.null(session$read()$error))
+    return(NA_real_)
+  }
   taken <- system.time(gcFirst = FALSE, {
     session$interrupt()
     session$poll_process(-1)
@@ -36,7 +40,9 @@ calls <- expression(
   tolerance = mark_test(X, "mm", 999, c(0, 1500), tolerance = 0.1),
   simulation = rseqnimpp(1e6, theta = -1)
 )
-report("The longest of four waits after an interrupt, in seconds", list(
-  vapply(calls, function(call) max(vapply(c(0.5, 1, 2, 3), seconds_to_stop, 0, call = call)), 0)
+report("The longest of up to four waits after an interrupt, in seconds", list(
+  vapply(calls, FUN.VALUE = 0, function(call) {
+    max(vapply(c(0.5, 1, 2, 3), seconds_to_stop, 0, call = call), na.rm = TRUE)
+  })
 ))
 session$close()
