@@ -1,4 +1,4 @@
-# Warns of differences between groups that a comparison would take for a difference in dependence.
+# Warns of what else can make a comparison of groups reject.
 
 # A curve averages over the pairs that there are, so it moves when more of them are close. For each
 # of the `rejected` curves, `explained(index, row)` gives the part of each subject's effect that
@@ -75,6 +75,34 @@ doubt_spread <- function(run, index) {
       if (is_equal) "type_pair()" else "\"moran\" or \"gamma\"", " to compare the dependence alone."
     )
   }
+}
+
+# A few subjects that vary more than the many others give small p-values too often. They do so when
+# they happen to agree, so their spread in the data cannot tell, and the design has to. `p` has a
+# value for each curve.
+doubt_lopsided <- function(run, p, names) {
+  alpha <- run$study$test$alpha
+  subjects <- length(run$layout$codes)
+  is_lopsided <- contrast_worths(run$layout)[run$found$contrast] < min(subjects / 2, 11)
+  doubted <- which(is_lopsided & p <= alpha & p > alpha / 3)
+  if (length(doubted) > 0L) {
+    warn(
+      "lopsided", "group", "The finding for ", listing(names[doubted], most = 4L), " rests mostly ",
+      "on a few of the ", subjects, " ", run$study$labels$noun, "s. If those vary more than the ",
+      "others, the test rejects about twice as often as it should. Unless the groups were assigned ",
+      "at random, rely only on p-values up to ", signif(alpha / 3, 2L), "."
+    )
+  }
+}
+
+# For each contrast, the number of subjects of equal influence that would make its variance as sure.
+contrast_worths <- function(layout) {
+  worth <- function(influence) sum(influence^2)^2 / sum(influence^4)
+  if (!is.null(layout$slope)) {
+    return(worth(centred(group_predictors(layout))))
+  }
+  sizes <- tabulate(layout$group)
+  apply(contrasted_pairs(layout), 2L, function(pair) worth(rep(1 / sizes[pair], sizes[pair])))
 }
 
 report_unjudged <- function(run, index) {

@@ -17,6 +17,10 @@
 #' two-sided test at 5% needs four against four. If there are no more than `nsim + 1` arrangements,
 #' all are used and nothing is random.
 #'
+#' A small group whose subjects vary more than those of a much larger one makes the test reject
+#' about twice as often as it should, and the data cannot show that. So where a finding rests on a
+#' few of many subjects, as with 4 against 16, a warning asks for a p-value under `alpha / 3`.
+#'
 #' Only distances at which every subject has a pair of points are tested. For pairs of types the
 #' default is 25 distances, as in [mark_types()], which then gives the same p-value.
 #'
@@ -183,6 +187,7 @@ caution_comparison <- function(run, driver) {
   }
   doubt_spread(run, driver)
   names <- paste("f =", quoted(names(functions)))
+  doubt_lopsided(run, replace(rep(NA, length(names)), driver, run$test$report$p_value), names)
   if (counts_pairs(functions[[driver]])) {
     doubt_spacing(run, driver, names, spacing_of_counts(run))
   } else if (run$study$curve == "K") {

@@ -37,11 +37,9 @@ compare_types <- function(study, baseline, pairs) {
   is_unjudged <- is.na(found$first_row)
   table[is_unjudged, names(table) != "subjects"] <- NA
   table$reason[is_unjudged] <- "too few pairs of these types in some group"
-  doubt_spacing(
-    run, which(table$p_adj <= study$test$alpha),
-    paste(quoted(pairs$from), "with", quoted(pairs$to)),
-    spacing_of_counts(run)
-  )
+  names <- paste(quoted(pairs$from), "with", quoted(pairs$to))
+  doubt_lopsided(run, table$p_adj, names)
+  doubt_spacing(run, which(table$p_adj <= study$test$alpha), names, spacing_of_counts(run))
   settings <- c(
     list(groups = levels(layout$group), sizes = tabulate(layout$group), is_count = TRUE),
     run$settings

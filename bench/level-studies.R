@@ -88,9 +88,10 @@ spread_cells <- function() {
     }
   )
   functions <- list(moran = "moran", `T-T` = type_pair("T", "T"))
-  study <- function(design, name, levels, spread, ..., is_slope = FALSE, most = 0.08) {
-    cell("subjects of unequal spread", paste0(name, ", ", design), most = most, function() {
-      patterns <- lapply(spread * stats::runif(length(levels), -1, 1), makers[[name]])
+  study <- function(design, name, levels, spread, ..., is_slope = FALSE, effect = 0) {
+    method <- "subjects of unequal spread"
+    cell(method, paste0(name, ", ", design), has_effect = any(effect != 0), function() {
+      patterns <- lapply(effect + spread * stats::runif(length(levels), -1, 1), makers[[name]])
       group <- if (is_slope) ~ levels else levels
       mark_compare(patterns, group, functions[[name]], nsim = 199, r = 1:8 / 50, ...)$p.value
     })
@@ -107,10 +108,10 @@ spread_cells <- function() {
   doses <- rep(1:6, 2)
   unequal <- lapply(names(makers), function(name) {
     list(
-      study("4 variable against 16 uniform", name, rep(1:2, c(4, 16)), few(c(4, 16)), most = 0.1),
+      study("4 variable against 16 uniform", name, rep(1:2, c(4, 16)), few(c(4, 16))),
       study("6 against 18", name, rep(1:2, c(6, 18)), few(c(6, 18))),
-      study("4 against 4", name, rep(1:2, c(4, 4)), few(c(4, 4)), most = 0.1),
-      study("4, 6 and 10", name, rep(1:3, c(4, 6, 10)), few(c(4, 16)), most = 0.1),
+      study("4 against 4", name, rep(1:2, c(4, 4)), few(c(4, 4))),
+      study("4, 6 and 10", name, rep(1:3, c(4, 6, 10)), few(c(4, 16))),
       study(
         "6 blocks of 1 against 3", name, rep(1:2, c(6, 18)), few(c(6, 18)), block = rep(1:6, 4)
       ),
@@ -120,9 +121,10 @@ spread_cells <- function() {
       study("a spread that grows with the dose", name, doses, (doses / 6)^2, is_slope = TRUE),
       study(
         "the same, with doubling doses", name, rep(2^(0:4), 4), rep(2^(0:4), 4) / 16,
-        is_slope = TRUE,
-        most = 0.1
-      )
+        is_slope = TRUE
+      ),
+      study("4 against 16, alike", name, rep(1:2, c(4, 16)), 0.4),
+      study("4 differ from 16", name, rep(1:2, c(4, 16)), 0.3, effect = rep(c(0.5, -0.3), c(4, 16)))
     )
   })
   c(unlist(unequal, recursive = FALSE), list(
