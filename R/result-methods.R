@@ -116,9 +116,7 @@ table_methods <- function(x) {
       paste("We could not test", listing(paste0(left_out, " (", names(left_out), ")"), most = 4L))
     },
     exactness_sentence(null$is_exact, is_comparison),
-    paste0(
-      "They were adjusted", adjustment_names(settings), ", and called significant at ", counts$alpha
-    )
+    paste0("They were ", adjustment_names(settings), ", and called significant at ", counts$alpha)
   )
 }
 
@@ -201,12 +199,12 @@ range_sentence <- function(x, settings) {
 
 adjustment_names <- function(settings) {
   adjust <- settings[["adjust"]]
-  if (is.null(adjust)) {
-    return(NULL)
+  if (is.null(adjust) || adjust == "none") {
+    return(if (is.null(adjust)) "adjusted" else "not adjusted for multiple testing")
   }
-  paste(" by", switch(if (adjust == "max" && settings$nsim == 0L) "holm" else adjust,
+  paste("adjusted by", switch(if (adjust == "max" && settings$nsim == 0L) "holm" else adjust,
     max = "the most extreme test of each simulation (Westfall and Young 1993)",
-    holm = "Holm's (1979) method", none = "no method", fdr = ,
+    holm = "Holm's (1979) method", fdr = ,
     BH = "Benjamini and Hochberg's (1995) method", paste("the method", quoted(adjust))
   ))
 }

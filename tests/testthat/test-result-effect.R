@@ -37,6 +37,7 @@ test_that("each summary ends with its methods", {
     mark_test(X, "gamma", 39, mark = "area", strata = "type"), "39 permutations.*strata.*exact"
   )
   expect_methods(mark_types(X, 0, mark = "type"), "moments.*approximate.*Holm")
+  expect_methods(mark_types(X, 0, mark = "type", adjust = "none"), "were not adjusted")
   expect_methods(mark_screen_fast(X, "area", covariates = ~ x), "adjusted for x.*Benjamini")
   expect_methods(mark_links(X, "area", 100, with = "type"), "Clifford.*100 microns")
   cells <- transform(as.data.frame(X), area = replace(area, 1:2, NA))
