@@ -5,8 +5,8 @@
 #' those that could not be tested. The colours end at the largest significant effect.
 #'
 #' Between groups there is a map for each contrast (at most the six clearest), orange where its
-#' first group has more. A single row of such a table is drawn as by [subject_effects()], with a dot
-#' for each subject.
+#' first group has more. Its colours reach as far as most intervals do, so that noise stays pale. A
+#' single row of such a table is drawn as by [subject_effects()], with a dot for each subject.
 #'
 #' @param x,object A result of [mark_types()].
 #' @param alpha Number between 0 and 1: the level for `p_adj`. The default is that of the test.
@@ -63,7 +63,8 @@ types_figure <- function(x, alpha, looks) {
 # it ends with the significant effects, or the lucky pairs of rare types would set it.
 colour_reach <- function(x, shades, is_found) {
   if (!is.null(x[["effect_lo"]])) {
-    c(shades, x$effect_lo, x$effect_hi)
+    # The few widest intervals, of the rarest types, would leave all effects pale.
+    c(shades, stats::quantile(pmax(-x$effect_lo, x$effect_hi), 0.8, na.rm = TRUE, names = FALSE))
   } else if (any(is_found) && !is.null(x[["effect"]])) {
     c(shades[is_found], 0.5)
   } else {
@@ -84,6 +85,9 @@ grid_figure <- function(panels, values, scale, title, note, looks) {
     panel$layers[[1L]]$data$shade <- pmin(pmax(shades, limits[1L]), limits[2L])
     panel
   })
+  if (any(vapply(panels, function(panel) anyNA(panel$layers[[1L]]$data$shade), NA))) {
+    note <- paste0(note, "; grey: no estimate")
+  }
   size <- min(0.8, 12 / max(lengths(panels[[1L]]$names)) / length(panels)^0.25)
   styles <- list(found = new_style("black", pch = 16, cex = size), missing = new_style("grey75"))
   styles <- restyle(styles, "found", looks[names(looks) != "col"])
