@@ -33,6 +33,8 @@ input_places <- function(study, input) {
   match(seq_len(nrow(input$table)), unlist(rows))
 }
 
+idle_reason <- "f is the same for any neighbour"
+
 local_table <- function(found, study, input, adjust) {
   places <- input_places(study, input)
   sizes <- point_counts(study$patterns)
@@ -45,7 +47,7 @@ local_table <- function(found, study, input, adjust) {
     }
     abort("no_pairs", "r", "Within `r` all points are neighbours of each other. Use a smaller `r`.")
   }
-  reason <- ifelse(has_all, "all other points are neighbours", "f is the same for any neighbour")
+  reason <- ifelse(has_all, "all other points are neighbours", idle_reason)
   reason[which(found$neighbours == 0)] <- "no neighbour"
   reason[is.na(found$neighbours)] <- "dropped from the input"
   z <- replace((found$obs - found$theo) / found$sd, is.na(found$p), NA)

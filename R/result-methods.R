@@ -24,7 +24,7 @@ test_methods <- function(x) {
     paste("We compared a curve with simulated ones by a global deviation test", paper_citation)
   } else {
     paste(
-      "We tested", listing(quoted(settings$mark)), "at", counted(settings$n, "point"), "against",
+      "We tested", marks_text(settings), "at", counted(settings$n, "point"), "against",
       hypothesis_text(null, settings), "by a global deviation test", paper_citation
     )
   }
@@ -32,14 +32,27 @@ test_methods <- function(x) {
   methods_paragraph(
     settings, what,
     if (!is.null(used)) pooling_sentence(sum(used), TRUE),
-    paste0(
-      "The curve", if (length(parts) > 1L) "s, combined in one test, were " else " was ",
-      paste(vapply(parts, curve_text, ""), collapse = "; "), " (",
-      counted(nrow(test$curves), "distance"), ")"
-    ),
+    if (is_comparison(x)) images_sentence(sum(test$groups$patterns), sum(test$groups$subjects)),
+    curves_sentence(parts),
     paste("The test used", test_text(test)), adjustment_sentence(null),
     settings[["notes"]], exactness_sentence(glance(x)$exact, is_comparison(x))
   )
+}
+
+# What all the curves of a combined test have in common is said once.
+curves_sentence <- function(parts) {
+  phrases <- lapply(parts, curve_phrases)
+  shared <- Reduce(intersect, lapply(phrases, `[`, -1L))
+  own <- vapply(phrases, function(all) paste(setdiff(all, shared), collapse = " with "), "")
+  paste0(
+    "The curve", if (length(parts) > 1L) "s, combined in one test, were " else " was ",
+    listing(own, most = Inf), ", with ",
+    listing(c(shared, counted(nrow(parts[[1L]]$curves), "distance")), most = Inf)
+  )
+}
+
+marks_text <- function(settings) {
+  if (identical(settings$mark, "marks")) "the marks" else listing(quoted(settings$mark))
 }
 
 hypothesis_text <- function(null, settings) {
@@ -76,6 +89,12 @@ pooling_sentence <- function(patterns, is_pooled) {
   }
 }
 
+images_sentence <- function(patterns, subjects) {
+  if (isTRUE(patterns > subjects)) {
+    paste("The", big_number(patterns), "patterns were pooled within subjects")
+  }
+}
+
 adjustment_sentence <- function(null) {
   parts <- c(
     if (null$has_depth) "for sequencing depth by Pearson residuals",
@@ -101,7 +120,9 @@ table_methods <- function(x) {
   null <- table_null(x)
   counts <- glance(x)
   is_comparison <- !is.null(settings[["groups"]])
-  left_out <- table(x[["reason"]][is.na(x$p_adj)])
+  # The points of other types were never meant to be tested.
+  other_types <- if (inherits(x, "marktest_local") && !is.null(local_types(x))) idle_reason
+  left_out <- table(x[["reason"]][is.na(x$p_adj)], exclude = c(NA, other_types))
   methods_paragraph(
     settings,
     paste0(
@@ -110,10 +131,15 @@ table_methods <- function(x) {
       kind_of(x)$method(x, settings, null)
     ),
     if (is_comparison) comparison_sentence(settings, settings$sizes, settings$groups),
-    if (!is_comparison) pooling_sentence(settings[["patterns"]], !isFALSE(settings[["pool"]])),
+    if (is_comparison) {
+      images_sentence(settings[["patterns"]], sum(settings$sizes))
+    } else {
+      pooling_sentence(settings[["patterns"]], !isFALSE(settings[["pool"]]))
+    },
     range_sentence(x, settings), adjustment_sentence(null), settings[["notes"]],
     if (length(left_out) > 0L) {
-      paste("We could not test", listing(paste0(left_out, " (", names(left_out), ")"), most = 4L))
+      reasons <- paste0(big_number(as.vector(left_out)), " (", names(left_out), ")")
+      paste("We could not test", listing(reasons, most = 4L))
     },
     exactness_sentence(null$is_exact, is_comparison),
     paste0("They were ", adjustment_names(settings), ", and called significant at ", counts$alpha)
@@ -153,10 +179,15 @@ types_method <- function(x, settings, null) {
 }
 
 local_method <- function(x, settings, null) {
+  types <- local_types(x)$types
   paste0(
-    "for f = ", quoted(settings$f), " of ", listing(quoted(settings$mark)),
-    " with their neighbours, by conditional permutation (Anselin 1995)",
-    simulations_text(settings, "up to ")
+    if (length(types) > 0L) {
+      ends <- quoted(types[c(1L, length(types))])
+      paste("for the share of", ends[2L], "among the neighbours of", ends[1L])
+    } else {
+      paste("for f =", quoted(settings$f), "of", marks_text(settings), "with their neighbours")
+    },
+    ", by conditional permutation (Anselin 1995)", simulations_text(settings, "up to ")
   )
 }
 

@@ -169,6 +169,11 @@ groups_text <- function(test) {
 }
 
 curve_text <- function(test) {
+  toString(curve_phrases(test))
+}
+
+# The name of the curve, and then how it was made.
+curve_phrases <- function(test) {
   settings <- test$settings
   f <- settings[["f"]]
   what <- if (is.null(f)) {
@@ -185,16 +190,13 @@ curve_text <- function(test) {
       tolerance_text(settings)
     )
   }
-  paste(
-    c(
-      what,
-      transform_text(settings$transform, curve_of(settings) == "K" && settings$dimension == 3L),
-      paste(
-        if (nrow(test$curves) == 1L) "r =" else "r from",
-        span_text(min(test$curves$r), max(test$curves$r), test)
-      )
-    ),
-    collapse = ", "
+  c(
+    what,
+    transform_text(settings$transform, curve_of(settings) == "K" && settings$dimension == 3L),
+    paste(
+      if (nrow(test$curves) == 1L) "r =" else "r from",
+      span_text(min(test$curves$r), max(test$curves$r), test)
+    )
   )
 }
 

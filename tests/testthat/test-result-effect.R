@@ -36,6 +36,14 @@ test_that("each summary ends with its methods", {
   expect_methods(
     mark_test(X, "gamma", 39, mark = "area", strata = "type"), "39 permutations.*strata.*exact"
   )
+  expect_methods(
+    mark_test(X, c("m", "moran"), 39, mark = "area"),
+    "K_m \\([a-z ]+\\) with square root transformation and K_moran .*, with translation edge"
+  )
+  expect_methods(mark_local(X, 100, mark = "area"), "f = \"moran\" of \"area\" with their")
+  local <- mark_local(X, 100, type_pair("on", "off"), 999, mark = "type")
+  expect_methods(local, "share of \"off\" among the neighbours of \"on\"")
+  expect_false(grepl("could not test", printed(summary(local))))
   expect_methods(mark_types(X, 0, mark = "type"), "moments.*approximate.*Holm")
   expect_methods(mark_types(X, 0, mark = "type", adjust = "none"), "were not adjusted")
   expect_methods(mark_screen_fast(X, "area", covariates = ~ x), "adjusted for x.*Benjamini")
