@@ -212,3 +212,19 @@ test_that("an nsim that cannot fit is refused by its name", {
     mark_compare(patterns, rep(1:2, 20), nsim = 1e7, r = 1:5000 / 2e4), "Reduce `nsim`"
   )
 })
+
+test_that("each function of a combined comparison has the curves that it has alone", {
+  # With two types, all these functions code the points alike.
+  patterns <- seeded(lapply(rep(60, 8), function(n) {
+    spatstat.geom::setmarks(waved(n), gl(2, 1, n, c("a", "b")))
+  }))
+  functions <- list(
+    same = "equal", aa = type_pair("a", "a"), ab = type_pair("a", "b"), bb = type_pair("b", "b")
+  )
+  compare <- function(f) mark_compare(patterns, rep(1:2, 4), f, r = 1:4 / 10)
+  alone <- lapply(functions, function(f) compare(f)$subject_curves)
+  for (order in list(1:4, 4:1, c(3, 1))) {
+    together <- unname(parts_of(compare(functions[order])))
+    expect_equal(lapply(together, `[[`, "subject_curves"), unname(alone[order]))
+  }
+})

@@ -25,9 +25,13 @@ pub struct Sample<'a> {
 }
 
 impl Sample<'_> {
-    /// The same pattern, for each stretch of functions that share their marks.
+    /// The same pattern, for each stretch of functions that share their marks. A function that
+    /// sorts its pairs into several curves has a pass of its own, whatever its marks are.
     pub(crate) fn by_marks(self) -> impl Iterator<Item = Self> {
-        let groups = self.functions.chunk_by(|a, b| a.columns() == b.columns());
+        let can_share = |f: &MarkFunction| f.type_pairs().is_none() && f.fixed_marks().is_none();
+        let groups = self
+            .functions
+            .chunk_by(move |a, b| can_share(a) && can_share(b) && a.columns() == b.columns());
         groups.map(move |functions| Self { functions, ..self })
     }
 
