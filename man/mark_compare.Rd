@@ -163,6 +163,10 @@ spreads between subjects, it is \strong{approximate}. Each group needs two patte
 two-sided test at 5\% needs four against four. If there are no more than \code{nsim + 1} arrangements,
 all are used and nothing is random.
 
+A small group whose subjects vary more than those of a much larger one makes the test reject
+about twice as often as it should, and the data cannot show that. So where a finding rests on a
+few of many subjects, as with 4 against 16, a warning asks for a p-value under \code{alpha / 3}.
+
 Only distances at which every subject has a pair of points are tested. For pairs of types the
 default is 25 distances, as in \code{\link[=mark_types]{mark_types()}}, which then gives the same p-value.
 }

@@ -116,10 +116,10 @@ et al. 1995), and give its standardised value \eqn{z}. The p-value is that of a 
 distribution,
 \deqn{p = P(G \ge a + z \sqrt{a}), \quad G \sim \Gamma(a), \quad a = 4 / (1.3 g)^2,}{
   p = P(G >= a + z sqrt(a)), where G is gamma with the shape a = 4 / (1.3 g)^2,}
-or that of the normal one if it
-is larger. The factor 1.3 is for caution. A rare mark's statistic moves in steps, so half a step
-is first taken off it. The p-values of the radii are joined by the Cauchy combination (Liu and
-Xie 2020): the mean of \eqn{\cot(\pi p)}{cot(pi p)} is compared with a Cauchy distribution.
+or that of the normal one if it is larger. The factor 1.3 is for caution. A rare mark's statistic
+moves in steps, so half a step is first taken off it. The p-values of the radii are joined by the
+Cauchy combination (Liu and Xie 2020): the mean of
+\eqn{\cot(\pi p)}{cot(pi p)} is compared with a Cauchy distribution.
 
 The default radii depend on the locations alone. They start at the median distance to the third
 neighbour and double for as long as under half of all pairs are neighbours. With them comes a

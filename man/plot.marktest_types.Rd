@@ -30,8 +30,8 @@ those that could not be tested. The colours end at the largest significant effec
 }
 \details{
 Between groups there is a map for each contrast (at most the six clearest), orange where its
-first group has more. A single row of such a table is drawn as by \code{\link[=subject_effects]{subject_effects()}}, with a dot
-for each subject.
+first group has more. Its colours reach as far as most intervals do, so that noise stays pale. A
+single row of such a table is drawn as by \code{\link[=subject_effects]{subject_effects()}}, with a dot for each subject.
 }
 \section{Changing a figure}{
 
