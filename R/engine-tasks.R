@@ -16,6 +16,8 @@ run_tasks <- function(indices, task_of, work, shared, collect, label, functions 
   on.exit(bar$close(), add = TRUE)
   done <- 0L
   finish <- function(index, value) {
+    # The task's own errors and warnings must not reach any handlers inside `collect`.
+    force(value)
     collect(index, value)
     done <<- done + 1L
     report()

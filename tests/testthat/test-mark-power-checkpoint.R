@@ -61,3 +61,17 @@ test_that("a model of replicated patterns is told apart from another", {
   expect_message(expect_identical(study(0), first), "Resuming")
   expect_refusal(study(1), "different design.*model")
 })
+
+test_that("a model's own warnings and errors are not blamed on the checkpoint", {
+  run <- function(complain) {
+    calls <- 0
+    model <- function(value) {
+      calls <<- calls + 1
+      if (calls == 4) complain("the model's own")
+      rseqnimpp(30, theta = value)
+    }
+    mark_power(model, 0, 6, 19, checkpoint = withr::local_tempdir())
+  }
+  expect_warning(run(warning), "the model's own")
+  expect_refusal(run(stop), "the model's own")
+})
