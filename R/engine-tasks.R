@@ -47,6 +47,7 @@ run_on_workers <- function(indices, task_of, work, shared, finish, functions) {
   names(settings) <- paste0("marktest.", names(settings))
   needs <- globals_of(functions)
   running <- list()
+  idle_rounds <- 0
   while (length(indices) + length(running) > 0L) {
     while (length(indices) > 0L && length(running) < workers) {
       job <- list(
@@ -64,9 +65,9 @@ run_on_workers <- function(indices, task_of, work, shared, finish, functions) {
       finish(as.integer(name), future::value(running[[name]]))
       running[[name]] <- NULL
     }
-    if (length(ready) == 0L) {
-      Sys.sleep(0.005)
-    }
+    idle_rounds <- if (length(ready) == 0L) idle_rounds + 1 else 0
+    # On a cluster each round asks the scheduler, so the pauses grow while nothing ends.
+    Sys.sleep(min(0.005 * 1.03^idle_rounds, 2) * (idle_rounds > 0))
   }
 }
 
