@@ -42,7 +42,8 @@ report_unused_z <- function(pattern, reserved, is_matrix) {
     report <- if (is_matrix) warn else inform
     report(
       "coordinates", "coords", "The column ", quoted(name), " of `X` is not used, so distances ",
-      "are flat. For three dimensions use coords = c(", toString(quoted(c(pattern$axes, name))), ")."
+      "are flat. For three dimensions use coords = c(", toString(quoted(c(pattern$axes, name))),
+      ")."
     )
   }
   pattern

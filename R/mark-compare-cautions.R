@@ -89,8 +89,8 @@ doubt_lopsided <- function(run, p, names) {
     warn(
       "lopsided", "group", "The finding for ", listing(names[doubted], most = 4L), " rests mostly ",
       "on a few of the ", subjects, " ", run$study$labels$noun, "s. If those vary more than the ",
-      "others, the test rejects about twice as often as it should. Unless the groups were assigned ",
-      "at random, rely only on p-values up to ", signif(alpha / 3, 2L), "."
+      "others, the test rejects about twice as often as it should. Unless the groups were ",
+      "assigned at random, rely only on p-values up to ", signif(alpha / 3, 2L), "."
     )
   }
 }
