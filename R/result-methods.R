@@ -242,24 +242,34 @@ adjustment_names <- function(settings) {
 
 # What the reader said of the study while it `runs` goes into its `notes`, in the words of a paper.
 with_notes <- function(runs) {
-  notes <- NULL
+  has_own_window <- TRUE
+  losses <- character()
   note <- function(condition) {
-    is_window <- inherits(condition, "marktest_message_window")
-    sentence <- strsplit(conditionMessage(condition), "\\.(\\s|$)")[[1L]][1L]
-    if (is_window || grepl("(^|: )(Dropped|Left out) ", sentence)) {
-      notes <<- union(notes, if (is_window) {
-        "The window was estimated from the points (Ripley and Rasson 1977)"
-      } else {
-        sub("(Dropped|Left out) ", "we left out ", gsub(" of `X`", "", sentence))
-      })
-    }
+    has_own_window <<- has_own_window && !inherits(condition, "marktest_message_window")
+    text <- gsub(" of `X`", "", conditionMessage(condition))
+    # The sentence ends at the first full stop outside quotes.
+    loss <- regexec("(?:^|: )(?:Dropped|Left out) ((?:\"[^\"]*\"|[^.])*)", text, perl = TRUE)
+    losses <<- c(losses, regmatches(text, loss)[[1L]][-1L])
   }
   study <- withCallingHandlers(runs, marktest_message = note, marktest_warning = note)
-  replace(study, "notes", list(if (!is.null(notes)) capitalised(utils::head(notes, 5L))))
+  replace(study, "notes", list(c(
+    if (!has_own_window) "The window was estimated from the points (Ripley and Rasson 1977)",
+    if (length(losses) > 0L) paste("We left out", added_losses(losses))
+  )))
 }
 
-capitalised <- function(text) {
-  paste0(toupper(substr(text, 1L, 1L)), substring(text, 2L))
+# Each pattern reports its own, such as "2 points with an NA mark". Those of one cause are added up.
+added_losses <- function(losses) {
+  form <- "^([0-9,]+) (point|pair|pattern|empty row)s?(?: \\(.*\\))?(.*)$"
+  parts <- regmatches(losses, regexec(form, losses, perl = TRUE))
+  is_counted <- lengths(parts) > 0L
+  parts <- matrix(as.character(unlist(parts)), 4L)
+  counts <- as.numeric(gsub(",", "", parts[2L, ]))
+  causes <- paste(parts[3L, ], parts[4L, ])
+  totals <- vapply(which(!duplicated(causes)), FUN.VALUE = "", function(first) {
+    paste0(counted(sum(counts[causes == causes[first]]), parts[3L, first]), parts[4L, first])
+  })
+  c(totals, losses[!is_counted])
 }
 
 print_methods <- function(text) {

@@ -52,6 +52,13 @@ test_that("each summary ends with its methods", {
   expect_methods(
     suppressMessages(mark_test(cells, mark = "area", na_rm = TRUE)), "left out 2 points"
   )
+  cells$plot <- rep_len(paste("plot no.", 1:9), nrow(cells))
+  cells$area[3:11] <- NA
+  cells$area[cells$plot == "plot no. 9"] <- 1
+  expect_methods(
+    suppressWarnings(suppressMessages(mark_test(cells, mark = "area", na_rm = TRUE, by = "plot"))),
+    "left out 10 points with an NA mark\\. We left out 1 pattern .*no\\. 9"
+  )
 })
 
 test_that("rows of several calls do not borrow the first one's meaning", {
