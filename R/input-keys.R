@@ -182,3 +182,8 @@ pattern_keys <- function(names, is_numbered = FALSE, labels = NULL) {
     is_cut = !is.null(labels), rivals = if (!is_chosen) without_nulls(rivals)
   )
 }
+
+# One text for each row of a table or a list of columns, to match rows by.
+row_texts <- function(columns) {
+  do.call(paste, unname(as.list(columns)))
+}

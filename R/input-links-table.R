@@ -30,8 +30,8 @@ rows_in_samples <- function(ends, table, keys) {
     check_one_numbering(ends, table[columns])
     return(referred_rows(ends, keys))
   }
-  ours <- do.call(paste, unname(keys$columns[shared]))
-  theirs <- rep(do.call(paste, unname(as.list(table[shared]))), 2L)
+  ours <- row_texts(keys$columns[shared])
+  theirs <- rep(row_texts(table[shared]), 2L)
   throughout <- tryCatch(
     silently(referred_rows(ends, keys)), marktest_error = function(condition) NULL
   )

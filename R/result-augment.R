@@ -141,9 +141,9 @@ row_identities <- function(x, data) {
   if (!is.null(x[["value"]]) && !is.null(mark) && anyDuplicated(first_at_place(ours[1:2])) > 0L) {
     ours$value <- if (is.numeric(x$value)) as.double(mark) else as.character(mark)
     theirs$value <- x$value
+    # A point that was left out of the test has no value in the result.
+    ours$value[!row_texts(ours) %in% row_texts(theirs)] <- NA
   }
   ours <- lapply(ours, `[`, match(seq_len(pattern$size), pattern$rows))
-  lapply(list(data = ours, result = theirs), function(columns) {
-    make.unique(do.call(paste, unname(as.list(columns))))
-  })
+  lapply(list(data = ours, result = theirs), function(columns) make.unique(row_texts(columns)))
 }

@@ -52,3 +52,12 @@ test_that("marks at the smallest p-value are ranked by their statistic", {
   found[c("p", "statistic", "z")] <- list(0.01, c(5, 9), c(9, 5))
   expect_match(capture_output(print(found)), " b .* a ")
 })
+
+test_that("points that were left out are joined too, although others share a place", {
+  cells <- as.data.frame(dataset("longleaf"))[c(1:100, 1:5), ]
+  cells$marks <- c(1:100, 5:1 * 10)
+  cells$total <- c(rep(50, 99), 0, rep(50, 5))
+  local <- suppressWarnings(suppressMessages(mark_local(cells, 20, nsim = 19, depth = "total")))
+  rows <- 105:1
+  expect_identical(augment(local, cells[rows, ])$.obs, local$obs[rows])
+})
