@@ -38,8 +38,9 @@ mark_map <- function(x, X, marks = NULL, which = 4, ..., depth = NULL, by = NULL
   if (!is_links && !is.null(with)) {
     abort_argument("with", "is for a result of mark_links(). Leave it out.")
   }
+  given <- shared_arguments(environment(), na_rm = isTRUE(attr(x, "settings")[["na_rm"]]))
   study <- suppressWarnings(classes = "marktest_warning_coincident", read_study(
-    X, shared_arguments(environment()), list(built_in_function("moran")), steps,
+    X, given, list(built_in_function("moran")), steps,
     least_points = 0L, has_curves = FALSE, is_pooled = FALSE
   ))
   patterns <- study$patterns

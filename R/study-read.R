@@ -148,7 +148,7 @@ explain_marks <- function(study) {
 # What a table records of its study, for the words on its methods.
 study_summary <- function(study) {
   c(
-    study[c("nsim", "correction", "space", "pool", "adjust", "notes")],
+    study[c("nsim", "correction", "space", "pool", "adjust", "na_rm", "notes")],
     version = package_version_text(),
     list(n = sum(point_counts(study$patterns)), patterns = length(study$patterns)),
     list(unit = study$unit, range = if (!is.null(study[["r"]])) c(range(study$r), length(study$r)))

@@ -51,3 +51,11 @@ test_that("the chosen marks of a screen are shaded where they are high", {
   skip_if_not_installed("ggplot2")
   expect_match(plot_text(print(ggplot2::autoplot(mark_map(found, X, genes)))), "noise", all = FALSE)
 })
+
+test_that("a map leaves out the points that its test left out", {
+  trees <- as.data.frame(dataset("lansing"))
+  trees$marks[1:3] <- NA
+  links <- suppressWarnings(suppressMessages(mark_links(trees, "marks", na_rm = TRUE)))
+  expect_message(map <- mark_map(links, trees, which = 1), "Dropped 3 points")
+  expect_identical(nrow(map$points), nrow(trees) - 3L)
+})
