@@ -156,7 +156,8 @@ map_figure <- function(x, view, looks) {
   }))
   if (length(sheets) > 16L) {
     abort_argument(
-      "which", "would need ", length(sheets), " maps, but a figure takes 16. Choose fewer."
+      "which", "would need ", length(sheets), " maps, but a figure takes 16. Choose fewer, or ",
+      "pass only some of the patterns as `X`."
     )
   }
   layers_of <- function(points) {
