@@ -53,7 +53,7 @@ is_key_column <- function(column) {
 }
 
 is_whole <- function(numbers) {
-  all(as.double(numbers) %% 1 == 0, na.rm = TRUE)
+  all(as.double(numbers) == round(as.double(numbers)), na.rm = TRUE)
 }
 
 # Whether these are the numbers from 1 to n, in any order.

@@ -251,3 +251,8 @@ test_that("labels from a Latin-1 file print and plot", {
   }
   expect_match(printed(results[[6]]), "F\u00f6hre")
 })
+
+test_that("a column of huge numbers is no cause for a warning", {
+  trees <- transform(as.data.frame(dataset("spruces")), mass = 1e30 * seq_along(x)^2)
+  expect_no_warning(mark_test(trees, mark = "marks", window = c(0, 56, 0, 38)))
+})
