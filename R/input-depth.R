@@ -112,10 +112,11 @@ are_counts <- function(values) {
 
 # Two counts that are both proportional to one depth split their total as coin tosses would.
 share_only_a_total <- function(first, second) {
-  totals <- (first + second)[first + second > 0]
-  share <- sum(first) / sum(totals)
-  squares <- (first[first + second > 0] - share * totals)^2 / (totals * share * (1 - share))
-  abs(mean(squares) - 1) < 0.1 + 3 * sqrt(2 / length(totals))
+  has_counts <- is.finite(first + second) & first + second > 0
+  totals <- (first + second)[has_counts]
+  share <- sum(first[has_counts]) / sum(totals)
+  squares <- (first[has_counts] - share * totals)^2 / (totals * share * (1 - share))
+  isTRUE(abs(mean(squares) - 1) < 0.1 + 3 * sqrt(2 / length(totals)))
 }
 
 warn_of_missing_depth <- function() {

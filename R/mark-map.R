@@ -45,7 +45,7 @@ mark_map <- function(x, X, marks = NULL, which = 4, ..., depth = NULL, by = NULL
   ))
   patterns <- study$patterns
   points <- Map(patterns, c(names(patterns), "")[seq_along(patterns)], f = function(pattern, name) {
-    data.frame(sample = name, coordinates_of(pattern))
+    data.frame(sample = rep(name, length(pattern$x)), coordinates_of(pattern))
   })
   check_has_places(all(unlist(lapply(patterns, is_located))))
   depths <- unlist(lapply(patterns, `[[`, "depth"), use.names = FALSE)

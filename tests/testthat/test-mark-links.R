@@ -182,3 +182,16 @@ test_that("a link that rests on a shared spread is pointed out, and p_cautious a
   expect_lt(mean(found$p_cautious <= 0.05), 0.07)
   expect_lt(expect_silent(mark_links(cells, c("a", "b")))$p_cautious, 0.01)
 })
+
+test_that("a gene that one slide lacks is still tested on the other, which alone is mapped", {
+  withr::local_seed(1)
+  cells <- data.frame(x = runif(800), y = runif(800), slide = rep(1:2, 400), total = 100)
+  rates <- 3 + 3 * sin(50 * cells$x) * sin(50 * cells$y)
+  cells[c("a", "b")] <- list(rpois(800, 1 + rates), rpois(800, 1 + rates))
+  cells$b[cells$slide == 2] <- NA
+  found <- suppressWarnings(mark_links(cells, c("a", "b"), 0, by = "slide", pool = FALSE))
+  expect_identical(found$p < 0.01, c(TRUE, NA))
+  cells$total[cells$slide == 2] <- 0
+  map <- suppressMessages(mark_map(found, cells, c("a", "b"), 1, by = "slide", depth = "total"))
+  expect_identical(unique(map$points$sample), "1")
+})
