@@ -13,12 +13,14 @@ wanted <- c(
 
 # These are not on CRAN, so they come from apt or not at all, and their tests are then skipped.
 from_bioconductor <- c("SingleCellExperiment", "SpatialExperiment", "SummarizedExperiment")
-if (!is.na(arguments[2])) {
-  wanted <- setdiff(wanted, from_bioconductor)
-}
 
 lacking <- function() {
   Filter(function(package) !nzchar(system.file(package = package)), unique(wanted))
+}
+
+# They alone are no reason to ask apt again, which may not have them, at every run.
+if (!is.na(arguments[2]) || all(lacking() %in% from_bioconductor)) {
+  wanted <- setdiff(wanted, from_bioconductor)
 }
 
 if (is.na(arguments[2])) {
