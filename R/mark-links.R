@@ -117,7 +117,8 @@ mark_links <- function(X, marks = NULL, r = NULL, ..., with = NULL, pairs = NULL
   check_link_types(study, radii, are_same && length(unique(c(marks, with))) <= 1L)
   pairs <- link_pairs(study$sides, pairs, are_same, length(radii))
   table <- each_or_pooled(study, function(part) {
-    rows <- stack_rows(lapply(radii, link_rows, part, pairs, spacing))
+    own_spacing <- if (study$pool) spacing else typical_spacing(part)
+    rows <- stack_rows(lapply(radii, link_rows, part, pairs, own_spacing))
     replace(rows, "p_adj", list(stats::p.adjust(rows$p, study$adjust)))
   })
   warn_if_none_tested(table, "pair")

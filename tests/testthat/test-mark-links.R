@@ -191,6 +191,7 @@ test_that("a gene that one slide lacks is still tested on the other, which alone
   cells$b[cells$slide == 2] <- NA
   found <- suppressWarnings(mark_links(cells, c("a", "b"), 0, by = "slide", pool = FALSE))
   expect_identical(found$p < 0.01, c(TRUE, NA))
+  expect_equal(found$z[1], mark_links(cells[cells$slide == 1, ], c("a", "b"), 0, depth = FALSE)$z)
   cells$total[cells$slide == 2] <- 0
   map <- suppressMessages(mark_map(found, cells, c("a", "b"), 1, by = "slide", depth = "total"))
   expect_identical(unique(map$points$sample), "1")
