@@ -44,10 +44,11 @@ curves_sentence <- function(parts) {
   phrases <- lapply(parts, curve_phrases)
   shared <- Reduce(intersect, lapply(phrases, `[`, -1L))
   own <- vapply(phrases, function(all) paste(setdiff(all, shared), collapse = " with "), "")
+  distances <- nrow(parts[[1L]]$curves)
   paste0(
     "The curve", if (length(parts) > 1L) "s, combined in one test, were " else " was ",
     listing(own, most = Inf), ", with ",
-    listing(c(shared, counted(nrow(parts[[1L]]$curves), "distance")), most = Inf)
+    listing(c(shared, if (distances > 1L) counted(distances, "distance")), most = Inf)
   )
 }
 
@@ -74,9 +75,14 @@ comparison_sentence <- function(settings, sizes, groups) {
       paste(counted(sum(sizes), "subject"), "along", settings$slope)
     },
     " by permuting their labels", if (!is.null(settings[["blocks"]])) " within blocks",
-    ". The contrast was the t statistic of a weighted regression of each subject's ",
-    effect_label(settings), ", with DerSimonian and Laird's (1986) weights and a variance from ",
-    "each group's own residuals"
+    # Results before 0.4.0 had another contrast.
+    if (!is.null(settings[["version"]])) {
+      paste0(
+        ". The contrast was the t statistic of a weighted regression of each subject's ",
+        effect_label(settings), ", with DerSimonian and Laird's (1986) weights and a variance ",
+        "from each group's own residuals"
+      )
+    }
   )
 }
 
@@ -127,8 +133,7 @@ table_methods <- function(x) {
     settings,
     paste0(
       "We tested ", big_number(counts$tested), " ", kind_of(x)$nouns[1L + (counts$tested != 1)],
-      if (!is.null(settings[["n"]])) paste(" among", counted(settings$n, "point")), " ",
-      kind_of(x)$method(x, settings, null)
+      " among ", counted(settings$n, "point"), " ", kind_of(x)$method(x, settings, null)
     ),
     if (is_comparison) comparison_sentence(settings, settings$sizes, settings$groups),
     if (is_comparison) {
@@ -200,7 +205,7 @@ links_method <- function(x, settings, null) {
 }
 
 simulations_text <- function(settings, lead = NULL) {
-  if (!is.null(settings[["nsim"]])) paste0(", with ", lead, counted(settings$nsim, "simulation"))
+  paste0(", with ", lead, counted(settings$nsim, "simulation"))
 }
 
 range_sentence <- function(x, settings) {
@@ -230,8 +235,8 @@ range_sentence <- function(x, settings) {
 
 adjustment_names <- function(settings) {
   adjust <- settings[["adjust"]]
-  if (is.null(adjust) || adjust == "none") {
-    return(if (is.null(adjust)) "adjusted" else "not adjusted for multiple testing")
+  if (adjust == "none") {
+    return("not adjusted for multiple testing")
   }
   paste("adjusted by", switch(if (adjust == "max" && settings$nsim == 0L) "holm" else adjust,
     max = "the most extreme test of each simulation (Westfall and Young 1993)",

@@ -213,7 +213,8 @@ summary.marktest_table <- function(object, ...) {
   }
   counts <- table(outcome = outcomes(object))
   counts <- as.data.frame(counts, responseName = "count", stringsAsFactors = FALSE)
-  is_known <- !is.null(attr(object, "settings")) && !has_foreign_rows(object) &&
+  # Tables before 0.4.0 do not record enough of their study.
+  is_known <- !is.null(attr(object, "settings")[["version"]]) && !has_foreign_rows(object) &&
     "p" %in% names(object)
   structure(
     counts, class = c("marktest_counts", "data.frame"),

@@ -61,7 +61,7 @@ test_that("every kind of result that 0.3.0 stored reads as a fresh one does", {
     fresh <- option_result(option_calls[[name]], data)
     expect_s3_class(tidy(old), "data.frame")
     expect_no_error(plot(old))
-    expect_no_error(printed(summary(old)))
+    expect_no_match(printed(summary(old)), "DerSimonian|marktest 0", label = name)
     if (name %in% corrected_calls) {
       expect_true(all(names(old) %in% names(fresh)), label = name)
       expect_no_error(printed(old))
