@@ -35,7 +35,7 @@ usable_program <- function(fun, distinct) {
 # Pairs from all over the ranges of the marks. It draws nothing from R's generator.
 sample_pairs <- function(distinct) {
   sample <- lapply(distinct, function(marks) {
-    marks[order(marks, method = "radix")[unique(round(seq(1, length(marks), length.out = 16L)))]]
+    marks[order(marks, method = "radix")[spread_places(length(marks), 16L)]]
   })
   list(
     rep(sample[[1L]], times = length(sample[[2L]])), rep(sample[[2L]], each = length(sample[[1L]]))

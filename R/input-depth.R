@@ -107,7 +107,7 @@ depth_curves <- function(depths) {
 
 are_counts <- function(values) {
   values <- values[is.finite(values)]
-  length(values) > 0L && min(values) >= 0 && max(values) > 1 && all(values == round(values))
+  length(values) > 0L && min(values) >= 0 && max(values) > 1 && is_whole(values)
 }
 
 # Two counts that are both proportional to one depth split their total as coin tosses would.

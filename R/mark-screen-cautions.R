@@ -26,7 +26,7 @@ non_zero_shares <- function(marks, columns) {
   if (isS4(source)) {
     return(diff(source@p)[columns] / marks$size)
   }
-  columns <- columns[unique(round(seq(1, length(columns), length.out = 301L)))]
+  columns <- columns[spread_places(length(columns), 301L)]
   vapply(columns, FUN.VALUE = 0, function(column) {
     mean((if (is.list(source)) source[[column]] else source[, column]) != 0, na.rm = TRUE)
   })
