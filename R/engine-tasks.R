@@ -65,9 +65,13 @@ run_on_workers <- function(indices, task_of, work, shared, finish, functions) {
       finish(as.integer(name), future::value(running[[name]]))
       running[[name]] <- NULL
     }
-    idle_rounds <- if (length(ready) == 0L) idle_rounds + 1 else 0
-    # On a cluster each round asks the scheduler, so the pauses grow while nothing ends.
-    Sys.sleep(min(0.005 * 1.03^idle_rounds, 2) * (idle_rounds > 0))
+    if (length(ready) > 0L) {
+      idle_rounds <- 0
+    } else {
+      # On a cluster each round asks the scheduler, so the pauses grow while nothing ends.
+      idle_rounds <- idle_rounds + 1
+      Sys.sleep(min(0.005 * 1.03^idle_rounds, 2))
+    }
   }
 }
 
