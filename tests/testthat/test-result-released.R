@@ -26,3 +26,19 @@ test_that("every function and option of 0.3.0 gives the numbers that it gave the
     expect_equal(found[kept], stored[[name]][kept], tolerance = 1e-9, label = name)
   }
 })
+
+test_that("every function and option of 0.4.0 gives the numbers that it gave then", {
+  skip_if_not_installed("spatstat.linnet")
+  stored <- readRDS(test_path("fixtures", "0.4.0", "numbers.rds"))
+  calls <- c(option_calls, study_calls)
+  expect_named(stored, names(calls))
+  data <- released_data()
+  for (name in names(stored)) {
+    found <- study_numbers(option_result(calls[[name]], data))
+    expect_true(all(names(stored[[name]]) %in% names(found)), label = name)
+    kept <- setdiff(names(stored[[name]]), corrected_numbers[[name]])
+    # The last digits of a matrix product depend on the CPU.
+    tolerance <- if (startsWith(name, "links_")) 1e-6 else 1e-9
+    expect_equal(found[kept], stored[[name]][kept], tolerance = tolerance, label = name)
+  }
+})

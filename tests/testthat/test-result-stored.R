@@ -73,3 +73,17 @@ test_that("every kind of result that 0.3.0 stored reads as a fresh one does", {
     }
   }
 })
+
+test_that("every kind of result that 0.4.0 stored still prints, summarises and plots", {
+  stored <- readRDS(test_path("fixtures", "0.4.0", "results.rds"))
+  for (name in setdiff(names(stored), "map")) {
+    old <- stored[[name]]
+    expect_s3_class(tidy(old), "data.frame")
+    expect_gt(nchar(printed(old)), 50, label = name)
+    expect_gt(nchar(printed(summary(old))), 50, label = name)
+    expect_no_error(plot(if (name == "links_marks") subset(old, r > 0) else old))
+  }
+  expect_no_error(plot(stored$map))
+  expect_match(printed(summary(stored$test_na_rm)), "left out 20 points.*marktest 0.4.0")
+  expect_equal(nrow(subject_effects(stored$types_group)), 72)
+})
