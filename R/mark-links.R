@@ -10,9 +10,12 @@
 #'
 #' * **Two marks:** one's value at a point, with the sum of the other's centred values at the other
 #'   points within `r`. If `r` is 0, the two values at the same point.
-#' * **A mark and a type:** the mark, with the number of points of that type within `r`. The points
-#'   of that type are not tested themselves.
-#' * **Two types:** the same, with being of the first type as the mark.
+#' * **A mark and a type:** the mark, with the number of points of that type within `r` less their
+#'   expected share of the neighbours. The number of all neighbours is taken off both sides, so a
+#'   mark that only follows the density is linked to no type. The points of that type are not
+#'   tested themselves.
+#' * **Two types:** being of the one type, with the plain number of points of the other within `r`,
+#'   at the points that are not of that other type.
 #'
 #' Two types need points of a third; for just two, use [mark_test()] with `null = "independent"`.
 #' Where both sides are of one kind, each direction is tested, and the row shows the weaker one. If
@@ -37,8 +40,11 @@
 #' \eqn{S_k(u)} be the sum of \eqn{u_i u_j} over a ring. Without a link, \eqn{\rho}{rho} has the
 #' variance
 #' \deqn{v = \sum_k S_k(u) S_k(b) / N_k,}{v = sum of S_k(u) S_k(b) / N_k,}
-#' but at least that of independent points (Clifford, Richardson and Hemon 1989). Then `n_eff`
-#' is \eqn{1 / v + 1}. The tail is the larger of two: Student's, for `n_eff` independent points; and
+#' (Clifford, Richardson and Hemon 1989). It is taken to be at least that of independent points,
+#' and for a mark at least what it would be if the values or types that are summed lay at random,
+#' which is more where the mark follows the density. Then `n_eff` is \eqn{1 / v + 1}.
+#'
+#' The tail is the larger of two: Student's, for `n_eff` independent points; and
 #' that of a gamma distribution whose skewness is \eqn{\sqrt{v}}{sqrt(v)} times those of \eqn{u} and
 #' \eqn{b}, which matters for rare types and sparse counts.
 #'

@@ -160,7 +160,7 @@ links_note <- function(x) {
     } else if (all(settings$are_types)) {
       "being of one type with the number of the other within r."
     } else if (any(settings$are_types)) {
-      "the mark with the number of the type's points within r."
+      "the mark with the number of the type's points within r, given the number of all neighbours."
     } else {
       "one's value with the other's sum within r."
     },

@@ -49,4 +49,5 @@ study_numbers <- function(result) {
 # nolint end
 
 # For each call whose method has been corrected since 0.4.0, the numbers that NEWS says have moved.
-corrected_numbers <- list()
+link_numbers <- c("effect", "n_eff", "z", "p", "p_adj", "direction", "trend", "p_cautious")
+corrected_numbers <- list(links_with = link_numbers, links_marks = link_numbers)

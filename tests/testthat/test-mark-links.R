@@ -36,9 +36,12 @@ test_that("effects are the correlations that the help defines", {
     is_type <- cells$type == type
     cor(values[!is_type], (near %*% is_type)[!is_type])
   }
+  beyond_density <- function(type) {
+    sides <- cbind(cells$a, near %*% (cells$type == type))
+    cor(stats::resid(stats::lm(sides ~ rowSums(near), subset = cells$type != type)))[1, 2]
+  }
   expect_equal(
-    mark_links(cells, "a", 0.06, with = "type")$effect,
-    sapply(c("A", "B", "C"), beside, values = cells$a),
+    mark_links(cells, "a", 0.06, with = "type")$effect, sapply(c("A", "B", "C"), beyond_density),
     ignore_attr = TRUE, tolerance = 1e-6
   )
   weaker(
@@ -195,4 +198,19 @@ test_that("a gene that one slide lacks is still tested on the other, which alone
   cells$total[cells$slide == 2] <- 0
   map <- suppressMessages(mark_map(found, cells, c("a", "b"), 1, by = "slide", depth = "total"))
   expect_identical(unique(map$points$sample), "1")
+})
+
+test_that("a mark that follows the density is linked to no type that lies at random", {
+  withr::local_seed(9)
+  centres <- matrix(stats::runif(200), 100)[sample(100, 2000, TRUE, (1:100)^2), ]
+  cells <- stats::setNames(data.frame(centres + stats::rnorm(4000, sd = 0.01)), c("x", "y"))
+  cells$size <- exp(stats::rnorm(2000) / 2) / (1 + rowSums(near_matrix(cells, 0.02)))
+  p <- replicate(25, mark_links(cells, "size", 0.02, with = factor(sample(8, 2000, TRUE)))$p)
+  expect_level(p <= 0.05, 0.05, is_cautious = TRUE)
+  type <- factor(sample(3, 2000, TRUE))
+  is_beside <- as.vector(near_matrix(cells[1:2], 0.02) %*% ((type == 1) - 1 / 3) > 0)
+  cells$size <- log(cells$size) + is_beside
+  found <- mark_links(cells, "size", 0.02, with = type)
+  expect_lt(found$p[1], 1e-4)
+  expect_equal(found$direction[1], "above")
 })

@@ -82,7 +82,12 @@ fn depth_classes(
 }
 
 impl Subset {
-    pub fn new(tissue: &Tissue, is_member: impl Fn(usize) -> bool) -> Result<Self> {
+    /// The model has the strata, the covariates and any `further` term with a value for each point.
+    pub fn new(
+        tissue: &Tissue,
+        is_member: impl Fn(usize) -> bool,
+        further: Option<&[f64]>,
+    ) -> Result<Self> {
         let all = 0..tissue.points.len() as u32;
         let members = Vec::from_iter(all.filter(|&point| is_member(point as usize)));
         let place = |point: usize| members.partition_point(|&member| (member as usize) < point);
@@ -98,16 +103,18 @@ impl Subset {
         let scalings = scalings.collect::<Result<_>>()?;
         let classes = depth_classes(tissue.depths, &members, &strata);
         let mut subset = Self { members, patterns, strata, classes, scalings, bases: Vec::new() };
-        subset.bases = (0..tissue.terms.len()).map(|it| subset.basis_of(tissue, it)).collect();
+        subset.bases =
+            (0..tissue.terms.len()).map(|it| subset.basis_of(tissue, it, further)).collect();
         Ok(subset)
     }
 
-    fn basis_of(&self, tissue: &Tissue, pattern: usize) -> Basis {
+    fn basis_of(&self, tissue: &Tissue, pattern: usize, further: Option<&[f64]>) -> Basis {
         let (points, places) = (&tissue.patterns[pattern], &self.patterns[pattern]);
         let first = self.strata.partition_point(|stratum| stratum.start < places.start);
         let strata = self.strata[first..].iter().take_while(|stratum| stratum.end <= places.end);
         let mut basis = Basis::default();
-        for term in tissue.terms[pattern].chunks(points.len()) {
+        let further = further.map(|all| &all[points.clone()]);
+        for term in tissue.terms[pattern].chunks(points.len()).chain(further) {
             let own = self.members[places.clone()].iter();
             let mut column = Vec::from_iter(own.map(|&point| term[point as usize - points.start]));
             let squares = dot(&column, &column);
@@ -142,26 +149,31 @@ impl Subset {
                 scaling.make_residuals(&mut values[stratum.clone()]);
             }
         }
-        self.standardise(values)
+        Ok(self.standardise(values)?.0)
     }
 
-    /// Takes off the strata and the covariates, and scales the rest to a sum of squares of 1.
-    pub fn standardise(&self, mut values: Vec<f64>) -> Result<Vec<f64>> {
-        // Dividing by the largest first keeps the squares finite.
-        let unit = 1.0 / values.iter().fold(1e-300, |most: f64, value| most.max(value.abs()));
-        values.iter_mut().for_each(|value| *value *= unit);
-        let size = dot(&values, &values);
+    /// Takes the strata and the covariates off the members' `values`.
+    pub fn take_off_model(&self, values: &mut [f64]) {
         self.strata.iter().for_each(|stratum| centre(&mut values[stratum.clone()]));
         for (basis, pattern) in self.bases.iter().zip(&self.patterns) {
             basis.take_off(&mut values[pattern.clone()]);
         }
+    }
+
+    /// What the model leaves of `values`, scaled to a length of 1, and the length that it had.
+    pub fn standardise(&self, mut values: Vec<f64>) -> Result<(Vec<f64>, f64)> {
+        // Dividing by the largest first keeps the squares finite.
+        let unit = 1.0 / values.iter().fold(1e-300, |most: f64, value| most.max(value.abs()));
+        values.iter_mut().for_each(|value| *value *= unit);
+        let size = dot(&values, &values);
+        self.take_off_model(&mut values);
         let squares = dot(&values, &values);
         if squares <= 1e-22 * size || self.df() < 3.0 {
             return Err(fault(MarkFault::Constant));
         }
         let factor = 1.0 / squares.sqrt();
         values.iter_mut().for_each(|value| *value *= factor);
-        Ok(values)
+        Ok((values, squares.sqrt() / unit))
     }
 }
 

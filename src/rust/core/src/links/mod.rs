@@ -4,21 +4,24 @@
 //! round them. Two unrelated patchy columns have a correlation whose variance follows from their
 //! autocovariances, so nothing is simulated.
 //!
-//! 1. [`columns`] makes `u` and `b`, free of depth, strata and covariates.
-//! 2. [`rings`] sums each column's products by distance, and fits it a smooth trend.
-//! 3. [`products`] gives the correlations of many columns by a matrix product.
-//! 4. [`score`] turns a correlation and its variance into a normal score.
-//! 5. [`run`] chains these, a few columns at a time.
+//! 1. [`columns`] frees a feature's values of depth, strata and covariates.
+//! 2. [`sides`] makes `u` from them, and `b` from their sums over each point's [`neighbours`].
+//! 3. [`rings`] sums each column's products by distance, and fits it a smooth trend.
+//! 4. [`products`] gives the correlations of many columns by a matrix product.
+//! 5. [`score`] turns a correlation and its variance into a normal score.
+//! 6. [`run`] chains these, a few columns at a time.
 //!
 //! The matrix product is the library's, which fuses operations where the CPU can. So unlike the
 //! rest of the engine, the last digits here can differ between CPUs.
 
 mod basis;
 mod columns;
+mod neighbours;
 mod products;
 mod rings;
 mod run;
 mod score;
+mod sides;
 
 pub use columns::{Feature, Tissue};
 pub use run::LinkTests;

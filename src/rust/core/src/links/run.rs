@@ -5,14 +5,12 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::basis::Basis;
-use super::columns::{check, Feature, Subset, Tissue};
+use super::columns::{Feature, Subset, Tissue};
 use super::products::products;
-use super::rings::{close_pairs, Rings, SECTORS};
 use super::score::{Link, Summary};
+use super::sides::{Geometry, Right, Sides};
 use crate::analyses::{as_row, Row};
 use crate::control::{Control, Stage};
-use crate::simd::dot;
 use crate::{memory, Need, Result};
 
 /// The most that the left and the right columns of a tile take together.
@@ -48,21 +46,10 @@ struct Direction {
     ends: [u32; 2],
 }
 
-/// What the locations decide.
-struct Geometry {
-    everyone: Subset,
-    /// For each pattern, with its points counted from 0.
-    neighbours: Vec<Vec<Vec<[u32; 2]>>>,
-    rings: Vec<Rings>,
-}
-
 /// The directions that share their tested points.
 struct Job<'a> {
     tests: &'a LinkTests<'a>,
-    geometry: &'a Geometry,
-    tested: &'a Subset,
-    /// For each pattern, the pairs in each ring, and its trends.
-    patterns: Vec<(Vec<[f64; SECTORS]>, Basis)>,
+    sides: Sides<'a>,
     /// For each feature, that of its left and of its right column.
     summaries: Vec<[OnceLock<Row<Summary>>; 2]>,
 }
@@ -71,15 +58,7 @@ impl LinkTests<'_> {
     /// One row for each pair. Takes O(points x left features x right features) time, or for few
     /// pairs among many features O(points x pairs).
     pub fn run(&self, control: &Control) -> Result<Vec<Row<Link>>> {
-        let points = self.tissue.patterns.iter().map(|it| &self.tissue.points[it.clone()]);
-        let with_neighbours = points.clone().filter(|_| self.radius > 0.0);
-        let geometry = Geometry {
-            everyone: Subset::new(&self.tissue, |_| true)?,
-            neighbours: with_neighbours
-                .map(|it| close_pairs(it, self.radius, control))
-                .collect::<Result<_>>()?,
-            rings: points.map(|it| Rings::new(it, self.pixel, control)).collect::<Result<_>>()?,
-        };
+        let geometry = Geometry::new(&self.tissue, self.radius, self.pixel, control)?;
         let mut rows = memory::collect(self.pairs.iter().map(|_| None), Need::Curves)?;
         let jobs = self.directions();
         control.begin(Stage::Marks, jobs.values().map(Vec::len).sum());
@@ -92,11 +71,19 @@ impl LinkTests<'_> {
                 !is_counted && self.among.is_none_or(|among| among[point] == 1)
             };
             let is_all = counted_type.is_none() && self.among.is_none();
-            let some = (!is_all).then(|| Subset::new(&self.tissue, is_tested)).transpose()?;
+            // The count of any type follows the number of all neighbours, and so do many marks.
+            let crowding = (counted_type.is_some() && !self.are_all_types())
+                .then_some(&geometry.neighbours.counts[..]);
+            let some =
+                (!is_all).then(|| Subset::new(&self.tissue, is_tested, crowding)).transpose()?;
             let job = Job::new(self, &geometry, some.as_ref().unwrap_or(&geometry.everyone))?;
             job.run(directions, &mut rows, control)?;
         }
         Ok(rows.into_iter().map(|row| row.expect("each pair has a direction")).collect())
+    }
+
+    fn are_all_types(&self) -> bool {
+        self.features.iter().all(|feature| matches!(feature, Feature::Type(..)))
     }
 
     /// By the type that their right column counts, if any: its own points are not tested.
@@ -128,20 +115,25 @@ fn distinct(directions: &[Direction], side: usize, features: usize) -> (Vec<u32>
 
 impl<'a> Job<'a> {
     fn new(tests: &'a LinkTests, geometry: &'a Geometry, tested: &'a Subset) -> Result<Self> {
-        let patterns = geometry.rings.iter().enumerate().map(|(pattern, rings)| {
-            let members = &tested.members[tested.patterns[pattern].clone()];
-            let first = tests.tissue.patterns[pattern].start;
-            let counts = rings.sums(members, first, &vec![1.0; members.len()])?;
-            Ok((counts.products, rings.trends(&counts.coarse, tests.trend_degree)))
-        });
+        let right = if tests.radius == 0.0 {
+            Right::SamePoint
+        } else if tests.are_all_types() {
+            Right::Count
+        } else {
+            Right::Centred
+        };
         let summaries = tests.features.iter().map(|_| Default::default()).collect();
-        Ok(Self { tests, geometry, tested, patterns: patterns.collect::<Result<_>>()?, summaries })
+        Ok(Self {
+            tests,
+            sides: Sides::new(geometry, tested, right, tests.trend_degree)?,
+            summaries,
+        })
     }
 
     /// Sets of directions whose columns fit in memory together. Those that follow each other tend
     /// to share their right columns.
     fn tiles(&self, directions: Vec<Direction>, control: &Control) -> Vec<Vec<Direction>> {
-        let column_bytes = 4 * self.tested.members.len().max(1);
+        let column_bytes = 4 * self.sides.tested.members.len().max(1);
         let widest = (control.budget.min(TILE_BYTES) / 2 / column_bytes).clamp(8, WIDEST_TILE);
         let sides = [0, 1].map(|side| distinct(&directions, side, self.summaries.len()));
         let [left, right] = [0, 1].map(|side| sides[side].0.len());
@@ -168,7 +160,7 @@ impl<'a> Job<'a> {
         control: &Control,
     ) -> Result<()> {
         let mut held: [(Vec<u32>, Vec<Vec<f32>>); 2] = Default::default();
-        let df = self.tested.df();
+        let df = self.sides.tested.df();
         for tile in self.tiles(directions, control) {
             let sides = [0, 1].map(|side| distinct(&tile, side, self.summaries.len()));
             for (side, (used, _)) in sides.iter().enumerate() {
@@ -178,7 +170,7 @@ impl<'a> Job<'a> {
                     held[side] = (used.clone(), columns.collect::<Result<_>>()?);
                 }
             }
-            let all = products(&held[0].1, &held[1].1, self.tested.members.len(), control)?;
+            let all = products(&held[0].1, &held[1].1, self.sides.tested.members.len(), control)?;
             let link = |direction: &Direction| {
                 let ends = direction.ends.map(|feature| feature as usize);
                 let summary = |side: usize| {
@@ -202,72 +194,15 @@ impl<'a> Job<'a> {
     /// Empty if the feature has a fault, which its summary then names.
     fn held_column(&self, feature: u32, side: usize, control: &Control) -> Result<Vec<f32>> {
         control.check()?;
-        let own = self.tests.features[feature as usize];
-        let is_own = side == 0 || self.tests.radius == 0.0;
-        let column =
-            as_row(if is_own { self.tested.residuals_of(own) } else { self.sums_of(own) })?;
-        let slot = &self.summaries[feature as usize][side];
-        if slot.get().is_none() {
-            let summary = match &column {
-                Ok(values) => Ok(self.summarise(values)?),
-                Err(fault) => Err(*fault),
-            };
+        let (own, slot) =
+            (self.tests.features[feature as usize], &self.summaries[feature as usize][side]);
+        let (column, summary) = match as_row(self.sides.column(own, side, slot.get().is_none()))? {
+            Ok((column, summary)) => (column, summary.map(Ok)),
+            Err(fault) => (Vec::new(), Some(Err(fault))),
+        };
+        if let Some(summary) = summary {
             slot.get_or_init(|| summary);
         }
-        memory::collect(column.unwrap_or_default().iter().map(|&value| value as f32), Need::Points)
-    }
-
-    /// A mark is centred before it is summed, or its sums would follow the density of the points.
-    fn sums_of(&self, feature: Feature) -> Result<Vec<f64>> {
-        let values = match feature {
-            Feature::Mark(..) => self.geometry.everyone.residuals_of(feature)?,
-            Feature::Type(..) => {
-                feature.values().and_then(|all| check(&all, true).map(|()| all))?
-            }
-        };
-        let mut sums: Vec<f64> = memory::zeros(values.len(), Need::Points)?;
-        for (points, pairs) in self.tests.tissue.patterns.iter().zip(&self.geometry.neighbours) {
-            let (values, sums) = (&values[points.clone()], &mut sums[points.clone()]);
-            for piece in pairs {
-                for &[a, b] in piece {
-                    sums[a as usize] += values[b as usize];
-                    sums[b as usize] += values[a as usize];
-                }
-            }
-        }
-        self.tested.standardise(self.tested.pick(sums)?)
-    }
-
-    fn summarise(&self, values: &[f64]) -> Result<Summary> {
-        let (classes, sizes) = &self.tested.classes;
-        let mut sums = vec![0.0; sizes.len()];
-        classes
-            .iter()
-            .zip(values)
-            .for_each(|(&class, value)| sums[class as usize] += value * value);
-        let squares = sums.iter().zip(sizes).map(|(sum, size)| sum / size.sqrt());
-        let cubes: f64 = values.iter().map(|value| value * value * value).sum();
-        let skewness = cubes * (values.len() as f64).sqrt();
-        let mut summary = Summary { squares: squares.collect(), skewness, ..Summary::default() };
-        for (pattern, (counts, trends)) in self.patterns.iter().enumerate() {
-            let own = self.tested.patterns[pattern].clone();
-            let first = self.tests.tissue.patterns[pattern].start;
-            let rings = &self.geometry.rings[pattern];
-            let sums = rings.sums(&self.tested.members[own.clone()], first, &values[own])?;
-            let scaled = |sum: f64, count: f64| sum / count.max(1.0).sqrt();
-            for (ring, counts) in sums.products.iter().zip(counts) {
-                summary.rings.push(scaled(ring.iter().sum(), counts.iter().sum()));
-                summary
-                    .sectors
-                    .extend(ring.iter().zip(counts).map(|(&sum, &count)| scaled(sum, count)));
-            }
-            let total = |part: usize| sums.spreads.iter().map(|region| region[part]).sum();
-            summary.whole_spreads.push(scaled(total(1), total(0)));
-            summary
-                .local_spreads
-                .extend(sums.spreads.iter().map(|&[count, sum]| scaled(sum, count)));
-            summary.trend.extend(trends.0.iter().map(|term| dot(term, &sums.coarse)));
-        }
-        Ok(summary)
+        memory::collect(column.iter().map(|&value| value as f32), Need::Points)
     }
 }

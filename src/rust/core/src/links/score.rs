@@ -18,6 +18,9 @@ pub(super) struct Summary {
     /// Its orthonormal coefficients in a smooth trend.
     pub trend: Vec<f64>,
     pub skewness: f64,
+    /// For each stratum, the column's factor in the variance that the correlation would have if the
+    /// values that are summed were shuffled. Empty unless those are centred.
+    pub shuffled: Vec<f64>,
 }
 
 /// The test of one pair.
@@ -39,7 +42,9 @@ impl Link {
     /// `df` are the degrees of freedom of the columns, which independent points would be worth.
     pub(super) fn new(correlation: f64, left: &Summary, right: &Summary, df: f64) -> Self {
         let alone = dot(&left.squares, &right.squares);
-        let variance = (alone + dot(&left.rings, &right.rings).max(0.0)).clamp(1.0 / df, 0.5);
+        let by_rings = alone + dot(&left.rings, &right.rings).max(0.0);
+        // The rings take all places for alike, and so miss the variance of crowded ones.
+        let variance = by_rings.max(dot(&left.shuffled, &right.shuffled)).clamp(1.0 / df, 0.5);
         let effect = correlation.clamp(-1.0, 1.0);
         let score = |variance: f64| {
             let skewness = effect.signum() * left.skewness * right.skewness * variance.sqrt();

@@ -1,0 +1,151 @@
+//! The two columns of a link at the tested points: a feature's own values, and its sums round them.
+
+use super::basis::Basis;
+use super::columns::{check, fault, Feature, Subset, Tissue};
+use super::neighbours::Neighbours;
+use super::rings::{Rings, SECTORS};
+use super::score::Summary;
+use crate::control::Control;
+use crate::simd::dot;
+use crate::{memory, MarkFault, Need, Result};
+
+/// What the locations decide.
+pub(super) struct Geometry<'a> {
+    pub tissue: &'a Tissue<'a>,
+    pub everyone: Subset,
+    pub neighbours: Neighbours,
+    rings: Vec<Rings>,
+}
+
+impl<'a> Geometry<'a> {
+    /// Neighbours lie within `radius`, and the rings start from cells of one `pixel`.
+    pub fn new(tissue: &'a Tissue, radius: f64, pixel: f64, control: &Control) -> Result<Self> {
+        let points = tissue.patterns.iter().map(|it| &tissue.points[it.clone()]);
+        Ok(Self {
+            tissue,
+            everyone: Subset::new(tissue, |_| true, None)?,
+            neighbours: Neighbours::new(tissue, radius, control)?,
+            rings: points.map(|it| Rings::new(it, pixel, control)).collect::<Result<_>>()?,
+        })
+    }
+}
+
+/// What the right column of a link holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Right {
+    /// The values at the same point.
+    SamePoint,
+    /// The sums of the centred values. Plain sums would follow the density of the points.
+    Centred,
+    /// The plain count of a type, for a link with another type. Centring would count the clusters
+    /// of that other type against it, so the test of both directions guards against density here.
+    Count,
+}
+
+/// Makes the columns for one set of tested points.
+pub(super) struct Sides<'a> {
+    geometry: &'a Geometry<'a>,
+    pub tested: &'a Subset,
+    pub right: Right,
+    /// For each pattern, the pairs in each ring, and its trends.
+    patterns: Vec<(Vec<[f64; SECTORS]>, Basis)>,
+}
+
+impl<'a> Sides<'a> {
+    /// A trend is a polynomial of this `degree`.
+    pub fn new(
+        geometry: &'a Geometry,
+        tested: &'a Subset,
+        right: Right,
+        degree: i32,
+    ) -> Result<Self> {
+        let patterns = geometry.rings.iter().enumerate().map(|(pattern, rings)| {
+            let members = &tested.members[tested.patterns[pattern].clone()];
+            let first = geometry.tissue.patterns[pattern].start;
+            let counts = rings.sums(members, first, &vec![1.0; members.len()])?;
+            Ok((counts.products, rings.trends(&counts.coarse, degree)))
+        });
+        Ok(Self { geometry, tested, right, patterns: patterns.collect::<Result<_>>()? })
+    }
+
+    /// The left column if `side` is 0, and otherwise the right one, with its summary if `wanted`.
+    pub fn column(
+        &self,
+        feature: Feature,
+        side: usize,
+        wanted: bool,
+    ) -> Result<(Vec<f64>, Option<Summary>)> {
+        if side == 0 || self.right == Right::SamePoint {
+            let values = self.tested.residuals_of(feature)?;
+            let summary = wanted.then(|| self.summarise_own(&values)).transpose()?;
+            return Ok((values, summary));
+        }
+        let Geometry { everyone, neighbours, .. } = self.geometry;
+        let values = match self.right {
+            Right::Count => feature.values().and_then(|all| check(&all, true).map(|()| all))?,
+            _ => everyone.residuals_of(feature)?,
+        };
+        let (sums, length) =
+            self.tested.standardise(self.tested.pick(neighbours.sums(&values)?)?)?;
+        // The values have a length of 1 or more, so sums this short are only their rounding.
+        if length < 1e-9 {
+            return Err(fault(MarkFault::Constant));
+        }
+        let mut summary = wanted.then(|| self.summarise(&sums)).transpose()?;
+        if let Some(summary) = summary.as_mut().filter(|_| self.right == Right::Centred) {
+            let strata = everyone.strata.iter().map(|stratum| &values[stratum.clone()]);
+            let variance = |own: &[f64]| dot(own, own) / (own.len() as f64 - 1.0).max(1.0);
+            summary.shuffled = strata.map(|own| variance(own) / length.powi(2)).collect();
+        }
+        Ok((sums, summary))
+    }
+
+    /// The correlation is also the sum of each neighbour's value times the left values round it.
+    /// The squares of those give its exact variance if the neighbours' values lie at random.
+    fn summarise_own(&self, values: &[f64]) -> Result<Summary> {
+        let mut summary = self.summarise(values)?;
+        if self.right == Right::Centred {
+            let Geometry { everyone, neighbours, .. } = self.geometry;
+            let mut all = memory::zeros(everyone.members.len(), Need::Points)?;
+            self.tested.members.iter().zip(values).for_each(|(&at, &it)| all[at as usize] = it);
+            let mut round = neighbours.sums(&all)?;
+            everyone.take_off_model(&mut round);
+            let strata = everyone.strata.iter().map(|stratum| &round[stratum.clone()]);
+            summary.shuffled = strata.map(|own| dot(own, own)).collect();
+        }
+        Ok(summary)
+    }
+
+    fn summarise(&self, values: &[f64]) -> Result<Summary> {
+        let (classes, sizes) = &self.tested.classes;
+        let mut sums = vec![0.0; sizes.len()];
+        classes
+            .iter()
+            .zip(values)
+            .for_each(|(&class, value)| sums[class as usize] += value * value);
+        let squares = sums.iter().zip(sizes).map(|(sum, size)| sum / size.sqrt());
+        let cubes: f64 = values.iter().map(|value| value * value * value).sum();
+        let skewness = cubes * (values.len() as f64).sqrt();
+        let mut summary = Summary { squares: squares.collect(), skewness, ..Summary::default() };
+        for (pattern, (counts, trends)) in self.patterns.iter().enumerate() {
+            let own = self.tested.patterns[pattern].clone();
+            let first = self.geometry.tissue.patterns[pattern].start;
+            let rings = &self.geometry.rings[pattern];
+            let sums = rings.sums(&self.tested.members[own.clone()], first, &values[own])?;
+            let scaled = |sum: f64, count: f64| sum / count.max(1.0).sqrt();
+            for (ring, counts) in sums.products.iter().zip(counts) {
+                summary.rings.push(scaled(ring.iter().sum(), counts.iter().sum()));
+                summary
+                    .sectors
+                    .extend(ring.iter().zip(counts).map(|(&sum, &count)| scaled(sum, count)));
+            }
+            let total = |part: usize| sums.spreads.iter().map(|region| region[part]).sum();
+            summary.whole_spreads.push(scaled(total(1), total(0)));
+            summary
+                .local_spreads
+                .extend(sums.spreads.iter().map(|&[count, sum]| scaled(sum, count)));
+            summary.trend.extend(trends.0.iter().map(|term| dot(term, &sums.coarse)));
+        }
+        Ok(summary)
+    }
+}
