@@ -73,8 +73,8 @@ engine_score_marks <- function(strata, marks, radii, with_gradient, candidates_e
 }
 
 # The `effect`, `n_eff`, `z`, `cautious_z` and `trend` of the pairs `first` and `second` of a
-# `request`, which are places among the features of all side_record()s, and the `faults` of those
-# that have none.
+# `request`, which are places among the features of all side_record()s, the `faults` of those that
+# have none, and the `share` of all pairs of points that are neighbours.
 engine_test_links <- function(tissue, sides, request) {
   run_engine(wrap__test_links, list(tissue, sides, request))
 }

@@ -8,8 +8,9 @@
 #' @details
 #' `effect` is a correlation. What is correlated depends on `marks` and `with`:
 #'
-#' * **Two marks:** one's value at a point, with the sum of the other's centred values at the other
-#'   points within `r`. If `r` is 0, the two values at the same point.
+#' * **Two marks:** one's value at a point, with the sum of the other's values at the other points
+#'   within `r`. Those are centred on their mean (or fit) without that point, so marks that only
+#'   agree at the same point are not linked. If `r` is 0, it is the two values at the same point.
 #' * **A mark and a type:** the mark, with the number of points of that type within `r` less their
 #'   expected share of the neighbours. The number of all neighbours is taken off both sides, so a
 #'   mark that only follows the density is linked to no type. The points of that type are not
@@ -42,7 +43,9 @@
 #' \deqn{v = \sum_k S_k(u) S_k(b) / N_k,}{v = sum of S_k(u) S_k(b) / N_k,}
 #' (Clifford, Richardson and Hemon 1989). It is taken to be at least that of independent points,
 #' and for a mark at least what it would be if the values or types that are summed lay at random,
-#' which is more where the mark follows the density. Then `n_eff` is \eqn{1 / v + 1}.
+#' which is more where the mark follows the density. Two marks that correlate by \eqn{c} at the same
+#' point add up to \eqn{c^2} times the variance of independent points. Then `n_eff` is
+#' \eqn{1 / v + 1}.
 #'
 #' The tail is the larger of two: Student's, for `n_eff` independent points; and
 #' that of a gamma distribution whose skewness is \eqn{\sqrt{v}}{sqrt(v)} times those of \eqn{u} and
@@ -53,7 +56,7 @@
 #' @param marks Numeric marks as [mark_screen()] takes them, or the name of one categorical column,
 #'   which stands for its types.
 #' @param r Distances, 0 or more; each gives a row for each pair. The default is the median distance
-#'   to the tenth nearest point.
+#'   to the tenth nearest point. One within which all points are neighbours is refused.
 #' @param with The other side of the pairs, given like `marks`. Left out, each two of `marks` are
 #'   tested.
 #' @param pairs A table whose first two columns name the pairs to test, such as ligands and
@@ -127,6 +130,7 @@ mark_links <- function(X, marks = NULL, r = NULL, ..., with = NULL, pairs = NULL
     rows <- stack_rows(lapply(radii, link_rows, part, pairs, own_spacing))
     replace(rows, "p_adj", list(stats::p.adjust(rows$p, study$adjust)))
   })
+  check_radii_leave_pairs(table)
   warn_if_none_tested(table, "pair")
   settings <- list(
     model = replace(study$null, c("kind", "is_exact"), list("links", FALSE)),
@@ -190,6 +194,9 @@ link_rows <- function(radius, study, pairs, spacing) {
   z <- found$z[rows]
   p <- normal_tail(z, study$test$alternative)
   reason <- replace(pairs$reason, tested[is.na(found$z)], link_reasons[found$faults])
+  if (found$share == 1) {
+    reason[tested] <- covered_reason
+  }
   list2DF(list(
     from = pairs$from, to = pairs$to, r = rep(radius, length(z)), effect = found$effect[rows],
     n_eff = found$n_eff[rows], z = z, p = p, p_adj = p, direction = direction_of(z),
@@ -205,6 +212,19 @@ normal_tail <- function(z, alternative) {
     two.sided = 2 * stats::pnorm(-abs(z)), greater = stats::pnorm(-z), less = stats::pnorm(z)
   )
   pmax(replace(p, which(z == 0), 1), .Machine$double.xmin)
+}
+
+covered_reason <- "all points are neighbours of each other"
+
+# Where only some patterns are that small, their rows keep the reason.
+check_radii_leave_pairs <- function(table) {
+  radii <- setdiff(table$r[table$reason %in% covered_reason], table$r[!is.na(table$p)])
+  if (length(radii) > 0L) {
+    abort(
+      "no_pairs", "r", "At `r` = ", listing(short_number(radii), most = 4L), " ", covered_reason,
+      ", so there is nothing to test. Use a smaller `r`, in the units of the coordinates."
+    )
+  }
 }
 
 link_reasons <- c(

@@ -23,14 +23,31 @@ test_that("effects are the correlations that the help defines", {
   cells <- tissue()
   near <- near_matrix(cells[1:2], 0.06)
   weaker <- function(found, effects) expect_lt(min(abs(found$effect - effects)), 1e-6)
-  both_ways <- function(a, b, near, rows = TRUE) {
-    c(cor(a[rows], (near %*% (b - mean(b)))[rows]), cor(b[rows], (near %*% (a - mean(a)))[rows]))
+  both_ways <- function(a, b, near) {
+    round <- function(values) near %*% values - rowSums(near) * (sum(values) - values) / 599
+    c(cor(a, round(b)), cor(b, round(a)))
   }
   weaker(mark_links(cells, c("a", "b"), 0.06), both_ways(cells$a, cells$b, near))
   weaker(mark_links(cells, c("a", "b"), 0), cor(cells$a, cells$b))
   is_c <- cells$type == "C"
+  among_c <- function(a, b) {
+    own <- (b[is_c] - mean(b[is_c])) * rowSums(near[is_c, is_c]) / (sum(is_c) - 1)
+    cor(a[is_c], (near %*% (b - mean(b)))[is_c] + own)
+  }
   weaker(
-    mark_links(cells, c("a", "b"), 0.06, among = is_c), both_ways(cells$a, cells$b, near, is_c)
+    mark_links(cells, c("a", "b"), 0.06, among = is_c),
+    c(among_c(cells$a, cells$b), among_c(cells$b, cells$a))
+  )
+  terms <- stats::model.matrix(~ c + type, cells)
+  without_itself <- function(a, b) {
+    sums <- vapply(1:600, FUN.VALUE = 0, function(point) {
+      sum(near[point, -point] * stats::lm.fit(terms[-point, ], b[-point])$residuals)
+    })
+    cor(stats::lm.fit(terms, cbind(a, sums))$residuals)[1, 2]
+  }
+  weaker(
+    mark_links(cells, c("a", "b"), 0.06, covariates = ~ c, strata = "type"),
+    c(without_itself(cells$a, cells$b), without_itself(cells$b, cells$a))
   )
   beside <- function(values, type) {
     is_type <- cells$type == type
@@ -213,4 +230,31 @@ test_that("a mark that follows the density is linked to no type that lies at ran
   found <- mark_links(cells, "size", 0.02, with = type)
   expect_lt(found$p[1], 1e-4)
   expect_equal(found$direction[1], "above")
+})
+
+test_that("marks that agree only at the same point are not linked, and a shared field is", {
+  withr::local_seed(10)
+  cells <- data.frame(x = stats::runif(2000), y = stats::runif(2000))
+  plot <- rep(1:50, 40)
+  cells$tile <- paste(cells$x %/% 0.125, cells$y %/% 0.125)
+  first <- matrix(stats::rnorm(2000 * 200), 2000)
+  marks <- `colnames<-`(cbind(first, 0.8 * first + 0.6 * stats::rnorm(2000 * 200)), 1:400)
+  p <- function(...) mark_links(cells, marks, pairs = matrix(1:400, 200), adjust = "none", ...)$p
+  expect_level(p(by = plot) <= 0.05, 0.05)
+  expect_level(p(strata = "tile") <= 0.05, 0.05)
+  expect_level(p(by = plot, covariates = ~ x * y) <= 0.05, 0.05)
+  expect_level(p(by = plot, among = cells$x < 0.5) <= 0.05, 0.05)
+  shared <- marks[, c(1, 201)] + sin(6 * cells$x + plot)
+  found <- suppressWarnings(mark_links(cells, shared, by = plot))
+  expect_identical(list(found$direction, found$p < 1e-4), list("above", TRUE))
+})
+
+test_that("an r that covers the pattern is refused, or is the reason of a small pattern", {
+  cells <- seeded(tissue(200))
+  expect_refusal(mark_links(cells, c("a", "b"), c(0.1, 2)), "`r` = 2 all points are neighbours")
+  expect_refusal(mark_links(cells, "a", 2, with = "type"), "all points are neighbours")
+  slides <- list(cells, transform(cells, x = x / 20, y = y / 20))
+  found <- mark_links(slides, c("a", "b"), 0.1, pool = FALSE)
+  expect_identical(found$reason, c(NA, "all points are neighbours of each other"))
+  expect_identical(is.na(found$p), c(FALSE, TRUE))
 })

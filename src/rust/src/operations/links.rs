@@ -19,10 +19,12 @@ fn ranges(sizes: &[i32]) -> Vec<Range<usize>> {
     ranges.collect()
 }
 
-/// The `effect`, `n_eff`, `z`, `trend` of the pairs `first` and `second` of a `request`, and the `faults`
-/// of those that have none. It also has the `radius`, `pixel` and `trend_degree`. The pairs are places among the features of
-/// all `sides`, each of which is a table of marks or has the `codes` of `count` types. The `tissue`
-/// has the points, the sizes of its `patterns` and `strata`, `models`, and any `depth` and `among`.
+/// The `effect`, `n_eff`, `z`, `cautious_z` and `trend` of the pairs `first` and `second` of a
+/// `request`, the `faults` of those that have none, and the `share` of all pairs of points that are
+/// neighbours. The request also has the `radius`, `pixel` and `trend_degree`. The pairs are places
+/// among the features of all `sides`, each of which is a table of marks or has the `codes` of
+/// `count` types. The `tissue` has the points, the sizes of its `patterns` and `strata`, `models`,
+/// and any `depth` and `among`.
 #[extendr]
 fn test_links(host: List, tissue: List, sides: List, request: List) -> List {
     answer(&host, |host| {
@@ -55,7 +57,7 @@ fn test_links(host: List, tissue: List, sides: List, request: List) -> List {
             pixel: request.number("pixel"),
             trend_degree: request.count("trend_degree") as i32,
         };
-        let rows = host.run(|control, _| tests.run(control))?;
+        let (rows, share) = host.run(|control, _| tests.run(control))?;
         let field = |of: fn(&Link) -> f64| {
             host.vector(rows.iter().map(|row| row.as_ref().map_or(f64::na(), of)), Need::Curves)
         };
@@ -66,7 +68,8 @@ fn test_links(host: List, tissue: List, sides: List, request: List) -> List {
             z = field(|link| link.z)?,
             cautious_z = field(|link| link.cautious_z)?,
             trend = field(|link| link.trend)?,
-            faults = answers::faults(&faulty)
+            faults = answers::faults(&faulty),
+            share = share
         ))
     })
 }

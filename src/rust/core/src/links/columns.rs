@@ -132,6 +132,15 @@ impl Subset {
         self.members.len() as f64 - (self.strata.len() + terms) as f64
     }
 
+    /// The cell of the model's hat matrix for the members at two `places` in this `pattern`: how
+    /// much the value of one adds to the fit of the other.
+    pub fn influence(&self, pattern: usize, places: [usize; 2]) -> f64 {
+        let stratum = &self.strata[self.strata.partition_point(|it| it.end <= places[0])];
+        let of_mean = f64::from(stratum.contains(&places[1])) / stratum.len() as f64;
+        let [a, b] = places.map(|place| place - self.patterns[pattern].start);
+        of_mean + self.bases[pattern].0.iter().map(|term| term[a] * term[b]).sum::<f64>()
+    }
+
     /// The members' own among the `values` of all points.
     pub fn pick(&self, values: Vec<f64>) -> Result<Vec<f64>> {
         if self.members.len() == values.len() {
@@ -178,6 +187,10 @@ impl Subset {
 }
 
 impl Feature<'_> {
+    pub(super) fn is_type(&self) -> bool {
+        matches!(self, Self::Type(..))
+    }
+
     /// At all points; 1 or 0 for a type.
     pub(super) fn values(self) -> Result<Vec<f64>> {
         match self {

@@ -5,7 +5,8 @@
 //! autocovariances, so nothing is simulated.
 //!
 //! 1. [`columns`] frees a feature's values of depth, strata and covariates.
-//! 2. [`sides`] makes `u` from them, and `b` from their sums over each point's [`neighbours`].
+//! 2. [`sides`] makes `u` from them, and `b` from their sums over each point's [`neighbours`],
+//!    which [`own_values`] keeps clear of the point itself.
 //! 3. [`rings`] sums each column's products by distance, and fits it a smooth trend.
 //! 4. [`products`] gives the correlations of many columns by a matrix product.
 //! 5. [`score`] turns a correlation and its variance into a normal score.
@@ -17,6 +18,7 @@
 mod basis;
 mod columns;
 mod neighbours;
+mod own_values;
 mod products;
 mod rings;
 mod run;

@@ -28,18 +28,31 @@ impl Neighbours {
         Ok(neighbours)
     }
 
+    /// The share of all pairs within patterns that are neighbours.
+    pub fn share(&self) -> f64 {
+        let all = self.patterns.iter().map(|(points, _)| points.len() * (points.len() - 1));
+        self.counts.iter().sum::<f64>() / all.sum::<usize>().max(1) as f64
+    }
+
+    /// Shows `visit` each pair once, after the index of its pattern.
+    #[inline(always)]
+    pub fn for_each(&self, mut visit: impl FnMut(usize, [usize; 2])) {
+        for (pattern, (points, pieces)) in self.patterns.iter().enumerate() {
+            for piece in pieces {
+                piece
+                    .iter()
+                    .for_each(|it| visit(pattern, it.map(|end| points.start + end as usize)));
+            }
+        }
+    }
+
     /// For each point, the sum of the `values` of its neighbours.
     pub fn sums(&self, values: &[f64]) -> Result<Vec<f64>> {
         let mut sums: Vec<f64> = memory::zeros(values.len(), Need::Points)?;
-        for (points, pairs) in &self.patterns {
-            let (values, sums) = (&values[points.clone()], &mut sums[points.clone()]);
-            for piece in pairs {
-                for &[a, b] in piece {
-                    sums[a as usize] += values[b as usize];
-                    sums[b as usize] += values[a as usize];
-                }
-            }
-        }
+        self.for_each(|_, [a, b]| {
+            sums[a] += values[b];
+            sums[b] += values[a];
+        });
         Ok(sums)
     }
 }

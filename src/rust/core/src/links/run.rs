@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
+use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::columns::{Feature, Subset, Tissue};
@@ -13,7 +14,7 @@ use crate::analyses::{as_row, Row};
 use crate::control::{Control, Stage};
 use crate::{memory, Need, Result};
 
-/// The most that the left and the right columns of a tile take together.
+/// The most that the columns of a tile take together.
 const TILE_BYTES: usize = 1 << 30;
 const WIDEST_TILE: usize = 1024;
 /// Pairs that fill less of the table of their features than this are taken a few at a time.
@@ -46,6 +47,9 @@ struct Direction {
     ends: [u32; 2],
 }
 
+/// Some features, and a column for each.
+type Held = (Vec<u32>, Vec<Vec<f32>>);
+
 /// The directions that share their tested points.
 struct Job<'a> {
     tests: &'a LinkTests<'a>,
@@ -55,9 +59,10 @@ struct Job<'a> {
 }
 
 impl LinkTests<'_> {
-    /// One row for each pair. Takes O(points x left features x right features) time, or for few
-    /// pairs among many features O(points x pairs).
-    pub fn run(&self, control: &Control) -> Result<Vec<Row<Link>>> {
+    /// One row for each pair, and the share of all pairs of points that are neighbours. Takes
+    /// O(points x left features x right features) time, or for few pairs among many features
+    /// O(points x pairs).
+    pub fn run(&self, control: &Control) -> Result<(Vec<Row<Link>>, f64)> {
         let geometry = Geometry::new(&self.tissue, self.radius, self.pixel, control)?;
         let mut rows = memory::collect(self.pairs.iter().map(|_| None), Need::Curves)?;
         let jobs = self.directions();
@@ -79,16 +84,17 @@ impl LinkTests<'_> {
             let job = Job::new(self, &geometry, some.as_ref().unwrap_or(&geometry.everyone))?;
             job.run(directions, &mut rows, control)?;
         }
-        Ok(rows.into_iter().map(|row| row.expect("each pair has a direction")).collect())
+        let rows = rows.into_iter().map(|row| row.expect("each pair has a direction"));
+        Ok((rows.collect(), geometry.neighbours.share()))
     }
 
     fn are_all_types(&self) -> bool {
-        self.features.iter().all(|feature| matches!(feature, Feature::Type(..)))
+        self.features.iter().all(Feature::is_type)
     }
 
     /// By the type that their right column counts, if any: its own points are not tested.
     fn directions(&self) -> BTreeMap<Option<u32>, Vec<Direction>> {
-        let is_type = |place: u32| matches!(self.features[place as usize], Feature::Type(..));
+        let is_type = |place: u32| self.features[place as usize].is_type();
         let mut jobs = BTreeMap::<_, Vec<_>>::new();
         for (pair, &[a, b]) in (0..).zip(&self.pairs) {
             for ends in [[a, b], [b, a]] {
@@ -119,8 +125,10 @@ impl<'a> Job<'a> {
             Right::SamePoint
         } else if tests.are_all_types() {
             Right::Count
+        } else if tests.features.iter().any(Feature::is_type) {
+            Right::Type
         } else {
-            Right::Centred
+            Right::Mark
         };
         let summaries = tests.features.iter().map(|_| Default::default()).collect();
         Ok(Self {
@@ -134,7 +142,7 @@ impl<'a> Job<'a> {
     /// to share their right columns.
     fn tiles(&self, directions: Vec<Direction>, control: &Control) -> Vec<Vec<Direction>> {
         let column_bytes = 4 * self.sides.tested.members.len().max(1);
-        let widest = (control.budget.min(TILE_BYTES) / 2 / column_bytes).clamp(8, WIDEST_TILE);
+        let widest = (control.budget.min(TILE_BYTES) / 3 / column_bytes).clamp(8, WIDEST_TILE);
         let sides = [0, 1].map(|side| distinct(&directions, side, self.summaries.len()));
         let [left, right] = [0, 1].map(|side| sides[side].0.len());
         if (directions.len() as f64) < LEAST_FILL * (left * right) as f64 {
@@ -159,18 +167,18 @@ impl<'a> Job<'a> {
         rows: &mut [Option<Row<Link>>],
         control: &Control,
     ) -> Result<()> {
-        let mut held: [(Vec<u32>, Vec<Vec<f32>>); 2] = Default::default();
+        let mut held: [Held; 2] = Default::default();
         let df = self.sides.tested.df();
         for tile in self.tiles(directions, control) {
             let sides = [0, 1].map(|side| distinct(&tile, side, self.summaries.len()));
             for (side, (used, _)) in sides.iter().enumerate() {
                 if held[side].0 != *used {
                     held[side].1.clear();
-                    let columns = used.par_iter().map(|&it| self.held_column(it, side, control));
-                    held[side] = (used.clone(), columns.collect::<Result<_>>()?);
+                    held[side] = (used.clone(), self.held_columns(used, side, control)?);
                 }
             }
             let all = products(&held[0].1, &held[1].1, self.sides.tested.members.len(), control)?;
+            let at_same_point = self.same_point_products(&held, control)?;
             let link = |direction: &Direction| {
                 let ends = direction.ends.map(|feature| feature as usize);
                 let summary = |side: usize| {
@@ -178,8 +186,9 @@ impl<'a> Job<'a> {
                         self.summaries[ends[side]][side].get().expect("made with its column");
                     made.as_ref().map_err(|&fault| fault)
                 };
-                let correlation = all[[sides[0].1[ends[0]], sides[1].1[ends[1]]]];
-                Ok(Link::new(correlation, summary(0)?, summary(1)?, df))
+                let cell = [sides[0].1[ends[0]], sides[1].1[ends[1]]];
+                let at_same_point = at_same_point.as_ref().map_or(0.0, |all| all[cell]);
+                Ok(Link::new(all[cell], at_same_point, summary(0)?, summary(1)?, df))
             };
             let links: Vec<Row<Link>> = tile.par_iter().map(link).collect();
             for (direction, link) in tile.iter().zip(links) {
@@ -189,6 +198,29 @@ impl<'a> Job<'a> {
             control.advance(Stage::Marks, tile.len());
         }
         Ok(())
+    }
+
+    /// Where the right columns are sums of marks, the correlations of the marks themselves.
+    fn same_point_products(
+        &self,
+        [left, right]: &[Held; 2],
+        control: &Control,
+    ) -> Result<Option<Array2<f64>>> {
+        if self.sides.right != Right::Mark {
+            return Ok(None);
+        }
+        let others = (left.0 != right.0).then(|| self.held_columns(&right.0, 0, control));
+        let (others, points) = (others.transpose()?, self.sides.tested.members.len());
+        products(&left.1, others.as_ref().unwrap_or(&left.1), points, control).map(Some)
+    }
+
+    fn held_columns(
+        &self,
+        features: &[u32],
+        side: usize,
+        control: &Control,
+    ) -> Result<Vec<Vec<f32>>> {
+        features.par_iter().map(|&feature| self.held_column(feature, side, control)).collect()
     }
 
     /// Empty if the feature has a fault, which its summary then names.

@@ -21,6 +21,8 @@ pub(super) struct Summary {
     /// For each stratum, the column's factor in the variance that the correlation would have if the
     /// values that are summed were shuffled. Empty unless those are centred.
     pub shuffled: Vec<f64>,
+    /// For a column of sums, the share of its squares that the tested points' own values bring.
+    pub mutual: f64,
 }
 
 /// The test of one pair.
@@ -40,11 +42,22 @@ pub struct Link {
 
 impl Link {
     /// `df` are the degrees of freedom of the columns, which independent points would be worth.
-    pub(super) fn new(correlation: f64, left: &Summary, right: &Summary, df: f64) -> Self {
+    /// `at_same_point` is the correlation of the two features' own values.
+    pub(super) fn new(
+        correlation: f64,
+        at_same_point: f64,
+        left: &Summary,
+        right: &Summary,
+        df: f64,
+    ) -> Self {
         let alone = dot(&left.squares, &right.squares);
         let by_rings = alone + dot(&left.rings, &right.rings).max(0.0);
         // The rings take all places for alike, and so miss the variance of crowded ones.
-        let variance = by_rings.max(dot(&left.shuffled, &right.shuffled)).clamp(1.0 / df, 0.5);
+        let unlinked = by_rings.max(dot(&left.shuffled, &right.shuffled));
+        // Two tested neighbours give a product each way. If the marks agree at the same point, those
+        // two are correlated, and their sum varies more.
+        let both_ways = alone * right.mutual * at_same_point.powi(2);
+        let variance = (unlinked + both_ways).clamp(1.0 / df, 0.5);
         let effect = correlation.clamp(-1.0, 1.0);
         let score = |variance: f64| {
             let skewness = effect.signum() * left.skewness * right.skewness * variance.sqrt();
@@ -54,7 +67,7 @@ impl Link {
         let size = score(variance);
         // Most pairs are far from significant, and are spared these longer sums.
         let cautious = if size > 1.0 {
-            let directed = variance.max(alone + dot(&left.sectors, &right.sectors));
+            let directed = variance.max(both_ways + alone + dot(&left.sectors, &right.sectors));
             let shared = dot(&left.local_spreads, &right.local_spreads)
                 / dot(&left.whole_spreads, &right.whole_spreads);
             score((directed * shared.max(1.0)).min(0.5)).min(size)

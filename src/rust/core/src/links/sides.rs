@@ -3,6 +3,7 @@
 use super::basis::Basis;
 use super::columns::{check, fault, Feature, Subset, Tissue};
 use super::neighbours::Neighbours;
+use super::own_values::OwnValues;
 use super::rings::{Rings, SECTORS};
 use super::score::Summary;
 use crate::control::Control;
@@ -35,8 +36,10 @@ impl<'a> Geometry<'a> {
 pub(super) enum Right {
     /// The values at the same point.
     SamePoint,
-    /// The sums of the centred values. Plain sums would follow the density of the points.
-    Centred,
+    /// The sums of a mark's centred values. Plain sums would follow the density of the points.
+    Mark,
+    /// The same for being of a type, to be linked with a mark.
+    Type,
     /// The plain count of a type, for a link with another type. Centring would count the clusters
     /// of that other type against it, so the test of both directions guards against density here.
     Count,
@@ -47,6 +50,8 @@ pub(super) struct Sides<'a> {
     geometry: &'a Geometry<'a>,
     pub tested: &'a Subset,
     pub right: Right,
+    /// If two marks are linked across neighbours. A counted type has no value at a tested point.
+    own_values: Option<OwnValues>,
     /// For each pattern, the pairs in each ring, and its trends.
     patterns: Vec<(Vec<[f64; SECTORS]>, Basis)>,
 }
@@ -65,7 +70,15 @@ impl<'a> Sides<'a> {
             let counts = rings.sums(members, first, &vec![1.0; members.len()])?;
             Ok((counts.products, rings.trends(&counts.coarse, degree)))
         });
-        Ok(Self { geometry, tested, right, patterns: patterns.collect::<Result<_>>()? })
+        let own_values =
+            (right == Right::Mark).then(|| OwnValues::new(tested, &geometry.neighbours));
+        Ok(Self {
+            geometry,
+            tested,
+            right,
+            own_values: own_values.transpose()?,
+            patterns: patterns.collect::<Result<_>>()?,
+        })
     }
 
     /// The left column if `side` is 0, and otherwise the right one, with its summary if `wanted`.
@@ -85,17 +98,26 @@ impl<'a> Sides<'a> {
             Right::Count => feature.values().and_then(|all| check(&all, true).map(|()| all))?,
             _ => everyone.residuals_of(feature)?,
         };
-        let (sums, length) =
-            self.tested.standardise(self.tested.pick(neighbours.sums(&values)?)?)?;
+        let mut sums = self.tested.pick(neighbours.sums(&values)?)?;
+        let mut mutual_squares = 0.0;
+        if let Some(OwnValues { lacking, tested_neighbours }) = &self.own_values {
+            let own = self.tested.members.iter().map(|&point| values[point as usize]);
+            let mut own = memory::collect(own, Need::Points)?;
+            self.tested.take_off_model(&mut own);
+            sums.iter_mut().zip(&own).zip(lacking).for_each(|((sum, own), by)| *sum += by * own);
+            mutual_squares = own.iter().zip(tested_neighbours).map(|(own, n)| own * own * n).sum();
+        }
+        let (sums, length) = self.tested.standardise(sums)?;
         // The values have a length of 1 or more, so sums this short are only their rounding.
         if length < 1e-9 {
             return Err(fault(MarkFault::Constant));
         }
         let mut summary = wanted.then(|| self.summarise(&sums)).transpose()?;
-        if let Some(summary) = summary.as_mut().filter(|_| self.right == Right::Centred) {
+        if let Some(summary) = summary.as_mut().filter(|_| self.right != Right::Count) {
             let strata = everyone.strata.iter().map(|stratum| &values[stratum.clone()]);
             let variance = |own: &[f64]| dot(own, own) / (own.len() as f64 - 1.0).max(1.0);
             summary.shuffled = strata.map(|own| variance(own) / length.powi(2)).collect();
+            summary.mutual = (mutual_squares / length.powi(2)).min(1.0);
         }
         Ok((sums, summary))
     }
@@ -104,7 +126,7 @@ impl<'a> Sides<'a> {
     /// The squares of those give its exact variance if the neighbours' values lie at random.
     fn summarise_own(&self, values: &[f64]) -> Result<Summary> {
         let mut summary = self.summarise(values)?;
-        if self.right == Right::Centred {
+        if matches!(self.right, Right::Mark | Right::Type) {
             let Geometry { everyone, neighbours, .. } = self.geometry;
             let mut all = memory::zeros(everyone.members.len(), Need::Points)?;
             self.tested.members.iter().zip(values).for_each(|(&at, &it)| all[at as usize] = it);
