@@ -10,7 +10,9 @@ link_marks <- function(sides, among) {
     load <- function(pattern, share, reserved) {
       for (argument in names(sides)) {
         value <- share(sides[[argument]], "marks")
-        pattern <- attach_side(pattern, value, argument, c(reserved, named_columns(among)))
+        pattern <- attach_side(
+          pattern, value, argument, c(reserved, named_columns(among)), length(sides) == 1L
+        )
       }
       pattern$sides$among <- read_among(share(among, "among"), pattern)
       prepare_depth(drop_link_gaps(pattern, given$na_rm), given$depth)
@@ -20,8 +22,8 @@ link_marks <- function(sides, among) {
   }
 }
 
-attach_side <- function(pattern, value, argument, reserved) {
-  types <- side_types(value, pattern, argument, reserved)
+attach_side <- function(pattern, value, argument, reserved, is_alone) {
+  types <- side_types(side_column(value, pattern, argument, reserved), argument, is_alone)
   if (is.null(types)) {
     table <- tryCatch(
       screen_marks(value, pattern, "numeric", reserved),
@@ -38,20 +40,61 @@ about_argument <- function(condition, old, new) {
   replace(condition, "argument", list(if (identical(condition$argument, old)) new))
 }
 
-# Each point's type if `value` stands for one categorical column, and otherwise NULL.
-side_types <- function(value, pattern, argument, reserved) {
+# If `value` stands for one column that may hold types, a list of that with its name, or else NULL.
+side_column <- function(value, pattern, argument, reserved) {
   columns <- pattern$marks[!names(pattern$marks) %in% reserved]
   has_genes <- !is.null(pattern[["counts"]])
-  names_column <- is_string(value) && (value %in% names(pattern$marks) | !has_genes)
-  column <- if (all(is.null(value), length(columns) == 1L, !has_genes)) {
-    columns[[1L]]
-  } else if (names_column || is.factor(value)) {
-    point_values(value, pattern, argument)
+  if (is.null(value)) {
+    return(if (length(columns) == 1L && !has_genes) columns)
   }
-  if (is.factor(column) || is.character(column)) {
-    warn_if_untidy_labels(column, paste0("`", argument, "`"), argument)
-    factor(replace(as.character(column), is_blank(column), NA), label_levels(column))
+  if (is_string(value)) {
+    is_column <- !value %in% pattern[["genes"]] && (value %in% names(pattern$marks) || !has_genes)
+    return(if (is_column) stats::setNames(list(point_values(value, pattern, argument)), value))
   }
+  # Types repeat, and the names of marks do not.
+  are_names <- is.character(value) && (length(value) < pattern$size || !anyDuplicated(value))
+  if (is.atomic(value) && is.null(dim(value)) && !are_names) {
+    stats::setNames(list(point_values(value, pattern, argument)), "")
+  }
+}
+
+# Each point's type if a side_column() holds types, and otherwise NULL. A side that `is_alone` would
+# give no pair as one quantity.
+side_types <- function(column, argument, is_alone) {
+  values <- column[[1L]]
+  is_text <- is.factor(values) || is.character(values)
+  if (is_text || (are_small_numbers(values) && are_clusters(column, argument, is_alone))) {
+    warn_if_untidy_labels(values, paste0("`", argument, "`"), argument)
+    factor(replace(as.character(values), is_blank(values), NA), label_levels(values))
+  }
+}
+
+# Whether these are the numbers from 0 or 1 up to a few, with none skipped. Just 0 and 1 say of one
+# thing whether a point has it.
+are_small_numbers <- function(values) {
+  numbers <- if (is_coded_category(values) && are_few(values)) sort(unique(values))
+  length(numbers) > 1L && numbers[1L] %in% 0:1 && max(numbers) > 1 && all(diff(numbers) == 1)
+}
+
+# Counts are such numbers too, but their largest values are rare. So are the last of some clusters,
+# and then only the column's name can tell. Any reading that is in doubt is said.
+are_clusters <- function(column, argument, is_alone) {
+  sizes <- tabulate(column[[1L]] - min(column[[1L]], na.rm = TRUE) + 1)
+  last <- stats::median(utils::tail(sizes, max(1L, length(sizes) %/% 4L)))
+  is_named <- grepl(
+    "clust|leiden|louvain|type|class|label|domain|niche|species", snake_case(names(column))
+  )
+  is_cluster <- is_alone || is_named || last >= max(10, stats::median(sizes) / 3)
+  if (!is_alone && (is_cluster || min(sizes) >= 5L)) {
+    inform(
+      "types", argument, "The whole numbers in `", argument, "` are read as ", if (is_cluster) {
+        "types. If they are a quantity, pass them as a matrix of one column."
+      } else {
+        "a quantity. If they number clusters, pass factor() of them."
+      }
+    )
+  }
+  is_cluster
 }
 
 read_among <- function(among, pattern) {
@@ -136,9 +179,9 @@ gather_side <- function(study, argument) {
 # The limit on rows, which keeps the result under half a gigabyte.
 most_links <- 5e6
 
-# As read_pairs(), for the `chosen` pairs of the `sides` or else for all. If the sides `are_same`,
-# b-a repeats a-b and nothing is paired with itself.
-link_pairs <- function(sides, chosen, are_same, radii) {
+# As read_pairs(), for the `chosen` pairs of the `sides` or else for all. With one side, b-a
+# repeats a-b.
+link_pairs <- function(sides, chosen, radii) {
   first <- sides[[1L]]
   second <- sides[[length(sides)]]
   sizes <- c(length(first$names), length(second$names))
@@ -164,10 +207,6 @@ link_pairs <- function(sides, chosen, are_same, radii) {
     own <- reasons[[min(end, length(sides))]][pairs[[c("first", "second")[end]]]]
     rows <- which(!is.na(own) & is.na(pairs$reason))
     pairs$reason[rows] <- paste0(pairs[[c("from", "to")[end]]][rows], ": ", own[rows])
-  }
-  if (are_same) {
-    rows <- which(is.na(pairs$reason) & pairs$from == pairs$to)
-    pairs$reason[rows] <- "nothing is independent of itself"
   }
   pairs
 }

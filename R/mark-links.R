@@ -53,12 +53,15 @@
 #'
 #' @inheritParams mark_screen_fast
 #' @inheritParams mark_types
-#' @param marks Numeric marks as [mark_screen()] takes them, or the name of one categorical column,
-#'   which stands for its types.
+#' @param marks Numeric marks as [mark_screen()] takes them; or types, as the name of one
+#'   categorical column, a factor or a character vector. One column of the whole numbers from 0 or 1
+#'   to \eqn{k} is read as clusters, with a message, unless it thins out as counts do. [factor()]
+#'   or [cbind()] of it says which you mean.
 #' @param r Distances, 0 or more; each gives a row for each pair. The default is the median distance
 #'   to the tenth nearest point. One within which all points are neighbours is refused.
 #' @param with The other side of the pairs, given like `marks`. Left out, each two of `marks` are
-#'   tested.
+#'   tested. A mark or type that both sides have, by its values and under any name, is not tested
+#'   against itself.
 #' @param pairs A table whose first two columns name the pairs to test, such as ligands and
 #'   receptors. Only they count in the adjustment. Without it, a call takes up to 5 million pairs.
 #' @param among Logical, with a value for each point, or the name of such a column: the points whose
@@ -122,9 +125,8 @@ mark_links <- function(X, marks = NULL, r = NULL, ..., with = NULL, pairs = NULL
   )
   spacing <- typical_spacing(study)
   radii <- if (is.null(r)) spacing else check_distances(in_pattern_unit(r, study$patterns, "r"))
-  are_same <- is.null(with) || identical(marks, with) || (is.character(marks) && is.character(with))
-  check_link_types(study, radii, are_same && length(unique(c(marks, with))) <= 1L)
-  pairs <- link_pairs(study$sides, pairs, are_same, length(radii))
+  check_link_types(study, radii)
+  pairs <- link_pairs(study$sides, pairs, length(radii))
   table <- each_or_pooled(study, function(part) {
     own_spacing <- if (study$pool) spacing else typical_spacing(part)
     rows <- stack_rows(lapply(radii, link_rows, part, pairs, own_spacing))
@@ -157,18 +159,28 @@ typical_spacing <- function(study) {
   if (study$space == "globe") 2 * earth_radius * asin(min(chord / 2 / earth_radius, 1)) else chord
 }
 
-# `is_one_column` says that both sides stand for the types of the same column.
-check_link_types <- function(study, radii, is_one_column) {
+check_link_types <- function(study, radii) {
   are_types <- vapply(study$sides, function(side) is.null(side[["table"]]), NA)
   if (any(are_types) && radii[1L] == 0) {
     abort_argument("r", "cannot be 0 for a type, whose points are counted round others. Raise it.")
   }
-  if (all(are_types) && is_one_column && length(study$sides$marks$names) < 3L) {
+  if (all(are_types) && length(study$sides$marks$names) < 3L && are_sides_alike(study)) {
     abort_argument(
       "marks", "has fewer than three types, but a link between two is judged against the points ",
       "of a third. Use mark_test(X, type_pair(...), null = \"independent\")."
     )
   }
+}
+
+# Whether the two sides sort the points into the same types, whatever those are called.
+are_sides_alike <- function(study) {
+  codes <- lapply(lapply(names(study$sides), side_values, study = study), category_codes)
+  identical(codes[[1L]], codes[[length(codes)]])
+}
+
+# For the points of all patterns, their types or their rows in the table of a side.
+side_values <- function(study, argument) {
+  unlist(lapply(unname(study$patterns), function(pattern) pattern$sides[[argument]]))
 }
 
 # A polynomial that is high enough to show a trend can leave enough of a strong one for a link.
@@ -230,7 +242,8 @@ check_radii_leave_pairs <- function(table) {
 link_reasons <- c(
   missing = "missing (NA) values", infinite = "infinite values", negative = "negative values",
   constant = "one side is constant, or has no neighbours, at the tested points",
-  rare = "too rare: fewer than 5 points have the type, or a value other than zero"
+  rare = "too rare: fewer than 5 points have the type, or a value other than zero",
+  same = "nothing is independent of itself"
 )
 
 side_record <- function(side, values, order) {
@@ -333,7 +346,7 @@ links_need_depth <- function(table, found, study) {
 link_values <- function(study, row) {
   arguments <- names(study$sides)[c(1L, length(study$sides))]
   columns <- Map(arguments, c(row$from, row$to), f = function(argument, name) {
-    own <- unlist(lapply(unname(study$patterns), function(pattern) pattern$sides[[argument]]))
+    own <- side_values(study, argument)
     table <- study$sides[[argument]][["table"]]
     if (is.null(table)) {
       0 + (own == name)

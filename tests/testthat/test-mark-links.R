@@ -258,3 +258,41 @@ test_that("an r that covers the pattern is refused, or is the reason of a small 
   expect_identical(found$reason, c(NA, "all points are neighbours of each other"))
   expect_identical(is.na(found$p), c(FALSE, TRUE))
 })
+
+test_that("the values say which marks and types are the same, and not their names", {
+  withr::local_seed(11)
+  cells <- tissue()
+  genes <- as.matrix(cells[c("a", "b", "c")])
+  is_itself <- function(found) found$reason %in% "nothing is independent of itself"
+  for (r in c(0, 0.06)) {
+    found <- mark_links(cells, genes[, 1:2], r, with = `colnames<-`(3 * genes, c("b", "a", "c")))
+    expect_identical(is_itself(found), c(TRUE, FALSE, FALSE, FALSE, TRUE, FALSE))
+    expect_identical(is.na(found$p), is_itself(found))
+  }
+  cells$A <- cells$a
+  expect_false(anyNA(mark_links(cells, "A", with = "type")$p))
+  found <- mark_links(cells, "type", with = chartr("ABC", "BAD", cells$type))
+  expect_identical(paste(found$from, found$to)[is_itself(found)], c("A B", "B A", "C D"))
+  two <- ifelse(cells$type == "A", "A", "B")
+  expect_refusal(mark_links(cells, two, with = tolower(two)), "third")
+})
+
+test_that("numbers of clusters and text are types, and counts stay a quantity", {
+  withr::local_seed(12)
+  cells <- tissue()
+  wanted <- mark_links(cells, "a", with = "type")$p
+  expect_identical(mark_links(cells, "a", with = cells$type)$p, wanted)
+  cells$k <- as.integer(factor(cells$type))
+  for (with in list("k", cells$k, cells$k - 1)) {
+    expect_message(found <- mark_links(cells, "a", with = with), "read as types")
+    expect_identical(found$p, wanted)
+  }
+  expect_identical(mark_links(cells, "k")$p, mark_links(cells, "type")$p)
+  expect_equal(nrow(expect_silent(mark_links(cells, "a", with = cbind(k = cells$k)))), 1)
+  for (mean in c(0.2, 0.5, 1, 2, 4, 8)) {
+    expect_equal(nrow(suppressMessages(mark_links(cells, "a", with = stats::rpois(600, mean)))), 1)
+  }
+  cells[c("leiden", "score")] <- rep(0:3, c(400, 150, 44, 6))
+  expect_equal(nrow(suppressMessages(mark_links(cells, "a", with = "leiden"))), 4)
+  expect_message(mark_links(cells, "a", with = "score"), "read as a quantity")
+})

@@ -154,6 +154,7 @@ fn fault_name(fault: MarkFault) -> &'static str {
         MarkFault::Negative => "negative",
         MarkFault::Rare => "rare",
         MarkFault::ZeroMean => "zero_mean",
+        MarkFault::Same => "same",
     }
 }
 

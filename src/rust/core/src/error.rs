@@ -61,6 +61,8 @@ pub enum MarkFault {
     Rare,
     /// f is zero for every pair, so there is nothing to divide by.
     ZeroMean,
+    /// The two sides of a link are one and the same.
+    Same,
 }
 
 /// What an allocation was for, so that the caller can say what to reduce.

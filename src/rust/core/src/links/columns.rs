@@ -191,6 +191,12 @@ impl Feature<'_> {
         matches!(self, Self::Type(..))
     }
 
+    /// Whether both are types that have the same points, whatever their names.
+    pub(super) fn is_same_type(self, other: Self) -> bool {
+        let (Self::Type(first, a), Self::Type(second, b)) = (self, other) else { return false };
+        first.iter().zip(second).all(|(&x, &y)| (x == a) == (y == b)) && first.contains(&a)
+    }
+
     /// At all points; 1 or 0 for a type.
     pub(super) fn values(self) -> Result<Vec<f64>> {
         match self {

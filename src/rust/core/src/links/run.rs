@@ -12,7 +12,7 @@ use super::score::{Link, Summary};
 use super::sides::{Geometry, Right, Sides};
 use crate::analyses::{as_row, Row};
 use crate::control::{Control, Stage};
-use crate::{memory, Need, Result};
+use crate::{memory, MarkFault, Need, Result};
 
 /// The most that the columns of a tile take together.
 const TILE_BYTES: usize = 1 << 30;
@@ -20,6 +20,8 @@ const WIDEST_TILE: usize = 1024;
 /// Pairs that fill less of the table of their features than this are taken a few at a time.
 const LEAST_FILL: f64 = 0.01;
 const PAIRS_PER_SPARSE_TILE: usize = 64;
+/// Marks that correlate more than this are one mark, but for its unit and for single precision.
+const SAME: f64 = 1.0 - 1e-6;
 
 /// The pairs to test at one radius.
 pub struct LinkTests<'a> {
@@ -64,7 +66,11 @@ impl LinkTests<'_> {
     /// O(points x pairs).
     pub fn run(&self, control: &Control) -> Result<(Vec<Row<Link>>, f64)> {
         let geometry = Geometry::new(&self.tissue, self.radius, self.pixel, control)?;
-        let mut rows = memory::collect(self.pairs.iter().map(|_| None), Need::Curves)?;
+        let rows = self.pairs.iter().map(|pair| {
+            let [a, b] = pair.map(|place| self.features[place as usize]);
+            a.is_same_type(b).then_some(Err(MarkFault::Same))
+        });
+        let mut rows = memory::collect(rows, Need::Curves)?;
         let jobs = self.directions();
         control.begin(Stage::Marks, jobs.values().map(Vec::len).sum());
         for (counted_type, directions) in jobs {
@@ -188,6 +194,10 @@ impl<'a> Job<'a> {
                 };
                 let cell = [sides[0].1[ends[0]], sides[1].1[ends[1]]];
                 let at_same_point = at_same_point.as_ref().map_or(0.0, |all| all[cell]);
+                let is_own = self.sides.right == Right::SamePoint;
+                if (if is_own { all[cell] } else { at_same_point }) > SAME {
+                    return Err(MarkFault::Same);
+                }
                 Ok(Link::new(all[cell], at_same_point, summary(0)?, summary(1)?, df))
             };
             let links: Vec<Row<Link>> = tile.par_iter().map(link).collect();
