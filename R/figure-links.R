@@ -2,7 +2,7 @@
 #'
 #' A heat map of the correlations, in which marks with like links stand together, so that modules
 #' show as blocks. A dot marks the pairs that are significant after adjustment, and grey those that
-#' were not tested. [mark_map()] shows a pair on the tissue.
+#' have no `effect`. [mark_map()] shows a pair on the tissue.
 #'
 #' @param x,object A result of [mark_links()], or some of its rows, with one `r`.
 #' @param most Whole number: the most marks on each side. Those with the strongest links are kept.

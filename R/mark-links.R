@@ -1,9 +1,9 @@
 #' Which marks and types go together?
 #'
-#' Tests many pairs at once for a link in space: two genes, a ligand and its receptor, a gene and a
-#' cell type nearby, or two cell types. A pair is linked if it goes together more than two unrelated
-#' things that are each as patchy. Tests that shuffle the points find such links everywhere, because
-#' any two patchy things overlap somewhere. The p-values are **approximate**.
+#' Tests many pairs at once for a link in space: two genes, a ligand and its receptor, or a gene and
+#' a cell type nearby. A pair is linked if it goes together more than two unrelated things that are
+#' each as patchy. Tests that shuffle the points find such links everywhere, because any two patchy
+#' things overlap somewhere. The p-values are **approximate**.
 #'
 #' @details
 #' `effect` is a correlation. What is correlated depends on `marks` and `with`:
@@ -18,9 +18,12 @@
 #' * **Two types:** being of the one type, with the plain number of points of the other within `r`,
 #'   at the points that are not of that other type.
 #'
-#' Two types need points of a third; for just two, use [mark_test()] with `null = "independent"`.
 #' Where both sides are of one kind, each direction is tested, and the row shows the weaker one. If
-#' their signs differ, `p` is 1.
+#' their signs differ, `p` is 1, there is no `effect`, and `reason` says so.
+#'
+#' Two types are judged against the points of the remaining ones: is the one type nearer to the
+#' other than those are? So a tumour that keeps *all* other cells out is linked to none of them. To
+#' ask whether two types lie together or keep apart, use [mark_types()].
 #'
 #' Each pattern and stratum has its own mean, and `covariates` are taken off both sides. With
 #' `depth` the counts become the residuals of [mark_screen_fast()], less a smooth curve in the
@@ -83,7 +86,7 @@
 #'   \item{`z`, `p`, `p_adj`}{The normal score of the p-value, and that before and after
 #'     adjustment.}
 #'   \item{`direction`}{`"above"` if the two go together, and `"below"` if they keep apart.}
-#'   \item{`reason`}{`NA`, or why the pair could not be tested.}
+#'   \item{`reason`}{`NA`, or why the pair could not be tested or has no `effect`.}
 #'   \item{`trend`}{The share of `effect` that comes from smooth trends across the whole pattern
 #'     (polynomials of degree 4, or 2 in patterns of under 100 points).}
 #'   \item{`p_cautious`}{The p-value if the two sides may also share a direction, as stripes do, and
@@ -136,7 +139,7 @@ mark_links <- function(X, marks = NULL, r = NULL, ..., with = NULL, pairs = NULL
   warn_if_none_tested(table, "pair")
   settings <- list(
     model = replace(study$null, c("kind", "is_exact"), list("links", FALSE)),
-    are_types = vapply(study$sides, function(side) is.null(side[["table"]]), NA),
+    are_types = are_sides_types(study),
     has_among = !is.null(among), trend = trend_formula(study, advised_degree(study)),
     columns = Filter(is_string, sides)
   )
@@ -159,15 +162,19 @@ typical_spacing <- function(study) {
   if (study$space == "globe") 2 * earth_radius * asin(min(chord / 2 / earth_radius, 1)) else chord
 }
 
+are_sides_types <- function(study) {
+  vapply(study$sides, function(side) is.null(side[["table"]]), NA)
+}
+
 check_link_types <- function(study, radii) {
-  are_types <- vapply(study$sides, function(side) is.null(side[["table"]]), NA)
+  are_types <- are_sides_types(study)
   if (any(are_types) && radii[1L] == 0) {
     abort_argument("r", "cannot be 0 for a type, whose points are counted round others. Raise it.")
   }
   if (all(are_types) && length(study$sides$marks$names) < 3L && are_sides_alike(study)) {
     abort_argument(
       "marks", "has fewer than three types, but a link between two is judged against the points ",
-      "of a third. Use mark_test(X, type_pair(...), null = \"independent\")."
+      "of a third. Use mark_types(), or for trees null = \"independent\" in it."
     )
   }
 }
@@ -209,11 +216,12 @@ link_rows <- function(radius, study, pairs, spacing) {
   if (found$share == 1) {
     reason[tested] <- covered_reason
   }
+  effect <- found$effect[rows]
+  reason[is.nan(effect)] <- disagreement_reasons[[if (all(are_sides_types(study))) 1L else 2L]]
   list2DF(list(
-    from = pairs$from, to = pairs$to, r = rep(radius, length(z)), effect = found$effect[rows],
-    n_eff = found$n_eff[rows], z = z, p = p, p_adj = p, direction = direction_of(z),
-    reason = reason,
-    trend = found$trend[rows],
+    from = pairs$from, to = pairs$to, r = rep(radius, length(z)),
+    effect = replace(effect, is.nan(effect), NA), n_eff = found$n_eff[rows], z = z, p = p,
+    p_adj = p, direction = direction_of(z), reason = reason, trend = found$trend[rows],
     p_cautious = normal_tail(found$cautious_z[rows], study$test$alternative)
   ))
 }
@@ -225,6 +233,12 @@ normal_tail <- function(z, alternative) {
   )
   pmax(replace(p, which(z == 0), 1), .Machine$double.xmin)
 }
+
+# Such a pair was tested, and its p-value of 1 counts in the adjustment.
+disagreement_reasons <- c(
+  types = "its two directions disagree; use mark_types()",
+  marks = "its two directions disagree; use mark_test() with both marks"
+)
 
 covered_reason <- "all points are neighbours of each other"
 

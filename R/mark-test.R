@@ -78,7 +78,7 @@
 #' Dealing marks out at random is rejected as soon as *one* mark or type is patchy, so it cannot
 #' tell whether two things go together. With `null = "independent"` each side keeps its own patches.
 #' These tests are **approximate**, and need coordinates in the plane or in space. For genes and
-#' cells in tissue, [mark_links()] answers the first and the third question better.
+#' cells in tissue, [mark_links()] answers the first question better.
 #'
 #' * **Two marks** (`mark = c("a", "b")`). Each simulation replaces the second mark by an unrelated
 #'   one that is as patchy: the same values, dealt out by the ranks of a random field (Viladomat et

@@ -15,9 +15,9 @@
 #'
 #' By default the null hypothesis is that *all* labels are random. So a significant pair need not
 #' attract or repel: where one type gathers, it crowds the others together, and their pairs reject
-#' too. [mark_links()] asks that question instead, and so does `null = "independent"`, by the
-#' **approximate** random shifts of [mark_test()]. All pairs share the same shifts, and a type is
-#' not tested against itself.
+#' too. For stands of trees `null = "independent"` allows for that, by the **approximate** random
+#' shifts of [mark_test()]. All pairs share the same shifts, and a type is not tested against
+#' itself.
 #'
 #' If the distances start at 0, each pair of types is tested from the first one at which it expects
 #' 5 pairs of points (or half of the most that it expects, if that is less). Before that, one lucky

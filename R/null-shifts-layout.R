@@ -6,7 +6,7 @@ layout_reason <- "the layout of the points explains it"
 layout_sentence <- paste(
   "Random labels on the same points give about the same result, so their layout alone explains it:",
   "points that take up room, holes, a grid, or a density that all share. That shows no link.",
-  "mark_links() allows for the layout where there is a third type, and null = \"random\" otherwise."
+  "null = \"random\" allows for the layout."
 )
 
 doubt_layout <- function(study, found) {

@@ -212,7 +212,7 @@ no_effect_text <- function(x) {
     distance_text(min(max(test$curves$r), settings[["listed_reach"]]), unit_of(test)),
     if (length(unseen) > 0L) ", and could hardly have seen ", paste(unseen, collapse = "; nor "),
     ".",
-    if (null_of(settings)$kind %in% c("fields", "shifts") && null_of(settings)$test != "points") {
+    if (identical(null_of(settings)$test, "marks")) {
       " mark_links() sees more, such as a link at the same point or in one region."
     },
     if (is_single && is_plain && settings$f %in% c("m", "mm", "gamma")) {

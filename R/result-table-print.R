@@ -131,7 +131,7 @@ types_note <- function(x) {
     return(paste(
       "\"above\" means more close pairs than if all labels were random, and \"below\" fewer. That",
       "need not be attraction or repulsion: one patchy type makes pairs of other types significant",
-      "too. For that question use mark_links(), or for trees null = \"independent\".",
+      "too. For trees, null = \"independent\" allows for that.",
       if (!is.null(x[["effect"]])) "`effect` is log2(observed / expected pairs) within r."
     ))
   }
@@ -163,6 +163,18 @@ links_note <- function(x) {
       "the mark with the number of the type's points within r, given the number of all neighbours."
     } else {
       "one's value with the other's sum within r."
+    },
+    if (all(settings$are_types)) {
+      paste(
+        "Two types are judged against the remaining ones, so a type that keeps all others out is",
+        "linked to none; mark_types() shows that."
+      )
+    },
+    if (any(x[["reason"]] %in% disagreement_reasons)) {
+      paste(
+        "In", counted(sum(x$reason %in% disagreement_reasons), "pair"), "the two directions have",
+        "opposite signs, so there is no `effect`."
+      )
     },
     if (!is.null(x[["trend"]])) trend_sentence(x)
   ), collapse = " ")

@@ -61,10 +61,12 @@ test_that("effects are the correlations that the help defines", {
     mark_links(cells, "a", 0.06, with = "type")$effect, sapply(c("A", "B", "C"), beyond_density),
     ignore_attr = TRUE, tolerance = 1e-6
   )
-  weaker(
-    mark_links(cells, "type", 0.06)[1, ],
-    c(beside(cells$type == "A", "B"), beside(cells$type == "B", "A"))
-  )
+  types <- mark_links(cells, "type", 0.06)
+  for (row in 1:3) {
+    ends <- c(types$from[row], types$to[row])
+    ways <- c(beside(cells$type == ends[1], ends[2]), beside(cells$type == ends[2], ends[1]))
+    if (prod(ways) > 0) weaker(types[row, ], ways) else expect_true(is.na(types$effect[row]))
+  }
   rests <- stats::resid(stats::lm(cbind(a, b) ~ c + type, cells))
   weaker(mark_links(cells, c("a", "b"), 0, covariates = ~ c, strata = "type"), cor(rests)[1, 2])
   cells$z <- stats::runif(600, 0, 0.2)
@@ -295,4 +297,20 @@ test_that("numbers of clusters and text are types, and counts stay a quantity", 
   cells[c("leiden", "score")] <- rep(0:3, c(400, 150, 44, 6))
   expect_equal(nrow(suppressMessages(mark_links(cells, "a", with = "leiden"))), 4)
   expect_message(mark_links(cells, "a", with = "score"), "read as a quantity")
+})
+
+test_that("a type that keeps all others out gets no signed effect, and the advice finds it", {
+  withr::local_seed(13)
+  cells <- tissue(1500)
+  cells$type[wave(cells, 12) > 0.3] <- "tumour"
+  found <- mark_links(cells, "type")
+  is_split <- found$z == 0
+  expect_gt(sum(is_split & found$to == "tumour"), 0)
+  expect_identical(is.na(found$effect), is_split)
+  expect_match(found$reason[is_split], "directions disagree; use mark_types()", fixed = TRUE)
+  expect_equal(found$p_adj, stats::p.adjust(found$p, "BH"))
+  expect_match(printed(found), "keeps all others out.*opposite signs")
+  advised <- mark_types(cells, 99, mark = "type", r = 1:3 / 40, window = c(0, 1, 0, 1))
+  with_tumour <- subset(advised, to == "tumour" & from != to)
+  expect_true(all(with_tumour$p_adj <= 0.05 & with_tumour$effect < 0))
 })

@@ -28,7 +28,7 @@ pub(super) struct Summary {
 /// The test of one pair.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Link {
-    /// The correlation.
+    /// The correlation, or NaN if the two directions disagree.
     pub effect: f64,
     /// The number of independent points that would make it as precise.
     pub n_eff: f64,
@@ -91,7 +91,7 @@ impl Link {
             let size = self.cautious_z.abs().min(other.cautious_z.abs());
             Self { cautious_z: size.copysign(self.effect), ..weaker }
         } else {
-            Self { z: 0.0, cautious_z: 0.0, ..weaker }
+            Self { effect: f64::NAN, z: 0.0, cautious_z: 0.0, ..weaker }
         }
     }
 }
