@@ -141,7 +141,17 @@ tested_distances <- function(r, rinterval, patterns) {
 }
 
 # The distance to the `k`-th neighbour, for one in `every` of the rows of a matrix of coordinates.
+# Those are picked by their places, so that the order of the user's rows does not matter.
 neighbour_gaps <- function(places, k, every) {
+  if (every > 1) {
+    sorted <- do.call(order, c(unname(as.data.frame(places)), method = "radix"))
+    places <- places[sorted, , drop = FALSE]
+  }
+  gaps_of_sorted(places, k, every)
+}
+
+# The same for rows that are in an order of their places already.
+gaps_of_sorted <- function(places, k, every) {
   rows <- spread_places(nrow(places), nrow(places) / every)
   # The nearest is the point itself.
   nearest_points(places, rows, "dist", min(k + 1L, nrow(places)))

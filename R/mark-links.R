@@ -87,8 +87,9 @@
 #'     adjustment.}
 #'   \item{`direction`}{`"above"` if the two go together, and `"below"` if they keep apart.}
 #'   \item{`reason`}{`NA`, or why the pair could not be tested or has no `effect`.}
-#'   \item{`trend`}{The share of `effect` that comes from smooth trends across the whole pattern
-#'     (polynomials of degree 4, or 2 in patterns of under 100 points).}
+#'   \item{`trend`}{For the significant links, the share of `effect` that comes from smooth trends
+#'     across the whole pattern (polynomials of degree 4, or 2 in patterns of under 100 points). It
+#'     is 0 if those work against the link, and 1 if there is nothing else to it.}
 #'   \item{`p_cautious`}{The p-value if the two sides may also share a direction, as stripes do, and
 #'     the regions where they vary most. `p` assumes that they do not. This one has less power,
 #'     since things that are truly linked share these too.}
@@ -133,7 +134,10 @@ mark_links <- function(X, marks = NULL, r = NULL, ..., with = NULL, pairs = NULL
   table <- each_or_pooled(study, function(part) {
     own_spacing <- if (study$pool) spacing else typical_spacing(part)
     rows <- stack_rows(lapply(radii, link_rows, part, pairs, own_spacing))
-    replace(rows, "p_adj", list(stats::p.adjust(rows$p, study$adjust)))
+    rows$p_adj <- stats::p.adjust(rows$p, study$adjust)
+    # A share of a correlation that may be only noise could be any number.
+    rows$trend <- ifelse(rows$p_adj <= study$test$alpha, pmin(pmax(rows$trend, 0), 1), NA_real_)
+    rows
   })
   check_radii_leave_pairs(table)
   warn_if_none_tested(table, "pair")

@@ -21,7 +21,7 @@ default_radii <- function(cells) {
     function(rows) do.call(cbind, lapply(cells$coordinates, function(axis) cells[[axis]][rows]))
   )
   every <- max(1, length(cells$x) / 2000)
-  gaps <- unlist(lapply(places, neighbour_gaps, 3L, every), use.names = FALSE)
+  gaps <- unlist(lapply(places, gaps_of_sorted, 3L, every), use.names = FALSE)
   extent <- max(unlist(lapply(places, apply, 2L, function(at) diff(range(at)))))
   if (extent == 0) {
     abort("no_pairs", "X", "The points of `X` all lie at one place. Check `coords`.")

@@ -51,5 +51,6 @@ study_numbers <- function(result) {
 # For each call whose method has been corrected since 0.4.0, the numbers that NEWS says have moved.
 link_numbers <- c("effect", "n_eff", "z", "p", "p_adj", "direction", "trend", "p_cautious")
 corrected_numbers <- list(
-  links_with = link_numbers, links_marks = link_numbers, links_types = c("effect", "reason")
+  links_with = link_numbers, links_marks = link_numbers, links_same_point = "trend",
+  links_types = c("effect", "reason", "trend")
 )

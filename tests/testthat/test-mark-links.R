@@ -314,3 +314,18 @@ test_that("a type that keeps all others out gets no signed effect, and the advic
   with_tumour <- subset(advised, to == "tumour" & from != to)
   expect_true(all(with_tumour$p_adj <= 0.05 & with_tumour$effect < 0))
 })
+
+test_that("no default depends on the order of the rows, and only links have a trend", {
+  withr::local_seed(14)
+  cells <- tissue(6000)
+  cells[1:2] <- cells[sample(60, 6000, TRUE), 1:2] + stats::rnorm(12000, sd = 0.003)
+  sorted <- cells[order(cells$a), ]
+  found <- suppressWarnings(mark_links(cells, c("a", "b", "c"), with = "type"))
+  again <- suppressWarnings(mark_links(sorted, c("a", "b", "c"), with = "type"))
+  expect_identical(again$r, found$r)
+  expect_equal(again$z, found$z, tolerance = 1e-5)
+  bandwidth <- function(cells) attr(mark_cor(cells, "gamma", 1:2 / 99, mark = "a"), "bw")
+  expect_identical(suppressMessages(bandwidth(cells)), suppressMessages(bandwidth(sorted)))
+  found <- mark_links(tissue(), c("a", "b", "c"))
+  expect_identical(found$trend >= 0 & found$trend <= 1, c(TRUE, NA, NA))
+})
