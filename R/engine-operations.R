@@ -32,9 +32,10 @@ engine_observe_each <- function(study, explain) {
   run_engine(wrap__observe_each, list(study), explain = explain)
 }
 
-# The `report`, each function's `raw` curves `obs` and `theo` before their transformation, the
-# pooled `unmarked` curve, `patterns`, `nearest`, and with `with_each` also `each`. There is one
-# transformation for each function, and the p-values of the `favoured` one, if any, are halved.
+# The `report`, each function's `raw` curves `obs` and `theo` before their transformation, its
+# `unmarked` curve and the `weights` that multiply the patterns' shares; `patterns`, `nearest`,
+# and with `with_each` also `each`. There is one transformation for each function, and the p-values
+# of the `favoured` one, if any, are halved.
 engine_test_marks <- function(study, nsim, transforms, test, explain, favoured = NULL,
                               savefuns = FALSE, with_each = FALSE) {
   arguments <- list(study, nsim, transforms, test, favoured, savefuns, with_each)

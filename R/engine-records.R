@@ -51,7 +51,8 @@ window_record <- function(window) {
 # A mark function's `name` and its `marks`: numbers, or codes that count from 0. It may have a
 # `second` mark, and then the codes of `regions`. A user's function has its `summary`, and either
 # its `table`, or its `program` with the arguments `a` and `b` of each code. "all_types" has the
-# `type_pairs` that get a curve, as codes. `is_signed` is for R alone.
+# `type_pairs` that get a curve, as codes. Marks that `are_types` are pooled as counts of pairs.
+# `is_signed` is for R alone.
 function_record <- function(name, marks, is_signed = FALSE, ...) {
   list(name = name, marks = marks, is_signed = is_signed, ...)
 }

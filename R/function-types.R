@@ -144,5 +144,5 @@ bind_type_function <- function(f, pattern) {
       "too few for `f`. The levels are ", level_listing(pattern$values), "."
     )
   }
-  function_record(f$engine_name, c(1, -1, 0)[places], f$is_signed)
+  function_record(f$engine_name, c(1, -1, 0)[places], f$is_signed, are_types = TRUE)
 }

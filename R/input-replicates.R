@@ -165,7 +165,7 @@ replicate_fields <- function(study, answer, index) {
   }
   table[c("pairs", "weight")] <- 0
   table$pairs[table$used] <- answer$patterns$pairs
-  table$weight[table$used] <- answer$patterns$share
+  table$weight[table$used] <- answer$patterns$share * answer$weights[[index]]
   peak <- answer$report$outcomes[[index]]$peak_r
   is_signed <- are_signed(study)[index]
   alone <- vapply(answer$alone, FUN.VALUE = c(0, 0), function(own) {

@@ -24,7 +24,7 @@
 #' \eqn{n^2} pairs, drops pairs past the last \eqn{r}, and has another default bandwidth.
 #'
 #' Several patterns are pooled by adding their numerators, each over its own \eqn{c_f}, and their
-#' denominators.
+#' denominators, with the weights for types that [mark_test()] describes.
 #'
 #' @section Confidence band:
 #' `conf` says how precisely the curve is known at each distance; it is no test, and it is

@@ -37,6 +37,10 @@
 #' proportion to \eqn{n (n - 1) / |W|}, for \eqn{n} points in a window of size \eqn{|W|}, so that
 #' every close pair counts the same. The default distances are the shortest of the patterns' own.
 #'
+#' For types, the weight is also in proportion to \eqn{c_f}, the share of a pattern's pairs that
+#' have those types (for a contrast, the rarer one). So \eqn{K_f / T_0} is the sum of the observed
+#' pairs over the sum of the expected ones, and two cells of a type count as two cells.
+#'
 #' The result's `replicates` has each pattern's own `effect`, at the distance of the pooled one, and
 #' its own `p`, from up to 199 simulations. A pattern that cannot be tested (fewer than 3 points, a
 #' constant mark, a type that `f` needs missing) is left out with a warning. The patterns must be

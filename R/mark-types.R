@@ -27,8 +27,8 @@
 #' `options(marktest.memory)`, the pairs of points are passed several times. `scaling = "exact"`
 #' keeps no curves, so it passes them once.
 #'
-#' With isotropic weights a pair's curve is the mean of its two directions. A pattern that lacks a
-#' type adds nothing to that type's pooled curves.
+#' With isotropic weights a pair's curve is the mean of its two directions. Patterns are pooled as
+#' the sum of their observed pairs over the sum of their expected ones.
 #'
 #' @section Without permutations:
 #' `nsim = 0` takes **approximate** p-values from one pass over the pairs, which suits a million

@@ -10,7 +10,7 @@ effect_at <- function(index, answer, study, r = answer$report$outcomes[[index]]$
     return(raw$obs / raw$theo - 1)
   }
   is_moran <- study$functions[[index]]$name == "moran"
-  (raw$obs - if (is_moran) 0 else raw$theo) / answer$unmarked[row]
+  (raw$obs - if (is_moran) 0 else raw$theo) / answer$unmarked[[index]][row]
 }
 
 # The effect as a sentence, or NULL.

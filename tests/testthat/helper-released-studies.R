@@ -52,5 +52,7 @@ study_numbers <- function(result) {
 link_numbers <- c("effect", "n_eff", "z", "p", "p_adj", "direction", "trend", "p_cautious")
 corrected_numbers <- list(
   links_with = link_numbers, links_marks = link_numbers, links_same_point = "trend",
-  links_types = c("effect", "reason", "trend")
+  links_types = c("effect", "reason", "trend"),
+  types_by = c("statistic", "p", "p_adj", "r", "z", "direction", "effect"),
+  test_by_types = c("obs", "theo", "lo", "hi", "p", "deviations", "replicates", "effect")
 )

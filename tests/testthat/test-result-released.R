@@ -23,6 +23,7 @@ test_that("every function and option of 0.3.0 gives the numbers that it gave the
     found <- option_numbers(option_result(option_calls[[name]], data))
     # Later versions may add columns, and 0.4.0 corrected the adjustment of pairs of types.
     kept <- setdiff(names(stored[[name]]), if (startsWith(name, "types_")) "p_adj")
+    kept <- setdiff(kept, corrected_numbers[[name]])
     expect_equal(found[kept], stored[[name]][kept], tolerance = 1e-9, label = name)
   }
 })

@@ -44,7 +44,7 @@ pub fn contributions(patterns: &[Contribution]) -> List {
 pub fn pattern_curves(patterns: Vec<PatternCurves>) -> List {
     List::from_values(patterns.into_iter().map(|pattern| {
         let curves = pattern.curves.into_iter().map(|curve| {
-            let PatternCurve { observed, mean, sd, variance_of_f } = curve;
+            let PatternCurve { observed, mean, sd, variance_of_f, .. } = curve;
             list!(obs = observed, theo = mean, sd = sd, variance_of_f = variance_of_f)
         });
         list!(

@@ -142,6 +142,7 @@ pub fn function<'a>(function: &Fields<'a>, is_pooled: bool) -> Request<'a> {
         regions: if function.has("regions") { function.integers("regions") } else { &[] },
         user,
         is_pooled,
+        are_types: function.has("are_types"),
         ..Request::named(function.text("name"), function.numbers("marks"))
     }
 }

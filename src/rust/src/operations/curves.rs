@@ -87,9 +87,11 @@ fn observe_each(host: List, study: List) -> List {
     })
 }
 
-/// The test of a study: its `report`, the `raw` curves before their transformation, the `unmarked`
-/// curve, what each of the `patterns` contributes, the /// `nearest` distances of real pairs, and with `with_each` the curves of `each` pattern. There is
-/// a transformation for each function, and the p-values of the `favoured` one are halved.
+/// The test of a study: its `report`; for each function the `raw` curves before their
+/// transformation, the `unmarked` curve and the `weights` of the patterns; what each of the
+/// `patterns` contributes, the `nearest` distances of real pairs, and with `with_each` the curves of
+/// `each` pattern. There is a transformation for each function, and the p-values of the `favoured`
+/// one are halved.
 #[extendr]
 #[allow(clippy::too_many_arguments)]
 fn test_marks(
@@ -132,7 +134,8 @@ fn test_marks(
             report = answers::report(report, savefuns, host)?,
             raw =
                 List::from_values(raw.into_iter().map(|[obs, theo]| list!(obs = obs, theo = theo))),
-            unmarked = overview.unmarked,
+            unmarked = List::from_values(overview.unmarked),
+            weights = List::from_values(overview.weights),
             each = answers::pattern_curves(overview.each),
             nearest = overview.nearest,
             patterns = answers::contributions(&overview.patterns)

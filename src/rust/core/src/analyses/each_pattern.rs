@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::study::Study;
 use crate::control::Control;
 use crate::curves::{exact_moments, Pool, WeightContrasts};
-use crate::marks::Formula;
+use crate::marks::{Formula, MarkFunction, Standing};
 use crate::sums::Sample;
 use crate::{memory, Need, Result};
 
@@ -31,6 +31,8 @@ pub struct PatternCurve {
     pub sd: Vec<f64>,
     /// With `sd`, the variance of f / c_f over all pairs of points, close or not.
     pub variance_of_f: f64,
+    /// What decides its weight beside other patterns.
+    pub standing: Standing,
 }
 
 impl Study<'_> {
@@ -42,12 +44,15 @@ impl Study<'_> {
         let each = self.samples().into_par_iter().map(|sample| {
             let pool = Pool::new(vec![sample], self.kind, control)?;
             let curves = pool.simulate(0..1, control)?.into_iter().zip(pool.null_means(control)?);
-            let mut curves = Vec::from_iter(curves.map(|(values, (mean, _))| PatternCurve {
-                observed: values.observed(),
-                mean,
-                sd: Vec::new(),
-                variance_of_f: f64::NAN,
-            }));
+            let curves = curves.zip(sample.functions.iter().flat_map(MarkFunction::standings));
+            let mut curves =
+                Vec::from_iter(curves.map(|((values, (mean, _)), &standing)| PatternCurve {
+                    standing,
+                    observed: values.observed(),
+                    mean,
+                    sd: Vec::new(),
+                    variance_of_f: f64::NAN,
+                }));
             if with_sd {
                 add_spreads(&mut curves, &pool, sample, control)?;
             }

@@ -34,8 +34,10 @@ impl CurveSource for Study<'_> {
 impl Study<'_> {
     /// What the patterns contribute, and `with_each` their own curves.
     pub fn overview(&self, with_each: bool, control: &Control) -> Result<Overview> {
+        let pool = self.pool(control)?;
         Ok(Overview {
-            unmarked: self.pool(control)?.unmarked(control)?,
+            unmarked: pool.unmarked(control)?,
+            weights: pool.pattern_weights(),
             each: if with_each { self.each_pattern(false, control)? } else { Vec::new() },
             patterns: self.contributions(control)?,
             nearest: self.nearest_pairs(control)?,

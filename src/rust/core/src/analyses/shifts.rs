@@ -14,6 +14,7 @@ use super::source::{CurveSource, Overview, TestedSet};
 use super::study::Contribution;
 use crate::control::{Control, Stage};
 use crate::curves::{CurveSet, Rounding};
+use crate::marks::Standing;
 use crate::memory::Matrix;
 use crate::pairs::{Pattern, ShiftedTypes};
 use crate::random::seed_of;
@@ -62,7 +63,8 @@ impl CurveSource for Shifts<'_> {
             visit(set.map(|set| (set, 0)))?;
         }
         let (patterns, each) = parts.into_iter().unzip();
-        Ok(Overview { patterns, each, nearest: self.r.to_vec(), unmarked: Vec::new() })
+        let weights = vec![vec![1.0; self.patterns.len()]];
+        Ok(Overview { patterns, each, nearest: self.r.to_vec(), unmarked: Vec::new(), weights })
     }
 }
 
@@ -124,6 +126,7 @@ impl DrawnShifts<'_> {
                 mean: mean.to_vec(),
                 sd: Vec::new(),
                 variance_of_f: f64::NAN,
+                standing: Standing::Count(1.0),
             };
             let own = PatternCurves {
                 places: (0..rows).collect(),

@@ -15,8 +15,10 @@ pub struct Overview {
     pub each: Vec<PatternCurves>,
     /// For each distance, the nearest one that stands for real pairs.
     pub nearest: Vec<f64>,
-    /// The pooled curve of f = 1, unless each simulation has pairs of its own.
-    pub unmarked: Vec<f64>,
+    /// For each set of curves that of f = 1, unless each simulation has pairs of its own.
+    pub unmarked: Vec<Vec<f64>>,
+    /// For each set of curves, what the share of each pattern is multiplied by.
+    pub weights: Vec<Vec<f64>>,
 }
 
 /// A set of curves with the first row to test, or `None` if it has no distance that can be tested.

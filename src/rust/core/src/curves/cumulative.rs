@@ -7,7 +7,7 @@ use crate::simd::{Simd, Vector, VectorWork};
 use crate::sums::BinSums;
 use crate::Result;
 
-/// K_f. Patterns are pooled with weights n (n - 1) / |W|, so that every close pair counts the same.
+/// K_f. A pattern has the size n (n - 1) / |W| in a pool, so that every close pair counts the same.
 pub struct Cumulative(Vec<f64>);
 
 impl Cumulative {

@@ -103,14 +103,15 @@ pub(crate) fn exact_moments(
     control: &Control,
 ) -> Result<Vec<Vec<Moments>>> {
     let mut sds = vec![vec![0.0_f64; pool.r.len()]; pool.curve_count()];
-    for (sample, weights) in pool.samples.iter().zip(contrasts) {
-        let mut sds = sds.iter_mut();
+    for (pattern, (sample, weights)) in pool.samples.iter().zip(contrasts).enumerate() {
+        let mut sds = sds.iter_mut().enumerate();
         for function in sample.functions {
             let curves = function.normalisations().iter().enumerate();
-            for ((curve, normalisation), sds) in curves.zip(&mut sds) {
+            for ((curve, normalisation), (in_pool, sds)) in curves.zip(&mut sds) {
                 let marks = function.contrasts(curve, control)?;
                 for (row, (sd, within)) in sds.iter_mut().zip(&weights.by_distance).enumerate() {
-                    let factor = pool.estimator.per_pair(row) / normalisation.divisor;
+                    let factor = pool.estimator.per_pair(row) / normalisation.divisor
+                        * pool.weights.of_cell(in_pool, pattern, row);
                     *sd = sd.hypot(factor * within.permutation_variance(&marks, weights.n).sqrt());
                 }
             }

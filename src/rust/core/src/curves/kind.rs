@@ -40,6 +40,11 @@ pub trait Estimator: Send + Sync {
     /// What turns the sum over the pairs that count in a row into the value of the curve there.
     fn per_pair(&self, row: usize) -> f64;
 
+    /// Whether each row is a mean over the pairs that count in it.
+    fn is_mean(&self) -> bool {
+        false
+    }
+
     /// `None` if a pair counts fully in the row of its bin and in all later ones.
     fn kernel_heights(&self, _bins: usize) -> Option<KernelHeights> {
         None

@@ -9,6 +9,7 @@ mod kind;
 mod pool;
 mod set;
 mod smoothed;
+mod weights;
 
 pub use cumulative::Cumulative;
 pub(crate) use exact::{exact_moments, Moments, WeightContrasts};

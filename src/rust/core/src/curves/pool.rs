@@ -6,6 +6,7 @@ use ndarray::{Array2, ArrayView1, ArrayViewMut2, Axis};
 
 use super::kind::{Columns, CurveKind, Estimator};
 use super::set::{CurveSet, Rounding};
+use super::weights::Weights;
 use crate::control::Control;
 use crate::marks::{Formula, Normalisation};
 use crate::memory::Matrix;
@@ -23,6 +24,7 @@ pub struct Pool<'a> {
     /// The distances at which the curves have a value.
     pub r: Vec<f64>,
     is_normalised: bool,
+    pub(super) weights: Weights,
 }
 
 /// One for each curve of a sample.
@@ -36,12 +38,19 @@ impl<'a> Pool<'a> {
         let patterns: Vec<_> = samples.iter().map(|sample| sample.pairs).collect();
         let estimator = kind.estimator(&patterns, control)?;
         let r = estimator.places().iter().map(|&place| kind.r()[place]).collect();
-        Ok(Self { samples, estimator, r, is_normalised: true })
+        let weights = Weights::new(&samples);
+        let mut pool = Self { samples, estimator, r, is_normalised: true, weights };
+        if pool.estimator.is_mean() && !pool.weights.are_even() {
+            pool.weights.divide_by(pool.unmarked(control)?);
+        }
+        Ok(pool)
     }
 
-    /// The same without the division by c_f, and so in the units of the marks.
+    /// The same without the division by c_f, and so in the units of the marks. No pair is then
+    /// worth more in one pattern than in another, so none needs a weight.
     pub fn in_units_of_marks(self) -> Self {
-        Self { is_normalised: false, ..self }
+        let weights = Weights::even(self.curve_count(), self.samples.len());
+        Self { is_normalised: false, weights, ..self }
     }
 
     /// The places of [`r`](Self::r) among the distances that were asked for.
@@ -87,13 +96,14 @@ impl<'a> Pool<'a> {
         let zeros = vec![0.0; self.r.len()];
         let none = Rounding { relative: 0.0, of_at_least: zeros.clone() };
         let mut means = vec![(zeros, none); self.curve_count()];
-        for &sample in &self.samples {
+        for (pattern, &sample) in self.samples.iter().enumerate() {
             let (unmarked, relative) =
                 (self.part_of_unmarked(sample, control)?, sample.pairs.rounding(control)?);
-            for ((theo, rounding), normalisation) in means.iter_mut().zip(normalisations(sample)) {
-                for (row, value) in
-                    unmarked.iter().map(|value| value * self.unit(normalisation)).enumerate()
-                {
+            let curves = means.iter_mut().zip(normalisations(sample)).enumerate();
+            for (curve, ((theo, rounding), normalisation)) in curves {
+                for (row, value) in unmarked.iter().enumerate() {
+                    let weight = self.weights.of_cell(curve, pattern, row);
+                    let value = value * self.unit(normalisation) * weight;
                     theo[row] += value * normalisation.null_ratio;
                     rounding.of_at_least[row] += value * normalisation.signed_bound;
                 }
@@ -114,15 +124,26 @@ impl<'a> Pool<'a> {
         Ok(moments.collect())
     }
 
-    /// The curve of f = 1.
-    pub fn unmarked(&self, control: &Control) -> Result<Vec<f64>> {
-        self.samples.iter().try_fold(vec![0.0; self.r.len()], |sums, &sample| {
-            Ok(sums
-                .iter()
-                .zip(self.part_of_unmarked(sample, control)?)
-                .map(|(a, b)| a + b)
-                .collect())
-        })
+    /// For each curve, that of f = 1 with the same weights.
+    pub fn unmarked(&self, control: &Control) -> Result<Vec<Vec<f64>>> {
+        let mut curves = vec![vec![0.0; self.r.len()]; self.curve_count()];
+        for (pattern, &sample) in self.samples.iter().enumerate() {
+            let part = self.part_of_unmarked(sample, control)?;
+            for (curve, sums) in curves.iter_mut().enumerate() {
+                for (row, (sum, value)) in sums.iter_mut().zip(&part).enumerate() {
+                    *sum += value * self.weights.of_cell(curve, pattern, row);
+                }
+            }
+        }
+        Ok(curves)
+    }
+
+    /// For each curve, what each pattern's size is multiplied by.
+    pub fn pattern_weights(&self) -> Vec<Vec<f64>> {
+        let patterns = 0..self.samples.len();
+        let of_curve =
+            |curve| patterns.clone().map(|it| self.weights.of_pattern(curve, it)).collect();
+        (0..self.curve_count()).map(of_curve).collect()
     }
 
     /// A sample's part of the curve of f = 1.
@@ -175,11 +196,16 @@ impl<'a> Pool<'a> {
         let curves = (0..count).map(|_| Matrix::unfilled(rows, simulations.len(), control));
         let mut curves = curves.collect::<Result<Vec<_>>>()?;
         for (index, sample) in self.samples.iter().enumerate() {
-            let mut views = curves.iter_mut().map(Matrix::view_mut);
+            let mut parts = curves.iter_mut().map(Matrix::view_mut).zip(self.factors(index)?);
             for group in sample.by_marks() {
-                let of_group = views.by_ref().take(normalisations(group).count()).collect();
+                let of_group = parts.by_ref().take(normalisations(group).count()).collect();
                 self.add_curves(group, simulations.start, of_group, index == 0, control)?;
             }
+        }
+        for (curve, values) in curves.iter_mut().enumerate() {
+            let mut cells = values.view_mut();
+            let rows = cells.rows_mut().into_iter().zip(self.weights.of_rows(curve));
+            rows.for_each(|(mut row, &weight)| row *= weight);
         }
         Ok(curves)
     }
@@ -189,14 +215,15 @@ impl<'a> Pool<'a> {
         let sample = self.samples[pattern];
         let first = sample.by_marks().next().expect("there is a function");
         let mut curves = vec![Array2::zeros((self.r.len(), 1)); normalisations(first).count()];
-        self.add_curves(
-            first,
-            0,
-            curves.iter_mut().map(|it| it.view_mut()).collect(),
-            true,
-            control,
-        )?;
-        Ok([curves.swap_remove(0).into_iter().collect(), self.part_of_unmarked(sample, control)?])
+        let parts = curves.iter_mut().map(|it| it.view_mut()).zip(self.factors(pattern)?);
+        self.add_curves(first, 0, parts.collect(), true, control)?;
+        let (mut part, mut unmarked) =
+            (Vec::from_iter(curves.swap_remove(0)), self.part_of_unmarked(sample, control)?);
+        part.iter_mut().zip(self.weights.of_rows(0)).for_each(|(value, weight)| *value *= weight);
+        for (row, value) in unmarked.iter_mut().enumerate() {
+            *value *= self.weights.of_cell(0, pattern, row);
+        }
+        Ok([part, unmarked])
     }
 
     /// Adds the first curve of one of the patterns to `cells`, from its sums.
@@ -207,21 +234,23 @@ impl<'a> Pool<'a> {
         cells: ArrayViewMut2<f64>,
         control: &Control,
     ) -> Result<()> {
-        let factor = self.factors(self.samples[pattern])?[0];
+        let factor = self.factors(pattern)?[0];
         self.estimator.estimate(sums, factor, Columns::new(cells, false), control.simd);
         Ok(())
     }
 
     /// What turns the sums of one pattern's first summand into its part of K_f.
     pub(crate) fn k_factor(&self, pattern: usize) -> Result<f64> {
-        Ok(self.estimator.per_pair(0) * self.factors(self.samples[pattern])?[0])
+        Ok(self.estimator.per_pair(0) * self.factors(pattern)?[0])
     }
 
-    /// For each curve, what turns sums of its summand into sums of f / c_f.
-    fn factors(&self, sample: Sample) -> Result<Vec<f64>> {
-        let factors = normalisations(sample).map(|normalisation| {
-            let factor =
-                self.unit(normalisation) * normalisation.deferred_factor / normalisation.divisor;
+    /// For each curve, what turns sums of its summand in one pattern into weighted sums of f / c_f.
+    fn factors(&self, pattern: usize) -> Result<Vec<f64>> {
+        let sample = self.samples[pattern];
+        let factors = normalisations(sample).enumerate().map(|(curve, normalisation)| {
+            let factor = self.unit(normalisation) * normalisation.deferred_factor
+                / normalisation.divisor
+                * self.weights.of_pattern(curve, pattern);
             // It would turn the sum over no pairs into NaN, which no later step expects.
             let size = factor.max(factor / sample.pairs.divisor());
             size.is_finite().then_some(factor).ok_or(Error::Magnitude(f64::INFINITY))
@@ -229,16 +258,16 @@ impl<'a> Pool<'a> {
         factors.collect()
     }
 
-    /// Adds the curves of functions that share their marks.
+    /// Adds the curves of functions that share their marks, each times its factor.
     fn add_curves(
         &self,
         sample: Sample,
         first_simulation: usize,
-        mut curves: Vec<ArrayViewMut2<f64>>,
+        curves: Vec<(ArrayViewMut2<f64>, f64)>,
         is_first_pattern: bool,
         control: &Control,
     ) -> Result<()> {
-        let factors = self.factors(sample)?;
+        let (mut curves, factors): (Vec<_>, Vec<_>) = curves.into_iter().unzip();
         let mut chunks: Vec<_> =
             curves.iter_mut().map(|curves| curves.axis_chunks_iter_mut(Axis(1), LANES)).collect();
         let tasks = (first_simulation..).step_by(LANES).map_while(|start| {

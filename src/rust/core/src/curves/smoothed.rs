@@ -134,6 +134,10 @@ impl Estimator for WeightedMeans {
         self.rows[row].1
     }
 
+    fn is_mean(&self) -> bool {
+        true
+    }
+
     fn kernel_heights(&self, bins: usize) -> Option<KernelHeights> {
         let mut heights = vec![Vec::new(); bins];
         for (row, (taps, _)) in self.rows.iter().enumerate() {

@@ -56,6 +56,11 @@ impl Normalisation {
     pub fn by_mean(mean: f64, unit: f64) -> Self {
         Self { divisor: mean, null_ratio: 1.0, signed_bound: 0.0, deferred_factor: 1.0, unit }
     }
+
+    /// The mean of f over all pairs, in the units of the caller's marks.
+    pub fn mean(&self) -> f64 {
+        self.divisor * self.null_ratio * self.unit
+    }
 }
 
 /// A pair of points, with one simulation in each lane.

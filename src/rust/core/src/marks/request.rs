@@ -20,6 +20,8 @@ pub struct Request<'a> {
     pub user: Option<(Source<'a>, Summary)>,
     /// Whether its curve is to be pooled with those of other patterns.
     pub is_pooled: bool,
+    /// Whether the marks stand for types, although the function also serves numbers.
+    pub are_types: bool,
 }
 
 impl<'a> Request<'a> {
@@ -33,6 +35,7 @@ impl<'a> Request<'a> {
             type_pairs: Vec::new(),
             user: None,
             is_pooled: false,
+            are_types: false,
         }
     }
 

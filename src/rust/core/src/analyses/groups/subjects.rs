@@ -2,6 +2,7 @@
 
 use crate::analyses::each_pattern::PatternCurves;
 use crate::analyses::study::Contribution;
+use crate::marks::pool_weights;
 use crate::{Error, Result};
 
 /// How a curve is compared.
@@ -89,7 +90,7 @@ impl<'a> Subjects<'a> {
         })
     }
 
-    /// The patterns count as in a pooled K; for a count, by their pairs of its types.
+    /// The patterns count as in a pooled K.
     pub(super) fn pool(
         &self,
         patterns: &[usize],
@@ -98,7 +99,9 @@ impl<'a> Subjects<'a> {
         row: usize,
     ) -> Pooled {
         let [mut observed, mut mean, mut unmarked, mut disc, mut variance, mut pairs] = [0.0; 6];
-        for &pattern in patterns {
+        let standings =
+            patterns.iter().map(|&it| (self.shares[it], self.each[it].curves[curve].standing));
+        for (&pattern, weight) in patterns.iter().zip(pool_weights(&Vec::from_iter(standings))) {
             let Some(own) = self.rows[pattern][row] else { continue };
             let (all, curve) = (&self.each[pattern], &self.each[pattern].curves[curve]);
             if rule.is_count && curve.mean.iter().all(|&mean| mean == 0.0) {
@@ -106,7 +109,7 @@ impl<'a> Subjects<'a> {
             }
             let informative =
                 rule.informative.map_or(1.0 / (1.0 + curve.variance_of_f), |all| all[pattern]);
-            let weight = self.shares[pattern] * if rule.is_count { informative } else { 1.0 };
+            let weight = self.shares[pattern] * weight;
             observed += weight * curve.observed[own];
             mean += weight * curve.mean[own];
             unmarked += weight * all.unmarked[own];

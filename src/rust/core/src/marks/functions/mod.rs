@@ -20,6 +20,7 @@ use super::formula::{
 };
 use super::others::OverOthers;
 use super::request::{fail_if, Request};
+use super::standing::Standing;
 use crate::control::Control;
 use crate::{MarkFault, Result};
 
@@ -65,16 +66,34 @@ mark_functions! {
 }
 
 /// Any mark function, with its marks checked and its normalisation found.
-pub struct MarkFunction<'a>(Any<'a>);
+pub struct MarkFunction<'a>(Any<'a>, Vec<Standing>);
 
 impl<'a> MarkFunction<'a> {
     /// Linear time, but for one sort with `"abs_diff"`.
     pub fn new(request: &'a Request<'a>, control: &Control) -> Result<Self> {
         request.check_marks()?;
-        let function = Self(Any::new(request, control)?);
+        let mut function = Self(Any::new(request, control)?, Vec::new());
         let is_zero = |normalisation: &Normalisation| !normalisation.divisor.is_normal();
         fail_if(function.normalisations().iter().any(is_zero), MarkFault::ZeroMean)?;
+        let curves = 0..function.normalisations().len();
+        function.1 = curves.map(|curve| function.standing(curve, request)).collect();
         Ok(function)
+    }
+
+    /// One for each of its curves.
+    pub(crate) fn standings(&self) -> &[Standing] {
+        &self.1
+    }
+
+    fn standing(&self, curve: usize, request: &Request) -> Standing {
+        let own = self.normalisations()[curve];
+        match self.0 {
+            // A contrast is no surer than the count of its rarer type.
+            Any::TypeContrast(_) => Standing::Count(1.0 / own.signed_bound),
+            Any::Equal(_) | Any::AllTypes(_) | Any::TypePair(_) => Standing::Count(own.mean()),
+            _ if request.are_types => Standing::Count(own.mean()),
+            _ => Standing::Numbers,
+        }
     }
 }
 
