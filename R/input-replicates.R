@@ -181,3 +181,21 @@ replicate_fields <- function(study, answer, index) {
   })
   list(replicates = table, replicate_curves = stats::setNames(curves, names(study$patterns)))
 }
+
+# For each mark function, the engine's `weights` say what each pattern's share in the pooled curve
+# was multiplied by. For numbers they differ only if a pattern is far sparser than the others. No
+# weight helps at a distance where that pattern has the only pairs.
+warn_if_sparser <- function(study, weights) {
+  if (length(study$patterns) == 1L || mark_type(study$functions) == "categorical") {
+    return(invisible())
+  }
+  is_sparser <- Reduce(`|`, lapply(weights, function(weight) weight < max(weight)))
+  if (any(is_sparser)) {
+    warn(
+      "sparse", "X", "In ", listing(quoted(names(study$patterns)[is_sparser]), most = 4L),
+      " far fewer points carry the mark than in the other patterns, so one lucky pair there could ",
+      "decide the pooled curve. Such patterns count for less, but can still decide the shortest ",
+      "distances. Leave them out of `X`."
+    )
+  }
+}

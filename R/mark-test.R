@@ -41,6 +41,11 @@
 #' have those types (for a contrast, the rarer one). So \eqn{K_f / T_0} is the sum of the observed
 #' pairs over the sum of the expected ones, and two cells of a type count as two cells.
 #'
+#' Sparse numbers get a like weight. The share of pairs that carry \eqn{f} is the squared mean of
+#' \eqn{|f|} (for `"moran"`, about the median) over the mean of \eqn{f^2}. If a pattern's share is
+#' under 1/25 of the patterns' weighted mean, its weight is multiplied by the ratio of the two, and
+#' a warning names it. `replicates` has all weights.
+#'
 #' The result's `replicates` has each pattern's own `effect`, at the distance of the pooled one, and
 #' its own `p`, from up to 199 simulations. A pattern that cannot be tested (fewer than 3 points, a
 #' constant mark, a type that `f` needs missing) is left out with a warning. The patterns must be
@@ -177,6 +182,7 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
   report <- answer$report
   warn_if_few_simulations(study$nsim, study$test$alpha)
   warn_if_unsupported(study, answer)
+  warn_if_sparser(study, answer$weights)
   effects <- lapply(seq_along(functions), effect_at, answer, study)
   found <- list2DF(list(p = report$p_value, r = report$outcomes[[report$driver]]$peak_r))
   if (study$null$kind == "shifts") {

@@ -7,6 +7,7 @@ observed_curve <- function(study, with_sd = FALSE, normalise = TRUE) {
     study_record(study), transforms, with_sd, normalise, explain_marks(study)
   )
   warn_if_unsupported(study, answer)
+  warn_if_sparser(study, answer$weights)
   axes <- mark_axes(study, 1L, transforms[[1L]]$label, normalise)
   c(fill_gaps(study$r, answer$places, answer), list(sd = answer$sd, axes = axes))
 }

@@ -54,3 +54,33 @@ test_that("types are pooled as the sum of observed over the sum of expected pair
   band <- pooled(mark_cor, both, bw = 0.01, conf = 0.95)
   expect_true(band$lo > 0.5 && band$lo < band$obs && band$hi < 1.5)
 })
+
+test_that("a pattern of sparse numbers decides no pooled curve, and ordinary ones count alike", {
+  withr::local_seed(2)
+  cells <- lopsided_plots()
+  cells$dense <- stats::rlnorm(1500)
+  cells$sparse <- cells$dense * (cells$type == "T")
+  cells$faint <- cells$sparse + stats::runif(1500, 0, 1e-3)
+  pooled <- function(method, ..., data = cells) {
+    suppressMessages(method(data, ..., r = 0.03, by = "plot", window = c(0, 1, 0, 1)))
+  }
+  for (f in c("m", "mm", "gamma", "abs_diff", "moran")) {
+    expect_equal(pooled(mark_test, f, 19, mark = "dense")$replicates$weight, rep(0.1, 10))
+  }
+  for (f in list("mm", "moran", function(a, b) pmin(a, b))) {
+    for (mark in c("sparse", "faint")) {
+      others <- pooled(mark_test, f, 19, mark = mark, data = cells[cells$plot < 10, ])
+      expect_warning(all <- pooled(mark_test, f, 19, mark = mark), "In \"10\" far fewer")
+      expect_lt(abs(all$effect - others$effect), 0.25)
+    }
+  }
+  carried <- sapply(split(cells$sparse, cells$plot), function(marks) {
+    mean_over_pairs(outer(marks, marks))^2 / mean_over_pairs(outer(marks, marks)^2)
+  })
+  weights <- unname(c(rep(1, 9), carried[10] / mean(carried)))
+  test <- suppressWarnings(pooled(mark_test, "mm", 19, mark = "sparse"))
+  expect_equal(test$replicates$weight, weights / sum(weights))
+  own <- sapply(test$replicate_curves, function(curve) curve$obs)
+  expect_warning(curve <- pooled(mark_k, "mm", mark = "sparse"), class = "marktest_warning_sparse")
+  expect_equal(curve$obs, stats::weighted.mean(own, weights))
+})

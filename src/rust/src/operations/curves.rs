@@ -13,8 +13,8 @@ use crate::records::{self, Transforms};
 use crate::study::{SourceRecord, StudyRecord};
 
 /// The data's curve for the first function: its `places` among the distances, `obs`, `theo`, with
-/// `with_sd` the exact `sd`, and what each of the `patterns` contributes. Unless `normalise`, it
-/// is in the units of the marks.
+/// `with_sd` the exact `sd`, what each of the `patterns` contributes, and their `weights`. Unless
+/// `normalise`, it is in the units of the marks.
 #[extendr]
 fn observe_curve(
     host: List,
@@ -26,7 +26,7 @@ fn observe_curve(
     answer(&host, |host| {
         let (record, transforms) =
             (StudyRecord::new(&Fields::new(&study))?, Transforms::new(&Fields::new(&transforms)));
-        let (places, set, sd, patterns) = host.run(|control, r| {
+        let (places, set, sd, patterns, weights) = host.run(|control, r| {
             let study = record.open(control)?;
             let pool = study.pool(control)?;
             let pool = if normalise { pool } else { pool.in_units_of_marks() };
@@ -37,7 +37,13 @@ fn observe_curve(
             }
             transforms.with(r, |transforms| transforms[0].apply(&mut set, control))?;
             let sd = if with_sd { study.exact_sd(control)? } else { Vec::new() };
-            Ok((answers::places(pool.places()), set, sd, study.contributions(control)?))
+            Ok((
+                answers::places(pool.places()),
+                set,
+                sd,
+                study.contributions(control)?,
+                pool.pattern_weights(),
+            ))
         })?;
         let (obs, theo) = (set.values.observed(), set.theo.unwrap_or_default());
         Ok(list!(
@@ -45,6 +51,7 @@ fn observe_curve(
             obs = obs,
             theo = theo,
             sd = sd,
+            weights = List::from_values(weights),
             patterns = answers::contributions(&patterns)
         ))
     })

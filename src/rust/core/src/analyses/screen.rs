@@ -52,7 +52,10 @@ impl<'a> Screen<'a> {
         let requests = self.study.pairs.iter().map(|pairs| {
             let (of_pattern, later) = marks.split_at(pairs.point_count());
             marks = later;
-            Request::named(self.function, of_pattern)
+            Request {
+                is_pooled: self.study.pairs.len() > 1,
+                ..Request::named(self.function, of_pattern)
+            }
         });
         requests.collect()
     }

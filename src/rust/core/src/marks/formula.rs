@@ -178,6 +178,12 @@ pub(crate) trait Formula {
     /// The sums over all pairs of marks that the permutation variance of a curve needs.
     fn contrasts(&self, curve: usize, control: &Control) -> Result<Contrasts>;
 
+    /// The mean of |f / c_f| over all pairs. Centred marks are measured from their median here, so
+    /// that the zeros of a sparse mark have no size.
+    fn mean_size(&self) -> Result<f64> {
+        Ok(1.0)
+    }
+
     /// The moments of its summand from each point to all others, if it has a formula for them.
     fn over_others(&self, _control: &Control) -> Option<Result<OverOthers>> {
         None

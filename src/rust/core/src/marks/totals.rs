@@ -39,6 +39,11 @@ pub(super) fn mean(values: &[f64]) -> f64 {
     total(values.iter().copied()) / values.len() as f64
 }
 
+pub(super) fn mean_gap_to_median(values: &[f64]) -> Result<f64> {
+    let middle = median(values)?;
+    Ok(values.iter().map(|value| (value - middle).abs()).sum::<f64>() / values.len() as f64)
+}
+
 pub(super) fn median(values: &[f64]) -> Result<f64> {
     let mut copy = memory::collect(values.iter().copied(), Need::Points)?;
     Ok(*copy.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1)

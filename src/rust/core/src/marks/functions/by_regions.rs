@@ -40,8 +40,13 @@ impl Formula for ByRegions<'_> {
         unreachable!("each pair adds to the curves of its regions instead");
     }
 
-    fn contrasts(&self, _: usize, _: &Control) -> Result<Contrasts> {
-        unreachable!("these marks are never permuted");
+    fn contrasts(&self, _: usize, control: &Control) -> Result<Contrasts> {
+        // These marks are never permuted, but all regions of a pattern share its weight in a pool.
+        self.marks.contrasts(0, control)
+    }
+
+    fn mean_size(&self) -> Result<f64> {
+        self.marks.mean_size()
     }
 
     fn fixed_marks(&self) -> Option<FixedMarks<'_>> {

@@ -76,7 +76,9 @@ impl<'a> MarkFunction<'a> {
         let is_zero = |normalisation: &Normalisation| !normalisation.divisor.is_normal();
         fail_if(function.normalisations().iter().any(is_zero), MarkFault::ZeroMean)?;
         let curves = 0..function.normalisations().len();
-        function.1 = curves.map(|curve| function.standing(curve, request)).collect();
+        function.1 = curves
+            .map(|curve| function.standing(curve, request, control))
+            .collect::<Result<_>>()?;
         Ok(function)
     }
 
@@ -85,15 +87,21 @@ impl<'a> MarkFunction<'a> {
         &self.1
     }
 
-    fn standing(&self, curve: usize, request: &Request) -> Standing {
+    fn standing(&self, curve: usize, request: &Request, control: &Control) -> Result<Standing> {
         let own = self.normalisations()[curve];
-        match self.0 {
+        Ok(match self.0 {
             // A contrast is no surer than the count of its rarer type.
             Any::TypeContrast(_) => Standing::Count(1.0 / own.signed_bound),
             Any::Equal(_) | Any::AllTypes(_) | Any::TypePair(_) => Standing::Count(own.mean()),
             _ if request.are_types => Standing::Count(own.mean()),
-            _ => Standing::Numbers,
-        }
+            // A pattern that stands alone needs no weight, and is spared the sums for one.
+            _ if !request.is_pooled => Standing::Carried(1.0),
+            _ => {
+                let variance = self.contrasts(curve, control)?.variance(request.marks.len() as f64);
+                let mean_square = variance / own.divisor.powi(2) + own.null_ratio.powi(2);
+                Standing::Carried(self.mean_size()?.powi(2) / mean_square)
+            }
+        })
     }
 }
 
@@ -112,6 +120,10 @@ impl Formula for MarkFunction<'_> {
 
     fn contrasts(&self, curve: usize, control: &Control) -> Result<Contrasts> {
         with_formula!(&self.0, |formula| formula.contrasts(curve, control))
+    }
+
+    fn mean_size(&self) -> Result<f64> {
+        with_formula!(&self.0, |formula| formula.mean_size())
     }
 
     fn over_others(&self, control: &Control) -> Option<Result<OverOthers>> {

@@ -7,7 +7,9 @@ use crate::marks::formula::{
 };
 use crate::marks::others::{self, OverOthers};
 use crate::marks::request::Request;
-use crate::marks::totals::{centred, largest_size, median, sum_of_products, sum_of_squares};
+use crate::marks::totals::{
+    centred, largest_size, mean_gap_to_median, median, sum_of_products, sum_of_squares,
+};
 use crate::simd::Vector;
 use crate::Result;
 
@@ -66,6 +68,12 @@ impl Formula for Product {
 
     fn over_others(&self, _: &Control) -> Option<Result<OverOthers>> {
         Some(others::of_product(&self.0[0].values, &self.0[0].values, 1.0))
+    }
+
+    fn mean_size(&self) -> Result<f64> {
+        let Normalisation { signed_bound, divisor, .. } = self.1[0];
+        let is_centred = signed_bound > 0.0;
+        Ok(if is_centred { mean_gap_to_median(&self.0[0].values)?.powi(2) / divisor } else { 1.0 })
     }
 
     fn quadratic(&self) -> Option<Quadratic> {

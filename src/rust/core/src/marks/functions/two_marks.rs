@@ -7,7 +7,8 @@ use crate::marks::formula::{summand, Column, Formula, GroupSummary, Normalisatio
 use crate::marks::others::{self, OverOthers};
 use crate::marks::request::Request;
 use crate::marks::totals::{
-    centred, largest_size, mean, sum_of_squares, sums_of_others, total_of_products,
+    centred, largest_size, mean, mean_gap_to_median, sum_of_squares, sums_of_others,
+    total_of_products,
 };
 use crate::Result;
 
@@ -74,11 +75,17 @@ impl Formula for TwoMarks {
         Some(others::of_product(&self.0[0].values, &self.0[1].values, 2.0))
     }
 
-    /// But for a constant, f(i, j) = u_i + v_j + x_i y_j, where all four sum to zero.
+    fn mean_size(&self) -> Result<f64> {
+        let Normalisation { signed_bound, divisor, .. } = self.1[0];
+        let gap = |column: usize| mean_gap_to_median(&self.0[column].values);
+        Ok(if signed_bound > 0.0 { gap(0)? * gap(1)? / divisor } else { 1.0 })
+    }
+
     fn group_summary(&self) -> Option<GroupSummary> {
         Some(GroupSummary::Means)
     }
 
+    /// But for a constant, f(i, j) = u_i + v_j + x_i y_j, where all four sum to zero.
     fn contrasts(&self, _: usize, _: &Control) -> Result<Contrasts> {
         let [a, b] = self.0.each_ref().map(|column| &column.values[..]);
         let (x, y, n, mean_a, mean_b) =

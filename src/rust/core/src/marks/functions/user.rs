@@ -122,6 +122,10 @@ impl Formula for User<'_> {
         }
     }
 
+    fn mean_size(&self) -> Result<f64> {
+        Ok(self.summary.mean_size / self.normalisation[0].divisor)
+    }
+
     fn contrasts(&self, _: usize, control: &Control) -> Result<Contrasts> {
         self.source.contrasts(&counts(self.codes)?, &self.summary, control)
     }
