@@ -48,17 +48,11 @@ engine_test_curves <- function(sets, transforms, test, favoured, savefuns, expla
   run_engine(wrap__test_curves, arguments, transforms, explain)
 }
 
-# The `findings` for the columns of `marks` under the function named `f`, the `weights` of the
-# ordered pairs in each bin, and `patterns`.
+# The `findings` for the columns of `marks` under the function named `f`, their curves `obs`, `theo`
+# and `unmarked` `at_peak`, the `weights` of the ordered pairs in each bin, and `patterns`.
 engine_screen_marks <- function(study, marks, f, nsim, transforms, test, exceedances) {
   arguments <- list(study, marks, f, nsim, transforms, test, exceedances)
   run_engine(wrap__screen_marks, arguments, transforms)
-}
-
-# The `effects` of the columns of `marks`, each up to the distance at its place in `places`. There
-# is one of `baselines`, with `depths` and `strata`, for each pattern.
-engine_measure_effects <- function(study, marks, baselines, places) {
-  run_engine(wrap__measure_effects, list(study, marks, baselines, places))
 }
 
 # The `residuals` of the columns of `marks`, one after another, given the depths of `strata`.
@@ -66,9 +60,9 @@ engine_adjust_for_depth <- function(strata, marks) {
   run_engine(wrap__adjust_for_depth, list(strata, marks))
 }
 
-# For each column of `marks` its `fault`, and its `z`, `skewness`, `step` and `effect` at each of
-# `radii` and then perhaps for a gradient, mark after mark. `shares` are those of all pairs in
-# `strata` within each radius.
+# For each column of `marks` its `fault`, and its `z`, `skewness`, `step`, and Moran's I as `obs`
+# and `theo`, at each of `radii` and then perhaps for a gradient, mark after mark. `shares` are
+# those of all pairs in `strata` within each radius.
 engine_score_marks <- function(strata, marks, radii, with_gradient, candidates_each) {
   run_engine(wrap__score_marks, list(strata, marks, radii, with_gradient, ceiling(candidates_each)))
 }

@@ -41,7 +41,7 @@ screen_figure <- function(x, alpha, label, looks) {
   # The statistic of the fast screen is the same, but goes on where p stops at the smallest number.
   marks$height <- c(if (is_fast) marks[["statistic"]], -log10(marks$p))[seq_len(nrow(marks))]
   is_found <- marks$p_adj <= alpha
-  # Screens of 0.2.0 and those of categories have no effect.
+  # Screens of 0.2.0 have no effect, nor do those of categories up to 0.4.0.
   has_effect <- any(!is.na(marks[["effect"]]))
   marks$z <- if (has_effect) replace(marks$effect, is.na(marks$effect), 0) else marks$z
   dots <- function(style, rows) new_layer("point", style, x = marks$z[rows], y = marks$height[rows])

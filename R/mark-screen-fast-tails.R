@@ -4,7 +4,7 @@
 combine_radii <- function(answer, radii, is_used, alternative, with_gradient) {
   # No radius matches a gradient well, so its own score counts twice.
   columns <- c(which(is_used), rep(length(radii) + 1L, 2L * with_gradient))
-  scores <- lapply(answer[c("z", "skewness", "step", "effect")], function(values) {
+  scores <- lapply(answer[c("z", "skewness", "step", "obs", "theo")], function(values) {
     matrix(values, ncol = length(radii) + with_gradient, byrow = TRUE)[, columns, drop = FALSE]
   })
   side <- function(sign) {
@@ -22,7 +22,7 @@ combine_radii <- function(answer, radii, is_used, alternative, with_gradient) {
     statistic = -combined / log(10), p = pmax(exp(combined), .Machine$double.xmin),
     r = replace(radii[is_used][best[, 2L]], is.na(combined), NA),
     z = replace(scores$z[best], is.na(combined), NA),
-    effect = replace(scores$effect[best], is.na(combined), NA),
+    obs = scores$obs[best], theo = scores$theo[best], unmarked = rep(1, length(combined)),
     fault = replace(answer$fault, is.na(combined) & !nzchar(answer$fault), "constant")
   )
 }

@@ -17,7 +17,9 @@ screen_rows <- function(found, study) {
   table$nsim <- if (!is.null(found[["nsim"]])) as.integer(found$nsim)
   table[c("r", "z", "direction", "reason")] <-
     list(found$r, found$z, direction_of(found$z), unname(reason))
-  table$effect <- replace(found$effect, !is.finite(found$effect) | is.na(found$p), NA)
+  f <- study$functions[[1L]]
+  effect <- effect_of(found, f, f$is_signed, study$null)
+  table$effect <- replace(as.double(effect), !is.finite(effect) | is.na(found$p), NA)
   table
 }
 
@@ -30,7 +32,8 @@ screen_table <- function(table, study, is_depth_estimated, settings = NULL) {
   }
   study$null["distrust"] <- list(attr(table, "distrust"))
   settings <- c(
-    f = study$functions[[1L]]$name, settings, null_settings(study$null), study_summary(study)
+    f = study$functions[[1L]]$name, settings, has_own_effect = TRUE,
+    null_settings(study$null), study_summary(study)
   )
   new_table("marktest_screen", study$test$alpha, table, settings = settings, distrust = NULL)
 }

@@ -35,16 +35,15 @@
 #'
 #' @section Effect:
 #' In a large tissue nearly every gene is significant, and `effect` says how strong its pattern is.
-#' Over the pairs within the row's `r`, it is the sum of
-#' \eqn{(x_i - \mu d_i)(x_j - \mu d_j)}{(x_i - mu d_i)(x_j - mu d_j)} over that of
-#' \eqn{\mu^2 d_i d_j}{mu^2 d_i d_j}, where \eqn{d} is the depth, or 1, and \eqn{\mu}{mu} the
-#' mark's mean share of it in its pattern or stratum. So 0.5 means that the product of two
-#' neighbours' values is 50% above its expectation. For a mark with negative values, and for the
-#' residuals of `covariates`, it is Moran's \eqn{I}; for categories it is `NA`. Several patterns
-#' count by their non-zero values, each in its own units.
+#' It is the `effect` that [mark_test()] gives with the same `f` at the row's `r`. So for `"moran"`
+#' and in the fast screen it is Moran's \eqn{I}, of the residuals if there is a `depth` or
+#' `covariates`. Otherwise it is \eqn{K_f / T_0 - 1}: with `"mm"`, 0.5 means that the product of two
+#' neighbours' values is 50% above its expectation. In the fast screen, several patterns count by
+#' their values that are not zero.
 #'
-#' At a given `r` it does not grow with the number of points or with their depth. But a noisier mark
-#' tends to be clearest at a larger `r`, where the effect is smaller. So to compare, give one `r`.
+#' At a given `r` it does not grow with the number of points, but noise lowers \eqn{I}. A noisier
+#' mark also tends to be clearest at a larger `r`, where the effect is smaller. So to compare marks,
+#' give one `r`.
 #'
 #' @inheritParams mark_test
 #' @inheritParams mark_types
@@ -154,7 +153,6 @@ exact_screen_rows <- function(study, seed) {
   found <- screen_by_gaps(study, function(part, columns) {
     request$study <- study_record(part, seed)
     request$adjustment <- adjustment_of(part$patterns)
-    request$baselines <- if (f$type == "numeric") lapply(unname(part$patterns), effect_baseline)
     screen_in_chunks(request, marks_of(part), columns)
   })
   warn_if_few_simulations(study$nsim, study$test$alpha)
@@ -172,17 +170,11 @@ exact_screen_rows <- function(study, seed) {
   structure(table, distrust = study$null$distrust)
 }
 
-# What a pattern's effects are measured against. Residuals of covariates are adjusted already.
-effect_baseline <- function(pattern) {
-  used <- function(field, otherwise) {
-    rep_len(c(if (is.null(pattern[["basis"]])) pattern[[field]], otherwise), length(pattern$x))
-  }
-  list(depths = used("depth", 1), strata = used("strata", 1L))
-}
-
 # The `findings` for these `columns`, the `weights` and the `patterns`.
 screen_in_chunks <- function(request, marks, columns) {
-  fields <- c("statistic", "p", "nsim", "r", "z", "effect", "skewness", "is_asymmetric")
+  fields <- c(
+    "statistic", "p", "nsim", "r", "z", "obs", "theo", "unmarked", "skewness", "is_asymmetric"
+  )
   findings <- lapply(stats::setNames(nm = fields), function(field) rep(NA_real_, length(columns)))
   found <- list(findings = c(findings, list(fault = character(length(columns)))))
   # Each chunk repeats the pair search, so there are only enough to keep workers busy and fed, and
@@ -220,11 +212,6 @@ screen_chunk <- function(marks, request) {
   if (request$f == "abs_diff" && length(adjustment$bases) > 0L) {
     answer$findings$is_asymmetric <- are_asymmetric(tested$values, adjustment$bases)
   }
-  if (!is.null(request$baselines)) {
-    answer$findings$effect <- engine_measure_effects(
-      request$study, if (length(adjustment$bases) > 0L) tested else marks, request$baselines,
-      match(answer$findings$r, request$study$r, nomatch = 1L)
-    )$effects
-  }
+  answer$findings[names(answer$at_peak)] <- answer$at_peak
   answer
 }

@@ -21,9 +21,14 @@
 #' @section The size of an effect:
 #' `effect` is \eqn{K_f / T_0 - 1} at the distance where the data stand out most clearly. So -0.12
 #' with `"m"` says that points with a neighbour that close have 12% smaller marks than the average
-#' point, if each counts once for each such neighbour. For `"moran"` it is Moran's \eqn{I}: the
-#' correlation of the marks of those pairs. Since the distance is the clearest one, an effect that
-#' is barely significant tends to be overstated.
+#' point, if each counts once for each such neighbour. With `strata`, it is measured against what
+#' those give. Since the distance is the clearest one, an effect that is barely significant tends to
+#' be overstated.
+#'
+#' If `f` takes either sign, `effect` is \eqn{(K_f - T_0) / K}. For `"moran"` it is Moran's
+#' \eqn{I = K_f / K}, the correlation of the marks of those pairs. Its expectation \eqn{T_0 / K} is
+#' taken off only with `strata`, and where \eqn{I} lies between it and 0. So the sign of an effect
+#' is always that of the departure.
 #'
 #' @section Which curve:
 #' `curve = "K"` adds up all pairs within each distance. `curve = "correlation"` tests the curve of
@@ -205,9 +210,12 @@ default_function <- function(null, mark, depth) {
 mark_result <- function(index, study, transforms, answer, data_name) {
   method <- c(null_words(study$null)$method, if (!study$null$is_exact) "(approximate)")
   transform <- transforms[[index]]$label
+  settings <- c(study$test, nsim = study$nsim, study_settings(study, index, transform))
+  if (settings$f == "moran" && needs_expectation(curves_at(index, answer), study$null)) {
+    settings$is_excess <- TRUE
+  }
   new_result(
-    answer$report, index, mark_axes(study, index, transform),
-    c(study$test, nsim = study$nsim, study_settings(study, index, transform)),
+    answer$report, index, mark_axes(study, index, transform), settings,
     paste(c("Monte Carlo test of", method), collapse = " "), data_name,
     c(replicate_fields(study, answer, index), pair_distance_field(study, answer, index))
   )

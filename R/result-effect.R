@@ -1,16 +1,32 @@
 # The size of what a test found, and how far its verdict depends on the seed.
 
-# K_f / T_0 - 1 for one function at the distance `r`, from the untransformed curves of an `answer`.
-# A function of either sign is taken relative to the curve of all pairs, which for "moran" gives I.
+# The size of a departure, from the untransformed `curves` `obs`, `theo` and `unmarked` (that of
+# f = 1) at its distance. It is K_f / T_0 - 1, unless `f` takes either sign: then it is relative to
+# the curve of all pairs.
+effect_of <- function(curves, f, is_signed, null) {
+  if (!is_signed || null$kind == "shifts") {
+    return(curves$obs / curves$theo - 1)
+  }
+  excess <- (curves$obs - curves$theo) / curves$unmarked
+  ifelse(f$name == "moran" & !needs_expectation(curves, null), curves$obs / curves$unmarked, excess)
+}
+
+# Moran's I itself is the number that people know, and so is the effect where it can be. But strata
+# can explain all of it. Without them its expectation lies a little below zero, and between the two
+# I would have another sign than the test.
+needs_expectation <- function(curves, null) {
+  null$has_strata | sign(curves$obs) != sign(curves$obs - curves$theo)
+}
+
+# The same for one function of a test's `answer`, at the distance `r`.
 effect_at <- function(index, answer, study, r = answer$report$outcomes[[index]]$peak_r,
                       is_signed = are_signed(study)[index]) {
+  effect_of(curves_at(index, answer, r), study$functions[[index]], is_signed, study$null)
+}
+
+curves_at <- function(index, answer, r = answer$report$outcomes[[index]]$peak_r) {
   row <- match(r, answer$report$outcomes[[index]]$r)
-  raw <- lapply(answer$raw[[index]], `[`, row)
-  if (!is_signed || study$null$kind == "shifts") {
-    return(raw$obs / raw$theo - 1)
-  }
-  is_moran <- study$functions[[index]]$name == "moran"
-  (raw$obs - if (is_moran) 0 else raw$theo) / answer$unmarked[[index]][row]
+  lapply(c(answer$raw[[index]], unmarked = answer$unmarked[index]), `[`, row)
 }
 
 # The effect as a sentence, or NULL.
@@ -42,7 +58,13 @@ size_text <- function(test) {
       "its expectation"
     ),
     abs_diff = paste("Pairs", near, "differ in", mark, by("more", "less"), "than expected"),
-    moran = paste0("Moran's I, the correlation of pairs ", near, ", is ", signif(effect, 2L)),
+    moran = paste0(
+      "Moran's I, the correlation of pairs ", near, ", is ", if (isTRUE(settings[["is_excess"]])) {
+        paste(signif(abs(effect), 2L), if (effect > 0) "above" else "below", "its expectation")
+      } else {
+        signif(effect, 2L)
+      }
+    ),
     equal = paste("Pairs", near, "share their", mark, by("more", "less"), "often than expected"),
     `types type_contrast` = paste(
       "The K of", types[1L], "less that of", types[2L], "at", r, "is", signif(effect, 2L),

@@ -261,9 +261,17 @@ tidy.marktest_table <- function(x, ...) {
 }
 
 effect_meaning <- function(x) {
-  if (is.null(table_null(x)$covariates)) {
+  settings <- attr(x, "settings")
+  null <- table_null(x)
+  # Up to version 0.4.0 a screen's effect did not follow its `f`.
+  if (is.null(settings[["has_own_effect"]]) && is.null(null$covariates)) {
     "the excess product of neighbours"
+  } else if (is.null(settings[["has_own_effect"]]) || settings$f == "moran") {
+    paste0(
+      "Moran's I", if (null$kind == "residuals") " of the residuals",
+      if (null$has_strata) " less its expectation"
+    )
   } else {
-    "Moran's I of the residuals"
+    paste0("the relative excess of f = ", quoted(settings$f))
   }
 }

@@ -54,5 +54,8 @@ corrected_numbers <- list(
   links_with = link_numbers, links_marks = link_numbers, links_same_point = "trend",
   links_types = c("effect", "reason", "trend"),
   types_by = c("statistic", "p", "p_adj", "r", "z", "direction", "effect"),
-  test_by_types = c("obs", "theo", "lo", "hi", "p", "deviations", "replicates", "effect")
+  test_by_types = c("obs", "theo", "lo", "hi", "p", "deviations", "replicates", "effect"),
+  test_strata = "effect"
 )
+corrected_numbers[grep("^(screen|fast)_", names(c(option_calls, study_calls)), value = TRUE)] <-
+  "effect"

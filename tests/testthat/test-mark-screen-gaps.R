@@ -11,29 +11,19 @@ exact_screen <- function(...) {
   seeded(mark_screen(..., nsim = 199, window = c(0, 1, 0, 1), correction = "none"))
 }
 
-test_that("the effect is the plain ratio of sums, in both screens", {
-  data <- seeded(slide())
-  marks <- cbind(data$genes, signed = data$genes[, 2] - 2.5)
-  strata <- data$cells$y > 0.4
-  plain <- function(x, r, depth = rep(1, 400), strata = rep(1, 400)) {
-    is_near <- as.matrix(dist(data$cells)) <= r & diag(400) == 0
-    means <- depth * ave(x, strata) / ave(depth, strata)
-    base <- if (any(x < 0)) var(x) * sum(is_near) else sum(tcrossprod(means)[is_near])
-    sum(tcrossprod(x - means)[is_near]) / base
+test_that("a screen's effect is that of the function that it tested", {
+  pines <- dataset("longleaf")
+  for (f in c("m", "mm", "gamma", "abs_diff", "moran")) {
+    found <- seeded(mark_screen(pines, f = f, nsim = 99, r = 1:10))
+    expect_equal(found$effect, suppressMessages(mark_test(pines, f, 19, r = found$r))$effect)
+    expect_equal(sign(found$effect), sign(found$z))
   }
-  expect_plain <- function(found, ...) {
-    wanted <- mapply(plain, asplit(marks[, found$mark], 2), found$r, MoreArgs = list(...))
-    expect_equal(found$effect, unname(wanted))
-  }
-  r <- c(0.05, 0.1)
-  expect_plain(mark_screen_fast(data$cells, marks, r))
-  expect_plain(exact_screen(data$cells, marks, "gamma", r = r))
-  expect_plain(mark_screen_fast(data$cells, data$genes, r, depth = data$depth), data$depth)
-  expect_plain(exact_screen(data$cells, data$genes, r = r, depth = data$depth), data$depth)
-  expect_plain(
-    exact_screen(data$cells, data$genes, r = r, depth = data$depth, strata = strata), data$depth,
-    strata
-  )
+  withr::local_seed(1)
+  spots <- expand.grid(x = 1:16, y = 1:16, slide = 1:4)
+  depth <- stats::rlnorm(1024)
+  genes <- replicate(100, stats::rpois(1024, 0.3 * depth * exp(0.05 * (spots$x - 8.5))))
+  fast <- mark_screen_fast(spots, genes, depth = depth, by = "slide")
+  expect_equal(sign(fast$effect), sign(fast$z))
 })
 
 test_that("the exact screen confirms the fast one, with depth", {
@@ -41,6 +31,7 @@ test_that("the exact screen confirms the fast one, with depth", {
   fast <- mark_screen_fast(data$cells, data$genes, 0.08, depth = data$depth)
   exact <- exact_screen(data$cells, cbind(data$genes, less = -1:398), r = 0.08, depth = data$depth)
   expect_equal(exact$z[1:3], fast$z)
+  expect_equal(exact$effect[1:3], fast$effect)
   expect_equal(exact$p[1:3] < 0.05, c(TRUE, TRUE, FALSE))
   expect_equal(exact$reason[4], "negative values")
   expect_output(print(exact), "approximate")

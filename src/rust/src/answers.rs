@@ -110,7 +110,8 @@ pub fn findings(rows: &[Row], host: &Host) -> Result<List> {
     ))
 }
 
-/// The `shares`, and for each mark its `fault` and the `z`, `skewness` and `step` of its scores.
+/// The `shares`, and for each mark its `fault` and the `z`, `skewness`, `step`, `obs` and `theo` of
+/// its scores.
 pub fn scores(rows: &[Row<Vec<MoranScore>>], screen: &MoranScreen, host: &Host) -> Result<List> {
     let field = |of: fn(&MoranScore) -> f64| {
         let each = screen.score_count();
@@ -123,7 +124,8 @@ pub fn scores(rows: &[Row<Vec<MoranScore>>], screen: &MoranScreen, host: &Host) 
         z = field(|score| score.z)?,
         skewness = field(|score| score.skewness)?,
         step = field(|score| score.step)?,
-        effect = field(|score| score.effect)?,
+        obs = field(|score| score.observed)?,
+        theo = field(|score| score.expected)?,
         fault = faults(rows),
         shares = screen.shares()
     ))

@@ -1,7 +1,7 @@
 //! Screens of many marks.
 
 use extendr_api::prelude::*;
-use marktest_core::analyses::{Baseline, Screen};
+use marktest_core::analyses::{MarkFinding, Screen};
 use marktest_core::fast_screen::{depth_residuals, depths_of, MoranScreen, Radii};
 use marktest_core::Need;
 
@@ -10,8 +10,8 @@ use crate::fields::Fields;
 use crate::records::{self, Transforms};
 use crate::study::StudyRecord;
 
-/// The `findings` for the columns of `marks` under the function `f`, the `weights` of the ordered
-/// pairs in each bin, and what each of the `patterns` contributes.
+/// The `findings` for the columns of `marks` under the function `f`, their curves `at_peak`, the
+/// `weights` of the ordered pairs in each bin, and what each of the `patterns` contributes.
 #[extendr]
 #[allow(clippy::too_many_arguments)]
 fn screen_marks(
@@ -40,28 +40,20 @@ fn screen_marks(
             };
             Ok((rows, study.contributions(control)?, study.weights_by_bin(control)?))
         })?;
+        let findings = Vec::from_iter(rows.iter().map(|row| row.map(|found| found.finding)));
+        let field = |of: fn(&MarkFinding) -> f64| {
+            host.vector(rows.iter().map(|row| row.as_ref().map_or(f64::na(), of)), Need::Curves)
+        };
         Ok(list!(
-            findings = answers::findings(&rows, host)?,
+            findings = answers::findings(&findings, host)?,
+            at_peak = list!(
+                obs = field(|found| found.observed)?,
+                theo = field(|found| found.expected)?,
+                unmarked = field(|found| found.unmarked)?
+            ),
             weights = weights,
             patterns = answers::contributions(&patterns)
         ))
-    })
-}
-
-/// The `effects` of the columns of `marks`, each up to the distance at its place in `places`. There
-/// is one of `baselines`, with `depths` and `strata`, for each pattern.
-#[extendr]
-fn measure_effects(host: List, study: List, marks: List, baselines: List, places: &[i32]) -> List {
-    answer(&host, |host| {
-        let record = StudyRecord::new(&Fields::new(&study))?;
-        let table = records::mark_table(&Fields::new(&marks))?;
-        let baselines = Vec::from_iter(Fields::new(&baselines).items().iter().map(|baseline| {
-            Baseline { depths: baseline.numbers("depths"), strata: baseline.integers("strata") }
-        }));
-        let bins = Vec::from_iter(places.iter().map(|&place| place as usize - 1));
-        let effects = host
-            .run(|control, _| record.open(control)?.effects(&table, &baselines, &bins, control))?;
-        Ok(list!(effects = effects))
     })
 }
 
@@ -117,7 +109,6 @@ fn estimate_depths(host: List, pattern: List, marks: List) -> List {
 extendr_module! {
     mod screens;
     fn screen_marks;
-    fn measure_effects;
     fn adjust_for_depth;
     fn score_marks;
     fn estimate_depths;

@@ -3,7 +3,6 @@
 //! Local tests have no curves, so `local` counts its simulations' tails by itself.
 
 mod each_pattern;
-mod effects;
 mod finding;
 pub mod groups;
 mod local;
@@ -18,13 +17,12 @@ mod study;
 mod types;
 
 pub use each_pattern::{PatternCurve, PatternCurves};
-pub use effects::Baseline;
 pub(crate) use finding::as_row;
 pub use finding::{Finding, Row};
 pub use local::{LocalFinding, LocalPattern, LocalTests};
 pub use power::Design;
 pub use regions::Regions;
-pub use screen::Screen;
+pub use screen::{MarkFinding, Screen};
 pub use shifts::Shifts;
 pub use source::{CurveSource, Overview, TestedSet};
 pub use study::{Contribution, Replicate, Study};

@@ -24,20 +24,55 @@ pub struct Screen<'a> {
     pub test: Test,
 }
 
+/// The test of one mark, and the untransformed curves at its peak, from which its size is told.
+#[derive(Clone, Copy)]
+pub struct MarkFinding {
+    /// The test.
+    pub finding: Finding,
+    /// The data's curve.
+    pub observed: f64,
+    /// Its expectation.
+    pub expected: f64,
+    /// The curve of f = 1.
+    pub unmarked: f64,
+}
+
+impl MarkFinding {
+    /// From the data's whole curve in `pool`, and its expectation.
+    pub(super) fn new(
+        finding: Finding,
+        [observed, expected]: [&[f64]; 2],
+        pool: &Pool,
+        control: &Control,
+    ) -> Result<Self> {
+        let row = pool.r.partition_point(|&r| r < finding.peak.r);
+        let unmarked = pool.unmarked(control)?[0][row];
+        Ok(Self { finding, observed: observed[row], expected: expected[row], unmarked })
+    }
+}
+
 /// The function with one mark, in each pattern that the mark can be tested in.
 pub(super) type ByPattern<'a> = Vec<(usize, MarkFunction<'a>)>;
 
 impl<'a> Screen<'a> {
     /// Tests each mark with all simulations, after a transformation.
-    pub fn run_in_full(&self, transform: Transform, control: &Control) -> Result<Vec<Row>> {
+    pub fn run_in_full(
+        &self,
+        transform: Transform,
+        control: &Control,
+    ) -> Result<Vec<Row<MarkFinding>>> {
         self.study.require_pairs(control)?;
         control.begin(Stage::Marks, self.table.column_count());
         let test = |column: usize| {
             let marks = self.table.dense(column)?;
             let requests = self.requests(&marks);
             let functions = Self::functions(&requests, control)?;
-            let mut set = self.pool(&functions, control)?.curve_sets(self.nsim, control)?.remove(0);
-            Ok(Finding::new(&Measured::new(&mut set, transform, &self.test, control)?, &self.test))
+            let pool = self.pool(&functions, control)?;
+            let mut set = pool.curve_sets(self.nsim, control)?.remove(0);
+            let (observed, expected) = (set.values.observed(), set.expected());
+            let finding =
+                Finding::new(&Measured::new(&mut set, transform, &self.test, control)?, &self.test);
+            MarkFinding::new(finding, [&observed, &expected], &pool, control)
         };
         let rows = (0..self.table.column_count()).map(|column| {
             control.check()?;

@@ -11,10 +11,10 @@ use rayon::prelude::*;
 
 use super::finding::{as_row, Finding, Row};
 use super::mark_test::exact_spreads;
-use super::screen::{ByPattern, Screen};
+use super::screen::{ByPattern, MarkFinding, Screen};
 use crate::control::{Control, Stage};
 use crate::curves::{Pool, WeightContrasts};
-use crate::deviation::{self, Peak, Reducer, SequentialCount, Spread};
+use crate::deviation::{self, Reducer, SequentialCount, Spread};
 use crate::marks::{Formula, MarkFunction, Request};
 use crate::pairs::ClosePairs;
 use crate::simd::{Lanes, LANES};
@@ -30,8 +30,8 @@ const LONGEST_STEP: usize = 1024;
 /// What a mark keeps from one group to the next.
 #[derive(Clone, Copy)]
 struct Progress {
-    statistic: f64,
-    peak: Peak,
+    /// Its p-value and number of simulations are not known until the count ends.
+    found: MarkFinding,
     count: SequentialCount,
 }
 
@@ -59,7 +59,11 @@ struct Sequential<'a> {
 
 impl Screen<'_> {
     /// Tests each mark with exact scaling, until `stop_at` simulations are as extreme as its data.
-    pub fn run_sequentially(&self, stop_at: usize, control: &Control) -> Result<Vec<Row>> {
+    pub fn run_sequentially(
+        &self,
+        stop_at: usize,
+        control: &Control,
+    ) -> Result<Vec<Row<MarkFinding>>> {
         let (pairs, count) = (&self.study.pairs, self.table.column_count());
         self.study.require_pairs(control)?;
         let threads = rayon::current_num_threads();
@@ -98,9 +102,9 @@ impl Screen<'_> {
             start = end;
         }
         let findings = states.into_iter().map(|(_, state)| {
-            let Progress { statistic, peak, count } = state?.expect("the data come first");
-            let (p_value, nsim) = count.conclude(self.nsim);
-            Ok(Finding { statistic, p_value, nsim, peak })
+            let Progress { mut found, count } = state?.expect("the data come first");
+            (found.finding.p_value, found.finding.nsim) = count.conclude(self.nsim);
+            Ok(found)
         });
         Ok(findings.collect())
     }
@@ -213,7 +217,10 @@ impl<'a> Sequential<'a> {
             .iter()
             .for_each(|&simulation| count.add(simulation, deviations[simulation]));
         let peak = deviation::peak(&trial.pool.r, &observed, &trial.spreads, &self.screen.test);
-        Ok(Progress { statistic, peak, count })
+        let finding = Finding { statistic, p_value: 1.0, nsim: 0, peak };
+        let expected = Vec::from_iter(trial.spreads.iter().map(|spread| spread.centre));
+        let found = MarkFinding::new(finding, [&observed, &expected], &trial.pool, self.control)?;
+        Ok(Progress { found, count })
     }
 
     /// The curves of up to [`LANES`] simulations, and their deviations.

@@ -48,7 +48,7 @@ pub(crate) struct Scaling {
     /// are no depths.
     depths: Vec<[f64; 2]>,
     mean_depth: f64,
-    /// One for each of [`OVERDISPERSIONS`], then the depths themselves. Without depths, only ones.
+    /// One for each of [`OVERDISPERSIONS`]. Without depths, only ones.
     pub(super) profiles: Vec<Profile>,
     /// For each, the sums of `d / (1 + k d)` alone and times the centred logarithm.
     squares: Vec<[f64; 2]>,
@@ -76,7 +76,6 @@ impl Scaling {
             profiles.push(Profile::new(memory::collect(values, Need::Points)?));
             squares.push(sums);
         }
-        profiles.push(Profile::new(memory::collect(depths.iter().map(|d| d[0]), Need::Points)?));
         Ok(Self { depths, mean_depth, profiles, squares })
     }
 
@@ -168,16 +167,6 @@ impl Residuals {
         let [p2, p3, p4, p6, size_cubes] = sums;
         let powers = [p2, p3, p4, p6];
         (p2 > 1e-26 * size).then_some(Self { profile: place, slope, level, powers, size_cubes })
-    }
-
-    /// The marks less a multiple of the depths, unscaled. Only the sum of their squares is found.
-    pub fn unscaled(entries: &[Entry], scaling: &Scaling) -> Self {
-        let profile = scaling.profiles.len() - 1;
-        let Profile { values, powers } = &scaling.profiles[profile];
-        let slope = entries.iter().map(|entry| entry.1).sum::<f64>() / powers[1];
-        let of_entries = entries.iter().map(|&(at, x)| x * (x - 2.0 * slope * values[at as usize]));
-        let squares = of_entries.sum::<f64>() + slope * slope * powers[2];
-        Self { profile, slope, level: 0.0, powers: [squares, 0.0, 0.0, 0.0], size_cubes: 0.0 }
     }
 
     /// The size of the products that make up the variance of a sum over pairs. It is the step

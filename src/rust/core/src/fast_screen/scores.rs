@@ -50,9 +50,10 @@ pub struct MoranScore {
     pub skewness: f64,
     /// The step between its values.
     pub step: f64,
-    /// In no such unit: the mean product of neighbours' residuals over that of their means, or for
-    /// marks of either sign over their variance.
-    pub effect: f64,
+    /// In no such unit: Moran's I, the mean product of neighbours' residuals over their variance.
+    pub observed: f64,
+    /// Its mean, likewise.
+    pub expected: f64,
 }
 
 struct Prepared {
@@ -72,14 +73,13 @@ pub struct MoranScreen {
 }
 
 /// Sums over independent strata: the statistic, its variance, its third moment, and its variance
-/// times its step. Then the numerator and the denominator of the effect.
+/// times its step. Then the numerator and the denominator of Moran's I.
 type Totals = [f64; 6];
 
 /// Working space for one mark at a time.
 struct Scratch {
     sums: SiteSums,
     dense: Vec<f64>,
-    raw: Vec<Entry>,
 }
 
 impl MoranScreen {
@@ -136,11 +136,10 @@ impl MoranScreen {
             rows.iter_mut().enumerate(),
             rayon::current_num_threads(),
             || {
-                let (dense, raw) = Default::default();
                 Ok((
                     Vec::new(),
                     table.sorter()?,
-                    Scratch { sums: SiteSums::new(largest)?, dense, raw },
+                    Scratch { sums: SiteSums::new(largest)?, dense: Vec::new() },
                 ))
             },
             |(entries, sorter, scratch), (column, row)| {
@@ -167,11 +166,9 @@ impl MoranScreen {
 
     fn scores(&self, mut entries: &mut [Entry], scratch: &mut Scratch) -> Row<Vec<MoranScore>> {
         let mut totals = vec![Totals::default(); self.score_count()];
-        let is_signed = entries.iter().any(|entry| entry.1 < 0.0)
-            || self.strata.iter().any(|stratum| stratum.model.is_some());
         for strata in self.strata.chunk_by(|a, b| a.sample == b.sample) {
             let of_sample = take_before(&mut entries, strata[strata.len() - 1].end());
-            add_sample(strata, of_sample, is_signed, scratch, &mut totals);
+            add_sample(strata, of_sample, scratch, &mut totals);
         }
         if totals.iter().all(|&[_, variance, ..]| variance <= 0.0) {
             return Err(MarkFault::Constant);
@@ -182,7 +179,8 @@ impl MoranScreen {
                 z: excess / sd,
                 skewness: third / sd.powi(3),
                 step: steps / sd.powi(3),
-                effect: products / base,
+                observed: products / base,
+                expected: (products - excess) / base,
             }
         });
         Ok(scores.collect())
@@ -198,14 +196,10 @@ impl Prepared {
     fn add(
         &self,
         entries: &mut [Entry],
-        is_signed: bool,
-        Scratch { sums, dense, raw }: &mut Scratch,
+        Scratch { sums, dense }: &mut Scratch,
         totals: &mut [Totals],
     ) -> f64 {
         let (scaling, n) = (&self.scaling, self.scaling.point_count());
-        let unscaled = Residuals::unscaled(entries, scaling);
-        raw.clear();
-        raw.extend(entries.iter().filter(|_| unscaled.profile > 0 && !is_signed));
         let Some(residuals) = Residuals::new(entries, scaling) else { return 0.0 };
         let fit = match &self.model {
             Some((terms, _)) => terms.fit(entries, &residuals, scaling, dense).map(Some),
@@ -237,17 +231,7 @@ impl Prepared {
                 let inflation = of_terms.inflation(fit, near.pairs);
                 (variance, third) = (variance * inflation, third * inflation.powf(1.5));
             }
-            let products = if raw.is_empty() {
-                sum - squares
-            } else {
-                near.sum(raw, &unscaled, sums) - unscaled.powers[0]
-            };
-            let base = if is_signed {
-                near.pairs * squares / (n - 1) as f64
-            } else {
-                let selves = scaling.profiles[unscaled.profile].powers[2];
-                unscaled.slope.powi(2) * (near.sum_of_profile(unscaled.profile) - selves)
-            };
+            let (products, base) = (sum - squares, near.pairs * squares / (n - 1) as f64);
             add(&mut totals[place], [excess, variance, third, variance * step, products, base]);
         }
         if let Some(gradient) = &self.gradient {
@@ -272,7 +256,6 @@ fn take_before<'a>(entries: &mut &'a mut [Entry], end: u32) -> &'a mut [Entry] {
 fn add_sample(
     strata: &[Prepared],
     mut entries: &mut [Entry],
-    is_signed: bool,
     scratch: &mut Scratch,
     totals: &mut [Totals],
 ) {
@@ -284,7 +267,7 @@ fn add_sample(
         entries
             .iter_mut()
             .for_each(|entry| *entry = (entry.0 - stratum.first_point, entry.1 / unit));
-        squares += stratum.add(entries, is_signed, scratch, &mut of_sample);
+        squares += stratum.add(entries, scratch, &mut of_sample);
     }
     for (totals, sums) in totals.iter_mut().zip(of_sample).filter(|_| squares > 0.0) {
         let [a, b, c] = [1, 2, 3].map(|power| (count / squares).powi(power));

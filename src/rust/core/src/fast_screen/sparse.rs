@@ -94,12 +94,8 @@ impl Neighbourhood {
         Ok(Self { neighbours, fitted, pairs, share, shapes })
     }
 
-    /// The sum of u x u for this profile over ordered pairs of neighbours, each point its own too.
-    pub fn sum_of_profile(&self, profile: usize) -> f64 {
-        self.fitted[profile].over_pairs[0]
-    }
-
-    /// The same for the products of the residuals.
+    /// The sum of the products of the residuals over ordered pairs of neighbours, each point being
+    /// its own too.
     pub fn sum(&self, entries: &[Entry], residuals: &Residuals, sums: &mut SiteSums) -> f64 {
         // The entries are added up by site, and the sites that have any are listed in `used`.
         let (SiteSums { values, is_used, used }, mut len) = (sums, 0);
