@@ -2,7 +2,8 @@
 #'
 #' A heat map of each pair's `effect`: orange where two types are close more often than expected,
 #' and blue where less often. A dot marks the pairs that are significant after adjustment, and grey
-#' those that could not be tested. The colours end at the largest significant effect.
+#' those that could not be tested. The colours end at the largest significant effect, and a pair
+#' with no close points at all has the darkest blue.
 #'
 #' Between groups there is a map for each contrast (at most the six clearest), orange where its
 #' first group has more. Its colours reach as far as most intervals do, so that noise stays pale. A
@@ -101,8 +102,6 @@ type_maps <- function(x, most = 6L) {
   names <- if (is.null(kept)) "" else short_names(kept$contrasts$names, 32L)
   if (length(names) == 1L) {
     shade <- if (is.null(x[["effect"]])) x$z else x$effect
-    # Rare types often have no close pair, which would take the strongest colour.
-    shade[is.infinite(shade) & !are_found(x)] <- NA
     p_adj <- replace(x$p_adj, x[["reason"]] %in% layout_reason, 1)
     rows <- if (is.null(x[["pattern"]])) {
       list(TRUE)

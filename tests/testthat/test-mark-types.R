@@ -132,3 +132,14 @@ test_that("from r = 0 each pair starts where it expects five pairs, and a rare t
     expect_equal(rare$statistic, unname(alone$statistic))
   }
 })
+
+test_that("a pair with no close points is drawn as the strongest repulsion", {
+  cells <- seeded(data.frame(x = runif(200), y = runif(200), type = c("a", "b")))
+  cells[1:6, ] <- list(rep(c(0.1, 0.9), each = 3), 1:6 / 7, rep(c("c", "d"), each = 3))
+  found <- seeded(mark_types(cells, 39, r = 1:2 / 20, window = c(0, 1, 0, 1)))
+  expect_identical(subset(found, from == "c" & to == "d")$effect, -Inf)
+  figure <- types_figure(found, NULL, list())
+  tiles <- figure$panels[[1]]$layers[[1]]$data
+  expect_identical(subset(tiles, x == 3 & y == 1)$shade, figure$gradient$limits[1])
+  expect_no_match(figure$note, "grey")
+})
