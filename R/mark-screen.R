@@ -39,7 +39,7 @@
 #' and in the fast screen it is Moran's \eqn{I}, of the residuals if there is a `depth` or
 #' `covariates`. Otherwise it is \eqn{K_f / T_0 - 1}: with `"mm"`, 0.5 means that the product of two
 #' neighbours' values is 50% above its expectation. In the fast screen, several patterns count by
-#' their values that are not zero.
+#' their values that are not zero, and the strata of one by their variances.
 #'
 #' At a given `r` it does not grow with the number of points, but noise lowers \eqn{I}. A noisier
 #' mark also tends to be clearest at a larger `r`, where the effect is smaller. So to compare marks,
