@@ -101,7 +101,8 @@
 #'   s_k^2))} at distance \eqn{h}, with doubling scales \eqn{s_k}, and the \eqn{c_k} fitted to the
 #'   mark's normal scores. Each curve is divided by the spread of its parts in 16 regions. A smooth
 #'   trend in both marks counts as a link, with a warning; `covariates` takes it off. Counts need
-#'   their `depth`.
+#'   their `depth`. Another warning says when a correlation of the marks at the same point may have
+#'   caused a rejection.
 #' * **A mark and the points** (`f = "m"`). The same fields stand for a mark that is patchy, but has
 #'   nothing to do with where the points are. A warning says when a pattern has too few points for
 #'   that, or when mark and density share a trend.

@@ -29,6 +29,8 @@ fields_null <- list(
   doubt = function(study, found) {
     if (counts_need_depth(study)) {
       warn_of_missing_depth()
+    } else if (isTRUE(share_from_same_point(study, found$r) > 0.1)) {
+      warn_of_same_point()
     } else if (isTRUE(share_beyond_trend(study, found$r, 1L) < 0.6)) {
       warn_of_shared_trend(study, 1L)
     } else if (is_curved_trend(study, found$r)) {
@@ -101,6 +103,23 @@ warn_of_shared_trend <- function(study, degree) {
       "trend. Test the mark less its trend, or give separate plots as separate patterns with `by`."
     )
   }
+}
+
+# Centring puts minus a point's own value into the sum of its neighbours, about once for each term
+# of a fit. Simulated marks have nothing in common at one point, and so lack that part of the curve.
+share_from_same_point <- function(study, r) {
+  if (study$null$test == "marks") {
+    curve <- plain_curve(study, r, normalise = TRUE)
+    max(1L, nrow(study$patterns[[1L]][["basis"]])) * curve$theo / curve$obs
+  }
+}
+
+warn_of_same_point <- function() {
+  warn(
+    "independence", "null", "The two marks are correlated at the same point. In small patterns ",
+    "that alone makes neighbours seem to go the other way, and it explains a part of this result. ",
+    "Use mark_links(), which allows for it."
+  )
 }
 
 counts_need_depth <- function(study) {

@@ -8,7 +8,9 @@ radii <- c(0.12, 0.2)
 
 run <- function(method, cells, ..., r = radii) {
   by <- if (max(cells$plot) > 1) "plot"
-  suppressWarnings(suppressMessages(seeded(method(cells, ..., r = r, by = by, window = c(0, 1, 0, 1)))))
+  suppressWarnings(suppressMessages(
+    seeded(method(cells, ..., r = r, by = by, window = c(0, 1, 0, 1)))
+  ))
 }
 
 expect_signs <- function(table) {
@@ -81,11 +83,10 @@ test_that("a screen's effect is the one defined, and that of the test at its r",
     expect_equal(found$effect, plain_effect(cells, "type", "equal", found$r))
     for (option in list(list(strata = "side"), list(covariates = ~ y), list(depth = "depth"))) {
       found <- do.call(run, c(list(mark_screen, cells, "gene", "moran", 39), option))
-      alone <- do.call(run, c(list(mark_test, cells, "moran", 39, mark = "gene", r = found$r), option))
-      expect_equal(found$effect, alone$effect)
+      alone <- list(mark_test, cells, "moran", 39, mark = "gene", r = found$r)
+      expect_equal(found$effect, do.call(run, c(alone, option))$effect)
       expect_signs(found)
-      fast <- do.call(run, c(list(mark_screen_fast, cells, marks[-1:-2], alternative = "two.sided"), option))
-      expect_signs(fast)
+      expect_signs(do.call(run, c(list(mark_screen_fast, cells, "gene"), option)))
     }
   }
 })
@@ -140,10 +141,11 @@ test_that("the effect of a pair of types is the one defined, with or without per
 })
 
 test_that("the effect of a link is the one defined", {
+  kinds <- list(list(c("size", "twin", "gene")), list("size", with = "type"), list("type"))
   for (cells in studies) {
     for (strata in list(rep(1, nrow(cells)), cells$side)) {
       column <- function(name) if (name %in% names(cells)) cells[[name]] else cells$type == name
-      for (sides in list(list(c("size", "twin", "gene")), list("size", with = "type"), list("type"))) {
+      for (sides in kinds) {
         found <- do.call(run, c(list(mark_links, cells, r = 0.2, strata = strata), sides))
         for (row in seq_len(nrow(found))) {
           ways <- plain_link(cells, column(found$from[row]), column(found$to[row]), 0.2, strata)

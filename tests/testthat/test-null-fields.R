@@ -164,3 +164,20 @@ test_that("options that a test of independence cannot honour are refused", {
   expect_refusal(linked(X, permutations = cbind(120:1)), "`permutations`")
   expect_refusal(linked(with_two(X, X$marks$a, 1)), "\"b\" is constant")
 })
+
+test_that("a rejection that comes from marks that agree at the same point is pointed out", {
+  withr::local_seed(1)
+  cells <- data.frame(x = runif(1200), y = runif(1200), plot = 1:60, a = stats::rnorm(1200))
+  cells$b <- cells$a + stats::rnorm(1200, sd = 0.3)
+  test <- function(cells, r = 2:4 / 10) {
+    mark_test(
+      cells, nsim = 39, r = r, mark = c("a", "b"), null = "independent", by = "plot",
+      window = c(0, 1, 0, 1)
+    )
+  }
+  expect_warning(test(cells), "correlated at the same point")
+  expect_gt(mark_links(cells, c("a", "b"), 0.4, by = "plot")$p, 0.05)
+  cells$plot <- cells$plot %% 6
+  cells[c("a", "b")] <- cells[c("a", "b")] + 3 * sin(40 * cells$x) * sin(40 * cells$y)
+  expect_lte(expect_silent(test(cells, 1:2 / 50))$p.value, 0.05)
+})
