@@ -33,7 +33,7 @@ plant() {
 }
 
 files='mark-(test|k|tolerance|screen|cor|types|local|compare)|two-marks|null-|function-program|samples'
-files+='|curve-test|edge|compare-layout|screen-gaps|input-links|space|mark-links'
+files+='|curve-test|edge|compare-layout|screen-gaps|input-links|space|mark-links|pooling'
 [ "$(failures "$files")" = 0 ] || { echo "Tests fail without a fault."; exit 1; }
 plant "swapped sample windows" R/input-samples.R 'value[[places[index]]]' 'value[[index]]' samples
 plant "variances without their floor" analyses/groups/regression.rs \
@@ -80,6 +80,10 @@ plant "the long way round a loop" pairs/network.rs "(first + along).min(last + (
   "if first.is_finite() { first + along } else { last + (length - along) }" space
 plant "links between points that are not patchy" links/score.rs \
   "dot(&left.rings, &right.rings).max(0.0)" "0.0 * dot(&left.rings, &right.rings)" mark-links
+plant "a point's own value among its neighbours" links/sides.rs "*sum += by * own" "*sum += 0.0 * by * own" \
+  mark-links
+plant "types pooled with even weights" marks/standing.rs "Standing::Count(share) => share," \
+  "Standing::Count(_) => 1.0," pooling
 plant "strata that are not fitted again" marks/null/refitted.rs "subtract_own_terms(self.basis, rows);" \
   "" null-residuals
 exit "$survivors"
