@@ -196,18 +196,3 @@ residuals_of <- function(values, basis) {
   }
   residuals
 }
-
-# The degree of the polynomial that stands for a smooth trend. In a small pattern one of degree 4
-# would follow the noise.
-trend_degree <- function(study) {
-  if (stats::median(point_counts(study$patterns)) >= 100L) 4L else 2L
-}
-
-trend_formula <- function(study, degree) {
-  axes <- names(coordinates_of(study$patterns[[1L]]))
-  if (degree == 1L) {
-    paste(axes, collapse = " + ")
-  } else {
-    paste0("poly(", toString(axes), ", degree = ", degree, ")")
-  }
-}

@@ -161,3 +161,17 @@ covariate_column <- function(pattern, name) {
   }
   column
 }
+
+# The formula of the terms that use any of these `variables`, or with `are_used = FALSE` none.
+terms_using <- function(covariates, variables, are_used = TRUE) {
+  labels <- attr(stats::terms(covariates), "term.labels")
+  uses <- vapply(labels, function(label) any(all.vars(str2lang(label)) %in% variables), NA)
+  if (all(uses == are_used)) {
+    return(covariates)
+  }
+  kept <- labels[uses == are_used]
+  if (length(kept) > 0L) {
+    formula <- stats::reformulate(kept, env = environment(covariates))
+    structure(formula, label = gsub("`", "", paste(kept, collapse = " + ")))
+  }
+}

@@ -42,10 +42,6 @@ curve_transform <- function(transform, is_signed, curve, dimension) {
   resolve_transform(transform, is_signed, if (curve == "K") dimension else 2L)
 }
 
-apply_transform <- function(fun, values) {
-  call_vectorised(fun, list(values), "transform")
-}
-
 transform_text <- function(label, is_volume) {
   if (label == "sqrt" && is_volume) {
     return("cube root transformation")
@@ -60,4 +56,8 @@ study_transforms <- function(study, transform = study$transform) {
     transform <- "none"
   }
   lapply(are_signed(study), curve_transform, transform = transform, study$curve, study$dimension)
+}
+
+is_transformed <- function(given) {
+  !is.null(given$transform) && !identical(given$transform, "none")
 }

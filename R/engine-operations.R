@@ -1,5 +1,6 @@
 # Every operation of the engine, with what it takes and returns. src/rust/src/operations/ mirrors
-# this file, and engine-records.R makes the lists that they share. Places and rows count from 1.
+# this file. The layers above make the lists that they take, in functions named *_record(). Places
+# and rows count from 1.
 #
 # Several operations return
 #   patterns  each pattern's `share` in a pooled K, its close `pairs`, and how many are `capped`

@@ -40,7 +40,7 @@ run_engine <- function(operation, arguments, transforms = NULL, explain = list()
       guarded(if (length(shape) == 2L) matrix(0, shape[1L], shape[2L]) else numeric(shape))
     },
     transform = function(index, values) {
-      guarded(apply_transform(transforms[[index]]$fun, values))
+      guarded(call_vectorised(transforms[[index]]$fun, list(values), "transform"))
     }
   ))
 

@@ -71,60 +71,6 @@ mark_type <- function(functions) {
   c(types, "any")[1L]
 }
 
-# Codes from 0 for the distinct values, or for the distinct rows that they make with `second`.
-category_codes <- function(values, second = NULL) {
-  codes <- match(values, unique(values)) - 1
-  if (is.null(second)) codes else category_codes(codes + length(codes) * category_codes(second))
-}
-
-# The function_record() of `f` with the marks of `pattern`.
-bind_function <- function(f, pattern) {
-  values <- pattern$values
-  second <- pattern[["second"]]
-  if (!is.null(second) && !isTRUE(f[["takes_two"]])) {
-    abort_argument(
-      "mark", "names two columns, but f = ", quoted(f$name),
-      " takes one. Use \"mm\", \"moran\" or ",
-      "your own function, or name one column."
-    )
-  }
-  if (!is.null(f[["types"]])) {
-    return(bind_type_function(f, pattern))
-  }
-  if (!is.null(f[["fun"]])) {
-    return(bind_user_function(f, pattern))
-  }
-  marks <- if (f$type == "categorical") category_codes(values) else values
-  name <- if (is.null(second)) f$name else paste(f$name, "of two")
-  function_record(name, marks, f$is_signed, second = second)
-}
-
-bind_user_function <- function(f, pattern) {
-  if (any(is.infinite(pattern$values), is.infinite(pattern[["second"]]))) {
-    abort_mark_fault("infinite", pattern, f$name)
-  }
-  codes <- category_codes(pattern$values, pattern[["second"]])
-  both <- mark_columns(pattern)[c(1L, length(pattern$mark_name))]
-  distinct <- lapply(both, `[`, !duplicated(codes))
-  program <- usable_program(f$fun, distinct)
-  record <- if (is.null(program)) {
-    check_elementwise(f$fun, sample_pairs(distinct), "f", paste(
-      "Use pmax() and pmin() for the larger and the smaller mark, and compute summaries of the",
-      "marks outside `f`. The centred product is f = \"moran\"."
-    ))
-    is_single <- tabulate(codes + 1) == 1L
-    function_record("f", codes, table = tabulate_function(f$fun, distinct, is_single))
-  } else {
-    function_record("f", codes, program = program, a = distinct[[1L]], b = distinct[[2L]])
-  }
-  record$summary <- engine_summarise_function(record, list(undefined = function(failure) {
-    marks <- Map(`[`, distinct, failure$places)
-    abort_undefined(call_vectorised(f$fun, marks, "f"), marks[[1L]], marks[[2L]])
-  }))
-  record$is_signed <- record$summary$low < 0
-  record
-}
-
 # Far pairs can be merged only for the functions that are sums of products.
 check_tolerance <- function(tolerance, functions) {
   if (!is_number(tolerance) || tolerance < 0 || tolerance > 0.5) {

@@ -146,3 +146,15 @@ bind_type_function <- function(f, pattern) {
   }
   function_record(f$engine_name, c(1, -1, 0)[places], f$is_signed, are_types = TRUE)
 }
+
+# Gives each pattern the engine's function for the pairs `from` and `to`, which are places among
+# the `types` or sets of types. Points of any other type share one more code.
+with_type_codes <- function(study, types, from, to) {
+  study$patterns <- lapply(study$patterns, function(pattern) {
+    codes <- set_places(pattern$values, types)
+    type_pairs <- as.vector(rbind(from, to)) - 1L
+    pattern$functions <- list(function_record("all_types", codes - 1, type_pairs = type_pairs))
+    pattern
+  })
+  study
+}

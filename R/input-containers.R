@@ -164,7 +164,7 @@ with_gene_columns <- function(pattern, names) {
   pattern
 }
 
-# The counts that `marks` stands for in a container, as in mark-screen-marks.R: all by default, or
+# The counts that `marks` stands for in a container, as in input-mark-table.R: all by default, or
 # those of the genes that it names. NULL if it is anything else.
 container_marks <- function(marks, pattern, type) {
   is_genes <- is.character(marks) && is.null(dim(marks)) && !any(marks %in% names(pattern$marks))

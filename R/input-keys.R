@@ -52,10 +52,6 @@ is_key_column <- function(column) {
   is.null(dim(column)) && are_keys(utils::head(column, 30L)) && are_keys(column)
 }
 
-is_whole <- function(numbers) {
-  all(as.double(numbers) == round(as.double(numbers)), na.rm = TRUE)
-}
-
 # Whether these are the numbers from 1 to n, in any order.
 is_numbering <- function(keys) {
   numbers <- if (grepl("^[0-9]", keys[1L], useBytes = TRUE)) suppressWarnings(as.numeric(keys))
@@ -181,9 +177,4 @@ pattern_keys <- function(names, is_numbered = FALSE, labels = NULL) {
     size = length(names), names = names, is_numbered = is_numbered,
     is_cut = !is.null(labels), rivals = if (!is_chosen) without_nulls(rivals)
   )
-}
-
-# One text for each row of a table or a list of columns, to match rows by.
-row_texts <- function(columns) {
-  do.call(paste, unname(as.list(columns)))
 }

@@ -10,38 +10,6 @@ is_blank <- function(column) {
   is.na(column)
 }
 
-# Text that can be searched and shown, whatever encoding its file had.
-legible <- function(text) {
-  enc2utf8(as.vector(mend_text(as.character(text))))
-}
-
-# Turns "cellID" into "cell_id", so that the words of a name can be told apart.
-snake_case <- function(names) {
-  tolower(gsub("([a-z])([A-Z])", "\\1_\\2", legible(names)))
-}
-
-# Any value, with its text, levels and names taken as Latin-1 where they are not valid as they are.
-mend_text <- function(value) {
-  for (name in c("names", "levels")) {
-    if (is.character(attr(value, name)) && !all(validEnc(attr(value, name)))) {
-      attr(value, name) <- mend_text(attr(value, name))
-    }
-  }
-  is_broken <- if (is.character(value)) !validEnc(value)
-  if (any(is_broken)) {
-    value[is_broken] <- iconv(value[is_broken], "latin1", "UTF-8")
-  }
-  if (!is.data.frame(value)) {
-    return(value)
-  }
-  `attributes<-`(lapply(value, mend_text), attributes(value))
-}
-
-# What is left of a label or a name without spaces and case.
-bare_text <- function(text) {
-  tolower(gsub("[[:space:]\u00a0\ufeff]+", "", legible(text)))
-}
-
 # A factor's levels, or else the distinct labels in an order that does not depend on the locale.
 label_levels <- function(labels) {
   if (is.factor(labels)) {
@@ -123,4 +91,16 @@ point_values <- function(given, pattern, argument) {
     abort_argument(argument, "must name a column of labels or numbers, not ", describe(values), ".")
   }
   values
+}
+
+# Types lie on top of each other too, so only a column's name can tell it from them.
+is_sample_name <- function(names) {
+  words <- c(
+    "sample", "image", "img", "slide", "section", "slice", "fov", "roi", "core", "plot", "library",
+    "orig.ident", "patient", "donor", "subject", "mouse", "animal", "specimen", "well", "replicate"
+  )
+  grepl(
+    paste0("^(", paste(words, collapse = "|"), ")[._]?(id|name|no|nr|num|number)?$"),
+    bare_text(names)
+  )
 }

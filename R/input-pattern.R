@@ -10,16 +10,17 @@
 #              `is_chosen` says whether `coords` named them
 #   is_part    whether it is one of the samples that `by` cuts an input into
 #   space      how distances are measured; see space-kinds.R
+# The `space` that was asked for decides only which columns are coordinates.
 read_points <- function(X, coords = NULL, space = "plane") {
   container <- container_kind(X)
   if (!is.null(container)) {
-    return(with_space(read_container(X, container, coords, space), space))
+    return(read_container(X, container, coords, space))
   }
   X <- as_plain_table(from_sp(X, "X"), "X")
   if (inherits(X, "NAobject")) {
     abort("too_few_points", "X", "`X` is a missing (NA) pattern. Pass one that has points.")
   }
-  pattern <- if (inherits(X, spatstat_classes)) {
+  if (inherits(X, spatstat_classes)) {
     if (!is.null(coords)) {
       abort_own_window("coords")
     }
@@ -29,7 +30,6 @@ read_points <- function(X, coords = NULL, space = "plane") {
   } else {
     read_table(as_point_table(X, space), coords, space)
   }
-  with_space(pattern, space)
 }
 
 spatstat_classes <- c("ppp", "pp3", "lpp")
@@ -162,4 +162,32 @@ check_enough_points <- function(pattern, least) {
     condition$n <- length(pattern$x)
     stop(condition)
   }
+}
+
+point_counts <- function(patterns) {
+  vapply(patterns, function(pattern) length(pattern$x), 0L)
+}
+
+pattern_of_points <- function(study) {
+  rep(seq_along(study$patterns), point_counts(study$patterns))
+}
+
+read_lpp <- function(X) {
+  check_installed("spatstat.linnet", "X")
+  network <- spatstat.linnet::as.linnet(X)
+  vertices <- lapply(spatstat.geom::coords(spatstat.geom::vertices(network)), as.double)
+  places <- spatstat.geom::coords(X)
+  marks <- spatstat.geom::marks(X, drop = FALSE)
+  segments <- list(
+    vertices = vertices[c("x", "y")], from = as.integer(network$from), to = as.integer(network$to)
+  )
+  if (!all(places$seg %in% seq_along(segments$from), is.finite(places$tp))) {
+    abort("coordinates", "X", "`X` has points on no segment of its network. Remake it with lpp().")
+  }
+  new_pattern(
+    as.list(places[c("x", "y")]), as_columns(marks), marks, space = "network",
+    outline = structure(segments, class = "marktest_network"),
+    unit = spatstat.geom::unitname(network), segments = as.integer(places$seg),
+    shares = pmin(pmax(as.double(places$tp), 0), 1)
+  )
 }

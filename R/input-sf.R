@@ -105,3 +105,5 @@ sf_window <- function(window, argument) {
   }
   spatstat.geom::rescue.rectangle(spatstat.geom::as.owin(sf::st_union(geometry)))
 }
+
+globe_outline <- structure(list(), class = "marktest_globe")

@@ -220,3 +220,8 @@ non_empty_rows <- function(columns, is_empty = rep(TRUE, NROW(columns[[1L]]))) {
   }
   !is_empty
 }
+
+are_degrees <- function(coordinates) {
+  length(coordinates) == 2L &&
+    all(abs(coordinates[[1L]]) <= 360, abs(coordinates[[2L]]) <= 90, na.rm = TRUE)
+}

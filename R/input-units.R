@@ -71,19 +71,6 @@ in_unit <- function(value, unit, argument) {
   units::drop_units(value) * signif(factor / size, 14L)
 }
 
-# For a value whose units cannot be converted, because no unit is known for the coordinates.
-without_units <- function(value, argument) {
-  if (!inherits(value, "units")) {
-    return(value)
-  }
-  warn(
-    "units", argument, "`", argument, "` is in ", as.character(units(value)), ", but no unit is ",
-    "known to convert it to, so it is read as a plain number. For a length, that means the unit ",
-    "of the coordinates. Give the pattern a unitname(), or pass a plain number."
-  )
-  units::drop_units(value)
-}
-
 # The same in the unit that these patterns share.
 in_pattern_unit <- function(value, patterns, argument) {
   if (inherits(value, "units")) in_unit(value, pattern_unit(patterns[[1L]]), argument) else value

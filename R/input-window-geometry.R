@@ -67,3 +67,7 @@ equal_regions <- function(pattern, halvings) {
   }
   regions
 }
+
+ball_volume <- function(r, dimension) {
+  c(pi, 4 * pi / 3)[dimension - 1L] * r^dimension
+}

@@ -99,11 +99,6 @@ effect_columns <- function(run) {
   data.frame(effect = effect, effect_lo = effect - reach, effect_hi = effect + reach)
 }
 
-# A matrix of contrasts x curves or of subjects x curves, from a field of the engine's answer.
-by_curve <- function(run, values) {
-  matrix(values, ncol = length(run$found$row))
-}
-
 # For each curve, the groups that no contrast could judge.
 groups_left_out <- function(run) {
   groups <- seq_len(nlevels(run$layout$group))

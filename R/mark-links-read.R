@@ -1,7 +1,7 @@
 # Reads the two sides of mark_links(). A side is
 #   names    of its marks or types
 #   reasons  why one of them cannot be tested, or NA
-#   table    for marks, as in mark-screen-marks.R
+#   table    for marks, as in input-mark-table.R
 # and each pattern has among its `sides` the rows of its points in that table, or their types.
 
 # What read_study() takes in place of one_mark(). `sides` has the user's `marks` and any `with`.
@@ -222,4 +222,29 @@ check_link_count <- function(count, radii) {
       "that mark_screen_fast() finds."
     )
   }
+}
+
+# For the points of all patterns, their types or their rows in the table of a side.
+side_values <- function(study, argument) {
+  unlist(lapply(unname(study$patterns), function(pattern) pattern$sides[[argument]]))
+}
+
+# A column for the `from` and one for the `to` of a row, with the values of all points. Those of a
+# type are 1 and 0.
+link_values <- function(study, row) {
+  arguments <- names(study$sides)[c(1L, length(study$sides))]
+  columns <- Map(arguments, c(row$from, row$to), f = function(argument, name) {
+    own <- side_values(study, argument)
+    table <- study$sides[[argument]][["table"]]
+    if (is.null(table)) {
+      0 + (own == name)
+    } else {
+      mapped_values(replace(table, "rows", list(own)), name)
+    }
+  })
+  `colnames<-`(do.call(cbind, columns), c(row$from, row$to))
+}
+
+are_sides_types <- function(study) {
+  vapply(study$sides, function(side) is.null(side[["table"]]), NA)
 }

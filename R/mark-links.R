@@ -166,10 +166,6 @@ typical_spacing <- function(study) {
   if (study$space == "globe") 2 * earth_radius * asin(min(chord / 2 / earth_radius, 1)) else chord
 }
 
-are_sides_types <- function(study) {
-  vapply(study$sides, function(side) is.null(side[["table"]]), NA)
-}
-
 check_link_types <- function(study, radii) {
   are_types <- are_sides_types(study)
   if (any(are_types) && radii[1L] == 0) {
@@ -187,11 +183,6 @@ check_link_types <- function(study, radii) {
 are_sides_alike <- function(study) {
   codes <- lapply(lapply(names(study$sides), side_values, study = study), category_codes)
   identical(codes[[1L]], codes[[length(codes)]])
-}
-
-# For the points of all patterns, their types or their rows in the table of a side.
-side_values <- function(study, argument) {
-  unlist(lapply(unname(study$patterns), function(pattern) pattern$sides[[argument]]))
 }
 
 # A polynomial that is high enough to show a trend can leave enough of a strong one for a link.
@@ -237,12 +228,6 @@ normal_tail <- function(z, alternative) {
   )
   pmax(replace(p, which(z == 0), 1), .Machine$double.xmin)
 }
-
-# Such a pair was tested, and its p-value of 1 counts in the adjustment.
-disagreement_reasons <- c(
-  types = "its two directions disagree; use mark_types()",
-  marks = "its two directions disagree; use mark_test() with both marks"
-)
 
 covered_reason <- "all points are neighbours of each other"
 
@@ -325,28 +310,6 @@ rest_on_evenness <- function(table, found, study) {
   mean(cautious > study$test$alpha & table$p_cautious[found] > 2 * table$p[found]) > 0.75
 }
 
-is_trend_link <- function(table) {
-  !is.na(table$trend) & table$trend > 2 / 3
-}
-
-trend_sentence <- function(table) {
-  is_found <- !is.na(table$p_adj) & table$p_adj <= table_alpha(table)
-  count <- sum(is_trend_link(table) & is_found)
-  if (count > 0L) {
-    paste0(
-      if (sum(is_found) == 1L) {
-        "The link"
-      } else {
-        paste(count, "of the", counted(sum(is_found), "link"))
-      },
-      if (count == 1L) " comes" else " come",
-      " mostly from a smooth trend that both sides share (see `trend`), as any cause that acts ",
-      "across the whole pattern would give. To test beyond it, use covariates = ~ ",
-      attr(table, "settings")$trend, "."
-    )
-  }
-}
-
 # Most pairs of many counts go together, or the strongest pair shares nothing but a total.
 links_need_depth <- function(table, found, study) {
   found <- found[table$z[found] > 0]
@@ -357,51 +320,4 @@ links_need_depth <- function(table, found, study) {
   tested <- sum(!is.na(table$p))
   is_mostly_linked <- tested >= 45L && length(found) > tested / 2
   are_counts(counts) && (is_mostly_linked || share_only_a_total(counts[, 1L], counts[, 2L]))
-}
-
-# A column for the `from` and one for the `to` of a row, with the values of all points. Those of a
-# type are 1 and 0.
-link_values <- function(study, row) {
-  arguments <- names(study$sides)[c(1L, length(study$sides))]
-  columns <- Map(arguments, c(row$from, row$to), f = function(argument, name) {
-    own <- side_values(study, argument)
-    table <- study$sides[[argument]][["table"]]
-    if (is.null(table)) {
-      0 + (own == name)
-    } else {
-      mapped_values(replace(table, "rows", list(own)), name)
-    }
-  })
-  `colnames<-`(do.call(cbind, columns), c(row$from, row$to))
-}
-
-#' @rdname mark_links
-#' @param x A result of `mark_links()`, or some of its rows, with one `r`.
-#' @export
-as.matrix.marktest_links <- function(x, ...) {
-  link_matrix(x, "effect", 1)
-}
-
-# The `column` of a table with `from` in the rows. Pairs within one set fill both triangles, and
-# the `diagonal`.
-link_matrix <- function(x, column, diagonal) {
-  check_has_columns(x, c("from", "to", column))
-  if (length(unique(x[["r"]])) > 1L || length(unique(x[["pattern"]])) > 1L) {
-    abort_argument("x", "has several values of `r` or `pattern`. Choose one with subset().")
-  }
-  is_square <- length(attr(x, "settings")$are_types) == 1L
-  names <- if (is_square) {
-    rep(list(unique(c(x$from, x$to))), 2L)
-  } else {
-    lapply(x[c("from", "to")], unique)
-  }
-  cells <- cbind(match(x$from, names[[1L]]), match(x$to, names[[2L]]))
-  is_known <- !is.na(x[[column]])
-  values <- matrix(NA_real_, length(names[[1L]]), length(names[[2L]]), dimnames = unname(names))
-  values[cells[is_known, , drop = FALSE]] <- x[[column]][is_known]
-  if (is_square) {
-    values[cells[is_known, 2:1, drop = FALSE]] <- x[[column]][is_known]
-    diag(values) <- diagonal
-  }
-  values
 }

@@ -33,8 +33,6 @@ input_places <- function(study, input) {
   match(seq_len(nrow(input$table)), unlist(rows))
 }
 
-idle_reason <- "f is the same for any neighbour"
-
 local_table <- function(found, study, input, adjust) {
   places <- input_places(study, input)
   sizes <- point_counts(study$patterns)
@@ -60,8 +58,6 @@ local_table <- function(found, study, input, adjust) {
     cluster = cluster_of(by_row(function(pattern) rests_of(pattern$values)), found$neighbours_mean)
   )
 }
-
-cluster_names <- c("high-high", "low-low", "high-low", "low-high")
 
 # Numbers less their mean, in units of the largest such rest. Categories have none.
 rests_of <- function(values) {

@@ -100,21 +100,6 @@ mapped_rows <- function(x, which) {
   ranked[match(which, x$mark[ranked])]
 }
 
-# A matrix with a row for each point and a column for each of these `names`.
-mapped_values <- function(marks, names) {
-  columns <- match(names, marks$names)
-  is_lacking <- is.na(columns) | !is.na(marks$reasons[columns])
-  if (any(is_lacking)) {
-    abort_argument(
-      "marks", "has no numbers for ", listing(quoted(names[is_lacking])), ". Pass the marks that ",
-      "were screened, and choose numeric ones with `which`."
-    )
-  }
-  all <- marks$source
-  values <- if (is.list(all)) do.call(cbind, all[columns]) else all[, columns, drop = FALSE]
-  `dimnames<-`(as.matrix(values)[marks$rows, , drop = FALSE], list(NULL, names))
-}
-
 #' @rdname mark_map
 #' @export
 plot.marktest_map <- function(x, ..., legend = TRUE, view = NULL) {

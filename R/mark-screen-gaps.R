@@ -25,10 +25,6 @@ screen_by_gaps <- function(study, screen) {
   replace(answers[[1L]], "findings", list(lapply(findings, `[`, places)))
 }
 
-pattern_of_points <- function(study) {
-  rep(seq_along(study$patterns), point_counts(study$patterns))
-}
-
 missing_points <- function(column, marks) {
   source <- marks$source
   rows <- if (isS4(source)) {

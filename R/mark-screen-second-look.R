@@ -62,23 +62,3 @@ carrying_pattern <- function(study, table, hits, again) {
   is_alone <- rowSums(scores) - most < 0.4 * others + 1.2 * sqrt(others) & most > 2.5
   replace(rep(NA_character_, nrow(table)), hits[is_alone], names[best[is_alone]])
 }
-
-second_look_text <- function(x) {
-  driven <- sum(x[["depth_driven"]], na.rm = TRUE)
-  carried <- sum(!is.na(x[["carried_by"]]))
-  paste0(
-    if (driven > 0L) {
-      paste0(
-        " For ", big_number(driven), " of the significant marks the finding rests on a relation ",
-        "to depth that is not proportional (see `depth_driven`); ",
-        "covariates = ~ splines::ns(log(depth), 4) takes that off."
-      )
-    },
-    if (carried > 0L) {
-      paste0(
-        " For ", big_number(carried), " of the significant marks one pattern carries the finding ",
-        "(see `carried_by`); pool = FALSE tests each pattern."
-      )
-    }
-  )
-}

@@ -221,3 +221,16 @@ mark_result <- function(index, study, transforms, answer, data_name) {
     c(replicate_fields(study, answer, index), pair_distance_field(study, answer, index))
   )
 }
+
+# The tests of single patterns only describe a pooled one, so they get no more simulations than
+# this.
+most_simulations_alone <- 199L
+
+# For each pattern the answer of `test(study)`, or NULL if it cannot be tested alone.
+test_each_pattern <- function(study, test) {
+  study$nsim <- min(study$nsim, most_simulations_alone)
+  lapply(seq_along(study$patterns), function(index) {
+    alone <- replace(study, "patterns", list(study$patterns[index]))
+    tryCatch(test(alone), marktest_error = function(condition) NULL)
+  })
+}

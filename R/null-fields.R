@@ -135,14 +135,6 @@ is_curved_trend <- function(study, r) {
   study$null$test == "marks" && isTRUE(share_beyond_trend(study, r, trend_degree(study)) < 0.35)
 }
 
-polynomial_terms <- function(coordinates, degree) {
-  powers <- as.matrix(expand.grid(lapply(coordinates, function(axis) 0:degree)))
-  scaled <- asplit(standardised(centred(do.call(cbind, coordinates))), 2L)
-  apply(powers[rowSums(powers) %in% seq_len(degree), , drop = FALSE], 1L, function(power) {
-    Reduce(`*`, Map(`^`, scaled, power))
-  })
-}
-
 # How much of the curve's departure at `r` is left when each mark has lost a polynomial of this
 # `degree`.
 share_beyond_trend <- function(study, r, degree) {

@@ -40,16 +40,6 @@ study_residuals <- function(study) {
   }))
 }
 
-centred <- function(columns) {
-  sweep(columns, 2L, colMeans(columns))
-}
-
-standardised <- function(residuals) {
-  # Dividing by the largest first keeps the squares finite.
-  residuals <- sweep(residuals, 2L, pmax(apply(abs(residuals), 2L, max), 1e-300), "/")
-  sweep(residuals, 2L, pmax(sqrt(colMeans(residuals^2)), 1e-300), "/")
-}
-
 marks_label <- function(names) {
   if (length(names) == 1L) {
     return(paste(mark_label(names), "has"))

@@ -76,10 +76,6 @@ size_text <- function(test) {
   paste0(text, ".")
 }
 
-percent <- function(share) {
-  paste0(big_number(signif(100 * share, 2L)), "%")
-}
-
 # A sentence if the p-value is within the noise of the simulations from `alpha`, or NULL. Scales
 # that are quantiles of the simulations are noisy themselves, the more so in a combined test.
 seed_text <- function(x) {

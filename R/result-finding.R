@@ -226,7 +226,3 @@ distance_text <- function(r, unit) {
   paste(c(if (unit$vanilla) "r =", number, if (!unit$vanilla) c(unit$plural, unit$explain)),
         collapse = " ")
 }
-
-capitalised <- function(text) {
-  paste0(toupper(substr(text, 1L, 1L)), substring(text, 2L))
-}

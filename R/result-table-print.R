@@ -150,36 +150,6 @@ types_note <- function(x) {
   )
 }
 
-links_note <- function(x) {
-  settings <- attr(x, "settings")
-  paste(c(
-    "\"above\" means that the two go together more than unrelated ones that are as patchy, and",
-    "\"below\" that they keep apart. `effect` is the correlation of",
-    if (all(x[["r"]] == 0)) {
-      "their values at the same point."
-    } else if (all(settings$are_types)) {
-      "being of one type with the number of the other within r."
-    } else if (any(settings$are_types)) {
-      "the mark with the number of the type's points within r, given the number of all neighbours."
-    } else {
-      "one's value with the other's sum within r."
-    },
-    if (all(settings$are_types)) {
-      paste(
-        "Two types are judged against the remaining ones, so a type that keeps all others out is",
-        "linked to none; mark_types() shows that."
-      )
-    },
-    if (any(x[["reason"]] %in% disagreement_reasons)) {
-      paste(
-        "In", counted(sum(x$reason %in% disagreement_reasons), "pair"), "the two directions have",
-        "opposite signs, so there is no `effect`."
-      )
-    },
-    if (!is.null(x[["trend"]])) trend_sentence(x)
-  ), collapse = " ")
-}
-
 is_independent_table <- function(x) {
   !is.null(table_null(x)$test)
 }
@@ -193,28 +163,6 @@ above_text <- function(settings) {
   } else {
     "in the first group of the clearest contrast"
   }
-}
-
-local_note <- function(x) {
-  sides <- local_sides(x)
-  note <- paste0(
-    "\"above\" means ", sides[1L], ", and \"below\" ", sides[2L], ".",
-    if (length(attr(x, "settings")$mark) == 2L) {
-      " That does not show a link between the two marks: each being patchy is enough."
-    }
-  )
-  if (!all(c("direction", "reason") %in% names(x))) {
-    return(note)
-  }
-  outcome <- outcomes(x)
-  counts <- utils::head(table(outcome), attr(outcome, "found"))
-  counts <- counts[counts > 0]
-  paste0(
-    if (length(counts) > 0L) {
-      paste0("The significant ones: ", listing(paste(big_number(counts), names(counts))), ". ")
-    },
-    note
-  )
 }
 
 #' @rdname summary.marktest_table
@@ -274,4 +222,24 @@ effect_meaning <- function(x) {
   } else {
     paste0("the relative excess of f = ", quoted(settings$f))
   }
+}
+
+second_look_text <- function(x) {
+  driven <- sum(x[["depth_driven"]], na.rm = TRUE)
+  carried <- sum(!is.na(x[["carried_by"]]))
+  paste0(
+    if (driven > 0L) {
+      paste0(
+        " For ", big_number(driven), " of the significant marks the finding rests on a relation ",
+        "to depth that is not proportional (see `depth_driven`); ",
+        "covariates = ~ splines::ns(log(depth), 4) takes that off."
+      )
+    },
+    if (carried > 0L) {
+      paste0(
+        " For ", big_number(carried), " of the significant marks one pattern carries the finding ",
+        "(see `carried_by`); pool = FALSE tests each pattern."
+      )
+    }
+  )
 }

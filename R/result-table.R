@@ -116,42 +116,6 @@ outcomes <- function(x, alpha = NULL) {
 
 directions <- c("above", "below")
 
-# What each point would be called if it were significant. That is its cluster, if the test is about
-# that, and otherwise its direction in words.
-local_findings <- function(x) {
-  f <- c(attr(x, "settings")$f, "f")[1L]
-  sides <- local_sides(x)[match(x$direction, directions)]
-  cluster <- x[["cluster"]]
-  if (all(is.na(cluster)) || !f %in% c("moran", "mm", "gamma", "abs_diff")) {
-    return(factor(sides, local_sides(x)))
-  }
-  # A point can differ much from its neighbours although their mean lies on its side.
-  is_alike <- cluster %in% cluster_names[1:2]
-  is_told <- !is.na(cluster) & (f %in% c("moran", "mm") | is_alike == (x$direction == "below"))
-  findings <- ifelse(is_told, as.character(cluster), sides)
-  factor(findings, c(cluster_names, intersect(local_sides(x), findings)))
-}
-
-# The description of a local test's pair of types, or NULL.
-local_types <- function(x) {
-  types <- attr(x, "settings")[["types"]]
-  if (!is.null(types) && types$engine_name != "type_contrast") types
-}
-
-# What each direction of a local test says of a point's neighbours.
-local_sides <- function(x) {
-  types <- local_types(x)
-  if (!is.null(types)) {
-    return(paste(c("with more", "with fewer"), types$types[length(types$types)], "neighbours"))
-  }
-  switch(c(attr(x, "settings")$f, "f")[1L],
-    moran = , equal = c("like its neighbours", "unlike its neighbours"),
-    gamma = , abs_diff = c("unlike its neighbours", "like its neighbours"),
-    mm = c("large neighbours", "small neighbours"),
-    c("larger f than expected", "smaller f than expected")
-  )
-}
-
 # The table `rows(study)`, or unless the study is to `pool` its patterns, the rows of each of them
 # under a first column `pattern`.
 each_or_pooled <- function(study, rows) {
@@ -172,11 +136,6 @@ each_or_pooled <- function(study, rows) {
     attr(table, name) <- sort(unique(unlist(lapply(tables, attr, name))))
   }
   table
-}
-
-# Like rbind(), for tables with the same plain columns, and many times faster.
-stack_rows <- function(tables) {
-  if (length(tables) == 1L) tables[[1L]] else list2DF(do.call(Map, c(list(c), unname(tables))))
 }
 
 warn_if_none_tested <- function(table, noun) {

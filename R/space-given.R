@@ -1,5 +1,5 @@
 # The user's own distances. Coordinates then serve only for maps. A pattern has a list of `links`
-# (see input-links.R) with one item for each sample of the input, and for each point the `link_set`
+# (see input-distances.R) with one item for each sample of the input, and for each point the `link_set`
 # that it belongs to and its `link_place` there.
 given_space <- list(
   metric = "given", text = "given distances", has_window = FALSE, has_coordinates = FALSE,

@@ -10,8 +10,6 @@ globe_space <- list(
 # The radius of the Earth in metres, as sf has it.
 earth_radius <- 6371010
 
-globe_outline <- structure(list(), class = "marktest_globe")
-
 on_globe <- function(pattern) {
   if (pattern$space == "globe") {
     return(pattern)
@@ -26,11 +24,6 @@ on_globe <- function(pattern) {
   pattern$window <- NULL
   pattern[c("space", "unit", "outline")] <- list("globe", c("metre", "metres"), globe_outline)
   pattern
-}
-
-are_degrees <- function(coordinates) {
-  length(coordinates) == 2L &&
-    all(abs(coordinates[[1L]]) <= 360, abs(coordinates[[2L]]) <= 90, na.rm = TRUE)
 }
 
 unit_vectors <- function(longitude, latitude) {
@@ -50,23 +43,6 @@ unwrapped <- function(longitudes) {
   }
   start <- sorted[which.max(gaps)] + max(gaps) / 2 - 360
   (longitudes - start) %% 360 + start
-}
-
-# Round a pole, or over much of the globe, a smooth trend is no polynomial in the longitude. If
-# `covariates` has terms in that, these are the terms of a like trend on the sphere.
-sphere_terms <- function(pattern, covariates) {
-  longitudes <- c("x", pattern[["axes"]][1L])
-  has_longitude <- any(setdiff(longitudes, names(pattern$marks)) %in% all.vars(covariates))
-  if (!identical(pattern[["space"]], "globe") || !has_longitude ||
-        diff(range(unwrapped(pattern$x))) <= 90) {
-    return(NULL)
-  }
-  trend <- terms_using(covariates, c("x", "y", pattern$axes))
-  count <- ncol(model_matrix(pattern$variables, length(pattern$x), trend))
-  # A polynomial of degree d in the plane has (d + 1) (d + 2) / 2 terms.
-  polynomial_terms(
-    unit_vectors(pattern$x, pattern$y), min(6, max(1, floor(sqrt(2 * count + 0.25) - 1.5)))
-  )
 }
 
 # Coordinates in which distances are straight: on the globe, those of the engine's sphere.

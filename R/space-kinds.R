@@ -71,3 +71,9 @@ map_unit <- function(pattern) {
   window <- if (inherits(pattern$outline, c("owin", "box3"))) pattern$outline
   pattern_unit(list(window = window, unit = pattern$map_unit[[1L]]))
 }
+
+# The points in their `space`, and a function_record() for each mark function.
+pattern_record <- function(pattern) {
+  points <- space_kind(pattern$space)$record(pattern)
+  c(points, list(space = pattern$space, functions = as.list(pattern[["functions"]])))
+}

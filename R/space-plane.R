@@ -37,3 +37,16 @@ with_window <- function(pattern, window) {
   }
   pattern
 }
+
+# Its `frame`, and for a mask its `pixels` or for a polygon its `rings`.
+window_record <- function(window) {
+  frame <- window_frame(window)
+  if (is_box(window)) {
+    list(frame = frame)
+  } else if (window$type == "mask") {
+    list(frame = frame, pixels = as.integer(window$m), pixel_rows = nrow(window$m))
+  } else {
+    rings <- lapply(window$bdry, function(ring) lapply(ring[c("x", "y")], as.double))
+    list(frame = frame, rings = rings)
+  }
+}

@@ -26,12 +26,6 @@ shared_arguments <- function(frame, ...) {
   with_values(shared_defaults, c(values, list(chosen = own[!is_left_out], ...)))
 }
 
-# Unlike modifyList(), this keeps an item that is NULL, so that `$` cannot match a longer name.
-with_values <- function(items, values) {
-  items[names(values)] <- values
-  items
-}
-
 # Returns them checked, with the settings of the `test` and the null `model` that they construct.
 check_arguments <- function(given, functions) {
   is_chosen <- function(name) name %in% given$chosen
@@ -81,10 +75,6 @@ check_within_strata <- function(within_strata, strata) {
   within_strata
 }
 
-is_transformed <- function(given) {
-  !is.null(given$transform) && !identical(given$transform, "none")
-}
-
 # What a call has that rules out scaling = "exact", named by the argument to change.
 obstacles_to_exact_scaling <- function(given) {
   measure <- check_choice(given$measure, "measure", names(measures))
@@ -109,4 +99,13 @@ refuse_exact_scaling <- function(given) {
       "\"q\" or \"qdir\"."
     )
   }
+}
+
+# What a call has that rules out nsim = 0, named by the argument.
+obstacles_to_moments <- function(given) {
+  c(
+    group = !is.null(given$group), null = given$null != "random", curve = given$curve != "K",
+    transform = is_transformed(given), scaling = "scaling" %in% given$chosen,
+    measure = given$measure != "max"
+  )
 }

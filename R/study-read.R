@@ -53,7 +53,8 @@ read_study <- function(X, given, functions, marks = one_mark, least_points = 3L,
 
 load_pattern <- function(X, share, given) {
   distances <- share(given$distances, "distances")
-  pattern <- read_points(X, given$coords, asked_space(distances))
+  space <- asked_space(distances)
+  pattern <- with_space(read_points(X, given$coords, space), space)
   pattern$keys$by <- named_columns(given$by)
   if (pattern$space == "given") with_links(pattern, distances, given$by) else pattern
 }
@@ -92,59 +93,6 @@ new_study <- function(study, given) {
   ))
 }
 
-# The steps of read_study() for the one mark, or the two, of each point: how to `load` it into a
-# pattern, `prepare` that once its points are final, and `gather` what needs all patterns.
-one_mark <- function(given, functions, least_points) {
-  type <- mark_type(functions)
-  list(
-    load = function(pattern, share, reserved) {
-      check_enough_points(pattern, least_points)
-      pattern <- attach_mark(pattern, share(given$mark, "mark"), type, reserved)
-      if (given$na_rm) drop_missing(pattern, TRUE, among = !is_located(pattern)) else pattern
-    },
-    prepare = function(pattern, is_one_of_several) {
-      pattern <- fit_covariates(pattern, covariates_within(pattern, given, functions))
-      is_checked <- is_one_of_several || !is.null(given$covariates)
-      with_functions(pattern, functions, is_checked && least_points > 0L)
-    },
-    gather = function(study) {
-      if (is.null(given$depth)) study else with_depth_residuals(study, given$is_local)
-    }
-  )
-}
-
-# Binds the mark functions to a pattern's marks. If `is_checked`, a fault in those is an error now,
-# while the pattern can still be left out.
-with_functions <- function(pattern, functions, is_checked) {
-  pattern$functions <- lapply(functions, bind_function, pattern)
-  if (is_checked) {
-    alone <- list(patterns = list(pattern), functions = functions)
-    engine_check_marks(pattern$functions, explain_marks(alone))
-  }
-  pattern
-}
-
-# For each mark function, whether it takes negative values in any pattern.
-are_signed <- function(study) {
-  is_signed <- FALSE
-  for (pattern in study$patterns) {
-    is_signed <- is_signed | vapply(pattern$functions, `[[`, NA, "is_signed")
-  }
-  is_signed
-}
-
-# Words the faults that the engine may find in the marks, and those of the null model.
-explain_marks <- function(study) {
-  c(if (!is.null(study[["null"]])) null_kind(study$null)$explain, marks = function(failure) {
-    in_replicate(
-      names(study$patterns)[failure$pattern],
-      abort_mark_fault(
-        failure$fault, study$patterns[[failure$pattern]], names(study$functions)[failure$f]
-      )
-    )
-  })
-}
-
 # What a table records of its study, for the words on its methods.
 study_summary <- function(study) {
   c(
@@ -153,8 +101,4 @@ study_summary <- function(study) {
     list(n = sum(point_counts(study$patterns)), patterns = length(study$patterns)),
     list(unit = study$unit, range = if (!is.null(study[["r"]])) c(range(study$r), length(study$r)))
   )
-}
-
-point_counts <- function(patterns) {
-  vapply(patterns, function(pattern) length(pattern$x), 0L)
 }

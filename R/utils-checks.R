@@ -106,16 +106,6 @@ check_no_dots <- function(...) {
   )
 }
 
-# For each item of a list, the place of the first that is the same. match() and duplicated() would
-# take closures that differ only in their environment for the same.
-first_places <- function(items) {
-  vapply(items, function(item) Position(function(other) identical(other, item), items), 0L)
-}
-
-has_repeats <- function(items) {
-  length(items) > 1L && anyDuplicated(first_places(items)) > 0L
-}
-
 check_installed <- function(package, argument) {
   if (!requireNamespace(package, quietly = TRUE)) {
     abort_argument(
@@ -179,6 +169,15 @@ call_vectorised <- function(fun, inputs, argument) {
   as.double(result)
 }
 
-without_nulls <- function(items) {
-  items[!vapply(items, is.null, NA)]
+# For a value whose units cannot be converted, because no unit is known for the coordinates.
+without_units <- function(value, argument) {
+  if (!inherits(value, "units")) {
+    return(value)
+  }
+  warn(
+    "units", argument, "`", argument, "` is in ", as.character(units(value)), ", but no unit is ",
+    "known to convert it to, so it is read as a plain number. For a length, that means the unit ",
+    "of the coordinates. Give the pattern a unitname(), or pass a plain number."
+  )
+  units::drop_units(value)
 }

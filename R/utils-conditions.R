@@ -97,3 +97,7 @@ describe <- function(value) {
   }
   paste0("an object of class ", quoted(class(value)[1L]), " and length ", length(value))
 }
+
+percent <- function(share) {
+  paste0(big_number(signif(100 * share, 2L)), "%")
+}

@@ -33,7 +33,7 @@ plant() {
 }
 
 files='mark-(test|k|tolerance|screen|cor|types|local|compare)|two-marks|null-|function-program|samples'
-files+='|curve-test|edge|compare-layout|screen-gaps|input-links|space|mark-links|pooling'
+files+='|curve-test|edge|study-layout|screen-gaps|input-distances|space|mark-links|pooling'
 [ "$(failures "$files")" = 0 ] || { echo "Tests fail without a fault."; exit 1; }
 plant "swapped sample windows" R/input-samples.R 'value[[places[index]]]' 'value[[index]]' samples
 plant "variances without their floor" analyses/groups/regression.rs \
@@ -67,14 +67,14 @@ plant "groups without their variance" marks/functions/variogram.rs " + (second_a
   " + (second_a - second_b)" tolerance
 plant "no allowance for a model's fit" fast_screen/covariates.rs "diag().sum() - " "diag().sum() + " screen-gaps
 plant "blocks without a level of their own" analyses/groups/regression.rs \
-  "it.block == members[start].block" "it.block >= members[start].block" compare-layout
+  "it.block == members[start].block" "it.block >= members[start].block" study-layout
 plant "fields without their patches" marks/null/fields.rs "lattice.add_to(&mut self.field, &mut self.noise, rng);" \
   "" null-fields
 plant "a link that is not studentised" analyses/regions.rs "data_roots[row] / square.sqrt()" "1.0" \
   null-fields
 plant "shifts without the variance correction" analyses/shifts.rs "MARGIN: f64 = 0.875" "MARGIN: f64 = 0.0" \
   null-shifts
-plant "listed pairs in one direction" pairs/links.rs "(b, (a, distance))" "(b, (a, f64::MAX))" input-links
+plant "listed pairs in one direction" pairs/links.rs "(b, (a, distance))" "(b, (a, f64::MAX))" input-distances
 plant "chords for arcs" pairs/bins.rs "|radius| chord_of(r, radius)" "|_| r" space
 plant "the long way round a loop" pairs/network.rs "(first + along).min(last + (length - along))" \
   "if first.is_finite() { first + along } else { last + (length - along) }" space

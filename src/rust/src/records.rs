@@ -1,5 +1,5 @@
-//! The records that operations share, read into the engine's types. `R/engine-records.R` makes
-//! them.
+//! The records that operations share, read into the engine's types. In R, the functions named
+//! `*_record()` make them.
 
 use std::ops::Range;
 use std::sync::Arc;

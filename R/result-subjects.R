@@ -98,3 +98,8 @@ group_means <- function(values, weights, group) {
   weights[is.na(values)] <- 0
   rowsum(replace(values * weights, weights == 0, 0), group) / rowsum(weights, group)
 }
+
+# A matrix of contrasts x curves or of subjects x curves, from a field of the engine's answer.
+by_curve <- function(run, values) {
+  matrix(values, ncol = length(run$found$row))
+}

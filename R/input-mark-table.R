@@ -1,4 +1,4 @@
-# Reads the points and the many marks of a screen.
+# Reads the many marks of a screen, or of one side of links.
 #
 # The marks are a list of
 #   source   a dense matrix, a dgCMatrix or a list of columns, with one column for each mark
@@ -7,27 +7,6 @@
 #   names    one for each mark
 #   reasons  why a column cannot be tested, or NA
 
-# What read_study() takes in place of one_mark(). The covariates are fitted later, since marks can
-# lack different points.
-many_marks <- function(marks) {
-  function(given, functions, least_points) {
-    type <- functions[[1L]]$type
-    load <- function(pattern, share, reserved) {
-      table <- screen_marks(share(marks, "marks"), pattern, type, reserved)
-      replace(pattern, c("table", "table_rows"), list(table, table$rows))
-    }
-    gather <- function(study) {
-      tables <- lapply(study$patterns, `[[`, "table")
-      joined <- joined_marks(tables, type, !is.null(given$by))
-      study$patterns <- Map(study$patterns, joined$offsets, f = function(pattern, before) {
-        replace(pattern, "table_rows", list(pattern$table_rows + before))
-      })
-      replace(study, "marks", list(joined$marks))
-    }
-    list(load = load, prepare = function(pattern, ...) pattern, gather = gather)
-  }
-}
-
 # The patterns' `tables` as one table of `marks`, and the `offsets` of each pattern's rows in it.
 joined_marks <- function(tables, type, is_shared) {
   if (length(tables) == 1L || is_shared) {
@@ -35,12 +14,6 @@ joined_marks <- function(tables, type, is_shared) {
   }
   sizes <- vapply(tables, `[[`, 0L, "size")
   list(marks = stack_marks(tables, type), offsets = cumsum(sizes) - sizes)
-}
-
-# The marks of a study, with the `rows` of the points that it has now.
-marks_of <- function(study) {
-  rows <- unlist(lapply(study$patterns, `[[`, "table_rows"), use.names = FALSE)
-  replace(study$marks, "rows", list(rows))
 }
 
 screen_marks <- function(marks, pattern, type, reserved) {
@@ -233,4 +206,42 @@ stack_marks <- function(tables, type) {
 # The bytes that the engine is handed for all marks.
 mark_bytes <- function(marks) {
   if (isS4(marks$source)) 12 * length(marks$source@x) else 8 * marks$size * length(marks$names)
+}
+
+# Some columns of a screen's marks: their `values`, their `size`, and the `rows` of the points. If
+# sparse, they have the `places` of those values, from 0, and where each column `starts`.
+marks_record <- function(marks, columns) {
+  source <- marks$source
+  if (!is.list(source) && length(columns) < ncol(source)) {
+    source <- source[, columns, drop = FALSE]
+  }
+  cells <- if (is.list(source)) {
+    list(values = as.double(unlist(source[columns], use.names = FALSE)))
+  } else if (isS4(source)) {
+    list(values = source@x, places = source@i, starts = source@p)
+  } else {
+    list(values = if (is.double(source)) source else as.double(source))
+  }
+  c(cells, marks[c("size", "rows")])
+}
+
+# The marks of a study, with the `rows` of the points that it has now.
+marks_of <- function(study) {
+  rows <- unlist(lapply(study$patterns, `[[`, "table_rows"), use.names = FALSE)
+  replace(study$marks, "rows", list(rows))
+}
+
+# A matrix with a row for each point and a column for each of these `names`.
+mapped_values <- function(marks, names) {
+  columns <- match(names, marks$names)
+  is_lacking <- is.na(columns) | !is.na(marks$reasons[columns])
+  if (any(is_lacking)) {
+    abort_argument(
+      "marks", "has no numbers for ", listing(quoted(names[is_lacking])), ". Pass the marks that ",
+      "were screened, and choose numeric ones with `which`."
+    )
+  }
+  all <- marks$source
+  values <- if (is.list(all)) do.call(cbind, all[columns]) else all[, columns, drop = FALSE]
+  `dimnames<-`(as.matrix(values)[marks$rows, , drop = FALSE], list(NULL, names))
 }

@@ -52,18 +52,6 @@ tells_apart <- function(column, keys) {
 
 least_layer_points <- 10L
 
-# Types lie on top of each other too, so only a column's name can tell it from them.
-is_sample_name <- function(names) {
-  words <- c(
-    "sample", "image", "img", "slide", "section", "slice", "fov", "roi", "core", "plot", "library",
-    "orig.ident", "patient", "donor", "subject", "mouse", "animal", "specimen", "well", "replicate"
-  )
-  grepl(
-    paste0("^(", paste(words, collapse = "|"), ")[._]?(id|name|no|nr|num|number)?$"),
-    bare_text(names)
-  )
-}
-
 # Merging slides adds a prefix or a suffix to their barcodes.
 barcodes_of <- function(names) {
   if (is.character(names) && grepl("[ACGT]{14}", legible(names[1L]))) {

@@ -24,7 +24,9 @@ warn_if_coincident <- function(pattern) {
   }
 }
 
-# Slides of one kind share their grid. So does a plantation with itself, but that has few marks.
+# Different slides of one kind have their spots at the same places, which is no sign that anything
+# was measured twice. A plantation is a grid too, and its trees can be measured again. So a grid
+# counts as a slide only where many marks are tested at once, as genes are.
 is_slide_of_spots <- function(pattern) {
   if (!is.null(pattern[["mark_name"]])) {
     return(FALSE)

@@ -20,20 +20,6 @@ varying_variables <- function(pattern) {
   names(Filter(function(values) NROW(unique(values)) > 1L, pattern[["variables"]]))
 }
 
-# The formula of the terms that use any of these `variables`, or with `are_used = FALSE` none.
-terms_using <- function(covariates, variables, are_used = TRUE) {
-  labels <- attr(stats::terms(covariates), "term.labels")
-  uses <- vapply(labels, function(label) any(all.vars(str2lang(label)) %in% variables), NA)
-  if (all(uses == are_used)) {
-    return(covariates)
-  }
-  kept <- labels[uses == are_used]
-  if (length(kept) > 0L) {
-    formula <- stats::reformulate(kept, env = environment(covariates))
-    structure(formula, label = gsub("`", "", paste(kept, collapse = " + ")))
-  }
-}
-
 # The part of `covariates` that is fitted to the marks of this pattern.
 covariates_within <- function(pattern, given, functions) {
   if (is.null(given$group) || is.null(given$covariates)) {
@@ -83,39 +69,4 @@ pattern_variable <- function(name, study, covariates) {
   } else if (length(value) > 1L) {
     pattern_values(value, study, "covariates")
   }
-}
-
-# The means of the patterns' `terms` for each subject of a layout, scaled. Stops if the groups or
-# the dose cannot be told from them.
-subject_terms <- function(terms, layout) {
-  if (length(terms) == 0L) {
-    return(NULL)
-  }
-  terms <- standardised(centred(rowsum(terms, layout$subject) / tabulate(layout$subject)))
-  blocks <- indicators(blocks_of(layout))
-  predictors <- group_predictors(layout)
-  free <- qr(qr.resid(qr(blocks), predictors))
-  directions <- qr.Q(free)[, seq_len(free$rank), drop = FALSE]
-  fit <- qr(cbind(blocks, terms))
-  if (nrow(terms) - fit$rank - free$rank < 2L) {
-    abort_argument(
-      "covariates", "has ", counted(fit$rank - ncol(blocks), "term"), " that belong to whole ",
-      "patterns, which is too many for ", counted(nrow(terms), "subject"), ". Use fewer terms."
-    )
-  }
-  if (min(svd(qr.resid(fit, directions))$d)^2 < 0.02) {
-    abort_argument(
-      "covariates", "all but determines `group`, so a difference between the groups cannot be ",
-      "told from its effect. Leave out the term that stands for the groups."
-    )
-  }
-  terms
-}
-
-indicators <- function(codes) {
-  outer(codes, sort(unique(codes)), "==") + 0
-}
-
-group_predictors <- function(layout) {
-  if (is.null(layout$slope)) indicators(layout$codes) else cbind(layout$doses[layout$codes])
 }

@@ -1,57 +1,4 @@
-# Several patterns in one analysis.
-
-about_pattern <- function(condition, name) {
-  condition$message <- paste0("In pattern ", quoted(name), " of `X`: ", condition$message)
-  condition
-}
-
-# Says which pattern of a list an error is about. `name` is NULL for a single pattern.
-in_replicate <- function(name, code) {
-  if (is.null(name)) {
-    return(code)
-  }
-  tryCatch(code, marktest_error = function(condition) {
-    stop(if (isTRUE(condition$is_about_all)) condition else about_pattern(condition, name))
-  })
-}
-
-# Calls `read` for the index of each of `names`, and gives one warning of each kind for them all.
-# Advice with counts in it says whose they are. That on windows is the same for all.
-read_each <- function(names, read) {
-  warnings <- list()
-  hear <- function(condition, name) {
-    if (inherits(condition, "warning")) {
-      kind <- paste(class(condition)[1L], condition$argument)
-      warnings[[kind]] <<- c(warnings[[kind]], stats::setNames(list(condition), name))
-    } else if (inherits(condition, "marktest_message_window")) {
-      inform(
-        "window", "window", "No `window` was given, so one was estimated for each pattern. Pass ",
-        "the study regions as `window` if you know them."
-      )
-    } else {
-      is_counted <- inherits(condition, "marktest_message_dropped")
-      message(if (is_counted) about_pattern(condition, name) else condition)
-    }
-    FALSE
-  }
-  on.exit(lapply(warnings, warn_once))
-  without_repeats(lapply(stats::setNames(seq_along(names), names), function(index) {
-    filter_conditions(read(index), function(condition) hear(condition, names[index]))
-  }))
-}
-
-# `conditions` are of one kind, and named by their patterns.
-warn_once <- function(conditions) {
-  first <- conditions[[1L]]
-  others <- setdiff(names(conditions), names(conditions)[1L])
-  is_alike <- length(unique(lapply(conditions, conditionMessage))) == 1L
-  if (!is_alike || inherits(first, "marktest_warning_coincident")) {
-    first <- about_pattern(first, names(conditions)[1L])
-    also <- paste0(" The like holds for ", listing(quoted(others), most = 4L), ".")
-    first$message <- paste0(first$message, if (length(others) > 0L) also)
-  }
-  warning(first)
-}
+# Reads the patterns of a study, and leaves out those that cannot be tested.
 
 # Faults that leave a pattern out of a list, and how its warning words them.
 reasons_to_leave_out <- c(
@@ -142,44 +89,6 @@ check_alike <- function(patterns) {
       ". Give the mark one name in all of them."
     )
   }
-}
-
-# The tests of single patterns only describe a pooled one, so they get no more simulations than
-# this.
-most_simulations_alone <- 199L
-
-# For each pattern the answer of `test(study)`, or NULL if it cannot be tested alone.
-test_each_pattern <- function(study, test) {
-  study$nsim <- min(study$nsim, most_simulations_alone)
-  lapply(seq_along(study$patterns), function(index) {
-    alone <- replace(study, "patterns", list(study$patterns[index]))
-    tryCatch(test(alone), marktest_error = function(condition) NULL)
-  })
-}
-
-# The result's fields on pooled patterns, for the mark function with this index.
-replicate_fields <- function(study, answer, index) {
-  table <- study$replicates
-  if (is.null(table)) {
-    return(NULL)
-  }
-  table[c("pairs", "weight")] <- 0
-  table$pairs[table$used] <- answer$patterns$pairs
-  table$weight[table$used] <- answer$patterns$share * answer$weights[[index]]
-  peak <- answer$report$outcomes[[index]]$peak_r
-  is_signed <- are_signed(study)[index]
-  alone <- vapply(answer$alone, FUN.VALUE = c(0, 0), function(own) {
-    if (is.null(own)) {
-      return(c(NA, NA))
-    }
-    c(effect_at(index, own, study, peak, is_signed), own$report$outcomes[[index]]$p_value)
-  })
-  table[c("effect", "p")] <- NA_real_
-  table[table$used, c("effect", "p")] <- replace(t(alone), is.nan(t(alone)), NA)
-  curves <- lapply(answer$each, function(found) {
-    new_curve(fill_gaps(study$r, found$places, found$curves[[index]]), mark_axes(study, index))
-  })
-  list(replicates = table, replicate_curves = stats::setNames(curves, names(study$patterns)))
 }
 
 # For each mark function, the engine's `weights` say what each pattern's share in the pooled curve

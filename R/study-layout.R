@@ -121,3 +121,34 @@ mirror_count <- function(layout, alternative) {
     1 + (all(sizes == rev(sizes)) && isTRUE(all.equal(gaps, rev(gaps))))
   }
 }
+
+# The means of the patterns' `terms` for each subject of a layout, scaled. Stops if the groups or
+# the dose cannot be told from them.
+subject_terms <- function(terms, layout) {
+  if (length(terms) == 0L) {
+    return(NULL)
+  }
+  terms <- standardised(centred(rowsum(terms, layout$subject) / tabulate(layout$subject)))
+  blocks <- indicators(blocks_of(layout))
+  predictors <- group_predictors(layout)
+  free <- qr(qr.resid(qr(blocks), predictors))
+  directions <- qr.Q(free)[, seq_len(free$rank), drop = FALSE]
+  fit <- qr(cbind(blocks, terms))
+  if (nrow(terms) - fit$rank - free$rank < 2L) {
+    abort_argument(
+      "covariates", "has ", counted(fit$rank - ncol(blocks), "term"), " that belong to whole ",
+      "patterns, which is too many for ", counted(nrow(terms), "subject"), ". Use fewer terms."
+    )
+  }
+  if (min(svd(qr.resid(fit, directions))$d)^2 < 0.02) {
+    abort_argument(
+      "covariates", "all but determines `group`, so a difference between the groups cannot be ",
+      "told from its effect. Leave out the term that stands for the groups."
+    )
+  }
+  terms
+}
+
+group_predictors <- function(layout) {
+  if (is.null(layout$slope)) indicators(layout$codes) else cbind(layout$doses[layout$codes])
+}

@@ -20,18 +20,3 @@ study_curve <- function(study, curve, columns = NULL, ...) {
     metric = space_kind(study$space)$metric, model = study$null
   )
 }
-
-# The engine's answer at the distances `r`, untransformed and under free permutation.
-plain_curve <- function(study, r, normalise) {
-  untransformed <- list(resolve_transform("none"))
-  engine_observe_curve(free_record(study, r), untransformed, FALSE, normalise, explain_marks(study))
-}
-
-# The pairs that count at each distance, each pattern's times its `share(pattern, variance of f)`.
-close_pairs <- function(study, share = function(...) 1) {
-  each <- engine_observe_each(free_record(study), explain_marks(study))$each
-  Reduce(`+`, Map(each, study$patterns, f = function(found, pattern) {
-    pairs <- share(pattern, found$curves[[1L]]$variance_of_f) * found$pairs
-    replace(numeric(length(study$r)), found$places, pairs)
-  }))
-}

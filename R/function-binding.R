@@ -1,0 +1,90 @@
+# Binds mark functions to the marks of a pattern, as records for the engine.
+
+# A mark function's `name` and its `marks`: numbers, or codes that count from 0. It may have a
+# `second` mark, and then the codes of `regions`. A user's function has its `summary`, and either
+# its `table`, or its `program` with the arguments `a` and `b` of each code. "all_types" has the
+# `type_pairs` that get a curve, as codes. Marks that `are_types` are pooled as counts of pairs.
+# `is_signed` is for R alone.
+function_record <- function(name, marks, is_signed = FALSE, ...) {
+  list(name = name, marks = marks, is_signed = is_signed, ...)
+}
+
+# Binds the mark functions to a pattern's marks. If `is_checked`, a fault in those is an error now,
+# while the pattern can still be left out.
+with_functions <- function(pattern, functions, is_checked) {
+  pattern$functions <- lapply(functions, bind_function, pattern)
+  if (is_checked) {
+    alone <- list(patterns = list(pattern), functions = functions)
+    engine_check_marks(pattern$functions, explain_faults(alone))
+  }
+  pattern
+}
+
+# The function_record() of `f` with the marks of `pattern`.
+bind_function <- function(f, pattern) {
+  values <- pattern$values
+  second <- pattern[["second"]]
+  if (!is.null(second) && !isTRUE(f[["takes_two"]])) {
+    abort_argument(
+      "mark", "names two columns, but f = ", quoted(f$name),
+      " takes one. Use \"mm\", \"moran\" or ",
+      "your own function, or name one column."
+    )
+  }
+  if (!is.null(f[["types"]])) {
+    return(bind_type_function(f, pattern))
+  }
+  if (!is.null(f[["fun"]])) {
+    return(bind_user_function(f, pattern))
+  }
+  marks <- if (f$type == "categorical") category_codes(values) else values
+  name <- if (is.null(second)) f$name else paste(f$name, "of two")
+  function_record(name, marks, f$is_signed, second = second)
+}
+
+bind_user_function <- function(f, pattern) {
+  if (any(is.infinite(pattern$values), is.infinite(pattern[["second"]]))) {
+    abort_mark_fault("infinite", pattern, f$name)
+  }
+  codes <- category_codes(pattern$values, pattern[["second"]])
+  both <- mark_columns(pattern)[c(1L, length(pattern$mark_name))]
+  distinct <- lapply(both, `[`, !duplicated(codes))
+  program <- usable_program(f$fun, distinct)
+  record <- if (is.null(program)) {
+    check_elementwise(f$fun, sample_pairs(distinct), "f", paste(
+      "Use pmax() and pmin() for the larger and the smaller mark, and compute summaries of the",
+      "marks outside `f`. The centred product is f = \"moran\"."
+    ))
+    is_single <- tabulate(codes + 1) == 1L
+    function_record("f", codes, table = tabulate_function(f$fun, distinct, is_single))
+  } else {
+    function_record("f", codes, program = program, a = distinct[[1L]], b = distinct[[2L]])
+  }
+  record$summary <- engine_summarise_function(record, list(undefined = function(failure) {
+    marks <- Map(`[`, distinct, failure$places)
+    abort_undefined(call_vectorised(f$fun, marks, "f"), marks[[1L]], marks[[2L]])
+  }))
+  record$is_signed <- record$summary$low < 0
+  record
+}
+
+# For each mark function, whether it takes negative values in any pattern.
+are_signed <- function(study) {
+  is_signed <- FALSE
+  for (pattern in study$patterns) {
+    is_signed <- is_signed | vapply(pattern$functions, `[[`, NA, "is_signed")
+  }
+  is_signed
+}
+
+# Words the faults that the engine may find in the marks of a study.
+explain_faults <- function(study) {
+  list(marks = function(failure) {
+    in_replicate(
+      names(study$patterns)[failure$pattern],
+      abort_mark_fault(
+        failure$fault, study$patterns[[failure$pattern]], names(study$functions)[failure$f]
+      )
+    )
+  })
+}

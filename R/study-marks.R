@@ -1,0 +1,43 @@
+# The steps by which the reader gives a study its marks.
+
+# The steps of read_study() for the one mark, or the two, of each point: how to `load` it into a
+# pattern, `prepare` that once its points are final, and `gather` what needs all patterns.
+one_mark <- function(given, functions, least_points) {
+  type <- mark_type(functions)
+  list(
+    load = function(pattern, share, reserved) {
+      check_enough_points(pattern, least_points)
+      pattern <- attach_mark(pattern, share(given$mark, "mark"), type, reserved)
+      if (given$na_rm) drop_missing(pattern, TRUE, among = !is_located(pattern)) else pattern
+    },
+    prepare = function(pattern, is_one_of_several) {
+      pattern <- fit_covariates(pattern, covariates_within(pattern, given, functions))
+      is_checked <- is_one_of_several || !is.null(given$covariates)
+      with_functions(pattern, functions, is_checked && least_points > 0L)
+    },
+    gather = function(study) {
+      if (is.null(given$depth)) study else with_depth_residuals(study, given$is_local)
+    }
+  )
+}
+
+# What read_study() takes in place of one_mark(). The covariates are fitted later, since marks can
+# lack different points.
+many_marks <- function(marks) {
+  function(given, functions, least_points) {
+    type <- functions[[1L]]$type
+    load <- function(pattern, share, reserved) {
+      table <- screen_marks(share(marks, "marks"), pattern, type, reserved)
+      replace(pattern, c("table", "table_rows"), list(table, table$rows))
+    }
+    gather <- function(study) {
+      tables <- lapply(study$patterns, `[[`, "table")
+      joined <- joined_marks(tables, type, !is.null(given$by))
+      study$patterns <- Map(study$patterns, joined$offsets, f = function(pattern, before) {
+        replace(pattern, "table_rows", list(pattern$table_rows + before))
+      })
+      replace(study, "marks", list(joined$marks))
+    }
+    list(load = load, prepare = function(pattern, ...) pattern, gather = gather)
+  }
+}
