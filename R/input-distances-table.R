@@ -1,6 +1,6 @@
 # Reads a table of pairs, and finds the rows of the input that its `i` and `j` refer to.
 
-table_links <- function(table, keys) {
+table_metric <- function(table, keys) {
   if (!is_quantity(table$d) && nrow(table) > 0L) {
     abort_argument("distances", "must have numbers in its column d, not ", describe(table$d), ".")
   }

@@ -1,13 +1,14 @@
-# Reads the argument `distances` into links among the rows of an input with these `keys`:
+# Reads the argument `distances` into a metric, which says how far apart the rows of an input with
+# these `keys` are. It has
 #   all, size, places   the distances of all pairs as in a `dist`, and each row's place among them
 #   from, to, d, size   or else some pairs, each once, and the number of rows
 #   unit                that of the distances, if they have one
-read_links <- function(distances, keys) {
+read_metric <- function(distances, keys) {
   if (is_pair_table(distances)) {
-    return(table_links(as.data.frame(distances), keys))
+    return(table_metric(as.data.frame(distances), keys))
   }
   if (inherits(distances, "nb")) {
-    return(neighbour_links(distances, keys))
+    return(neighbour_metric(distances, keys))
   }
   if (inherits(distances, "simil")) {
     abort_argument(
@@ -18,10 +19,10 @@ read_links <- function(distances, keys) {
   if (inherits(distances, "dist")) {
     size <- attr(distances, "Size")
     check_square(is.numeric(distances) && isTRUE(length(distances) == choose(size, 2)), distances)
-    places <- link_places(size, attr(distances, "Labels"), keys)
-    return(dense_links(check_link_values(as.double(distances)), size, places))
+    places <- metric_places(size, attr(distances, "Labels"), keys)
+    return(dense_metric(check_distance_values(as.double(distances)), size, places))
   }
-  matrix_links(distances, keys)
+  matrix_metric(distances, keys)
 }
 
 # spatstat's closepairs() gives a plain list of such columns.
@@ -36,7 +37,7 @@ is_pair_table <- function(value) {
 }
 
 # spdep's lists say who is a neighbour, and not how far away. A `listw` is an `nb` too.
-neighbour_links <- function(neighbours, keys) {
+neighbour_metric <- function(neighbours, keys) {
   if (inherits(neighbours, "listw")) {
     inform(
       "weights", "distances", "The weights of `distances` are not used: each neighbour is at 1."
@@ -45,7 +46,7 @@ neighbour_links <- function(neighbours, keys) {
   }
   names <- as.character(attr(neighbours, "region.id"))
   is_named <- length(names) > 0L && !identical(names, as.character(seq_along(neighbours)))
-  places <- link_places(length(neighbours), if (is_named) names, keys)
+  places <- metric_places(length(neighbours), if (is_named) names, keys)
   from <- rep(seq_along(neighbours), lengths(unclass(neighbours)))
   to <- unlist(neighbours)
   is_pair <- to > 0L & to != from
@@ -54,24 +55,24 @@ neighbour_links <- function(neighbours, keys) {
   )
 }
 
-# The links of each sample, from those of the whole input and the rows that are its `members`.
-split_links <- function(links, members) {
-  if (!is.null(links[["all"]])) {
-    return(lapply(members, function(rows) replace(links, "places", list(links$places[rows]))))
+# The metric of each sample, from that of the whole input and the rows that are its `members`.
+split_metric <- function(metric, members) {
+  if (!is.null(metric[["all"]])) {
+    return(lapply(members, function(rows) replace(metric, "places", list(metric$places[rows]))))
   }
   rows <- unlist(members, use.names = FALSE)
-  sample <- replace(integer(links$size), rows, rep(seq_along(members), lengths(members)))
-  place <- replace(integer(links$size), rows, sequence(lengths(members)))
-  within <- which(sample[links$from] == sample[links$to])
-  owners <- factor(sample[links$from[within]], seq_along(members))
+  sample <- replace(integer(metric$size), rows, rep(seq_along(members), lengths(members)))
+  place <- replace(integer(metric$size), rows, sequence(lengths(members)))
+  within <- which(sample[metric$from] == sample[metric$to])
+  owners <- factor(sample[metric$from[within]], seq_along(members))
   Map(split(within, owners), lengths(members), f = function(pairs, size) {
-    ends <- list(from = place[links$from[pairs]], to = place[links$to[pairs]])
-    c(ends, list(d = links$d[pairs], size = size, unit = links[["unit"]]))
+    ends <- list(from = place[metric$from[pairs]], to = place[metric$to[pairs]])
+    c(ends, list(d = metric$d[pairs], size = size, unit = metric[["unit"]]))
   })
 }
 
 # The same from a list with an item for each sample. One that it does not name has no pairs.
-links_of_samples <- function(distances, keys, members, labels) {
+metrics_of_samples <- function(distances, keys, members, labels) {
   lacking <- if (any(names(distances) %in% names(members))) {
     setdiff(names(members), names(distances))
   }
@@ -86,7 +87,7 @@ links_of_samples <- function(distances, keys, members, labels) {
   read_each(names(members), function(index) {
     own <- share_for(index)(distances, "distances")
     own <- if (is.null(own)) data.frame(i = 0L, j = 0L, d = 0)[0L, ] else own
-    in_replicate(names(members)[index], read_links(own, keys_of_rows(keys, members[[index]])))
+    in_replicate(names(members)[index], read_metric(own, keys_of_rows(keys, members[[index]])))
   })
 }
 
@@ -111,7 +112,7 @@ unit_of_lengths <- function(values) {
   if (inherits(values, "units")) rep(as.character(units(values)), 2L)
 }
 
-matrix_links <- function(distances, keys) {
+matrix_metric <- function(distances, keys) {
   is_sparse <- inherits(distances, "sparseMatrix")
   cells <- if (is.data.frame(distances) || (isS4(distances) && !is_sparse)) {
     as.matrix(distances)
@@ -120,12 +121,12 @@ matrix_links <- function(distances, keys) {
   }
   check_square(is_sparse || (is.matrix(cells) && is.numeric(cells)), distances)
   check_square(nrow(cells) == ncol(cells), distances)
-  places <- link_places(nrow(cells), side_names(cells), keys)
+  places <- metric_places(nrow(cells), side_names(cells), keys)
   if (is_sparse) {
-    return(sparse_links(cells, places))
+    return(sparse_metric(cells, places))
   }
   c(
-    dense_links(lower_triangle(unclass(cells)), nrow(cells), places),
+    dense_metric(lower_triangle(unclass(cells)), nrow(cells), places),
     list(unit = unit_of_lengths(cells))
   )
 }
@@ -147,7 +148,7 @@ side_names <- function(cells) {
 }
 
 # For each row of the input, its place among the `size` items of a matrix with these `names`.
-link_places <- function(size, names, keys) {
+metric_places <- function(size, names, keys) {
   places <- pair_items(keys, keys_of(stats::setNames(seq_len(size), names)), "distances", "point")
   if (is.null(places)) {
     abort_argument(
@@ -158,7 +159,7 @@ link_places <- function(size, names, keys) {
   as.vector(places)
 }
 
-check_link_values <- function(values) {
+check_distance_values <- function(values) {
   if (anyNA(values)) {
     abort_argument(
       "distances", "has missing (NA) values. Fill them in, or use Inf for points that are not ",
@@ -198,13 +199,13 @@ lower_triangle <- function(cells) {
   check_zero_diagonal(diag(cells))
   unlist(lapply(seq_len(max(nrow(cells) - 1L, 0L)), function(point) {
     later <- (point + 1L):nrow(cells)
-    values <- check_link_values(as.double(cells[later, point]))
-    is_off <- differ(values, check_link_values(cells[point, later]))
+    values <- check_distance_values(as.double(cells[later, point]))
+    is_off <- differ(values, check_distance_values(cells[point, later]))
     if (any(is_off)) abort_asymmetric(point, later[is_off][1L]) else values
   }))
 }
 
-dense_links <- function(values, size, places) {
+dense_metric <- function(values, size, places) {
   if (size > 3L && mean(values == 0) > 0.5) {
     abort_argument(
       "distances", "is 0 for most pairs, as a matrix of neighbours is, but 0 means that two ",
@@ -214,7 +215,7 @@ dense_links <- function(values, size, places) {
   list(all = as.double(values), size = size, places = places)
 }
 
-sparse_links <- function(cells, places) {
+sparse_metric <- function(cells, places) {
   check_installed("Matrix", "distances")
   for (class in c("CsparseMatrix", "generalMatrix", "dMatrix", "TsparseMatrix")) {
     cells <- methods::as(cells, class)
@@ -227,7 +228,7 @@ distinct_pairs <- function(i, j, d) {
   check_zero_diagonal(d[i == j])
   pairs <- list(from = pmin(i, j), to = pmax(i, j), d = as.double(d))
   pairs <- lapply(pairs, `[`, i != j)
-  pairs <- lapply(pairs, `[`, order(pairs$from, pairs$to, check_link_values(pairs$d)))
+  pairs <- lapply(pairs, `[`, order(pairs$from, pairs$to, check_distance_values(pairs$d)))
   is_repeat <- c(FALSE, diff(pairs$from) == 0L & diff(pairs$to) == 0L)[seq_along(pairs$d)]
   is_off <- is_repeat & differ(pairs$d, c(0, pairs$d)[seq_along(pairs$d)])
   if (any(is_off)) {

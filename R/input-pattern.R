@@ -114,7 +114,7 @@ keep_points <- function(pattern, is_kept) {
   }
   by_point <- c(
     "x", "y", "z", "rows", "values", "second", "table_rows", "depth", "strata", "unadjusted",
-    "segments", "shares", "link_set", "link_place"
+    "segments", "shares", "metric_set", "metric_place"
   )
   fields <- intersect(by_point, names(pattern))
   pattern[fields] <- lapply(pattern[fields], rows_of)

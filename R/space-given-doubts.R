@@ -1,8 +1,8 @@
 # Notices weights, similarities, and zeros that mean "not joined", where distances were asked for.
 
 warn_if_not_distances <- function(pattern) {
-  links <- own_links(pattern)
-  pairs <- if (is.null(links[["all"]])) some_listed_pairs(links) else some_dense_pairs(links)
+  metric <- own_metric(pattern)
+  pairs <- if (is.null(metric[["all"]])) some_listed_pairs(metric) else some_dense_pairs(metric)
   if (all(is_located(pattern)) && length(pairs$d) > 0L) {
     steps <- lapply(coordinates_of(pattern), function(at) (at[pairs$from] - at[pairs$to])^2)
     pairs$apart <- Reduce(`+`, steps)
@@ -30,15 +30,15 @@ warn_if_not_distances <- function(pattern) {
 
 # Some pairs `from` and `to`, their `d`, and how far `apart` the others make them seem: close points
 # are about equally far from any third.
-some_dense_pairs <- function(links) {
-  points <- spread_places(length(links$places), 60)
+some_dense_pairs <- function(metric) {
+  points <- spread_places(length(metric$places), 60)
   if (length(points) < 10L) {
     return(list(d = numeric()))
   }
-  places <- as.double(links$places[points])
+  places <- as.double(metric$places[points])
   d <- outer(places, places, function(a, b) {
     first <- pmin(a, b) - 1
-    links$all[replace(first * (links$size - (first + 1) / 2) + abs(a - b), a == b, NA)]
+    metric$all[replace(first * (metric$size - (first + 1) / 2) + abs(a - b), a == b, NA)]
   })
   is_pair <- lower.tri(d)
   ranks <- array(rank(d, na.last = "keep"), dim(d))
@@ -47,11 +47,11 @@ some_dense_pairs <- function(links) {
 }
 
 # The same for listed pairs: close points have many neighbours in common.
-some_listed_pairs <- function(links) {
-  pairs <- lapply(links[c("from", "to", "d")], `[`, spread_places(length(links$d), 300))
-  ends <- c(links$from, links$to)
+some_listed_pairs <- function(metric) {
+  pairs <- lapply(metric[c("from", "to", "d")], `[`, spread_places(length(metric$d), 300))
+  ends <- c(metric$from, metric$to)
   is_needed <- ends %in% c(pairs$from, pairs$to)
-  neighbours <- split(c(links$to, links$from)[is_needed], ends[is_needed])
+  neighbours <- split(c(metric$to, metric$from)[is_needed], ends[is_needed])
   of <- function(points) neighbours[as.character(points)]
   apart <- Map(of(pairs$from), of(pairs$to), f = function(a, b) {
     1 - sum(a %in% b) / (length(a) + length(b))

@@ -1,6 +1,6 @@
-# The user's own distances. Coordinates then serve only for maps. A pattern has a list of `links`
-# (see input-distances.R) with one item for each sample of the input, and for each point the `link_set`
-# that it belongs to and its `link_place` there.
+# The user's own distances. Coordinates then serve only for maps. A pattern's `metric` is a list
+# with one item for each sample of the input (see input-distances.R). For each point it has the
+# `metric_set` that it belongs to, and its `metric_place` there.
 given_space <- list(
   metric = "given", text = "given distances", has_window = FALSE, has_coordinates = FALSE,
   place = function(pattern, window, needs_window) {
@@ -13,7 +13,7 @@ given_space <- list(
     mapped <- replace(pattern, c("space", "unit"), c("plane", pattern$map_unit))
     replace(pattern, "outline", list(place_points(mapped, window)$window))
   },
-  record = function(pattern) c(coordinates_of(pattern), list(links = own_links(pattern)))
+  record = function(pattern) c(coordinates_of(pattern), list(metric = own_metric(pattern)))
 )
 
 without_own_distances <- function(pattern) {
@@ -24,52 +24,52 @@ without_own_distances <- function(pattern) {
   replace(pattern, c("space", "map_unit"), list("given", list(pattern$unit)))
 }
 
-with_links <- function(pattern, distances, by) {
+with_metric <- function(pattern, distances, by) {
   labels <- if (is.null(by)) {
     integer(length(pattern$x))
   } else {
     silently(point_labels(by, pattern, "by"))
   }
   members <- split(pattern$rows, factor(labels, label_levels(labels)), drop = TRUE)
-  links <- if (!is.null(by) && has_shares(distances, "distances")) {
-    links_of_samples(distances, pattern$keys, members, labels)
+  metric <- if (!is.null(by) && has_shares(distances, "distances")) {
+    metrics_of_samples(distances, pattern$keys, members, labels)
   } else {
-    split_links(read_links(distances, pattern$keys), members)
+    split_metric(read_metric(distances, pattern$keys), members)
   }
   places <- match(pattern$rows, unlist(members, use.names = FALSE))
   pattern <- with_values(pattern, list(
-    links = links, unit = shared_unit(links),
-    link_set = rep(seq_along(members), lengths(members))[places],
-    link_place = sequence(lengths(members))[places]
+    metric = metric, unit = shared_unit(metric),
+    metric_set = rep(seq_along(members), lengths(members))[places],
+    metric_place = sequence(lengths(members))[places]
   ))
   if (length(members) > 0L) {
-    fullest <- which.max(vapply(links, function(set) length(set[["all"]]) + length(set[["d"]]), 0))
-    warn_if_not_distances(keep_points(pattern, pattern$link_set == fullest))
+    fullest <- which.max(vapply(metric, function(set) length(set[["all"]]) + length(set[["d"]]), 0))
+    warn_if_not_distances(keep_points(pattern, pattern$metric_set == fullest))
   }
   pattern
 }
 
-shared_unit <- function(links) {
-  units <- unique(without_nulls(lapply(links, `[[`, "unit")))
+shared_unit <- function(metric) {
+  units <- unique(without_nulls(lapply(metric, `[[`, "unit")))
   if (length(units) > 1L) {
     abort_argument("distances", "has items in different units. Bring them to one with set_units().")
   }
   unlist(units)
 }
 
-# The links among the points that a pattern has now, numbered by their places in it.
-own_links <- function(pattern) {
-  links <- pattern$links[[c(pattern$link_set, 1L)[1L]]]
-  if (is.null(links[["all"]])) {
-    renumbered(links, pattern$link_place, links$size)
+# The metric among the points that a pattern has now, numbered by their places in it.
+own_metric <- function(pattern) {
+  metric <- pattern$metric[[c(pattern$metric_set, 1L)[1L]]]
+  if (is.null(metric[["all"]])) {
+    renumbered(metric, pattern$metric_place, metric$size)
   } else {
-    list(all = links$all, size = links$size, places = links$places[pattern$link_place])
+    list(all = metric$all, size = metric$size, places = metric$places[pattern$metric_place])
   }
 }
 
 # The longest distance if only some pairs are listed, and otherwise Inf.
 longest_listed <- function(pattern) {
-  listed <- if (pattern$space == "given") own_links(pattern)[["d"]]
+  listed <- if (pattern$space == "given") own_metric(pattern)[["d"]]
   if (is.null(listed) || length(listed) >= choose(length(pattern$x), 2)) Inf else max(listed, 0)
 }
 

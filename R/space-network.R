@@ -3,7 +3,7 @@ network_space <- list(
   metric = "network", text = "shortest paths", has_window = FALSE, has_coordinates = FALSE,
   place = function(...) place_without_window(...),
   record = function(pattern) {
-    links <- c(unclass(pattern$outline), pattern[c("segments", "shares")])
-    c(coordinates_of(pattern), list(links = links))
+    metric <- c(unclass(pattern$outline), pattern[c("segments", "shares")])
+    c(coordinates_of(pattern), list(metric = metric))
   }
 )

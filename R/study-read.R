@@ -56,7 +56,7 @@ load_pattern <- function(X, share, given) {
   space <- asked_space(distances)
   pattern <- with_space(read_points(X, given$coords, space), space)
   pattern$keys$by <- named_columns(given$by)
-  if (pattern$space == "given") with_links(pattern, distances, given$by) else pattern
+  if (pattern$space == "given") with_metric(pattern, distances, given$by) else pattern
 }
 
 # Each step may drop points, so the strata come last.

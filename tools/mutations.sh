@@ -74,7 +74,7 @@ plant "a link that is not studentised" analyses/regions.rs "data_roots[row] / sq
   null-fields
 plant "shifts without the variance correction" analyses/shifts.rs "MARGIN: f64 = 0.875" "MARGIN: f64 = 0.0" \
   null-shifts
-plant "listed pairs in one direction" pairs/links.rs "(b, (a, distance))" "(b, (a, f64::MAX))" input-distances
+plant "listed pairs in one direction" pairs/metric.rs "(b, (a, distance))" "(b, (a, f64::MAX))" input-distances
 plant "chords for arcs" pairs/bins.rs "|radius| chord_of(r, radius)" "|_| r" space
 plant "the long way round a loop" pairs/network.rs "(first + along).min(last + (length - along))" \
   "if first.is_finite() { first + along } else { last + (length - along) }" space

@@ -8,7 +8,7 @@ use marktest_core::deviation::{Alternative, Mapping, Measure, Scaling, Test, Tra
 use marktest_core::fast_screen::Stratum;
 use marktest_core::marks::{MarkColumn, MarkTable, Program, Request, Source, Step, Summary, Table};
 use marktest_core::pairs::{
-    AllDistances, Correction, Links, Network, Pattern, SomeDistances, Space,
+    AllDistances, Correction, Metric, Network, Pattern, SomeDistances, Space,
 };
 use marktest_core::window::Window;
 use marktest_core::{memory, Need, Result};
@@ -59,26 +59,28 @@ fn from_one(places: &[i32]) -> impl ExactSizeIterator<Item = u32> + Clone + '_ {
     places.iter().map(|&place| place as u32 - 1)
 }
 
-fn link_ends<'a>(links: &Fields<'a>) -> impl ExactSizeIterator<Item = [u32; 2]> + Clone + 'a {
-    from_one(links.integers("from")).zip(from_one(links.integers("to"))).map(Into::into)
+fn pair_ends<'a>(metric: &Fields<'a>) -> impl ExactSizeIterator<Item = [u32; 2]> + Clone + 'a {
+    from_one(metric.integers("from")).zip(from_one(metric.integers("to"))).map(Into::into)
 }
 
-fn given_distances(links: &Fields, count: usize) -> Result<Arc<dyn Links>> {
-    if links.has("all") {
-        let places = Vec::from_iter(from_one(links.integers("places")).map(|place| place as usize));
+fn given_distances(metric: &Fields, count: usize) -> Result<Arc<dyn Metric>> {
+    if metric.has("all") {
+        let places =
+            Vec::from_iter(from_one(metric.integers("places")).map(|place| place as usize));
         return Ok(Arc::new(AllDistances::new(
-            links.numbers("all"),
-            links.count("size"),
+            metric.numbers("all"),
+            metric.count("size"),
             &places,
         )?));
     }
-    let pairs = link_ends(links).zip(links.numbers("d").iter().copied());
+    let pairs = pair_ends(metric).zip(metric.numbers("d").iter().copied());
     Ok(Arc::new(SomeDistances::new(count, pairs)?))
 }
 
-fn network(links: &Fields) -> Result<Arc<dyn Links>> {
-    let places = from_one(links.integers("segments")).zip(links.numbers("shares").iter().copied());
-    Ok(Arc::new(Network::new(&points(&links.part("vertices"))?, link_ends(links), places)?))
+fn network(metric: &Fields) -> Result<Arc<dyn Metric>> {
+    let places =
+        from_one(metric.integers("segments")).zip(metric.numbers("shares").iter().copied());
+    Ok(Arc::new(Network::new(&points(&metric.part("vertices"))?, pair_ends(metric), places)?))
 }
 
 pub fn pattern(pattern: &Fields) -> Result<Pattern> {
@@ -87,8 +89,8 @@ pub fn pattern(pattern: &Fields) -> Result<Pattern> {
         "plane" if pattern.has("window") => Space::Window(window(&pattern.part("window"))?),
         "plane" => Space::Open,
         "globe" => Space::Sphere(pattern.number("radius")),
-        "network" => Space::Links(network(&pattern.part("links"))?),
-        "given" => Space::Links(given_distances(&pattern.part("links"), points.len())?),
+        "network" => Space::Metric(network(&pattern.part("metric"))?),
+        "given" => Space::Metric(given_distances(&pattern.part("metric"), points.len())?),
         _ => malformed("space"),
     };
     Ok(Pattern { points, space })

@@ -4,11 +4,11 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::bins::Binning;
+use super::by_metric::ByMetric;
 use super::edge::Correction;
 use super::every_pair::EveryPair;
 use super::group_tree::GroupTree;
 use super::grouped::Grouped;
-use super::linked::Linked;
 use super::pattern::{Pattern, Space};
 use super::search::Search;
 use super::source::{Neighbour, PairsInBin, Source};
@@ -100,8 +100,8 @@ impl ClosePairs {
         PairOptions { correction, tolerance, sums_by_point, budget }: PairOptions,
         control: &Control,
     ) -> Result<Self> {
-        let source: Box<dyn Source> = if let Space::Links(links) = &pattern.space {
-            Box::new(Linked::new(links, pattern.points.len(), binning, control)?)
+        let source: Box<dyn Source> = if let Space::Metric(metric) = &pattern.space {
+            Box::new(ByMetric::new(metric, pattern.points.len(), binning, control)?)
         } else if tolerance > 0.0 {
             Box::new(Grouped::new(pattern, binning, correction, tolerance, control)?)
         } else {

@@ -4,10 +4,11 @@
 //! A [`source`] makes [`tile`]s: lists of terms, grouped by bin, among few enough points to stay in
 //! the cache. In [`every_pair`] the points are sorted into a [`grid`] and each [`patch`] meets its
 //! neighbours. In [`grouped`] a term joins two groups of a [`group_tree`]. In
-//! [`linked`] the distances come from [`links`], such as a list or a [`network`].
+//! [`by_metric`] the distances come from a [`metric`], such as a list or a [`network`].
 
 mod bins;
 mod by_centre;
+mod by_metric;
 mod cells;
 mod close_pairs;
 mod edge;
@@ -15,8 +16,7 @@ mod every_pair;
 mod grid;
 mod group_tree;
 mod grouped;
-mod linked;
-mod links;
+mod metric;
 mod neighbours;
 mod network;
 mod patch;
@@ -32,7 +32,7 @@ pub use bins::Binning;
 pub use close_pairs::{ClosePairs, PairOptions, Tally};
 pub use edge::Correction;
 pub(crate) use group_tree::Merge;
-pub use links::{AllDistances, Links, SomeDistances};
+pub use metric::{AllDistances, Metric, SomeDistances};
 pub(crate) use neighbours::map_neighbours;
 pub use network::Network;
 pub(crate) use patch::{FEW_POINTS, TILE_POINTS};

@@ -23,10 +23,10 @@ pub(crate) fn map_neighbours<T: Default + Clone + Send>(
     let (binning, n) = (Binning::up_to(radius), pattern.points.len());
     let mut results = memory::collect(std::iter::repeat_n(T::default(), n), Need::Points)?;
     control.begin(Stage::Pairs, n);
-    if let Space::Links(links) = &pattern.space {
-        let reach = Bins::new(&binning, links.slack(radius), None).reach();
+    if let Space::Metric(metric) = &pattern.space {
+        let reach = Bins::new(&binning, metric.slack(radius), None).reach();
         let wanted = results.iter_mut().enumerate().filter(|(point, _)| is_wanted(*point));
-        let scratch = || Ok((links.finder()?, Vec::new()));
+        let scratch = || Ok((metric.finder()?, Vec::new()));
         share_out(
             wanted,
             rayon::current_num_threads(),

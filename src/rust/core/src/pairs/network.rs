@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::links::{by_owner, Finder, Links};
+use super::metric::{by_owner, Finder, Metric};
 use crate::{memory, Need, Result};
 
 /// A segment as seen from one of its ends. A search reads nothing else of most segments.
@@ -75,7 +75,7 @@ impl Network {
     }
 }
 
-impl Links for Network {
+impl Metric for Network {
     fn finder(&self) -> Result<Box<dyn Finder + '_>> {
         let unreached = std::iter::repeat_n(f64::INFINITY, self.meeting.1.len());
         let to_vertex = memory::collect(unreached, Need::Points)?;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::bins::{Binning, Bins};
 use super::edge::{Correction, EdgeWeights};
-use super::links::Links;
+use super::metric::Metric;
 use crate::control::Control;
 use crate::window::Window;
 use crate::Result;
@@ -12,7 +12,7 @@ use crate::Result;
 /// Points and the space that they lie in.
 #[derive(Clone)]
 pub struct Pattern {
-    /// x, y and z, which is 0 in the plane. With links, only their number counts.
+    /// x, y and z, which is 0 in the plane. With a metric, only their number counts.
     pub points: Vec<[f64; 3]>,
     /// How far apart they are.
     pub space: Space,
@@ -28,7 +28,7 @@ pub enum Space {
     /// Great circles, on a sphere round the origin with this radius.
     Sphere(f64),
     /// Distances that are listed, or found along a network.
-    Links(Arc<dyn Links>),
+    Metric(Arc<dyn Metric>),
 }
 
 impl Pattern {

@@ -21,7 +21,7 @@ pub fn default_reach(pattern: &Pattern, control: &Control) -> Result<f64> {
         (SHARE_OF_PAIRS * pairs as f64).min(MOST_NEIGHBOURS * sample.len() as f64) as usize
     };
     let joined =
-        if let Space::Links(links) = &pattern.space { links.joined_counts()? } else { None };
+        if let Space::Metric(metric) = &pattern.space { metric.joined_counts()? } else { None };
     // Where the pairs can be counted without finding them, the searches stop a little past the
     // answer, as a few whole ones foretell it.
     let mut limit = f64::MAX;
@@ -67,7 +67,8 @@ fn sampled_points(points: &[[f64; 3]]) -> Result<Vec<usize>> {
     Ok(Vec::from_iter((0..count).map(|sample| order[sample * n / count])))
 }
 
-/// The distances from each point of a `sample` to the others. Links leave out those over `limit`.
+/// The distances from each point of a `sample` to the others. A metric leaves out those over
+/// `limit`.
 fn distances_from(
     pattern: &Pattern,
     sample: &[usize],
@@ -80,8 +81,8 @@ fn distances_from(
         control.check()?;
         control.advance(Stage::Pairs, 1);
         let mut found = memory::with_capacity(points.len(), Need::Points)?;
-        if let Space::Links(links) = &pattern.space {
-            links.finder()?.find(point, limit, &mut found);
+        if let Space::Metric(metric) = &pattern.space {
+            metric.finder()?.find(point, limit, &mut found);
         } else {
             let squared = |to: &[f64; 3]| {
                 (0..3).map(|axis| (to[axis] - points[point][axis]).powi(2)).sum::<f64>()

@@ -3,7 +3,7 @@
 use crate::{memory, Need, Result};
 
 /// Symmetric distances between points, which are numbered from 0.
-pub trait Links: Send + Sync {
+pub trait Metric: Send + Sync {
     /// One thread's means of finding neighbours.
     fn finder(&self) -> Result<Box<dyn Finder + '_>>;
 
@@ -33,7 +33,7 @@ fn slack_of_ties(distances: impl ExactSizeIterator<Item = f64>, reach: f64) -> f
     4.0 * gaps.into_iter().fold(0.0, f64::max)
 }
 
-/// Links with their working space.
+/// A metric with its working space.
 pub trait Finder {
     /// Adds each other point within a finite `reach` of `point` to `found`, with its distance, in
     /// an order that is always the same.
@@ -66,7 +66,7 @@ impl AllDistances {
     }
 }
 
-impl Links for AllDistances {
+impl Metric for AllDistances {
     fn slack(&self, reach: f64) -> f64 {
         slack_of_ties(self.to_later.iter().copied(), reach)
     }
@@ -121,7 +121,7 @@ pub(super) fn by_owner<T: Copy + Default>(
     Ok((sorted, starts))
 }
 
-impl Links for SomeDistances {
+impl Metric for SomeDistances {
     fn slack(&self, reach: f64) -> f64 {
         slack_of_ties(self.others.iter().map(|other| other.1), reach)
     }

@@ -1,4 +1,4 @@
-//! The source of terms for distances that come from [`Links`]: one for each close pair.
+//! The source of terms for distances that come from a [`Metric`]: one for each close pair.
 //!
 //! With no coordinates to sort by, the points are put in the order in which a breadth-first search
 //! meets them. Points that follow each other then have many neighbours in common, as tiles need.
@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::bins::{Binning, Bins};
 use super::edge::EdgeWeights;
-use super::links::Links;
+use super::metric::Metric;
 use super::patch::{FEW_POINTS, PARTNER_POINTS, PATCH_POINTS, TILE_POINTS};
 use super::source::{BinCollector, Neighbour, PairsInBin, Source};
 use super::terms::{Run, Terms, WIDEST_FAN};
@@ -28,8 +28,8 @@ struct Piece {
     pairs: usize,
 }
 
-pub(super) struct Linked {
-    links: Arc<dyn Links>,
+pub(super) struct ByMetric {
+    metric: Arc<dyn Metric>,
     bins: Bins,
     /// The points in the order of the search, and each point's place in that.
     order: Vec<u32>,
@@ -37,15 +37,15 @@ pub(super) struct Linked {
     pieces: Vec<Piece>,
 }
 
-impl Linked {
+impl ByMetric {
     pub fn new(
-        links: &Arc<dyn Links>,
+        metric: &Arc<dyn Metric>,
         n: usize,
         binning: &Binning,
         control: &Control,
     ) -> Result<Self> {
-        let bins = Bins::new(binning, links.slack(binning.ends[binning.ends.len() - 1]), None);
-        let (mut finder, mut found) = (links.finder()?, Vec::new());
+        let bins = Bins::new(binning, metric.slack(binning.ends[binning.ends.len() - 1]), None);
+        let (mut finder, mut found) = (metric.finder()?, Vec::new());
         let mut places = memory::collect(std::iter::repeat_n(u32::MAX, n), Need::Points)?;
         let (mut order, mut pieces) =
             (memory::with_capacity(n, Need::Points)?, Vec::<Piece>::new());
@@ -75,7 +75,7 @@ impl Linked {
                 _ => pieces.push(Piece { points: place..place + 1, pairs }),
             }
         }
-        Ok(Self { links: Arc::clone(links), bins, order, places, pieces })
+        Ok(Self { metric: Arc::clone(metric), bins, order, places, pieces })
     }
 
     /// The points beyond a piece that its own have pairs with, in shares that fit a tile. For each
@@ -85,7 +85,7 @@ impl Linked {
         own: &Range<usize>,
         control: &Control,
     ) -> Result<(Vec<u32>, Vec<Vec<FoundPair>>)> {
-        let (mut finder, mut found) = (self.links.finder()?, Vec::new());
+        let (mut finder, mut found) = (self.metric.finder()?, Vec::new());
         // For each later point its number among the partners, counted from 1.
         let mut numbers: Vec<u32> = memory::zeros(self.order.len() - own.end, Need::Points)?;
         let (mut partners, mut shares) = (Vec::new(), vec![Vec::new()]);
@@ -142,7 +142,7 @@ impl Linked {
     }
 }
 
-impl Source for Linked {
+impl Source for ByMetric {
     fn bins(&self) -> &Bins {
         &self.bins
     }
@@ -204,7 +204,7 @@ impl Source for Linked {
         visit: &mut dyn FnMut(usize, &[Neighbour]),
         control: &Control,
     ) -> Result<()> {
-        let (mut finder, mut found) = (self.links.finder()?, Vec::new());
+        let (mut finder, mut found) = (self.metric.finder()?, Vec::new());
         for &point in &self.order[points] {
             control.check()?;
             finder.find(point as usize, self.bins.reach(), &mut found);
