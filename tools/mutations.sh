@@ -56,7 +56,7 @@ plant "a kernel off its centre" curves/smoothed.rs "self.bandwidth + 0.5 /" "sel
 plant "two marks the wrong way round" marks/functions/two_marks.rs \
   "(out + out) * (a * second_b)" "(out + out) * (b * second_a)" two-marks
 plant "a family-wise p-value without ties" deviation/order.rs "(&tied).is_le()" "(&data).is_lt()" mark-types
-plant "a wrong third moment" fast_screen/cumulants.rs "(3, 24.0), (3, 8.0)" "(3, 24.0), (3, 4.0)" screen-fast
+plant "a wrong third moment" curves/cumulants.rs "(3, 24.0), (3, 8.0)" "(3, 24.0), (3, 4.0)" screen-fast
 plant "residuals that are not fitted again" marks/null/refitted.rs "rest.store(row);" "" null-residuals
 plant "a point that meets itself" sums/around.rs \
   "who.if_equal(itself, last[0]," "who.if_equal(itself, centre[0]," mark-local
@@ -65,7 +65,7 @@ plant "unsettled ties of rank length" deviation/rank_length.rs "tied.len() > 1" 
 plant "no bound on the error of single precision" sums/rough_pairs.rs "1.1 * roundings" "0.0 * roundings" mark-screen$
 plant "groups without their variance" marks/functions/variogram.rs " + (second_a + second_b)" \
   " + (second_a - second_b)" tolerance
-plant "no allowance for a model's fit" fast_screen/covariates.rs "diag().sum() - " "diag().sum() + " screen-gaps
+plant "no allowance for a model's fit" analyses/fast_screen/covariates.rs "diag().sum() - " "diag().sum() + " screen-gaps
 plant "blocks without a level of their own" analyses/groups/regression.rs \
   "it.block == members[start].block" "it.block >= members[start].block" study-layout
 plant "fields without their patches" marks/null/fields.rs "lattice.add_to(&mut self.field, &mut self.noise, rng);" \
@@ -78,12 +78,16 @@ plant "listed pairs in one direction" pairs/metric.rs "(b, (a, distance))" "(b, 
 plant "chords for arcs" pairs/bins.rs "|radius| chord_of(r, radius)" "|_| r" space
 plant "the long way round a loop" pairs/network.rs "(first + along).min(last + (length - along))" \
   "if first.is_finite() { first + along } else { last + (length - along) }" space
-plant "links between points that are not patchy" links/score.rs \
+plant "links between points that are not patchy" analyses/links/score.rs \
   "dot(&left.rings, &right.rings).max(0.0)" "0.0 * dot(&left.rings, &right.rings)" mark-links
-plant "a point's own value among its neighbours" links/sides.rs "*sum += by * own" "*sum += 0.0 * by * own" \
+plant "a point's own value among its neighbours" analyses/links/sides.rs "*sum += by * own" "*sum += 0.0 * by * own" \
   mark-links
 plant "types pooled with even weights" marks/standing.rs "Standing::Count(share) => share," \
   "Standing::Count(_) => 1.0," pooling
+plant "counts of types without the variance between strata" analyses/type_counts/moments.rs \
+  "if t == u { 1.0 } else { 2.0 }" "if t == u { 1.0 } else { 1.0 }" types-moments
+plant "pairs of one type counted twice" analyses/type_counts/moments.rs \
+  "if is_one_type { 2.0 } else { 1.0 };" "if is_one_type { 1.0 } else { 1.0 };" types-moments
 plant "strata that are not fitted again" marks/null/refitted.rs "subtract_own_terms(self.basis, rows);" \
   "" null-residuals
 exit "$survivors"

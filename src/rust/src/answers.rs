@@ -4,11 +4,11 @@ use std::any::Any;
 use std::panic::{catch_unwind, AssertUnwindSafe};
 
 use extendr_api::prelude::*;
+use marktest_core::analyses::fast_screen::{MoranScore, MoranScreen};
 use marktest_core::analyses::{
     Contribution, Finding, LocalFinding, PatternCurve, PatternCurves, Row,
 };
 use marktest_core::deviation::Report;
-use marktest_core::fast_screen::{MoranScore, MoranScreen};
 use marktest_core::models::MarkedPoint;
 use marktest_core::{Error, MarkFault, Need, Result};
 

@@ -4,8 +4,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use marktest_core::analyses::fast_screen::Stratum;
 use marktest_core::deviation::{Alternative, Mapping, Measure, Scaling, Test, Transform};
-use marktest_core::fast_screen::Stratum;
 use marktest_core::marks::{MarkColumn, MarkTable, Program, Request, Source, Step, Summary, Table};
 use marktest_core::pairs::{
     AllDistances, Correction, Metric, Network, Pattern, SomeDistances, Space,

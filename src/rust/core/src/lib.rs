@@ -8,9 +8,9 @@
 //! 4. [`curves`] turns those sums into curves.
 //! 5. [`deviation`] turns a set of curves into a p-value and a band.
 //!
-//! [`analyses`] puts them together, and [`fast_screen`], [`links`] and [`type_counts`] stand beside
-//! them. Parallel code must run inside [`threads::with_pool`]. No result depends on the thread
-//! count, the memory budget or (but for links) the CPU: every sum has one fixed order and none is fused.
+//! [`analyses`] puts them together. Parallel code must run inside [`threads::with_pool`]. No result
+//! depends on the thread count, the memory budget or (but for links) the CPU: every sum has one fixed
+//! order and none is fused.
 //!
 //! Are neighbours on a line alike, when their marks rise along it?
 //!
@@ -55,9 +55,7 @@ pub mod control;
 pub mod curves;
 pub mod deviation;
 mod error;
-pub mod fast_screen;
 mod fft;
-pub mod links;
 pub mod marks;
 pub mod memory;
 pub mod models;
@@ -66,7 +64,6 @@ pub mod random;
 pub mod simd;
 pub mod sums;
 pub mod threads;
-pub mod type_counts;
 pub mod window;
 
 pub use error::{Error, MarkFault, Need, Result};

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each may use only those before it.
-const ORDER: [&str; 18] = [
+const ORDER: [&str; 15] = [
     "error",
     "random",
     "simd",
@@ -20,9 +20,6 @@ const ORDER: [&str; 18] = [
     "curves",
     "deviation",
     "analyses",
-    "fast_screen",
-    "links",
-    "type_counts",
 ];
 
 fn files(folder: &Path) -> Vec<PathBuf> {
@@ -62,6 +59,21 @@ fn each_step_knows_only_those_before_it() {
         assert!(rank(&module).is_some(), "{module:?} has no place in the order");
         used.iter()
             .for_each(|path| assert!(rank(path) <= rank(&module), "{module:?} uses {path:?}"));
+    }
+}
+
+#[test]
+fn no_analysis_borrows_from_the_folder_of_another() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    let folder = |path: &[String]| {
+        let name = path.get(1).filter(|_| path[0] == "analyses")?;
+        root.join("analyses").join(name).is_dir().then(|| name.clone())
+    };
+    for file in files(&root.join("analyses")) {
+        let (module, used) = imports(&root, &file);
+        for path in used.iter().filter(|path| folder(path).is_some()) {
+            assert_eq!(folder(path), folder(&module), "{module:?} uses {path:?}");
+        }
     }
 }
 

@@ -1,9 +1,9 @@
 //! Curves of one mark, and their tests.
 
 use extendr_api::prelude::*;
+use marktest_core::analyses::type_counts::{self, CountMoments, Labelled};
 use marktest_core::analyses::{test_family, Design, LocalPattern, LocalTests, TypePasses};
 use marktest_core::curves::CurveSet;
-use marktest_core::type_counts::{self, CountMoments, Labelled};
 use marktest_core::{deviation, MarkFault, Need, Result};
 use ndarray::{s, ArrayView2, ShapeBuilder};
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use extendr_api::prelude::*;
-use marktest_core::links::{Feature, Link, LinkTests, Tissue};
+use marktest_core::analyses::links::{Feature, Link, LinkTests, Tissue};
 use marktest_core::{memory, Need, Result};
 
 use crate::answers::{self, answer};

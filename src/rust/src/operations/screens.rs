@@ -1,8 +1,9 @@
 //! Screens of many marks.
 
 use extendr_api::prelude::*;
+use marktest_core::analyses::fast_screen::{depths_of, MoranScreen, Radii};
 use marktest_core::analyses::{MarkFinding, Screen};
-use marktest_core::fast_screen::{depth_residuals, depths_of, MoranScreen, Radii};
+use marktest_core::marks::depth_residuals;
 use marktest_core::Need;
 
 use crate::answers::{self, answer};

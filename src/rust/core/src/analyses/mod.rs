@@ -1,10 +1,14 @@
 //! What users ask for. Each analysis puts the five steps together in the order that it needs.
 //!
-//! Local tests have no curves, so `local` counts its simulations' tails by itself.
+//! Local tests have no curves, so `local` counts its simulations' tails by itself. [`fast_screen`],
+//! [`links`] and [`type_counts`] have closed forms in place of simulations. No analysis with a
+//! folder of its own uses another such one: what two of them need belongs to one of the steps.
 
 mod each_pattern;
+pub mod fast_screen;
 mod finding;
 pub mod groups;
+pub mod links;
 mod local;
 mod mark_test;
 mod power;
@@ -14,10 +18,10 @@ mod sequential;
 mod shifts;
 mod source;
 mod study;
+pub mod type_counts;
 mod types;
 
 pub use each_pattern::{PatternCurve, PatternCurves};
-pub(crate) use finding::as_row;
 pub use finding::{Finding, Row};
 pub use local::{LocalFinding, LocalPattern, LocalTests};
 pub use power::Design;

@@ -19,14 +19,16 @@ use super::layout::Member;
 use super::values::Values;
 use crate::simd::Vector;
 
-/// The degrees of freedom that the known variances add to each side's own,
+/// Each side's variance is estimated from its few subjects, but cannot fall below their known
+/// variances. That floor makes it surer, which is worth this many more degrees of freedom.
 const ADDED_DF: f64 = 1.0;
-/// and the further ones where they make up all of its variance. Such a side's mean is about normal.
-/// Scored as if it had few, an arrangement that mixes small and large patterns would seem tamer
-/// than the data's, in which they are apart.
+/// Where the known variances make up all of a side's variance, its mean is about normal, and it gets
+/// up to this many further degrees of freedom. Without them, an arrangement that mixes small and
+/// large patterns would seem tamer than the data's, in which they are apart.
 const CERTAIN_DF: f64 = 6.0;
-/// The further ones set in between these residual degrees of freedom. With four against four, pairs
-/// of rare types would outrank a real effect that varies between subjects.
+/// `CERTAIN_DF` counts not at all if the regression has up to the first of these residual degrees of
+/// freedom, and in full from the second on. In a design as small as four against four, it would let
+/// pairs of rare types outrank a real effect that varies between subjects.
 const CERTAIN_BETWEEN: [f64; 2] = [6.0, 10.0];
 
 /// A side with fewer informative pairs than this has a mean that is far from normal.

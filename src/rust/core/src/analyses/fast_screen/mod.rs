@@ -1,28 +1,21 @@
 //! The fast screen: Moran's statistic for many sparse marks, with no permutation drawn.
 //!
-//! It shares the pair search and the table of marks with the five steps, and nothing else.
-//!
 //! 1. [`depths`] estimates each point's sequencing depth from the marks, if the caller has none.
-//! 2. [`residuals`] centres and scales a mark in a form that stays sparse.
+//! 2. `marks::residuals` centres and scales a mark in a form that stays sparse.
 //! 3. [`neighbours`] lists who is near whom at each radius, and [`sparse`] sums the products of
 //!    their residuals. [`gradient`] does the same with weights that suit a linear trend.
 //!    [`covariates`] corrects the sums for a linear model.
-//! 4. [`cumulants`] gives the variance and the third moment of such a sum under permutation.
+//! 4. `curves::cumulants` gives the variance and the third moment of such a sum under permutation.
 //! 5. [`scores`] chains these, and adds up strata and samples.
 //!
 //! The caller turns scores into p-values, since R has the distribution functions for their tails.
 
 mod covariates;
-mod cumulants;
 mod depths;
 mod gradient;
 mod neighbours;
-mod residuals;
 mod scores;
 mod sparse;
 
-pub(crate) use cumulants::{ArraySums, Shapes};
 pub use depths::depths_of;
-pub use residuals::depth_residuals;
-pub(crate) use residuals::Scaling;
 pub use scores::{MoranScore, MoranScreen, Radii, Stratum};

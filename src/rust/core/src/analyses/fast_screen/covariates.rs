@@ -7,8 +7,7 @@
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
 use super::neighbours::Neighbours;
-use super::residuals::{Residuals, Scaling};
-use crate::marks::Entry;
+use crate::marks::{Entry, Residuals, Scaling};
 use crate::{memory, Need, Result};
 
 /// The terms of a model, orthonormal and at right angles to the constant: a row for each.

@@ -3,14 +3,13 @@
 use rayon::prelude::*;
 
 use super::covariates::{TermSums, Terms};
-use super::cumulants::Shapes;
 use super::gradient::Gradient;
 use super::neighbours::Neighbours;
-use super::residuals::{Residuals, Scaling};
 use super::sparse::{Neighbourhood, SiteSums};
-use crate::analyses::Row;
+use crate::analyses::finding::Row;
 use crate::control::{Control, Stage};
-use crate::marks::{power_of_two_near, Entry, MarkTable};
+use crate::curves::Shapes;
+use crate::marks::{power_of_two_near, Entry, MarkTable, Residuals, Scaling};
 use crate::simd::larger;
 use crate::threads::share_out;
 use crate::{MarkFault, Result};

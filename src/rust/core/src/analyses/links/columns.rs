@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use super::basis::Basis;
-use crate::fast_screen::Scaling;
-use crate::marks::MarkTable;
+use crate::marks::{MarkTable, Scaling};
 use crate::simd::dot;
 use crate::{memory, Error, MarkFault, Need, Result};
 

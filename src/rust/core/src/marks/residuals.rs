@@ -9,8 +9,9 @@
 //! marks with the same `k`, so `k` is chosen from a short list and sums over each profile are made
 //! once. Without depths `u` is 1, and the residuals are the centred marks.
 
+use super::table::{Entry, MarkTable};
+use super::totals::total;
 use crate::control::Control;
-use crate::marks::{total, Entry, MarkTable};
 use crate::{memory, Need, Result};
 
 /// The choices of `k`, for depths with a mean of 1. Where depths differ eightfold, the best of them
@@ -18,7 +19,7 @@ use crate::{memory, Need, Result};
 const OVERDISPERSIONS: [f64; 8] = [0.0, 0.1, 0.25, 0.6, 1.5, 4.0, 12.0, 1000.0];
 
 /// The vector `u` for one choice of `k`.
-pub(super) struct Profile {
+pub(crate) struct Profile {
     pub values: Vec<f64>,
     /// The sums of their powers from 0 to 6.
     pub powers: [f64; 7],
@@ -49,7 +50,7 @@ pub(crate) struct Scaling {
     depths: Vec<[f64; 2]>,
     mean_depth: f64,
     /// One for each of [`OVERDISPERSIONS`]. Without depths, only ones.
-    pub(super) profiles: Vec<Profile>,
+    pub(crate) profiles: Vec<Profile>,
     /// For each, the sums of `d / (1 + k d)` alone and times the centred logarithm.
     squares: Vec<[f64; 2]>,
 }
@@ -122,7 +123,7 @@ impl Scaling {
 }
 
 /// The residual of a point is its entry, or else 0, less `slope * u + level`.
-pub(super) struct Residuals {
+pub(crate) struct Residuals {
     /// The place of `u` among the profiles.
     pub profile: usize,
     pub slope: f64,

@@ -9,9 +9,8 @@
 //! Every sum over pairs or triples that the moments need is found in the same way: over all
 //! indices, where it is a product of sums over points, less the terms in which indices coincide.
 
-use super::cumulants::{ArraySums, Shapes};
-use super::residuals::{Profile, Residuals, Scaling};
-use crate::marks::Entry;
+use crate::curves::{ArraySums, Shapes};
+use crate::marks::{Entry, Profile, Residuals, Scaling};
 use crate::simd::dot;
 use crate::{memory, Need, Result};
 

@@ -7,10 +7,13 @@ use super::rings::close_pairs;
 use crate::control::Control;
 use crate::{memory, Need, Result};
 
+/// The pairs of a pattern in pieces, with its points counted from 0.
+type Pieces = Vec<Vec<[u32; 2]>>;
+
 /// The unordered pairs of neighbours in each pattern.
 pub(super) struct Neighbours {
-    /// The pattern's points, and its pairs in pieces, with those points counted from 0.
-    patterns: Vec<(Range<usize>, Vec<Vec<[u32; 2]>>)>,
+    /// The points of each pattern, and its pairs.
+    patterns: Vec<(Range<usize>, Pieces)>,
     /// Each point's number of neighbours.
     pub counts: Vec<f64>,
 }

@@ -9,10 +9,9 @@
 //!
 //! The sums in 2 and 3 do not depend on the mark, and are made once.
 
-use super::cumulants::{ArraySums, Shapes};
 use super::neighbours::Neighbours;
-use super::residuals::{Residuals, Scaling};
-use crate::marks::Entry;
+use crate::curves::{ArraySums, Shapes};
+use crate::marks::{Entry, Residuals, Scaling};
 use crate::simd::{dot, prefetch};
 use crate::{memory, Need, Result};
 

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::pass::{Between, Labelled, Overall, Sums};
 use crate::control::{Control, Stage};
-use crate::fast_screen::{ArraySums, Shapes};
+use crate::curves::{ArraySums, Shapes};
 use crate::pairs::{Binning, ClosePairs, Correction, PairOptions};
 use crate::{memory, Need, Result};
 

@@ -10,7 +10,7 @@ use super::columns::{Feature, Subset, Tissue};
 use super::products::products;
 use super::score::{Link, Summary};
 use super::sides::{Geometry, Right, Sides};
-use crate::analyses::{as_row, Row};
+use crate::analyses::finding::{as_row, Row};
 use crate::control::{Control, Stage};
 use crate::{memory, MarkFault, Need, Result};
 
