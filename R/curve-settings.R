@@ -39,10 +39,10 @@ test_settings <- function(scaling, measure, alternative, alpha, is_default_scali
   settings
 }
 
-# The member of a combined test whose p-values are halved, or NULL. "m" is at or near the top in
-# five of the paper's six models; with equal shares the combined test trails it by over 0.10.
+# The place of the member of a combined test whose p-values are halved, or NULL.
 favoured_member <- function(functions, names = vapply(functions, `[[`, "", "name")) {
-  if (any(names == "m")) match("m", names)
+  places <- which(vapply(names, function(name) isTRUE(function_kinds[[name]]$is_favoured), NA))
+  if (length(places) > 0L) places[[1L]]
 }
 
 # A test that doubles the smaller p-value of two `sides` has twice the floor.

@@ -24,11 +24,11 @@ with_functions <- function(pattern, functions, is_checked) {
 bind_function <- function(f, pattern) {
   values <- pattern$values
   second <- pattern[["second"]]
-  if (!is.null(second) && !isTRUE(f[["takes_two"]])) {
+  if (!is.null(second) && !function_kind(f)$takes_two) {
     abort_argument(
-      "mark", "names two columns, but f = ", quoted(f$name),
-      " takes one. Use \"mm\", \"moran\" or ",
-      "your own function, or name one column."
+      "mark", "names two columns, but f = ", quoted(f$name), " takes one. Use ",
+      listing(c(names_with_feature("takes_two"), "your own function"), "or"),
+      ", or name one column."
     )
   }
   if (!is.null(f[["types"]])) {
@@ -87,4 +87,14 @@ explain_faults <- function(study) {
       )
     )
   })
+}
+
+# For an f of 0 or 1, the share of pairs that have 1. A sum of any other f is as far from normal as
+# a count of this share of its pairs.
+informative_share <- function(pattern, variance_of_f, f) {
+  if (!function_kind(f)$is_correlation) {
+    return(1 / (1 + variance_of_f))
+  }
+  skewness <- vapply(mark_columns(pattern), function(values) mean(scale(values)^3), 0)
+  1 / (1 + (skewness[1L] * skewness[length(skewness)])^2)
 }

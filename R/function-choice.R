@@ -1,33 +1,20 @@
-# The built-in mark functions. A new one is an entry here and a file in the engine.
-mark_functions <- list(
-  m = list(type = "numeric", is_signed = FALSE, text = "mark of one point"),
-  mm = list(type = "numeric", is_signed = FALSE, text = "product of marks", takes_two = TRUE),
-  gamma = list(
-    type = "numeric", is_signed = FALSE, text = "half the squared difference",
-    takes_residuals = TRUE
-  ),
-  abs_diff = list(
-    type = "numeric", is_signed = FALSE, text = "absolute difference", takes_residuals = TRUE
-  ),
-  moran = list(
-    type = "numeric", is_signed = TRUE, text = "centred product over the variance",
-    takes_two = TRUE, takes_residuals = TRUE
-  ),
-  equal = list(type = "categorical", is_signed = FALSE, text = "same category")
-)
+# Reads the argument `f` into descriptions of mark functions.
 
 built_in_function <- function(name, also = NULL) {
   if (is.character(name) && length(name) > 1L) {
     abort_argument("f", "must be one mark function here. Call again for each of them.")
   }
-  if (is_string(name) && !name %in% names(mark_functions)) {
+  if (is_string(name) && !name %in% built_in_names) {
     abort_argument(
-      "f", "must be ", listing(c(quoted(names(mark_functions)), also), "or"), ", not ",
+      "f", "must be ", listing(c(quoted(built_in_names), also), "or"), ", not ",
       quoted(name), ". To test a column of that name, use mark = ", quoted(name), "."
     )
   }
-  name <- check_choice(name, "f", names(mark_functions), also)
-  c(list(name = name), mark_functions[[name]])
+  named_function(check_choice(name, "f", built_in_names, also))
+}
+
+named_function <- function(name) {
+  c(list(name = name), function_kinds[[name]][c("type", "is_signed")])
 }
 
 # A named list with one description for each function in `f`.
@@ -39,9 +26,7 @@ check_mark_functions <- function(f, several = TRUE) {
   }
   functions <- lapply(items, function(item) {
     if (is.function(item)) {
-      return(
-        list(name = "f", type = "any", text = "a user's function", fun = item, takes_two = TRUE)
-      )
+      return(c(named_function("f"), fun = item))
     }
     if (inherits(item, c("marktest_function", "marktest_types_f"))) {
       return(if (inherits(item, "marktest_function")) item[[1L]] else item)
@@ -81,14 +66,17 @@ check_tolerance <- function(tolerance, functions) {
   if (tolerance == 0) {
     return(NULL)
   }
-  products <- c("m", "mm", "gamma", "moran", "equal")
-  other <- Find(function(f) is.null(f[["types"]]) && !f$name %in% products, functions)
+  other <- Find(function(f) !function_kind(f)$is_product, functions)
   if (!is.null(other)) {
     abort_argument(
       "tolerance", "lets a group of points act as one, which needs an `f` that is a sum of ",
-      "products. That is not known of ", if (other$name == "f") other$text else quoted(other$name),
-      ". Use tolerance = 0, or ", listing(c(quoted(products), "a pair of types"), "or"), "."
+      "products. That is not known of ", function_label(other), ". Use tolerance = 0, or ",
+      listing(c(names_with_feature("is_product"), "a pair of types"), "or"), "."
     )
   }
   as.double(tolerance)
+}
+
+function_label <- function(f) {
+  if (is.null(f[["fun"]])) quoted(f$name) else function_kind(f)$text
 }

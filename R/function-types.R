@@ -84,9 +84,10 @@ set_names <- function(sets) {
 # A list of one description, so that c() joins these as it joins names.
 type_function <- function(engine_name, sets, name, text, subscript) {
   description <- list(
-    name = name, type = "categorical", is_signed = engine_name == "type_contrast", text = text,
-    engine_name = engine_name, types = set_names(sets), sets = unname(sets), subscript = subscript
+    name = name, text = text, engine_name = engine_name, types = set_names(sets),
+    sets = unname(sets), subscript = subscript
   )
+  description <- c(description, function_kind(description)[c("type", "is_signed")])
   structure(list(structure(description, class = "marktest_types_f")), class = "marktest_function")
 }
 
@@ -134,9 +135,8 @@ bind_type_function <- function(f, pattern) {
     return(function_record("all_types", places - 1, type_pairs = c(0L, length(f$types) - 1L)))
   }
   places[places > length(f$types)] <- 3L
-  least <- if (f$engine_name %in% c("mm", "type_contrast")) 2L else 1L
   counts <- tabulate(places, 2L)[seq_along(f$types)]
-  if (any(counts < least)) {
+  if (any(counts < function_kind(f)$least_of_type)) {
     lacking <- which.min(counts)
     abort(
       "marks_zero_mean", "f", mark_label(pattern$mark_name), " has ",
@@ -157,4 +157,14 @@ with_type_codes <- function(study, types, from, to) {
     pattern
   })
   study
+}
+
+# Whether the points have more than two types, if each set that `f` names counts as one.
+has_third_type <- function(study, f) {
+  others <- setdiff(types_in(study), unlist(type_sets(f)))
+  length(f$types) + length(others) > 2L
+}
+
+types_in <- function(study) {
+  unique(unlist(lapply(study$patterns, function(pattern) as.character(unique(pattern$values)))))
 }

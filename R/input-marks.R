@@ -87,6 +87,7 @@ check_not_empty <- function(column, name) {
 attach_mark <- function(pattern, mark, type, reserved = NULL) {
   chosen <- choose_mark(pattern, mark, type, reserved)
   pattern$mark_name <- names(chosen)
+  pattern$is_logical <- is.logical(chosen[[1L]])
   Map(check_not_empty, chosen, names(chosen))
   pattern$values <- as_mark_values(chosen[[1L]], names(chosen)[1L], type, pattern$rows)
   if (length(chosen) == 2L) {

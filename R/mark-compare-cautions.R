@@ -59,20 +59,18 @@ groups_differ <- function(values, group, level) {
 # The other functions are free of the marks' mean and spread, and of the shares of the types.
 doubt_spread <- function(run, index) {
   f <- run$study$functions[[index]]
-  if (!is.null(f[["types"]]) || !f$name %in% c("m", "mm", "equal", "f")) {
+  spread <- function_kind(f)$spread
+  if (is.null(spread)) {
     return(invisible())
   }
   variances <- tapply(run$test$curves[[index]]$variance_of_f, run$layout$subject, mean)
   spreads <- log(pmax(variances, .Machine$double.xmin)) / 2
   group <- run$layout$group
   if (diff(range(tapply(spreads, group, mean))) > log(1.1) && groups_differ(spreads, group, 0.02)) {
-    is_equal <- f$name == "equal"
     warn(
-      "spread", "f", "The groups differ in ",
-      if (is_equal) "the shares of their types" else "how much their marks vary about their mean",
-      ", wherever the points are. With f = ", quoted(f$name), " the same dependence then gives ",
-      "different curves, so the rejection may only reflect that. Use ",
-      if (is_equal) "type_pair()" else "\"moran\" or \"gamma\"", " to compare the dependence alone."
+      "spread", "f", "The groups differ in ", spread[["cause"]], ", wherever the points are. With ",
+      "f = ", quoted(f$name), " the same dependence then gives different curves, so the rejection ",
+      "may only reflect that. Use ", spread[["instead"]], " to compare the dependence alone."
     )
   }
 }

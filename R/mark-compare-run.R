@@ -66,7 +66,9 @@ design_record <- function(study, layout, baseline, seed) {
   rules <- Map(study$functions, study$patterns[[1L]]$functions, f = function(f, record) {
     list(
       is_count = counts_pairs(f), curves = max(1, length(record[["type_pairs"]]) / 2),
-      informative = if (f$name == "moran") vapply(study$patterns, informative_share, 0, 0, f$name)
+      informative = if (function_kind(f)$is_correlation) {
+        vapply(study$patterns, informative_share, 0, 0, f)
+      }
     )
   })
   list(
@@ -78,17 +80,7 @@ design_record <- function(study, layout, baseline, seed) {
 }
 
 counts_pairs <- function(f) {
-  f$name == "all_types" || (!is.null(f[["types"]]) && !f$is_signed)
-}
-
-# For an f of 0 or 1, the share of pairs that have 1. A sum of any other f is as far from normal as
-# a count of this share of its pairs.
-informative_share <- function(pattern, variance_of_f, f_name) {
-  if (f_name != "moran") {
-    return(1 / (1 + variance_of_f))
-  }
-  skewness <- vapply(mark_columns(pattern), function(values) mean(scale(values)^3), 0)
-  1 / (1 + (skewness[1L] * skewness[length(skewness)])^2)
+  function_kind(f)$counts_pairs
 }
 
 # For each curve of a comparison, its effect at the clearest distance with a 95% interval.

@@ -167,12 +167,11 @@ mark_compare <- function(X, group, f = "m", ..., subject = NULL, by = NULL, nsim
 # A pair of types is counted as mark_types() counts it, so that a pattern may lack one of them.
 # Merged pairs cannot be counted that way.
 as_compared <- function(f, is_merged) {
-  is_pair <- counts_pairs(f) && f$engine_name != "m"
-  replace(f, "is_unordered", is_pair && !is_merged)
+  replace(f, "is_unordered", function_kind(f)$is_pair && !is_merged)
 }
 
 compared_names <- function(f, name) {
-  if (!counts_pairs(f) || f$engine_name == "m") {
+  if (!function_kind(f)$is_pair) {
     return(data.frame(from = name, to = NA_character_))
   }
   data.frame(from = f$types[1L], to = f$types[length(f$types)])

@@ -15,7 +15,7 @@ confidence_band <- function(study, curve, conf, normalise) {
   errors <- sqrt((count - 1) / count * rowSums((curves - rowMeans(curves))^2))
   reach <- stats::qt((1 + conf) / 2, count - 1) * errors
   # A block without a pair of rare types looks like any other, so few pairs make a band too narrow.
-  pairs <- close_pairs(study, function(...) informative_share(..., study$functions[[1L]]$name))
+  pairs <- close_pairs(study, function(...) informative_share(..., study$functions[[1L]]))
   reach[pairs < least_informative_pairs] <- NA
   if (all(is.na(reach))) {
     warn(

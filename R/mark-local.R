@@ -68,7 +68,7 @@ mark_local <- function(X, r, f = "moran", nsim = 9999, ..., alternative = "two.s
                        distances = NULL, depth = NULL) {
   check_no_dots(...)
   functions <- check_mark_functions(f, several = FALSE)
-  if (identical(c(functions[[1L]][["engine_name"]], functions[[1L]]$name)[1L], "m")) {
+  if (!have_feature(functions, "uses_neighbour")) {
     abort_ignored_neighbour()
   }
   check_given(r, "r")
@@ -79,7 +79,7 @@ mark_local <- function(X, r, f = "moran", nsim = 9999, ..., alternative = "two.s
   bind <- function(part) with_functions(part, functions, is_checked = TRUE)
   parts <- if (study$null$has_strata) split_strata(study, 3L, bind) else study
   request <- c(study[c("nsim", "exceedances")], list(
-    alternative = study$test$alternative, is_normalised = functions[[1L]]$name == "moran",
+    alternative = study$test$alternative, is_normalised = have_feature(functions, "is_correlation"),
     radius = check_number(in_unit(r, study$unit, "r"), "r", "positive")
   ))
   alpha <- study$test$alpha

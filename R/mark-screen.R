@@ -149,6 +149,7 @@ exact_screen_rows <- function(study, seed) {
   }
   f <- study$functions[[1L]]
   request <- c(study[c("test", "nsim", "exceedances")], f = f$name)
+  request$needs_symmetry <- function_kind(f)$needs_symmetry
   request$transforms <- list(screen_transform(study))
   found <- screen_by_gaps(study, function(part, columns) {
     request$study <- study_record(part, seed)
@@ -209,7 +210,7 @@ screen_chunk <- function(marks, request) {
     answer$findings$fault <- ifelse(nzchar(tested$fault), tested$fault, answer$findings$fault)
     answer$findings$skewness <- colMeans(tested$values^3) / colMeans(tested$values^2)^1.5
   }
-  if (request$f == "abs_diff" && length(adjustment$bases) > 0L) {
+  if (request$needs_symmetry && length(adjustment$bases) > 0L) {
     answer$findings$is_asymmetric <- are_asymmetric(tested$values, adjustment$bases)
   }
   answer$findings[names(answer$at_peak)] <- answer$at_peak

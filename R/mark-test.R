@@ -212,9 +212,8 @@ mark_result <- function(index, study, transforms, answer, data_name) {
   method <- c(null_words(study$null)$method, if (!study$null$is_exact) "(approximate)")
   transform <- transforms[[index]]$label
   settings <- c(study$test, nsim = study$nsim, study_settings(study, index, transform))
-  if (settings$f == "moran" && needs_expectation(curves_at(index, answer), study$null)) {
-    settings$is_excess <- TRUE
-  }
+  settings$is_excess <- function_kind(study$functions[[index]])$is_correlation &&
+    needs_expectation(curves_at(index, answer), study$null)
   new_result(
     answer$report, index, mark_axes(study, index, transform), settings,
     paste(c("Monte Carlo test of", method), collapse = " "), data_name,

@@ -120,12 +120,11 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
     subject = !is.null(subject), block = !is.null(block), baseline = !missing(baseline),
     covariates = !is.null(covariates)
   ))
-  all_types <- list(name = "all_types", type = "categorical", is_signed = FALSE)
   given <- shared_arguments(
     environment(), has_family = TRUE,
     is_coarse = !is.null(group) || (identical(curve, "K") && identical(null, "random"))
   )
-  study <- read_study(X, given, list(all_types))
+  study <- read_study(X, given, list(named_function("all_types")))
   types <- shared_types(study$patterns)
   settings <- c(study$test["measure"], list(model = study$null))
   settings$null <- if (null != "random") null

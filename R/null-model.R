@@ -116,22 +116,16 @@ null_of <- function(settings) {
 # What null = "independent" is about with these `functions`: two "marks", a mark and the "points",
 # or "types".
 independence_test <- function(functions, mark) {
-  f <- functions[[1L]]
-  kind <- if (length(functions) == 1L) {
-    switch(
-      if (is.null(f[["types"]])) f$name else paste("types:", f$engine_name),
-      moran = if (is_two_marks(mark)) "marks", m = "points", all_types = ,
-      `types: type_pair` = "types"
-    )
-  }
-  if (is.null(kind)) {
+  tests <- if (length(functions) == 1L) function_kind(functions[[1L]])$independence
+  kind <- tests[names(tests) == if (is_two_marks(mark)) "two" else "one"]
+  if (length(kind) == 0L) {
     abort_argument(
       "f", "must be one of three functions with null = \"independent\": \"moran\" with two ",
       "columns in `mark`, for a link between them; \"m\", for a link between a mark and the ",
       "points; or type_pair() of two different types."
     )
   }
-  kind
+  kind[[1L]]
 }
 
 is_two_marks <- function(mark) {

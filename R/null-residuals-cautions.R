@@ -10,7 +10,7 @@ caution_residuals <- function(study) {
   residuals <- study_residuals(study)
   bases <- adjustment_of(study$patterns)$bases
   if (study$null$has_signs) {
-    is_affected <- "abs_diff" %in% vapply(study$functions, `[[`, "", "name")
+    is_affected <- any(have_feature(study$functions, "needs_symmetry"))
     return(distrust_asymmetric(study, if (is_affected) names[are_asymmetric(residuals, bases)]))
   }
   uneven <- names[follows_terms(residuals, bases, function(z) centred(abs(z)))]

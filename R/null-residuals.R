@@ -22,10 +22,10 @@ adjustment_text <- function(null) {
 }
 
 check_takes_residuals <- function(given, functions) {
-  if (!is.null(given$depth) && any(vapply(functions, `[[`, "", "name") != "moran")) {
+  if (!is.null(given$depth) && !all(have_feature(functions, "takes_depth"))) {
     abort_argument(
-      "f", "must be \"moran\" with `depth`, since the marks are then residuals whose shape still ",
-      "changes with the depth. Leave `f` out."
+      "f", "must be ", listing(names_with_feature("takes_depth"), "or"), " with `depth`, since ",
+      "the marks are then residuals whose shape still changes with the depth. Leave `f` out."
     )
   }
   if (!is.null(given$covariates) && mark_type(functions) == "categorical") {
@@ -35,11 +35,11 @@ check_takes_residuals <- function(given, functions) {
       "for."
     )
   }
-  takes_residuals <- vapply(functions, function(f) isTRUE(f[["takes_residuals"]]), NA)
-  if (!is.null(given$covariates) && !all(takes_residuals)) {
+  if (!is.null(given$covariates) && !all(have_feature(functions, "takes_residuals"))) {
     abort_argument(
-      "f", "must be \"moran\", \"gamma\" or \"abs_diff\" with `covariates`, since the marks are ",
-      "then residuals, of either sign and new in each simulation. Choose among these."
+      "f", "must be ", listing(rev(names_with_feature("takes_residuals")), "or"), " with ",
+      "`covariates`, since the marks are then residuals, of either sign and new in each ",
+      "simulation. Choose among these."
     )
   }
 }

@@ -8,7 +8,8 @@ effect_of <- function(curves, f, is_signed, null) {
     return(curves$obs / curves$theo - 1)
   }
   excess <- (curves$obs - curves$theo) / curves$unmarked
-  ifelse(f$name == "moran" & !needs_expectation(curves, null), curves$obs / curves$unmarked, excess)
+  is_plain <- function_kind(f)$is_correlation & !needs_expectation(curves, null)
+  ifelse(is_plain, curves$obs / curves$unmarked, excess)
 }
 
 # Moran's I itself is the number that people know, and so is the effect where it can be. But strata
@@ -37,43 +38,14 @@ size_text <- function(test) {
     return(NULL)
   }
   r <- distance_text(c(test[["pair_distance"]], test$peak[["r"]])[1L], unit_of(test))
-  is_cumulative <- curve_of(settings) == "K"
-  near <- paste(if (is_cumulative) "within" else "at about", r)
-  mark <- listing(settings$mark)
-  types <- quoted(settings[["types"]]$types)
-  by <- function(more, less) paste(percent(abs(effect)), if (effect > 0) more else less)
-  kind <- if (is.null(settings[["types"]])) {
-    settings$f
-  } else {
-    paste("types", settings$types$engine_name)
-  }
-  text <- switch(kind,
-    m = paste(
-      "Counted once for each neighbour", paste0(near, ","), "they have", by("larger", "smaller"),
-      mark, "than the average point"
-    ),
-    mm = paste("For pairs", near, "it is", by("above", "below"), "its expectation"),
-    gamma = paste(
-      "The squared difference in", mark, "of pairs", near, "is", by("above", "below"),
-      "its expectation"
-    ),
-    abs_diff = paste("Pairs", near, "differ in", mark, by("more", "less"), "than expected"),
-    moran = paste0(
-      "Moran's I, the correlation of pairs ", near, ", is ", if (isTRUE(settings[["is_excess"]])) {
-        paste(signif(abs(effect), 2L), if (effect > 0) "above" else "below", "its expectation")
-      } else {
-        signif(effect, 2L)
-      }
-    ),
-    equal = paste("Pairs", near, "share their", mark, by("more", "less"), "often than expected"),
-    `types type_contrast` = paste(
-      "The K of", types[1L], "less that of", types[2L], "at", r, "is", signif(effect, 2L),
-      "times that of all points"
-    ),
-    f = paste("The mean of f over pairs", near, "is", by("above", "below"), "its expectation"),
-    paste("There are", by("more", "fewer"), "such pairs", near, "than expected")
-  )
-  paste0(text, ".")
+  about <- c(about_marks(settings), list(
+    effect = effect, r = r,
+    near = paste(if (curve_of(settings) == "K") "within" else "at about", r),
+    by = function(more, less) paste(percent(abs(effect)), if (effect > 0) more else less),
+    against = if (null_of(settings)$has_strata) "their strata would give" else "the average point",
+    is_excess = isTRUE(settings[["is_excess"]])
+  ))
+  paste0(function_of(settings)$size(about), ".")
 }
 
 # A sentence if the p-value is within the noise of the simulations from `alpha`, or NULL. Scales

@@ -1,81 +1,28 @@
 # What a test found, in plain words.
 
-# The `clause` for a curve above T_0 and for one below it, what the function is `blind` to, and any
-# `caution` against reading more into a rejection than it says.
-reading_of <- function(settings) {
-  reading <- function(before, words, after, blind, caution = NULL) {
-    list(clause = trimws(paste(before, words, after)), blind = blind, caution = caution)
-  }
-  mark <- listing(settings$mark)
-  types <- quoted(settings[["types"]]$types)
-  kind <- c(settings[["types"]]$engine_name, settings$f)[1L]
-  size <- c("larger", "smaller")
-  more <- c("more", "less")
-  words <- null_words(null_of(settings), settings)
-  if (!is.null(words$reading)) {
-    return(words$reading)
-  }
-  crowding <- "crowded points that have larger or smaller values"
-  if (!is.null(settings[["types"]]) && kind != "type_contrast") {
-    return(reading(
-      paste("points of type", types[1L], "have"), c("more", "fewer"),
-      paste0("close neighbours", if (kind != "m") paste(" of type", types[length(types)])),
-      "other pairs of types (see mark_types())",
-      c(
-        "All labels were taken as random, so a patchy third type can cause this too.",
-        if (kind == "type_pair") {
-          independence_pointer(settings, "To test whether the two attract or repel, use")
-        }
-      )
-    ))
-  }
-  if (length(settings$mark) == 2L && kind != "f") {
-    return(reading(
-      paste0(
-        "the ", if (kind == "moran") "centred ", "product of a point's ", settings$mark[1L],
-        " and its close neighbours' ", settings$mark[2L], " is"
-      ),
-      size, "", "a link between the two marks of the same point",
-      c(
-        "So at least one mark is not arranged at random.",
-        "That does not show a link between the two.",
-        independence_pointer(settings, "To test for one, use f = \"moran\" with")
-      )
-    ))
-  }
-  switch(kind,
-    m = reading(
-      "points with close neighbours have", size, mark,
-      "neighbours that are alike or differ, or a trend across evenly spread points"
-    ),
-    mm = reading(
-      paste("the product of", mark, "over close pairs is"), size, "",
-      "neighbours that are alike or differ, unless the values vary widely",
-      paste(
-        "That can come from the size of close points' values or from how alike they are;",
-        "f = \"m\" tests the one and \"moran\" the other."
-      )
-    ),
-    gamma = , abs_diff = reading("close points differ", more, paste("in", mark), crowding),
-    moran = reading("close points are", more, paste("alike in", mark), crowding),
-    equal = reading(
-      paste("close points share their", mark), more, "often",
-      "some types that gather while others spread out (see mark_types())"
-    ),
-    type_contrast = reading(
-      paste0("beside type ", types[2L], ", type ", types[1L], " is"), more, "clustered",
-      "two types that cluster equally, but in different places"
-    ),
-    reading(
-      "close points have a", size, paste("f of", mark),
-      "dependence that leaves the mean of f over close pairs unchanged"
-    )
+# The entry of function-kinds.R for the mark function of a result.
+function_of <- function(settings) {
+  function_kind(c(settings[["types"]], list(name = c(settings[["f"]], "f")[1L])))
+}
+
+# What the words of that entry are made from.
+about_marks <- function(settings) {
+  names <- settings[["types"]]$types
+  list(
+    mark = listing(settings[["mark"]]), marks = settings[["mark"]], names = names,
+    types = quoted(names), is_logical = isTRUE(settings[["is_logical"]]),
+    is_third_type = !isFALSE(settings[["is_third_type"]]),
+    # The tests of independence need straight distances.
+    pointer = function(lead) {
+      if (has_window(space_of(settings))) paste(lead, "null = \"independent\".")
+    }
   )
 }
 
-# The tests of independence need straight distances.
-independence_pointer <- function(settings, lead) {
-  if (has_window(space_of(settings))) paste(lead, "null = \"independent\".")
+# The null model has its own reading of a rejection, or leaves that to the mark function.
+reading_of <- function(settings) {
+  reading <- null_words(null_of(settings), settings)$reading
+  if (is.null(reading)) function_of(settings)$reading(about_marks(settings)) else reading
 }
 
 finding_text <- function(x) {
@@ -215,7 +162,7 @@ no_effect_text <- function(x) {
     if (identical(null_of(settings)$test, "marks")) {
       " mark_links() sees more, such as a link at the same point or in one region."
     },
-    if (is_single && is_plain && settings$f %in% c("m", "mm", "gamma")) {
+    if (is_single && is_plain && function_of(settings)$is_of_paper) {
       " A test with f = c(\"m\", \"mm\", \"gamma\") looks for more."
     }
   )

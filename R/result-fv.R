@@ -4,11 +4,7 @@
 mark_axes <- function(study, index, transform = "none", normalise = TRUE) {
   f <- study$functions[[index]]
   subscript <- if (is.null(f[["subscript"]])) as.name(f$name) else f$subscript
-  letter <- curve_letter(study$curve, study$space)
-  if (!normalise) {
-    is_connection <- f$type == "categorical" && !f$is_signed
-    letter <- switch(f$name, gamma = "gamma", m = "E", if (is_connection) "p" else "c")
-  }
+  letter <- if (normalise) curve_letter(study$curve, study$space) else function_kind(f)$letter
   axes <- if (letter %in% c("gamma", "E")) {
     list(fname = letter, ylab = call(letter, quote(r)))
   } else {

@@ -7,37 +7,29 @@ idle_reason <- "f is the same for any neighbour"
 # What each point would be called if it were significant. That is its cluster, if the test is about
 # that, and otherwise its direction in words.
 local_findings <- function(x) {
-  f <- c(attr(x, "settings")$f, "f")[1L]
+  rule <- function_of(attr(x, "settings"))$cluster
   sides <- local_sides(x)[match(x$direction, directions)]
   cluster <- x[["cluster"]]
-  if (all(is.na(cluster)) || !f %in% c("moran", "mm", "gamma", "abs_diff")) {
+  if (all(is.na(cluster)) || rule == "never") {
     return(factor(sides, local_sides(x)))
   }
   # A point can differ much from its neighbours although their mean lies on its side.
   is_alike <- cluster %in% cluster_names[1:2]
-  is_told <- !is.na(cluster) & (f %in% c("moran", "mm") | is_alike == (x$direction == "below"))
+  is_told <- !is.na(cluster) & (rule == "always" | is_alike == (x$direction == "below"))
   findings <- ifelse(is_told, as.character(cluster), sides)
   factor(findings, c(cluster_names, intersect(local_sides(x), findings)))
 }
 
 # The description of a local test's pair of types, or NULL.
 local_types <- function(x) {
-  types <- attr(x, "settings")[["types"]]
-  if (!is.null(types) && types$engine_name != "type_contrast") types
+  settings <- attr(x, "settings")
+  if (function_of(settings)$counts_pairs) settings$types
 }
 
 # What each direction of a local test says of a point's neighbours.
 local_sides <- function(x) {
-  types <- local_types(x)
-  if (!is.null(types)) {
-    return(paste(c("with more", "with fewer"), types$types[length(types$types)], "neighbours"))
-  }
-  switch(c(attr(x, "settings")$f, "f")[1L],
-    moran = , equal = c("like its neighbours", "unlike its neighbours"),
-    gamma = , abs_diff = c("unlike its neighbours", "like its neighbours"),
-    mm = c("large neighbours", "small neighbours"),
-    c("larger f than expected", "smaller f than expected")
-  )
+  settings <- attr(x, "settings")
+  function_of(settings)$sides(about_marks(settings))
 }
 
 local_note <- function(x) {

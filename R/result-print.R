@@ -182,7 +182,7 @@ curve_phrases <- function(test) {
     c(
       paste0(
         curve_letter(curve_of(settings), space_of(settings)), "_", f, " (",
-        c(settings[["types"]]$text, mark_functions[[f]]$text, "a user's function")[1L], ")"
+        c(settings[["types"]]$text, function_of(settings)$text)[1L], ")"
       ),
       if (!is.null(settings[["bw"]])) paste("bandwidth", short_number(settings$bw)),
       metric_text(settings),

@@ -214,7 +214,7 @@ effect_meaning <- function(x) {
   # Up to version 0.4.0 a screen's effect did not follow its `f`.
   if (is.null(settings[["has_own_effect"]]) && is.null(null$covariates)) {
     "the excess product of neighbours"
-  } else if (is.null(settings[["has_own_effect"]]) || settings$f == "moran") {
+  } else if (is.null(settings[["has_own_effect"]]) || function_of(settings)$is_correlation) {
     paste0(
       "Moran's I", if (null$kind == "residuals") " of the residuals",
       if (null$has_strata) " less its expectation"

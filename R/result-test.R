@@ -45,6 +45,8 @@ study_settings <- function(study, index, transform) {
     curve = if (study$curve != "K") study$curve, bw = study[["bw"]], tolerance = study$tolerance,
     space = study$space, metric = space_kind(study$space)$metric,
     types = if (!is.null(f[["types"]])) f[c("engine_name", "types", "text", "sets")],
+    is_third_type = if (!is.null(f[["types"]])) has_third_type(study, f),
+    is_logical = study$patterns[[1L]][["is_logical"]],
     dimension = study$dimension, mark = study$patterns[[1L]]$mark_name,
     n = sum(point_counts(study$patterns)), notes = study[["notes"]],
     listed_reach = study[["listed_reach"]],

@@ -137,3 +137,27 @@ test_that("a finding at distance 0 speaks of points at one place", {
   result <- suppressWarnings(mark_test(twins, "moran", 99, r = 0:5 / 10, window = c(0, 1, 0, 1)))
   expect_match(printed(result), "most clearly among points at the same place")
 })
+
+test_that("the words fit strata, a logical mark and the number of types", {
+  pines <- dataset("longleaf")
+  words <- function(X, ...) printed(seeded(mark_test(X, ..., nsim = 99, r = 2:6)))
+  within <- words(pines, strata = pines$x > 100)
+  expect_match(within, "% smaller marks than their strata would give")
+  expect_no_match(within, "average point")
+  small <- remark(pines, data.frame(small = pines$marks < 10, size = pines$marks))
+  expect_match(
+    words(small, mark = "small"), "have small = TRUE more often than.*TRUE [0-9]+% more often than"
+  )
+  sizes <- function(breaks) remark(pines, letters[findInterval(pines$marks, breaks) + 1])
+  expect_no_match(words(sizes(10), type_pair("a", "b")), "third type")
+  expect_match(words(sizes(c(10, 30)), type_pair("a", "c")), "third type")
+  expect_no_match(words(sizes(c(10, 30)), type_pair("a", c("b", "c"))), "third type")
+})
+
+test_that("each kind of mark function has only known features, and words for both sides", {
+  about <- about_marks(list(mark = "size", types = list(types = c("a", "b"))))
+  for (kind in function_kinds) {
+    expect_identical(setdiff(names(kind), c(names(any_function), "text")), character())
+    expect_length(unique(kind$sides(about)), 2)
+  }
+})

@@ -5,7 +5,7 @@ as_released <- function(x) {
     return(x)
   }
   x[c("effect", "replicates")] <- list(NULL, x$replicates[1:5])
-  x$settings[c("version", "notes")] <- NULL
+  x$settings[c("version", "notes", "is_third_type")] <- NULL
   x
 }
 
