@@ -191,3 +191,9 @@ read_lpp <- function(X) {
     shares = pmin(pmax(as.double(places$tp), 0), 1)
   )
 }
+
+# The rows and coordinates of a table that is only matched with a result, or NULL if it has none. It
+# is no study, so nothing is checked or advised.
+places_of <- function(data, coords) {
+  tryCatch(silently(read_points(data, coords)), marktest_error = function(condition) NULL)
+}

@@ -48,11 +48,12 @@ grouping_of <- function(X, by) {
 }
 
 # The `keys` of the samples (NULL for one pattern), `load(index)`, and `share_for(index)`: a
-# function that gives that sample's share of an argument.
+# function that gives that sample's share of an argument. The argument `load` takes a table or
+# pattern, such a function, and its name if it is an item of a list.
 as_samples <- function(X, by, load) {
   whole <- function(value, argument) value
   if (!is_pattern_list(X)) {
-    pattern <- load(X, whole)
+    pattern <- load(X, whole, NULL)
     if (!is.null(by)) {
       return(split_samples(pattern, by))
     }
@@ -62,7 +63,7 @@ as_samples <- function(X, by, load) {
   check_pattern_list(X, by)
   keys <- pattern_keys(item_names(X), is_numbered = is.null(names(X)))
   share_for <- sharing(keys)
-  load_one <- function(index) load(X[[index]], share_for(index))
+  load_one <- function(index) load(X[[index]], share_for(index), keys$names[index])
   list(keys = keys, load = load_one, share_for = share_for)
 }
 

@@ -29,7 +29,7 @@ read_table <- function(X, coords, space) {
 
 # A column z may be a value or a third coordinate, so it is one only if `coords` says so. Returns
 # the pattern, whose marks must have been chosen.
-report_unused_z <- function(pattern, reserved, is_matrix) {
+report_unused_z <- function(pattern, reserved) {
   is_flat <- length(pattern[["axes"]]) == 2L && !pattern$is_chosen && pattern$space == "plane"
   name <- if (is_flat) intersect(c("z", "Z"), names(pattern$marks))
   if (length(name) != 1L) {
@@ -39,7 +39,7 @@ report_unused_z <- function(pattern, reserved, is_matrix) {
   used <- c(reserved, pattern[["mark_name"]], unlist(lapply(tables, `[[`, "names")))
   if (!name %in% used && is.numeric(pattern$marks[[name]]) &&
         length(unique(pattern$marks[[name]])) > 1L) {
-    report <- if (is_matrix) warn else inform
+    report <- if (pattern$is_matrix) warn else inform
     report(
       "coordinates", "coords", "The column ", quoted(name), " of `X` is not used, so distances ",
       "are flat. For three dimensions use coords = c(", toString(quoted(c(pattern$axes, name))),

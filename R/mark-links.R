@@ -120,7 +120,7 @@ mark_links <- function(X, marks = NULL, r = NULL, ..., with = NULL, pairs = NULL
                        window = NULL, coords = NULL, distances = NULL) {
   check_no_dots(...)
   sides <- c(list(marks = marks), if (!is.null(with)) list(with = with))
-  given <- shared_arguments(environment(), r = NULL)
+  given <- shared_arguments(environment(), r = NULL, is_link = TRUE)
   moran <- list(built_in_function("moran"))
   study <- read_study(X, given, moran, link_marks(sides, among), has_curves = FALSE)
   require_of_space(
@@ -142,7 +142,7 @@ mark_links <- function(X, marks = NULL, r = NULL, ..., with = NULL, pairs = NULL
   check_radii_leave_pairs(table)
   warn_if_none_tested(table, "pair")
   settings <- list(
-    model = replace(study$null, c("kind", "is_exact"), list("links", FALSE)),
+    model = study$null,
     are_types = are_sides_types(study),
     has_among = !is.null(among), trend = trend_formula(study, advised_degree(study)),
     columns = Filter(is_string, sides)

@@ -2,28 +2,24 @@
 
 # Every row of the input, also those that were dropped: a `table` of where they are, and for a list
 # the number of rows `before` each pattern.
-input_rows <- function(X, coords, by, space) {
-  read <- function(X, sample = NULL) {
-    pattern <- suppressMessages(suppressWarnings(read_points(X, coords, space)))
-    places <- match(seq_len(pattern$size), pattern$rows)
-    columns <- coordinates_of(pattern)
+input_rows <- function(study) {
+  sources <- study$sources
+  rows_of <- function(source, sample = NULL) {
+    columns <- coordinates_of(source)
     names(columns) <- c("x", "y", "z_coordinate")[seq_along(columns)]
-    if (!is.null(by)) {
-      sample <- as.character(suppressMessages(suppressWarnings(point_labels(by, pattern, "by"))))
+    if (!is.null(study$by)) {
+      sample <- as.character(silently(point_labels(study$by, source, "by")))
     }
-    columns <- c(if (!is.null(sample)) list(sample = rep_len(sample, length(pattern$x))), columns)
-    list(table = list2DF(lapply(columns, `[`, places)), names = pattern$keys$names)
+    columns <- c(if (!is.null(sample)) list(sample = rep_len(sample, length(source$x))), columns)
+    list2DF(lapply(columns, `[`, match(seq_len(source$size), source$rows)))
   }
-  if (!is_pattern_list(X)) {
-    input <- read(X)
-    row.names(input$table) <- if (!anyDuplicated(input$names) && !anyNA(input$names)) input$names
-    return(list(table = input$table, before = 0L))
+  if (is.null(names(sources))) {
+    names <- sources[[1L]]$keys$names
+    names <- if (!anyDuplicated(names) && !anyNA(names)) names
+    return(list(table = `row.names<-`(rows_of(sources[[1L]]), names), before = 0L))
   }
-  X <- as_pattern_list(X)
-  is_present <- !vapply(X, inherits, NA, "NAobject")
-  tables <- lapply(Map(read, X[is_present], item_names(X)[is_present]), `[[`, "table")
-  sizes <- stats::setNames(vapply(tables, nrow, 0L), item_names(X)[is_present])
-  list(table = do.call(rbind, unname(tables)), before = cumsum(sizes) - sizes)
+  sizes <- vapply(sources, `[[`, 0L, "size")
+  list(table = stack_rows(Map(rows_of, sources, names(sources))), before = cumsum(sizes) - sizes)
 }
 
 # For each row of the input, its place among the points of the study, or NA.

@@ -103,7 +103,7 @@ mark_local <- function(X, r, f = "moran", nsim = 9999, ..., alternative = "two.s
     request$nsim <- found$nsim
     found$nsim <- NULL
   }
-  input <- input_rows(X, coords, study$by, if (is.null(distances)) "plane" else study$space)
+  input <- input_rows(study)
   table <- local_table(found, parts, input, adjust)
   table$reason[!is.na(input_places(study, input)) & is.na(table$neighbours)] <-
     "its stratum has too few points or one value"

@@ -41,9 +41,9 @@ check_variants <- function(design) {
   variants <- unique(design$variants[c("transform", "scaling", "measure", "correction")])
   for (curve in design$curves) {
     for (row in seq_len(nrow(variants))) {
-      variant <- c(as.list(variants[row, ]), curve = curve, chosen = "correction")
+      variant <- c(as.list(variants[row, ]), curve = curve)
       variant["transform"] <- design$transforms[variant$transform]
-      check_arguments(with_values(design$given, variant), design$functions)
+      silently(check_arguments(with_arguments(design$given, variant), design$functions))
     }
   }
 }
@@ -62,7 +62,7 @@ as_items <- function(values, argument) {
 # `plan` for the variants of one correction.
 settle_design <- function(design, first, alternative, alpha) {
   # The first pattern may have too few points for a field, which is not needed here.
-  given <- with_values(design$given, list(null = "random"))
+  given <- with_arguments(design$given, list(null = "random"))
   sample <- read_study(first, given, design$functions, least_points = 0L, has_curves = FALSE)
   ends <- vapply(design$intervals, function(ends) c(ends[2L], NA)[1L], 0)
   if (is.null(design$r)) {

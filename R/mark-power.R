@@ -92,7 +92,7 @@ mark_power <- function(model, values, npattern = 1000, nsim = 999, f = "m", tran
   design <- power_design(f, transform, scaling, measure, rinterval, r, correction)
   design$curves <- unname(vapply(as_items(curve, "curve"), check_curve, ""))
   design["bw"] <- list(check_bandwidth(without_units(bw, "bw"), design$curves))
-  design$given <- with_values(shared_defaults, c(mget(power_options), scaling = "qdir"))
+  design$given <- shared_arguments(environment(), scaling = "qdir", only = power_options)
   check_variants(design)
   warn_if_few_simulations(study$nsim, study$alpha)
 

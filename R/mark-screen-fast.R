@@ -123,10 +123,7 @@ mark_screen_fast <- function(X, marks = NULL, r = NULL, ..., depth = NULL, strat
                              coords = NULL, covariates = NULL, na_rm = FALSE, distances = NULL,
                              within_strata = NULL, pool = TRUE) {
   check_no_dots(...)
-  given <- shared_arguments(environment())
-  if (is.null(within_strata)) {
-    given$within_strata <- !is.null(strata) && is.null(covariates)
-  }
+  given <- shared_arguments(environment(), prefers_within = TRUE)
   moran <- list(built_in_function("moran"))
   study <- read_study(X, given, moran, many_marks(marks), has_curves = FALSE)
   require_of_space(

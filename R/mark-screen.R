@@ -109,13 +109,9 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
                         by = NULL, tolerance = 0, depth = NULL, covariates = NULL, na_rm = FALSE,
                         distances = NULL, within_strata = FALSE, pool = TRUE) {
   check_no_dots(...)
-  given <- shared_arguments(environment())
+  given <- shared_arguments(environment(), prefers_exact = TRUE)
   is_adjusted <- (!is.null(depth) && !isFALSE(depth)) || !is.null(covariates)
   f <- built_in_function(if (missing(f) && is_adjusted) "moran" else f)
-  if (is.null(scaling)) {
-    given$scaling <- if (length(obstacles_to_exact_scaling(given)) == 0L) "exact" else "qdir"
-    given$chosen <- setdiff(given$chosen, "scaling")
-  }
   study <- read_study(X, given, list(f), many_marks(marks))
   if (!missing(exceedances) && study$test$scaling != "exact") {
     abort_argument("exceedances", "is only for scaling = \"exact\". Leave it out.")

@@ -24,19 +24,21 @@
 #                          rejection would `claim`, the `hypothesis` and the `reading`
 # It may also `explain` failures of the engine in its own words.
 null_kind <- function(null) {
-  kind <- switch(null$kind, labelling = list(), links = list(), residuals = residuals_null,
+  kind <- switch(null$kind, labelling = list(), links = links_null, residuals = residuals_null,
                  fields = fields_null, shifts = shifts_null)
   # A kind has only the parts in which it differs from random labelling.
   with_values(labelling_null, kind)
 }
 
 null_value <- function(test = NULL, covariates = NULL, has_depth = FALSE, has_strata = FALSE,
-                       within_strata = FALSE, is_given = FALSE, has_signs = FALSE) {
+                       within_strata = FALSE, is_given = FALSE, has_signs = FALSE,
+                       is_link = FALSE) {
   has_residuals <- has_depth || !is.null(covariates)
-  kind <- switch(c(test, "none")[1L],
-    marks = , points = "fields", types = "shifts", if (has_residuals) "residuals" else "labelling"
+  kind <- switch(c(test, if (is_link) "links", "none")[1L],
+    marks = , points = "fields", types = "shifts", links = "links",
+    if (has_residuals) "residuals" else "labelling"
   )
-  null <- c(list(kind = kind), mget(names(formals())), list(distrust = NULL))
+  null <- c(list(kind = kind), mget(setdiff(names(formals()), "is_link")), list(distrust = NULL))
   c(null, is_exact = null_kind(null)$is_exact)
 }
 
@@ -49,7 +51,8 @@ new_null <- function(given, functions) {
     test, attr(given$covariates, "label"), has_depth = !is.null(given$depth),
     has_strata = !is.null(given$strata), within_strata = given$within_strata,
     is_given = !is.null(given$permutations),
-    has_signs = !is.null(given$covariates) && is.null(test) && !is_permuted
+    has_signs = !is.null(given$covariates) && is.null(test) && !is_permuted && !given$is_link,
+    is_link = given$is_link
   )
   remedies <- null_kind(null)$refuses(null)
   options <- if (length(remedies) > 0L) names(which(options_in_use(given)))

@@ -123,10 +123,7 @@ rows_in_result <- function(x, data, table) {
 row_identities <- function(x, data) {
   settings <- attr(x, "settings")
   coords <- if (!inherits(data, c(spatstat_classes, "sf"))) settings[["axes"]]
-  pattern <- tryCatch(
-    suppressMessages(suppressWarnings(read_points(data, coords))),
-    marktest_error = function(condition) NULL
-  )
+  pattern <- places_of(data, coords)
   if (is.null(pattern)) {
     return(NULL)
   }
@@ -134,7 +131,7 @@ row_identities <- function(x, data) {
   theirs <- plain_table(x)[intersect(c("x", "y", "z_coordinate"), names(x))]
   by <- settings[["by"]]
   if (all(!is.null(x[["sample"]]), length(by) > 0L, by %in% names(pattern$marks))) {
-    ours$sample <- as.character(suppressWarnings(point_labels(by, pattern, "by")))
+    ours$sample <- as.character(silently(point_labels(by, pattern, "by")))
     theirs$sample <- x$sample
   }
   mark <- pattern$marks[[settings$mark[1L]]]

@@ -3,7 +3,8 @@
 # The value that each has in a function that lacks it. They are evaluated in this order, which
 # matters to a call that draws random numbers in several of them. The last ones are fixed by the
 # function: whether its simulations adjust a family of tests, whether its default distances are few,
-# and whether it tests single points.
+# whether it tests single points or links, and whether a NULL leaves the choice of `scaling` or of
+# `within_strata` to the reader.
 shared_defaults <- list(
   by = NULL, group = NULL, subject = NULL, block = NULL, strata = NULL, depth = NULL, coords = NULL,
   distances = NULL, mark = NULL, window = NULL, permutations = NULL, covariates = NULL,
@@ -11,23 +12,42 @@ shared_defaults <- list(
   r = NULL, rinterval = NULL, curve = "K", bw = NULL, transform = NULL, scaling = "none",
   measure = "max", alternative = "two.sided", alpha = 0.05, nsim = 999, exceedances = 20,
   adjust = "none", savefuns = FALSE, pool = TRUE, has_family = FALSE, is_coarse = FALSE,
-  is_local = FALSE
+  is_local = FALSE, is_link = FALSE, prefers_exact = FALSE, prefers_within = FALSE
 )
 
 are_missing <- sapply(names(shared_defaults), function(name) call("missing", as.name(name)))
 
 # Those of the function that runs in `frame`, and the names of the ones that its caller has
-# `chosen`. The dots have values that the function fixes.
-shared_arguments <- function(frame, ...) {
-  own <- names(shared_defaults)[names(shared_defaults) %in% names(frame)]
+# `chosen`. The dots have values that the function fixes. A function in which some of these names
+# take several values hands over `only` the others.
+shared_arguments <- function(frame, ..., only = names(frame)) {
+  own <- names(shared_defaults)[names(shared_defaults) %in% only]
   is_left_out <- eval(as.call(c(c, are_missing[own])), frame)
   values <- mget(own, frame)
   values[!is_left_out] <- lapply(values[!is_left_out], mend_text)
   with_values(shared_defaults, c(values, list(chosen = own[!is_left_out], ...)))
 }
 
+# The same arguments, as if the caller had chosen these `values` too.
+with_arguments <- function(given, values) {
+  with_values(given, c(values, list(chosen = union(given$chosen, names(values)))))
+}
+
+# Settles the arguments whose default depends on the others.
+with_preferences <- function(given) {
+  if (given$prefers_within && is.null(given$within_strata)) {
+    given$within_strata <- !is.null(given$strata) && is.null(given$covariates)
+  }
+  if (given$prefers_exact && is.null(given$scaling)) {
+    given$scaling <- if (length(obstacles_to_exact_scaling(given)) == 0L) "exact" else "qdir"
+    given$chosen <- setdiff(given$chosen, "scaling")
+  }
+  given
+}
+
 # Returns them checked, with the settings of the `test` and the null `model` that they construct.
 check_arguments <- function(given, functions) {
+  given <- with_preferences(given)
   is_chosen <- function(name) name %in% given$chosen
   curve <- check_curve(given$curve)
   given <- with_values(given, list(

@@ -10,13 +10,20 @@ reasons_to_leave_out <- c(
   marktest_error_marks_zero_mean = "in which `f` is zero for every pair"
 )
 
-# Returns the usable `patterns` of `X`, and for a list or with `by` the `keys` and a table of all
-# `replicates`. Each goes through `load(X, share)`, `settle(pattern, share)` and `prepare(pattern,
-# is_one_of_several)`, where `share(value, argument)` gives its share of an argument.
-read_patterns <- function(X, by, load, settle, prepare) {
-  samples <- as_samples(X, by, load)
+# Returns the usable `patterns` of `X`, its `sources` as they were opened, and for a list or with
+# `by` the `keys` and a table of all `replicates`. Each table or pattern of `X` goes through
+# `open(X, share)` and `load(pattern, share)`, and each sample then through `settle(pattern, share)`
+# and `prepare(pattern, is_one_of_several)`. `share(value, argument)` is its share of an argument.
+read_patterns <- function(X, by, open, load, settle, prepare) {
+  sources <- list()
+  samples <- as_samples(X, by, function(X, share, name) {
+    source <- open(X, share)
+    sources[[if (is.null(name)) 1L else name]] <<- source
+    load(source, share)
+  })
   if (is.null(samples$keys)) {
-    return(list(patterns = list(prepare(settle(samples$load(1L), samples$share_for(1L)), FALSE))))
+    pattern <- prepare(settle(samples$load(1L), samples$share_for(1L)), FALSE)
+    return(list(patterns = list(pattern), sources = sources))
   }
   names <- samples$keys$names
   n <- integer(length(names))
@@ -44,7 +51,7 @@ read_patterns <- function(X, by, load, settle, prepare) {
   report_left_out(patterns[!is_used], any(is_used))
   check_alike(patterns[is_used])
   list(
-    patterns = patterns[is_used], keys = samples$keys,
+    patterns = patterns[is_used], sources = sources, keys = samples$keys,
     replicates = data.frame(pattern = names, n = n, used = is_used, row.names = NULL)
   )
 }

@@ -1,5 +1,5 @@
 # The one reader, which turns the arguments of any analysis into a study. A study has
-#   patterns, replicates, keys  from read_patterns()
+#   patterns, replicates, keys  and `sources`, from read_patterns()
 #   functions, null             the mark functions, and the fitted null model of null-model.R
 #   space, dimension, unit      where the points lie
 #   labels                      with groups or subjects, those of each pattern
@@ -20,13 +20,13 @@ read_study <- function(X, given, functions, marks = one_mark, least_points = 3L,
   reserved <- c(
     input$columns, named_columns(given$strata, given$by, given$depth), all.vars(given$covariates)
   )
-  load <- function(X, share) {
-    pattern <- load_pattern(X, share, given)
+  open <- function(X, share) open_pattern(X, share, given)
+  load <- function(pattern, share) {
     pattern <- with_gene_columns(pattern, c(reserved, named_columns(given$mark)))
-    report_unused_z(steps$load(pattern, share, reserved), reserved, is.matrix(X))
+    report_unused_z(steps$load(pattern, share, reserved), reserved)
   }
   settle <- function(pattern, share) settle_pattern(pattern, share, given, least_points, has_curves)
-  study <- with_notes(read_patterns(input$X, given$by, load, settle, steps$prepare))
+  study <- with_notes(read_patterns(input$X, given$by, open, load, settle, steps$prepare))
   study <- new_study(study, given)
   study$functions <- functions
   study$labels <- pattern_labels(input, study)
@@ -51,10 +51,11 @@ read_study <- function(X, given, functions, marks = one_mark, least_points = 3L,
   null_kind(study$null)$caution(study)
 }
 
-load_pattern <- function(X, share, given) {
+open_pattern <- function(X, share, given) {
   distances <- share(given$distances, "distances")
   space <- asked_space(distances)
   pattern <- with_space(read_points(X, given$coords, space), space)
+  pattern$is_matrix <- is.matrix(X)
   pattern$keys$by <- named_columns(given$by)
   if (pattern$space == "given") with_metric(pattern, distances, given$by) else pattern
 }

@@ -29,7 +29,8 @@ test_that("each function gives each warning once where it applies, and none on s
     types = function(X, f, ...) mark_types(X, 39, r = r, mark = "type", ...),
     screen = function(X, f, ...) mark_screen(X, "size", f, 39, r = r, ...),
     fast = function(X, f, ...) mark_screen_fast(X, "size", ...),
-    local = function(X, f, ...) mark_local(X, 0.2, f, 99, mark = "size", ...)
+    local = function(X, f, ...) mark_local(X, 0.2, f, 99, mark = "size", ...),
+    links = function(X, f, ...) mark_links(X, "size", 0.1, with = "type", ...)
   )
   all <- names(calls)
   plots <- plain_plots()
