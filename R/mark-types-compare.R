@@ -21,7 +21,7 @@ compare_types <- function(study, baseline, pairs) {
   })
   found <- run$found
   layout <- run$layout
-  adjusted <- by_curve(run, run$test$p_adj)
+  adjusted <- adjusted_contrasts(run, study$adjust)
   left_out <- groups_left_out(run)
   table <- data.frame(
     statistic = switch(
@@ -42,7 +42,7 @@ compare_types <- function(study, baseline, pairs) {
   doubt_spacing(run, which(table$p_adj <= study$test$alpha), names, spacing_of_counts(run))
   settings <- c(
     list(groups = levels(layout$group), sizes = tabulate(layout$group), is_count = TRUE),
-    run$settings
+    run$settings, list(range = c(range(run$r), length(run$r)))
   )
   subjects <- subject_record(run, pairs, effect_label(settings))
   subjects$contrasts <- list(
@@ -52,6 +52,17 @@ compare_types <- function(study, baseline, pairs) {
     table = table[nlevels(layout$group) > 2L | !names(table) %in% c("differing", "left_out")],
     answer = run, settings = settings, subjects = subjects
   )
+}
+
+# The adjusted p-value of each contrast of each pair of types. Methods other than "max" adjust the
+# pairs, and a contrast then gets the factor of its pair.
+adjusted_contrasts <- function(run, adjust) {
+  if (adjust == "max") {
+    return(by_curve(run, run$test$p_adj))
+  }
+  p <- replace(run$test$p, is.na(run$found$first_row), NA)
+  own <- by_curve(run, run$test$own_p)
+  pmin(sweep(sweep(own, 2L, p, "/"), 2L, stats::p.adjust(p, adjust), "*"), 1)
 }
 
 # For each pair of types, the contrasts for which `is_found`, in the form "a > c; b > c".

@@ -167,8 +167,8 @@ fn compare_curves(
     })
 }
 
-/// A test for each of the `type_pairs` of the function. Its `test` has their `p`, and `p_adj` for
-/// each contrast of each.
+/// A test for each of the `type_pairs` of the function. Its `test` has their `p`, and for each
+/// contrast of each its `own_p` and its `p_adj`.
 #[extendr]
 fn compare_types(host: List, study: List, design: List, test: List) -> List {
     answer(&host, |host| {
@@ -180,7 +180,9 @@ fn compare_types(host: List, study: List, design: List, test: List) -> List {
             Ok((opened, family))
         })?;
         let p_adj = host.vector(family.adjusted.into_iter(), Need::Curves)?;
-        common_answer(opened, &family.findings, list!(p = family.p_values, p_adj = p_adj), host)
+        let own_p = host.vector(family.of_contrasts.into_iter(), Need::Curves)?;
+        let test = list!(p = family.p_values, own_p = own_p, p_adj = p_adj);
+        common_answer(opened, &family.findings, test, host)
     })
 }
 

@@ -58,7 +58,9 @@ pub struct Family {
     pub findings: Vec<GroupFinding>,
     /// The same, unadjusted.
     pub p_values: Vec<f64>,
-    /// For each curve and contrast, the share of arrangements with as large a score in any curve.
+    /// For each curve and contrast, the share of arrangements with as large a score in that curve.
+    pub of_contrasts: Vec<f64>,
+    /// The same for a score in any curve.
     pub adjusted: Vec<f64>,
 }
 
@@ -194,7 +196,7 @@ impl Comparison<'_> {
         let used = self.arrangements.used();
         let mut largest_of_all =
             memory::collect((0..used).map(|_| f64::NEG_INFINITY), Need::Curves)?;
-        let (mut findings, mut p_values) = (Vec::new(), Vec::new());
+        let (mut findings, mut p_values, mut of_contrasts) = (Vec::new(), Vec::new(), Vec::new());
         let reduce = |scores: &[f64], out: &mut [f64]| {
             out[0] = largest(scores.into(), alternative);
             out[1] = largest(scores.into(), Alternative::TwoSided);
@@ -208,10 +210,17 @@ impl Comparison<'_> {
             let source = (&self.subjects, curve, rule);
             let finding = GroupFinding::new(scorer, source, None, alternative, sizes, control);
             largest_of_all.iter_mut().zip(statistics).for_each(|(most, z)| *most = most.max(*z));
-            p_values.push(share(
-                statistics.iter().filter(|&&z| reaches(z, statistics[0])).count(),
-                used,
-            ));
+            let p_of =
+                |score| share(statistics.iter().filter(|&&z| reaches(z, score)).count(), used);
+            p_values.push(p_of(statistics[0]));
+            let scores = finding.scores.iter();
+            of_contrasts.extend(scores.map(|&z| {
+                if z.is_nan() {
+                    z
+                } else {
+                    p_of(oriented(z, alternative))
+                }
+            }));
             findings.push(finding);
         }
         largest_of_all.sort_unstable_by(|a, b| b.total_cmp(a));
@@ -224,6 +233,6 @@ impl Comparison<'_> {
             }
         });
         let adjusted = adjusted.collect();
-        Ok(Family { findings, p_values, adjusted })
+        Ok(Family { findings, p_values, of_contrasts, adjusted })
     }
 }
