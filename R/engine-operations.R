@@ -15,8 +15,8 @@
 # `transforms` are results of resolve_transform(), `test` is one of test_settings(), and `explain`
 # goes to run_engine().
 
-# The data's curve: `places`, `obs`, `theo`, with `with_sd` its exact `sd`, `patterns` and `weights`.
-# Unless `normalise`, it is in the units of the marks.
+# The data's curve: `places`, `obs`, `theo`, with `with_sd` its exact `sd`, `patterns` and
+# `weights`. Unless `normalise`, it is in the units of the marks.
 engine_observe_curve <- function(study, transforms, with_sd, normalise, explain) {
   run_engine(wrap__observe_curve, list(study, transforms, with_sd, normalise), transforms, explain)
 }

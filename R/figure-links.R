@@ -55,7 +55,7 @@ strongest_links <- function(x, most) {
   names <- lapply(
     list(x$from[ranked], x$to[ranked]), function(names) utils::head(unique(names), most)
   )
-  if (length(attr(x, "settings")$are_types) == 1L) {
+  if (length(record_of(x)$are_types) == 1L) {
     names[1:2] <- list(utils::head(unique(c(rbind(x$from[ranked], x$to[ranked]))), most))
   }
   x[x$from %in% names[[1L]] & x$to %in% names[[2L]], ]

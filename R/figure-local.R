@@ -54,7 +54,7 @@ local_figure <- function(x, alpha, view, looks) {
     outcomes <- if (is.null(types)) ids else ids[seq_len(found)]
     c(lapply(rev(type_ids), layer, points$type), lapply(rev(outcomes), layer, points$style))
   }
-  settings <- attr(x, "settings")
+  settings <- record_of(x)
   windows <- attr(x, "windows")
   has_unit <- inherits(windows[[1L]], c("owin", "box3"))
   unit <- if (has_unit) spatstat.geom::unitname(windows[[1L]]) else settings[["unit"]]

@@ -37,7 +37,7 @@ screen_figure <- function(x, alpha, label, looks) {
   if (nrow(marks) == 0L) {
     abort_argument("x", "has no mark that could be tested. See its column `reason`.")
   }
-  is_fast <- !is.null(attr(x, "radii"))
+  is_fast <- record_of(x)$analysis == "fast_screen"
   # The statistic of the fast screen is the same, but goes on where p stops at the smallest number.
   marks$height <- c(if (is_fast) marks[["statistic"]], -log10(marks$p))[seq_len(nrow(marks))]
   is_found <- marks$p_adj <= alpha
@@ -58,6 +58,7 @@ screen_figure <- function(x, alpha, label, looks) {
     expression(-log[10](p)), looks
   )
   panel$layers <- c(panel$layers, name_layers(marks, utils::head(which(is_found), label), panel))
+  noun <- if (is.null(marks[["pattern"]])) "mark" else "test"
   styles <- list(
     found = new_style(signal_colour, "significant", pch = 16, cex = 0.8),
     other = new_style("grey40", "not significant", pch = 1, cex = 0.8),
@@ -66,8 +67,8 @@ screen_figure <- function(x, alpha, label, looks) {
   )
   new_figure(
     list(panel), restyle(styles, c("found", "other"), looks),
-    paste(big_number(sum(is_found)), "of", counted(nrow(marks), "mark"), "significant"), looks,
-    settings_note(attr(x, "settings"), paste("adjusted p <=", alpha))
+    paste(big_number(sum(is_found)), "of", counted(nrow(marks), noun), "significant"), looks,
+    settings_note(record_of(x), paste("adjusted p <=", alpha))
   )
 }
 
@@ -75,7 +76,13 @@ screen_figure <- function(x, alpha, label, looks) {
 # placed for a small panel, and move apart in a larger one.
 name_layers <- function(marks, named, panel) {
   share <- function(values, limits) (values - limits[1L]) / diff(limits)
-  names <- legible(marks$mark)
+  names <- legible(if (is.null(marks[["pattern"]])) {
+    marks$mark
+  } else if (length(unique(marks$mark)) == 1L) {
+    marks$pattern
+  } else {
+    paste0(marks$mark, ", ", marks$pattern)
+  })
   labels <- place_labels(
     share(marks$z, panel$xlim), share(marks$height, panel$ylim), named,
     0.068 * nchar(names[named], "width"), 0.13, c(2, 1.8)

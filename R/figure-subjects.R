@@ -13,6 +13,7 @@ autoplot.marktest_subjects <- function(object, ..., legend = TRUE) { # nolint
 
 subjects_figure <- function(x, looks, title = NULL) {
   check_has_columns(x, c("subject", "from", "to"))
+  check_own_rows(x)
   kept <- attr(x, "subjects")
   curves <- match(unique(pair_keys(x)), pair_keys(kept$curves))
   if (length(curves) > 12L) {

@@ -44,7 +44,7 @@ types_figure <- function(x, alpha, looks) {
     )
   })
   reach <- colour_reach(x, unlist(lapply(maps, `[[`, "shade")), are_found(x, alpha))
-  settings <- attr(x, "settings")
+  settings <- record_of(x)
   is_grouped <- !is.null(settings[["groups"]])
   scale <- if (is.null(x[["effect"]])) {
     c("largest scaled residual", "Z, earlier group - later")[1L + is_grouped]
@@ -98,7 +98,7 @@ grid_figure <- function(panels, values, scale, title, note, looks) {
 # The `shade` and the `p_adj` of the rows in each heat map, named by any contrast that it shows.
 # Tables before 0.4.0 have no effect.
 type_maps <- function(x, most = 6L) {
-  kept <- attr(x, "subjects")
+  kept <- if (!has_foreign_rows(x, "z")) attr(x, "subjects")
   names <- if (is.null(kept)) "" else short_names(kept$contrasts$names, 32L)
   if (length(names) == 1L) {
     shade <- if (is.null(x[["effect"]])) x$z else x$effect

@@ -174,7 +174,7 @@ function_kinds <- lapply(FUN = utils::modifyList, x = any_function, X = list(
     }
   ),
   f = list(text = "a user's function", type = "any", takes_two = TRUE, spread = follows_spread),
-  # These go by the `engine_name` of a type_function(): one type with any, with itself, with another.
+  # These go by the `engine_name` of a type_function(): one type with any, itself or another.
   `types: m` = c(any_count, list(
     uses_neighbour = FALSE, reading = function(about) count_reading(about, NULL)
   )),

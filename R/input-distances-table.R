@@ -15,7 +15,8 @@ table_metric <- function(table, keys) {
   if (!all(is_kept)) {
     inform(
       "dropped", "distances", "Dropped ", counted(sum(!is_kept), "pair"), " of `distances` whose ",
-      "names or keys belong to no point."
+      "names or keys belong to no point.",
+      facts = left_out(sum(!is_kept), "given distance", "whose ends belonged to no point")
     )
   }
   pairs <- distinct_pairs(rows[is_kept, 1L], rows[is_kept, 2L], as.double(table$d)[is_kept])

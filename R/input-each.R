@@ -26,7 +26,7 @@ read_each <- function(names, read) {
     } else if (inherits(condition, "marktest_message_window")) {
       inform(
         "window", "window", "No `window` was given, so one was estimated for each pattern. Pass ",
-        "the study regions as `window` if you know them."
+        "the study regions as `window` if you know them.", facts = condition["is_window_estimated"]
       )
     } else {
       is_counted <- inherits(condition, "marktest_message_dropped")
@@ -50,5 +50,6 @@ warn_once <- function(conditions) {
     also <- paste0(" The like holds for ", listing(quoted(others), most = 4L), ".")
     first$message <- paste0(first$message, if (length(others) > 0L) also)
   }
+  first$losses <- do.call(c, unname(lapply(conditions, `[[`, "losses")))
   warning(first)
 }

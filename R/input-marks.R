@@ -126,7 +126,10 @@ drop_gaps <- function(pattern, gaps, labels, noun, na_rm, kind, remark = NULL) {
 }
 
 drop_points <- function(pattern, is_dropped, argument, fault) {
-  inform("dropped", argument, "Dropped ", counted(sum(is_dropped), "point"), " with ", fault, ".")
+  inform(
+    "dropped", argument, "Dropped ", counted(sum(is_dropped), "point"), " with ", fault, ".",
+    facts = left_out(sum(is_dropped), "point", paste("with", fault))
+  )
   keep_points(pattern, !is_dropped)
 }
 

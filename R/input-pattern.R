@@ -130,7 +130,7 @@ read_ppp <- function(X) {
     warn(
       "window", "X", "spatstat left ", counted(rejects$n, "point"), " out of `X` for lying ",
       "outside its window, and they are not used. Enlarge the window, or confirm the loss with ",
-      "X <- as.ppp(X)."
+      "X <- as.ppp(X).", facts = left_out(rejects$n, "point", "outside the window")
     )
   }
   X <- unclass(X)

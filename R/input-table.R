@@ -216,7 +216,10 @@ non_empty_rows <- function(columns, is_empty = rep(TRUE, NROW(columns[[1L]]))) {
     is_empty <- is_empty & rowSums(!as.matrix(is_blank(column))) == 0
   }
   if (any(is_empty)) {
-    inform("dropped", "X", "Dropped ", counted_at(which(is_empty), "empty row", "row"), " of `X`.")
+    inform(
+      "dropped", "X", "Dropped ", counted_at(which(is_empty), "empty row", "row"), " of `X`.",
+      facts = left_out(sum(is_empty), "empty row")
+    )
   }
   !is_empty
 }

@@ -47,7 +47,8 @@ estimate_window <- function(coordinates) {
   }
   inform(
     "window", "window", "No `window` was given, so one was estimated from the points (size ",
-    short_number(window_volume(window)), "). Pass the study region as `window` if you know it."
+    short_number(window_volume(window)), "). Pass the study region as `window` if you know it.",
+    facts = list(is_window_estimated = TRUE)
   )
   window
 }

@@ -117,7 +117,8 @@ report_unjudged <- function(run, index) {
   } else if (length(groups) > 0L) {
     inform(
       "dropped", "group", "Too few informative pairs for f = ", f, " leave out the group ",
-      listing(quoted(groups)), ". The others are compared."
+      listing(quoted(groups)), ". The others are compared.",
+      facts = left_out(length(groups), "group", paste("with too few pairs for f =", f), groups)
     )
   }
 }

@@ -23,9 +23,11 @@ run_comparison <- function(study, baseline, operation, bytes_per_arrangement = 0
   answer <- operation(study_record(study, seed), design, test)
   is_used <- answer$reached > 0
   if (!all(is_used)) {
+    names <- levels(layout$subject)[!is_used]
+    cause <- "with no pair of points within reach of the distances"
     warn(
-      "no_pairs", "r", "Left out ", listing(quoted(levels(layout$subject)[!is_used])), ", with no ",
-      "pair of points within reach of the distances. Use a larger `rinterval` to keep them."
+      "no_pairs", "r", "Left out ", listing(quoted(names)), ", ", cause, ". Use a larger ",
+      "`rinterval` to keep them.", facts = left_out(length(names), study$labels$noun, cause, names)
     )
     study <- keep_patterns(study, is_used[layout$subject])
     return(run_comparison(study, baseline, operation))
@@ -44,6 +46,7 @@ run_comparison <- function(study, baseline, operation, bytes_per_arrangement = 0
   settings <- without_nulls(list(
     nsim = as.integer(min(study$nsim, answer$count - 1)),
     is_enumerated = answer$count <= study$nsim + 1, slope = layout$slope,
+    noun = study$labels$noun,
     blocks = if (!is.null(layout$block)) max(layout$block),
     baseline = if (baseline != "points") baseline
   ))

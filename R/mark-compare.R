@@ -146,7 +146,12 @@ mark_compare <- function(X, group, f = "m", ..., subject = NULL, by = NULL, nsim
   check_group(check_given(group, "group"))
   functions <- lapply(functions, as_compared, is_merged = !isTRUE(tolerance == 0))
   is_coarse <- all(vapply(functions, counts_pairs, NA))
-  study <- read_study(X, shared_arguments(environment(), is_coarse = is_coarse), functions)
+  given <- shared_arguments(environment(), is_coarse = is_coarse)
+  with_history(compare_study(read_study(X, given, functions), baseline, data_name))
+}
+
+compare_study <- function(study, baseline, data_name) {
+  functions <- study$functions
   bytes <- 16 * length(study$r) * length(functions)
   operation <- function(record, design, test) {
     engine_compare_curves(

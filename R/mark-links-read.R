@@ -48,14 +48,18 @@ side_column <- function(value, pattern, argument, reserved) {
     return(if (length(columns) == 1L && !has_genes) columns)
   }
   if (is_string(value)) {
-    is_column <- !value %in% pattern[["genes"]] && (value %in% names(pattern$marks) || !has_genes)
+    is_column <- all(!value %in% pattern[["genes"]], value %in% names(pattern$marks) | !has_genes)
     return(if (is_column) stats::setNames(list(point_values(value, pattern, argument)), value))
   }
-  # Types repeat, and the names of marks do not.
-  are_names <- is.character(value) && (length(value) < pattern$size || !anyDuplicated(value))
-  if (is.atomic(value) && is.null(dim(value)) && !are_names) {
+  if (are_point_values(value, pattern)) {
     stats::setNames(list(point_values(value, pattern, argument)), "")
   }
+}
+
+# Types repeat, and the names of marks do not.
+are_point_values <- function(value, pattern) {
+  are_names <- is.character(value) && (length(value) < pattern$size || !anyDuplicated(value))
+  is.atomic(value) && is.null(dim(value)) && !are_names
 }
 
 # Each point's type if a side_column() holds types, and otherwise NULL. A side that `is_alone` would

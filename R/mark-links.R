@@ -122,7 +122,11 @@ mark_links <- function(X, marks = NULL, r = NULL, ..., with = NULL, pairs = NULL
   sides <- c(list(marks = marks), if (!is.null(with)) list(with = with))
   given <- shared_arguments(environment(), r = NULL, is_link = TRUE)
   moran <- list(built_in_function("moran"))
-  study <- read_study(X, given, moran, link_marks(sides, among), has_curves = FALSE)
+  steps <- link_marks(sides, among)
+  with_history(links_table(read_study(X, given, moran, steps, has_curves = FALSE), sides, r, pairs))
+}
+
+links_table <- function(study, sides, r, pairs) {
   require_of_space(
     study$space, "X", "is sorted into rings of distances by its coordinates",
     "Use mark_test() with two marks or type_pair().", feature = "has_coordinates"
@@ -134,21 +138,21 @@ mark_links <- function(X, marks = NULL, r = NULL, ..., with = NULL, pairs = NULL
   table <- each_or_pooled(study, function(part) {
     own_spacing <- if (study$pool) spacing else typical_spacing(part)
     rows <- stack_rows(lapply(radii, link_rows, part, pairs, own_spacing))
-    rows$p_adj <- stats::p.adjust(rows$p, study$adjust)
-    # A share of a correlation that may be only noise could be any number.
-    rows$trend <- ifelse(rows$p_adj <= study$test$alpha, pmin(pmax(rows$trend, 0), 1), NA_real_)
-    rows
+    replace(rows, "p_adj", list(stats::p.adjust(rows$p, study$adjust)))
   })
+  # A share of a correlation that may be only noise could be any number.
+  table$trend <- ifelse(table$p_adj <= study$test$alpha, pmin(pmax(table$trend, 0), 1), NA_real_)
   check_radii_leave_pairs(table)
   warn_if_none_tested(table, "pair")
-  settings <- list(
-    model = study$null,
-    are_types = are_sides_types(study),
-    has_among = !is.null(among), trend = trend_formula(study, advised_degree(study)),
-    columns = Filter(is_string, sides)
-  )
-  settings <- c(settings, replace(study_summary(study), "nsim", list(NULL)))
-  table <- new_table("marktest_links", study$test$alpha, table, settings = settings)
+  among <- unlist(lapply(study$patterns, function(pattern) pattern$sides$among))
+  table <- recorded_table("marktest_links", "links", table, study, list(
+    nsim = NULL, radii = radii, are_types = are_sides_types(study), has_among = !is.null(among),
+    among = if (!is.null(among)) sum(among), trend = trend_formula(study, advised_degree(study)),
+    sides = lapply(study$sides, function(side) {
+      list(count = length(side$names), names = utils::head(side$names, 3L))
+    }),
+    columns = c(study$columns, Filter(is_string, sides)), inputs = study[c("by", "depth")]
+  ))
   doubt_links(table, study)
   table
 }
@@ -313,7 +317,7 @@ rest_on_evenness <- function(table, found, study) {
 # Most pairs of many counts go together, or the strongest pair shares nothing but a total.
 links_need_depth <- function(table, found, study) {
   found <- found[table$z[found] > 0]
-  if (any(attr(table, "settings")$are_types) || length(found) == 0L) {
+  if (any(record_of(table)$are_types) || length(found) == 0L) {
     return(FALSE)
   }
   counts <- link_values(study, table[found[which.max(table$z[found])], ])

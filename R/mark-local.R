@@ -72,17 +72,20 @@ mark_local <- function(X, r, f = "moran", nsim = 9999, ..., alternative = "two.s
     abort_ignored_neighbour()
   }
   check_given(r, "r")
-  study <- read_study(
-    X, shared_arguments(environment(), is_local = TRUE, within_strata = !is.null(strata)),
-    functions, has_curves = FALSE, is_pooled = FALSE
-  )
+  given <- shared_arguments(environment(), is_local = TRUE, within_strata = !is.null(strata))
+  with_history(test_points(
+    read_study(X, given, functions, has_curves = FALSE, is_pooled = FALSE), r, missing(nsim)
+  ))
+}
+
+test_points <- function(study, r, is_default_nsim) {
+  functions <- study$functions
   bind <- function(part) with_functions(part, functions, is_checked = TRUE)
   parts <- if (study$null$has_strata) split_strata(study, 3L, bind) else study
   request <- c(study[c("nsim", "exceedances")], list(
     alternative = study$test$alternative, is_normalised = have_feature(functions, "is_correlation"),
     radius = check_number(in_unit(r, study$unit, "r"), "r", "positive")
   ))
-  alpha <- study$test$alpha
   records <- lapply(unname(parts$patterns), function(pattern) {
     c(pattern_record(pattern), list(values = neighbours_rests(pattern)))
   })
@@ -95,8 +98,11 @@ mark_local <- function(X, r, f = "moran", nsim = 9999, ..., alternative = "two.s
       "`r`, in the units of the coordinates."
     )
   }
-  rule <- list(alpha = alpha, adjust = adjust, sides = if (alternative == "two.sided") 2 else 1)
-  if (missing(nsim)) {
+  rule <- list(
+    alpha = study$test$alpha, adjust = study$adjust,
+    sides = if (request$alternative == "two.sided") 2 else 1
+  )
+  if (is_default_nsim) {
     found[c("p", "nsim")] <- lower_the_floor(found$p, request, rule, function(request, round) {
       test(request, (seed + c(round, 0)) %% 2^32)$p
     })
@@ -104,17 +110,19 @@ mark_local <- function(X, r, f = "moran", nsim = 9999, ..., alternative = "two.s
     found$nsim <- NULL
   }
   input <- input_rows(study)
-  table <- local_table(found, parts, input, adjust)
+  table <- local_table(found, parts, input, study$adjust)
   table$reason[!is.na(input_places(study, input)) & is.na(table$neighbours)] <-
     "its stratum has too few points or one value"
-  warn_if_few_simulations(request$nsim, alpha, rule$sides)
-  warn_if_points_held_back(found$p, request$nsim, rule, missing(nsim))
-  windows <- map_outlines(study$patterns)
-  settings <- c(study_settings(study, 1L, "none"), request[c("radius", "nsim")], adjust = adjust)
-  settings$version <- package_version_text()
-  settings[c("unit", "axes", "by")] <-
-    list(map_unit(study$patterns[[1L]]), study$patterns[[1L]]$axes, named_columns(study$by))
-  new_table("marktest_local", alpha, table, windows = windows, settings = settings)
+  warn_if_few_simulations(request$nsim, rule$alpha, rule$sides)
+  warn_if_points_held_back(found$p, request$nsim, rule, is_default_nsim)
+  first <- study$patterns[[1L]]
+  own <- c(function_facts(study, 1L), request[c("radius", "nsim", "exceedances")], list(
+    radii = request$radius, transform = "none", unit = map_unit(first), axes = first[["axes"]],
+    by = study$columns$by
+  ))
+  recorded_table(
+    "marktest_local", "local", table, study, own, windows = map_outlines(study$patterns)
+  )
 }
 
 abort_ignored_neighbour <- function() {

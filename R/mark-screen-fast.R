@@ -125,7 +125,10 @@ mark_screen_fast <- function(X, marks = NULL, r = NULL, ..., depth = NULL, strat
   check_no_dots(...)
   given <- shared_arguments(environment(), prefers_within = TRUE)
   moran <- list(built_in_function("moran"))
-  study <- read_study(X, given, moran, many_marks(marks), has_curves = FALSE)
+  with_history(score_study(read_study(X, given, moran, many_marks(marks), has_curves = FALSE), r))
+}
+
+score_study <- function(study, r) {
   require_of_space(
     study$space, "X", "is gathered into cells by its coordinates in the fast screen",
     "Use mark_screen().", feature = "has_coordinates"
@@ -133,7 +136,7 @@ mark_screen_fast <- function(X, marks = NULL, r = NULL, ..., depth = NULL, strat
   r <- if (!is.null(r)) check_radii(in_pattern_unit(r, study$patterns, "r"))
   rows <- function(part) fast_screen_rows(part, r)
   table <- each_or_pooled(study, function(part) second_look(part, rows(part), rows))
-  screen_table(table, study, isTRUE(depth))
+  screen_table(table, study, "fast_screen", list(is_exact = FALSE, radii = attr(table, "radii")))
 }
 
 fast_screen_rows <- function(study, r) {

@@ -2,7 +2,8 @@
 
 # Calls `screen(study, columns)` for each set of marks that lack the same points, without those
 # points and with any covariates fitted. It returns a list whose `findings` have a value for each of
-# `columns`. The result is the first such list, with the findings of all marks.
+# `columns`. The result is the first such list, with the findings of all marks and the number of
+# `points` that each was tested on.
 screen_by_gaps <- function(study, screen) {
   marks <- marks_of(study)
   testable <- which(is.na(marks$reasons))
@@ -18,7 +19,9 @@ screen_by_gaps <- function(study, screen) {
   answers <- lapply(if (is.null(sets)) list(integer()) else sets, function(set) {
     part <- without_points(study, unlist(gaps[set[1L]]))
     part$patterns <- lapply(part$patterns, fit_covariates, study$covariates)
-    screen(part, testable[set])
+    answer <- screen(part, testable[set])
+    answer$findings$points <- rep(sum(point_counts(part$patterns)), length(set))
+    answer
   })
   places <- match(seq_along(marks$names), testable[unlist(sets)])
   findings <- do.call(Map, c(list(c), lapply(answers, `[[`, "findings")))
@@ -46,9 +49,10 @@ within_each_stratum <- function(study) {
   parts <- split_strata(study, least)
   lost <- sum(point_counts(study$patterns)) - sum(point_counts(parts$patterns))
   if (lost > 0L) {
+    cause <- paste("in strata of under", least, "points")
     inform(
-      "dropped", "strata", "Dropped ", counted(lost, "point"), " in strata of under ", least,
-      " points."
+      "dropped", "strata", "Dropped ", counted(lost, "point"), " ", cause, ".",
+      facts = left_out(lost, "point", cause)
     )
   }
   parts

@@ -6,7 +6,8 @@ fault_reasons <- c(
   rare = "too rare: fewer than 10 points have a value other than zero"
 )
 
-# From vectors with one value for each of the study's marks.
+# From vectors with one value for each of the study's marks. The column `points` is only for the
+# record.
 screen_rows <- function(found, study) {
   marks <- study$marks
   reason <- ifelse(is.na(marks$reasons), fault_reasons[found$fault], marks$reasons)
@@ -20,20 +21,28 @@ screen_rows <- function(found, study) {
   f <- study$functions[[1L]]
   effect <- effect_of(found, f, f$is_signed, study$null)
   table$effect <- replace(as.double(effect), !is.finite(effect) | is.na(found$p), NA)
+  table$points <- found$points
   table
 }
 
-# Further `settings` name the `measure`, and say whether the curve `is_turned` over by its
-# transformation.
-screen_table <- function(table, study, is_depth_estimated, settings = NULL) {
+# The result of this `analysis`, which records its `own` settings too.
+screen_table <- function(table, study, analysis, own) {
   warn_if_none_tested(table, "mark")
-  if (is_depth_estimated) {
+  if (isTRUE(study$depth)) {
     warn_if_depth_is_patterned(table, study$test$alpha)
   }
   study$null["distrust"] <- list(attr(table, "distrust"))
-  settings <- c(
-    f = study$functions[[1L]]$name, settings, has_own_effect = TRUE,
-    null_settings(study$null), study_summary(study)
-  )
-  new_table("marktest_screen", study$test$alpha, table, settings = settings, distrust = NULL)
+  # These are about significant marks, which a lone test may have ceased to be.
+  for (column in intersect(c("depth_driven", "carried_by"), names(table))) {
+    table[[column]][which(table$p_adj > study$test$alpha)] <- NA
+  }
+  names <- study$marks$names
+  is_tested <- matrix(!is.na(table$p), length(names))
+  points <- rowSums(matrix(table$points, length(names)) * is_tested, na.rm = TRUE)
+  table$points <- NULL
+  own <- c(own, list(
+    f = study$functions[[1L]]$name, inputs = study[c("by", "depth")],
+    mark = if (length(names) <= 3L) names, points = if (any(points > 0)) range(points[points > 0])
+  ))
+  recorded_table("marktest_screen", analysis, table, study, own, distrust = NULL)
 }

@@ -112,8 +112,13 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
   given <- shared_arguments(environment(), prefers_exact = TRUE)
   is_adjusted <- (!is.null(depth) && !isFALSE(depth)) || !is.null(covariates)
   f <- built_in_function(if (missing(f) && is_adjusted) "moran" else f)
-  study <- read_study(X, given, list(f), many_marks(marks))
-  if (!missing(exceedances) && study$test$scaling != "exact") {
+  with_history(screen_study(read_study(X, given, list(f), many_marks(marks)), given$chosen))
+}
+
+screen_study <- function(study, chosen) {
+  # The study is read before the seed is drawn, since its arguments may draw random numbers too.
+  force(study)
+  if ("exceedances" %in% chosen && study$test$scaling != "exact") {
     abort_argument("exceedances", "is only for scaling = \"exact\". Leave it out.")
   }
   seed <- draw_seed()
@@ -123,9 +128,10 @@ mark_screen <- function(X, marks = NULL, f = "mm", nsim = 9999, ..., rinterval =
     rows(with_values(part, list(nsim = min(part$nsim, 999L), test = quick_test(part))))
   }
   table <- each_or_pooled(study, function(part) second_look(part, rows(part), fewer))
-  screen_table(table, study, isTRUE(depth), list(
-    measure = study$test$measure, tolerance = study$tolerance, has_depth = study$null$has_depth,
-    is_turned = screen_transform(study)$label %in% c("arcsine", "custom")
+  transform <- screen_transform(study)$label
+  screen_table(table, study, "screen", list(
+    transform = transform, is_turned = transform %in% c("arcsine", "custom"),
+    exceedances = if (study$test$scaling == "exact") study$exceedances
   ))
 }
 

@@ -174,7 +174,11 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
   check_no_dots(...)
   data_name <- label_of(substitute(X))
   functions <- check_mark_functions(if (missing(f)) default_function(null, mark, depth) else f)
-  study <- read_study(X, shared_arguments(environment()), functions)
+  with_history(test_study(read_study(X, shared_arguments(environment()), functions), data_name))
+}
+
+test_study <- function(study, data_name) {
+  functions <- study$functions
   transforms <- study_transforms(study)
   seed <- if (study$null$is_given) c(0, 0) else draw_seed()
   test <- function(study, ...) {

@@ -57,7 +57,8 @@
 #' @param X The marked points, as in [mark_test()]; with `group`, as in [mark_compare()].
 #' @param nsim Whole number of permutations, or 0 for approximate p-values without any.
 #' @param pool Logical: test all patterns together? If not, each gets its own rows and its own
-#'   adjustment, under a first column `pattern`.
+#'   adjustment, under a first column `pattern`. If each has only one test, those are adjusted
+#'   across the patterns (for `"max"`, by Holm's method).
 #' @param ... Must be empty; the arguments after it are given by name.
 #' @param mark The column of types, as in [mark_k()]: a factor, text, logical or the numbers of
 #'   clusters, with up to 200 types that occur.
@@ -93,8 +94,8 @@
 #'     pairs, with an **approximate** 95% interval. That allows for the choice of `r` and of the
 #'     contrast from the data, but not for picking the row out of many.}
 #'   \item{`left_out`}{For three groups or more, any that have too few pairs of these types.}
-#'   \item{`differing`}{For three groups or more, all those that differ at the family-wise level
-#'     `alpha`, as in `"a > c"`.}
+#'   \item{`differing`}{For three groups or more, all those that differ at the level `alpha`
+#'     after `adjust`, as in `"a > c"`.}
 #'   \item{`subjects`}{The number of subjects or patterns that have both types.}
 #' }
 #' @references Westfall, P. H. and Young, S. S. (1993). *Resampling-Based Multiple Testing*. Wiley.
@@ -124,21 +125,28 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
     environment(), has_family = TRUE,
     is_coarse = !is.null(group) || (identical(curve, "K") && identical(null, "random"))
   )
-  study <- read_study(X, given, list(named_function("all_types")))
+  baseline <- if (!is.null(group)) check_baseline(baseline, check_curve(curve))
+  all_types <- list(named_function("all_types"))
+  with_history(types_table(read_study(X, given, all_types), pairs, baseline))
+}
+
+types_table <- function(study, chosen, baseline) {
   types <- shared_types(study$patterns)
-  settings <- c(study$test["measure"], list(model = study$null))
-  settings$null <- if (null != "random") null
   found <- NULL
   table <- each_or_pooled(study, function(part) {
-    pairs <- type_pairs(types, part$patterns, !is.null(study$null$test), pairs, study$pool)
-    found <<- test_pairs_of_types(
-      part, types, pairs, if (!is.null(group)) check_baseline(baseline, curve)
-    )
+    pairs <- type_pairs(types, part$patterns, !is.null(study$null$test), chosen, study$pool)
+    found <<- test_pairs_of_types(part, types, pairs, baseline)
     found$table
   })
-  settings <- with_values(study_summary(study), c(settings, found$settings))
-  new_table(
-    "marktest_types", study$test$alpha, table, settings = settings, subjects = found$subjects
+  own <- list(
+    is_exact = study$null$is_exact && study$nsim > 0L,
+    transform = study_transforms(study)[[1L]]$label
+  )
+  own$null <- if (!is.null(study$null$test)) "independent"
+  # A comparison may have left subjects out.
+  tested <- if (is.null(baseline)) study else found$answer$study
+  recorded_table(
+    "marktest_types", "types", table, tested, c(own, found$settings), subjects = found$subjects
   )
 }
 

@@ -72,7 +72,9 @@
 #'
 #' @section Conditions:
 #' Errors inherit from `marktest_error`, warnings from `marktest_warning` and messages from
-#' `marktest_message`. Their field `argument` names the argument at fault, if there is one.
+#' `marktest_message`. Their field `argument` names the argument at fault, if there is one. If
+#' anything was left out, `losses` has its `count`, `noun`, `cause` and any `names`. A result keeps
+#' these, and the kinds of its warnings as `doubts`, in its `settings`.
 #'
 #' @author The marktest contributors. The file `DESCRIPTION` credits those of the Rust crates.
 #' @references

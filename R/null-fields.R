@@ -51,10 +51,12 @@ by_regions <- function(pattern) {
   with_values(pattern$functions[[1L]], list(name = "moran by regions", regions = codes))
 }
 
+field_draws <- c(name = "simulated field", source = "Viladomat et al. 2014")
+
 field_words <- function(test, mark) {
   if (test == "points") {
     return(independence_words(
-      "marks and points", "simulated field", paste("the points and", mark),
+      "marks and points", field_draws, paste("the points and", mark),
       "the mark may be patchy and the points clustered", list(
         clause = paste("points with close neighbours have", c("larger", "smaller"), mark),
         blind = "a link that leaves the mean of crowded points unchanged"
@@ -62,7 +64,7 @@ field_words <- function(test, mark) {
     ))
   }
   independence_words(
-    "two marks", "simulated field", paste("the marks", listing(mark)), "each may be patchy",
+    "two marks", field_draws, paste("the marks", listing(mark)), "each may be patchy",
     # The two marks of one point never meet in a pair.
     across = "across neighbours", list(
       clause = paste(

@@ -21,7 +21,8 @@
 #                          `from` and `to`. It may return for each whether the layout alone explains
 #                          it
 #   words(null, settings)  the `method`, the name of its `draws`, and for independence what a
-#                          rejection would `claim`, the `hypothesis` and the `reading`
+#                          rejection would `claim`, the `hypothesis`, the `reading`, and the
+#                          `source` of the draws
 # It may also `explain` failures of the engine in its own words.
 null_kind <- function(null) {
   kind <- switch(null$kind, labelling = list(), links = links_null, residuals = residuals_null,
@@ -144,7 +145,8 @@ independence_refusals <- c(
 # make it another gene's.
 independence_words <- function(what, draws, sides, allows, reading, across = NULL) {
   list(
-    method = paste("independence of", what), draws = draws, reading = reading,
+    method = paste("independence of", what), draws = draws[["name"]], source = draws[["source"]],
+    reading = reading,
     hypothesis = paste(sides, "are independent, though", allows),
     claim = paste(c(sides, "are linked", across), collapse = " ")
   )

@@ -37,7 +37,7 @@ check_takes_residuals <- function(given, functions) {
   }
   if (!is.null(given$covariates) && !all(have_feature(functions, "takes_residuals"))) {
     abort_argument(
-      "f", "must be ", listing(rev(names_with_feature("takes_residuals")), "or"), " with ",
+      "f", "must be ", listing(names_with_feature("takes_residuals"), "or"), " with ",
       "`covariates`, since the marks are then residuals, of either sign and new in each ",
       "simulation. Choose among these."
     )

@@ -20,7 +20,8 @@ shifts_null <- list(
   words = function(null, settings) {
     types <- quoted(settings[["types"]]$types)
     independence_words(
-      "two types", "random shift", paste("the types", listing(types)), "each may be clustered",
+      "two types", c(name = "random shift", source = "Mrkvi\u010dka et al. 2021"),
+      paste("the types", listing(types)), "each may be clustered",
       list(
         clause = paste(
           "points of type", types[1L], "have", c("more", "fewer"), "close neighbours of type",

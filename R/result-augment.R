@@ -121,7 +121,7 @@ rows_in_result <- function(x, data, table) {
 # Texts that tell the rows of the `result` and of the `data` apart, or NULL if `data` has no
 # coordinates. Rows that agree in all of it have the same test, and are taken in turn.
 row_identities <- function(x, data) {
-  settings <- attr(x, "settings")
+  settings <- record_of(x)
   coords <- if (!inherits(data, c(spatstat_classes, "sf"))) settings[["axes"]]
   pattern <- places_of(data, coords)
   if (is.null(pattern)) {

@@ -36,7 +36,7 @@ finding_text <- function(x) {
   )
   text <- if (x$p.value <= settings$alpha) effect_text(test) else no_effect_text(x)
   text <- paste0(paste(c(lead, text), collapse = ", "), pairwise_text(x[["pairwise"]], settings))
-  paste0(distrust_text(null), capitalised(text), seed_text(x))
+  paste0(distrust_text(null), capitalised(text), seed_text(x), doubts_text(settings))
 }
 
 distrust_text <- function(null) {

@@ -7,18 +7,21 @@ disagreement_reasons <- c(
 )
 
 links_note <- function(x) {
-  settings <- attr(x, "settings")
+  settings <- record_of(x)
   paste(c(
     "\"above\" means that the two go together more than unrelated ones that are as patchy, and",
     "\"below\" that they keep apart. `effect` is the correlation of",
-    if (all(x[["r"]] == 0)) {
+    if (all(settings$radii == 0)) {
       "their values at the same point."
     } else if (all(settings$are_types)) {
       "being of one type with the number of the other within r."
     } else if (any(settings$are_types)) {
       "the mark with the number of the type's points within r, given the number of all neighbours."
     } else {
-      "one's value with the other's sum within r."
+      paste0(
+        "one's value with the other's sum within r",
+        if (any(settings$radii == 0)) ", or at r = 0 with its value at the same point", "."
+      )
     },
     if (all(settings$are_types)) {
       paste(
@@ -53,7 +56,7 @@ trend_sentence <- function(table) {
       if (count == 1L) " comes" else " come",
       " mostly from a smooth trend that both sides share (see `trend`), as any cause that acts ",
       "across the whole pattern would give. To test beyond it, use covariates = ~ ",
-      attr(table, "settings")$trend, "."
+      record_of(table)$trend, "."
     )
   }
 }
@@ -72,7 +75,7 @@ link_matrix <- function(x, column, diagonal) {
   if (length(unique(x[["r"]])) > 1L || length(unique(x[["pattern"]])) > 1L) {
     abort_argument("x", "has several values of `r` or `pattern`. Choose one with subset().")
   }
-  is_square <- length(attr(x, "settings")$are_types) == 1L
+  is_square <- length(record_of(x)$are_types) == 1L
   names <- if (is_square) {
     rep(list(unique(c(x$from, x$to))), 2L)
   } else {

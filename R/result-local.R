@@ -7,7 +7,7 @@ idle_reason <- "f is the same for any neighbour"
 # What each point would be called if it were significant. That is its cluster, if the test is about
 # that, and otherwise its direction in words.
 local_findings <- function(x) {
-  rule <- function_of(attr(x, "settings"))$cluster
+  rule <- function_of(record_of(x))$cluster
   sides <- local_sides(x)[match(x$direction, directions)]
   cluster <- x[["cluster"]]
   if (all(is.na(cluster)) || rule == "never") {
@@ -22,13 +22,13 @@ local_findings <- function(x) {
 
 # The description of a local test's pair of types, or NULL.
 local_types <- function(x) {
-  settings <- attr(x, "settings")
+  settings <- record_of(x)
   if (function_of(settings)$counts_pairs) settings$types
 }
 
 # What each direction of a local test says of a point's neighbours.
 local_sides <- function(x) {
-  settings <- attr(x, "settings")
+  settings <- record_of(x)
   function_of(settings)$sides(about_marks(settings))
 }
 
@@ -36,7 +36,7 @@ local_note <- function(x) {
   sides <- local_sides(x)
   note <- paste0(
     "\"above\" means ", sides[1L], ", and \"below\" ", sides[2L], ".",
-    if (length(attr(x, "settings")$mark) == 2L) {
+    if (length(record_of(x)$mark) == 2L) {
       " That does not show a link between the two marks: each being patchy is enough."
     }
   )

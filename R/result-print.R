@@ -23,6 +23,55 @@
 #'   the tested distances `rmin` and `rmax`, the kind of `null` model (`"labelling"`,
 #'   `"residuals"`, `"fields"` or `"shifts"`; `NA` for [curve_test()]), whether the p-value is
 #'   `exact`, and the `effect` (for a comparison also `effect_lo` and `effect_hi`).
+#' @references The paragraphs on the methods, also those of tables, cite these works:
+#'
+#' Anselin, L. (1995). Local indicators of spatial association - LISA. *Geographical Analysis* 27,
+#' 93-115.
+#'
+#' Benjamini, Y. and Hochberg, Y. (1995). Controlling the false discovery rate: a practical and
+#' powerful approach to multiple testing. *Journal of the Royal Statistical Society B* 57, 289-300.
+#'
+#' Besag, J. and Clifford, P. (1991). Sequential Monte Carlo p-values. *Biometrika* 78, 301-304.
+#'
+#' Clifford, P., Richardson, S. and Hemon, D. (1989). Assessing the significance of the correlation
+#' between two spatial processes. *Biometrics* 45, 123-134.
+#'
+#' DerSimonian, R. and Laird, N. (1986). Meta-analysis in clinical trials. *Controlled Clinical
+#' Trials* 7, 177-188.
+#'
+#' Freedman, D. and Lane, D. (1983). A nonstochastic interpretation of reported significance levels.
+#' *Journal of Business and Economic Statistics* 1, 292-298.
+#'
+#' Holm, S. (1979). A simple sequentially rejective multiple test procedure. *Scandinavian Journal
+#' of Statistics* 6, 65-70.
+#'
+#' Kazi-Aoual, F., Hitier, S., Sabatier, R. and Lebreton, J.-D. (1995). Refined approximations to
+#' permutation tests for multivariate inference. *Computational Statistics and Data Analysis* 20,
+#' 643-656.
+#'
+#' Liu, Y. and Xie, J. (2020). Cauchy combination test. *Journal of the American Statistical
+#' Association* 115, 393-402.
+#'
+#' Mrkvička, T., Dvořák, J., González, J. A. and Mateu, J. (2021). Revisiting the random shift
+#' approach for testing in spatial statistics. *Spatial Statistics* 42, 100430.
+#'
+#' Myllymäki, M., Grabarnik, P., Seijo, H. and Stoyan, D. (2015). Deviation test construction and
+#' power comparison for marked spatial point patterns. *Spatial Statistics* 11, 19-34.
+#'
+#' Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017). Global envelope tests
+#' for spatial processes. *Journal of the Royal Statistical Society B* 79, 381-404.
+#'
+#' Ripley, B. D. and Rasson, J.-P. (1977). Finding the edge of a Poisson forest. *Journal of Applied
+#' Probability* 14, 483-491.
+#'
+#' Simes, R. J. (1986). An improved Bonferroni procedure for multiple tests of significance.
+#' *Biometrika* 73, 751-754.
+#'
+#' Viladomat, J., Mazumder, R., McInturff, A., McCauley, D. J. and Hastie, T. (2014). Assessing the
+#' significance of global and local correlations under spatial autocorrelation: a nonparametric
+#' approach. *Biometrics* 70, 409-418.
+#'
+#' Westfall, P. H. and Young, S. S. (1993). *Resampling-Based Multiple Testing*. Wiley.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' result <- mark_test(spatstat.data::longleaf, f = c("mm", "gamma"), nsim = 199)
 #' summary(result)

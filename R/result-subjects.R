@@ -42,6 +42,7 @@ subject_effects <- function(x) {
   curves <- seq_len(nrow(kept$curves))
   if (is_table) {
     check_has_columns(x, c("from", "to"))
+    check_own_rows(x)
     curves <- stats::na.omit(match(pair_keys(x), pair_keys(kept$curves)))
   }
   subjects <- kept$members[match(levels(kept$members$subject), kept$members$subject), -1L]

@@ -5,8 +5,11 @@
 #' as tables, and `tidy()` or [as.data.frame()] every row as a plain data frame.
 #'
 #' These results are data frames with the parent class `marktest_table`. They keep their level,
-#' their windows and their other settings through `[`, [subset()] and dplyr's verbs. Rows are ranked
-#' by `p_adj`, and equal ones by `p` and then `statistic`.
+#' their windows and the record of their call through `[`, [subset()] and dplyr's verbs. So the
+#' counts are those of the rows at hand, while the paragraph on the methods describes the whole
+#' call. Tables that are bound together keep only the first record: they have no paragraph, and what
+#' needs the record refuses them. Rows are ranked by `p_adj`, and equal ones by `p` and then
+#' `statistic`.
 #'
 #' @param x,object A result of [mark_screen()], [mark_screen_fast()], [mark_types()],
 #'   [mark_links()] or [mark_local()], or some of its rows; for `print()` and `tidy()` also of
@@ -18,14 +21,16 @@
 #' * `summary()`: a data frame with the `count` of each `outcome`: significant above or below the
 #'   expectation (for points, in each `cluster`), not significant, or a reason for having no test.
 #'   Its attribute `methods`, which is printed under it, is a paragraph to paste into a paper.
-#' * `glance()`: one row with the numbers `tested`, `significant` and `untestable`, `alpha`, and
-#'   `null` and `exact` as for [a single test][summary.marktest_result].
+#' * `glance()`: one row with the numbers `tested`, `significant` and `untestable`, `alpha`, `null`
+#'   and `exact` as for [a single test][summary.marktest_result], and the `family`: the number of
+#'   tests that the call made.
 #' * `tidy()`: a data frame with the same rows and columns.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' found <- mark_types(spatstat.data::lansing, rinterval = c(0, 0.1))
 #' print(found, n = 3)
 #' summary(found)
 #' glance(subset(found, from != to))
+#' @seealso [summary.marktest_result()] lists the works that the paragraphs cite.
 #' @name summary.marktest_table
 #' @aliases summary.marktest_screen
 #' @export
@@ -36,7 +41,11 @@ print.marktest_table <- function(x, n = NULL, ...) {
   # A table that has lost its level or its columns is only rows.
   is_whole <- !is.null(attr(x, "alpha")) && all(c("p", "p_adj", "z") %in% names(x))
   if (!is.null(kind) && is_whole && nrow(x) > 0L) {
-    meaning <- if (has_foreign_rows(x)) foreign_text else paste0(model_text(x), kind$note(x))
+    meaning <- if (has_foreign_rows(x, "z")) {
+      foreign_text
+    } else {
+      paste0(subset_text(x), model_text(x), kind$note(x), doubts_text(record_of(x)))
+    }
     text <- paste0(distrust_text(table_null(x)), counts_text(x, kind$nouns), " ", meaning)
     cat(strwrap(text, getOption("width")), sep = "\n")
     table <- table[utils::head(strongest_first(x), n), ]
@@ -55,6 +64,14 @@ remark_columns <- c("reason", "differing", "left_out", "depth_driven", "carried_
 foreign_text <- paste(
   "The rows come from several calls, so `direction` and `effect` may mean different things in them."
 )
+
+# The counts are those of the rows at hand, and the adjustment may have been over more.
+subset_text <- function(x) {
+  tested <- record_of(x)[["family"]]$tested
+  if (isTRUE(tested > sum(!is.na(x$p_adj)))) {
+    paste0("These are only some rows: the call made ", counted(tested, "test"), ". ")
+  }
+}
 
 check_rows <- function(n) {
   check_count(if (identical(n, Inf)) .Machine$integer.max else n, "n", most = Inf)
@@ -79,8 +96,8 @@ counts_text <- function(x, nouns) {
 }
 
 screen_note <- function(x) {
-  settings <- attr(x, "settings")
-  sides <- if (is.null(settings) || isTRUE(settings$is_turned)) {
+  settings <- record_of(x)
+  sides <- if (is.null(settings[["f"]]) || isTRUE(settings$is_turned)) {
     paste("the mark's curve lies", c("higher", "lower"))
   } else {
     reading_of(list(f = settings$f, mark = "values"))$clause
@@ -88,18 +105,16 @@ screen_note <- function(x) {
   paste0(
     "\"above\" means that at r ", sides[1L], " than expected, and \"below\" the reverse.",
     if (!is.null(settings[["tolerance"]])) paste0(" Curves have ", tolerance_text(settings), "."),
-    if (!is.null(settings) && any(!is.na(x[["effect"]]))) {
+    if (!is.null(settings[["f"]]) && any(!is.na(x[["effect"]]))) {
       paste0(" `effect` is ", effect_meaning(x), ".")
     },
     second_look_text(x)
   )
 }
 
-# The fast screen, which is known by its radii, approximates even an exact null model.
 table_null <- function(x) {
-  null <- null_of(attr(x, "settings"))
-  is_simulated <- is.null(attr(x, "radii")) && !identical(attr(x, "settings")[["nsim"]], 0L)
-  replace(null, "is_exact", null$is_exact && is_simulated)
+  record <- record_of(x)
+  replace(null_of(record), "is_exact", record$is_exact)
 }
 
 model_text <- function(x) {
@@ -108,13 +123,19 @@ model_text <- function(x) {
   paste0(
     if (null$has_strata) paste0("Each stratum is allowed its own values, and ", pairs, ". "),
     paste0("The tests are adjusted for ", adjustment_text(null), ". ", recycle0 = TRUE),
-    if (isFALSE(attr(x, "settings")[["pool"]])) "Each pattern is tested and adjusted by itself. ",
+    if (isFALSE(record_of(x)[["pool"]])) {
+      if (isFALSE(record_of(x)[["family"]]$is_apart)) {
+        "Each pattern is tested by itself, and the adjustment is across the patterns. "
+      } else {
+        "Each pattern is tested and adjusted by itself. "
+      }
+    },
     if (!null$is_exact) "The p-values are approximate. "
   )
 }
 
 types_note <- function(x) {
-  settings <- attr(x, "settings")
+  settings <- record_of(x)
   if (is_independent_table(x)) {
     return(paste(
       "\"above\" means more close pairs than if the two types were independent, though each may be",
@@ -132,7 +153,10 @@ types_note <- function(x) {
       "\"above\" means more close pairs than if all labels were random, and \"below\" fewer. That",
       "need not be attraction or repulsion: one patchy type makes pairs of other types significant",
       "too. For trees, null = \"independent\" allows for that.",
-      if (!is.null(x[["effect"]])) "`effect` is log2(observed / expected pairs) within r."
+      if (!is.null(x[["effect"]])) {
+        near <- if (curve_of(settings) == "K") "within r." else "at about r."
+        paste("`effect` is log2(observed / expected pairs)", near)
+      }
     ))
   }
   paste0(
@@ -143,7 +167,7 @@ types_note <- function(x) {
         "being chosen from the data, but not for picking a row out of many. "
       )
     },
-    "The p-values are approximate unless the groups were assigned at random.",
+    exactness_sentence(table_null(x), settings), ".",
     if (is.null(settings[["baseline"]])) {
       " A change in the share of one clustered type can move other pairs too; see `baseline`."
     }
@@ -173,12 +197,11 @@ summary.marktest_table <- function(object, ...) {
   }
   counts <- table(outcome = outcomes(object))
   counts <- as.data.frame(counts, responseName = "count", stringsAsFactors = FALSE)
-  # Tables before 0.4.0 do not record enough of their study.
-  is_known <- !is.null(attr(object, "settings")[["version"]]) && !has_foreign_rows(object) &&
-    "p" %in% names(object)
+  is_foreign <- has_foreign_rows(object)
+  is_known <- !is.null(record_of(object)[["family"]]) && !is_foreign
   structure(
     counts, class = c("marktest_counts", "data.frame"),
-    methods = if (is_known) table_methods(object)
+    methods = if (is_known) table_methods(object), is_foreign = if (is_foreign) TRUE
   )
 }
 
@@ -187,6 +210,9 @@ print.marktest_counts <- function(x, ...) {
   NextMethod()
   cat("\n")
   print_methods(attr(x, "methods"))
+  if (isTRUE(attr(x, "is_foreign"))) {
+    cat("No methods: rows were added or changed since the call. Summarise each result alone.\n")
+  }
   invisible(x)
 }
 
@@ -194,11 +220,17 @@ print.marktest_counts <- function(x, ...) {
 #' @export
 glance.marktest_table <- function(x, ...) {
   check_has_columns(x, c("p", "p_adj"))
-  alpha <- table_alpha(x)
+  record <- record_of(x)
+  columns <- c(
+    null_columns(table_null(x), !is.null(record[["groups"]])),
+    family = c(record[["family"]]$tested, NA_integer_)[1L]
+  )
+  if (has_foreign_rows(x, "z")) {
+    columns <- lapply(columns, `[`, NA_integer_)
+  }
   data.frame(
     tested = sum(!is.na(x$p_adj)), significant = sum(are_found(x)),
-    untestable = sum(is.na(x$p_adj)), alpha = alpha,
-    null_columns(table_null(x), !is.null(attr(x, "settings")[["groups"]]))
+    untestable = sum(is.na(x$p_adj)), alpha = table_alpha(x), columns
   )
 }
 
@@ -209,15 +241,16 @@ tidy.marktest_table <- function(x, ...) {
 }
 
 effect_meaning <- function(x) {
-  settings <- attr(x, "settings")
+  settings <- record_of(x)
   null <- table_null(x)
   # Up to version 0.4.0 a screen's effect did not follow its `f`.
-  if (is.null(settings[["has_own_effect"]]) && is.null(null$covariates)) {
+  is_old <- isTRUE(settings[["has_product_effect"]])
+  if (is_old && is.null(null$covariates)) {
     "the excess product of neighbours"
-  } else if (is.null(settings[["has_own_effect"]]) || function_of(settings)$is_correlation) {
+  } else if (is_old || function_of(settings)$is_correlation) {
     paste0(
       "Moran's I", if (null$kind == "residuals") " of the residuals",
-      if (null$has_strata) " less its expectation"
+      if (null$has_strata && !is_old) " less its expectation"
     )
   } else {
     paste0("the relative excess of f = ", quoted(settings$f))

@@ -2,17 +2,12 @@
 # their settings as attributes.
 
 new_table <- function(class, alpha, table, ...) {
+  telling <- if (is.null(table[["z"]])) "effect" else c("z", "p_adj")
+  own <- as.list(table)[intersect(telling, names(table))]
   structure(
-    table, class = c(class, "marktest_table", "data.frame"), alpha = alpha, own_z = table[["z"]],
-    ...
+    table, class = c(class, "marktest_table", "data.frame"), alpha = alpha,
+    own = if (length(own) > 0L) own, ...
   )
-}
-
-# rbind() and dplyr's bind_rows() keep the settings of the first table, which need not be those of
-# the other rows.
-has_foreign_rows <- function(x) {
-  own <- attr(x, "own_z")
-  !is.null(own) && !is.null(x[["z"]]) && !identical(x$z, own) && !all(x$z %in% own)
 }
 
 # subset(), head() and dplyr's select() all come here. dplyr's other verbs keep attributes anyway.
@@ -37,25 +32,15 @@ has_foreign_rows <- function(x) {
   }
 }
 
-# What each kind of table calls its rows, the `note` that says how to read them, and the words for
-# its `method`. The rows of a power study are no tests.
+# What each kind of table calls its rows, and the `note` that says how to read them. The rows of a
+# power study are no tests.
 table_kinds <- list(
-  marktest_screen = list(
-    nouns = c("mark", "marks"), note = function(x) screen_note(x),
-    method = function(...) screen_method(...)
-  ),
+  marktest_screen = list(nouns = c("mark", "marks"), note = function(x) screen_note(x)),
   marktest_types = list(
-    nouns = c("pair of types", "pairs of types"), note = function(x) types_note(x),
-    method = function(...) types_method(...)
+    nouns = c("pair of types", "pairs of types"), note = function(x) types_note(x)
   ),
-  marktest_local = list(
-    nouns = c("point", "points"), note = function(x) local_note(x),
-    method = function(...) local_method(...)
-  ),
-  marktest_links = list(
-    nouns = c("pair", "pairs"), note = function(x) links_note(x),
-    method = function(...) links_method(...)
-  ),
+  marktest_local = list(nouns = c("point", "points"), note = function(x) local_note(x)),
+  marktest_links = list(nouns = c("pair", "pairs"), note = function(x) links_note(x)),
   marktest_power = NULL
 )
 
@@ -94,7 +79,7 @@ direction_of <- function(z) {
 # The rows from the strongest to the weakest. Many can share the smallest p-value, and the statistic
 # tells those apart; a rank measure's is small where it is extreme.
 strongest_first <- function(x) {
-  is_rank <- isTRUE(measures[[c(attr(x, "settings")[["measure"]], "max")[1L]]]$is_rank)
+  is_rank <- isTRUE(measures[[c(record_of(x)[["measure"]], "max")[1L]]]$is_rank)
   statistic <- if (is.null(x[["statistic"]])) abs(x$z) else x$statistic
   adjusted <- if (is.null(x[["p_adj"]])) x$p else x$p_adj
   order(adjusted, x$p, if (is_rank) statistic else -statistic, -abs(x$z))
@@ -117,7 +102,7 @@ outcomes <- function(x, alpha = NULL) {
 directions <- c("above", "below")
 
 # The table `rows(study)`, or unless the study is to `pool` its patterns, the rows of each of them
-# under a first column `pattern`.
+# under a first column `pattern`. Each is adjusted by itself, unless each has a lone test.
 each_or_pooled <- function(study, rows) {
   if (study$pool) {
     return(rows(study))
@@ -134,6 +119,10 @@ each_or_pooled <- function(study, rows) {
   table <- list2DF(c(list(pattern = rep(names, vapply(tables, nrow, 0L))), stack_rows(tables)))
   for (name in setdiff(names(attributes(tables[[1L]])), names(attributes(table)))) {
     attr(table, name) <- sort(unique(unlist(lapply(tables, attr, name))))
+  }
+  if (are_lone_tests(table)) {
+    members <- replace(table$p, is.na(table$p_adj), NA)
+    table$p_adj <- stats::p.adjust(members, without_max(study$adjust))
   }
   table
 }

@@ -39,20 +39,16 @@ pair_distance_field <- function(study, answer, index) {
 
 # What a result records of a study and one of its functions. It has only those that apply to it.
 study_settings <- function(study, index, transform) {
+  c(list(transform = transform), function_facts(study, index), study_facts(study))
+}
+
+function_facts <- function(study, index) {
   f <- study$functions[[index]]
-  settings <- list(
-    f = f$name, correction = study$correction, transform = transform,
-    curve = if (study$curve != "K") study$curve, bw = study[["bw"]], tolerance = study$tolerance,
-    space = study$space, metric = space_kind(study$space)$metric,
-    types = if (!is.null(f[["types"]])) f[c("engine_name", "types", "text", "sets")],
-    is_third_type = if (!is.null(f[["types"]])) has_third_type(study, f),
-    is_logical = study$patterns[[1L]][["is_logical"]],
-    dimension = study$dimension, mark = study$patterns[[1L]]$mark_name,
-    n = sum(point_counts(study$patterns)), notes = study[["notes"]],
-    listed_reach = study[["listed_reach"]],
-    strata = sum(vapply(study$patterns, function(pattern) max(pattern[["strata"]], 0L), 0L))
-  )
-  c(without_nulls(settings), null_settings(study$null))
+  c(list(f = f$name), if (!is.null(f[["types"]])) {
+    list(
+      types = f[c("engine_name", "types", "text", "sets")], is_third_type = has_third_type(study, f)
+    )
+  })
 }
 
 combine_results <- function(tests, report, class = NULL) {

@@ -1,6 +1,6 @@
 # Gives each point its sequencing depth.
 
-# Adds each point's `depth`, and drops the points that have none.
+# Adds each point's `depth` as a share of the `deepest`, and drops the points that have none.
 attach_depth <- function(pattern, depth, na_rm = FALSE) {
   if (is.null(depth)) {
     return(pattern)
@@ -18,7 +18,8 @@ attach_depth <- function(pattern, depth, na_rm = FALSE) {
     )
   }
   warn_if_not_counts(c(unlist(mark_columns(pattern)), some_values(pattern[["table"]]$source)))
-  pattern$depth <- as.double(values) / max(values)
+  pattern$deepest <- max(values)
+  pattern$depth <- as.double(values) / pattern$deepest
   if (any(values == 0)) drop_points(pattern, values == 0, "depth", "a depth of 0") else pattern
 }
 

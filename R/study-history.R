@@ -1,33 +1,54 @@
-# What happened to a study on its way.
+# What a result records of its study, as data. Prints, paragraphs and maps read only this.
 
-# What the reader said of the study while it `runs` goes into its `notes`, in the words of a paper.
-with_notes <- function(runs) {
-  has_own_window <- TRUE
-  losses <- character()
-  note <- function(condition) {
-    has_own_window <<- has_own_window && !inherits(condition, "marktest_message_window")
-    text <- gsub(" of `X`", "", conditionMessage(condition))
-    # The sentence ends at the first full stop outside quotes.
-    loss <- regexec("(?:^|: )(?:Dropped|Left out) ((?:\"[^\"]*\"|[^.])*)", text, perl = TRUE)
-    losses <<- c(losses, regmatches(text, loss)[[1L]][-1L])
-  }
-  study <- withCallingHandlers(runs, marktest_message = note, marktest_warning = note)
-  replace(study, "notes", list(c(
-    if (!has_own_window) "The window was estimated from the points (Ripley and Rasson 1977)",
-    if (length(losses) > 0L) paste("We left out", added_losses(losses))
-  )))
+# The facts of the input that tests and tables share. It has only those that apply.
+study_facts <- function(study) {
+  patterns <- study$patterns
+  windows <- without_nulls(lapply(patterns, `[[`, "window"))
+  facts <- list(
+    correction = study$correction, curve = if (study$curve != "K") study$curve, bw = study[["bw"]],
+    tolerance = study$tolerance, space = study$space, metric = space_kind(study$space)$metric,
+    dimension = study$dimension, mark = patterns[[1L]][["mark_name"]],
+    is_logical = patterns[[1L]][["is_logical"]], n = sum(point_counts(patterns)),
+    window_size = if (!is.null(study[["r"]])) sum(vapply(windows, window_volume, 0)),
+    listed_reach = study[["listed_reach"]], columns = study$columns,
+    strata = sum(vapply(patterns, function(pattern) max(pattern[["strata"]], 0L), 0L))
+  )
+  c(without_nulls(facts), null_settings(study$null))
 }
 
-# Each pattern reports its own, such as "2 points with an NA mark". Those of one cause are added up.
-added_losses <- function(losses) {
-  form <- "^([0-9,]+) (point|pair|pattern|empty row)s?(?: \\(.*\\))?(.*)$"
-  parts <- regmatches(losses, regexec(form, losses, perl = TRUE))
-  is_counted <- lengths(parts) > 0L
-  parts <- matrix(as.character(unlist(parts)), 4L)
-  counts <- as.numeric(gsub(",", "", parts[2L, ]))
-  causes <- paste(parts[3L, ], parts[4L, ])
-  totals <- vapply(which(!duplicated(causes)), FUN.VALUE = "", function(first) {
-    paste0(counted(sum(counts[causes == causes[first]]), parts[3L, first]), parts[4L, first])
-  })
-  c(totals, losses[!is_counted])
+# The columns that these arguments name. A depth that is TRUE is "estimated".
+columns_in_use <- function(given) {
+  columns <- without_nulls(lapply(given[c("by", "strata", "depth")], named_columns))
+  c(columns, if (isTRUE(given$depth)) list(is_depth_estimated = TRUE))
+}
+
+# The `value` of some code, and its `history` from the facts of the conditions that reached the
+# user: whether the window `is_window_estimated`, the `losses` of left_out() with those of one cause
+# added up, and the `doubts`: the `kind` and the `argument` of every other warning.
+tracing_history <- function(code) {
+  history <- list(is_window_estimated = FALSE, losses = list(), doubts = list())
+  note <- function(condition) {
+    history$is_window_estimated <<-
+      history$is_window_estimated || isTRUE(condition[["is_window_estimated"]])
+    history$losses <<- Reduce(with_loss, condition[["losses"]], history$losses)
+    if (inherits(condition, "warning") && is.null(condition[["losses"]])) {
+      kind <- sub("marktest_warning_", "", class(condition)[1L])
+      doubt <- list(kind = kind, argument = condition$argument)
+      history$doubts <<- unique(c(history$doubts, list(doubt)))
+    }
+  }
+  value <- withCallingHandlers(code, marktest_message = note, marktest_warning = note)
+  list(value = value, history = history)
+}
+
+with_loss <- function(losses, loss) {
+  is_alike <- function(other) identical(other[c("noun", "cause")], loss[c("noun", "cause")])
+  place <- Position(is_alike, losses)
+  if (is.na(place)) {
+    return(c(losses, list(loss)))
+  }
+  losses[[place]][c("count", "names")] <- list(
+    losses[[place]]$count + loss$count, c(losses[[place]]$names, loss$names)
+  )
+  losses
 }

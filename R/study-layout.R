@@ -61,9 +61,11 @@ check_blocks <- function(layout, names) {
     )
   }
   if (!all(is_mixed)) {
+    idle <- levels(droplevels(names))[!is_mixed]
     inform(
       "dropped", "block", "These blocks lie in one group, and so add nothing to the test: ",
-      listing(quoted(levels(droplevels(names))[!is_mixed]), most = 6L), "."
+      listing(quoted(idle), most = 6L), ".",
+      facts = left_out(length(idle), "block", "with only one group", idle)
     )
   }
 }

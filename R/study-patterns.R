@@ -64,10 +64,12 @@ report_left_out <- function(conditions, is_any_left) {
     stop(first)
   }
   for (kind in unique(kinds)) {
+    names <- names(which(kinds == kind))
+    cause <- reasons_to_leave_out[[kind]]
     warn(
-      sub("marktest_error_", "", kind), "X", "Left out ", counted(sum(kinds == kind), "pattern"),
-      " of `X` ", reasons_to_leave_out[[kind]], ": ", listing(quoted(names(which(kinds == kind)))),
-      "."
+      sub("marktest_error_", "", kind), "X", "Left out ", counted(length(names), "pattern"),
+      " of `X` ", cause, ": ", listing(quoted(names)), ".",
+      facts = left_out(length(names), "pattern", gsub("`", "", cause), names)
     )
   }
 }

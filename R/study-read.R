@@ -26,7 +26,7 @@ read_study <- function(X, given, functions, marks = one_mark, least_points = 3L,
     report_unused_z(steps$load(pattern, share, reserved), reserved)
   }
   settle <- function(pattern, share) settle_pattern(pattern, share, given, least_points, has_curves)
-  study <- with_notes(read_patterns(input$X, given$by, open, load, settle, steps$prepare))
+  study <- read_patterns(input$X, given$by, open, load, settle, steps$prepare)
   study <- new_study(study, given)
   study$functions <- functions
   study$labels <- pattern_labels(input, study)
@@ -85,21 +85,11 @@ new_study <- function(study, given) {
   }
   kept <- c(
     "test", "nsim", "exceedances", "adjust", "savefuns", "transform", "tolerance", "covariates",
-    "by", "na_rm", "pool", "may_need_depth"
+    "by", "na_rm", "pool", "may_need_depth", "depth"
   )
   c(study, given[kept], list(
-    null = given$model, space = first$space, dimension = first$dimension,
-    unit = pattern_unit(first), r = NULL, correction = "none", curve = "K",
-    is_range_chosen = !is.null(given$r) || !is.null(given$rinterval)
+    columns = columns_in_use(given), null = given$model, space = first$space,
+    dimension = first$dimension, unit = pattern_unit(first), r = NULL, correction = "none",
+    curve = "K", is_range_chosen = !is.null(given$r) || !is.null(given$rinterval)
   ))
-}
-
-# What a table records of its study, for the words on its methods.
-study_summary <- function(study) {
-  c(
-    study[c("nsim", "correction", "space", "pool", "adjust", "na_rm", "notes")],
-    version = package_version_text(),
-    list(n = sum(point_counts(study$patterns)), patterns = length(study$patterns)),
-    list(unit = study$unit, range = if (!is.null(study[["r"]])) c(range(study$r), length(study$r)))
-  )
 }

@@ -1,7 +1,8 @@
-# Messages are pasted together and never used as a format, so users' text stays as typed.
-new_condition <- function(type, kind, argument, ...) {
+# Messages are pasted together and never used as a format, so users' text stays as typed. What a
+# result has to remember of a condition is in its `facts`, which become fields of their own.
+new_condition <- function(type, kind, argument, ..., facts = NULL) {
   structure(
-    list(message = paste0(...), call = NULL, argument = argument),
+    c(list(message = paste0(...), call = NULL, argument = argument), facts),
     class = c(paste0("marktest_", type, c(paste0("_", kind), "")), type, "condition")
   )
 }
@@ -21,6 +22,12 @@ warn <- function(kind, argument, ...) {
 
 inform <- function(kind, argument, ...) {
   message(new_condition("message", kind, argument, ..., "\n"))
+}
+
+# The facts of a condition that says what was left out: how many of which `noun`, the `cause` in
+# words that can follow that noun, and any `names`.
+left_out <- function(count, noun, cause = NULL, names = NULL) {
+  list(losses = list(list(count = count, noun = noun, cause = cause, names = names)))
 }
 
 # Runs `code`, and lets through only those of our warnings and messages that `passes()`.

@@ -126,7 +126,7 @@ the value is \code{NA}, and a test leaves that distance out. spatstat takes \eqn
 \eqn{n^2} pairs, drops pairs past the last \eqn{r}, and has another default bandwidth.
 
 Several patterns are pooled by adding their numerators, each over its own \eqn{c_f}, and their
-denominators.
+denominators, with the weights for types that \code{\link[=mark_test]{mark_test()}} describes.
 }
 \section{Confidence band}{
 

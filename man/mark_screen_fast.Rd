@@ -85,7 +85,8 @@ several patterns, also a list with one for each. See "Other distances" in \code{
 own fit of any \code{covariates}. In the fast screen \code{NULL} means \code{TRUE} unless there are those.}
 
 \item{pool}{Logical: test all patterns together? If not, each gets its own rows and its own
-adjustment, under a first column \code{pattern}.}
+adjustment, under a first column \code{pattern}. If each has only one test, those are adjusted
+across the patterns (for \code{"max"}, by Holm's method).}
 }
 \value{
 A data frame of class \code{marktest_screen} with one row for each mark, in their order, and
@@ -182,16 +183,15 @@ compartments of a tissue: name those.
 \section{Effect}{
 
 In a large tissue nearly every gene is significant, and \code{effect} says how strong its pattern is.
-Over the pairs within the row's \code{r}, it is the sum of
-\eqn{(x_i - \mu d_i)(x_j - \mu d_j)}{(x_i - mu d_i)(x_j - mu d_j)} over that of
-\eqn{\mu^2 d_i d_j}{mu^2 d_i d_j}, where \eqn{d} is the depth, or 1, and \eqn{\mu}{mu} the
-mark's mean share of it in its pattern or stratum. So 0.5 means that the product of two
-neighbours' values is 50\% above its expectation. For a mark with negative values, and for the
-residuals of \code{covariates}, it is Moran's \eqn{I}; for categories it is \code{NA}. Several patterns
-count by their non-zero values, each in its own units.
+It is the \code{effect} that \code{\link[=mark_test]{mark_test()}} gives with the same \code{f} at the row's \code{r}. So for \code{"moran"}
+and in the fast screen it is Moran's \eqn{I}, of the residuals if there is a \code{depth} or
+\code{covariates}. Otherwise it is \eqn{K_f / T_0 - 1}: with \code{"mm"}, 0.5 means that the product of two
+neighbours' values is 50\% above its expectation. In the fast screen, several patterns count by
+their values that are not zero, and the strata of one by their variances.
 
-At a given \code{r} it does not grow with the number of points or with their depth. But a noisier mark
-tends to be clearest at a larger \code{r}, where the effect is smaller. So to compare, give one \code{r}.
+At a given \code{r} it does not grow with the number of points, but noise lowers \eqn{I}. A noisier
+mark also tends to be clearest at a larger \code{r}, where the effect is smaller. So to compare marks,
+give one \code{r}.
 }
 
 \examples{

@@ -173,9 +173,14 @@ functions, and \link{scalings} the way from curves to a p-value.
 
 \code{effect} is \eqn{K_f / T_0 - 1} at the distance where the data stand out most clearly. So -0.12
 with \code{"m"} says that points with a neighbour that close have 12\% smaller marks than the average
-point, if each counts once for each such neighbour. For \code{"moran"} it is Moran's \eqn{I}: the
-correlation of the marks of those pairs. Since the distance is the clearest one, an effect that
-is barely significant tends to be overstated.
+point, if each counts once for each such neighbour. With \code{strata}, it is measured against what
+those give. Since the distance is the clearest one, an effect that is barely significant tends to
+be overstated.
+
+If \code{f} takes either sign, \code{effect} is \eqn{(K_f - T_0) / K}. For \code{"moran"} it is Moran's
+\eqn{I = K_f / K}, the correlation of the marks of those pairs. Its expectation \eqn{T_0 / K} is
+taken off only with \code{strata}, and where \eqn{I} lies between it and 0. So the sign of an effect
+is always that of the departure.
 }
 
 \section{Which curve}{
@@ -192,6 +197,15 @@ A table with \code{by}, or a list of patterns, gives one test of them all. Marks
 pattern, and no pair of points crosses two. The patterns' curves are averaged with weights in
 proportion to \eqn{n (n - 1) / |W|}, for \eqn{n} points in a window of size \eqn{|W|}, so that
 every close pair counts the same. The default distances are the shortest of the patterns' own.
+
+For types, the weight is also in proportion to \eqn{c_f}, the share of a pattern's pairs that
+have those types (for a contrast, the rarer one). So \eqn{K_f / T_0} is the sum of the observed
+pairs over the sum of the expected ones, and two cells of a type count as two cells.
+
+Sparse numbers get a like weight. The share of pairs that carry \eqn{f} is the squared mean of
+\eqn{|f|} (for \code{"moran"}, about the median) over the mean of \eqn{f^2}. If a pattern's share is
+under 1/25 of the patterns' weighted mean, its weight is multiplied by the ratio of the two, and
+a warning names it. \code{replicates} has all weights.
 
 The result's \code{replicates} has each pattern's own \code{effect}, at the distance of the pooled one, and
 its own \code{p}, from up to 199 simulations. A pattern that cannot be tested (fewer than 3 points, a
@@ -238,7 +252,7 @@ fitted on the sphere too.
 Dealing marks out at random is rejected as soon as \emph{one} mark or type is patchy, so it cannot
 tell whether two things go together. With \code{null = "independent"} each side keeps its own patches.
 These tests are \strong{approximate}, and need coordinates in the plane or in space. For genes and
-cells in tissue, \code{\link[=mark_links]{mark_links()}} answers the first and the third question better.
+cells in tissue, \code{\link[=mark_links]{mark_links()}} answers the first question better.
 \itemize{
 \item \strong{Two marks} (\code{mark = c("a", "b")}). Each simulation replaces the second mark by an unrelated
 one that is as patchy: the same values, dealt out by the ranks of a random field (Viladomat et
@@ -247,7 +261,8 @@ al. 2014). The field has the variogram
   s_k^2))} at distance \eqn{h}, with doubling scales \eqn{s_k}, and the \eqn{c_k} fitted to the
 mark's normal scores. Each curve is divided by the spread of its parts in 16 regions. A smooth
 trend in both marks counts as a link, with a warning; \code{covariates} takes it off. Counts need
-their \code{depth}.
+their \code{depth}. Another warning says when a correlation of the marks at the same point may have
+caused a rejection.
 \item \strong{A mark and the points} (\code{f = "m"}). The same fields stand for a mark that is patchy, but has
 nothing to do with where the points are. A warning says when a pattern has too few points for
 that, or when mark and density share a trend.

@@ -122,7 +122,8 @@ adjustment. The default is all pairs.}
 \code{\link[stats:p.adjust]{stats::p.adjust()}}.}
 
 \item{pool}{Logical: test all patterns together? If not, each gets its own rows and its own
-adjustment, under a first column \code{pattern}.}
+adjustment, under a first column \code{pattern}. If each has only one test, those are adjusted
+across the patterns (for \code{"max"}, by Holm's method).}
 
 \item{covariates}{With \code{group}, a one-sided formula of variables of whole subjects; see
 \code{\link[=mark_compare]{mark_compare()}}.}
@@ -153,8 +154,8 @@ With \code{group}, \code{z} is the clearest contrast, \code{"above"} means more 
 pairs, with an \strong{approximate} 95\% interval. That allows for the choice of \code{r} and of the
 contrast from the data, but not for picking the row out of many.}
 \item{\code{left_out}}{For three groups or more, any that have too few pairs of these types.}
-\item{\code{differing}}{For three groups or more, all those that differ at the family-wise level
-\code{alpha}, as in \code{"a > c"}.}
+\item{\code{differing}}{For three groups or more, all those that differ at the level \code{alpha}
+after \code{adjust}, as in \code{"a > c"}.}
 \item{\code{subjects}}{The number of subjects or patterns that have both types.}
 }
 }
@@ -174,9 +175,9 @@ Unless \code{r} is given, 25 distances are tested, more of them short than long.
 
 By default the null hypothesis is that \emph{all} labels are random. So a significant pair need not
 attract or repel: where one type gathers, it crowds the others together, and their pairs reject
-too. \code{\link[=mark_links]{mark_links()}} asks that question instead, and so does \code{null = "independent"}, by the
-\strong{approximate} random shifts of \code{\link[=mark_test]{mark_test()}}. All pairs share the same shifts, and a type is
-not tested against itself.
+too. For stands of trees \code{null = "independent"} allows for that, by the \strong{approximate} random
+shifts of \code{\link[=mark_test]{mark_test()}}. All pairs share the same shifts, and a type is not tested against
+itself.
 
 If the distances start at 0, each pair of types is tested from the first one at which it expects
 5 pairs of points (or half of the most that it expects, if that is less). Before that, one lucky
@@ -186,8 +187,8 @@ The curves take 8 bytes for each pair of types, distance and permutation. If the
 \code{options(marktest.memory)}, the pairs of points are passed several times. \code{scaling = "exact"}
 keeps no curves, so it passes them once.
 
-With isotropic weights a pair's curve is the mean of its two directions. A pattern that lacks a
-type adds nothing to that type's pooled curves.
+With isotropic weights a pair's curve is the mean of its two directions. Patterns are pooled as
+the sum of their observed pairs over the sum of their expected ones.
 }
 \section{Without permutations}{
 

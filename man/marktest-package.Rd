@@ -114,7 +114,9 @@ before that. Any call can be interrupted, and works inside \code{\link[parallel:
 \section{Conditions}{
 
 Errors inherit from \code{marktest_error}, warnings from \code{marktest_warning} and messages from
-\code{marktest_message}. Their field \code{argument} names the argument at fault, if there is one.
+\code{marktest_message}. Their field \code{argument} names the argument at fault, if there is one. If
+anything was left out, \code{losses} has its \code{count}, \code{noun}, \code{cause} and any \code{names}. A result keeps
+these, and the kinds of its warnings as \code{doubts}, in its \code{settings}.
 }
 
 \examples{

@@ -28,7 +28,7 @@ highest.}
 \description{
 A heat map of the correlations, in which marks with like links stand together, so that modules
 show as blocks. A dot marks the pairs that are significant after adjustment, and grey those that
-were not tested. \code{\link[=mark_map]{mark_map()}} shows a pair on the tissue.
+have no \code{effect}. \code{\link[=mark_map]{mark_map()}} shows a pair on the tissue.
 }
 \section{Changing a figure}{
 

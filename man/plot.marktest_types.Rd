@@ -26,7 +26,8 @@ highest.}
 \description{
 A heat map of each pair's \code{effect}: orange where two types are close more often than expected,
 and blue where less often. A dot marks the pairs that are significant after adjustment, and grey
-those that could not be tested. The colours end at the largest significant effect.
+those that could not be tested. The colours end at the largest significant effect, and a pair
+with no close points at all has the darkest blue.
 }
 \details{
 Between groups there is a map for each contrast (at most the six clearest), orange where its

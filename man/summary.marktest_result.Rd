@@ -58,3 +58,54 @@ glance(result)
 head(tidy(result))
 \dontshow{\}) # examplesIf}
 }
+\references{
+The paragraphs on the methods, also those of tables, cite these works:
+
+Anselin, L. (1995). Local indicators of spatial association - LISA. \emph{Geographical Analysis} 27,
+93-115.
+
+Benjamini, Y. and Hochberg, Y. (1995). Controlling the false discovery rate: a practical and
+powerful approach to multiple testing. \emph{Journal of the Royal Statistical Society B} 57, 289-300.
+
+Besag, J. and Clifford, P. (1991). Sequential Monte Carlo p-values. \emph{Biometrika} 78, 301-304.
+
+Clifford, P., Richardson, S. and Hemon, D. (1989). Assessing the significance of the correlation
+between two spatial processes. \emph{Biometrics} 45, 123-134.
+
+DerSimonian, R. and Laird, N. (1986). Meta-analysis in clinical trials. \emph{Controlled Clinical
+Trials} 7, 177-188.
+
+Freedman, D. and Lane, D. (1983). A nonstochastic interpretation of reported significance levels.
+\emph{Journal of Business and Economic Statistics} 1, 292-298.
+
+Holm, S. (1979). A simple sequentially rejective multiple test procedure. \emph{Scandinavian Journal
+of Statistics} 6, 65-70.
+
+Kazi-Aoual, F., Hitier, S., Sabatier, R. and Lebreton, J.-D. (1995). Refined approximations to
+permutation tests for multivariate inference. \emph{Computational Statistics and Data Analysis} 20,
+643-656.
+
+Liu, Y. and Xie, J. (2020). Cauchy combination test. \emph{Journal of the American Statistical
+Association} 115, 393-402.
+
+Mrkvička, T., Dvořák, J., González, J. A. and Mateu, J. (2021). Revisiting the random shift
+approach for testing in spatial statistics. \emph{Spatial Statistics} 42, 100430.
+
+Myllymäki, M., Grabarnik, P., Seijo, H. and Stoyan, D. (2015). Deviation test construction and
+power comparison for marked spatial point patterns. \emph{Spatial Statistics} 11, 19-34.
+
+Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017). Global envelope tests
+for spatial processes. \emph{Journal of the Royal Statistical Society B} 79, 381-404.
+
+Ripley, B. D. and Rasson, J.-P. (1977). Finding the edge of a Poisson forest. \emph{Journal of Applied
+Probability} 14, 483-491.
+
+Simes, R. J. (1986). An improved Bonferroni procedure for multiple tests of significance.
+\emph{Biometrika} 73, 751-754.
+
+Viladomat, J., Mazumder, R., McInturff, A., McCauley, D. J. and Hastie, T. (2014). Assessing the
+significance of global and local correlations under spatial autocorrelation: a nonparametric
+approach. \emph{Biometrics} 70, 409-418.
+
+Westfall, P. H. and Young, S. S. (1993). \emph{Resampling-Based Multiple Testing}. Wiley.
+}

@@ -31,8 +31,9 @@
 \item \code{summary()}: a data frame with the \code{count} of each \code{outcome}: significant above or below the
 expectation (for points, in each \code{cluster}), not significant, or a reason for having no test.
 Its attribute \code{methods}, which is printed under it, is a paragraph to paste into a paper.
-\item \code{glance()}: one row with the numbers \code{tested}, \code{significant} and \code{untestable}, \code{alpha}, and
-\code{null} and \code{exact} as for \link[=summary.marktest_result]{a single test}.
+\item \code{glance()}: one row with the numbers \code{tested}, \code{significant} and \code{untestable}, \code{alpha}, \code{null}
+and \code{exact} as for \link[=summary.marktest_result]{a single test}, and the \code{family}: the number of
+tests that the call made.
 \item \code{tidy()}: a data frame with the same rows and columns.
 }
 }
@@ -43,8 +44,11 @@ as tables, and \code{tidy()} or \code{\link[=as.data.frame]{as.data.frame()}} ev
 }
 \details{
 These results are data frames with the parent class \code{marktest_table}. They keep their level,
-their windows and their other settings through \code{[}, \code{\link[=subset]{subset()}} and dplyr's verbs. Rows are ranked
-by \code{p_adj}, and equal ones by \code{p} and then \code{statistic}.
+their windows and the record of their call through \code{[}, \code{\link[=subset]{subset()}} and dplyr's verbs. So the
+counts are those of the rows at hand, while the paragraph on the methods describes the whole
+call. Tables that are bound together keep only the first record: they have no paragraph, and what
+needs the record refuses them. Rows are ranked by \code{p_adj}, and equal ones by \code{p} and then
+\code{statistic}.
 }
 \examples{
 \dontshow{if (requireNamespace("spatstat.data", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
@@ -53,4 +57,7 @@ print(found, n = 3)
 summary(found)
 glance(subset(found, from != to))
 \dontshow{\}) # examplesIf}
+}
+\seealso{
+\code{\link[=summary.marktest_result]{summary.marktest_result()}} lists the works that the paragraphs cite.
 }

@@ -66,3 +66,5 @@ allowing_copies <- function(code) {
 }
 
 printed <- function(x) gsub("\\s+", " ", paste(utils::capture.output(print(x)), collapse = " "))
+
+hushed <- function(code) suppressWarnings(suppressMessages(code))

@@ -141,23 +141,23 @@ test_that("the effect of a pair of types is the one defined, with or without per
 })
 
 test_that("the effect of a link is the one defined", {
-  kinds <- list(list(c("size", "twin", "gene")), list("size", with = "type"), list("type"))
-  for (cells in studies) {
-    for (strata in list(rep(1, nrow(cells)), cells$side)) {
-      column <- function(name) if (name %in% names(cells)) cells[[name]] else cells$type == name
-      for (sides in kinds) {
-        found <- do.call(run, c(list(mark_links, cells, r = 0.2, strata = strata), sides))
-        for (row in seq_len(nrow(found))) {
-          ways <- plain_link(cells, column(found$from[row]), column(found$to[row]), 0.2, strata)
-          if (all(ways > 0) || all(ways < 0)) {
-            expect_lt(min(abs(ways - found$effect[row])), 1e-6)
-            expect_signs(found[row, ])
-          } else {
-            expect_identical(found$effect[row], NA_real_)
-          }
-        }
+  expect_links <- function(cells, strata, sides) {
+    column <- function(name) if (name %in% names(cells)) cells[[name]] else cells$type == name
+    found <- do.call(run, c(list(mark_links, cells, r = 0.2, strata = strata), sides))
+    for (row in seq_len(nrow(found))) {
+      ways <- plain_link(cells, column(found$from[row]), column(found$to[row]), 0.2, strata)
+      if (all(ways > 0) | all(ways < 0)) {
+        expect_lt(min(abs(ways - found$effect[row])), 1e-6)
+        expect_signs(found[row, ])
+      } else {
+        expect_identical(found$effect[row], NA_real_)
       }
     }
+  }
+  kinds <- list(list(c("size", "twin", "gene")), list("size", with = "type"), list("type"))
+  for (cells in studies) {
+    lapply(kinds, expect_links, cells = cells, strata = rep(1, nrow(cells)))
+    lapply(kinds, expect_links, cells = cells, strata = cells$side)
   }
 })
 

@@ -28,8 +28,8 @@ test_that("`by` equals passing the list, in every function", {
   expect_identical(test(X, by = "plot", window = windows, strata = "kind"), wanted)
   expect_identical(test(X, by = "plot"), test(apart, window = unit))
   expect_identical(
-    seeded(mark_types(table, 99, mark = "kind", window = unit, by = "plot")),
-    seeded(mark_types(apart, 99, mark = "kind", window = unit))
+    tidy(seeded(mark_types(table, 99, mark = "kind", window = unit, by = "plot"))),
+    tidy(seeded(mark_types(apart, 99, mark = "kind", window = unit)))
   )
   skip_if_not_installed("sf")
   points <- sf::st_as_sf(table, coords = c("x", "y"))

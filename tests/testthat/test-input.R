@@ -119,7 +119,7 @@ test_that("rows and named vectors are matched to the points by name", {
   numbered <- `rownames<-`(cells, NULL)
   shuffled <- as.data.frame(`rownames<-`(genes, NULL))[order, ]
   expect_warning(found <- screen(numbered, shuffled), "by position")
-  expect_equal(found, screen(numbered, as.matrix(shuffled, rownames = FALSE)))
+  expect_equal(tidy(found), tidy(screen(numbered, as.matrix(shuffled, rownames = FALSE))))
 })
 
 test_that("closures from one factory are different functions", {

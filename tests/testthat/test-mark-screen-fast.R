@@ -138,7 +138,7 @@ test_that("slides are pooled in their own units, whatever the order, container o
   marks <- matrix(rpois(900 * 5, 0.5 + 0.3 * sin(9 * cells$x)), 900)
   wanted <- mark_screen_fast(cells, marks, by = "slide")
   apart <- mark_screen_fast(split(cells[1:2], cells$slide), split.data.frame(marks, cells$slide))
-  expect_identical(apart, wanted)
+  expect_identical(as.data.frame(apart), as.data.frame(wanted), ignore_attr = "settings")
   expect_equal(mark_screen_fast(cells, marks * 100^cells$slide, by = "slide"), wanted)
   reversed <- `row.names<-`(cells[900:1, ], NULL)
   expect_equal(mark_screen_fast(reversed, marks[900:1, ], by = "slide"), wanted)

@@ -59,8 +59,9 @@ test_that("several patterns are pooled as in mark_test, by a list or by a column
   apart <- split(cells[1:2], cells$slide)
   tables <- split.data.frame(marks, cells$slide)
   tables[[2]] <- tables[[2]][, 11:1]
-  expect_identical(screen(apart, tables, exceedances = 200), found)
-  expect_identical(screen(split(cbind(cells[1:2], marks), cells$slide), exceedances = 200), found)
+  expect_identical(tidy(screen(apart, tables, exceedances = 200)), tidy(found))
+  slides <- split(cbind(cells[1:2], marks), cells$slide)
+  expect_identical(tidy(screen(slides, exceedances = 200)), tidy(found))
   expect_identical(screen(cbind(cells, marks), by = "slide", exceedances = 200), found)
   expect_refusal(screen(apart, marks), "list with one matrix")
   expect_refusal(screen(apart, replace(tables, 3, list(tables[[3]][, -1]))), "same columns")

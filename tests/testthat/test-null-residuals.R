@@ -77,7 +77,7 @@ test_that("missing and unusable covariates are refused or dropped on request", {
   expect_refusal(test(~ factor(x)), "too many")
   expect_refusal(test(size ~ x), "nothing on its left")
   expect_refusal(test(~ .), "dot")
-  expect_refusal(test(~ x, "mm"), "\"moran\", \"gamma\" or \"abs_diff\"")
+  expect_refusal(test(~ x, "mm"), "\"gamma\", \"abs_diff\" or \"moran\"")
   expect_refusal(test(~ x, scaling = "exact"), "`scaling` cannot")
 })
 

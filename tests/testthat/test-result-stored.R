@@ -1,11 +1,11 @@
-# A test without what results have gained in 0.4.0.
-as_released <- function(x) {
+# A test without what results have gained since the `old` one was stored.
+as_released <- function(x, old) {
   if (!is.null(x$tests)) {
-    x$tests <- lapply(x$tests, as_released)
+    x$tests <- Map(as_released, x$tests, old$tests)
     return(x)
   }
   x[c("effect", "replicates")] <- list(NULL, x$replicates[1:5])
-  x$settings[c("version", "notes", "is_third_type")] <- NULL
+  x$settings <- x$settings[names(x$settings) %in% c(names(old$settings), "model")]
   x
 }
 
@@ -18,7 +18,7 @@ test_that("results of format 1 open whole, and their seeds still give them", {
       allowing_copies(mark_test(list(X, X), c("m", "gamma"), 19, r = 3:8, savefuns = TRUE))
     )
   )
-  fresh <- lapply(fresh, as_released)
+  fresh <- Map(as_released, fresh, stored[names(fresh)])
   for (name in names(fresh)) {
     old <- stored[[name]]
     expect_equal(tidy(old), tidy(fresh[[name]]))
@@ -66,7 +66,7 @@ test_that("every kind of result that 0.3.0 stored reads as a fresh one does", {
       expect_true(all(names(old) %in% names(fresh)), label = name)
       expect_no_error(printed(old))
     } else if (inherits(old, "marktest_result")) {
-      expect_equal(printed(old), printed(as_released(fresh)), label = name)
+      expect_equal(printed(old), printed(as_released(fresh, old)), label = name)
     }
     if (!inherits(old, "marktest_curve")) {
       expect_equal(glance(old)[c("null", "exact")], glance(fresh)[c("null", "exact")], label = name)
