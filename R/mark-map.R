@@ -7,7 +7,8 @@
 #' @param x For `mark_map()`, a result of [mark_screen()], [mark_screen_fast()] or [mark_links()].
 #'   For `plot()` and `print()`, one of `mark_map()`.
 #' @param X,marks,with,depth,by,window,coords,distances The data, as they were given to the test.
-#'   With `depth`, each count is divided by it.
+#'   `by` and `depth` are those of the test unless you give others. With `depth`, each count is
+#'   divided by it; `FALSE` draws the raw counts. `covariates` are never taken off.
 #' @param which The names of the marks to map, or the two of a link; or a whole number: how many of
 #'   the strongest.
 #' @param object A result of `mark_map()`.
@@ -38,23 +39,24 @@ mark_map <- function(x, X, marks = NULL, which = 4, ..., depth = NULL, by = NULL
   if (!is_links && !is.null(with)) {
     abort_argument("with", "is for a result of mark_links(). Leave it out.")
   }
-  given <- shared_arguments(environment(), na_rm = isTRUE(attr(x, "settings")[["na_rm"]]))
-  study <- suppressWarnings(classes = "marktest_warning_coincident", read_study(
-    X, given, list(built_in_function("moran")), steps,
-    least_points = 0L, has_curves = FALSE, is_pooled = FALSE
-  ))
+  check_own_rows(x)
+  given <- shared_arguments(environment(), na_rm = isTRUE(record_of(x)[["na_rm"]]))
+  inputs <- without_nulls(record_of(x)[["inputs"]])
+  study <- mapped_study(X, given, steps, inputs[vapply(given[names(inputs)], is.null, NA)])
   patterns <- study$patterns
   points <- Map(patterns, c(names(patterns), "")[seq_along(patterns)], f = function(pattern, name) {
     data.frame(sample = rep(name, length(pattern$x)), coordinates_of(pattern))
   })
   check_has_places(all(unlist(lapply(patterns, is_located))))
-  depths <- unlist(lapply(patterns, `[[`, "depth"), use.names = FALSE)
+  depths <- unlist(lapply(unname(patterns), function(pattern) {
+    if (!is.null(pattern[["depth"]])) pattern$depth * pattern$deepest
+  }))
   values <- if (is_links) {
     do.call(cbind, lapply(rows, function(row) link_values(study, x[row, ])))
   } else {
     mapped_values(marks_of(study), x$mark[rows])
   }
-  are_types <- rep_len(c(attr(x, "settings")$are_types, FALSE[!is_links]), ncol(values))
+  are_types <- rep_len(c(record_of(x)$are_types, FALSE[!is_links]), ncol(values))
   values[, !are_types] <- values[, !are_types] / if (is.null(depths)) 1 else depths
   structure(class = "marktest_map", list(
     points = do.call(rbind, unname(points)), values = values,
@@ -64,9 +66,30 @@ mark_map <- function(x, X, marks = NULL, which = 4, ..., depth = NULL, by = NULL
   ))
 }
 
+# Reads the data with the `remembered` arguments of the test. One that has a value for each point
+# does not fit a part of those data, which can still be drawn.
+mapped_study <- function(X, given, steps, remembered) {
+  without <- function(condition) {
+    if (!isTRUE(condition$argument %in% names(remembered))) {
+      stop(condition)
+    }
+    warn(
+      "argument", condition$argument, "The `", condition$argument, "` of the test does not fit ",
+      "`X`, so the map does without. Pass one that fits."
+    )
+    mapped_study(X, given, steps, remembered[names(remembered) != condition$argument])
+  }
+  tryCatch(marktest_error = without, {
+    suppressWarnings(classes = "marktest_warning_coincident", read_study(
+      X, with_arguments(given, remembered), list(built_in_function("moran")), steps,
+      least_points = 0L, has_curves = FALSE, is_pooled = FALSE
+    ))
+  })
+}
+
 # A column that mark_links() was given by name need not be named again.
 mapped_sides <- function(x, marks, with) {
-  settings <- attr(x, "settings")
+  settings <- record_of(x)
   sides <- list(marks = marks, with = with)[names(settings$are_types)]
   is_known <- vapply(sides, is.null, NA) & names(sides) %in% names(settings$columns)
   sides[is_known] <- settings$columns[names(sides)[is_known]]

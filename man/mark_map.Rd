@@ -32,7 +32,8 @@ autoplot.marktest_map(object, ..., legend = TRUE, view = NULL)
 For \code{plot()} and \code{print()}, one of \code{mark_map()}.}
 
 \item{X, marks, with, depth, by, window, coords, distances}{The data, as they were given to the test.
-With \code{depth}, each count is divided by it.}
+\code{by} and \code{depth} are those of the test unless you give others. With \code{depth}, each count is
+divided by it; \code{FALSE} draws the raw counts. \code{covariates} are never taken off.}
 
 \item{which}{The names of the marks to map, or the two of a link; or a whole number: how many of
 the strongest.}

@@ -55,7 +55,7 @@ corrected_numbers <- list(
   links_types = c("effect", "reason", "trend"),
   types_by = c("statistic", "p", "p_adj", "r", "z", "direction", "effect"),
   test_by_types = c("obs", "theo", "lo", "hi", "p", "deviations", "replicates", "effect"),
-  test_strata = "effect"
+  test_strata = "effect", map = c("a", "b")
 )
 corrected_numbers[grep("^(screen|fast)_", names(c(option_calls, study_calls)), value = TRUE)] <-
   "effect"
