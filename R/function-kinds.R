@@ -3,6 +3,7 @@
 # An entry has only what differs from the first list below. Its words are functions of `about`,
 # which has the `mark` or the two `marks`, the quoted `types`, whether the mark `is_logical` and
 # whether there `is_third_type`, and a `pointer(lead)` to the test of independence if that can run.
+# It has words for the `points` that are tested, their `neighbours`, and how those are `counted`.
 # For a size it also has the `effect`, the distance as `r` and as `near`, `by(more, less)` for the
 # effect in per cent, what that is measured `against`, and whether it `is_excess` over that.
 any_function <- list(
@@ -10,6 +11,8 @@ any_function <- list(
   type = "numeric", is_signed = FALSE,
   # It can serve two marks, the residuals of covariates, and those of a depth.
   takes_two = FALSE, takes_residuals = FALSE, takes_depth = FALSE,
+  # It can set the marks of focal points against fixed neighbours.
+  takes_focus = FALSE,
   # It is a sum of products, so far pairs can be merged.
   is_product = FALSE,
   # It depends on the neighbour's mark, as a local test needs.
@@ -79,9 +82,10 @@ function_kinds <- lapply(FUN = utils::modifyList, x = any_function, X = list(
   m = list(
     text = "mark of one point", is_product = TRUE, uses_neighbour = FALSE, is_favoured = TRUE,
     is_of_paper = TRUE, independence = c(one = "points"), letter = "E", spread = follows_spread,
+    takes_focus = TRUE,
     reading = function(about) {
       new_reading(
-        "points with close neighbours", if (about$is_logical) {
+        paste(about$points, "with", about$neighbours), if (about$is_logical) {
           paste("have", about$mark, "= TRUE", more, "often")
         } else {
           paste("have", larger, about$mark)
@@ -91,7 +95,7 @@ function_kinds <- lapply(FUN = utils::modifyList, x = any_function, X = list(
     },
     size = function(about) {
       paste(
-        "Counted once for each neighbour", paste0(about$near, ","), "they have",
+        about$counted, paste0(about$near, ","), "they have",
         if (about$is_logical) {
           paste(about$mark, "= TRUE", about$by("more", "less"), "often")
         } else {

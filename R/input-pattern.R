@@ -114,7 +114,8 @@ keep_points <- function(pattern, is_kept) {
   }
   by_point <- c(
     "x", "y", "z", "rows", "values", "second", "table_rows", "depth", "strata", "unadjusted",
-    "segments", "shares", "metric_set", "metric_place"
+    "segments", "shares", "metric_set", "metric_place", "is_focal", "neighbour_weight",
+    "focal_place", "type_code", "cluster"
   )
   fields <- intersect(by_point, names(pattern))
   pattern[fields] <- lapply(pattern[fields], rows_of)

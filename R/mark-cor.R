@@ -59,9 +59,12 @@
 mark_cor <- function(X, f = "mm", r = NULL, bw = NULL, normalise = TRUE, ...,
                      correction = "translate", mark = NULL, na_rm = FALSE, window = NULL,
                      coords = NULL, by = NULL, tolerance = 0, rinterval = NULL, covariates = NULL,
-                     conf = NULL, distances = NULL, strata = NULL, subject = NULL) {
+                     conf = NULL, distances = NULL, strata = NULL, subject = NULL, among = NULL,
+                     neighbours = NULL) {
   check_no_dots(...)
-  functions <- check_mark_functions(f, several = FALSE)
+  has_focus <- !is.null(among) || !is.null(neighbours)
+  functions <- check_mark_functions(if (missing(f) && has_focus) "m" else f, several = FALSE)
+  refuse_beside(if (is.null(among)) "neighbours" else "among", c(conf = has_focus & !is.null(conf)))
   normalise <- check_flag(normalise, "normalise")
   conf <- if (!is.null(conf)) check_number(conf, "conf", "level")
   if (is.null(conf) && !is.null(subject)) {

@@ -58,6 +58,14 @@
 #' tends to reject. Two unrelated marks that each vary smoothly in space also reject too often to
 #' be read as a link between them. For that question, use [mark_links()].
 #'
+#' @section Focal points:
+#' With `among` or `neighbours`, the sum for `"m"` is that of \eqn{m_i w_j e_{ij}}{m_i w_j e_ij}
+#' over the focal points \eqn{i} and all other points \eqn{j}, which have the weights \eqn{w_j}.
+#' \eqn{c_f} is the mean mark of the focal points, and the sum of \eqn{w_j} over all those ordered
+#' pairs stands in place of \eqn{n (n - 1)}. \eqn{T_0} is the curve of \eqn{m = 1}. A focal point
+#' that `na_rm` drops is still a neighbour. There is no `tolerance`, and no exact standard
+#' deviation.
+#'
 #' @section Long ranges:
 #' The exact sums take time in proportion to the close pairs, and so to the square of the largest
 #' distance. With a `tolerance`, two groups of points whose radii add up to at most `tolerance`
@@ -156,6 +164,10 @@
 #'   several patterns, also a list with one for each. See "Other distances" in [mark_k()].
 #' @param strata The name of a mark column, or a factor with one value for each point (for a list of
 #'   patterns, a list of them). Under the null model, and so in \eqn{T_0}, marks stay in their own.
+#' @param among For `f = "m"`, the focal points: a logical with one value for each point, or the
+#'   name of such a column. See "Focal points" in [mark_k()].
+#' @param neighbours For `f = "m"`, who counts as a neighbour: a logical or a weight that is not
+#'   negative for each point, or the name of such a column. By default all count alike.
 #' @return A spatstat [fv][spatstat.explore::fv.object] with the columns `r`, `obs` (\eqn{K_f}) and
 #'   `theo` (\eqn{T_0}), both transformed.
 #' @inherit marktest-package references
@@ -174,7 +186,7 @@
 mark_k <- function(X, f = "m", r = NULL, correction = "translate", transform = "none",
                    mark = NULL, na_rm = FALSE, window = NULL, coords = NULL, by = NULL, ...,
                    tolerance = 0, rinterval = NULL, covariates = NULL, distances = NULL,
-                   strata = NULL) {
+                   strata = NULL, among = NULL, neighbours = NULL) {
   check_no_dots(...)
   functions <- check_mark_functions(f, several = FALSE)
   study <- read_study(

@@ -101,20 +101,6 @@ are_clusters <- function(column, argument, is_alone) {
   is_cluster
 }
 
-read_among <- function(among, pattern) {
-  if (is.null(among)) {
-    return(NULL)
-  }
-  values <- point_values(among, pattern, "among")
-  if (!is.logical(values) || anyNA(values)) {
-    abort_argument(
-      "among", "must be TRUE or FALSE for each point, not ", describe(values), ". Use, for ",
-      "example, among = cells$type %in% \"Tc\"."
-    )
-  }
-  values
-}
-
 # A point without a type is an error. A mark with an NA gets a reason, unless `na_rm`.
 drop_link_gaps <- function(pattern, na_rm) {
   arguments <- setdiff(names(pattern$sides), "among")

@@ -57,6 +57,12 @@
 #' independent, which the same trees in several years are not; a warning says when they share many
 #' locations.
 #'
+#' @section Crowding by whom:
+#' Does the death of an oak depend on the other trees round it? `among` picks the focal points,
+#' whose marks are tested and move; the marks of the others may be `NA`. `neighbours` says who
+#' counts beside them, and how much, such as by basal area. This is trivariate random labelling, and
+#' it is exact. See [mark_k()] for the curve, and `vignette("forest-plots")`.
+#'
 #' @section Strata:
 #' With `strata`, marks move only among points of the same stratum, so that a known difference
 #' between species or soils is not taken for interaction. The test stays exact. The expected curve
@@ -170,7 +176,7 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
                       mark = NULL, na_rm = FALSE, strata = NULL, permutations = NULL,
                       savefuns = FALSE, window = NULL, coords = NULL, curve = "K", bw = NULL,
                       by = NULL, covariates = NULL, ..., tolerance = 0, null = "random",
-                      distances = NULL, depth = NULL) {
+                      distances = NULL, depth = NULL, among = NULL, neighbours = NULL) {
   check_no_dots(...)
   data_name <- label_of(substitute(X))
   functions <- check_mark_functions(if (missing(f)) default_function(null, mark, depth) else f)

@@ -6,7 +6,8 @@
 study_record <- function(study, seed = c(0, 0), null = study$null) {
   kind <- null_kind(null)
   patterns <- lapply(unname(study$patterns), function(pattern) {
-    with_values(pattern_record(pattern), kind$record(pattern, null))
+    points <- if (is.null(pattern[["focus"]])) pattern_record(pattern) else focus_record(pattern)
+    with_values(points, c(count = length(pattern$x), kind$record(pattern, null)))
   })
   list(
     patterns = patterns, source = kind$source(null), r = study$r, seed = seed,

@@ -42,10 +42,20 @@ size_text <- function(test) {
     effect = effect, r = r,
     near = paste(if (curve_of(settings) == "K") "within" else "at about", r),
     by = function(more, less) paste(percent(abs(effect)), if (effect > 0) more else less),
-    against = if (null_of(settings)$has_strata) "their strata would give" else "the average point",
+    against = baseline_text(settings),
     is_excess = isTRUE(settings[["is_excess"]])
   ))
   paste0(function_of(settings)$size(about), ".")
+}
+
+# What the mean mark of crowded points is measured against.
+baseline_text <- function(settings) {
+  null <- null_of(settings)
+  if (null$has_strata) {
+    "their strata would give"
+  } else {
+    paste("the average", sub("s$", "", about_marks(settings)$points))
+  }
 }
 
 # A sentence if the p-value is within the noise of the simulations from `alpha`, or NULL. Scales

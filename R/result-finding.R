@@ -8,7 +8,17 @@ function_of <- function(settings) {
 # What the words of that entry are made from.
 about_marks <- function(settings) {
   names <- settings[["types"]]$types
+  focus <- settings[["focus"]]
+  weight <- if (isTRUE(focus$are_weighted)) c(settings$columns[["neighbours"]], "weight")[1L]
   list(
+    points = if (isTRUE(focus$points > settings[["n"]])) "focal points" else "points",
+    neighbours = paste(c(if (!is.null(weight)) c("much", weight, "in"), "close neighbours"),
+                       collapse = " "),
+    counted = if (is.null(weight)) {
+      "Counted once for each neighbour"
+    } else {
+      paste("Counted by the", weight, "of their neighbours")
+    },
     mark = listing(settings[["mark"]]), marks = settings[["mark"]], names = names,
     types = quoted(names), is_logical = isTRUE(settings[["is_logical"]]),
     is_third_type = !isFALSE(settings[["is_third_type"]]),
@@ -149,7 +159,7 @@ no_effect_text <- function(x) {
   settings <- test$settings
   is_single <- !is.null(settings[["f"]]) && !is_combined(x)
   is_one_sided <- alternative_of(test) != "two.sided"
-  is_plain <- null_of(settings)$kind == "labelling"
+  is_plain <- null_of(settings)$kind == "labelling" && is.null(settings[["focus"]])
   unseen <- c(
     if (is_single) reading_of(settings)$blind,
     if (is_one_sided) "an effect in the other direction"

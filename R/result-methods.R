@@ -24,7 +24,7 @@ test_methods <- function(x) {
   used <- test[["replicates"]]$used
   methods_paragraph(
     settings, what, if (!is.null(used)) pooling_sentence(settings, sum(used), "pooled"),
-    curves_sentence(parts), paste("The test used", test_text(test)),
+    focus_sentence(settings), curves_sentence(parts), paste("The test used", test_text(test)),
     adjustment_sentence(null, settings), history_sentences(settings),
     if (!is.null(settings[["f"]])) exactness_sentence(null, settings, is_comparison(x)),
     paste("The level was", settings$alpha)
@@ -51,6 +51,30 @@ points_text <- function(settings) {
     if (identical(settings[["dimension"]], 3L)) "in three dimensions",
     if (max(counts) < settings$n || length(counts) > 1L) paste0("(of ", big_number(settings$n), ")")
   ), collapse = " ")
+}
+
+focus_sentence <- function(settings) {
+  if (!is.null(settings[["focus"]])) {
+    column <- settings$columns[["among"]]
+    paste(c(
+      "These focal points", if (!is.null(column)) paste0("(", quoted(column), ")"),
+      "were set against", neighbours_text(settings)
+    ), collapse = " ")
+  }
+}
+
+neighbours_text <- function(settings) {
+  focus <- settings$focus
+  column <- settings$columns[["neighbours"]]
+  paste0(
+    if (focus$neighbours < focus$points) paste(big_number(focus$neighbours), "of "), "all ",
+    counted(focus$points, "point"), " as fixed neighbours",
+    if (!is.null(column)) {
+      paste(if (focus$are_weighted) ", weighted by" else ", chosen by", quoted(column))
+    } else if (focus$are_weighted) {
+      ", with weights"
+    }
+  )
 }
 
 hypothesis_text <- function(null, settings) {

@@ -87,6 +87,9 @@ print.marktest_result <- function(x, ...) {
   if (is_comparison(x)) {
     print_field("group", groups_text(parts[[1L]]))
   }
+  if (!is.null(parts[[1L]]$settings[["focus"]])) {
+    print_field("among", neighbours_text(parts[[1L]]$settings))
+  }
   print_model(parts[[1L]]$settings, is_comparison(x))
   if (is_combined(x)) {
     print_field("test", test_text(parts[[1L]]))
@@ -195,7 +198,7 @@ data_text <- function(name, test) {
   }
   used <- test[["replicates"]]$used
   paste0(
-    name, ", ", counted(settings$n, "point"),
+    name, ", ", counted(settings$n, if (is.null(settings[["focus"]])) "point" else "focal point"),
     if (!is.null(used)) paste(" in", counted(sum(used), "pattern")),
     if (!all(used)) paste0(" (", sum(!used), " more left out)"),
     if (any(settings$mark != "marks")) paste(", mark", listing(quoted(settings$mark)))

@@ -8,6 +8,7 @@
 shared_defaults <- list(
   by = NULL, group = NULL, subject = NULL, block = NULL, strata = NULL, depth = NULL, coords = NULL,
   distances = NULL, mark = NULL, window = NULL, permutations = NULL, covariates = NULL,
+  among = NULL, neighbours = NULL, cluster = NULL,
   null = "random", within_strata = FALSE, na_rm = FALSE, correction = "translate", tolerance = 0,
   r = NULL, rinterval = NULL, curve = "K", bw = NULL, transform = NULL, scaling = "none",
   measure = "max", alternative = "two.sided", alpha = 0.05, nsim = 999, exceedances = 20,
@@ -79,6 +80,10 @@ check_arguments <- function(given, functions) {
   if (!given$pool && !is.null(given$group)) {
     abort_argument("pool", "cannot be FALSE with `group`. See subject_effects() for each subject.")
   }
+  given$has_focus <- !given$is_link && !(is.null(given$among) && is.null(given$neighbours))
+  if (given$has_focus) {
+    check_serves_focus(given, functions)
+  }
   if (given$scaling == "exact") {
     refuse_exact_scaling(given)
     given$transform <- "none"
@@ -86,6 +91,29 @@ check_arguments <- function(given, functions) {
   # Which covariates of a comparison belong to the null model is known only from the data.
   for_null <- if (is.null(given$group)) given else with_values(given, list(covariates = NULL))
   with_values(given, list(model = new_null(for_null, functions)))
+}
+
+# A neighbour has a weight and no mark, so a pair is worth the mark of its focal point alone.
+check_serves_focus <- function(given, functions) {
+  argument <- if (is.null(given$among)) "neighbours" else "among"
+  if (!all(have_feature(functions, "takes_focus"))) {
+    abort_argument(
+      argument, "is for f = ", listing(names_with_feature("takes_focus"), "or"), ", which asks ",
+      "how a point's mark depends on its neighbours. For another `f`, pass only those points as ",
+      "`X`."
+    )
+  }
+  refuse_beside(argument, c(tolerance = !is.null(given$tolerance), null = given$null != "random"))
+}
+
+# `are_used` is named by the options that `argument` cannot go with.
+refuse_beside <- function(argument, are_used) {
+  if (any(are_used)) {
+    abort_argument(
+      names(which(are_used))[1L], "cannot have this value together with `", argument,
+      "`. Leave one of the two out."
+    )
+  }
 }
 
 check_within_strata <- function(within_strata, strata) {
@@ -105,6 +133,7 @@ obstacles_to_exact_scaling <- function(given) {
     },
     scaling = if (!is.null(given$strata) && !isTRUE(given$within_strata)) "`strata`",
     scaling = if (!is.null(given$covariates)) "`covariates`",
+    scaling = if (isTRUE(given[["has_focus"]])) "`among` or `neighbours`",
     scaling = if (given$null == "independent") "null = \"independent\"",
     transform = if (is_transformed(given)) "a `transform`"
   )

@@ -10,15 +10,29 @@ study_facts <- function(study) {
     dimension = study$dimension, mark = patterns[[1L]][["mark_name"]],
     is_logical = patterns[[1L]][["is_logical"]], n = sum(point_counts(patterns)),
     window_size = if (!is.null(study[["r"]])) sum(vapply(windows, window_volume, 0)),
-    listed_reach = study[["listed_reach"]], columns = study$columns,
+    focus = focus_facts(patterns), listed_reach = study[["listed_reach"]], columns = study$columns,
     strata = sum(vapply(patterns, function(pattern) max(pattern[["strata"]], 0L), 0L))
   )
   c(without_nulls(facts), null_settings(study$null))
 }
 
+# For focal points, the number of `points` in all and of `neighbours`, and whether those
+# `are_weighted`.
+focus_facts <- function(patterns) {
+  if (!is.null(patterns[[1L]][["focus"]])) {
+    weights <- unlist(lapply(patterns, function(pattern) whole_of(pattern)$neighbour_weight))
+    counting <- weights[weights > 0]
+    list(
+      points = length(weights), neighbours = length(counting),
+      are_weighted = any(counting != counting[1L])
+    )
+  }
+}
+
 # The columns that these arguments name. A depth that is TRUE is "estimated".
 columns_in_use <- function(given) {
-  columns <- without_nulls(lapply(given[c("by", "strata", "depth")], named_columns))
+  arguments <- c("by", "strata", "depth", if (given$has_focus) c("among", "neighbours"))
+  columns <- without_nulls(lapply(given[arguments], named_columns))
   c(columns, if (isTRUE(given$depth)) list(is_depth_estimated = TRUE))
 }
 

@@ -8,6 +8,10 @@ one_mark <- function(given, functions, least_points) {
     load = function(pattern, share, reserved) {
       check_enough_points(pattern, least_points)
       pattern <- attach_mark(pattern, share(given$mark, "mark"), type, reserved)
+      if (given$has_focus) {
+        among <- share(given$among, "among")
+        pattern <- attach_focus(pattern, among, share(given$neighbours, "neighbours"))
+      }
       if (given$na_rm) drop_missing(pattern, TRUE, among = !is_located(pattern)) else pattern
     },
     prepare = function(pattern, is_one_of_several) {

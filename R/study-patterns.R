@@ -4,6 +4,7 @@
 reasons_to_leave_out <- c(
   marktest_error_too_few_points = "with too few points",
   marktest_error_no_window = "whose points lie on a line, so that no window can be estimated",
+  marktest_error_no_neighbours = "in which no point counts as a neighbour",
   marktest_error_empty_mark = "in which the mark is empty",
   marktest_error_marks_constant = "with a constant mark",
   marktest_error_nothing_to_permute = "with a mark that is constant within every stratum",

@@ -18,7 +18,8 @@ read_study <- function(X, given, functions, marks = one_mark, least_points = 3L,
   steps <- marks(given, functions, least_points)
   # The columns that other arguments name are no marks.
   reserved <- c(
-    input$columns, named_columns(given$strata, given$by, given$depth), all.vars(given$covariates)
+    input$columns, all.vars(given$covariates),
+    named_columns(given$strata, given$by, given$depth, given$among, given$neighbours, given$cluster)
   )
   open <- function(X, share) open_pattern(X, share, given)
   load <- function(pattern, share) {
@@ -35,20 +36,27 @@ read_study <- function(X, given, functions, marks = one_mark, least_points = 3L,
     study <- split_covariates(study, given)
   }
   if (has_curves) {
-    study$patterns <- lapply(study$patterns, with_lazy_reach)
-    study$r <- tested_distances(given$r, given$rinterval, study$patterns)
-    if (given$is_coarse && is.null(given$r)) {
-      study$r <- coarse_distances(study$r, given$nsim, given$curve)
-    }
-    study <- with_curve(with_correction(study, given$correction), given$curve, given$bw)
-    study$listed_reach <- report_listed_reach(study)
-    warn_if_coarse(study)
+    study <- with_curve_settings(study, given)
   }
   study <- fit_null(steps$gather(study), given)
   if (is_pooled && study$pool) {
     warn_if_remeasured(study$patterns, dependent_sets(study))
   }
   null_kind(study$null)$caution(study)
+}
+
+# The defaults follow all points, also where only some of them are focal.
+with_curve_settings <- function(study, given) {
+  patterns <- study$patterns
+  study$patterns <- lapply(lapply(patterns, whole_of), with_lazy_reach)
+  study$r <- tested_distances(given$r, given$rinterval, study$patterns)
+  if (given$is_coarse && is.null(given$r)) {
+    study$r <- coarse_distances(study$r, given$nsim, given$curve)
+  }
+  study <- with_curve(with_correction(study, given$correction), given$curve, given$bw)
+  study$listed_reach <- report_listed_reach(study)
+  warn_if_coarse(study)
+  replace(study, "patterns", list(patterns))
 }
 
 open_pattern <- function(X, share, given) {
@@ -65,11 +73,12 @@ settle_pattern <- function(pattern, share, given, least_points, needs_window) {
   check_enough_points(pattern, least_points)
   pattern <- attach_depth(pattern, share(given$depth, "depth"), given$na_rm)
   pattern <- place_points(pattern, share(given$window, "window"), needs_window)
-  pattern <- drop_missing(pattern, given$na_rm)
+  pattern <- drop_missing(take_focus(pattern, least_points), given$na_rm)
   pattern <- attach_variables(pattern, given$covariates, share, given$na_rm)
   check_enough_points(pattern, least_points)
-  if (!warn_if_overlaid(pattern)) {
-    warn_if_coincident(pattern)
+  check_has_neighbours(pattern)
+  if (!warn_if_overlaid(whole_of(pattern))) {
+    warn_if_coincident(whole_of(pattern))
   }
   pattern$strata <- strata_codes(share(given$strata, "strata"), pattern)
   pattern
@@ -82,6 +91,11 @@ new_study <- function(study, given) {
     require_of_space(
       first$space, "tolerance", "groups points by their coordinates", feature = "has_coordinates"
     )
+  }
+  if (given$has_focus) {
+    for (index in seq_along(study$patterns)) {
+      study$patterns[[index]]$focus$key <- index
+    }
   }
   kept <- c(
     "test", "nsim", "exceedances", "adjust", "savefuns", "transform", "tolerance", "covariates",

@@ -130,3 +130,10 @@ plain_contrast <- function(y, v, x, is_upper = x == 1, block = rep(1, length(y))
   slope <- stats::coef(fit)[[1]]
   c(z = sign(slope) * sqrt((df - 0.5) * log1p(slope^2 / sum(variances) / df)), slope = slope)
 }
+
+# For each point and distance, the weights `w` of its neighbours, each times its edge weight.
+plain_crowding <- function(X, w, r, correction = "translate") {
+  weights <- sweep(plain_weights(X, correction), 2, w, "*")
+  diag(weights) <- 0
+  sapply(r, function(r) rowSums(weights * (spatstat.geom::pairdist(X) <= r)))
+}

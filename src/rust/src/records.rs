@@ -55,7 +55,7 @@ pub fn points(pattern: &Fields) -> Result<Vec<[f64; 3]>> {
 }
 
 /// From R's places, which count from 1.
-fn from_one(places: &[i32]) -> impl ExactSizeIterator<Item = u32> + Clone + '_ {
+pub fn from_one(places: &[i32]) -> impl ExactSizeIterator<Item = u32> + Clone + '_ {
     places.iter().map(|&place| place as u32 - 1)
 }
 

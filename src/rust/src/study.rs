@@ -1,13 +1,16 @@
 //! The record of a study: its patterns, their null model and the kind of curve.
 
-use marktest_core::analyses::{CurveSource, Regions, Replicate, Shifts, Study, TypePasses};
+use std::collections::hash_map::{Entry, HashMap};
+use std::sync::Arc;
+
+use marktest_core::analyses::{CurveSource, Points, Regions, Replicate, Shifts, Study, TypePasses};
 use marktest_core::control::Control;
 use marktest_core::curves::{Cumulative, CurveKind, Smoothed};
 use marktest_core::marks::null::{
     Basis, NullModel, Permutations, RandomFields, RandomSigns, Refitted,
 };
-use marktest_core::pairs::Correction;
-use marktest_core::Result;
+use marktest_core::pairs::{Correction, Focus, Neighbours, Surroundings};
+use marktest_core::{memory, Need, Result};
 
 use crate::fields::{malformed, Fields};
 use crate::records;
@@ -33,7 +36,7 @@ fn null_model<'a>(
         "strata" => Box::new(Permutations::stratified(seed, index, null.integers("strata"))?),
         "given" => Box::new(Permutations::given(null.integers("permutations"))),
         "signs" => {
-            let n = pattern.numbers("x").len();
+            let n = pattern.count("count");
             Box::new(RandomSigns::new(seed, index, basis(&null), n)?)
         }
         "fields" => {
@@ -49,6 +52,34 @@ fn null_model<'a>(
     Ok(moves)
 }
 
+/// The surroundings that have been read, by their `key`. Many studies can share them.
+pub type Known = HashMap<usize, Arc<Surroundings>>;
+
+fn points(pattern: &Fields, known: &mut Known) -> Result<Points> {
+    if !pattern.has("surroundings") {
+        return records::pattern(pattern).map(Points::All);
+    }
+    let surroundings = match known.entry(pattern.count("key")) {
+        Entry::Occupied(entry) => entry.into_mut(),
+        Entry::Vacant(entry) => {
+            let whole = pattern.part("surroundings");
+            let (weights, types) = (whole.numbers("weights"), whole.integers("types"));
+            entry.insert(Arc::new(Surroundings::new(records::pattern(&whole)?, weights, types)?))
+        }
+    };
+    Ok(Points::Focal(Focus {
+        surroundings: Arc::clone(surroundings),
+        points: memory::collect(records::from_one(pattern.integers("places")), Need::Points)?,
+        neighbours: match pattern.text("neighbours") {
+            "all" => Neighbours::All,
+            "own" => Neighbours::OwnType,
+            "other" => Neighbours::OtherTypes,
+            _ => malformed("neighbours"),
+        },
+        total_weight: pattern.number("total_weight"),
+    }))
+}
+
 /// All that a [`Study`] is made from, which a worker thread can then do.
 pub struct StudyRecord<'a> {
     replicates: Vec<Replicate<'a>>,
@@ -59,12 +90,16 @@ pub struct StudyRecord<'a> {
 
 impl<'a> StudyRecord<'a> {
     pub fn new(study: &Fields<'a>) -> Result<Self> {
+        Self::sharing(study, &mut Known::new())
+    }
+
+    fn sharing(study: &Fields<'a>, known: &mut Known) -> Result<Self> {
         let (patterns, r) = (study.each("patterns"), study.numbers("r"));
         let seed = records::seed(study.numbers("seed"));
         let replicates = patterns.iter().enumerate().map(|(index, record)| {
             let functions = record.each("functions").into_iter();
             Ok(Replicate {
-                pattern: records::pattern(record)?,
+                points: points(record, known)?,
                 functions: functions.map(|f| records::function(&f, patterns.len() > 1)).collect(),
                 null: null_model(record, seed, index)?,
             })
@@ -96,8 +131,12 @@ pub enum SourceRecord<'a> {
 
 impl<'a> SourceRecord<'a> {
     pub fn new(study: &Fields<'a>) -> Result<Self> {
+        Self::sharing(study, &mut Known::new())
+    }
+
+    pub fn sharing(study: &Fields<'a>, known: &mut Known) -> Result<Self> {
         Ok(match study.text("source") {
-            "sums" => Self::Sums(StudyRecord::new(study)?),
+            "sums" => Self::Sums(StudyRecord::sharing(study, known)?),
             "regions" => Self::Regions(StudyRecord::new(study)?),
             "types" => Self::Types(StudyRecord::new(study)?, study.number("least_pairs")),
             "shifts" => Self::Shifts(shifts(study)?),

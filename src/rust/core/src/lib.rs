@@ -9,17 +9,17 @@
 //! 5. [`deviation`] turns a set of curves into a p-value and a band.
 //!
 //! [`analyses`] puts them together. Parallel code must run inside [`threads::with_pool`]. No result
-//! depends on the thread count, the memory budget or (but for links) the CPU: every sum has one fixed
-//! order and none is fused.
+//! depends on the thread count, the memory budget or (but for links) the CPU: every sum has one
+//! fixed order and none is fused.
 //!
 //! Are neighbours on a line alike, when their marks rise along it?
 //!
 //! ```
-//! use marktest_core::analyses::{CurveSource, Replicate, Study};
+//! use marktest_core::analyses::{CurveSource, Points, Replicate, Study};
 //! use marktest_core::control::Control;
 //! use marktest_core::curves::Cumulative;
-//! use marktest_core::deviation::{test_curves, Alternative, Measure, Norm, Scaling, Test, Transform};
-//! use marktest_core::marks::{null::Permutations, Request};
+//! use marktest_core::deviation::{test_curves, Alternative, Measure, Norm, Scaling, Test,
+//! Transform}; use marktest_core::marks::{null::Permutations, Request};
 //! use marktest_core::pairs::{Correction, Pattern, Space};
 //! use marktest_core::{simd::Simd, threads::with_pool, window::Window};
 //!
@@ -27,7 +27,7 @@
 //! let points = marks.iter().map(|&x| [x, 0.5, 0.0]).collect();
 //! let space = Space::Window(Window::Box(vec![[0.0, 50.0], [0.0, 1.0]]));
 //! let replicates = [Replicate {
-//!     pattern: Pattern { points, space },
+//!     points: Points::All(Pattern { points, space }),
 //!     functions: vec![Request::named("gamma", &marks)],
 //!     null: Box::new(Permutations::random(1, 0)),
 //! }];

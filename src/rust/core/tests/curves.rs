@@ -3,7 +3,7 @@
 mod common;
 
 use common::run;
-use marktest_core::analyses::{Replicate, Study};
+use marktest_core::analyses::{Points, Replicate, Study};
 use marktest_core::control::Control;
 use marktest_core::curves::{Cumulative, CurveSet};
 use marktest_core::marks::{null::Permutations, Request};
@@ -73,7 +73,7 @@ fn engine(
     run(resources.0, resources.1, resources.2, |control| {
         let functions = kinds.iter().map(|kind| Request::named(kind, marks)).collect();
         let null = Box::new(Permutations::random(9, 0));
-        let replicate = Replicate { pattern: pattern.clone(), functions, null };
+        let replicate = Replicate { points: Points::All(pattern.clone()), functions, null };
         let sets = curve_sets(replicate, r, Correction::Translate, control);
         sets.into_iter().map(|set| set.values.view().to_owned()).collect()
     })
@@ -141,7 +141,7 @@ fn a_cancelled_job_stops() {
     let marks: Vec<f64> = pattern.points.iter().map(|point| point[0]).collect();
     run(2, usize::MAX, Simd::detect(), |control| {
         let replicates = [Replicate {
-            pattern,
+            points: Points::All(pattern),
             functions: vec![Request::named("m", &marks)],
             null: Box::new(Permutations::random(1, 0)),
         }];
@@ -180,7 +180,7 @@ fn a_large_lattice_equals_the_sum_over_its_neighbours() {
         };
         let sets = run(2, budget, Simd::detect(), |control| {
             let (functions, null) = (vec![Request::named("mm", &marks)], Box::new(permutations()));
-            let replicate = Replicate { pattern: pattern.clone(), functions, null };
+            let replicate = Replicate { points: Points::All(pattern.clone()), functions, null };
             curve_sets(replicate, &[1.0], Correction::None, control)
         });
         for (simulation, found) in sets[0].values.view().iter().enumerate() {

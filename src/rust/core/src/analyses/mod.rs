@@ -29,5 +29,5 @@ pub use regions::Regions;
 pub use screen::{MarkFinding, Screen};
 pub use shifts::Shifts;
 pub use source::{CurveSource, Overview, TestedSet};
-pub use study::{Contribution, Replicate, Study};
+pub use study::{Contribution, Points, Replicate, Study};
 pub use types::{test_family, TypeFinding, TypePasses};

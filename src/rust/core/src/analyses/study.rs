@@ -4,7 +4,7 @@ use crate::control::{Control, Stage};
 use crate::curves::{CurveKind, CurveSet, Pool};
 use crate::marks::null::NullModel;
 use crate::marks::{Formula, MarkFunction, Request};
-use crate::pairs::{ClosePairs, Correction, PairOptions, Pattern};
+use crate::pairs::{ClosePairs, Correction, Focus, PairOptions, Pattern};
 use crate::sums::Sample;
 use crate::{Error, Result};
 
@@ -18,10 +18,18 @@ pub struct Contribution {
     pub capped: usize,
 }
 
+/// The points that have the marks.
+pub enum Points {
+    /// Each is a neighbour of the others.
+    All(Pattern),
+    /// They are some of a pattern's, and have fixed neighbours.
+    Focal(Focus),
+}
+
 /// A marked pattern as the caller has it.
 pub struct Replicate<'a> {
     /// The points.
-    pub pattern: Pattern,
+    pub points: Points,
     /// Each mark function with the marks it applies to.
     pub functions: Vec<Request<'a>>,
     /// How the marks move.
@@ -59,7 +67,10 @@ impl<'a> Study<'a> {
         let pairs = replicates.iter().zip(&functions).map(|(replicate, functions)| {
             let sums_by_point = functions.iter().any(Formula::is_linear);
             let options = PairOptions { correction, tolerance, sums_by_point, budget };
-            let pairs = ClosePairs::new(&replicate.pattern, &binning, options, control)?;
+            let pairs = match &replicate.points {
+                Points::All(pattern) => ClosePairs::new(pattern, &binning, options, control)?,
+                Points::Focal(focus) => ClosePairs::around(focus, &binning, options, control)?,
+            };
             budget -= pairs.held_bytes().min(budget);
             Ok(pairs)
         });

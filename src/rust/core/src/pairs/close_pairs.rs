@@ -7,6 +7,7 @@ use super::bins::Binning;
 use super::by_metric::ByMetric;
 use super::edge::Correction;
 use super::every_pair::EveryPair;
+use super::focus::{Focus, Focused};
 use super::group_tree::GroupTree;
 use super::grouped::Grouped;
 use super::pattern::{Pattern, Space};
@@ -108,14 +109,30 @@ impl ClosePairs {
             let search = Search::new(pattern, binning, correction, control)?;
             Box::new(EveryPair::new(search, sums_by_point, control)?)
         };
-        let mut pairs = Self {
-            source,
-            point_count: pattern.points.len(),
-            held: None,
-            tally: OnceLock::new(),
-            divisor: pattern.divisor(),
-            spare_bytes: budget,
-        };
+        Self::from_source(source, pattern.points.len(), pattern.divisor(), budget, control)
+    }
+
+    /// The same for focal points, which serves only a function of their own marks. It counts
+    /// ordered pairs, and merges none by a tolerance.
+    pub fn around(
+        focus: &Focus,
+        binning: &Binning,
+        PairOptions { correction, budget, .. }: PairOptions,
+        control: &Control,
+    ) -> Result<Self> {
+        let source = Box::new(Focused::new(focus, binning, correction, control)?);
+        Self::from_source(source, focus.points.len(), focus.divisor(), budget, control)
+    }
+
+    fn from_source(
+        source: Box<dyn Source>,
+        point_count: usize,
+        divisor: f64,
+        spare_bytes: usize,
+        control: &Control,
+    ) -> Result<Self> {
+        let mut pairs =
+            Self { source, point_count, held: None, tally: OnceLock::new(), divisor, spare_bytes };
         pairs.hold_if_affordable(control)?;
         Ok(pairs)
     }

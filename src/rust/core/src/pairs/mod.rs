@@ -5,6 +5,7 @@
 //! the cache. In [`every_pair`] the points are sorted into a [`grid`] and each [`patch`] meets its
 //! neighbours. In [`grouped`] a term joins two groups of a [`group_tree`]. In
 //! [`by_metric`] the distances come from a [`metric`], such as a list or a [`network`].
+//! In [`focus`] a term stands for all neighbours that one focal point has in a bin.
 
 mod bins;
 mod by_centre;
@@ -13,9 +14,11 @@ mod cells;
 mod close_pairs;
 mod edge;
 mod every_pair;
+mod focus;
 mod grid;
 mod group_tree;
 mod grouped;
+mod merged;
 mod metric;
 mod neighbours;
 mod network;
@@ -31,6 +34,7 @@ mod tile;
 pub use bins::Binning;
 pub use close_pairs::{ClosePairs, PairOptions, Tally};
 pub use edge::Correction;
+pub use focus::{Focus, Neighbours, Surroundings};
 pub(crate) use group_tree::Merge;
 pub use metric::{AllDistances, Metric, SomeDistances};
 pub(crate) use neighbours::map_neighbours;

@@ -33,10 +33,12 @@ pub(super) trait Source: Send + Sync {
     /// numbers the points in an order of its own.
     fn for_each_point(
         &self,
-        points: Range<usize>,
-        visit: &mut dyn FnMut(&[PairsInBin]),
-        control: &Control,
-    ) -> Result<()>;
+        _points: Range<usize>,
+        _visit: &mut dyn FnMut(&[PairsInBin]),
+        _control: &Control,
+    ) -> Result<()> {
+        unreachable!("the terms of focal points are no pairs");
+    }
 
     /// Shows `visit` each of these points, by its place in the pattern, with all its neighbours.
     fn for_each_neighbourhood(
