@@ -4,7 +4,7 @@
 # `second` mark, and then the codes of `regions`. A user's function has its `summary`, and either
 # its `table`, or its `program` with the arguments `a` and `b` of each code. "all_types" has the
 # `type_pairs` that get a curve, as codes. Marks that `are_types` are pooled as counts of pairs.
-# `is_signed` is for R alone.
+# A centred "m" may have its `scale`. `is_signed` is for R alone.
 function_record <- function(name, marks, is_signed = FALSE, ...) {
   list(name = name, marks = marks, is_signed = is_signed, ...)
 }
@@ -37,9 +37,44 @@ bind_function <- function(f, pattern) {
   if (!is.null(f[["fun"]])) {
     return(bind_user_function(f, pattern))
   }
+  if (function_kind(f)$is_linear && (!is.null(pattern[["basis"]]) || has_negative_marks(pattern))) {
+    scale <- centred_scale(pattern)
+    return(function_record(paste("centred", f$name), values, is_signed = TRUE, scale = scale))
+  }
   marks <- if (f$type == "categorical") category_codes(values) else values
   name <- if (is.null(second)) f$name else paste(f$name, "of two")
   function_record(name, marks, f$is_signed, second = second)
+}
+
+# Patterns that are pooled need one kind of scale, so the marks of others can make this TRUE.
+has_negative_marks <- function(pattern) {
+  isTRUE(pattern[["is_among_negative"]]) || any(given_marks(pattern)[[1L]] < 0)
+}
+
+# The mean of the marks as they were given, or if that is no scale their standard deviation. NULL
+# leaves that to the engine, which finds it for each simulation.
+centred_scale <- function(pattern) {
+  marks <- given_marks(pattern)[[1L]]
+  if (!has_negative_marks(pattern)) {
+    mean(marks)
+  } else if (!is.null(pattern[["basis"]])) {
+    max(abs(marks)) * stats::sd(marks / max(abs(marks)))
+  }
+}
+
+# Whether a linear function of the study is in standard deviations.
+has_signed_marks <- function(study) {
+  any(have_feature(study$functions, "is_linear")) &&
+    any(vapply(study$patterns, has_negative_marks, NA))
+}
+
+with_one_scale <- function(study) {
+  if (length(study$patterns) > 1L && has_signed_marks(study)) {
+    study$patterns <- lapply(study$patterns, function(pattern) {
+      with_functions(replace(pattern, "is_among_negative", TRUE), study$functions, FALSE)
+    })
+  }
+  study
 }
 
 bind_user_function <- function(f, pattern) {

@@ -13,6 +13,8 @@ any_function <- list(
   takes_two = FALSE, takes_residuals = FALSE, takes_depth = FALSE,
   # It can set the marks of focal points against fixed neighbours.
   takes_focus = FALSE,
+  # It is the mark of one point, and so is centred if that is a residual or can be negative.
+  is_linear = FALSE,
   # It is a sum of products, so far pairs can be merged.
   is_product = FALSE,
   # It depends on the neighbour's mark, as a local test needs.
@@ -82,7 +84,7 @@ function_kinds <- lapply(FUN = utils::modifyList, x = any_function, X = list(
   m = list(
     text = "mark of one point", is_product = TRUE, uses_neighbour = FALSE, is_favoured = TRUE,
     is_of_paper = TRUE, independence = c(one = "points"), letter = "E", spread = follows_spread,
-    takes_focus = TRUE,
+    takes_focus = TRUE, takes_residuals = TRUE, is_linear = TRUE,
     reading = function(about) {
       new_reading(
         paste(about$points, "with", about$neighbours), if (about$is_logical) {

@@ -22,12 +22,16 @@
 #' @section Mark functions:
 #' | `f` | \eqn{f(a, b)} | marks | a curve above \eqn{T_0} says that |
 #' | --- | --- | --- | --- |
-#' | `"m"` | \eqn{a} | numbers, none negative | points with close neighbours have large marks |
+#' | `"m"` | \eqn{a} | numbers | points with close neighbours have large marks |
 #' | `"mm"` | \eqn{a b} | numbers, none negative | the product of close marks is large |
 #' | `"gamma"` | \eqn{(a - b)^2 / 2} | numbers | close pairs differ |
 #' | `"abs_diff"` | `abs(a - b)` | numbers | close pairs differ |
 #' | `"moran"` | \eqn{(a - \bar m)(b - \bar m)}{(a - mean)(b - mean)} | numbers | they are alike |
 #' | `"equal"` | 1 if \eqn{a = b} | factor, text or logical | close pairs share a category |
+#'
+#' If any mark is negative, or with `covariates`, `"m"` takes the centred marks or the residuals,
+#' and \eqn{T_0 = 0}. \eqn{c_f} is then the mean of the marks as they were given, or if any is
+#' negative their standard deviation.
 #'
 #' A large product can come from large marks, or from marks that are alike.
 #'
@@ -156,7 +160,8 @@
 #' @param rinterval Two numbers: the closed interval of distances to use. The default is all of `r`.
 #'   For a test, choose it before you look at the data.
 #' @param covariates A one-sided formula, as in [mark_test()]. The marks are then the residuals of
-#'   that model. A curve's \eqn{T_0} is the mean of 400 simulations, always the same ones.
+#'   that model. Except for `"m"`, a curve's \eqn{T_0} is the mean of 400 simulations, always the
+#'   same ones.
 #' @param tolerance Number from 0 to 0.5. Above 0, far pairs are summed in groups, which is much
 #'   quicker where points have hundreds of neighbours; see "Long ranges" in [mark_k()].
 #' @param distances In place of straight ones: `"great_circle"` for coordinates in degrees; a

@@ -25,7 +25,11 @@
 #' those give. Since the distance is the clearest one, an effect that is barely significant tends to
 #' be overstated.
 #'
-#' If `f` takes either sign, `effect` is \eqn{(K_f - T_0) / K}. For `"moran"` it is Moran's
+#' With `covariates` or marks below zero, the `effect` of `"m"` is the mean of the residuals or the
+#' centred marks, weighted in the same way. It is a share of the mean mark if no mark is negative,
+#' and else in standard deviations of the marks.
+#'
+#' If another `f` takes either sign, `effect` is \eqn{(K_f - T_0) / K}. For `"moran"` it is Moran's
 #' \eqn{I = K_f / K}, the correlation of the marks of those pairs. Its expectation \eqn{T_0 / K} is
 #' taken off only with `strata`, and where \eqn{I} lies between it and 0. So the sign of an effect
 #' is always that of the departure.
@@ -86,6 +90,10 @@
 #' \eqn{e^*}{e*} is a permutation of \eqn{e} instead (Freedman and Lane 1983), which needs errors of
 #' one spread.
 #'
+#' For `"m"`, the simulations are widened wherever they vary less than independent errors of one
+#' size would make them. Rare deaths would otherwise reject whenever no crowded tree happened to
+#' die.
+#'
 #' It warns if a rejection rests on a few pairs of very skewed residuals, as of sparse counts, and
 #' for `"abs_diff"` if the residuals are not symmetric. Each pattern gets its own fit, with a mean
 #' for each stratum. Terms that others determine are harmless and add nothing. On the globe a
@@ -139,11 +147,11 @@
 #' @param curve String: `"K"` or `"correlation"`.
 #' @param bw For the correlation function, its bandwidth; see [mark_cor()].
 #' @param covariates A one-sided formula, such as `~ poly(x, y, degree = 3) + species + elevation`,
-#'   for `f` of `"moran"`, `"gamma"` or `"abs_diff"`. It can name mark columns, the coordinates `x`,
-#'   `y` and `z`, vectors with one value for each point, spatstat images and functions of `x` and
-#'   `y` such as a `distfun` (for several patterns also a list with one for each), or such parts of
-#'   other objects as `extra$elev`. A point just off the pixels of an image takes the nearest one. A
-#'   missing value is an error unless `na_rm = TRUE`.
+#'   for `f` of `"m"`, `"moran"`, `"gamma"` or `"abs_diff"`. It can name mark columns, the
+#'   coordinates `x`, `y` and `z`, vectors with one value for each point, spatstat images and
+#'   functions of `x` and `y` such as a `distfun` (for several patterns also a list with one for
+#'   each), or such parts of other objects as `extra$elev`. A point just off the pixels of an image
+#'   takes the nearest one. A missing value is an error unless `na_rm = TRUE`.
 #' @param null String: the null hypothesis. `"random"` is random labelling; for `"independent"`, see
 #'   "Independence" in [mark_test()].
 #' @param depth Each point's total count, as the name of a column or a vector. The marks are then

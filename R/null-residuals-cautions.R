@@ -103,6 +103,10 @@ skewed_pairs <- c(few = 10, enough = 20)
 # The rejections of a screen come with their `mark` and its `skewness`, and the study with the
 # `pairs` within each distance.
 doubt_skewed_residuals <- function(study, found) {
+  # A linear function multiplies no two residuals.
+  if (all(have_feature(study$functions, "is_linear"))) {
+    return(invisible())
+  }
   if (is.null(found[["skewness"]])) {
     skewness <- colMeans(study_residuals(study)^3)
     found$mark <- study$patterns[[1L]]$mark_name[which.max(abs(skewness))]

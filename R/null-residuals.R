@@ -35,6 +35,10 @@ check_takes_residuals <- function(given, functions) {
       "for."
     )
   }
+  if (any(have_feature(functions, "is_linear"))) {
+    is_both <- !is.null(given$covariates) && given$null == "independent"
+    refuse_beside("covariates", c(null = is_both))
+  }
   if (!is.null(given$covariates) && !all(have_feature(functions, "takes_residuals"))) {
     abort_argument(
       "f", "must be ", listing(names_with_feature("takes_residuals"), "or"), " with ",

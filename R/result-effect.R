@@ -38,10 +38,15 @@ size_text <- function(test) {
     return(NULL)
   }
   r <- distance_text(c(test[["pair_distance"]], test$peak[["r"]])[1L], unit_of(test))
+  amount <- if (isTRUE(settings[["is_in_sd"]])) {
+    paste(signif(abs(effect), 2L), "standard deviations")
+  } else {
+    percent(abs(effect))
+  }
   about <- c(about_marks(settings), list(
     effect = effect, r = r,
     near = paste(if (curve_of(settings) == "K") "within" else "at about", r),
-    by = function(more, less) paste(percent(abs(effect)), if (effect > 0) more else less),
+    by = function(more, less) paste(amount, if (effect > 0) more else less),
     against = baseline_text(settings),
     is_excess = isTRUE(settings[["is_excess"]])
   ))
@@ -51,7 +56,11 @@ size_text <- function(test) {
 # What the mean mark of crowded points is measured against.
 baseline_text <- function(settings) {
   null <- null_of(settings)
-  if (null$has_strata) {
+  if (!is.null(null$covariates)) {
+    paste0(
+      "their covariates predict", if (!isTRUE(settings[["is_in_sd"]])) ", as a share of the mean"
+    )
+  } else if (null$has_strata) {
     "their strata would give"
   } else {
     paste("the average", sub("s$", "", about_marks(settings)$points))

@@ -44,7 +44,8 @@ study_settings <- function(study, index, transform) {
 
 function_facts <- function(study, index) {
   f <- study$functions[[index]]
-  c(list(f = f$name), if (!is.null(f[["types"]])) {
+  is_in_sd <- function_kind(f)$is_linear && has_signed_marks(study)
+  c(list(f = f$name), if (is_in_sd) list(is_in_sd = TRUE), if (!is.null(f[["types"]])) {
     list(
       types = f[c("engine_name", "types", "text", "sets")], is_third_type = has_third_type(study, f)
     )

@@ -106,16 +106,6 @@ check_serves_focus <- function(given, functions) {
   refuse_beside(argument, c(tolerance = !is.null(given$tolerance), null = given$null != "random"))
 }
 
-# `are_used` is named by the options that `argument` cannot go with.
-refuse_beside <- function(argument, are_used) {
-  if (any(are_used)) {
-    abort_argument(
-      names(which(are_used))[1L], "cannot have this value together with `", argument,
-      "`. Leave one of the two out."
-    )
-  }
-}
-
 check_within_strata <- function(within_strata, strata) {
   if (check_flag(within_strata, "within_strata") && is.null(strata)) {
     abort_argument("within_strata", "is TRUE, but there are no `strata`. Name them, or drop it.")

@@ -20,6 +20,7 @@ one_mark <- function(given, functions, least_points) {
       with_functions(pattern, functions, is_checked && least_points > 0L)
     },
     gather = function(study) {
+      study <- with_one_scale(study)
       if (is.null(given$depth)) study else with_depth_residuals(study, given$is_local)
     }
   )
@@ -30,6 +31,12 @@ one_mark <- function(given, functions, least_points) {
 many_marks <- function(marks) {
   function(given, functions, least_points) {
     type <- functions[[1L]]$type
+    if (!is.null(given$covariates) && have_feature(functions, "is_linear")) {
+      abort_argument(
+        "f", "cannot be ", quoted(functions[[1L]]$name), " with `covariates` in a screen. Use ",
+        "\"moran\", or mark_test() for each mark."
+      )
+    }
     load <- function(pattern, share, reserved) {
       table <- screen_marks(share(marks, "marks"), pattern, type, reserved)
       replace(pattern, c("table", "table_rows"), list(table, table$rows))

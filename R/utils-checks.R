@@ -181,3 +181,13 @@ without_units <- function(value, argument) {
   )
   units::drop_units(value)
 }
+
+# `are_used` is named by the options that `argument` cannot go with.
+refuse_beside <- function(argument, are_used) {
+  if (any(are_used)) {
+    abort_argument(
+      names(which(are_used))[1L], "cannot have this value together with `", argument,
+      "`. Leave one of the two out."
+    )
+  }
+}

@@ -193,3 +193,29 @@ test_that("covariates may be functions or be called offset, and faulty ones are 
   expect_refusal(mark_local(many, 0.01, mark = "v", covariates = ~ id), "99,999 terms")
   expect_refusal(mark_local(remark(X, c(Inf, 1:299)), 0.1, covariates = ~ x), "infinite")
 })
+
+test_that("\"m\" takes residuals and marks below zero, on the scale that is defined", {
+  X <- seeded(uniform_pattern(80))
+  crowding <- plain_crowding(X, rep(1, 80), c(0.1, 0.2)) / (80 * 79)
+  k <- function(marks, ...) mark_k(remark(X, marks), r = c(0.1, 0.2), ...)
+  residuals <- resid(lm(X$marks ~ X$x))
+  expect_equal(k(X$marks, covariates = ~ x)$obs, colSums(residuals * crowding) / mean(X$marks))
+  expect_equal(k(X$marks - 1, covariates = ~ x)$obs, colSums(residuals * crowding) / sd(X$marks))
+  expect_equal(k(X$marks - 1)$obs, colSums(c(scale(X$marks)) * crowding))
+  expect_identical(c(k(X$marks - 1)$theo, k(X$marks, covariates = ~ x)$theo), numeric(4))
+
+  # One negative mark puts all patterns in standard deviations.
+  both <- mark_k(list(X, remark(X, X$marks - 1)), r = c(0.1, 0.2))
+  expect_equal(both$obs, k(X$marks - 1)$obs)
+  test <- function(marks) seeded(mark_test(remark(X, marks), nsim = 99, transform = "none"))
+  expect_identical(test(X$marks - 1)$p.value, test(X$marks)$p.value)
+  expect_match(printed(test(rowSums(crowding) - mean(crowding) * 2)), "standard deviations larger")
+})
+
+test_that("crowded trees that all survive are no finding if deaths are rare", {
+  rejected <- seeded(replicate(150, {
+    X <- uniform_pattern(400, c(rep(1, 6), numeric(394)))
+    mark_test(X, nsim = 99, r = 1:4 / 100, covariates = ~ x)$p.value <= 0.05
+  }))
+  expect_lte(mean(rejected), 0.06)
+})

@@ -49,7 +49,7 @@ test_that("a pattern that cannot be used is reported", {
   expect_refusal(mark_test(list(X[1], X[0])), "Every pattern")
   expect_refusal(mark_test(list()), "empty list")
   expect_warning(mark_test(list(X, flat = remark(X, 1)), nsim = 19), "constant mark: \"flat\"")
-  expect_refusal(mark_test(list(X, bad = remark(X, -X$marks))), "pattern \"bad\".*negative")
+  expect_refusal(mark_test(list(X, bad = remark(X, -X$marks)), "mm"), "pattern \"bad\".*negative")
   expect_refusal(mark_test(list(X, 3)), "pattern \"2\".*ppp")
   expect_refusal(mark_test(list(X, spatstat.geom::rescale(X, 1000, "km"))), "different units")
   expect_refusal(mark_test(list(X, X), strata = gl(2, 67)), "list with one factor")

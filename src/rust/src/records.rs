@@ -143,6 +143,7 @@ pub fn function<'a>(function: &Fields<'a>, is_pooled: bool) -> Request<'a> {
         second,
         regions: if function.has("regions") { function.integers("regions") } else { &[] },
         user,
+        scale: function.has("scale").then(|| function.number("scale")),
         is_pooled,
         are_types: function.has("are_types"),
         ..Request::named(function.text("name"), function.numbers("marks"))

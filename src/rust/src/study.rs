@@ -36,8 +36,9 @@ fn null_model<'a>(
         "strata" => Box::new(Permutations::stratified(seed, index, null.integers("strata"))?),
         "given" => Box::new(Permutations::given(null.integers("permutations"))),
         "signs" => {
+            let clusters = null.has("clusters").then(|| null.integers("clusters"));
             let n = pattern.count("count");
-            Box::new(RandomSigns::new(seed, index, basis(&null), n)?)
+            Box::new(RandomSigns::new((seed, index), basis(&null), n, clusters)?)
         }
         "fields" => {
             let [scales, variances] = ["scales", "variances"].map(|name| null.numbers(name));

@@ -24,7 +24,10 @@ impl CurveSource for Study<'_> {
         visit: &mut dyn FnMut(TestedSet) -> Result<()>,
         control: &Control,
     ) -> Result<Overview> {
-        for set in self.curve_sets(&self.pool(control)?, nsim, control)? {
+        let pool = self.pool(control)?;
+        let mut sets = self.curve_sets(&pool, nsim, control)?;
+        self.widen(&pool, &mut sets, control)?;
+        for set in sets {
             visit(Some((set, 0)))?;
         }
         self.overview(with_each, control)

@@ -7,6 +7,7 @@
 mod each_pattern;
 pub mod fast_screen;
 mod finding;
+mod floor;
 pub mod groups;
 pub mod links;
 mod local;

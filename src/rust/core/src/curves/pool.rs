@@ -80,15 +80,24 @@ impl<'a> Pool<'a> {
     /// The data's curves and those of `nsim` simulations.
     pub fn curve_sets(&self, nsim: usize, control: &Control) -> Result<Vec<CurveSet>> {
         let curves = self.simulate(0..nsim + 1, control)?;
-        let has_known_mean = self.samples.iter().all(|sample| sample.null.has_known_mean());
-        let sets = curves.into_iter().zip(self.null_means(control)?);
-        let sets = sets.map(|(values, (theo, rounding))| CurveSet {
+        let has_known_mean = |is_linear: bool| {
+            let mut nulls = self.samples.iter().map(|sample| sample.null);
+            nulls.all(|null| null.has_known_mean() || (is_linear && null.is_centred()))
+        };
+        let sets = curves.into_iter().zip(self.null_means(control)?).zip(self.are_linear());
+        let sets = sets.map(|((values, (theo, rounding)), is_linear)| CurveSet {
             r: self.r.clone(),
             values,
-            theo: has_known_mean.then_some(theo),
+            theo: has_known_mean(is_linear).then_some(theo),
             rounding,
         });
         Ok(sets.collect())
+    }
+
+    /// For each curve, whether its f is a sum of terms for single points.
+    pub(crate) fn are_linear(&self) -> impl Iterator<Item = bool> + 'a {
+        let functions = self.samples[0].functions.iter();
+        functions.flat_map(|f| f.normalisations().iter().map(|_| f.is_linear()))
     }
 
     /// For each curve its mean over all permutations, and how much rounding it can carry.

@@ -18,6 +18,8 @@ pub struct Request<'a> {
     pub regions: &'a [i32],
     /// For a user's function, its values and what they add up to.
     pub user: Option<(Source<'a>, Summary)>,
+    /// For `"centred m"`, what it is divided by, unless that is the marks' standard deviation.
+    pub scale: Option<f64>,
     /// Whether its curve is to be pooled with those of other patterns.
     pub is_pooled: bool,
     /// Whether the marks stand for types, although the function also serves numbers.
@@ -34,6 +36,7 @@ impl<'a> Request<'a> {
             regions: &[],
             type_pairs: Vec::new(),
             user: None,
+            scale: None,
             is_pooled: false,
             are_types: false,
         }

@@ -1,10 +1,10 @@
-//! `"m"`: f = a.
+//! `"m"`: f = a; and `"centred m"`, the same for centred marks.
 
 use crate::control::Control;
 use crate::marks::contrasts::Contrasts;
 use crate::marks::formula::{summand, Column, Formula, GroupSummary, Normalisation, PairSums};
 use crate::marks::request::Request;
-use crate::marks::totals::{centred, mean};
+use crate::marks::totals::{centred, largest_size, mean, mean_gap_to_median, sum_of_squares};
 use crate::Result;
 
 summand!(Sum, |a, b, both| both * (a + b));
@@ -19,6 +19,21 @@ impl First {
         let (column, unit) = Column::rescaled(request.marks)?;
         let by_mean = Normalisation::by_mean(mean(&column.values), unit);
         Ok(Self([column], [Normalisation { deferred_factor: 0.5, ..by_mean }]))
+    }
+
+    /// For residuals and for marks of either sign, whose mean is no scale.
+    pub fn centred(request: &Request, _: &Control) -> Result<Self> {
+        let (mut column, unit) = Column::rescaled(request.marks)?;
+        column.values = centred(&column.values)?;
+        let variance = sum_of_squares(&column.values) / (column.values.len() as f64 - 1.0);
+        let divisor = request.scale.map_or(variance.sqrt(), |scale| scale / unit);
+        let normalisation = Normalisation {
+            null_ratio: 0.0,
+            signed_bound: largest_size(column.values.iter()) / divisor,
+            deferred_factor: 0.5,
+            ..Normalisation::by_mean(divisor, unit)
+        };
+        Ok(Self([column], [normalisation]))
     }
 }
 
@@ -44,6 +59,12 @@ impl Formula for First {
         } else {
             sums.add([slot], DirectedSum);
         }
+    }
+
+    fn mean_size(&self) -> Result<f64> {
+        let Normalisation { signed_bound, divisor, .. } = self.1[0];
+        let is_centred = signed_bound > 0.0;
+        Ok(if is_centred { mean_gap_to_median(&self.0[0].values)? / divisor } else { 1.0 })
     }
 
     fn group_summary(&self) -> Option<GroupSummary> {

@@ -51,6 +51,7 @@ macro_rules! mark_functions {
 
 mark_functions! {
     "m" => First(first::First) from first::First::new,
+    "centred m" => CentredFirst(first::First) from first::First::centred,
     "mm" => Product(product::Product) from product::Product::new,
     "moran" => Moran(product::Product) from product::Product::centred,
     "gamma" => Variogram(variogram::Variogram) from variogram::Variogram::new,

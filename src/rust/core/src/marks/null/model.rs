@@ -10,6 +10,17 @@ pub trait NullModel: Sync {
     /// Whether a curve's mean over the simulations is that over all permutations, and so known.
     fn has_known_mean(&self) -> bool;
 
+    /// Whether each point's mark has a mean of zero over the simulations, so that the curve of a
+    /// linear function has too.
+    fn is_centred(&self) -> bool {
+        false
+    }
+
+    /// A model whose simulations of a linear function are the narrowest that can be trusted.
+    fn floor(&self) -> Option<Box<dyn NullModel + '_>> {
+        None
+    }
+
     /// One thread's means of dealing the marks of `n` points.
     fn dealer(&self, n: usize) -> Result<Box<dyn Dealer + '_>>;
 }

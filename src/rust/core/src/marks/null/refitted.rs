@@ -21,6 +21,14 @@ impl NullModel for Refitted<'_> {
         false
     }
 
+    fn is_centred(&self) -> bool {
+        true
+    }
+
+    fn floor(&self) -> Option<Box<dyn NullModel + '_>> {
+        Some(Box::new(Refitted { moves: self.moves.floor()?, basis: self.basis }))
+    }
+
     fn dealer(&self, n: usize) -> Result<Box<dyn Dealer + '_>> {
         let moves = self.moves.dealer(n)?;
         Ok(Box::new(Refitter { moves, basis: self.basis, keys: Vec::new() }))
