@@ -67,6 +67,22 @@
 #' counts beside them, and how much, such as by basal area. This is trivariate random labelling, and
 #' it is exact. See [mark_k()] for the curve, and `vignette("forest-plots")`.
 #'
+#' @section Points that go as one:
+#' `cluster` names points whose marks are no separate evidence. What is done with them depends on
+#' the mark, and the print says which it was:
+#'
+#' * **A value of the cluster**, such as a trait of each tree's species, and no `covariates`. Trees
+#'   of one species stand together, so random labelling would find any trait to be patchy. The
+#'   values are permuted among the clusters instead, with the \eqn{c_f} of each simulation, and each
+#'   curve is compared with the mean of the others. This is exact, for any `f`.
+#' * **Any other mark**, such as death, which comes in patches of habitat. The residuals of a
+#'   cluster share one random sign (Cameron, Gelbach and Miller 2008); see "Covariates". This is
+#'   **approximate**, and only for `"m"`. Choose squares of at least three times the largest
+#'   distance, and larger than the patches.
+#'
+#' A label is one cluster in all patterns, and squares start at the corner of each window. Clusters
+#' that are too few for any rejection are refused: at 0.05, signs need 6 and values 4.
+#'
 #' @section Strata:
 #' With `strata`, marks move only among points of the same stratum, so that a known difference
 #' between species or soils is not taken for interaction. The test stays exact. The expected curve
@@ -156,6 +172,8 @@
 #'   "Independence" in [mark_test()].
 #' @param depth Each point's total count, as the name of a column or a vector. The marks are then
 #'   counts, and `"moran"` tests the residuals of [mark_screen_fast()], which is **approximate**.
+#' @param cluster The points that go as one in a simulation: the name of a column, a label for each
+#'   point, or one number for squares of that side.
 #' @inherit curve_test return
 #' @inherit marktest-package references
 #' @seealso [plot.marktest_result()], [summary.marktest_result()], [as_envelope()];
@@ -184,7 +202,8 @@ mark_test <- function(X, f = "m", nsim = 999, rinterval = NULL, r = NULL,
                       mark = NULL, na_rm = FALSE, strata = NULL, permutations = NULL,
                       savefuns = FALSE, window = NULL, coords = NULL, curve = "K", bw = NULL,
                       by = NULL, covariates = NULL, ..., tolerance = 0, null = "random",
-                      distances = NULL, depth = NULL, among = NULL, neighbours = NULL) {
+                      distances = NULL, depth = NULL, among = NULL, neighbours = NULL,
+                      cluster = NULL) {
   check_no_dots(...)
   data_name <- label_of(substitute(X))
   functions <- check_mark_functions(if (missing(f)) default_function(null, mark, depth) else f)
@@ -206,6 +225,7 @@ test_study <- function(study, data_name) {
   report <- answer$report
   warn_if_few_simulations(study$nsim, study$test$alpha)
   warn_if_unsupported(study, answer)
+  advise_cluster(study)
   warn_if_sparser(study, answer$weights)
   effects <- lapply(seq_along(functions), effect_at, answer, study)
   found <- list2DF(list(p = report$p_value, r = report$outcomes[[report$driver]]$peak_r))

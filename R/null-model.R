@@ -5,6 +5,8 @@
 #   has_depth, has_strata, within_strata, is_given, has_signs
 #                  whether it allows for depth or strata, counts only pairs within those, uses the
 #                  user's permutations, and gives the residuals random signs
+#   cluster        for points that go as one, the `count` of such clusters, and the `side` of their
+#                  squares or the `columns` that name them
 #   between        for a comparison, the text of the covariates of whole subjects, or NULL
 #   is_exact       whether its p-values are
 #   is_layout      for shifts, TRUE if the layout of the points explains their rejection
@@ -22,22 +24,22 @@
 #                          it
 #   words(null, settings)  the `method`, the name of its `draws`, and for independence what a
 #                          rejection would `claim`, the `hypothesis`, the `reading`, and the
-#                          `source` of the draws
+#                          `source` of the draws; and what was done with any `clusters`
 # It may also `explain` failures of the engine in its own words.
 null_kind <- function(null) {
   kind <- switch(null$kind, labelling = list(), links = links_null, residuals = residuals_null,
-                 fields = fields_null, shifts = shifts_null)
+                 fields = fields_null, shifts = shifts_null, swaps = swaps_null)
   # A kind has only the parts in which it differs from random labelling.
   with_values(labelling_null, kind)
 }
 
 null_value <- function(test = NULL, covariates = NULL, has_depth = FALSE, has_strata = FALSE,
                        within_strata = FALSE, is_given = FALSE, has_signs = FALSE,
-                       is_link = FALSE) {
-  has_residuals <- has_depth || !is.null(covariates)
+                       is_link = FALSE, cluster = NULL) {
+  has_residuals <- has_depth || has_signs || !is.null(covariates)
   kind <- switch(c(test, if (is_link) "links", "none")[1L],
     marks = , points = "fields", types = "shifts", links = "links",
-    if (has_residuals) "residuals" else "labelling"
+    if (has_residuals) "residuals" else if (is.null(cluster)) "labelling" else "swaps"
   )
   null <- c(list(kind = kind), mget(setdiff(names(formals()), "is_link")), list(distrust = NULL))
   c(null, is_exact = null_kind(null)$is_exact)

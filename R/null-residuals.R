@@ -3,7 +3,11 @@
 residuals_null <- list(
   is_exact = FALSE,
   record = function(pattern, null) {
-    moves <- if (null$has_signs) list(kind = "signs") else labelling_null$record(pattern, null)$null
+    moves <- if (null$has_signs) {
+      list(kind = "signs", clusters = if (!is.null(null[["cluster"]])) pattern$cluster - 1L)
+    } else {
+      labelling_null$record(pattern, null)$null
+    }
     list(null = c(moves, basis_record(pattern[["basis"]])))
   },
   caution = function(study) caution_residuals(labelling_null$caution(study)),
@@ -11,7 +15,13 @@ residuals_null <- list(
   words = function(null, settings) {
     draws <- if (null$has_signs) c("draw", "of random signs") else "permutation"
     scheme <- if (null$has_signs) "(a wild bootstrap)" else "(Freedman and Lane's scheme)"
-    list(method = "residuals", draws = draws, scheme = if (!is.null(null$covariates)) scheme)
+    list(
+      method = "residuals", draws = draws,
+      scheme = if (null$has_signs || !is.null(null$covariates)) scheme,
+      clusters = if (!is.null(null[["cluster"]])) {
+        paste("the residuals in each of", clusters_text(null), "shared one random sign")
+      }
+    )
   }
 )
 

@@ -16,7 +16,7 @@ effect_of <- function(curves, f, is_signed, null) {
 # can explain all of it. Without them its expectation lies a little below zero, and between the two
 # I would have another sign than the test.
 needs_expectation <- function(curves, null) {
-  null$has_strata | sign(curves$obs) != sign(curves$obs - curves$theo)
+  null$has_strata | null$kind == "swaps" | sign(curves$obs) != sign(curves$obs - curves$theo)
 }
 
 # The same for one function of a test's `answer`, at the distance `r`.
@@ -60,6 +60,8 @@ baseline_text <- function(settings) {
     paste0(
       "their covariates predict", if (!isTRUE(settings[["is_in_sd"]])) ", as a share of the mean"
     )
+  } else if (null$kind == "swaps") {
+    "values dealt out among the clusters would give"
   } else if (null$has_strata) {
     "their strata would give"
   } else {

@@ -25,7 +25,7 @@ test_methods <- function(x) {
   methods_paragraph(
     settings, what, if (!is.null(used)) pooling_sentence(settings, sum(used), "pooled"),
     focus_sentence(settings), curves_sentence(parts), paste("The test used", test_text(test)),
-    adjustment_sentence(null, settings), history_sentences(settings),
+    adjustment_sentence(null, settings), clusters_sentence(null), history_sentences(settings),
     if (!is.null(settings[["f"]])) exactness_sentence(null, settings, is_comparison(x)),
     paste("The level was", settings$alpha)
   )
@@ -144,6 +144,13 @@ adjustment_sentence <- function(null, settings) {
     }
   )
   if (length(parts) > 0L) paste("We adjusted", listing(parts))
+}
+
+clusters_sentence <- function(null) {
+  text <- null_words(null)$clusters
+  if (!is.null(text)) {
+    paste0("In each simulation ", text, if (null$has_signs) " (Cameron, Gelbach and Miller 2008)")
+  }
 }
 
 # Relabelling is exact under random assignment whatever the curves are, but not with covariates of

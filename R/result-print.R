@@ -33,6 +33,9 @@
 #'
 #' Besag, J. and Clifford, P. (1991). Sequential Monte Carlo p-values. *Biometrika* 78, 301-304.
 #'
+#' Cameron, A. C., Gelbach, J. B. and Miller, D. L. (2008). Bootstrap-based improvements for
+#' inference with clustered errors. *Review of Economics and Statistics* 90, 414-427.
+#'
 #' Clifford, P., Richardson, S. and Hemon, D. (1989). Assessing the significance of the correlation
 #' between two spatial processes. *Biometrics* 45, 123-134.
 #'
@@ -120,8 +123,8 @@ print.marktest_result <- function(x, ...) {
 print_model <- function(settings, is_comparison) {
   null <- null_of(settings)
   words <- null_words(null, settings)
-  if (!is.null(words$hypothesis)) {
-    print_field("null", words$hypothesis)
+  for (text in c(words$hypothesis, words$clusters)) {
+    print_field("null", text)
   }
   if (!is.null(adjustment_text(null))) {
     scheme <- if (!is_comparison) words$scheme

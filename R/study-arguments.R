@@ -80,6 +80,7 @@ check_arguments <- function(given, functions) {
   if (!given$pool && !is.null(given$group)) {
     abort_argument("pool", "cannot be FALSE with `group`. See subject_effects() for each subject.")
   }
+  given["cluster"] <- list(check_cluster(given))
   given$has_focus <- !given$is_link && !(is.null(given$among) && is.null(given$neighbours))
   if (given$has_focus) {
     check_serves_focus(given, functions)
@@ -124,6 +125,7 @@ obstacles_to_exact_scaling <- function(given) {
     scaling = if (!is.null(given$strata) && !isTRUE(given$within_strata)) "`strata`",
     scaling = if (!is.null(given$covariates)) "`covariates`",
     scaling = if (isTRUE(given[["has_focus"]])) "`among` or `neighbours`",
+    scaling = if (!is.null(given$cluster)) "`cluster`",
     scaling = if (given$null == "independent") "null = \"independent\"",
     transform = if (is_transformed(given)) "a `transform`"
   )

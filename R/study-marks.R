@@ -15,12 +15,15 @@ one_mark <- function(given, functions, least_points) {
       if (given$na_rm) drop_missing(pattern, TRUE, among = !is_located(pattern)) else pattern
     },
     prepare = function(pattern, is_one_of_several) {
+      if (!is.null(given$cluster) && is.null(given$covariates)) {
+        return(pattern)
+      }
       pattern <- fit_covariates(pattern, covariates_within(pattern, given, functions))
       is_checked <- is_one_of_several || !is.null(given$covariates)
       with_functions(pattern, functions, is_checked && least_points > 0L)
     },
     gather = function(study) {
-      study <- with_one_scale(study)
+      study <- if (is.null(given$cluster)) with_one_scale(study) else with_clusters(study, given)
       if (is.null(given$depth)) study else with_depth_residuals(study, given$is_local)
     }
   )

@@ -57,6 +57,22 @@ read_patterns <- function(X, by, open, load, settle, prepare) {
   )
 }
 
+# The study with `prepare(pattern)` for each of its patterns, less those that this finds faulty.
+keep_usable <- function(study, prepare) {
+  if (is.null(study$replicates)) {
+    return(replace(study, "patterns", list(lapply(study$patterns, prepare))))
+  }
+  patterns <- Map(study$patterns, names(study$patterns), f = function(pattern, name) {
+    tryCatch(in_replicate(name, prepare(pattern)), marktest_error = function(condition) {
+      if (inherits(condition, names(reasons_to_leave_out))) condition else stop(condition)
+    })
+  })
+  is_used <- !vapply(patterns, inherits, NA, "condition")
+  report_left_out(patterns[!is_used], any(is_used))
+  study$replicates$used[study$replicates$used] <- is_used
+  replace(study, "patterns", list(patterns[is_used]))
+}
+
 report_left_out <- function(conditions, is_any_left) {
   kinds <- vapply(conditions, function(condition) class(condition)[1L], "")
   if (!is_any_left) {
@@ -108,7 +124,7 @@ warn_if_sparser <- function(study, weights) {
   if (length(study$patterns) == 1L || mark_type(study$functions) == "categorical") {
     return(invisible())
   }
-  is_sparser <- Reduce(`|`, lapply(weights, function(weight) weight < max(weight)))
+  is_sparser <- Reduce(`|`, lapply(weights, function(weight) weight > 0 & weight < max(weight)))
   if (any(is_sparser)) {
     warn(
       "sparse", "X", "In ", listing(quoted(names(study$patterns)[is_sparser]), most = 4L),

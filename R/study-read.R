@@ -81,7 +81,7 @@ settle_pattern <- function(pattern, share, given, least_points, needs_window) {
     warn_if_coincident(whole_of(pattern))
   }
   pattern$strata <- strata_codes(share(given$strata, "strata"), pattern)
-  pattern
+  attach_clusters(pattern, share(given$cluster, "cluster"))
 }
 
 # Completes the result of read_patterns().

@@ -59,7 +59,7 @@ test_that("a study takes the null models and the tolerance of mark_test()", {
     })
     expect_equal(power$power, mean(rejected), label = toString(names(option)))
   }
-  expect_refusal(mark_power(model, 3, f = "m", mark = "a", f = "mm", covariates = ~ x), "`f` must be")
+  expect_refusal(mark_power(model, 3, f = "mm", mark = "a", covariates = ~ x), "`f` must be")
 })
 
 test_that("workers get the variables that a study's covariates name", {

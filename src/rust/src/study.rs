@@ -3,7 +3,9 @@
 use std::collections::hash_map::{Entry, HashMap};
 use std::sync::Arc;
 
-use marktest_core::analyses::{CurveSource, Points, Regions, Replicate, Shifts, Study, TypePasses};
+use marktest_core::analyses::{
+    CurveSource, Points, Regions, Replicate, Shifts, Study, Swaps, TypePasses,
+};
 use marktest_core::control::Control;
 use marktest_core::curves::{Cumulative, CurveKind, Smoothed};
 use marktest_core::marks::null::{
@@ -128,6 +130,7 @@ pub enum SourceRecord<'a> {
     Regions(StudyRecord<'a>),
     Types(StudyRecord<'a>, f64),
     Shifts(Shifts<'a>),
+    Swaps { record: StudyRecord<'a>, clusters: Vec<&'a [i32]>, count: usize, seed: u64 },
 }
 
 impl<'a> SourceRecord<'a> {
@@ -141,6 +144,15 @@ impl<'a> SourceRecord<'a> {
             "regions" => Self::Regions(StudyRecord::new(study)?),
             "types" => Self::Types(StudyRecord::new(study)?, study.number("least_pairs")),
             "shifts" => Self::Shifts(shifts(study)?),
+            "swaps" => {
+                let patterns = study.each("patterns");
+                Self::Swaps {
+                    record: StudyRecord::sharing(study, known)?,
+                    clusters: patterns.iter().map(|it| it.integers("clusters")).collect(),
+                    count: patterns[0].count("cluster_count"),
+                    seed: records::seed(study.numbers("seed")),
+                }
+            }
             _ => malformed("source"),
         })
     }
@@ -158,6 +170,9 @@ impl<'a> SourceRecord<'a> {
                 body(&TypePasses { study: record.open(control)?, least_pairs: *least_pairs })
             }
             Self::Shifts(shifts) => body(shifts),
+            Self::Swaps { record, clusters, count, seed } => {
+                body(&Swaps::new(record.open(control)?, clusters, *count, *seed, control)?)
+            }
         }
     }
 }

@@ -19,6 +19,7 @@ mod sequential;
 mod shifts;
 mod source;
 mod study;
+mod swaps;
 pub mod type_counts;
 mod types;
 
@@ -31,4 +32,5 @@ pub use screen::{MarkFinding, Screen};
 pub use shifts::Shifts;
 pub use source::{CurveSource, Overview, TestedSet};
 pub use study::{Contribution, Points, Replicate, Study};
+pub use swaps::Swaps;
 pub use types::{test_family, TypeFinding, TypePasses};

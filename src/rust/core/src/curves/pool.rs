@@ -219,6 +219,23 @@ impl<'a> Pool<'a> {
         Ok(curves)
     }
 
+    /// The same for one pattern and the first curve, without its normalisation and its weight.
+    pub(crate) fn simulate_sums(
+        &self,
+        pattern: usize,
+        nsim: usize,
+        control: &Control,
+    ) -> Result<Matrix> {
+        let mut sums = Matrix::unfilled(self.r.len(), nsim + 1, control)?;
+        self.add_curves(self.samples[pattern], 0, vec![(sums.view_mut(), 1.0)], true, control)?;
+        Ok(sums)
+    }
+
+    /// Whether each row is a mean over the pairs that count in it.
+    pub(crate) fn is_mean(&self) -> bool {
+        self.estimator.is_mean()
+    }
+
     /// The part that one of the patterns has in the data's first curve, and in that of f = 1.
     pub fn parts_of(&self, pattern: usize, control: &Control) -> Result<[Vec<f64>; 2]> {
         let sample = self.samples[pattern];

@@ -43,6 +43,15 @@ pub struct Summary {
     pub is_symmetric: bool,
 }
 
+impl Summary {
+    /// The same in another power of two.
+    pub(crate) fn in_unit(self, unit: f64) -> Self {
+        let factor = self.unit / unit;
+        let (mean, mean_size) = (self.mean * factor, self.mean_size * factor);
+        Self { unit, mean, mean_size, range: self.range.map(|end| end * factor), ..self }
+    }
+}
+
 /// What the pairs of one mark with some others come to.
 struct Part {
     unit: f64,

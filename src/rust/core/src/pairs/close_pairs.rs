@@ -155,6 +155,14 @@ impl ClosePairs {
         Ok(())
     }
 
+    /// Holds one tile among `point_count` points in place of all. The tally must have been made,
+    /// and stays that of the pairs.
+    pub(super) fn replace_terms(&mut self, tile: Tile, point_count: usize) {
+        let tally = self.tally.get_mut().expect("the pairs have been counted");
+        tally.longest_run = tally.longest_run.max(MOMENTS * point_count * point_count);
+        (self.held, self.point_count) = (Some(vec![tile]), point_count);
+    }
+
     /// As many pieces as fit these `bytes`: at least one, if any are left.
     fn batch_from(&self, start: usize, bytes: usize) -> Range<usize> {
         let mut left = bytes as f64;
@@ -330,7 +338,8 @@ impl ClosePairs {
 
     /// The units of progress in one pass.
     pub(crate) fn piece_count(&self) -> usize {
-        self.source.piece_count()
+        let held = self.held.as_ref().map(|tiles| tiles.iter().filter(|it| it.ends_piece).count());
+        held.unwrap_or_else(|| self.source.piece_count())
     }
 
     /// The groups of points that the terms refer to, if there is a tolerance.

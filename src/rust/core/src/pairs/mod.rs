@@ -9,6 +9,7 @@
 
 mod bins;
 mod by_centre;
+mod by_cluster;
 mod by_metric;
 mod cells;
 mod close_pairs;
