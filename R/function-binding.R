@@ -34,6 +34,9 @@ bind_function <- function(f, pattern) {
   if (!is.null(f[["types"]])) {
     return(bind_type_function(f, pattern))
   }
+  if (function_kind(f)$is_matrix) {
+    return(bind_matrix_function(f, pattern))
+  }
   if (!is.null(f[["fun"]])) {
     return(bind_user_function(f, pattern))
   }

@@ -20,7 +20,7 @@ named_function <- function(name) {
 # A named list with one description for each function in `f`.
 check_mark_functions <- function(f, several = TRUE) {
   is_several <- is.character(f) || (is.list(f) && !inherits(f, "marktest_types_f"))
-  items <- if (is_several) as.list(f) else list(f)
+  items <- if (is_several && !is_matrix_function(f)) as.list(f) else list(f)
   if (length(items) == 0L) {
     items <- list(f)
   }
@@ -31,8 +31,12 @@ check_mark_functions <- function(f, several = TRUE) {
     if (inherits(item, c("marktest_function", "marktest_types_f"))) {
       return(if (inherits(item, "marktest_function")) item[[1L]] else item)
     }
-    built_in_function(item, also = "a function of two marks")
+    if (is_matrix_function(item)) {
+      return(matrix_function(item))
+    }
+    built_in_function(item, also = c("a function of two marks", "a matrix"))
   })
+  several <- several && !any(have_feature(functions, "is_matrix"))
   if (length(functions) > 1L && !several) {
     abort_argument("f", "must be one mark function here. Call again for each of them.")
   }
@@ -78,5 +82,5 @@ check_tolerance <- function(tolerance, functions) {
 }
 
 function_label <- function(f) {
-  if (is.null(f[["fun"]])) quoted(f$name) else function_kind(f)$text
+  if (f$name %in% built_in_names) quoted(f$name) else function_kind(f)$text
 }

@@ -15,6 +15,8 @@ any_function <- list(
   takes_focus = FALSE,
   # It is the mark of one point, and so is centred if that is a residual or can be negative.
   is_linear = FALSE,
+  # Its values are looked up in the user's matrix.
+  is_matrix = FALSE,
   # It is a sum of products, so far pairs can be merged.
   is_product = FALSE,
   # It depends on the neighbour's mark, as a local test needs.
@@ -180,6 +182,16 @@ function_kinds <- lapply(FUN = utils::modifyList, x = any_function, X = list(
     }
   ),
   f = list(text = "a user's function", type = "any", takes_two = TRUE, spread = follows_spread),
+  dissimilarity = list(
+    text = "a given matrix", type = "any", is_matrix = TRUE, spread = follows_spread,
+    sides = function(about) rev(alike_sides),
+    reading = function(about) {
+      new_reading("close points are", more, "dissimilar", "an effect that `f` does not measure")
+    },
+    size = function(about) {
+      paste("The mean dissimilarity of pairs", about$near, "is", off_expectation(about))
+    }
+  ),
   # These go by the `engine_name` of a type_function(): one type with any, itself or another.
   `types: m` = c(any_count, list(
     uses_neighbour = FALSE, reading = function(about) count_reading(about, NULL)

@@ -132,7 +132,7 @@ matrix_metric <- function(distances, keys) {
 }
 
 # read.csv() mends the names of the columns, but not those of the rows.
-side_names <- function(cells) {
+side_names <- function(cells, argument = "distances") {
   rows <- rownames(cells)
   columns <- colnames(cells)
   if (is.null(rows)) {
@@ -140,7 +140,7 @@ side_names <- function(cells) {
   }
   if (!is.null(columns) && !identical(make.names(rows), make.names(columns))) {
     abort_argument(
-      "distances", "has other names, or another order, in its columns than in its rows. Put both ",
+      argument, "has other names, or another order, in its columns than in its rows. Put both ",
       "in one order, as with d[, rownames(d)]."
     )
   }

@@ -52,6 +52,16 @@
 #' divisor is the mean of \eqn{|f|} and \eqn{T_0 = 0}. Pooled patterns always use the mean of
 #' \eqn{|f|}, so that one with a \eqn{c_f} near zero cannot swamp the rest.
 #'
+#' @section A matrix:
+#' `f` can be a `dist` or a square matrix of dissimilarities, with up to 15,000 rows.
+#'
+#' * **Between types**, if its names are those of the types in `mark`: distances between species in
+#'   their traits or on a phylogeny. Pairs of one type count with the diagonal. In a test, you will
+#'   mostly want `cluster` to be that same column.
+#' * **Between the points** otherwise, matched to them by name or else by position. With
+#'   [mark_cor()] or `curve = "correlation"` this is a Mantel correlogram. It is also the way to
+#'   test a mark of several numbers, as in `f = dist(scale(traits))`.
+#'
 #' @section Two marks:
 #' `mark = c("a", "b")` gives \eqn{f(a_i, b_j)}: one point's `a` with its neighbour's `b`. It works
 #' with `"mm"`, `"moran"` (over the product of the two standard deviations) and your own function.
@@ -126,7 +136,8 @@
 #'   frame, a matrix or a slide (see "Slides" in [marktest-package]). A list of these is pooled; see
 #'   [mark_test()].
 #' @param f The mark function: `"m"`, `"mm"`, `"gamma"`, `"abs_diff"`, `"moran"`, `"equal"`, a
-#'   [type_pair()] or [type_contrast()], or a vectorised function of two marks.
+#'   [type_pair()] or [type_contrast()], a vectorised function of two marks, or a `dist` or a
+#'   matrix.
 #' @param r Numeric vector of increasing distances. The default is 513 values from 0 to the
 #'   largest distance that spatstat would use for \eqn{K}. Distances with `units` are converted to
 #'   the unit of the coordinates.

@@ -149,8 +149,8 @@
 #' @param X The marked points: a data frame, a spatstat `ppp`, `pp3` or `lpp`, an `sf` object, a
 #'   slide (see "Slides" in [marktest-package]), or a list of these.
 #' @param f The mark function: `"m"`, `"mm"`, `"gamma"`, `"abs_diff"`, `"moran"`, `"equal"`, a
-#'   [type_pair()] or [type_contrast()], or a vectorised function of two marks; see [mark_k()].
-#'   Several names, or a list of these, give one combined test.
+#'   [type_pair()] or [type_contrast()], a vectorised function of two marks, or a `dist` or a
+#'   matrix; see [mark_k()]. Several names, or a list of these, give one combined test.
 #' @param nsim Whole number of permutations.
 #' @param r Numeric vector of increasing distances. The default is 513 values from 0 to
 #'   `rinterval[2]`, or else to the largest distance that spatstat would use for \eqn{K}.
@@ -226,6 +226,7 @@ test_study <- function(study, data_name) {
   warn_if_few_simulations(study$nsim, study$test$alpha)
   warn_if_unsupported(study, answer)
   advise_cluster(study)
+  report_matrix_null(study)
   warn_if_sparser(study, answer$weights)
   effects <- lapply(seq_along(functions), effect_at, answer, study)
   found <- list2DF(list(p = report$p_value, r = report$outcomes[[report$driver]]$peak_r))

@@ -12,8 +12,7 @@ about_marks <- function(settings) {
   weight <- if (isTRUE(focus$are_weighted)) c(settings$columns[["neighbours"]], "weight")[1L]
   list(
     points = if (isTRUE(focus$points > settings[["n"]])) "focal points" else "points",
-    neighbours = paste(c(if (!is.null(weight)) c("much", weight, "in"), "close neighbours"),
-                       collapse = " "),
+    neighbours = paste0("close neighbours", if (!is.null(weight)) paste0(" (by ", weight, ")")),
     counted = if (is.null(weight)) {
       "Counted once for each neighbour"
     } else {

@@ -7,7 +7,12 @@ one_mark <- function(given, functions, least_points) {
   list(
     load = function(pattern, share, reserved) {
       check_enough_points(pattern, least_points)
-      pattern <- attach_mark(pattern, share(given$mark, "mark"), type, reserved)
+      mark <- share(given$mark, "mark")
+      pattern <- if (function_kind(functions[[1L]])$is_matrix) {
+        attach_matrix_mark(pattern, mark, functions[[1L]])
+      } else {
+        attach_mark(pattern, mark, type, reserved)
+      }
       if (given$has_focus) {
         among <- share(given$among, "among")
         pattern <- attach_focus(pattern, among, share(given$neighbours, "neighbours"))

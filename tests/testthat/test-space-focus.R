@@ -76,7 +76,7 @@ test_that("it finds seedlings that die beside adults, and says who was set again
   ))
   expect_lte(found$p.value, 0.01)
   expect_match(
-    printed(found), "Focal points with much area in close neighbours have dead = TRUE more"
+    printed(found), "Focal points with close neighbours .by area. have dead = TRUE more"
   )
   expect_match(printed(summary(found)), "100 of all 900 points as fixed neighbours, weighted by")
 })
