@@ -81,7 +81,7 @@ point_variable <- function(name, pattern, covariates, share) {
     return(outside_variable(name, pattern, covariates, share))
   }
   axis <- axis[!is.na(axis)][1L]
-  if (pattern$space == "globe" && axis == 1L) unwrapped(pattern$x) else coordinates[[axis]]
+  if (is_on_globe(pattern) && axis == 1L) unwrapped(pattern$x) else coordinates[[axis]]
 }
 
 # The same for a variable that is no part of `X`.

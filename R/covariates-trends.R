@@ -28,7 +28,7 @@ polynomial_terms <- function(coordinates, degree) {
 sphere_terms <- function(pattern, covariates) {
   longitudes <- c("x", pattern[["axes"]][1L])
   has_longitude <- any(setdiff(longitudes, names(pattern$marks)) %in% all.vars(covariates))
-  if (!identical(pattern[["space"]], "globe") || !has_longitude ||
+  if (!is_on_globe(pattern) || !has_longitude ||
         diff(range(unwrapped(pattern$x))) <= 90) {
     return(NULL)
   }

@@ -66,7 +66,7 @@ default_rmax <- function(pattern) {
 
 # Pairs that were picked from all are meant to count.
 windowless_rmax <- function(pattern) {
-  listed <- longest_listed(pattern)
+  listed <- c(rev(space_kind(pattern$space)$default_r), longest_listed(pattern))[1L]
   if (is.finite(listed)) listed else engine_choose_reach(pattern_record(pattern))$reach
 }
 
@@ -110,6 +110,15 @@ coarse_distances <- function(r, nsim, curve) {
   r[unique(1 + round(steps * (length(r) - 1)))]
 }
 
+# In a space that has only whole distances, its default or all of them up to the end of `rinterval`.
+whole_distances <- function(space, rinterval) {
+  r <- space_kind(space)$default_r
+  if (is.null(r) || is.null(rinterval)) {
+    return(r)
+  }
+  seq_len(min(max(1, check_interval(rinterval)[2L]), limits$distances))
+}
+
 # The distances to compute: those of the grid that are tested.
 tested_distances <- function(r, rinterval, patterns) {
   r <- in_pattern_unit(r, patterns, "r")
@@ -117,7 +126,7 @@ tested_distances <- function(r, rinterval, patterns) {
     rinterval <- check_interval(in_pattern_unit(rinterval, patterns, "rinterval"))
   }
   r <- if (!is.null(r)) {
-    if (is.null(rinterval) && is_number(r) && r > 0) {
+    if (is.null(rinterval) && is_number(r) && r > 0 && patterns[[1L]]$space != "nearest") {
       inform(
         "one_distance", "r", "`r` = ", r, " is a single distance. For all distances up to it, use ",
         "r = seq(0, ", r, ", length.out = 513), or in a test rinterval = c(0, ", r, ")."

@@ -95,7 +95,7 @@ check_square <- function(is_square, distances) {
   if (!is_square) {
     abort_argument(
       "distances", "must be a dist, a square numeric matrix, a sparse matrix, a table with the ",
-      "columns i, j and d, or \"great_circle\", not ", describe(distances), ".",
+      "columns i, j and d, \"great_circle\" or \"nearest\", not ", describe(distances), ".",
       if (is.data.frame(distances)) {
         paste0(
           " Give a table of pairs those names; read a matrix whose first column holds its names ",
@@ -234,7 +234,19 @@ distinct_pairs <- function(i, j, d) {
   if (any(is_off)) {
     abort_asymmetric(pairs$from[is_off][1L], pairs$to[is_off][1L])
   }
+  report_one_way(length(is_repeat) - 2L * sum(is_repeat), any(is_repeat))
   lapply(pairs, `[`, !is_repeat & is.finite(pairs$d))
+}
+
+# A list that has some pairs both ways and others only one way is mostly one of nearest neighbours.
+report_one_way <- function(count, has_both_ways) {
+  if (count > 0L && has_both_ways) {
+    inform(
+      "one_way", "distances", "`distances` lists some pairs in one direction only. They count in ",
+      "both, so some points have more neighbours than are listed. For exactly the k nearest, use ",
+      "distances = \"nearest\" with r = k."
+    )
+  }
 }
 
 # The pairs among those of `size` items that are `kept`, numbered by their places there.

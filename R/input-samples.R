@@ -126,7 +126,7 @@ has_shares <- function(value, argument) {
 # A long vector has values for the points of one pattern, unless it names columns.
 check_is_shared <- function(value, argument, keys) {
   is_shared <- switch(
-    argument, window = TRUE, distances = is.null(value) || is_string(value),
+    argument, window = TRUE, distances = is.null(value) || is.character(value),
     marks = length(value) <= 2L || is.character(value), length(value) <= 2L
   )
   if (is_shared) value else abort_not_for_each(value, argument, keys)
@@ -135,7 +135,8 @@ check_is_shared <- function(value, argument, keys) {
 abort_not_for_each <- function(value, argument, keys) {
   if (argument == "distances") {
     abort_argument(
-      argument, "must be \"great_circle\", or a list with one matrix or table for each of the ",
+      argument, "must be \"great_circle\", \"nearest\", or a list with one matrix or table for ",
+      "each of the ",
       counted(keys$size, "pattern"), ", not ", describe(value), "."
     )
   }

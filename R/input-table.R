@@ -30,7 +30,8 @@ read_table <- function(X, coords, space) {
 # A column z may be a value or a third coordinate, so it is one only if `coords` says so. Returns
 # the pattern, whose marks must have been chosen.
 report_unused_z <- function(pattern, reserved) {
-  is_flat <- length(pattern[["axes"]]) == 2L && !pattern$is_chosen && pattern$space == "plane"
+  is_flat <- length(pattern[["axes"]]) == 2L && !pattern$is_chosen &&
+    pattern$space %in% c("plane", "nearest")
   name <- if (is_flat) intersect(c("z", "Z"), names(pattern$marks))
   if (length(name) != 1L) {
     return(pattern)
@@ -84,7 +85,7 @@ convert_table <- function(value, may_be_sparse) {
 # Given distances need no coordinates, so then there may be none.
 coordinate_columns <- function(columns, coords, space) {
   names <- bare_text(names(columns))
-  angles <- lapply(c("lon|long|lng|longitude", "lat|latitude"), angle_columns, names(columns))
+  angles <- lapply(angle_words, angle_columns, names(columns))
   has_x_and_y <- all(c("x", "y") %in% names)
   is_by_angles <- all(lengths(angles) == 1L) && (!has_x_and_y || space == "globe")
   if (space == "given" && !any(!is.null(coords), has_x_and_y, is_by_angles)) {
@@ -99,6 +100,13 @@ coordinate_columns <- function(columns, coords, space) {
     find_x_and_y(columns)
   }
   as_angles(places, angles, columns, space)
+}
+
+angle_words <- c("lon|long|lng|longitude", "lat|latitude")
+
+# Whether these are the names of a longitude and a latitude, in that order.
+are_angle_names <- function(axes) {
+  length(axes) == 2L && identical(lapply(angle_words, angle_columns, axes), list(1L, 2L))
 }
 
 # The places of the `names` that are one of some `words`, or else have one in them, as in LAT_DD.

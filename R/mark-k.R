@@ -105,6 +105,12 @@
 #'   `distances = "great_circle"`. Distances are in metres, on a sphere of radius 6,371,010 m.
 #' * **A network.** spatstat's `lpp` patterns have the distances of shortest paths. Points on parts
 #'   that are not joined make no pair.
+#' * **The nearest neighbours**, with `distances = "nearest"`. A point is at distance \eqn{k} from
+#'   another if \eqn{k - 1} others are nearer to that one, so `r = 4` is the four nearest, and the
+#'   default is `1:10`. Tied points share their first place. The relation is one-way, from a point
+#'   to its neighbours; [mark_types()] counts both ways, and [type_pair()] one. Geographic points
+#'   and columns named as a longitude and a latitude are ranked on the globe, and other degrees with
+#'   `c("nearest", "great_circle")`. Points that are dropped or cut off are no neighbours.
 #' * **Given distances**, such as travel times. `X` then needs coordinates only for a map, and can
 #'   be a vector of marks. In a `dist` or a symmetric matrix, `Inf` means no pair. Weights and
 #'   similarities are no distances, and a warning says when they seem to have been passed.
@@ -175,7 +181,8 @@
 #'   same ones.
 #' @param tolerance Number from 0 to 0.5. Above 0, far pairs are summed in groups, which is much
 #'   quicker where points have hundreds of neighbours; see "Long ranges" in [mark_k()].
-#' @param distances In place of straight ones: `"great_circle"` for coordinates in degrees; a
+#' @param distances In place of straight ones: `"great_circle"` for coordinates in degrees;
+#'   `"nearest"` for ranks; a
 #'   `dist`, a symmetric matrix or a sparse one; or a table with the columns `i`, `j` and `d`. For
 #'   several patterns, also a list with one for each. See "Other distances" in [mark_k()].
 #' @param strata The name of a mark column, or a factor with one value for each point (for a list of

@@ -178,6 +178,9 @@ no_effect_text <- function(x) {
 }
 
 distance_text <- function(r, unit) {
+  if (identical(unit$plural, rank_unit[2L])) {
+    return(counted(signif(r, 3L), unit$singular))
+  }
   number <- format(signif(r, 2L + (r >= 100)), nsmall = as.integer(r >= 1 && r < 10))
   paste(c(if (unit$vanilla) "r =", number, if (!unit$vanilla) c(unit$plural, unit$explain)),
         collapse = " ")

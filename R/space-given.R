@@ -8,7 +8,7 @@ given_space <- list(
       return(pattern)
     }
     if (needs_window || !is.null(pattern$outline)) {
-      require_of_space("given", "window", "is for straight distances")
+      require_of_space(pattern$space, "window", "is for straight distances")
     }
     mapped <- replace(pattern, c("space", "unit"), c("plane", pattern$map_unit))
     replace(pattern, "outline", list(place_points(mapped, window)$window))

@@ -26,6 +26,10 @@ on_globe <- function(pattern) {
   pattern
 }
 
+is_on_globe <- function(pattern) {
+  identical(pattern[["space"]], "globe") || isTRUE(pattern[["is_on_globe"]])
+}
+
 unit_vectors <- function(longitude, latitude) {
   across <- cospi(latitude / 180)
   list(
@@ -47,8 +51,8 @@ unwrapped <- function(longitudes) {
 
 # Coordinates in which distances are straight: on the globe, those of the engine's sphere.
 places_in_space <- function(pattern) {
-  if (pattern$space == "globe") {
-    pattern_record(pattern)[c("x", "y", "z")]
+  if (is_on_globe(pattern)) {
+    globe_space$record(pattern)[c("x", "y", "z")]
   } else {
     coordinates_of(pattern)
   }

@@ -5,27 +5,36 @@
 #   place            a function of a pattern, the user's `window` and whether one is needed, which
 #                    checks the points and gives them any window
 #   record           a function of a pattern, for what the engine needs to measure distances
+#   is_one_way       TRUE if the distance from one point to another can differ from that back
+#   default_r        the distances to test, unless they follow from the points
 # A pattern without a window may have an `outline` for its map.
 space_kind <- function(space) {
   switch(space, plane = plane_space, globe = globe_space, network = network_space,
-         given = given_space)
+         given = given_space, nearest = nearest_space)
 }
 
 has_window <- function(space) {
   space_kind(space)$has_window
 }
 
-# What the argument `distances` asks for. With "plane", a pattern keeps its own space.
+# What the argument `distances` asks for. With "plane", a pattern keeps its own space. Ranks on the
+# globe are two steps.
 asked_space <- function(distances) {
-  if (is.character(distances) && is.null(dim(distances))) {
-    check_choice(distances, "distances", "great_circle", "a matrix or table of distances")
-    return("globe")
+  if (!is.character(distances) || !is.null(dim(distances))) {
+    return(if (is.null(distances)) "plane" else "given")
   }
-  if (is.null(distances)) "plane" else "given"
+  named <- c(great_circle = "globe", nearest = "nearest")
+  if (setequal(distances, names(named))) {
+    return(unname(named))
+  }
+  named[[check_choice(distances, "distances", names(named), "a matrix or table of distances")]]
 }
 
 with_space <- function(pattern, asked) {
-  switch(asked, plane = pattern, globe = on_globe(pattern), given = without_own_distances(pattern))
+  switch(asked,
+    plane = pattern, globe = on_globe(pattern), given = without_own_distances(pattern),
+    nearest = by_rank(pattern)
+  )
 }
 
 # The space of a result. Up to version 0.3.0 results had only its `metric`.

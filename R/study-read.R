@@ -49,8 +49,9 @@ read_study <- function(X, given, functions, marks = one_mark, least_points = 3L,
 with_curve_settings <- function(study, given) {
   patterns <- study$patterns
   study$patterns <- lapply(lapply(patterns, whole_of), with_lazy_reach)
-  study$r <- tested_distances(given$r, given$rinterval, study$patterns)
-  if (given$is_coarse && is.null(given$r)) {
+  r <- if (is.null(given$r)) whole_distances(study$space, given$rinterval) else given$r
+  study$r <- tested_distances(r, given$rinterval, study$patterns)
+  if (given$is_coarse && is.null(r)) {
     study$r <- coarse_distances(study$r, given$nsim, given$curve)
   }
   study <- with_curve(with_correction(study, given$correction), given$curve, given$bw)
@@ -62,7 +63,7 @@ with_curve_settings <- function(study, given) {
 open_pattern <- function(X, share, given) {
   distances <- share(given$distances, "distances")
   space <- asked_space(distances)
-  pattern <- with_space(read_points(X, given$coords, space), space)
+  pattern <- Reduce(with_space, space, read_points(X, given$coords, space[1L]))
   pattern$is_matrix <- is.matrix(X)
   pattern$keys$by <- named_columns(given$by)
   if (pattern$space == "given") with_metric(pattern, distances, given$by) else pattern
@@ -91,6 +92,9 @@ new_study <- function(study, given) {
     require_of_space(
       first$space, "tolerance", "groups points by their coordinates", feature = "has_coordinates"
     )
+  }
+  if (given$nsim == 0L && isTRUE(space_kind(first$space)$is_one_way)) {
+    abort_argument("nsim", "cannot be 0 with ", space_kind(first$space)$text, ". Use permutations.")
   }
   if (given$has_focus) {
     for (index in seq_along(study$patterns)) {

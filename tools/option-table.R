@@ -18,8 +18,8 @@ local({
     row(c("", paste0("`", options, "`"))), row(rep("---", length(options) + 1L)), rows, "",
     "All but [mark_power()] take `by`, `na_rm`, `distances`, geographic points and networks (see",
     "\"Other distances\" in [mark_k()]). [mark_screen_fast()], [mark_links()] and `tolerance`",
-    "need coordinates: they work in the plane, in space and on the globe, but not on networks or",
-    "with given distances. A window is needed for an edge `correction`,",
+    "need coordinates: they work in the plane, in space and on the globe, but not on networks,",
+    "by rank or with given distances. A window is needed for an edge `correction`,",
     "`null = \"independent\"`, `baseline = \"area\"`, and `conf` with a single pattern."
   )
 })

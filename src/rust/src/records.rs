@@ -8,7 +8,7 @@ use marktest_core::analyses::fast_screen::Stratum;
 use marktest_core::deviation::{Alternative, Mapping, Measure, Scaling, Test, Transform};
 use marktest_core::marks::{MarkColumn, MarkTable, Program, Request, Source, Step, Summary, Table};
 use marktest_core::pairs::{
-    AllDistances, Correction, Metric, Network, Pattern, SomeDistances, Space,
+    AllDistances, Correction, Metric, Nearest, Network, Pattern, SomeDistances, Space,
 };
 use marktest_core::window::Window;
 use marktest_core::{memory, Need, Result};
@@ -91,6 +91,8 @@ pub fn pattern(pattern: &Fields) -> Result<Pattern> {
         "globe" => Space::Sphere(pattern.number("radius")),
         "network" => Space::Metric(network(&pattern.part("metric"))?),
         "given" => Space::Metric(given_distances(&pattern.part("metric"), points.len())?),
+        "nearest" if pattern.has("z") => Space::Metric(Arc::new(Nearest::<3>::new(&points)?)),
+        "nearest" => Space::Metric(Arc::new(Nearest::<2>::new(&points)?)),
         _ => malformed("space"),
     };
     Ok(Pattern { points, space })

@@ -2,13 +2,13 @@
 //!
 //! With no coordinates to sort by, the points are put in the order in which a breadth-first search
 //! meets them. Points that follow each other then have many neighbours in common, as tiles need.
+//! Under a one-way metric each direction of a pair is a term of its own.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::bins::{Binning, Bins};
-use super::edge::EdgeWeights;
-use super::metric::Metric;
+use super::metric::{Metric, SomeDistances};
 use super::patch::{FEW_POINTS, PARTNER_POINTS, PATCH_POINTS, TILE_POINTS};
 use super::source::{BinCollector, Neighbour, PairsInBin, Source};
 use super::terms::{Run, Terms, WIDEST_FAN};
@@ -30,6 +30,8 @@ struct Piece {
 
 pub(super) struct ByMetric {
     metric: Arc<dyn Metric>,
+    /// For a one-way metric, the points that lead to each.
+    back: Option<SomeDistances>,
     bins: Bins,
     /// The points in the order of the search, and each point's place in that.
     order: Vec<u32>,
@@ -45,6 +47,14 @@ impl ByMetric {
         control: &Control,
     ) -> Result<Self> {
         let bins = Bins::new(binning, metric.slack(binning.ends[binning.ends.len() - 1]), None);
+        // Its searches are slow, and are all needed for the way back anyway.
+        let (metric, back): (Arc<dyn Metric>, _) = if metric.is_one_way() {
+            let out = SomeDistances::found_by(&**metric, n, bins.reach(), control)?;
+            let back = out.reversed()?;
+            (Arc::new(out), Some(back))
+        } else {
+            (Arc::clone(metric), None)
+        };
         let (mut finder, mut found) = (metric.finder()?, Vec::new());
         let mut places = memory::collect(std::iter::repeat_n(u32::MAX, n), Need::Points)?;
         let (mut order, mut pieces) =
@@ -66,7 +76,7 @@ impl ByMetric {
                     places[other as usize] = order.len() as u32;
                     order.push(other);
                 }
-                pairs += usize::from(places[other as usize] as usize > place);
+                pairs += usize::from(back.is_some() || places[other as usize] as usize > place);
             }
             match pieces.last_mut() {
                 Some(last) if last.points.len() < PATCH_POINTS && last.pairs < PIECE_PAIRS => {
@@ -75,7 +85,8 @@ impl ByMetric {
                 _ => pieces.push(Piece { points: place..place + 1, pairs }),
             }
         }
-        Ok(Self { metric: Arc::clone(metric), bins, order, places, pieces })
+        drop(finder);
+        Ok(Self { metric, back, bins, order, places, pieces })
     }
 
     /// The points beyond a piece that its own have pairs with, in shares that fit a tile. For each
@@ -86,20 +97,20 @@ impl ByMetric {
         control: &Control,
     ) -> Result<(Vec<u32>, Vec<Vec<FoundPair>>)> {
         let (mut finder, mut found) = (self.metric.finder()?, Vec::new());
-        // For each later point its number among the partners, counted from 1.
-        let mut numbers: Vec<u32> = memory::zeros(self.order.len() - own.end, Need::Points)?;
+        // For each other point its number among the partners, counted from 1.
+        let mut numbers: Vec<u32> = memory::zeros(self.order.len(), Need::Points)?;
         let (mut partners, mut shares) = (Vec::new(), vec![Vec::new()]);
         for place in own.clone() {
             control.check()?;
             finder.find(self.order[place] as usize, self.bins.reach(), &mut found);
             for (other, distance) in found.drain(..) {
-                let later = self.places[other as usize] as usize;
-                let (share, end) = if later <= place {
+                let theirs = self.places[other as usize] as usize;
+                let (share, end) = if theirs <= place && self.back.is_none() {
                     continue;
-                } else if later < own.end {
-                    (0, later - own.start)
+                } else if own.contains(&theirs) {
+                    (0, theirs - own.start)
                 } else {
-                    let number = &mut numbers[later - own.end];
+                    let number = &mut numbers[theirs];
                     if *number == 0 {
                         partners.push(other);
                         *number = partners.len() as u32;
@@ -116,11 +127,14 @@ impl ByMetric {
 
     fn tile(&self, mut points: Vec<u32>, found: &[FoundPair], draft: &mut Draft) -> Result<Tile> {
         draft.begin(found.len(), &self.bins, is_dense(found.len(), &self.bins))?;
+        let is_one_way = self.back.is_some();
+        let weight = if is_one_way { 1.0 } else { 2.0 };
+        draft.forward = vec![weight; if is_one_way { found.len() } else { 0 }];
         for of_point in found.chunk_by(|a, b| a.0[0] == b.0[0]) {
             let start = draft.pairs.len();
             of_point
                 .iter()
-                .for_each(|&(ends, distance)| draft.push(ends, distance, 2.0, &self.bins));
+                .for_each(|&(ends, distance)| draft.push(ends, distance, weight, &self.bins));
             draft.count_from(start, &self.bins);
         }
         let mut renumbered: [u16; TILE_POINTS] = std::array::from_fn(|end| end as u16);
@@ -130,7 +144,7 @@ impl ByMetric {
                 .zip(points.drain(..))
                 .for_each(|(end, point)| *end = point as u16);
         }
-        let pairs = draft.sorted(&renumbered, &self.bins, &EdgeWeights::Unit, None)?;
+        let pairs = draft.sorted(&renumbered, &self.bins, is_one_way, None)?;
         Ok(Tile {
             points,
             pairs,
@@ -139,6 +153,29 @@ impl ByMetric {
             capped: 0,
             ends_piece: false,
         })
+    }
+
+    /// A pair counts one way from the bin of its nearer direction on, and both ways from that of
+    /// the other. A smoothed curve does not add its bins up, so there they stay apart.
+    fn add_directions(&self, out: &[Neighbour], back: &[(u32, f64)], by_bin: &mut BinCollector) {
+        let out = out.iter().map(|it| (it.point, it.bin, [1.0, 0.0]));
+        let back = back.iter().map(|it| (it.0 as usize, self.bins.find(it.1), [0.0, 1.0]));
+        let mut directions = Vec::from_iter(out.chain(back));
+        directions.sort_by_key(|&(other, bin, _)| (other, bin));
+        for pair in directions.chunk_by(|a, b| a.0 == b.0) {
+            let (_, first_bin, first) = pair[0];
+            by_bin.add(first_bin, first, 1.0);
+            match pair.get(1) {
+                Some(&(_, bin, second)) if bin > first_bin && self.bins.has_offsets() => {
+                    by_bin.add(bin, second, 1.0)
+                }
+                Some(&(_, bin, _)) => {
+                    by_bin.add(bin, [1.0; 2], 1.0);
+                    by_bin.add(bin, first, -1.0);
+                }
+                None => {}
+            }
+        }
     }
 }
 
@@ -158,9 +195,9 @@ impl Source for ByMetric {
     /// Where few pairs share a point or a bin, each also brings a partner and a run of its own.
     fn piece_bytes_at_most(&self, piece: usize) -> f64 {
         let Piece { points, pairs } = &self.pieces[piece];
-        let partners = (*pairs).min(self.order.len() - points.end);
+        let partners = (*pairs).min(self.order.len() - points.len());
         let runs = (*pairs).min((partners / PARTNER_POINTS + 1) * WIDEST_FAN * self.bins.len());
-        (pairs * Terms::bytes_each(false, self.bins.has_offsets())
+        (pairs * Terms::bytes_each(self.back.is_some(), self.bins.has_offsets())
             + 6 * partners
             + size_of::<Run>() * runs) as f64
     }
@@ -191,8 +228,11 @@ impl Source for ByMetric {
         control: &Control,
     ) -> Result<()> {
         let mut by_bin = BinCollector::new(self.bins.len());
-        let mut collect = |_, neighbours: &[Neighbour]| {
-            neighbours.iter().for_each(|neighbour| by_bin.add(neighbour.bin, [1.0; 2], 1.0));
+        let mut collect = |point, neighbours: &[Neighbour]| {
+            match &self.back {
+                Some(back) => self.add_directions(neighbours, back.of(point), &mut by_bin),
+                None => neighbours.iter().for_each(|it| by_bin.add(it.bin, [1.0; 2], 1.0)),
+            }
             visit(by_bin.take());
         };
         self.for_each_neighbourhood(points, &mut collect, control)

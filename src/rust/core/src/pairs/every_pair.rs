@@ -156,7 +156,7 @@ impl Source for EveryPair {
                 points.push(original);
             }
         }
-        let pairs = draft.sorted(&renumbered, &search.bins, &search.weights, spent)?;
+        let pairs = draft.sorted(&renumbered, &search.bins, search.weights.is_directed(), spent)?;
         let by_point = if is_dense && self.sums_by_point { pairs.by_point()? } else { None };
         let pair_count = pairs.ends.len();
         Ok(vec![Tile { points, pairs, by_point, pair_count, capped, ends_piece: true }])

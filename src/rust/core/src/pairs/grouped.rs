@@ -145,7 +145,7 @@ impl Grouped {
         let same_numbers = std::array::from_fn(|member| member as u16);
         Ok(Tile {
             points: members.iter().map(|&member| self.tree.row(member)).collect(),
-            pairs: draft.sorted(&same_numbers, &self.bins, &self.weights, None)?,
+            pairs: draft.sorted(&same_numbers, &self.bins, self.weights.is_directed(), None)?,
             by_point: None,
             pair_count,
             capped,

@@ -1,14 +1,22 @@
 //! Distances that do not follow from coordinates, and those of them that the caller lists.
 
-use crate::{memory, Need, Result};
+use rayon::prelude::*;
 
-/// Symmetric distances between points, which are numbered from 0.
+use crate::control::Control;
+use crate::{memory, Error, Need, Result};
+
+/// Distances between points, which are numbered from 0.
 pub trait Metric: Send + Sync {
     /// One thread's means of finding neighbours.
     fn finder(&self) -> Result<Box<dyn Finder + '_>>;
 
     /// The error that rounding can put into a distance of up to `reach`.
     fn slack(&self, reach: f64) -> f64;
+
+    /// Whether the distance from one point to another can differ from that back.
+    fn is_one_way(&self) -> bool {
+        false
+    }
 
     /// For each point, the number of others that can be reached from it, if that is known sooner
     /// than by finding them.
@@ -87,7 +95,7 @@ impl Finder for &AllDistances {
 
 /// The distances of some pairs. All others are too far apart to count.
 pub struct SomeDistances {
-    /// Each pair from both ends, point after point.
+    /// The other ends of the pairs that start at each point, point after point.
     others: Vec<(u32, f64)>,
     starts: Vec<usize>,
 }
@@ -99,6 +107,46 @@ impl SomeDistances {
             pairs.flat_map(|([a, b], distance)| [(a, (b, distance)), (b, (a, distance))]);
         let (others, starts) = by_owner(count, both_ways)?;
         Ok(Self { others, starts })
+    }
+
+    /// All that a metric finds within `reach` of each of `count` points, in that direction only.
+    pub(super) fn found_by(
+        metric: &dyn Metric,
+        count: usize,
+        reach: f64,
+        control: &Control,
+    ) -> Result<Self> {
+        const POINTS_PER_TASK: usize = 1024;
+        memory::require(64.0 * count as f64 * reach.min(count as f64), Need::Pairs)?;
+        let tasks = (0..count).into_par_iter().step_by(POINTS_PER_TASK).map(|first| {
+            let (mut finder, mut own, mut found) = (metric.finder()?, Vec::new(), Vec::new());
+            for point in first..count.min(first + POINTS_PER_TASK) {
+                control.check()?;
+                finder.find(point, reach, &mut own);
+                found
+                    .try_reserve(own.len())
+                    .map_err(|_| Error::Memory(24.0 * found.len() as f64, Need::Pairs))?;
+                found.extend(own.drain(..).map(|other| (point as u32, other)));
+            }
+            Ok(found)
+        });
+        let found = tasks.collect::<Result<Vec<_>>>()?;
+        let (others, starts) = by_owner(count, found.iter().flatten().copied())?;
+        Ok(Self { others, starts })
+    }
+
+    /// Each point with those that lead to it.
+    pub(super) fn reversed(&self) -> Result<Self> {
+        let count = self.starts.len() - 1;
+        let turned = (0..count).flat_map(|point| {
+            self.of(point).iter().map(move |&(other, distance)| (other, (point as u32, distance)))
+        });
+        let (others, starts) = by_owner(count, turned)?;
+        Ok(Self { others, starts })
+    }
+
+    pub(super) fn of(&self, point: usize) -> &[(u32, f64)] {
+        &self.others[self.starts[point]..self.starts[point + 1]]
     }
 }
 
@@ -133,7 +181,6 @@ impl Metric for SomeDistances {
 
 impl Finder for &SomeDistances {
     fn find(&mut self, point: usize, reach: f64, found: &mut Vec<(u32, f64)>) {
-        let others = &self.others[self.starts[point]..self.starts[point + 1]];
-        found.extend(others.iter().filter(|other| other.1 <= reach));
+        found.extend(self.of(point).iter().filter(|other| other.1 <= reach));
     }
 }

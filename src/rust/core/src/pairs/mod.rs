@@ -4,7 +4,8 @@
 //! A [`source`] makes [`tile`]s: lists of terms, grouped by bin, among few enough points to stay in
 //! the cache. In [`every_pair`] the points are sorted into a [`grid`] and each [`patch`] meets its
 //! neighbours. In [`grouped`] a term joins two groups of a [`group_tree`]. In
-//! [`by_metric`] the distances come from a [`metric`], such as a list or a [`network`].
+//! [`by_metric`] the distances come from a [`metric`], such as a list, a [`network`] or the
+//! ranks of the [`nearest`] neighbours.
 //! In [`focus`] a term stands for all neighbours that one focal point has in a bin.
 
 mod bins;
@@ -21,6 +22,7 @@ mod group_tree;
 mod grouped;
 mod merged;
 mod metric;
+mod nearest;
 mod neighbours;
 mod network;
 mod patch;
@@ -38,6 +40,7 @@ pub use edge::Correction;
 pub use focus::{Focus, Neighbours, Surroundings};
 pub(crate) use group_tree::Merge;
 pub use metric::{AllDistances, Metric, SomeDistances};
+pub use nearest::Nearest;
 pub(crate) use neighbours::map_neighbours;
 pub use network::Network;
 pub(crate) use patch::{FEW_POINTS, TILE_POINTS};

@@ -105,7 +105,7 @@ impl Draft {
         &mut self,
         renumbered: &[u16; TILE_POINTS],
         bins: &Bins,
-        edge_weights: &EdgeWeights,
+        is_directed: bool,
         spent: Option<Tile>,
     ) -> Result<Terms> {
         let runs = self.lay_out_runs(bins.len())?;
@@ -115,7 +115,7 @@ impl Draft {
         let mut ends = memory::reused(ends, count, Need::Pairs)?;
         let mut weights = memory::reused(weights, count, Need::Pairs)?;
         let numbers_if = |is_wanted: bool| is_wanted.then(|| memory::zeros(count, Need::Pairs));
-        let mut forward = numbers_if(edge_weights.is_directed()).transpose()?;
+        let mut forward = numbers_if(is_directed).transpose()?;
         let mut offsets = numbers_if(bins.has_offsets()).transpose()?;
         for (index, pair) in self.pairs.iter().enumerate() {
             let cursor = &mut self.per_key[pair.key as usize];
