@@ -7,7 +7,7 @@ reference:
   - title: Test
     contents: [marktest-package, mark_test, type_pair, curve_test, scalings]
   - title: Many tests at once
-    contents: [mark_types, mark_screen_fast, mark_screen, mark_links, mark_local]
+    contents: [mark_types, mark_crowding, mark_screen_fast, mark_screen, mark_links, mark_local]
   - title: Compare groups
     contents: [mark_compare, subject_effects]
   - title: Describe a pattern
@@ -22,4 +22,4 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [marktest, whole-studies, slides, large-data, choosing-a-test, spatstat-and-get]
+    contents: [marktest, forest-plots, whole-studies, slides, large-data, choosing-a-test, spatstat-and-get]

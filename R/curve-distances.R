@@ -126,11 +126,8 @@ tested_distances <- function(r, rinterval, patterns) {
     rinterval <- check_interval(in_pattern_unit(rinterval, patterns, "rinterval"))
   }
   r <- if (!is.null(r)) {
-    if (is.null(rinterval) && is_number(r) && r > 0 && patterns[[1L]]$space != "nearest") {
-      inform(
-        "one_distance", "r", "`r` = ", r, " is a single distance. For all distances up to it, use ",
-        "r = seq(0, ", r, ", length.out = 513), or in a test rinterval = c(0, ", r, ")."
-      )
+    if (is.null(rinterval)) {
+      report_one_distance(r, patterns[[1L]]$space)
     }
     check_distances(r)
   } else if (!is.null(rinterval)) {
@@ -143,6 +140,16 @@ tested_distances <- function(r, rinterval, patterns) {
   }
   rows <- interval_rows(r, rinterval)
   r[rows[1L]:rows[2L]]
+}
+
+# A single rank is usual, since it stands for all the neighbours up to it.
+report_one_distance <- function(r, space) {
+  if (is_number(r) && r > 0 && is.null(space_kind(space)$default_r)) {
+    inform(
+      "one_distance", "r", "`r` = ", r, " is a single distance. For all distances up to it, use ",
+      "r = seq(0, ", r, ", length.out = 513), or in a test rinterval = c(0, ", r, ")."
+    )
+  }
 }
 
 # Advises the interval that starts where the `pairs` at each of a study's distances are `enough`.

@@ -43,6 +43,12 @@ engine_test_marks <- function(study, nsim, transforms, test, explain, favoured =
   run_engine(wrap__test_marks, arguments, transforms, explain)
 }
 
+# As `answers`, the same for each of many `studies` of one function, or NULL if it has no close
+# pair. Each has its own transformation.
+engine_test_studies <- function(studies, nsim, transforms, test) {
+  run_engine(wrap__test_studies, list(studies, nsim, transforms, test), transforms)
+}
+
 # A report on `sets`, each with `r`, `curves` (data first), `theo` and the tested `rows`.
 engine_test_curves <- function(sets, transforms, test, favoured, savefuns, explain = list()) {
   arguments <- list(sets, transforms, test, favoured, savefuns)

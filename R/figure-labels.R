@@ -39,3 +39,27 @@ place_labels <- function(x, y, named, widths, height, size) {
     vjust = 0.5 + (near_y - placed$y) / height
   )
 }
+
+# The `names` of the points that are `named`, each at the end of a line from its point. They are
+# placed for a small panel, and move apart in a larger one.
+name_layers <- function(x, y, names, named, panel) {
+  share <- function(values, limits) (values - limits[1L]) / diff(limits)
+  names <- legible(names)
+  labels <- place_labels(
+    share(x, panel$xlim), share(y, panel$ylim), named, 0.068 * nchar(names[named], "width"), 0.13,
+    c(2, 1.8)
+  )
+  if (nrow(labels) == 0L) {
+    return(NULL)
+  }
+  across <- panel$xlim[1L] + diff(panel$xlim) * labels$x
+  up <- panel$ylim[1L] + diff(panel$ylim) * labels$y
+  list(
+    new_layer("segment", "leader", x = x[labels$point], y = y[labels$point], xend = across,
+              yend = up),
+    new_layer(
+      "text", "name", x = across, y = up, label = names[labels$point], hjust = labels$hjust,
+      vjust = labels$vjust
+    )
+  )
+}

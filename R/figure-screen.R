@@ -57,7 +57,9 @@ screen_figure <- function(x, alpha, label, looks) {
     },
     expression(-log[10](p)), looks
   )
-  panel$layers <- c(panel$layers, name_layers(marks, utils::head(which(is_found), label), panel))
+  named <- utils::head(which(is_found), label)
+  names <- name_layers(marks$z, marks$height, screen_names(marks), named, panel)
+  panel$layers <- c(panel$layers, names)
   noun <- if (is.null(marks[["pattern"]])) "mark" else "test"
   styles <- list(
     found = new_style(signal_colour, "significant", pch = 16, cex = 0.8),
@@ -72,32 +74,12 @@ screen_figure <- function(x, alpha, label, looks) {
   )
 }
 
-# The names of the marks in the rows `named`, each at the end of a line from its point. They are
-# placed for a small panel, and move apart in a larger one.
-name_layers <- function(marks, named, panel) {
-  share <- function(values, limits) (values - limits[1L]) / diff(limits)
-  names <- legible(if (is.null(marks[["pattern"]])) {
+screen_names <- function(marks) {
+  if (is.null(marks[["pattern"]])) {
     marks$mark
   } else if (length(unique(marks$mark)) == 1L) {
     marks$pattern
   } else {
     paste0(marks$mark, ", ", marks$pattern)
-  })
-  labels <- place_labels(
-    share(marks$z, panel$xlim), share(marks$height, panel$ylim), named,
-    0.068 * nchar(names[named], "width"), 0.13, c(2, 1.8)
-  )
-  if (nrow(labels) == 0L) {
-    return(NULL)
   }
-  x <- panel$xlim[1L] + diff(panel$xlim) * labels$x
-  y <- panel$ylim[1L] + diff(panel$ylim) * labels$y
-  points <- marks[labels$point, ]
-  list(
-    new_layer("segment", "leader", x = points$z, y = points$height, xend = x, yend = y),
-    new_layer(
-      "text", "name", x = x, y = y, label = names[labels$point], hjust = labels$hjust,
-      vjust = labels$vjust
-    )
-  )
 }

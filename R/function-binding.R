@@ -22,9 +22,7 @@ with_functions <- function(pattern, functions, is_checked) {
 
 # The function_record() of `f` with the marks of `pattern`.
 bind_function <- function(f, pattern) {
-  values <- pattern$values
-  second <- pattern[["second"]]
-  if (!is.null(second) && !function_kind(f)$takes_two) {
+  if (!is.null(pattern[["second"]]) && !function_kind(f)$takes_two) {
     abort_argument(
       "mark", "names two columns, but f = ", quoted(f$name), " takes one. Use ",
       listing(c(names_with_feature("takes_two"), "your own function"), "or"),
@@ -40,13 +38,17 @@ bind_function <- function(f, pattern) {
   if (!is.null(f[["fun"]])) {
     return(bind_user_function(f, pattern))
   }
+  bind_built_in_function(f, pattern)
+}
+
+bind_built_in_function <- function(f, pattern) {
   if (function_kind(f)$is_linear && (!is.null(pattern[["basis"]]) || has_negative_marks(pattern))) {
     scale <- centred_scale(pattern)
-    return(function_record(paste("centred", f$name), values, is_signed = TRUE, scale = scale))
+    return(function_record(paste("centred", f$name), pattern$values, TRUE, scale = scale))
   }
-  marks <- if (f$type == "categorical") category_codes(values) else values
-  name <- if (is.null(second)) f$name else paste(f$name, "of two")
-  function_record(name, marks, f$is_signed, second = second)
+  marks <- if (f$type == "categorical") category_codes(pattern$values) else pattern$values
+  name <- if (is.null(pattern[["second"]])) f$name else paste(f$name, "of two")
+  function_record(name, marks, f$is_signed, second = pattern[["second"]])
 }
 
 # Patterns that are pooled need one kind of scale, so the marks of others can make this TRUE.

@@ -17,6 +17,20 @@ named_function <- function(name) {
   c(list(name = name), function_kinds[[name]][c("type", "is_signed")])
 }
 
+read_function <- function(item) {
+  if (is.function(item)) {
+    c(named_function("f"), fun = item)
+  } else if (inherits(item, "marktest_function")) {
+    item[[1L]]
+  } else if (inherits(item, "marktest_types_f")) {
+    item
+  } else if (is_matrix_function(item)) {
+    matrix_function(item)
+  } else {
+    built_in_function(item, also = c("a function of two marks", "a matrix"))
+  }
+}
+
 # A named list with one description for each function in `f`.
 check_mark_functions <- function(f, several = TRUE) {
   is_several <- is.character(f) || (is.list(f) && !inherits(f, "marktest_types_f"))
@@ -24,18 +38,7 @@ check_mark_functions <- function(f, several = TRUE) {
   if (length(items) == 0L) {
     items <- list(f)
   }
-  functions <- lapply(items, function(item) {
-    if (is.function(item)) {
-      return(c(named_function("f"), fun = item))
-    }
-    if (inherits(item, c("marktest_function", "marktest_types_f"))) {
-      return(if (inherits(item, "marktest_function")) item[[1L]] else item)
-    }
-    if (is_matrix_function(item)) {
-      return(matrix_function(item))
-    }
-    built_in_function(item, also = c("a function of two marks", "a matrix"))
-  })
+  functions <- lapply(items, read_function)
   several <- several && !any(have_feature(functions, "is_matrix"))
   if (length(functions) > 1L && !several) {
     abort_argument("f", "must be one mark function here. Call again for each of them.")

@@ -106,11 +106,12 @@
 #' * **A network.** spatstat's `lpp` patterns have the distances of shortest paths. Points on parts
 #'   that are not joined make no pair.
 #' * **The nearest neighbours**, with `distances = "nearest"`. A point is at distance \eqn{k} from
-#'   another if \eqn{k - 1} others are nearer to that one, so `r = 4` is the four nearest, and the
-#'   default is `1:10`. Tied points share their first place. The relation is one-way, from a point
-#'   to its neighbours; [mark_types()] counts both ways, and [type_pair()] one. Geographic points
-#'   and columns named as a longitude and a latitude are ranked on the globe, and other degrees with
-#'   `c("nearest", "great_circle")`. Points that are dropped or cut off are no neighbours.
+#'   another if \eqn{k - 1} others are nearer to that one, so \eqn{r = 4} is the four nearest, and
+#'   the default is `1:10`. Tied points share their first place. The relation is one-way, from a
+#'   point to its neighbours; [mark_types()] counts both ways, and [type_pair()] one. Geographic
+#'   points and columns named as a longitude and a latitude are ranked on the globe, and other
+#'   degrees with `c("nearest", "great_circle")`. Points that are dropped or cut off are no
+#'   neighbours.
 #' * **Given distances**, such as travel times. `X` then needs coordinates only for a map, and can
 #'   be a vector of marks. In a `dist` or a symmetric matrix, `Inf` means no pair. Weights and
 #'   similarities are no distances, and a warning says when they seem to have been passed.

@@ -1,6 +1,6 @@
 # The record that a result keeps: its `settings`, which for a table are an attribute. Beyond
 # study_facts() and the history of tracing_history(), that of a table has
-#   analysis   "screen", "fast_screen", "types", "links" or "local"
+#   analysis   "screen", "fast_screen", "types", "links", "local" or "crowding"
 #   is_exact   whether its p-values are
 #   family     the numbers of rows that were `tested`, and `untested` for each reason; whether each
 #              pattern `is_apart` in the adjustment; and the method that did `adjust` them

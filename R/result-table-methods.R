@@ -15,7 +15,7 @@ table_methods <- function(x) {
       analysis_words[[record$analysis]](record, null)
     ),
     patterns_sentences(record), range_sentence(record), sides_sentence(record),
-    adjustment_sentence(null, record), history_sentences(record),
+    adjustment_sentence(null, record), clusters_sentence(null), history_sentences(record),
     if (length(untested) > 0L) {
       reasons <- paste0(big_number(untested), " (", names(untested), ")")
       paste("We could not test", listing(reasons, most = 4L))
@@ -35,7 +35,8 @@ tested_text <- function(record, nouns) {
     if (record$analysis == "links" && length(record$radii) > 1L) "a distance"
   )
   names <- if (record$analysis != "local" && !is.null(record[["mark"]])) {
-    paste0("(", if (record$analysis == "types") "from ", marks_text(record), ")")
+    lead <- switch(record$analysis, types = "from ", crowding = "on ")
+    paste0("(", lead, marks_text(record), ")")
   }
   noun <- if (length(factors) == 0L) {
     nouns[1L + (count != 1)]
@@ -83,6 +84,7 @@ analysis_words <- list(
       )
     }
   },
+  crowding = function(record, null) crowding_words(record, null),
   local = function(record, null) {
     ends <- quoted(record[["types"]]$types)
     paste0(

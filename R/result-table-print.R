@@ -12,8 +12,8 @@
 #' `statistic`.
 #'
 #' @param x,object A result of [mark_screen()], [mark_screen_fast()], [mark_types()],
-#'   [mark_links()] or [mark_local()], or some of its rows; for `print()` and `tidy()` also of
-#'   [mark_power()].
+#'   [mark_links()], [mark_local()] or [mark_crowding()], or some of its rows; for `print()` and
+#'   `tidy()` also of [mark_power()].
 #' @param n Whole number: the most rows to print. The default is 10, or 20 for a power study.
 #' @param ... For `print()`, arguments of [print.data.frame()]. Otherwise not used.
 #' @return

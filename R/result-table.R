@@ -41,6 +41,9 @@ table_kinds <- list(
   ),
   marktest_local = list(nouns = c("point", "points"), note = function(x) local_note(x)),
   marktest_links = list(nouns = c("pair", "pairs"), note = function(x) links_note(x)),
+  marktest_crowding = list(
+    nouns = c("effect of crowding", "effects of crowding"), note = function(x) crowding_note(x)
+  ),
   marktest_power = NULL
 )
 
@@ -127,11 +130,11 @@ each_or_pooled <- function(study, rows) {
   table
 }
 
-warn_if_none_tested <- function(table, noun) {
+warn_if_none_tested <- function(table, noun, argument = "marks") {
   if (all(is.na(table$p))) {
     reasons <- sort(table(table$reason), decreasing = TRUE)
     warn(
-      "untested", "marks", "No ", noun, " could be tested: ",
+      "untested", argument, "No ", noun, " could be tested: ",
       listing(paste0(names(reasons), " (", reasons, ")"), most = 4L), ". See the column `reason`."
     )
   }

@@ -33,7 +33,7 @@ read_neighbours <- function(neighbours, pattern) {
     )
   }
   weights <- as.double(weights)
-  faulty <- which(!is.finite(weights) | weights < 0)
+  faulty <- which(!is.finite(weights^2) | weights < 0)
   if (length(faulty) > 0L) {
     abort_argument(
       "neighbours", "has ", counted_at(pattern$rows[faulty], "weight"), " that cannot be used: ",
@@ -63,8 +63,7 @@ take_focus <- function(pattern, least) {
       )
     )
   }
-  # Only the ratios of the weights matter, and sums of these cannot overflow.
-  weights <- pattern$neighbour_weight / max(pattern$neighbour_weight, .Machine$double.xmin)
+  weights <- pattern$neighbour_weight
   types <- if (is.null(pattern[["type_code"]])) rep(1L, length(weights)) else pattern$type_code
   record <- c(pattern_record(pattern), list(weights = weights, types = types))
   pattern$focus <- list(

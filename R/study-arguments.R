@@ -3,8 +3,8 @@
 # The value that each has in a function that lacks it. They are evaluated in this order, which
 # matters to a call that draws random numbers in several of them. The last ones are fixed by the
 # function: whether its simulations adjust a family of tests, whether its default distances are few,
-# whether it tests single points or links, and whether a NULL leaves the choice of `scaling` or of
-# `within_strata` to the reader.
+# whether it tests single points, links or focal points, and whether a NULL leaves the choice of
+# `scaling` or of `within_strata` to the reader.
 shared_defaults <- list(
   by = NULL, group = NULL, subject = NULL, block = NULL, strata = NULL, depth = NULL, coords = NULL,
   distances = NULL, mark = NULL, window = NULL, permutations = NULL, covariates = NULL,
@@ -13,7 +13,8 @@ shared_defaults <- list(
   r = NULL, rinterval = NULL, curve = "K", bw = NULL, transform = NULL, scaling = "none",
   measure = "max", alternative = "two.sided", alpha = 0.05, nsim = 999, exceedances = 20,
   adjust = "none", savefuns = FALSE, pool = TRUE, has_family = FALSE, is_coarse = FALSE,
-  is_local = FALSE, is_link = FALSE, prefers_exact = FALSE, prefers_within = FALSE
+  is_local = FALSE, is_link = FALSE, has_focus = FALSE,
+  prefers_exact = FALSE, prefers_within = FALSE
 )
 
 are_missing <- sapply(names(shared_defaults), function(name) call("missing", as.name(name)))
@@ -81,7 +82,8 @@ check_arguments <- function(given, functions) {
     abort_argument("pool", "cannot be FALSE with `group`. See subject_effects() for each subject.")
   }
   given["cluster"] <- list(check_cluster(given))
-  given$has_focus <- !given$is_link && !(is.null(given$among) && is.null(given$neighbours))
+  given$has_focus <- given$has_focus ||
+    (!given$is_link && length(without_nulls(given[c("among", "neighbours")])) > 0L)
   if (given$has_focus) {
     check_serves_focus(given, functions)
   }

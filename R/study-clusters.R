@@ -19,6 +19,10 @@ is_side <- function(cluster) {
   is.numeric(cluster) && length(cluster) == 1L
 }
 
+side_of <- function(cluster, study) {
+  if (is_side(cluster)) in_unit(cluster, map_unit(study$patterns[[1L]]), "cluster")
+}
+
 # Squares need no reading, and are laid out once the points are final.
 attach_clusters <- function(pattern, cluster) {
   if (!is.null(cluster) && !is_side(cluster)) {
@@ -31,11 +35,11 @@ attach_clusters <- function(pattern, cluster) {
 # or else at the lowest coordinates of all points.
 square_codes <- function(pattern, side) {
   whole <- whole_of(pattern)
-  if (!all(is_located(whole))) {
+  if (!all(is_located(pattern))) {
     abort_argument("cluster", "is the side of squares, but `X` has no coordinates. Give labels.")
   }
   corner <- if (is.null(whole[["window"]])) {
-    vapply(places_in_space(whole), min, 0)
+    vapply(places_in_space(whole), min, 0, na.rm = TRUE)
   } else {
     window_frame(whole$window)[2L * seq_len(whole$dimension) - 1L]
   }
@@ -44,7 +48,8 @@ square_codes <- function(pattern, side) {
 }
 
 # Each pattern's `cluster` becomes codes from 1, which run through the whole study.
-with_cluster_codes <- function(study, side) {
+with_cluster_codes <- function(study, cluster) {
+  side <- side_of(cluster, study)
   labels <- lapply(unname(study$patterns), function(pattern) {
     if (is.null(side)) pattern$cluster else square_codes(pattern, side)
   })
@@ -71,21 +76,24 @@ is_constant_in_clusters <- function(study) {
 
 # Without `covariates` the patterns are not yet prepared, since that depends on the model.
 with_clusters <- function(study, given) {
-  side <- if (is_side(given$cluster)) in_unit(given$cluster, study$unit, "cluster")
-  study <- with_cluster_codes(study, side)
+  study <- with_cluster_codes(study, given$cluster)
   check_enough_clusters(max(cluster_codes(study)), 2L)
   is_swapped <- is.null(given$covariates) && is_constant_in_clusters(study)
   study <- if (is_swapped) with_swaps(study, given) else with_cluster_signs(study, given)
-  cluster <- list(
-    count = length(unique(cluster_codes(study))), side = side,
-    columns = named_columns(given$cluster)
-  )
+  cluster <- cluster_facts(study, given$cluster)
   check_enough_clusters(cluster$count, least_clusters(is_swapped, study$test$alpha))
   study$null <- null_value(
     covariates = study$null$covariates, has_strata = study$null$has_strata,
-    has_signs = !is_swapped, cluster = without_nulls(cluster)
+    has_signs = !is_swapped, cluster = cluster
   )
   study
+}
+
+cluster_facts <- function(study, cluster) {
+  without_nulls(list(
+    count = length(unique(cluster_codes(study))), side = side_of(cluster, study),
+    columns = named_columns(cluster)
+  ))
 }
 
 with_swaps <- function(study, given) {

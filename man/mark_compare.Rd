@@ -44,8 +44,8 @@ columns with the patterns' names and their groups; see "Pairing" in \link{markte
 levels, or else sorted. Numbers are labels too; a formula such as \code{~ dose} tests for a slope.}
 
 \item{f}{The mark function: \code{"m"}, \code{"mm"}, \code{"gamma"}, \code{"abs_diff"}, \code{"moran"}, \code{"equal"}, a
-\code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, or a vectorised function of two marks; see \code{\link[=mark_k]{mark_k()}}.
-Several names, or a list of these, give one combined test.}
+\code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, a vectorised function of two marks, or a \code{dist} or a
+matrix; see \code{\link[=mark_k]{mark_k()}}. Several names, or a list of these, give one combined test.}
 
 \item{...}{Must be empty; the arguments after it are given by name.}
 
@@ -114,13 +114,14 @@ several images in each group, name the patient as both \code{subject} and \code{
 patterns, a list of them). Under the null model, and so in \eqn{T_0}, marks stay in their own.}
 
 \item{covariates}{A one-sided formula, such as \code{~ poly(x, y, degree = 3) + species + elevation},
-for \code{f} of \code{"moran"}, \code{"gamma"} or \code{"abs_diff"}. It can name mark columns, the coordinates \code{x},
-\code{y} and \code{z}, vectors with one value for each point, spatstat images and functions of \code{x} and
-\code{y} such as a \code{distfun} (for several patterns also a list with one for each), or such parts of
-other objects as \code{extra$elev}. A point just off the pixels of an image takes the nearest one. A
-missing value is an error unless \code{na_rm = TRUE}.}
+for \code{f} of \code{"m"}, \code{"moran"}, \code{"gamma"} or \code{"abs_diff"}. It can name mark columns, the
+coordinates \code{x}, \code{y} and \code{z}, vectors with one value for each point, spatstat images and
+functions of \code{x} and \code{y} such as a \code{distfun} (for several patterns also a list with one for
+each), or such parts of other objects as \code{extra$elev}. A point just off the pixels of an image
+takes the nearest one. A missing value is an error unless \code{na_rm = TRUE}.}
 
-\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
+\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees;
+\code{"nearest"} for ranks; a
 \code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For
 several patterns, also a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 }

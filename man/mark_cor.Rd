@@ -23,7 +23,9 @@ mark_cor(
   conf = NULL,
   distances = NULL,
   strata = NULL,
-  subject = NULL
+  subject = NULL,
+  among = NULL,
+  neighbours = NULL
 )
 }
 \arguments{
@@ -32,7 +34,8 @@ frame, a matrix or a slide (see "Slides" in \link{marktest-package}). A list of 
 \code{\link[=mark_test]{mark_test()}}.}
 
 \item{f}{The mark function: \code{"m"}, \code{"mm"}, \code{"gamma"}, \code{"abs_diff"}, \code{"moran"}, \code{"equal"}, a
-\code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, or a vectorised function of two marks.}
+\code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, a vectorised function of two marks, or a \code{dist} or a
+matrix.}
 
 \item{r}{Numeric vector of increasing distances. The default is 513 values from 0 to the
 largest distance that spatstat would use for \eqn{K}. Distances with \code{units} are converted to
@@ -83,11 +86,13 @@ quicker where points have hundreds of neighbours; see "Long ranges" in \code{\li
 For a test, choose it before you look at the data.}
 
 \item{covariates}{A one-sided formula, as in \code{\link[=mark_test]{mark_test()}}. The marks are then the residuals of
-that model. A curve's \eqn{T_0} is the mean of 400 simulations, always the same ones.}
+that model. Except for \code{"m"}, a curve's \eqn{T_0} is the mean of 400 simulations, always the
+same ones.}
 
 \item{conf}{Number between 0 and 1, such as 0.95, for a pointwise confidence band.}
 
-\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
+\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees;
+\code{"nearest"} for ranks; a
 \code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For
 several patterns, also a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 
@@ -96,6 +101,12 @@ patterns, a list of them). Under the null model, and so in \eqn{T_0}, marks stay
 
 \item{subject}{With \code{conf}, the patient or site that each pattern comes from, as in
 \code{\link[=mark_compare]{mark_compare()}}. Images of one patient are alike, and a band that ignores that is too narrow.}
+
+\item{among}{For \code{f = "m"}, the focal points: a logical with one value for each point, or the
+name of such a column. See "Focal points" in \code{\link[=mark_k]{mark_k()}}.}
+
+\item{neighbours}{For \code{f = "m"}, who counts as a neighbour: a logical or a weight that is not
+negative for each point, or the name of such a column. By default all count alike.}
 }
 \value{
 A spatstat \link[spatstat.explore:fv.object]{fv} with the columns \code{r}, \code{obs} and \code{theo}

@@ -20,7 +20,9 @@ mark_k(
   rinterval = NULL,
   covariates = NULL,
   distances = NULL,
-  strata = NULL
+  strata = NULL,
+  among = NULL,
+  neighbours = NULL
 )
 }
 \arguments{
@@ -29,7 +31,8 @@ frame, a matrix or a slide (see "Slides" in \link{marktest-package}). A list of 
 \code{\link[=mark_test]{mark_test()}}.}
 
 \item{f}{The mark function: \code{"m"}, \code{"mm"}, \code{"gamma"}, \code{"abs_diff"}, \code{"moran"}, \code{"equal"}, a
-\code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, or a vectorised function of two marks.}
+\code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, a vectorised function of two marks, or a \code{dist} or a
+matrix.}
 
 \item{r}{Numeric vector of increasing distances. The default is 513 values from 0 to the
 largest distance that spatstat would use for \eqn{K}. Distances with \code{units} are converted to
@@ -77,14 +80,22 @@ quicker where points have hundreds of neighbours; see "Long ranges" in \code{\li
 For a test, choose it before you look at the data.}
 
 \item{covariates}{A one-sided formula, as in \code{\link[=mark_test]{mark_test()}}. The marks are then the residuals of
-that model. A curve's \eqn{T_0} is the mean of 400 simulations, always the same ones.}
+that model. Except for \code{"m"}, a curve's \eqn{T_0} is the mean of 400 simulations, always the
+same ones.}
 
-\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
+\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees;
+\code{"nearest"} for ranks; a
 \code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For
 several patterns, also a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 
 \item{strata}{The name of a mark column, or a factor with one value for each point (for a list of
 patterns, a list of them). Under the null model, and so in \eqn{T_0}, marks stay in their own.}
+
+\item{among}{For \code{f = "m"}, the focal points: a logical with one value for each point, or the
+name of such a column. See "Focal points" in \code{\link[=mark_k]{mark_k()}}.}
+
+\item{neighbours}{For \code{f = "m"}, who counts as a neighbour: a logical or a weight that is not
+negative for each point, or the name of such a column. By default all count alike.}
 }
 \value{
 A spatstat \link[spatstat.explore:fv.object]{fv} with the columns \code{r}, \code{obs} (\eqn{K_f}) and
@@ -113,7 +124,7 @@ so the curve does not depend on the unit, the origin or the grid. Coincident poi
 \section{Mark functions}{
 \tabular{llll}{
    \code{f} \tab \eqn{f(a, b)} \tab marks \tab a curve above \eqn{T_0} says that \cr
-   \code{"m"} \tab \eqn{a} \tab numbers, none negative \tab points with close neighbours have large marks \cr
+   \code{"m"} \tab \eqn{a} \tab numbers \tab points with close neighbours have large marks \cr
    \code{"mm"} \tab \eqn{a b} \tab numbers, none negative \tab the product of close marks is large \cr
    \code{"gamma"} \tab \eqn{(a - b)^2 / 2} \tab numbers \tab close pairs differ \cr
    \code{"abs_diff"} \tab \code{abs(a - b)} \tab numbers \tab close pairs differ \cr
@@ -121,6 +132,10 @@ so the curve does not depend on the unit, the origin or the grid. Coincident poi
    \code{"equal"} \tab 1 if \eqn{a = b} \tab factor, text or logical \tab close pairs share a category \cr
 }
 
+
+If any mark is negative, or with \code{covariates}, \code{"m"} takes the centred marks or the residuals,
+and \eqn{T_0 = 0}. \eqn{c_f} is then the mean of the marks as they were given, or if any is
+negative their standard deviation.
 
 A large product can come from large marks, or from marks that are alike.
 
@@ -142,6 +157,19 @@ divisor is the mean of \eqn{|f|} and \eqn{T_0 = 0}. Pooled patterns always use t
 \eqn{|f|}, so that one with a \eqn{c_f} near zero cannot swamp the rest.
 }
 
+\section{A matrix}{
+
+\code{f} can be a \code{dist} or a square matrix of dissimilarities, with up to 15,000 rows.
+\itemize{
+\item \strong{Between types}, if its names are those of the types in \code{mark}: distances between species in
+their traits or on a phylogeny. Pairs of one type count with the diagonal. In a test, you will
+mostly want \code{cluster} to be that same column.
+\item \strong{Between the points} otherwise, matched to them by name or else by position. With
+\code{\link[=mark_cor]{mark_cor()}} or \code{curve = "correlation"} this is a Mantel correlogram. It is also the way to
+test a mark of several numbers, as in \code{f = dist(scale(traits))}.
+}
+}
+
 \section{Two marks}{
 
 \code{mark = c("a", "b")} gives \eqn{f(a_i, b_j)}: one point's \code{a} with its neighbour's \code{b}. It works
@@ -152,6 +180,16 @@ location. It is \strong{not} that the two marks are independent. They may be cor
 point without any rejection; but if they are, and one of them depends on location, the test
 tends to reject. Two unrelated marks that each vary smoothly in space also reject too often to
 be read as a link between them. For that question, use \code{\link[=mark_links]{mark_links()}}.
+}
+
+\section{Focal points}{
+
+With \code{among} or \code{neighbours}, the sum for \code{"m"} is that of \eqn{m_i w_j e_{ij}}{m_i w_j e_ij}
+over the focal points \eqn{i} and all other points \eqn{j}, which have the weights \eqn{w_j}.
+\eqn{c_f} is the mean mark of the focal points, and the sum of \eqn{w_j} over all those ordered
+pairs stands in place of \eqn{n (n - 1)}. \eqn{T_0} is the curve of \eqn{m = 1}. A focal point
+that \code{na_rm} drops is still a neighbour. There is no \code{tolerance}, and no exact standard
+deviation.
 }
 
 \section{Long ranges}{
@@ -182,6 +220,12 @@ A permutation test needs only the pairs and their distances, and is exact with a
 \code{distances = "great_circle"}. Distances are in metres, on a sphere of radius 6,371,010 m.
 \item \strong{A network.} spatstat's \code{lpp} patterns have the distances of shortest paths. Points on parts
 that are not joined make no pair.
+\item \strong{The nearest neighbours}, with \code{distances = "nearest"}. A point is at distance \eqn{k} from
+another if \eqn{k - 1} others are nearer to that one, so \eqn{r = 4} is the four nearest, and the
+default is \code{1:10}. Tied points share their first place. The relation is one-way, from a point
+to its neighbours; \code{\link[=mark_types]{mark_types()}} counts both ways, and \code{\link[=type_pair]{type_pair()}} one. Geographic points
+and columns named as a longitude and a latitude are ranked on the globe, and other degrees with
+\code{c("nearest", "great_circle")}. Points that are dropped or cut off are no neighbours.
 \item \strong{Given distances}, such as travel times. \code{X} then needs coordinates only for a map, and can
 be a vector of marks. In a \code{dist} or a symmetric matrix, \code{Inf} means no pair. Weights and
 similarities are no distances, and a warning says when they seem to have been passed.

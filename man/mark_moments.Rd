@@ -24,7 +24,8 @@ frame, a matrix or a slide (see "Slides" in \link{marktest-package}). A list of 
 \code{\link[=mark_test]{mark_test()}}.}
 
 \item{f}{The mark function: \code{"m"}, \code{"mm"}, \code{"gamma"}, \code{"abs_diff"}, \code{"moran"}, \code{"equal"}, a
-\code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, or a vectorised function of two marks.}
+\code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, a vectorised function of two marks, or a \code{dist} or a
+matrix.}
 
 \item{r}{Numeric vector of increasing distances. The default is 513 values from 0 to the
 largest distance that spatstat would use for \eqn{K}. Distances with \code{units} are converted to
@@ -60,7 +61,8 @@ equals passing a list of those patterns, in the order of the factor's levels or 
 pair crosses them. \code{window} is then one for all, a list named by these labels (for several
 columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gives all its own).}
 
-\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
+\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees;
+\code{"nearest"} for ranks; a
 \code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For
 several patterns, also a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 }

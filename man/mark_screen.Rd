@@ -105,16 +105,17 @@ list of patterns, a list of them), or \code{TRUE} to estimate it from \code{mark
 of 0 are dropped, with a message. \code{covariates} can refer to it as \code{depth}.}
 
 \item{covariates}{A one-sided formula, such as \code{~ poly(x, y, degree = 3) + species + elevation},
-for \code{f} of \code{"moran"}, \code{"gamma"} or \code{"abs_diff"}. It can name mark columns, the coordinates \code{x},
-\code{y} and \code{z}, vectors with one value for each point, spatstat images and functions of \code{x} and
-\code{y} such as a \code{distfun} (for several patterns also a list with one for each), or such parts of
-other objects as \code{extra$elev}. A point just off the pixels of an image takes the nearest one. A
-missing value is an error unless \code{na_rm = TRUE}.}
+for \code{f} of \code{"m"}, \code{"moran"}, \code{"gamma"} or \code{"abs_diff"}. It can name mark columns, the
+coordinates \code{x}, \code{y} and \code{z}, vectors with one value for each point, spatstat images and
+functions of \code{x} and \code{y} such as a \code{distfun} (for several patterns also a list with one for
+each), or such parts of other objects as \code{extra$elev}. A point just off the pixels of an image
+takes the nearest one. A missing value is an error unless \code{na_rm = TRUE}.}
 
 \item{na_rm}{Logical: test each mark on the points where it is not \code{NA}, and drop those with an
 \code{NA} depth or covariate? Otherwise such a mark is not tested, and such a point is an error.}
 
-\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
+\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees;
+\code{"nearest"} for ranks; a
 \code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For
 several patterns, also a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 

@@ -31,7 +31,10 @@ mark_test(
   tolerance = 0,
   null = "random",
   distances = NULL,
-  depth = NULL
+  depth = NULL,
+  among = NULL,
+  neighbours = NULL,
+  cluster = NULL
 )
 }
 \arguments{
@@ -39,8 +42,8 @@ mark_test(
 slide (see "Slides" in \link{marktest-package}), or a list of these.}
 
 \item{f}{The mark function: \code{"m"}, \code{"mm"}, \code{"gamma"}, \code{"abs_diff"}, \code{"moran"}, \code{"equal"}, a
-\code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, or a vectorised function of two marks; see \code{\link[=mark_k]{mark_k()}}.
-Several names, or a list of these, give one combined test.}
+\code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, a vectorised function of two marks, or a \code{dist} or a
+matrix; see \code{\link[=mark_k]{mark_k()}}. Several names, or a list of these, give one combined test.}
 
 \item{nsim}{Whole number of permutations.}
 
@@ -105,11 +108,11 @@ pair crosses them. \code{window} is then one for all, a list named by these labe
 columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gives all its own).}
 
 \item{covariates}{A one-sided formula, such as \code{~ poly(x, y, degree = 3) + species + elevation},
-for \code{f} of \code{"moran"}, \code{"gamma"} or \code{"abs_diff"}. It can name mark columns, the coordinates \code{x},
-\code{y} and \code{z}, vectors with one value for each point, spatstat images and functions of \code{x} and
-\code{y} such as a \code{distfun} (for several patterns also a list with one for each), or such parts of
-other objects as \code{extra$elev}. A point just off the pixels of an image takes the nearest one. A
-missing value is an error unless \code{na_rm = TRUE}.}
+for \code{f} of \code{"m"}, \code{"moran"}, \code{"gamma"} or \code{"abs_diff"}. It can name mark columns, the
+coordinates \code{x}, \code{y} and \code{z}, vectors with one value for each point, spatstat images and
+functions of \code{x} and \code{y} such as a \code{distfun} (for several patterns also a list with one for
+each), or such parts of other objects as \code{extra$elev}. A point just off the pixels of an image
+takes the nearest one. A missing value is an error unless \code{na_rm = TRUE}.}
 
 \item{...}{Must be empty.}
 
@@ -119,12 +122,22 @@ quicker where points have hundreds of neighbours; see "Long ranges" in \code{\li
 \item{null}{String: the null hypothesis. \code{"random"} is random labelling; for \code{"independent"}, see
 "Independence" in \code{\link[=mark_test]{mark_test()}}.}
 
-\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees; a
+\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees;
+\code{"nearest"} for ranks; a
 \code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For
 several patterns, also a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 
 \item{depth}{Each point's total count, as the name of a column or a vector. The marks are then
 counts, and \code{"moran"} tests the residuals of \code{\link[=mark_screen_fast]{mark_screen_fast()}}, which is \strong{approximate}.}
+
+\item{among}{For \code{f = "m"}, the focal points: a logical with one value for each point, or the
+name of such a column. See "Focal points" in \code{\link[=mark_k]{mark_k()}}.}
+
+\item{neighbours}{For \code{f = "m"}, who counts as a neighbour: a logical or a weight that is not
+negative for each point, or the name of such a column. By default all count alike.}
+
+\item{cluster}{The points that go as one in a simulation: the name of a column, a label for each
+point, or one number for squares of that side.}
 }
 \value{
 A plain list of class \code{marktest_result} and \code{htest}, which can be kept with \code{\link[=saveRDS]{saveRDS()}}:
@@ -177,7 +190,11 @@ point, if each counts once for each such neighbour. With \code{strata}, it is me
 those give. Since the distance is the clearest one, an effect that is barely significant tends to
 be overstated.
 
-If \code{f} takes either sign, \code{effect} is \eqn{(K_f - T_0) / K}. For \code{"moran"} it is Moran's
+With \code{covariates} or marks below zero, the \code{effect} of \code{"m"} is the mean of the residuals or the
+centred marks, weighted in the same way. It is a share of the mean mark if no mark is negative,
+and else in standard deviations of the marks.
+
+If another \code{f} takes either sign, \code{effect} is \eqn{(K_f - T_0) / K}. For \code{"moran"} it is Moran's
 \eqn{I = K_f / K}, the correlation of the marks of those pairs. Its expectation \eqn{T_0 / K} is
 taken off only with \code{strata}, and where \eqn{I} lies between it and 0. So the sign of an effect
 is always that of the departure.
@@ -214,6 +231,33 @@ independent, which the same trees in several years are not; a warning says when 
 locations.
 }
 
+\section{Crowding by whom}{
+
+Does the death of an oak depend on the other trees round it? \code{among} picks the focal points,
+whose marks are tested and move; the marks of the others may be \code{NA}. \code{neighbours} says who
+counts beside them, and how much, such as by basal area. This is trivariate random labelling, and
+it is exact. See \code{\link[=mark_k]{mark_k()}} for the curve, and \code{vignette("forest-plots")}.
+}
+
+\section{Points that go as one}{
+
+\code{cluster} names points whose marks are no separate evidence. What is done with them depends on
+the mark, and the print says which it was:
+\itemize{
+\item \strong{A value of the cluster}, such as a trait of each tree's species, and no \code{covariates}. Trees
+of one species stand together, so random labelling would find any trait to be patchy. The
+values are permuted among the clusters instead, with the \eqn{c_f} of each simulation, and each
+curve is compared with the mean of the others. This is exact, for any \code{f}.
+\item \strong{Any other mark}, such as death, which comes in patches of habitat. The residuals of a
+cluster share one random sign (Cameron, Gelbach and Miller 2008); see "Covariates". This is
+\strong{approximate}, and only for \code{"m"}. Choose squares of at least three times the largest
+distance, and larger than the patches.
+}
+
+A label is one cluster in all patterns, and squares start at the corner of each window. Clusters
+that are too few for any rejection are refused: at 0.05, signs need 6 and values 4.
+}
+
 \section{Strata}{
 
 With \code{strata}, marks move only among points of the same stratum, so that a known difference
@@ -239,6 +283,10 @@ where \eqn{s_i} is 1 or -1 at random (a wild bootstrap). Each residual
 keeps its place, so their spread may differ from place to place. With \code{permutations},
 \eqn{e^*}{e*} is a permutation of \eqn{e} instead (Freedman and Lane 1983), which needs errors of
 one spread.
+
+For \code{"m"}, the simulations are widened wherever they vary less than independent errors of one
+size would make them. Rare deaths would otherwise reject whenever no crowded tree happened to
+die.
 
 It warns if a rejection rests on a few pairs of very skewed residuals, as of sparse counts, and
 for \code{"abs_diff"} if the residuals are not symmetric. Each pattern gets its own fit, with a mean

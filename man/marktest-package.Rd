@@ -25,25 +25,26 @@ differ, \code{\link[=mark_compare]{mark_compare()}}.
 }
 }
 \section{Which option works where}{
-\tabular{llllllllll}{
-    \tab \code{strata} \tab \code{within_strata} \tab \code{covariates} \tab \code{depth} \tab \code{null} \tab \code{tolerance} \tab \code{rinterval} \tab \code{group} \tab \code{pool} \cr
-   \code{\link[=mark_test]{mark_test()}} \tab yes \tab  \tab yes \tab yes \tab yes \tab yes \tab yes \tab  \tab  \cr
-   \code{\link[=mark_k]{mark_k()}} \tab yes \tab  \tab yes \tab  \tab  \tab yes \tab yes \tab  \tab  \cr
-   \code{\link[=mark_cor]{mark_cor()}} \tab yes \tab  \tab yes \tab  \tab  \tab yes \tab yes \tab  \tab  \cr
-   \code{\link[=mark_compare]{mark_compare()}} \tab yes \tab  \tab yes \tab  \tab  \tab yes \tab yes \tab yes \tab  \cr
-   \code{\link[=mark_types]{mark_types()}} \tab yes \tab  \tab yes \tab  \tab yes \tab  \tab yes \tab yes \tab yes \cr
-   \code{\link[=mark_screen]{mark_screen()}} \tab yes \tab yes \tab yes \tab yes \tab  \tab yes \tab yes \tab  \tab yes \cr
-   \code{\link[=mark_screen_fast]{mark_screen_fast()}} \tab yes \tab yes \tab yes \tab yes \tab  \tab  \tab  \tab  \tab yes \cr
-   \code{\link[=mark_links]{mark_links()}} \tab yes \tab  \tab yes \tab yes \tab  \tab  \tab  \tab  \tab yes \cr
-   \code{\link[=mark_local]{mark_local()}} \tab yes \tab  \tab yes \tab yes \tab  \tab  \tab  \tab  \tab  \cr
-   \code{\link[=mark_power]{mark_power()}} \tab yes \tab  \tab yes \tab  \tab yes \tab yes \tab yes \tab  \tab  \cr
+\tabular{lllllllllll}{
+    \tab \code{strata} \tab \code{within_strata} \tab \code{covariates} \tab \code{depth} \tab \code{null} \tab \code{tolerance} \tab \code{rinterval} \tab \code{group} \tab \code{pool} \tab \code{cluster} \cr
+   \code{\link[=mark_test]{mark_test()}} \tab yes \tab  \tab yes \tab yes \tab yes \tab yes \tab yes \tab  \tab  \tab yes \cr
+   \code{\link[=mark_k]{mark_k()}} \tab yes \tab  \tab yes \tab  \tab  \tab yes \tab yes \tab  \tab  \tab  \cr
+   \code{\link[=mark_cor]{mark_cor()}} \tab yes \tab  \tab yes \tab  \tab  \tab yes \tab yes \tab  \tab  \tab  \cr
+   \code{\link[=mark_compare]{mark_compare()}} \tab yes \tab  \tab yes \tab  \tab  \tab yes \tab yes \tab yes \tab  \tab  \cr
+   \code{\link[=mark_types]{mark_types()}} \tab yes \tab  \tab yes \tab  \tab yes \tab  \tab yes \tab yes \tab yes \tab  \cr
+   \code{\link[=mark_screen]{mark_screen()}} \tab yes \tab yes \tab yes \tab yes \tab  \tab yes \tab yes \tab  \tab yes \tab  \cr
+   \code{\link[=mark_screen_fast]{mark_screen_fast()}} \tab yes \tab yes \tab yes \tab yes \tab  \tab  \tab  \tab  \tab yes \tab  \cr
+   \code{\link[=mark_links]{mark_links()}} \tab yes \tab  \tab yes \tab yes \tab  \tab  \tab  \tab  \tab yes \tab  \cr
+   \code{\link[=mark_local]{mark_local()}} \tab yes \tab  \tab yes \tab yes \tab  \tab  \tab  \tab  \tab  \tab  \cr
+   \code{\link[=mark_crowding]{mark_crowding()}} \tab  \tab  \tab yes \tab  \tab  \tab  \tab yes \tab  \tab  \tab yes \cr
+   \code{\link[=mark_power]{mark_power()}} \tab yes \tab  \tab yes \tab  \tab yes \tab yes \tab yes \tab  \tab  \tab  \cr
 }
 
 
 All but \code{\link[=mark_power]{mark_power()}} take \code{by}, \code{na_rm}, \code{distances}, geographic points and networks (see
 "Other distances" in \code{\link[=mark_k]{mark_k()}}). \code{\link[=mark_screen_fast]{mark_screen_fast()}}, \code{\link[=mark_links]{mark_links()}} and \code{tolerance}
-need coordinates: they work in the plane, in space and on the globe, but not on networks or
-with given distances. A window is needed for an edge \code{correction},
+need coordinates: they work in the plane, in space and on the globe, but not on networks,
+by rank or with given distances. A window is needed for an edge \code{correction},
 \code{null = "independent"}, \code{baseline = "area"}, and \code{conf} with a single pattern.
 }
 

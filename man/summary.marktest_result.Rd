@@ -69,6 +69,9 @@ powerful approach to multiple testing. \emph{Journal of the Royal Statistical So
 
 Besag, J. and Clifford, P. (1991). Sequential Monte Carlo p-values. \emph{Biometrika} 78, 301-304.
 
+Cameron, A. C., Gelbach, J. B. and Miller, D. L. (2008). Bootstrap-based improvements for
+inference with clustered errors. \emph{Review of Economics and Statistics} 90, 414-427.
+
 Clifford, P., Richardson, S. and Hemon, D. (1989). Assessing the significance of the correlation
 between two spatial processes. \emph{Biometrics} 45, 123-134.
 

@@ -18,8 +18,8 @@
 }
 \arguments{
 \item{x, object}{A result of \code{\link[=mark_screen]{mark_screen()}}, \code{\link[=mark_screen_fast]{mark_screen_fast()}}, \code{\link[=mark_types]{mark_types()}},
-\code{\link[=mark_links]{mark_links()}} or \code{\link[=mark_local]{mark_local()}}, or some of its rows; for \code{print()} and \code{tidy()} also of
-\code{\link[=mark_power]{mark_power()}}.}
+\code{\link[=mark_links]{mark_links()}}, \code{\link[=mark_local]{mark_local()}} or \code{\link[=mark_crowding]{mark_crowding()}}, or some of its rows; for \code{print()} and
+\code{tidy()} also of \code{\link[=mark_power]{mark_power()}}.}
 
 \item{n}{Whole number: the most rows to print. The default is 10, or 20 for a power study.}
 

@@ -2,11 +2,11 @@
 local({
   functions <- c(
     "mark_test", "mark_k", "mark_cor", "mark_compare", "mark_types", "mark_screen",
-    "mark_screen_fast", "mark_links", "mark_local", "mark_power"
+    "mark_screen_fast", "mark_links", "mark_local", "mark_crowding", "mark_power"
   )
   options <- c(
     "strata", "within_strata", "covariates", "depth", "null", "tolerance", "rinterval", "group",
-    "pool"
+    "pool", "cluster"
   )
   row <- function(cells) paste("|", paste(cells, collapse = " | "), "|")
   rows <- vapply(functions, FUN.VALUE = "", USE.NAMES = FALSE, function(name) {

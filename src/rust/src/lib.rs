@@ -10,6 +10,7 @@ mod host;
 mod operations;
 mod records;
 mod study;
+mod tested;
 
 use extendr_api::prelude::*;
 

@@ -4,13 +4,14 @@ use extendr_api::prelude::*;
 use marktest_core::analyses::type_counts::{self, CountMoments, Labelled};
 use marktest_core::analyses::{test_family, Design, LocalPattern, LocalTests, TypePasses};
 use marktest_core::curves::CurveSet;
-use marktest_core::{deviation, MarkFault, Need, Result};
+use marktest_core::{deviation, Error, MarkFault, Need, Result};
 use ndarray::{s, ArrayView2, ShapeBuilder};
 
 use crate::answers::{self, answer};
 use crate::fields::Fields;
 use crate::records::{self, Transforms};
-use crate::study::{SourceRecord, StudyRecord};
+use crate::study::{Known, SourceRecord, StudyRecord};
+use crate::tested::Tested;
 
 /// The data's curve for the first function: its `places` among the distances, `obs`, `theo`, with
 /// `with_sd` the exact `sd`, what each of the `patterns` contributes, and their `weights`. Unless
@@ -96,9 +97,9 @@ fn observe_each(host: List, study: List) -> List {
 
 /// The test of a study: its `report`; for each function the `raw` curves before their
 /// transformation, the `unmarked` curve and the `weights` of the patterns; what each of the
-/// `patterns` contributes, the `nearest` distances of real pairs, and with `with_each` the curves of
-/// `each` pattern. There is a transformation for each function, and the p-values of the `favoured`
-/// one are halved.
+/// `patterns` contributes, the `nearest` distances of real pairs, and with `with_each` the curves
+/// of `each` pattern. There is a transformation for each function, and the p-values of the
+/// `favoured` one are halved.
 #[extendr]
 #[allow(clippy::too_many_arguments)]
 fn test_marks(
@@ -114,39 +115,56 @@ fn test_marks(
     answer(&host, |host| {
         let (study, settings) = (Fields::new(&study), Fields::new(&test));
         let (test, favoured) = (records::test(&settings), favoured.map(|place| place - 1));
-        let (report, overview, raw) = if records::is_exact(&settings) {
+        let tested = if records::is_exact(&settings) {
             let record = StudyRecord::new(&study)?;
             host.run(|control, _| {
                 let study = record.open(control)?;
                 let report = study.exact_test(nsim, &test, favoured, savefuns, control)?;
                 let outcomes = report.verdict.outcomes.iter();
-                let raw =
-                    Vec::from_iter(outcomes.map(|it| [it.observed.clone(), it.centre.clone()]));
-                Ok((report, study.overview(with_each, control)?, raw))
+                let raw = outcomes.map(|it| [it.observed.clone(), it.centre.clone()]).collect();
+                Ok(Tested { report, overview: study.overview(with_each, control)?, raw })
             })?
         } else {
             let record = SourceRecord::new(&study)?;
             let transforms = Transforms::new(&Fields::new(&transforms));
             host.run(|control, r| {
-                let (sets, overview) =
-                    record.with(control, |source| source.all_sets(nsim, with_each, control))?;
-                let raw = sets.iter().map(|set| [set.values.observed(), set.expected()]).collect();
-                let report = transforms.with(r, |transforms| {
-                    deviation::test_curves(sets, transforms, &test, favoured, control)
-                })?;
-                Ok((report, overview, raw))
+                let curves = record.with(control, |it| it.all_sets(nsim, with_each, control))?;
+                transforms.with(r, |it| Tested::new(curves, it, &test, favoured, control))
             })?
         };
-        Ok(list!(
-            report = answers::report(report, savefuns, host)?,
-            raw =
-                List::from_values(raw.into_iter().map(|[obs, theo]| list!(obs = obs, theo = theo))),
-            unmarked = List::from_values(overview.unmarked),
-            weights = List::from_values(overview.weights),
-            each = answers::pattern_curves(overview.each),
-            nearest = overview.nearest,
-            patterns = answers::contributions(&overview.patterns)
-        ))
+        tested.into_list(savefuns, host)
+    })
+}
+
+/// The same for many `studies` of one function, which may share their surroundings. Each has its
+/// own transformation. Its item in `answers` is `NULL` if it has no close pair.
+#[extendr]
+fn test_studies(host: List, studies: List, nsim: usize, transforms: List, test: List) -> List {
+    answer(&host, |host| {
+        let (studies, mut known) = (Fields::new(&studies).items(), Known::new());
+        let records = studies.iter().map(|study| SourceRecord::sharing(study, &mut known));
+        let records = records.collect::<Result<Vec<_>>>()?;
+        let (test, transforms) =
+            (records::test(&Fields::new(&test)), Transforms::new(&Fields::new(&transforms)));
+        let all = host.run(|control, r| {
+            transforms.with(r, |transforms| {
+                let each = records.iter().zip(transforms).map(|(record, &transform)| {
+                    let curves = match record.with(control, |it| it.all_sets(nsim, false, control))
+                    {
+                        Err(Error::NoPairs) => return Ok(None),
+                        other => other?,
+                    };
+                    let mut tested = Tested::new(curves, &[transform], &test, None, control)?;
+                    tested.report.curves.clear();
+                    Ok(Some(tested))
+                });
+                each.collect::<Result<Vec<_>>>()
+            })
+        })?;
+        let answers = all.into_iter().map(|tested| {
+            tested.map_or(Ok(().into()), |it| it.into_list(false, host).map(Robj::from))
+        });
+        Ok(list!(answers = List::from_values(answers.collect::<Result<Vec<Robj>>>()?)))
     })
 }
 
@@ -183,9 +201,9 @@ fn test_curves(
     })
 }
 
-/// The `findings`, `p_adj`, `first_r`, `ratio` and `is_fixed` for the `type_pairs` of the function, what each
-/// of the `patterns` contributes, and the `nearest` distances of real pairs. Pairs of types with no
-/// distance to test have a `fault`.
+/// The `findings`, `p_adj`, `first_r`, `ratio` and `is_fixed` for the `type_pairs` of the function,
+/// what each of the `patterns` contributes, and the `nearest` distances of real pairs. Pairs of
+/// types with no distance to test have a `fault`.
 #[extendr]
 fn test_types(host: List, study: List, nsim: usize, transforms: List, test: List) -> List {
     answer(&host, |host| {
@@ -222,8 +240,9 @@ fn test_types(host: List, study: List, nsim: usize, transforms: List, test: List
     })
 }
 
-/// For each of the `type_pairs` and distances `r` of a `request`: the `observed` count of pairs, its
-/// `mean`, `variance` and `third` moment, and its `steps`. Its `patterns` have `types` and `strata`.
+/// For each of the `type_pairs` and distances `r` of a `request`: the `observed` count of pairs,
+/// its `mean`, `variance` and `third` moment, and its `steps`. Its `patterns` have `types` and
+/// `strata`.
 #[extendr]
 fn count_types(host: List, request: List) -> List {
     answer(&host, |host| {
@@ -334,6 +353,7 @@ extendr_module! {
     fn observe_parts;
     fn observe_each;
     fn test_marks;
+    fn test_studies;
     fn test_curves;
     fn test_types;
     fn count_types;
