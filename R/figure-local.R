@@ -106,6 +106,6 @@ outcome_styles <- function(labels, found, size) {
   symbols <- ifelse(is.na(clusters), c(16, 17)[pmax(directions, 1L)], c(16, 16, 17, 17)[clusters])
   unname(Map(
     new_style, c(colours, "grey70", "grey70"), labels, pch = c(symbols, 16, 4),
-    cex = size * c(rep(1, found), 0.6, 0.6)
+    cex = c(rep(max(size, 0.45), found), 0.6 * size, 0.6 * size)
   ))
 }

@@ -9,7 +9,7 @@ map_styles <- function() {
 
 map_point_size <- function(count, panels) {
   samples <- length(unique(field_of(panels, "sample")))
-  min(1, max(0.15, 20 / sqrt(count * length(panels) / samples)))
+  min(1, max(0.25, 40 / sqrt(count * length(panels) / samples)))
 }
 
 view_names <- c(xy = "from above (x, y)", xz = "from the front (x, z)", yz = "from the side (y, z)")
