@@ -2,9 +2,10 @@
 #'
 #' The first panel has a point for each type: its effect among its own kind against that among the
 #' others, each at its own clearest distance. Types with a significant effect are named. Effects
-#' that are not significant can be wild for rare types, and stop at the edge of the panel. The
-#' second panel shows at each distance the share of the tested types that are significant and lie
-#' outside their band there: upwards those above it, and downwards those below.
+#' that are not significant can be wild for rare types, and stop near the edge of the panel. One
+#' that has no test is drawn as 0. The second panel shows at each distance the share of the tested
+#' types that are significant and lie outside their band there: upwards those above it, and
+#' downwards those below.
 #'
 #' @param x,object A result of [mark_crowding()], or some of its rows.
 #' @param alpha Number: the level for `p_adj`. The default is that of the test.
@@ -57,11 +58,12 @@ crowding_figure <- function(x, alpha, label, looks) {
   count <- paste(
     length(unique(rows$type[rows$is_found])), "of", counted(length(unique(rows$type)), "type")
   )
-  new_figure(
+  figure <- new_figure(
     panels, restyle(styles, c("own", "other", "both", "neither"), looks),
     c(paste("Crowding and", listing(record$mark)), paste(count, "respond")), looks,
     settings_note(record, paste("adjusted p <=", table_alpha(x, alpha)))
   )
+  c(figure, xlab = "left: among other types; right: r", ylab = "left: among its own; right: %")
 }
 
 effects_panel <- function(rows, record, label, looks) {

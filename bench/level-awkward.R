@@ -39,6 +39,7 @@ awkward_cells <- function() {
     `nsim = 0` = function(cells) on_plots(mark_types, cells, 0, r = 1:4 / 20, mark = "type")$p,
     depth = function(cells) test(cells, mark = "gene", depth = "depth"),
     covariates = function(cells) test(cells, "moran", mark = "a", covariates = ~ crowding),
+    `"m" by squares` = function(cells) test(cells, mark = "b", covariates = ~ a, cluster = 0.34),
     `independent marks` = function(cells) test(cells, mark = c("a", "b"), null = "independent"),
     `independent of the points` = function(cells) {
       test(cells, mark = cells$b + 10, null = "independent")

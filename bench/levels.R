@@ -10,6 +10,7 @@ source("bench/level-studies.R")
 source("bench/level-independence.R")
 source("bench/level-links.R")
 source("bench/level-awkward.R")
+source("bench/level-forest.R")
 options(marktest.threads = 1)
 arguments <- commandArgs(trailingOnly = TRUE)
 runs <- as.numeric(c(arguments, 1000)[1])
@@ -62,7 +63,7 @@ cells <- c(
   comparison_cells(), layout_cells(), spread_cells(), type_group_cells(), covariate_cells(),
   screen_cells(),
   adjusted_cells(), family_cells(), confidence_cells(), two_mark_cells(), marking_cells(),
-  shift_cells(), link_cells(), moment_cells(), awkward_cells()
+  shift_cells(), link_cells(), moment_cells(), awkward_cells(), crowding_cells()
 )
 chosen <- Filter(function(cell) grepl(wanted, paste(cell$method, cell$design)), cells)
 found <- parallel::mclapply(chosen, run_cell, mc.cores = 2, mc.preschedule = FALSE)

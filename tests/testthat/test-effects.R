@@ -55,6 +55,45 @@ test_that("the effect of a test is the one defined, under each option", {
   }
 })
 
+test_that("the effect of crowding is the neighbour-weighted mean of the residuals", {
+  wanted <- function(cells, mark, type, of, r) {
+    is_in_sd <- any(cells[[mark]][cells$type == type] < 0)
+    sums <- rowSums(sapply(split(cells, cells$plot), function(plot) {
+      is_own <- plot$type == type
+      marks <- plot[[mark]][is_own]
+      crowding <- plain_closeness(plot, r) %*% (plot$depth * (is_own == (of == "own")))
+      residuals <- resid(lm(marks ~ plot$y[is_own])) / if (is_in_sd) sd(marks) else mean(marks)
+      (sum(is_own) > 4) * c(sum(crowding[is_own] * residuals), sum(crowding[is_own]))
+    }))
+    sums[1] / sums[2]
+  }
+  for (cells in studies) {
+    cells$change <- cells$twin - cells$size
+    for (mark in c("size", "change")) {
+      found <- run(
+        mark_crowding, cells, mark, "type", 39, neighbours = "depth", covariates = ~ y,
+        cluster = 0.2
+      )
+      expect_signs(found)
+      effects <- Map(wanted, list(cells), mark, found$type, found$of, found$r)
+      expect_equal(found$effect, unlist(effects))
+    }
+  }
+})
+
+test_that("the effect of a trait is measured against the mean of its simulations", {
+  cells <- studies$`very unequal plots`
+  cells$species <- paste(cells$type, round(3 * cells$y))
+  cells$trait <- ave(cells$y, cells$species)
+  test <- run(
+    mark_test, cells, "gamma", 39, mark = "trait", cluster = "species", transform = "none",
+    savefuns = TRUE
+  )
+  row <- match(test$peak[["r"]], radii)
+  expect_equal(test$effect, test$curves$obs[row] / mean(test$simulated[row, ]) - 1)
+  expect_equal(sign(test$effect), sign(test$peak[["residual"]]))
+})
+
 test_that("the effect of residuals is their Moran's I, with the sign of the test", {
   for (cells in studies) {
     fits <- lapply(split(cells, cells$plot), function(plot) stats::lm(size ~ x + y, plot))
