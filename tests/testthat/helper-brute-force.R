@@ -108,27 +108,28 @@ plain_counts <- function(distances, values, r) {
 }
 
 # The contrast of subjects' values `y` with the variances `v`, by lm(). `x` is their dose or 0 and
-# 1, or NA for those of another group.
-plain_contrast <- function(y, v, x, is_upper = x == 1, block = rep(1, length(y)), age = NULL) {
+# 1, or NA for those of another group. Counts have a `spread`, and equal weights.
+plain_contrast <- function(y, v, x, is_upper = x == 1, block = rep(1, length(y)), age = NULL,
+                           spread = 0) {
   w <- 1 / v
   total <- stats::ave(w, block, FUN = sum)
   squares <- sum(w * (y - stats::ave(w * y, block, FUN = sum) / total)^2)
   between <- max(0, (squares - length(y) + length(unique(block))) / sum(w - w^2 / total))
   used <- !is.na(x)
   terms <- cbind(x + 0, outer(block, unique(block), "=="), age)[used, ]
-  w <- 1 / (v + between)[used]
+  added <- between + sort(v)[length(v) %/% 2 + 1]
+  w <- if (spread > 0) rep(1, sum(used)) else 1 / (v + added)[used]
   fit <- stats::lm(y[used] ~ 0 + terms, weights = w)
   a <- solve(crossprod(terms, w * terms), t(w * terms))[1, ]
   by_side <- function(values) tapply(values, is_upper[used], sum)
-  variances <- pmax(
-    by_side(a^2 * stats::resid(fit)^2 / (1 - stats::hatvalues(fit))),
-    by_side(a^2 * v[used])
-  )
-  further <- 6 * min(max((fit$df.residual - 6) / 4, 0), 1)
-  df <- by_side(abs(a))^2 / by_side(a^2) - 1 + 1 + further * (by_side(a^2 * v[used]) / variances)^2
-  df <- min(sum(variances)^2 / sum(variances^2 / df), fit$df.residual + 2 + 2 * further)
+  variances <- by_side(a^2 * stats::resid(fit)^2 / (1 - stats::hatvalues(fit)))
+  floors <- min(by_side(a^2)) * pmax(by_side(a^2 * v[used]) / by_side(a^2), spread)
+  variances <- pmax(variances, floors)
+  variance <- sum(variances)
+  df <- pmax(by_side(a^2)^2 / by_side(a^4) - 1, 1)
+  df <- min(variance^2 / sum(variances^2 / df), fit$df.residual)
   slope <- stats::coef(fit)[[1]]
-  c(z = sign(slope) * sqrt((df - 0.5) * log1p(slope^2 / sum(variances) / df)), slope = slope)
+  c(z = sign(slope) * sqrt((df - 0.5) * log1p(slope^2 / variance / df)), slope = slope)
 }
 
 # For each point and distance, the weights `w` of its neighbours, each times its edge weight.

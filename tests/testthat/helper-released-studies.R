@@ -50,12 +50,19 @@ study_numbers <- function(result) {
 
 # For each call whose method has been corrected since 0.4.0, the numbers that NEWS says have moved.
 link_numbers <- c("effect", "n_eff", "z", "p", "p_adj", "direction", "trend", "p_cautious")
+contrasts <- c("obs", "lo", "hi", "p", "deviations", "effect", "effect_lo", "effect_hi")
+type_contrasts <- c(
+  contrasts, "statistic", "p_adj", "r", "z", "direction", "contrast", "difference"
+)
 corrected_numbers <- list(
   links_with = link_numbers, links_marks = link_numbers, links_same_point = "trend",
   links_types = c("effect", "reason", "trend"),
   types_by = c("statistic", "p", "p_adj", "r", "z", "direction", "effect"),
   test_by_types = c("obs", "theo", "lo", "hi", "p", "deviations", "replicates", "effect"),
-  test_strata = "effect", map = c("a", "b")
+  test_strata = "effect", map = c("a", "b"),
+  types_group = type_contrasts, types_block = type_contrasts, types_covariates = type_contrasts,
+  compare_two = contrasts, compare_three = contrasts, compare_block = contrasts,
+  compare_slope = contrasts, compare_adjusted = contrasts, subjects = "weight"
 )
 corrected_numbers[grep("^(screen|fast)_", names(c(option_calls, study_calls)), value = TRUE)] <-
   "effect"

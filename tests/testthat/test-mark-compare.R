@@ -162,37 +162,9 @@ test_that("a few variable subjects beside many uniform ones keep the level", {
   group <- rep(1:2, c(6, 18))
   p <- replicate(200, {
     strengths <- sqrt(2 / (0.6 - c(0.35, 0.03)[group] * runif(24, -1, 1)) - 2)
-    suppressWarnings(classes = "marktest_warning_lopsided", {
-      mark_compare(Map(waved, 100, strengths), group, "moran", r = 0.08 + 0:1 / 50, nsim = 39)
-    })$p.value
+    mark_compare(Map(waved, 100, strengths), group, "moran", r = 0.08 + 0:1 / 50, nsim = 39)$p.value
   })
   expect_level(p <= 0.1, 0.1)
-})
-
-test_that("a narrow rejection that rests on a few of many subjects gets a warning, and no other", {
-  typed <- seeded(lapply(rep(90, 20), function(n) {
-    spatstat.geom::setmarks(waved(n), gl(2, 1, n, c("a", "b")))
-  }))
-  tests <- list(
-    function(...) mark_compare(typed, f = type_pair("a", "b"), r = 0.2, ...)$p.value,
-    function(...) mark_types(typed, r = 0.2, pairs = data.frame("a", "b"), ...)$p_adj
-  )
-  skewed <- rep(2^(0:4), 4)
-  even <- 1:20
-  designs <- list(rep(1:2, c(4, 16)), ~ skewed, rep(1:2, 10), ~ even)
-  for (test in tests) {
-    for (index in seq_along(designs)) {
-      warns <- function(alpha) {
-        note <- tryCatch(seeded(test(group = designs[[index]], alpha = alpha)), warning = identity)
-        inherits(note, "marktest_warning_lopsided")
-      }
-      p <- suppressWarnings(seeded(test(group = designs[[index]])))
-      expect_identical(c(warns(p - 1e-4), warns(p + 1e-4)), c(FALSE, index <= 2))
-    }
-  }
-  patterns <- seeded(Map(waved, 200, rep(c(3, 0), c(4, 16))))
-  expect_no_warning(clear <- seeded(mark_compare(patterns, designs[[1]], "moran", r = 0.08)))
-  expect_lt(clear$p.value, 0.01)
 })
 
 test_that("the scores are the same on every instruction set and any number of threads", {

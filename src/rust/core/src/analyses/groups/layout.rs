@@ -32,7 +32,8 @@ pub struct Doses<'a> {
 pub struct Layout<'a> {
     /// In the order of their blocks.
     subjects: Vec<Subject>,
-    /// The two groups of each contrast, the first less the second. A slope is one contrast.
+    /// The two groups of each contrast, the first less the second. A slope is one contrast, and so
+    /// is one group.
     pub contrasts: Vec<[u32; 2]>,
     doses: Option<Doses<'a>>,
     /// Each has a value for every subject, and is of a size near 1.
@@ -44,7 +45,7 @@ pub struct Layout<'a> {
 pub(super) struct Member {
     pub index: usize,
     pub block: usize,
-    /// The predictor, from -1/2 to 1/2.
+    /// The predictor, from -1/2 to 1/2, or the sign of a subject of one group.
     pub x: f64,
     /// 0 in the first group or the upper half of the doses, and otherwise 1.
     pub side: usize,
@@ -67,7 +68,8 @@ impl<'a> Layout<'a> {
         subjects.sort_by_key(|subject| subject.block);
         let codes = subjects.iter().map(|subject| subject.code + 1).max().unwrap_or(0);
         let groups = if doses.is_some() { 2 } else { codes };
-        let contrasts = (0..groups).flat_map(|a| (a + 1..groups).map(move |b| [a, b])).collect();
+        let pairs = (0..groups).flat_map(|a| (a + 1..groups).map(move |b| [a, b]));
+        let contrasts = if groups == 1 { vec![[0, 0]] } else { pairs.collect() };
         Self { subjects, contrasts, doses, covariates }
     }
 
@@ -82,10 +84,10 @@ impl<'a> Layout<'a> {
         self.subjects.chunk_by(|a, b| a.block == b.block)
     }
 
-    /// The residual degrees of freedom of a contrast between groups of average size.
-    pub(super) fn df_of_contrast(&self) -> f64 {
-        let members = 2.0 * self.subjects.len() as f64 / f64::from(self.group_count());
-        members - self.blocks().count() as f64 - 1.0
+    /// One group has no labels to move. Its arrangements give each subject a sign, and the code 1
+    /// stands for minus.
+    pub(super) fn is_one_group(&self) -> bool {
+        self.contrasts[0] == [0, 0]
     }
 
     /// A slope has its two halves.
@@ -113,6 +115,10 @@ impl<'a> Layout<'a> {
                 members[0].push(Member { index, block, x, side: usize::from(code < lower) });
                 continue;
             }
+            if self.is_one_group() {
+                members[0].push(Member { index, block, x: 1.0 - 2.0 * f64::from(code), side: 0 });
+                continue;
+            }
             for other in (0..groups).filter(|&other| other != code) {
                 let (a, b, side) = (code.min(other), code.max(other), usize::from(code > other));
                 let contrast = a * (2 * groups - a - 1) / 2 + b - a - 1;
@@ -128,7 +134,11 @@ impl<'a> Layout<'a> {
 
     /// All arrangements if there are at most `nsim + 1`, and otherwise `nsim` random ones.
     pub fn arrangements(&self, nsim: usize, seed: u64, control: &Control) -> Result<Arrangements> {
-        let count: f64 = self.blocks().map(distinct_orders).product();
+        let count: f64 = if self.is_one_group() {
+            (self.subjects.len() as f64).exp2()
+        } else {
+            self.blocks().map(distinct_orders).product()
+        };
         let rows = count.min(nsim as f64 + 1.0) as usize;
         let mut all = memory::matrix(rows, self.subjects.len(), Need::Curves)?;
         let (sizes, observed) = (Vec::from_iter(self.blocks().map(<[_]>::len)), self.codes());
@@ -136,11 +146,14 @@ impl<'a> Layout<'a> {
         for (index, mut row) in all.rows_mut().into_iter().enumerate() {
             control.check()?;
             row.iter_mut().zip(&codes).for_each(|(cell, &code)| *cell = code);
-            if count > rows as f64 {
-                codes.copy_from_slice(&observed);
-                shuffle(&mut codes, &sizes, seed_of(seed, index));
-            } else {
-                advance(&mut codes, &observed, &sizes);
+            match (self.is_one_group(), count > rows as f64) {
+                (true, true) => draw_signs(&mut codes, seed_of(seed, index)),
+                (true, false) => advance_signs(&mut codes),
+                (false, true) => {
+                    codes.copy_from_slice(&observed);
+                    shuffle(&mut codes, &sizes, seed_of(seed, index));
+                }
+                (false, false) => advance(&mut codes, &observed, &sizes),
             }
         }
         Ok(Arrangements { codes: all, count })
@@ -170,6 +183,21 @@ fn shuffle(codes: &mut [u32], sizes: &[usize], seed: u64) {
             codes.swap(start + place, start + other);
         }
         start += size;
+    }
+}
+
+fn draw_signs(codes: &mut [u32], seed: u64) {
+    let mut rng = generator(seed);
+    codes.fill_with(|| rng.next_u32() >> 31);
+}
+
+/// Adds 1 to the binary number that the codes spell.
+fn advance_signs(codes: &mut [u32]) {
+    for code in codes {
+        *code ^= 1;
+        if *code == 1 {
+            return;
+        }
     }
 }
 

@@ -2,34 +2,29 @@
 //!
 //! It is the slope of a weighted regression of the subjects' values on the group or the dose, with
 //! a level for each block and a term for each covariate. For two plain groups that is Welch's test
-//! of weighted means, and for pairs the paired t-test.
+//! of weighted means, and for pairs the paired t-test. For one group the predictor is each subject's
+//! sign and there is no level, which gives the one-sample t-test.
 //!
 //! ```text
 //! take the blocks and the covariates off x and y, and add up each subject's leverage h
 //! slope    = sum of a y, where a = w x / sum of w x^2
-//! variance = for each side, the sum of (a residual)^2 / (1 - h), or of a^2 known if that is more
+//! variance = for each side, the sum of (a residual)^2 / (1 - h), or its floor if that is more
 //! ```
 //!
 //! The variance comes from the residuals of this very arrangement, so a real effect does not
 //! inflate it, and a variable group is not credited with the precision of a uniform one.
+//!
+//! Among hundreds of contrasts, some have subjects that agree closely by luck, and those would
+//! outrank any real one. So each side's subjects are taken to vary at least as chance makes them, and
+//! as all subjects do. That gives the floor of a side as if it were as large as the larger one. A
+//! higher floor would hide from the arrangements that a small group varies more than a large one,
+//! and the level would fail.
 
 use ndarray::Array2;
 
-use super::layout::Member;
+use super::layout::{Layout, Member};
 use super::values::Values;
 use crate::simd::Vector;
-
-/// Each side's variance is estimated from its few subjects, but cannot fall below their known
-/// variances. That floor makes it surer, which is worth this many more degrees of freedom.
-const ADDED_DF: f64 = 1.0;
-/// Where the known variances make up all of a side's variance, its mean is about normal, and it gets
-/// up to this many further degrees of freedom. Without them, an arrangement that mixes small and
-/// large patterns would seem tamer than the data's, in which they are apart.
-const CERTAIN_DF: f64 = 6.0;
-/// `CERTAIN_DF` counts not at all if the regression has up to the first of these residual degrees of
-/// freedom, and in full from the second on. In a design as small as four against four, it would let
-/// pairs of rare types outrank a real effect that varies between subjects.
-const CERTAIN_BETWEEN: [f64; 2] = [6.0, 10.0];
 
 /// A side with fewer informative pairs than this has a mean that is far from normal.
 const LEAST_PAIRS: f64 = 10.0;
@@ -46,8 +41,6 @@ pub(super) struct Fit<V> {
     pub variance: V,
     /// Those of Welch and Satterthwaite.
     pub df: V,
-    /// The same with what the known variances add.
-    pub score_df: V,
     /// 1 where the contrast can be judged, and otherwise 0.
     pub is_judged: V,
 }
@@ -57,8 +50,8 @@ pub(super) struct Fit<V> {
 struct Side<V> {
     sandwich: V,
     known: V,
-    sizes: V,
     squares: V,
+    fourths: V,
     subjects: V,
     pairs: V,
 }
@@ -92,21 +85,24 @@ impl<V: Vector> Regression<V> {
     pub fn fit(
         &mut self,
         (values, y): (&Values, &Array2<f64>),
-        covariates: &[&[f64]],
+        layout: &Layout,
         members: &[Member],
         row: usize,
     ) -> Fit<V> {
-        let (zero, terms) = (self.zero, covariates.len());
+        let (zero, terms) = (self.zero, layout.covariates.len());
         for (i, member) in members.iter().enumerate() {
             self.weights[i] = load(zero, &values.weights, member.index, row);
             for term in 0..terms {
-                self.columns[term][i] = zero.splat(covariates[term][member.index]);
+                self.columns[term][i] = zero.splat(layout.covariates[term][member.index]);
             }
             self.columns[terms][i] = zero.splat(member.x);
             self.columns[terms + 1][i] = load(zero, y, member.index, row);
         }
         let (mut start, mut total) = (0, zero);
-        while start < members.len() {
+        if layout.is_one_group() {
+            self.leverages.fill(zero);
+        }
+        while start < members.len() && !layout.is_one_group() {
             let size = members[start..].partition_point(|it| it.block == members[start].block);
             total = total + self.centre(start..start + size);
             start += size;
@@ -116,7 +112,7 @@ impl<V: Vector> Regression<V> {
             self.take_off(term, members.len(), least_squares);
         }
         let [slope, inverse] = self.take_off(terms, members.len(), least_squares);
-        self.conclude(values, members, row, [slope, inverse])
+        self.conclude((values, layout), members, row, [slope, inverse])
     }
 
     /// Takes the weighted mean of one block off every column, and returns its weight.
@@ -172,14 +168,20 @@ impl<V: Vector> Regression<V> {
     }
 
     #[inline(always)]
-    fn conclude(&self, values: &Values, members: &[Member], row: usize, fit: [V; 2]) -> Fit<V> {
-        let (zero, one, [slope, inverse]) = (self.zero, self.zero.splat(1.0), fit);
+    fn conclude(
+        &self,
+        (values, layout): (&Values, &Layout),
+        members: &[Member],
+        row: usize,
+        [slope, inverse]: [V; 2],
+    ) -> Fit<V> {
+        let (zero, one) = (self.zero, self.zero.splat(1.0));
         let [.., x, residuals] = &self.columns[..] else { unreachable!("there are x and y") };
         let empty = Side {
             sandwich: zero,
             known: zero,
-            sizes: zero,
             squares: zero,
+            fourths: zero,
             subjects: zero,
             pairs: zero,
         };
@@ -189,54 +191,58 @@ impl<V: Vector> Regression<V> {
             let counts = zero.splat(NEGLIGIBLE).if_less(x[i].abs(), is_present, zero);
             let free = (one - self.leverages[i]).larger(zero.splat(1e-9));
             let a = self.weights[i] * x[i] * inverse;
-            let side = &mut sides[member.side];
-            side.sandwich = side.sandwich + a * a * residuals[i] * residuals[i] / free;
-            side.known = side.known + a * a * load(zero, &values.known, member.index, row);
-            side.sizes = side.sizes + a.abs();
-            side.squares = side.squares + a * a;
+            let (side, square) = (&mut sides[member.side], a * a);
+            side.sandwich = side.sandwich + square * residuals[i] * residuals[i] / free;
+            side.squares = side.squares + square;
+            side.fourths = side.fourths + square * square;
             side.subjects = side.subjects + counts;
             side.pairs = side.pairs + counts * load(zero, &values.pairs, member.index, row);
+            side.known = side.known + square * load(zero, &values.known, member.index, row);
             residual_df = residual_df + is_present * free;
         }
         let [a, b] = sides;
-        let [first, last] = CERTAIN_BETWEEN;
-        let share = (residual_df - zero.splat(first)) / zero.splat(last - first);
-        let added =
-            [zero.splat(ADDED_DF), zero.splat(CERTAIN_DF) * share.larger(zero).smaller(one)];
-        let most_added = zero.splat(2.0) * (added[0] + added[1]);
+        let spread = zero.load(&values.spread[row..]);
+        let (of_a, of_b, is_judged) = if layout.is_one_group() {
+            (a.variance(a.squares, spread), zero, a.is_judged_alone())
+        } else {
+            let squares = a.squares.smaller(b.squares);
+            (a.variance(squares, spread), b.variance(squares, spread), are_judged(&a, &b))
+        };
+        let variance = (of_a + of_b).larger(zero.splat(TINY));
+        let unevenness = a.unevenness(of_a / variance) + b.unevenness(of_b / variance);
         Fit {
             slope,
-            variance: (a.variance() + b.variance()).larger(zero.splat(TINY)),
-            df: welch_df(&a, &b, [zero; 2]).smaller(residual_df).larger(one),
-            score_df: welch_df(&a, &b, added).smaller(residual_df + most_added).larger(one),
-            is_judged: zero.splat(0.5).if_less(residual_df, are_judged(&a, &b), zero),
+            variance,
+            df: (one / unevenness.larger(zero.splat(TINY))).smaller(residual_df).larger(one),
+            is_judged: zero.splat(0.5).if_less(residual_df, is_judged, zero),
         }
     }
 }
 
 impl<V: Vector> Side<V> {
-    /// Subjects that all lack a rare pair agree exactly, but their mean is no surer for that.
+    /// Its floor is that of a side whose a^2 add up to `squares`.
     #[inline(always)]
-    fn variance(&self) -> V {
-        self.sandwich.larger(self.known)
+    fn variance(&self, squares: V, spread: V) -> V {
+        let chance = self.known / self.squares.larger(squares.splat(TINY));
+        self.sandwich.larger(squares * chance.larger(spread))
     }
 
-    /// Its term in the formula of Welch and Satterthwaite. Subjects of unequal influence are worth
-    /// fewer equal ones.
+    /// Its term in the formula of Welch and Satterthwaite, from its `share` of the variance.
+    /// Subjects of unequal influence are worth fewer equal ones.
     #[inline(always)]
-    fn unevenness(&self, total_variance: V, [added_df, certain_df]: [V; 2]) -> V {
-        let (one, tiny) = (added_df.splat(1.0), added_df.splat(TINY));
-        let worth = self.sizes * self.sizes / self.squares.larger(tiny);
-        let share = self.variance() / total_variance.larger(tiny);
-        let certain = self.known / self.variance().larger(tiny);
-        share * share / (worth - one + added_df + certain_df * certain * certain).larger(one)
+    fn unevenness(&self, share: V) -> V {
+        let (one, tiny) = (share.splat(1.0), share.splat(TINY));
+        let worth = self.squares * self.squares / self.fourths.larger(tiny);
+        share * share / (worth - one).larger(one)
     }
-}
 
-#[inline(always)]
-fn welch_df<V: Vector>(a: &Side<V>, b: &Side<V>, added_df: [V; 2]) -> V {
-    let total = a.variance() + b.variance();
-    total.splat(1.0) / (a.unevenness(total, added_df) + b.unevenness(total, added_df))
+    /// Random signs take the values to be symmetric, which those of a few pairs are not. One group
+    /// needs the pairs of two sides.
+    #[inline(always)]
+    fn is_judged_alone(&self) -> V {
+        let (zero, one) = (self.pairs.splat(0.0), self.pairs.splat(1.0));
+        self.pairs.if_less(one.splat(2.0 * LEAST_PAIRS), zero, one)
+    }
 }
 
 /// Each side needs two subjects. Few pairs do no harm if the sides have about as few a subject,

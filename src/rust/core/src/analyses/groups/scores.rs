@@ -25,7 +25,6 @@ pub struct Contrast {
     pub error: f64,
     /// Its degrees of freedom.
     pub df: f64,
-    score_df: f64,
 }
 
 /// Wallace's approximation to the square of the normal score that has the tail of Student's t. It
@@ -38,7 +37,7 @@ fn squared_score(t_squared: f64, df: f64) -> f64 {
 impl Contrast {
     /// The t at which this contrast would have the score `z`.
     pub fn t_for(&self, z: f64) -> f64 {
-        (self.score_df * (z * z / (self.score_df - 0.5)).exp_m1()).sqrt()
+        (self.df * (z * z / (self.df - 0.5)).exp_m1()).sqrt()
     }
 }
 
@@ -106,18 +105,17 @@ impl VectorWork for Observed<'_> {
         let mut contrasts = Array2::default((members.len(), rows));
         for (index, members) in members.iter().enumerate() {
             for start in (0..rows).step_by(V::WIDTH) {
-                let fit = regression.fit((values, self.y), &layout.covariates, members, start);
-                let [slope, variance, df, score_df, judged] =
-                    [fit.slope, fit.variance, fit.df, fit.score_df, fit.is_judged].map(lanes);
+                let fit = regression.fit((values, self.y), layout, members, start);
+                let [slope, variance, df, judged] =
+                    [fit.slope, fit.variance, fit.df, fit.is_judged].map(lanes);
                 for lane in 0..V::WIDTH.min(rows - start) {
                     let t_squared = judged[lane] * slope[lane] * slope[lane] / variance[lane];
                     contrasts[[index, start + lane]] = Contrast {
-                        z: squared_score(t_squared, score_df[lane]).sqrt().copysign(slope[lane]),
+                        z: squared_score(t_squared, df[lane]).sqrt().copysign(slope[lane]),
                         is_judged: judged[lane] > 0.0,
                         estimate: slope[lane] / layout.dose_range(),
                         error: variance[lane].sqrt() / layout.dose_range(),
                         df: df[lane],
-                        score_df: score_df[lane],
                     };
                 }
             }
@@ -149,10 +147,9 @@ impl VectorWork for Arranged<'_, '_> {
             scores.fill(0.0);
             for members in &members {
                 for start in (0..rows).step_by(V::WIDTH) {
-                    let fit =
-                        regression.fit((values, &values.y), &layout.covariates, members, start);
+                    let fit = regression.fit((values, &values.y), layout, members, start);
                     let t_squared = lanes(fit.is_judged * fit.slope * fit.slope / fit.variance);
-                    let (slope, df) = (lanes(fit.slope), lanes(fit.score_df));
+                    let (slope, df) = (lanes(fit.slope), lanes(fit.df));
                     for (lane, score) in scores[start..].iter_mut().take(V::WIDTH).enumerate() {
                         if t_squared[lane] > *score {
                             let square = squared_score(t_squared[lane], df[lane]).max(*score);

@@ -14,6 +14,10 @@ const ADDED_PAIRS: f64 = 3.0;
 /// a full one, they would be drawn towards their own noise, and seem surer than they are.
 const HALF_VOTE: f64 = 30.0;
 
+/// The spread of log ratios enters the floor of a contrast's variance up to this variance. A large
+/// effect inflates the spread, and without the bound it could never stand out from small ones.
+const MOST_SPREAD: f64 = 0.25;
+
 /// One curve of all subjects. The matrices have a row for each subject and a column for each
 /// distance, and further columns of zeros fill the last vector.
 pub(super) struct Values {
@@ -21,10 +25,14 @@ pub(super) struct Values {
     pub y: Array2<f64>,
     /// The excess in either case.
     pub excess: Array2<f64>,
-    /// The inverse of the subject's variance plus that between subjects, or 0 if it has no value.
+    /// Falls as the subject's variance grows, and is 0 if it has no value.
+    /// Counts have the weight 1: a noisy one is already drawn in, and with weights one subject
+    /// could decide a rare pair of types.
     pub weights: Array2<f64>,
-    /// The least variance that `y` is taken to have: that of chance, and for a count some more.
+    /// The variance that `y` has by chance.
     pub known: Array2<f64>,
+    /// For a count, the variance of `y` among all subjects at each distance, and otherwise 0.
+    pub spread: Vec<f64>,
     /// The informative pairs behind `y`.
     pub pairs: Array2<f64>,
     /// For a count, the typical ratio at each distance, which few pairs are drawn towards.
@@ -63,17 +71,16 @@ impl Values {
         let rows = subjects.places.len();
         let zeros = || Array2::zeros((subjects.patterns_of.len(), rows.next_multiple_of(LANES)));
         let [y, excess, weights, known, pairs] = std::array::from_fn(|_| zeros());
-        let mut values = Self { y, excess, weights, known, pairs, typical: vec![None; rows] };
+        let (spread, typical) = (vec![0.0; y.ncols()], vec![None; rows]);
+        let mut values = Self { y, excess, weights, known, spread, pairs, typical };
         for row in 0..rows {
             let pooled =
                 subjects.patterns_of.iter().map(|own| subjects.pool(own, curve, rule, row));
             let present = Vec::from_iter(pooled.enumerate().filter(|(_, it)| it.is_informative()));
-            values.fill_row(row, &present, rule.is_count);
-            let between = values.variance_between(row, layout);
-            values.weights.column_mut(row).mapv_inplace(|weight| weight / (1.0 + weight * between));
             if rule.is_count {
-                let least = between.min(trusted_spread(layout).powi(2));
-                values.known.column_mut(row).mapv_inplace(|known| known + least);
+                values.fill_counts(row, &present, layout);
+            } else {
+                values.fill_excesses(row, &present, layout);
             }
         }
         values
@@ -88,26 +95,43 @@ impl Values {
         }
     }
 
-    fn fill_row(&mut self, row: usize, present: &[(usize, Pooled)], is_count: bool) {
-        self.typical[row] = is_count.then(|| typical_ratio(present));
+    fn fill_counts(&mut self, row: usize, present: &[(usize, Pooled)], layout: &Layout) {
+        // One group is compared with a ratio of 1, and its signs can only be random about that.
+        let typical = if layout.is_one_group() { 1.0 } else { typical_ratio(present) };
+        self.typical[row] = Some(typical);
         for &(subject, pooled) in present {
             let cell = [subject, row];
-            self.excess[cell] = pooled.excess;
-            if let Some(typical) = self.typical[row] {
-                [self.y[cell], self.known[cell]] = pooled.log_ratio(typical);
-                self.pairs[cell] = typical * pooled.effective_count();
-                self.weights[cell] = self.pairs[cell];
-            } else {
-                [self.y[cell], self.known[cell]] = [pooled.excess, pooled.variance];
-                self.pairs[cell] = pooled.pairs;
-                self.weights[cell] = 1.0 / pooled.variance;
-            }
+            [self.y[cell], self.known[cell]] = pooled.log_ratio(typical);
+            // A rare pair that is close in every subject has far more pairs than a ratio of 1 gives.
+            let ratio = if layout.is_one_group() { (1.0 + pooled.ratio()) / 2.0 } else { typical };
+            self.pairs[cell] = ratio * pooled.effective_count();
+            (self.excess[cell], self.weights[cell]) = (pooled.excess, 1.0);
         }
+        let Scatter { squares, df, .. } = self.scatter(row, layout);
+        self.spread[row] = (squares / df.max(1.0)).min(MOST_SPREAD);
     }
 
-    /// DerSimonian and Laird's estimate, within the blocks.
-    fn variance_between(&self, row: usize, layout: &Layout) -> f64 {
-        let (mut excess_squares, mut scale) = (0.0, 0.0);
+    fn fill_excesses(&mut self, row: usize, present: &[(usize, Pooled)], layout: &Layout) {
+        for &(subject, pooled) in present {
+            let cell = [subject, row];
+            [self.y[cell], self.excess[cell]] = [pooled.excess; 2];
+            (self.known[cell], self.pairs[cell]) = (pooled.variance, pooled.pairs);
+            self.weights[cell] = 1.0 / pooled.variance;
+        }
+        // This is DerSimonian and Laird's estimate of the variance between subjects.
+        let Scatter { squares, df, scale } = self.scatter(row, layout);
+        let between = if scale > 0.0 { ((squares - df) / scale).max(0.0) } else { 0.0 };
+        // The median keeps a few large patterns from deciding the contrast.
+        let mut variances = Vec::from_iter(present.iter().map(|(_, it)| it.variance));
+        variances.sort_unstable_by(f64::total_cmp);
+        let added = between + variances.get(variances.len() / 2).unwrap_or(&0.0);
+        self.weights.column_mut(row).mapv_inplace(|weight| weight / (1.0 + weight * added));
+    }
+
+    /// About the means of the blocks, or for one group about 0, so that no arrangement changes it.
+    fn scatter(&self, row: usize, layout: &Layout) -> Scatter {
+        let mut scatter = Scatter::default();
+        let levels = if layout.is_one_group() { 0.0 } else { 1.0 };
         for block in layout.blocks() {
             let cells =
                 block.iter().map(|it| (self.weights[[it.index, row]], self.y[[it.index, row]]));
@@ -117,26 +141,25 @@ impl Values {
                     cells.iter().map(|&(w, y)| of(w, y)).sum::<f64>()
                 };
                 let total = sum(&|w, _| w);
-                let mean = sum(&|w, y| w * y) / total;
-                excess_squares += sum(&|w, y| w * (y - mean).powi(2)) - (cells.len() - 1) as f64;
-                scale += total - sum(&|w, _| w * w) / total;
+                let mean = levels * sum(&|w, y| w * y) / total;
+                scatter.squares += sum(&|w, y| w * (y - mean).powi(2));
+                scatter.df += cells.len() as f64 - levels;
+                scatter.scale += total - levels * sum(&|w, _| w * w) / total;
             }
         }
-        if scale > 0.0 {
-            (excess_squares / scale).max(0.0)
-        } else {
-            0.0
-        }
+        scatter
     }
 }
 
-/// Among hundreds of pairs of types, four donors often agree closely by chance, and such a contrast
-/// would outrank any real one. So up to this standard deviation of a log ratio, the spread between
-/// all subjects is taken to hold within each group too. A large effect inflates that spread, and so
-/// is hardly affected. The bound is for four against four, and shrinks fast as more subjects make
-/// their own spread reliable: it would hide the difference between a variable and a uniform group.
-fn trusted_spread(layout: &Layout) -> f64 {
-    0.5 * (6.0 / layout.df_of_contrast().max(6.0)).powi(2)
+/// How the subjects' values vary at one distance.
+#[derive(Default)]
+struct Scatter {
+    /// Their weighted sum of squares.
+    squares: f64,
+    /// Its degrees of freedom.
+    df: f64,
+    /// What it grows by for each unit of variance between subjects.
+    scale: f64,
 }
 
 /// The ratio about which the subjects' log ratios balance. It starts from that of all their pairs,
