@@ -7,6 +7,7 @@
 #   note      a line under the title, or NULL
 #   gradient  for layers with a `shade`: its `colours`, `limits`, `breaks`, `labels` and `title`
 #   shape     "chart"; "map", with equal scales and no axes; or "grid", with named rows and columns
+#   columns   if the panels make a table, the number in each of its rows
 #   looks     the user's wishes, from read_looks()
 new_figure <- function(panels, styles, title, looks, note = NULL, gradient = NULL,
                        shape = "chart") {

@@ -15,10 +15,10 @@ draw_single <- function(figure) {
     old <- graphics::par(tight_margins(figure, size))
     on.exit(graphics::par(old))
   }
-  draw_panel(panel, figure)
+  draw_panel(panel, figure, min(graphics::par("fin")))
   margins <- graphics::par("mai")
   room <- 0.97 * (graphics::par("pin")[1L] + 2 * min(margins[c(2L, 4L)]))
-  draw_heading(heading_of(figure, room, size), figure, is_outer = FALSE)
+  draw_heading(heading_of(figure, room, size), figure)
   below <- margins[1L] - if (figure$shape == "chart") 3.2 * graphics::par("csi") else 0
   if (is.character(figure$looks$legend) || below < line_height(size)) {
     draw_key_inside(figure)
@@ -51,14 +51,14 @@ tight_margins <- function(figure, size) {
     bottom <- 0.05 + key_layout(figure, 0.97 * region[1L], size)$height
     return(list(mai = c(bottom, right * (right > 0.05) + 0.05, top, right)))
   }
-  side <- names_margin(figure)
+  side <- names_margin(figure, min(region))
   list(mai = c(side, side, top, right), pty = "s")
 }
 
-# The inches that the names along a grid need.
-names_margin <- function(figure) {
+# The inches that the names along a grid need, if it has this many with its margins.
+names_margin <- function(figure, inches) {
   names <- figure$panels[[1L]]$names
-  size <- grid_text_size(max(lengths(names)), min(graphics::par("fin")))
+  size <- grid_text_size(max(lengths(names)), inches)
   0.1 + max(text_inches(unlist(names), size))
 }
 
@@ -67,43 +67,75 @@ grid_text_size <- function(count, inches) {
   min(0.75, 0.72 * inches / count / graphics::par("cin")[2L])
 }
 
+# The panels share the next figure region, so that the user's par(mfrow) or layout() goes on.
 draw_several <- function(figure) {
-  old <- graphics::par(c("mfrow", "cex", "mex", "omi", "mar"))
+  old <- graphics::par(c("cex", "mar"))
   on.exit(graphics::par(old))
-  page <- graphics::par("din")
-  heading <- heading_of(figure, 0.97 * page[1L], 1)
-  is_inside <- is.character(figure$looks$legend)
-  key <- if (!is_inside) key_layout(figure, 0.97 * page[1L], 1)
-  outer <- c(sum(key$height), 0, heading$height, gradient_width(figure, 1))
-  shape <- panel_shape(figure, page - c(outer[4L], sum(outer[c(1L, 3L)])))
-  has_titles <- any(nzchar(field_of(figure$panels, "title")))
-  mar <- if (figure$shape == "map") c(0.2, 0.3, 0, 0.3) else c(3.4, 3.9, 0.3, 0.8)
-  graphics::par(mfrow = shape, omi = outer, mar = mar + c(0, 0, 1.3 * has_titles, 0))
-  size <- min(0.9, max(0.35, min(graphics::par("fin")) / if (figure$shape == "map") 1.5 else 2.3))
+  graphics::par(mar = numeric(4L))
+  graphics::plot.new()
+  page <- graphics::par("fin")
+  heading <- heading_of(figure, 0.97 * page[1L], old$cex)
+  key <- if (!is.character(figure$looks$legend)) key_layout(figure, 0.97 * page[1L], old$cex)
+  outer <- c(sum(key$height), 0, heading$height, gradient_width(figure, old$cex))
+  area <- inset(c(0, page[1L], 0, page[2L]), outer)
+  draw_panels(figure, area, page)
+  enter_region(area, page)
+  graphics::plot.new()
+  draw_heading(heading, figure)
+  draw_key(key, graphics::grconvertX(0.5, "nfc"), graphics::grconvertY(0, "nfc"))
+  draw_gradient(figure, graphics::grconvertX(1, "npc", "inches"), "npc", old$cex)
+}
+
+# A `box` is left, right, bottom and top, in inches. Its `margins` are in the order of par(), and
+# shrink if they would leave too little of it.
+inset <- function(box, margins) {
+  sides <- c(margins[2L], -margins[4L], margins[1L], -margins[3L])
+  shares <- colSums(abs(matrix(sides, 2L))) / diff(box)[c(1L, 3L)]
+  box + sides * rep(pmin(1, 0.7 / shares), each = 2L)
+}
+
+# The next plot goes into this `box` of the present figure region, which has the size `page`.
+enter_region <- function(box, page) {
+  graphics::par(plt = pmin(pmax(box / rep(page, each = 2L), 0), 1), new = TRUE)
+}
+
+draw_panels <- function(figure, area, page) {
+  inches <- diff(area)[c(1L, 3L)]
+  shape <- panel_shape(figure, inches)
+  cell <- inches / rev(shape)
+  size <- min(0.9, max(0.35, min(cell) / if (figure$shape == "map") 1.5 else 2.3))
   graphics::par(cex = size)
-  if (figure$shape == "grid") {
-    side <- min(names_margin(figure), 0.45 * min(graphics::par("fin")))
-    graphics::par(mai = c(side, side, graphics::par("mai")[3L], 0.05))
-  }
+  margins <- panel_margins(figure, size, min(cell))
   for (index in seq_along(figure$panels)) {
     panel <- figure$panels[[index]]
-    draw_panel(panel, figure)
-    room <- 0.9 * (graphics::par("pin")[1L] + 2 * min(graphics::par("mai")[c(2L, 4L)]))
+    left <- area[1L] + cell[1L] * (index - 1L) %% shape[2L]
+    top <- area[4L] - cell[2L] * (index - 1L) %/% shape[2L]
+    enter_region(inset(c(left, left + cell[1L], top - cell[2L], top), margins), page)
+    draw_panel(panel, figure, min(cell))
+    room <- 0.9 * (graphics::par("pin")[1L] + 2 * min(margins[c(2L, 4L)]))
     title <- legible(panel$title)
     graphics::mtext(title, line = 0.25, cex = size * min(1, room / text_inches(title, size)))
-    if (is_inside && index == 1L) {
+    if (is.character(figure$looks$legend) && index == 1L) {
       draw_key_inside(figure)
     }
   }
-  draw_heading(heading, figure, is_outer = TRUE)
-  draw_key(key, graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"))
-  draw_gradient(figure, page[1L] - outer[4L], "nic", 1)
+}
+
+panel_margins <- function(figure, size, inches) {
+  lines <- if (figure$shape == "map") c(0.2, 0.3, 0, 0.3) else c(3.4, 3.9, 0.3, 0.8)
+  has_titles <- any(nzchar(field_of(figure$panels, "title")))
+  margins <- line_height(size) * (lines + c(0, 0, 1.3 * has_titles, 0))
+  if (figure$shape != "grid") {
+    return(margins)
+  }
+  side <- min(names_margin(figure, inches), 0.45 * inches)
+  c(side, side, margins[3L], 0.05)
 }
 
 # The rows and columns that make the panels largest. Panels in named rows stay together by column.
 panel_shape <- function(figure, inches) {
   count <- length(figure$panels)
-  named <- length(unique(field_of(figure$panels, "row")))
+  named <- max(length(unique(field_of(figure$panels, "row"))), figure[["columns"]])
   rows <- if (named > 0L && count > named) count / named else seq_len(count)
   columns <- ceiling(count / rows)
   first <- figure$panels[[1L]]
@@ -112,7 +144,7 @@ panel_shape <- function(figure, inches) {
   c(rows[best], columns[best])
 }
 
-draw_panel <- function(panel, figure) {
+draw_panel <- function(panel, figure, inches) {
   is_chart <- figure$shape == "chart"
   frame <- c(panel[c("xlim", "ylim", "xlab", "ylab")], list(
     x = panel$xlim, y = panel$ylim, type = "n", mgp = axis_lines, axes = is_chart,
@@ -129,7 +161,7 @@ draw_panel <- function(panel, figure) {
   if (is_chart) {
     graphics::box()
   }
-  draw_names(panel$names, figure$shape)
+  draw_names(panel$names, figure$shape, inches)
 }
 
 draw_layer <- function(kind, data, style, gradient) {
@@ -168,11 +200,9 @@ shade_colours <- function(shades, gradient, missing) {
   ifelse(is.na(shades), missing, colours[1L + round(100 * shares)])
 }
 
-draw_names <- function(names, shape) {
+draw_names <- function(names, shape, inches) {
   if (shape == "grid") {
-    size <- grid_text_size(
-      max(lengths(names)), min(graphics::par("fin"), graphics::par("pin") / 0.6)
-    )
+    size <- grid_text_size(max(lengths(names)), min(inches, graphics::par("pin") / 0.6))
     for (side in 1:2) {
       graphics::mtext(names[[side]], side, 0.2, at = seq_along(names[[side]]), las = 2L, cex = size)
     }

@@ -165,7 +165,7 @@ facets_of <- function(figure, shared) {
   titles <- sub(" ([(]|p = )", "\n\\1", legible(field_of(panels, "title")))
   rows <- field_of(panels, "row")
   if (is.null(rows)) {
-    return(facets(titles))
+    return(facets(titles, ncol = figure[["columns"]]))
   }
   # A ggplot has one title for each axis, so the strips stand in for those of y.
   ylab <- figure$looks[["ylab"]]
@@ -182,8 +182,8 @@ axis_scales <- function(figure) {
   named <- lapply(names(names), function(axis) {
     makers[[axis]](breaks = seq_along(names[[axis]]), labels = names[[axis]])
   })
-  spaced <- ggplot2::guides(x = ggplot2::guide_axis(check.overlap = TRUE))
-  c(named, if (figure$shape == "chart") list(spaced))
+  spaced <- ggplot2::guide_axis(check.overlap = TRUE)
+  c(named, list(ggplot2::guides(x = spaced, y = spaced)))
 }
 
 ggplot_labels <- function(figure) {
@@ -223,7 +223,9 @@ ggplot_theme <- function(figure) {
   if (figure$shape == "map") {
     return(theme + ggplot2::theme(axis.text = blank))
   }
-  size <- min(8, 125 / length(figure$panels[[1L]]$names$x))
+  # Journals allow no smaller type than 5 points. Names that would overlap are left out.
+  across <- max(lengths(figure$panels[[1L]]$names)) * ceiling(sqrt(length(figure$panels)))
+  size <- max(5, min(8, 240 / across))
   theme + ggplot2::theme(
     axis.text = text(size = size), axis.text.x = text(angle = 90, hjust = 1, vjust = 0.5)
   )

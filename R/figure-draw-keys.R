@@ -18,10 +18,10 @@ heading_of <- function(figure, room, size) {
   list(lines = lines, note = note, size = size, height = height)
 }
 
-draw_heading <- function(heading, figure, is_outer) {
+draw_heading <- function(heading, figure) {
   step <- line_height(heading$size) / (graphics::par("csi") * graphics::par("mex"))
   write <- function(text, above, ...) {
-    graphics::mtext(text, line = step * (0.25 + above), outer = is_outer, ...)
+    graphics::mtext(text, line = step * (0.25 + above), ...)
   }
   if (!is.null(heading$note)) {
     write(heading$note, 0, cex = 0.8 * heading$size)

@@ -142,7 +142,24 @@ autoplot.marktest_map <- function(object, ..., legend = TRUE, view = NULL) { # n
   figure_as_ggplot(map_figure(object, view, read_ggplot_looks(legend, ...)))
 }
 
+# Returns the number of patterns that each mark is drawn in.
+check_maps_fit <- function(x) {
+  patterns <- if (is.null(x$patterns)) unique(x$points$sample) else x$patterns[1L]
+  if (length(patterns) * ncol(x$values) > 16L) {
+    most <- 16L %/% ncol(x$values)
+    abort(
+      "argument", if (length(patterns) > 8L) "X" else "which", counted(ncol(x$values), "mark"),
+      " in ", counted(length(patterns), "pattern"), " would need ",
+      length(patterns) * ncol(x$values), " maps, but a figure takes 16. Call mark_map() with ",
+      if (most > 0L) paste("the points of at most", counted(most, "pattern"), "as `X`, or with "),
+      "a smaller `which`", if (length(patterns) > 8L) " and fewer patterns", "."
+    )
+  }
+  length(patterns)
+}
+
 map_figure <- function(x, view, looks) {
+  patterns <- check_maps_fit(x)
   sheets <- unlist(recursive = FALSE, lapply(seq_len(ncol(x$values)), function(column) {
     values <- x$values[, column]
     points <- cbind(
@@ -164,8 +181,7 @@ map_figure <- function(x, view, looks) {
   }))
   if (length(sheets) > 16L) {
     abort_argument(
-      "which", "would need ", length(sheets), " maps, but a figure takes 16. Choose fewer, or ",
-      "pass only some of the patterns as `X`."
+      "view", "would need ", length(sheets), " maps, but a figure takes 16. Choose fewer views."
     )
   }
   layers_of <- function(points) {
@@ -184,10 +200,12 @@ map_figure <- function(x, view, looks) {
     labels = c("low", "high"), title = if (x$has_depth) "count over depth" else "value"
   )
   title <- if (length(panels) == 1L) panels[[1L]]$title
-  new_figure(
+  figure <- new_figure(
     panels, c(styles, map_styles()), title, looks, "in brackets: adjusted p-value",
     recolour(gradient, looks), "map"
   )
+  figure$columns <- if (patterns > 1L && ncol(x$values) > 1L) length(panels) / ncol(x$values)
+  figure
 }
 
 # From 0 to 1. A sparse mark can be zero up to its 99% quantile, and then runs to its largest value.
