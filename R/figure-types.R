@@ -49,11 +49,11 @@ types_figure <- function(x, alpha, looks) {
   scale <- if (is.null(x[["effect"]])) {
     c("largest scaled residual", "Z, earlier group - later")[1L + is_grouped]
   } else {
-    c("log2(observed / expected)", "difference in log2 ratio")[1L + is_grouped]
+    c("log2(observed / expected)", design_words(settings)$scale)[1L + is_grouped]
   }
   title <- if (is_grouped) {
-    by <- if (is.null(settings[["slope"]])) "by group" else "by dose"
-    c(paste("Close pairs", by), if (length(maps) == 1L && nzchar(names(maps))) names(maps))
+    is_named <- length(maps) == 1L && nzchar(names(maps)) && length(settings$groups) > 1L
+    c(paste("Close pairs", design_words(settings)$title), if (is_named) names(maps))
   } else {
     paste0("Excess of close pairs", if (is_independent_table(x)) " over independent types")
   }
@@ -103,16 +103,7 @@ type_maps <- function(x, most = 6L) {
   if (length(names) == 1L) {
     shade <- if (is.null(x[["effect"]])) x$z else x$effect
     p_adj <- replace(x$p_adj, x[["reason"]] %in% layout_reason, 1)
-    rows <- if (is.null(x[["pattern"]])) {
-      list(TRUE)
-    } else {
-      split(seq_len(nrow(x)), factor(x$pattern, unique(x$pattern)))
-    }
-    if (length(rows) > 16L) {
-      abort_argument(
-        "x", "has ", length(rows), " patterns, but a figure takes 16. Plot some of its rows."
-      )
-    }
+    rows <- pattern_rows(x)
     maps <- lapply(rows, function(rows) list(rows = rows, shade = shade[rows], p_adj = p_adj[rows]))
     return(if (is.null(names(maps))) stats::setNames(maps, names) else maps)
   }
@@ -122,6 +113,21 @@ type_maps <- function(x, most = 6L) {
   lapply(stats::setNames(shown, names[shown]), function(contrast) {
     list(rows = TRUE, shade = kept$contrasts$effect[contrast, curves], p_adj = p_adj[contrast, ])
   })
+}
+
+# The rows of each panel of a table, named by any pattern that they belong to.
+pattern_rows <- function(x) {
+  if (is.null(x[["pattern"]])) {
+    return(list(TRUE))
+  }
+  rows <- split(seq_len(nrow(x)), factor(x$pattern, unique(x$pattern)))
+  if (length(rows) > 16L) {
+    abort_argument(
+      "x", "has ", length(rows), " patterns, but a figure takes 16. Choose some, as with ",
+      "subset(x, pattern %in% unique(pattern)[1:16])."
+    )
+  }
+  rows
 }
 
 # Both triangles, with the first type at the top left.

@@ -75,38 +75,16 @@ doubt_spread <- function(run, index) {
   }
 }
 
-# A few subjects that vary more than the many others give small p-values too often. They do so when
-# they happen to agree, so their spread in the data cannot tell, and the design has to. `p` has a
-# value for each curve.
-doubt_lopsided <- function(run, p, names) {
-  alpha <- run$study$test$alpha
-  subjects <- length(run$layout$codes)
-  is_lopsided <- contrast_worths(run$layout)[run$found$contrast] < min(subjects / 2, 11)
-  doubted <- which(is_lopsided & p <= alpha & p > alpha / 3)
-  if (length(doubted) > 0L) {
-    warn(
-      "lopsided", "group", "The finding for ", listing(names[doubted], most = 4L), " rests mostly ",
-      "on a few of the ", subjects, " ", run$study$labels$noun, "s. If those vary more than the ",
-      "others, the test rejects about twice as often as it should. Unless the groups were ",
-      "assigned at random, rely only on p-values up to ", signif(alpha / 3, 2L), "."
-    )
-  }
-}
-
-# For each contrast, the number of subjects of equal influence that would make its variance as sure.
-contrast_worths <- function(layout) {
-  worth <- function(influence) sum(influence^2)^2 / sum(influence^4)
-  if (!is.null(layout$slope)) {
-    return(worth(centred(group_predictors(layout))))
-  }
-  sizes <- tabulate(layout$group)
-  apply(contrasted_pairs(layout), 2L, function(pair) worth(rep(1 / sizes[pair], sizes[pair])))
-}
-
 report_unjudged <- function(run, index) {
   groups <- groups_left_out(run)[[index]]
   f <- quoted(names(run$study$functions)[index])
-  if (length(groups) == nlevels(run$layout$group)) {
+  if (length(groups) == 1L && run$layout$design == "one") {
+    warn(
+      "sparse", "rinterval", "All ", run$study$labels$noun, "s together have too few informative ",
+      "pairs for f = ", f, ", so the test cannot reject. Use a longer `rinterval`, or merge rare ",
+      "types."
+    )
+  } else if (length(groups) == nlevels(run$layout$group)) {
     pairs <- rowsum(by_curve(run, run$pairs)[, index], run$layout$group, na.rm = TRUE)
     warn(
       "sparse", "rinterval", "The group ", quoted(rownames(pairs)[which.min(pairs)]), " has too ",

@@ -46,7 +46,8 @@ run_comparison <- function(study, baseline, operation, bytes_per_arrangement = 0
   settings <- without_nulls(list(
     nsim = as.integer(min(study$nsim, answer$count - 1)),
     is_enumerated = answer$count <= study$nsim + 1, slope = layout$slope,
-    noun = study$labels$noun,
+    noun = study$labels$noun, design = layout$design,
+    events = if (layout$design == "survival") sum(layout$event),
     blocks = if (!is.null(layout$block)) max(layout$block),
     baseline = if (baseline != "points") baseline
   ))

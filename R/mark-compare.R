@@ -8,7 +8,7 @@
 #' \eqn{(K_f - T_0) / K}, the excess of \eqn{f / c_f} among its pairs within \eqn{r}, or for the
 #' correlation function \eqn{k_f - T_0}. The patterns of one subject are pooled. For a [type_pair()]
 #' the groups are compared in the log2 of observed over expected pairs. At each distance the groups'
-#' weighted means are contrasted, and the labels are then moved among the subjects to see how large
+#' means are contrasted much as by Welch's test, and the labels are then moved among the subjects to see how large
 #' such contrasts get by chance.
 #'
 #' The test is exact if the labels are exchangeable, as when plots were assigned at random. If the
@@ -17,12 +17,23 @@
 #' two-sided test at 5% needs four against four. If there are no more than `nsim + 1` arrangements,
 #' all are used and nothing is random.
 #'
-#' A small group whose subjects vary more than those of a much larger one makes the test reject
-#' about twice as often as it should, and the data cannot show that. So where a finding rests on a
-#' few of many subjects, as with 4 against 16, a warning asks for a p-value under `alpha / 3`.
-#'
 #' Only distances at which every subject has a pair of points are tested. For pairs of types the
 #' default is 25 distances, as in [mark_types()], which then gives the same p-value.
+#'
+#' @section One group:
+#' `group = ~ 1` asks whether the typical subject shows the effect at all. Each subject's value gets
+#' a random sign, so one odd subject cannot make a finding, as it can when patterns are pooled. The
+#' test is **approximate**, since it takes the values to be symmetric about 0 if there is no effect.
+#' It needs six subjects to reject at 5%. A subject with few pairs is drawn towards 0, so the
+#' `effect` of a rare pair of types is understated.
+#'
+#' @section Survival:
+#' `group = ~ Surv(time, event)` asks whether the dependence goes with the risk of the event, and
+#' allows for censoring; `~ time` alone would not. It needs the survival package. The contrast is
+#' the slope along the subjects' log-rank scores, so `"above"` means more close pairs in those who
+#' have the event sooner. `effect` is how much more a subject with the event has than one without it
+#' at that time. For a hazard ratio, give a single `r` and pass [subject_effects()] to
+#' `survival::coxph()`.
 #'
 #' @section Blocks, slopes, several groups and covariates:
 #' With `block`, labels move only within a block, such as the tumour and the margin of one patient.
@@ -40,28 +51,10 @@
 #' [mark_test()].
 #'
 #' @section The contrast:
-#' At one distance, subject \eqn{i} has the value \eqn{y_i}, whose variance \eqn{v_i} under random
-#' labelling is known exactly (see [mark_moments()]). Its weight is \eqn{w_i = 1 / (v_i + t)}, where
-#' \eqn{t} is DerSimonian and Laird's variance between subjects, estimated without the labels. A
-#' weighted regression on the group, the blocks and the covariates estimates the difference as
-#' \eqn{\sum a_i y_i}. Each of the two groups adds \eqn{\sum a_i^2 e_i^2 / (1 - h_i)} to its
-#' variance, with the residuals \eqn{e_i} and leverages \eqn{h_i}, or \eqn{\sum a_i^2 v_i} if that
-#' is more. The contrast is the normal score of the resulting \eqn{t} statistic, by Welch's degrees
-#' of freedom with \eqn{1 + k c^2} more for each group, where \eqn{c} is the share of its variance
-#' that the \eqn{v_i} account for, and \eqn{k} rises from 0 to 6 as the residual degrees of freedom
-#' go from 6 to 10.
-#'
-#' For a pair of types, \eqn{y_i = \log(\rho (O_i + 3) / (\rho E_i + 3)) + v_i / 2}{y_i = log(rho
-#' (O_i + 3) / (rho E_i + 3)) + v_i / 2}, where \eqn{\rho}{rho} is the typical ratio in all
-#' subjects, and the observed and expected pairs \eqn{O_i} and \eqn{E_i} are scaled to vary as
-#' Poisson counts do. Among many pairs of types a few subjects often agree closely by chance, so in
-#' the floor of the variance \eqn{v_i} gains \eqn{t}, up to 0.25 for four against four and much less
-#' for larger groups.
-#'
-#' The contrast is 0 where one group has under 10 informative pairs in all, and the other over twice
-#' as many a subject. For a pair of types these are \eqn{\rho E_i}{rho E_i}. Otherwise they are the
-#' pairs divided by 1 plus the variance of \eqn{f / c_f}, or for `"moran"` by 1 plus its squared
-#' skewness.
+#' For a pair of types all subjects count alike, and one with few pairs is drawn towards the typical
+#' subject. For other functions a subject counts by its precision (DerSimonian and Laird 1986). A
+#' distance at which a group has too few pairs is not judged. The file `docs/comparisons.md` of the
+#' package's source has the formulas.
 #'
 #' @section Baseline:
 #' `"points"` asks whether the marks are arranged differently *among the points*. It allows for
@@ -86,7 +79,8 @@
 #'   constant within each pattern), a vector with one value for each pattern, or a table of two
 #'   columns with the patterns' names and their groups; see "Pairing" in [marktest-package]. With
 #'   `by` it can also have one value for each point. The order of the groups is that of a factor's
-#'   levels, or else sorted. Numbers are labels too; a formula such as `~ dose` tests for a slope.
+#'   levels, or else sorted. Numbers are labels too. Or a formula: `~ dose` for a slope,
+#'   `~ Surv(time, event)` for survival, or `~ 1` for an effect across all subjects.
 #' @param ... Must be empty; the arguments after it are given by name.
 #' @param subject The patient or site that each pattern comes from, given like `group`. Labels then
 #'   move among subjects, each of which must lie in one group unless there is a `block`.
@@ -101,13 +95,13 @@
 #' \describe{
 #'   \item{`groups`}{A data frame with each group's `subjects`, `patterns` and `points`.}
 #'   \item{`members`}{A data frame with each `pattern` that was used, its `subject` and its
-#'     `group`, and any `block` and `dose`.}
+#'     `group`, and any `block`, `dose`, or `time` and `event`.}
 #'   \item{`effect`, `effect_lo`, `effect_hi`, `contrast`}{The size of the difference (or of the
 #'     slope) at the clearest distance, its **approximate** 95% interval, and the groups that it is
 #'     about. For a pair of types it is a difference of log2 ratios, so 1 means twice as many close
 #'     pairs. The interval is widened by the relabellings, since the distance was chosen from the
 #'     data.}
-#'   \item{`difference`}{For each row of `curves`, the first group's weighted mean excess less the
+#'   \item{`difference`}{For each row of `curves`, the first group's mean excess less the
 #'     second's, within any blocks; or the slope; or the largest difference of any two groups.}
 #'   \item{`pairwise`}{If three groups or more differ: for each `first` and `second` of them `p`,
 #'     `p_adj`, and the `difference` at the clearest distance `r`.}
@@ -120,9 +114,6 @@
 #'
 #' Shaffer, J. P. (1986). Modified sequentially rejective multiple test procedures. *Journal of the
 #' American Statistical Association* 81, 826-831.
-#'
-#' Welch, B. L. (1947). The generalization of "Student's" problem when several different population
-#' variances are involved. *Biometrika* 34, 28-35.
 #' @seealso [subject_effects()], [plot.marktest_result()], `vignette("whole-studies")`.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' # Do two proteins mix differently in a mutant virus?
@@ -186,12 +177,11 @@ compared_names <- function(f, name) {
 caution_comparison <- function(run, driver) {
   functions <- run$study$functions
   lapply(seq_along(functions), report_unjudged, run = run)
-  if (is.null(driver)) {
+  if (is.null(driver) || run$layout$design == "one") {
     return(invisible())
   }
   doubt_spread(run, driver)
   names <- paste("f =", quoted(names(functions)))
-  doubt_lopsided(run, replace(rep(NA, length(names)), driver, run$test$report$p_value), names)
   if (counts_pairs(functions[[driver]])) {
     doubt_spacing(run, driver, names, spacing_of_counts(run))
   } else if (run$study$curve == "K") {
@@ -236,15 +226,16 @@ comparison_result <- function(index, run, data_name) {
   fields <- list(
     groups = group_table(layout$group, members$group, study$patterns), members = members,
     subject_curves = by_subject$excess, subject_groups = layout$group,
-    group_curves = `colnames<-`(t(group_curves), levels(layout$group)),
+    group_curves = matrix(
+      group_curves, length(run$r), byrow = TRUE, dimnames = list(NULL, levels(layout$group))
+    ),
     difference = found$difference, contrast = contrast_names(layout)[run$found$contrast[index]],
     compared = c(by_subject[c("effects", "weights")], list(layout = layout))
   )
-  what <- if (is.null(layout$slope)) "difference between groups" else "slope"
   report <- run$test$report
   result <- new_result(
     report, index, list(fname = "Z", ylab = str2lang("Z(r)"), unit = study$unit), settings,
-    paste("Permutation test of a", what), data_name,
+    design_words(settings)$method, data_name,
     c(
       fields, effect_columns(run)[index, ],
       pair_distance_field(study, list(report = report, nearest = run$nearest), index)
@@ -255,7 +246,7 @@ comparison_result <- function(index, run, data_name) {
 
 contrast_names <- function(layout) {
   groups <- matrix(levels(layout$group)[contrasted_pairs(layout)], 2L)
-  if (is.null(layout$slope)) paste(groups[1L, ], "-", groups[2L, ]) else layout$slope
+  switch(layout$design, groups = paste(groups[1L, ], "-", groups[2L, ]), one = "mean", layout$slope)
 }
 
 group_table <- function(of_subjects, of_patterns, patterns) {

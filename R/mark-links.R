@@ -54,6 +54,7 @@
 #' that of a gamma distribution whose skewness is \eqn{\sqrt{v}}{sqrt(v)} times those of \eqn{u} and
 #' \eqn{b}, which matters for rare types and sparse counts.
 #'
+#' @inheritSection mark_types Which types lie together
 #' @inheritParams mark_screen_fast
 #' @inheritParams mark_types
 #' @param marks Numeric marks as [mark_screen()] takes them; or types, as the name of one

@@ -30,6 +30,25 @@
 #' With isotropic weights a pair's curve is the mean of its two directions. Patterns are pooled as
 #' the sum of their observed pairs over the sum of their expected ones.
 #'
+#' @section Which types lie together:
+#' | **data** | **are two types closer** | **call** |
+#' | --- | --- | --- |
+#' | one image | than random labels would put them? | `mark_types()` |
+#' | one stand | though each is clustered by itself? | `mark_types(null = "independent")` |
+#' | one image | than they are to the remaining types? | `mark_links()` |
+#' | a cohort | than by chance, across patients? | `mark_types(by, subject)` |
+#' | a cohort | in one group, or with survival? | `mark_types(by, subject, group)` |
+#'
+#' They can disagree, because they ask different things. A tumour crowds all other cells together,
+#' so those are closer than by chance, but need not be closer to each other than to the rest. Only
+#' the first, the fourth and the fifth can see the tumour keep them all out. `by` without `subject`
+#' or `group` pools the images, and finds what any one of them shows.
+#'
+#' A marker that is high beside a type is often spill-over: segmentation gives a cell a sliver of
+#' its neighbour. Suspect it if the neighbouring type makes that marker itself. To check, run
+#' `mark_links()` again with `among` set to the cells that touch none of that type. Spill-over then
+#' vanishes, and an effect at a distance stays.
+#'
 #' @section Without permutations:
 #' `nsim = 0` takes **approximate** p-values from one pass over the pairs, which suits a million
 #' cells. The edge-weighted count of a pair of types within \eqn{r} has an exact mean and variance
@@ -46,11 +65,15 @@
 #' distance and between any two groups. `p_adj` compares that with the largest of all pairs in each
 #' relabelling.
 #'
+#' `group` can also be `~ dose`, `~ Surv(time, event)` or `~ 1`, as there. `subject` without `group`
+#' means `~ 1`: does the typical subject show the effect at all?
+#'
 #' Within a subject, each pattern counts by its pairs of the two types. Subjects that lack a type
 #' are left out for its pairs, and so is a group with too few of them. A dozen subjects cannot carry
 #' a hundred hypotheses, so name the `pairs` that matter if you can. [subject_effects()] gives each
 #' subject's value.
 #'
+#' @inheritSection mark_compare Survival
 #' @inheritSection mark_compare Baseline
 #' @inheritParams mark_test
 #' @inheritParams mark_compare
@@ -86,7 +109,7 @@
 #'   \item{`rmin`}{The first distance that was tested.}
 #' }
 #' With `group`, `z` is the clearest contrast, `"above"` means more close pairs in its first group
-#' (or at higher doses), and there are also
+#' (at higher doses, at higher risk, or for `~ 1` than expected), and there are also
 #' \describe{
 #'   \item{`contrast`, `difference`}{Its two groups, and the first one's excess less the second's at
 #'     `r`; or the slope.}
@@ -114,13 +137,13 @@ mark_types <- function(X, nsim = 999, ..., rinterval = NULL, r = NULL, correctio
                        baseline = "points", null = "random", distances = NULL, pairs = NULL,
                        adjust = "max", pool = TRUE, covariates = NULL) {
   check_no_dots(...)
+  if (!is.null(subject) && is.null(group)) {
+    group <- ~ 1
+  }
   check_options_fit_groups(!is.null(group), c(
     transform = !is.null(transform), scaling = !missing(scaling),
     measure = !identical(measure, "max")
-  ), c(
-    subject = !is.null(subject), block = !is.null(block), baseline = !missing(baseline),
-    covariates = !is.null(covariates)
-  ))
+  ), c(block = !is.null(block), baseline = !missing(baseline), covariates = !is.null(covariates)))
   given <- shared_arguments(
     environment(), has_family = TRUE,
     is_coarse = !is.null(group) || (identical(curve, "K") && identical(null, "random"))

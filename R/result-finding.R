@@ -21,9 +21,11 @@ about_marks <- function(settings) {
     mark = listing(settings[["mark"]]), marks = settings[["mark"]], names = names,
     types = quoted(names), is_logical = isTRUE(settings[["is_logical"]]),
     is_third_type = !isFALSE(settings[["is_third_type"]]),
-    # The tests of independence need straight distances.
+    # The tests of independence need straight distances, and comparisons have none.
     pointer = function(lead) {
-      if (has_window(space_of(settings))) paste(lead, "null = \"independent\".")
+      if (has_window(space_of(settings)) && is.null(settings[["design"]])) {
+        paste(lead, "null = \"independent\".")
+      }
     }
   )
 }
@@ -96,15 +98,10 @@ effect_text <- function(test) {
 }
 
 difference_text <- function(test, clause) {
-  groups <- quoted(test$groups$group)
-  paste0(
-    rejected_claim(test),
-    if (is.null(test$settings[["baseline"]])) ": against random labels, " else
-      ": for the area searched, ",
-    clause,
-    if (is.null(test$settings[["slope"]])) paste(" in", groups[1L], "than in", groups[2L]) else
-      " at higher values of it than at lower ones"
-  )
+  words <- design_words(test$settings, test$groups$group)
+  base <- if (is.null(test$settings[["baseline"]])) "against random labels" else
+    "for the area searched"
+  paste0(words$claim, ": ", base, ", ", clause, " ", words$above)
 }
 
 # The `side` (1 above, 2 below) on which the data stray most clearly, the words for its `place`, and
@@ -139,10 +136,8 @@ peak_text <- function(test) {
 
 # All that a rejection says, whatever the function.
 rejected_claim <- function(test) {
-  if (!is.null(test$settings[["slope"]])) {
-    paste("the dependence changes with", test$settings$slope)
-  } else if (is_comparison(test)) {
-    "the groups differ"
+  if (is_comparison(test)) {
+    design_words(test$settings)$claim
   } else if (is.null(test$settings[["f"]])) {
     "the data's curve differs from the simulated ones"
   } else {

@@ -91,22 +91,25 @@ hypothesis_text <- function(null, settings) {
 }
 
 comparison_sentence <- function(settings, sizes, groups) {
-  noun <- c(settings[["noun"]], "subject")[1L]
   paste0(
-    "We compared ", if (is.null(settings[["slope"]])) {
-      paste0("the groups ", listing(quoted(groups)), " (", listing(sizes), " ", noun, "s)")
-    } else {
-      paste(counted(sum(sizes), noun), "along", settings$slope)
-    },
-    " by permuting their labels", if (!is.null(settings[["blocks"]])) " within blocks",
-    # Results before 0.4.0 had another contrast.
-    if (!is.null(settings[["version"]])) {
-      paste0(
-        ". The contrast was the t statistic of a weighted regression of each ", noun, "'s ",
-        effect_label(settings), ", with DerSimonian and Laird's (1986) weights and a variance ",
-        "from each group's own residuals"
-      )
-    }
+    "We ", design_words(settings, groups, sizes)$did,
+    if (!is.null(settings[["blocks"]])) " within blocks", contrast_sentence(settings)
+  )
+}
+
+# Results before 0.4.0 name no version, and had another contrast. Those of 0.4.0 name no design, and
+# gave weights to counts too.
+contrast_sentence <- function(settings) {
+  if (is.null(settings[["version"]])) {
+    return(NULL)
+  }
+  is_weighted <- is.null(settings[["design"]]) || !isTRUE(settings[["is_count"]])
+  paste0(
+    ". The contrast was the t statistic of a ", if (is_weighted) "weighted ", "regression of each ",
+    c(settings[["noun"]], "subject")[1L], "'s ", effect_label(settings), ", with ",
+    if (is_weighted) "DerSimonian and Laird's (1986) weights and ", "a variance from ",
+    if (design_of(settings) == "one") "the" else "each group's own", " residuals",
+    if (!is_weighted) ", bounded below by the spread of all values"
   )
 }
 
@@ -156,11 +159,9 @@ clusters_sentence <- function(null) {
 # Relabelling is exact under random assignment whatever the curves are, but not with covariates of
 # subjects, which stay in place while the labels move.
 exactness_sentence <- function(null, settings, is_comparison = !is.null(settings[["groups"]])) {
-  if (is_comparison && is.null(null[["between"]])) {
-    paste(
-      "P-values are exact if the", if (is.null(settings[["slope"]])) "groups" else "doses",
-      "were assigned at random, and otherwise approximate"
-    )
+  condition <- if (is_comparison && is.null(null[["between"]])) design_words(settings)[["exact"]]
+  if (!is.null(condition)) {
+    paste0("P-values are exact if ", condition, ", and otherwise approximate")
   } else {
     paste("P-values are", if (null$is_exact && !is_comparison) "exact" else "approximate")
   }

@@ -166,11 +166,11 @@ group_effect_text <- function(test) {
     return("no distance could be judged")
   }
   sizes <- short_number(signif(c(test$effect, test$effect_lo, test$effect_hi), 3L))
+  words <- design_words(test$settings)
   paste0(
     "at r = ", span_text(test$peak[["r"]], test$peak[["r"]], test), " the ",
-    effect_label(test$settings), if (is.null(test$settings[["slope"]])) " differs" else " changes",
-    " by ", sizes[1L], if (is.null(test$settings[["slope"]])) " for " else " for each unit of ",
-    test$contrast, " (95% interval ", sizes[2L], " to ", sizes[3L],
+    paste(effect_label(test$settings), words$change, sizes[1L], words$unit, test$contrast),
+    " (95% interval ", sizes[2L], " to ", sizes[3L],
     if (nrow(test$curves) > 1L) ", which allows for r being chosen from the data", ")"
   )
 }
@@ -280,11 +280,11 @@ test_text <- function(test) {
   measure <- measures[[settings$measure]]
   is_compared <- !is.null(settings[["is_enumerated"]])
   is_scaled <- !measure$is_rank && !is_compared
-  is_regression <- length(c(settings[["slope"]], settings[["blocks"]], settings$model$between)) > 0L
+  is_regression <- length(c(settings[["blocks"]], settings$model$between)) > 0L
   paste(
     c(
       draws_text(settings, is_compared),
-      if (is_compared) if (is_regression) "weighted regression" else "Welch's contrast",
+      if (is_compared) if (is_regression) "regression" else design_words(settings)$contrast,
       if (is_scaled) scaling_labels[[settings$scaling]],
       if (is_scaled && !settings$has_theo) "each curve against the mean of the others",
       measure$text,
@@ -298,7 +298,7 @@ draws_text <- function(settings, is_compared) {
   draws <- if (isTRUE(settings[["is_enumerated"]])) {
     paste("all", counted(settings$nsim + 1, "arrangement"))
   } else if (is_compared || is.null(settings[["f"]])) {
-    counted(settings$nsim, if (is_compared) "permutation" else "simulation")
+    counted(settings$nsim, if (is_compared) design_words(settings)$draw else "simulation")
   } else {
     noun <- null_words(null_of(settings))$draws
     c(counted(settings$nsim, noun[1L]), noun[-1L])

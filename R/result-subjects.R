@@ -6,14 +6,16 @@
 #' @details
 #' For a pair of types, `effect` is the log2 of the subject's observed over expected pairs within
 #' `r`: 0 is what random labels give, and 1 is twice as many. A subject with only a few such pairs
-#' is drawn towards the typical subject, whatever its group, so that no effect is infinite. For
-#' other mark functions it is the excess that [mark_compare()] describes.
+#' is drawn towards the typical subject, whatever its group, so that no effect is infinite; with
+#' `group = ~ 1` it is drawn towards 0. For other mark functions it is the excess that
+#' [mark_compare()] describes.
 #'
 #' `r` was chosen as the distance of the largest contrast, so a second test of the same groups on
 #' these numbers is too eager. To avoid that, give the comparison a single `r`.
 #'
 #' `plot()` draws a dot for each subject by group, with its patterns faint behind it and a bar at
-#' the group's weighted mean. With blocks or covariates of whole subjects, their part is taken off.
+#' the group's mean. For survival the dots stand at their times, and are hollow where those are
+#' censored. With blocks or covariates of whole subjects, their part is taken off.
 #'
 #' @param x A result of [mark_compare()], or of [mark_types()] with `group`, or some rows of that.
 #'   For `plot()`, the table that `subject_effects()` returns, with up to 12 pairs of types.
@@ -21,8 +23,8 @@
 #' @inheritParams plot.marktest_result
 #' @return A data frame with a row for each subject and pair of types: `subject`, `group`, the types
 #'   `from` and `to` (or the mark function and `NA`), `r`, `effect`, the number of `pairs` of points
-#'   behind it, the `weight` that it had, and any `block` and `dose`. `effect` is `NA` for a subject
-#'   that lacks a type.
+#'   behind it, the `weight` that it had, and any `block`, `dose`, or `time` and `event`.
+#'   `effect` is `NA` for a subject that lacks a type.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' cells <- spatstat.data::flu[spatstat.data::flu$stain == "M2-M1", ]
 #' set.seed(1)
@@ -77,7 +79,11 @@ members_of <- function(run) {
   members <- data.frame(pattern = names(run$study$patterns), subject, row.names = NULL)
   members$group <- run$layout$group[subject]
   members$block <- labels$block
-  members$dose <- labels[["doses"]][labels$group]
+  if (run$layout$design == "survival") {
+    members[c("time", "event")] <- lapply(run$layout[c("time", "event")], `[`, subject)
+  } else {
+    members$dose <- labels[["doses"]][labels$group]
+  }
   members
 }
 

@@ -69,7 +69,7 @@ analysis_words <- list(
       paste0("cross-type correlation functions (bandwidth ", short_number(record$bw), ")")
     }
     if (!is.null(record[["groups"]])) {
-      paste0("for a difference in their ", curves, ", with ", draws_text(record, TRUE))
+      paste0("by their ", curves, ", with ", draws_text(record, TRUE))
     } else if (record$nsim == 0L) {
       paste(
         "against random labelling, from the moments of their numbers of close pairs under",
@@ -193,7 +193,7 @@ sides_sentence <- function(record) {
   paste("The tests were one-sided, for", if (is.null(record[["groups"]])) {
     paste("values", c("above", "below")[side], "their expectation")
   } else {
-    paste(c("more", "fewer")[side], "close pairs", above_text(record))
+    paste(c("more", "fewer")[side], "close pairs", design_words(record)$above)
   })
 }
 

@@ -159,16 +159,19 @@ types_note <- function(x) {
       }
     ))
   }
+  words <- design_words(settings)
   paste0(
-    "\"above\" means relatively more close pairs ", above_text(settings), ", and \"below\" fewer. ",
+    "\"above\" means relatively more close pairs ", words$above, ", and \"below\" fewer. ",
     if ("effect_lo" %in% names(x)) {
       paste(
-        "`effect` is that difference in log2(observed / expected). Its 95% interval allows for r",
+        "`effect` is", words$effect, "log2(observed / expected). Its 95% interval allows for r",
         "being chosen from the data, but not for picking a row out of many. "
       )
     },
     exactness_sentence(table_null(x), settings), ".",
-    if (is.null(settings[["baseline"]])) {
+    if (design_of(settings) == "one") {
+      " One patchy type, such as a tumour, crowds the others together, so their pairs are found too."
+    } else if (is.null(settings[["baseline"]])) {
       " A change in the share of one clustered type can move other pairs too; see `baseline`."
     }
   )
@@ -176,17 +179,6 @@ types_note <- function(x) {
 
 is_independent_table <- function(x) {
   !is.null(table_null(x)$test)
-}
-
-# Where a positive contrast has more.
-above_text <- function(settings) {
-  if (!is.null(settings[["slope"]])) {
-    paste("at higher", settings$slope)
-  } else if (length(settings$groups) == 2L) {
-    paste("in", quoted(settings$groups[1L]), "than in", quoted(settings$groups[2L]))
-  } else {
-    "in the first group of the clearest contrast"
-  }
 }
 
 #' @rdname summary.marktest_table

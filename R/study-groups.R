@@ -1,7 +1,7 @@
 # Reads which group, subject and block each pattern belongs to.
 
 # The patterns `X` and the `labels` as they were given, with the columns of a hyperframe put in
-# place of their names. For a slope it has the `formula`, and the group is the name of its variable.
+# place of their names. If `group` is a `formula`, its `variables` are treated in the same way.
 labelled_input <- function(X, given) {
   group <- given$group
   if (is.null(group) && is.null(given$subject)) {
@@ -12,9 +12,10 @@ labelled_input <- function(X, given) {
   ))
   if (inherits(group, "formula")) {
     input$formula <- group
-    input$labels$group <- all.vars(group)
+    input$labels$group <- NULL
+    input$variables <- as.list(stats::setNames(nm = all.vars(group)))
   }
-  input$columns <- do.call(named_columns, unname(input$labels))
+  input$columns <- do.call(named_columns, unname(c(input$variables, input$labels)))
   input$covariates <- given$covariates
   if (!inherits(X, "hyperframe")) {
     if (!is_pattern_list(X) && is.null(given$by)) {
@@ -43,14 +44,14 @@ from_hyperframe <- function(input) {
   }
   input$X <- stats::setNames(unclass(columns[has_points][[1L]]), row.names(X))
   share_pattern_variables(input$covariates, input$X, Filter(is.atomic, columns))
-  for (argument in names(input$labels)) {
-    name <- input$labels[[argument]]
-    is_elsewhere <- argument == "group" && !is.null(input$formula) && !name %in% names(columns)
-    if (is_string(name) && !is_elsewhere) {
-      input$labels[[argument]] <- stats::setNames(
-        columns[[column_place(columns, name, argument)]], item_names(input$X)
-      )
-    }
+  column <- function(name, argument) {
+    stats::setNames(columns[[column_place(columns, name, argument)]], item_names(input$X))
+  }
+  for (argument in names(Filter(is_string, input$labels))) {
+    input$labels[[argument]] <- column(input$labels[[argument]], argument)
+  }
+  for (name in intersect(names(input$variables), names(columns))) {
+    input$variables[[name]] <- column(name, "group")
   }
   input
 }
@@ -59,17 +60,17 @@ check_group <- function(group) {
   if (is.null(group)) {
     abort_argument("group", "is NULL. Give the name of a column, or one label for each pattern.")
   }
-  if (inherits(group, "formula") && (length(group) != 2L || length(all.vars(group)) != 1L)) {
+  if (inherits(group, "formula") && is.null(formula_design(group))) {
     abort_argument(
-      "group", "must be a one-sided formula of one numeric variable, such as ~ dose, not ",
-      deparse1(group), ". Name a second factor of the design as `block`."
+      "group", "as a formula must be ~ 1, ~ Surv(time, event) or one numeric variable such as ",
+      "~ dose, not ", deparse1(group), ". Name a second factor of the design as `block`."
     )
   }
   group
 }
 
-# For each of the study's patterns its `group`, `subject` and any `block`, as factors. For a slope
-# the groups are the distinct `doses`, and `slope` is their name.
+# For each of the study's patterns its `group`, `subject` and any `block`, as factors, and the name
+# of the `design`. A formula adds what formula_labels() says.
 pattern_labels <- function(input, study) {
   given <- input[["labels"]]
   if (is.null(given)) {
@@ -80,11 +81,9 @@ pattern_labels <- function(input, study) {
   })
   if (is.null(input$formula)) {
     labels$group <- as_labels(pattern_values(given$group, study, "group"), "group")
+    labels$design <- "groups"
   } else {
-    doses <- pattern_doses(input$formula, given$group, study)
-    labels$doses <- sort(unique(doses))
-    labels$group <- factor(match(doses, labels$doses))
-    labels$slope <- deparse1(input$formula[[2L]])
+    labels <- c(labels, formula_labels(input$formula, input$variables, study))
   }
   labels$noun <- if (is.null(labels$subject)) "pattern" else "subject"
   labels$subject <- subjects_of(labels, names(study$patterns))
@@ -95,24 +94,6 @@ pattern_labels <- function(input, study) {
 dependent_sets <- function(study) {
   labels <- study[["labels"]]
   Find(Negate(is.null), list(labels$block, labels$subject, seq_along(study$patterns)))
-}
-
-pattern_doses <- function(formula, given, study) {
-  name <- all.vars(formula)
-  if (identical(given, name) && !name %in% names(study$patterns[[1L]]$marks)) {
-    given <- get0(name, environment(formula), ifnotfound = name)
-  }
-  values <- pattern_values(given, study, "group")
-  doses <- if (is.numeric(values)) {
-    try(eval(formula[[2L]], stats::setNames(list(values), name), environment(formula)), TRUE)
-  }
-  if (!is.numeric(doses) || length(doses) != length(values) || !all(is.finite(doses))) {
-    abort_argument(
-      "group", "as a formula tests for a slope, but ", deparse1(formula[[2L]]), " is not one ",
-      "finite number for each pattern. For labels, write group = ", quoted(name), "."
-    )
-  }
-  as.double(doses)
 }
 
 # A pattern without a subject is its own. Within a block, a subject counts once in each group.

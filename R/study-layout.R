@@ -2,8 +2,9 @@
 #   codes   its group, or the place of its dose among the `doses`, of which the first are `lower`
 #   block   the number of its block, or NULL
 #   group   a factor. For a slope, it tells the lower doses from the higher ones
+#   time, event  for survival, whose doses are the log-rank scores
 #   terms   a row of its covariates, or NULL
-# and the name of any `slope`.
+# and the names of the `design` and of any `slope`.
 new_layout <- function(study) {
   labels <- study$labels
   subject <- droplevels(labels$subject)
@@ -11,42 +12,91 @@ new_layout <- function(study) {
   group <- droplevels(labels$group[firsts])
   layout <- list(
     subject = subject, codes = as.integer(group), group = group, slope = labels[["slope"]],
-    block = if (!is.null(labels$block)) as.integer(droplevels(labels$block[firsts]))
+    block = if (!is.null(labels$block)) as.integer(droplevels(labels$block[firsts])),
+    design = labels$design
   )
-  if (is.null(layout$slope)) {
-    check_group_sizes(group, labels$noun)
-  } else {
-    layout$doses <- labels$doses[as.integer(levels(group))]
-    layout$group <- halves_of(layout, labels$noun)
-    layout$lower <- max(layout$codes[as.integer(layout$group) == 1L])
-  }
+  places <- as.integer(labels$group[firsts])
+  layout <- switch(layout$design,
+    groups = check_group_sizes(layout, labels$noun), one = check_one_group(layout, labels),
+    slope = with_halves(with_doses(layout, labels$doses[places]), labels$noun),
+    survival = with_risks(layout, labels$outcomes[places], labels$noun)
+  )
   check_blocks(layout, labels$block[firsts])
   layout$terms <- subject_terms(labels[["terms"]], layout)
   layout
 }
 
-check_group_sizes <- function(group, noun) {
-  sizes <- table(group)
+check_group_sizes <- function(layout, noun) {
+  sizes <- table(layout$group)
   if (length(sizes) < 2L || any(sizes < 2L)) {
     abort_argument(
       "group", "needs two or more groups with at least two ", noun, "s each, but has ",
-      listing(paste0(quoted(names(sizes)), " (", sizes, ")")), ". Add ", noun, "s, or merge groups."
+      listing(paste0(quoted(names(sizes)), " (", sizes, ")")), ". Add ", noun, "s, or merge ",
+      "groups.", if (length(sizes) == 1L) " To test one group against chance, write group = ~ 1."
     )
   }
+  layout
 }
 
-halves_of <- function(layout, noun) {
-  count <- length(layout$codes)
-  below <- cumsum(tabulate(layout$codes))
-  last <- which.min(abs(below - count / 2))
-  if (min(below[last], count - below[last]) < 2L) {
+check_one_group <- function(layout, labels) {
+  if (length(layout$codes) < 2L) {
+    abort_argument(
+      "group", "= ~ 1 asks what holds across ", labels$noun, "s, but there is only one. Leave out ",
+      "`group` and `subject` to test that one."
+    )
+  }
+  if (!is.null(layout$block)) {
+    abort_argument(
+      "block", "has no use with group = ~ 1, where no label moves. If the patterns of a block ",
+      "depend on each other, name the blocks as `subject`."
+    )
+  }
+  if (length(labels[["terms"]]) > 0L) {
+    abort_argument(
+      "covariates", "has a term that belongs to whole patterns, and group = ~ 1 has no contrast ",
+      "to adjust for it. Leave it out, or make it the `group` to see whether it matters."
+    )
+  }
+  layout
+}
+
+with_doses <- function(layout, doses) {
+  layout$doses <- sort(unique(doses))
+  replace(layout, "codes", list(match(doses, layout$doses)))
+}
+
+# Makes the first `lower` doses one group, and the others a second.
+with_sides <- function(layout, lower, names) {
+  group <- factor(layout$codes > lower, c(FALSE, TRUE), names)
+  replace(layout, c("lower", "group"), list(lower, group))
+}
+
+with_halves <- function(layout, noun) {
+  last <- which.min(abs(cumsum(tabulate(layout$codes)) - length(layout$codes) / 2))
+  names <- paste(layout$slope, c("<=", ">"), short_number(layout$doses[last]))
+  layout <- with_sides(layout, last, names)
+  if (min(table(layout$group)) < 2L) {
     abort_argument(
       "group", "needs at least two ", noun, "s at lower values of ", layout$slope, " and two at ",
       "higher ones. Add ", noun, "s."
     )
   }
-  names <- paste(layout$slope, c("<=", ">"), short_number(layout$doses[last]))
-  factor(layout$codes > last, c(FALSE, TRUE), names)
+  layout
+}
+
+with_risks <- function(layout, outcomes, noun) {
+  layout <- with_doses(layout, log_rank_scores(outcomes))
+  layout <- with_sides(layout, sum(layout$doses <= 0), c("late or no event", "early event"))
+  layout$time <- unname(unclass(outcomes)[, "time"])
+  layout$event <- unname(unclass(outcomes)[, "status"] == 1)
+  if (min(table(layout$group)) < 2L) {
+    abort_argument(
+      "group", "needs at least two ", noun, "s with an early event and two with a later one or ",
+      "none, but ", layout$slope, " has ", counted(sum(layout$event), "event"), " among ",
+      length(layout$event), ". Check that the event is TRUE or 1 where it was seen."
+    )
+  }
+  layout
 }
 
 check_blocks <- function(layout, names) {
@@ -74,9 +124,10 @@ blocks_of <- function(layout) {
   if (is.null(layout$block)) rep(1L, length(layout$codes)) else layout$block
 }
 
-# A column with the two groups of each contrast, in the engine's order. A slope has its two halves.
+# A column with the two groups of each contrast, in the engine's order. A slope has its two halves,
+# and one group has itself twice.
 contrasted_pairs <- function(layout) {
-  utils::combn(nlevels(layout$group), 2L)
+  if (nlevels(layout$group) == 1L) matrix(1L, 2L) else utils::combn(nlevels(layout$group), 2L)
 }
 
 # With three groups or more the largest difference counts, in any direction.
@@ -91,7 +142,8 @@ check_contrast_side <- function(alternative, groups) {
 
 check_arrangements_fit <- function(layout, nsim, bytes_each) {
   sizes <- table(blocks_of(layout), layout$codes)
-  count <- exp(sum(lfactorial(rowSums(sizes))) - sum(lfactorial(sizes)))
+  orders <- exp(sum(lfactorial(rowSums(sizes))) - sum(lfactorial(sizes)))
+  count <- if (layout$design == "one") 2^sum(sizes) else orders
   check_nsim_fits(min(count, nsim + 1) * (4 * length(layout$codes) + 48 + bytes_each))
 }
 
@@ -99,7 +151,9 @@ warn_if_few_arrangements <- function(count, layout, test, nsim) {
   least <- mirror_count(layout, test$alternative) / count
   if (least > test$alpha) {
     warn(
-      "arrangements", "group", "With groups of ", listing(tabulate(layout$codes)),
+      "arrangements", "group", "With ",
+      if (layout$design == "groups") "groups of " else "only ",
+      listing(if (layout$design == "groups") tabulate(layout$codes) else length(layout$codes)),
       if (!is.null(layout$block)) paste(" in", counted(max(layout$block), "block")),
       " the smallest possible p-value is ", short_number(least), ", so the test cannot reject at ",
       "`alpha` = ", test$alpha, ". More patterns or subjects are needed."
@@ -111,11 +165,13 @@ warn_if_few_arrangements <- function(count, layout, test, nsim) {
 
 # How many arrangements always tie with the data's. Groups with the same sizes in all blocks can
 # swap their labels without changing the size of the contrast, and evenly spaced doses can be
-# reversed.
+# reversed, as can all signs of one group.
 mirror_count <- function(layout, alternative) {
   sizes <- apply(table(layout$codes, blocks_of(layout)), 1L, paste, collapse = " ")
-  if (nlevels(layout$group) == 2L && alternative != "two.sided") {
+  if (nlevels(layout$group) <= 2L && alternative != "two.sided") {
     1
+  } else if (layout$design == "one") {
+    2
   } else if (is.null(layout$slope)) {
     prod(factorial(table(sizes)))
   } else {

@@ -59,7 +59,7 @@ test_that("a covariate of whole subjects is adjusted for between them, in any fo
   scanner <- ifelse(group == "a", "old", "new")
   expect_refusal(compare(plots, group, covariates = ~ scanner), "all but determines `group`")
   expect_refusal(compare(plots, group, covariates = ~ factor(1:20 + 0 * age)), "too many")
-  expect_refusal(mark_compare(plots, group, "m", covariates = ~ x), "residuals")
+  expect_refusal(mark_compare(plots, group, "mm", covariates = ~ x), "residuals")
 })
 
 test_that("pairing finds a change that the spread between patients hides", {
@@ -84,7 +84,7 @@ test_that("a formula tests for a slope, wherever its variable is", {
   plots <- fields_of(2.5 - dose / 2)
   falling <- seeded(compare(plots, ~ dose))
   expect_lt(falling$p.value, 0.05)
-  expect_match(gsub("\\s+", " ", capture_output(print(falling))), "less alike.* at higher values")
+  expect_match(gsub("\\s+", " ", capture_output(print(falling))), "less alike.* at higher dose")
   expect_equal(seeded(compare(plots, ~ I(dose * 10)))$difference, falling$difference / 10)
   table <- do.call(rbind, Map(function(X, ...) data.frame(X, ...), plots, plot = 1:10, mg = dose))
   from_table <- seeded(compare(table, ~ mg, by = "plot", window = c(0, 1, 0, 1)))
