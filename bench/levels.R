@@ -11,6 +11,7 @@ source("bench/level-independence.R")
 source("bench/level-links.R")
 source("bench/level-awkward.R")
 source("bench/level-forest.R")
+source("bench/level-cohorts.R")
 options(marktest.threads = 1)
 arguments <- commandArgs(trailingOnly = TRUE)
 runs <- as.numeric(c(arguments, 1000)[1])
@@ -61,7 +62,7 @@ false_alarms <- function(cells, rates) {
 wanted <- if (length(arguments) > 1) paste(arguments[-1], collapse = "|") else "."
 cells <- c(
   comparison_cells(), layout_cells(), spread_cells(), type_group_cells(), covariate_cells(),
-  screen_cells(),
+  one_group_cells(), survival_cells(), screen_cells(),
   adjusted_cells(), family_cells(), confidence_cells(), two_mark_cells(), marking_cells(),
   shift_cells(), link_cells(), moment_cells(), awkward_cells(), crowding_cells()
 )
