@@ -117,7 +117,7 @@ near_origin <- function(values) {
 # A constant, and what the terms of the formula add to the strata's `own` ones.
 model_terms <- function(pattern, covariates, noun = "point", own = NULL) {
   n <- length(pattern$x)
-  terms <- tryCatch(model_matrix(pattern$variables, n, covariates), error = function(condition) {
+  terms <- on_failure(model_matrix(pattern$variables, n, covariates), function(condition) {
     if (inherits(condition, "marktest_error")) {
       stop(condition)
     }

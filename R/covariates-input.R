@@ -44,7 +44,7 @@ with_parts_named <- function(covariates) {
       return(as.call(c(code[[1L]], lapply(as.list(code)[-1L], rename))))
     }
     name <- deparse1(code)
-    parts <- tryCatch(lapply(c(code, code[[2L]]), eval, home), error = function(condition) {
+    parts <- on_failure(lapply(c(code, code[[2L]]), eval, home), function(condition) {
       abort_argument("covariates", "failed at ", name, ": ", conditionMessage(condition), ".")
     })
     assign(name, parts[[1L]], home)

@@ -1,4 +1,5 @@
 # The objects in which Bioconductor and Seurat keep slides. Each kind has functions of the object:
+#   barcodes(X), genes(X)     the names of its cells and of its genes
 #   cells(X)                  a data frame with a row for each cell
 #   places(X)                 a table of their coordinates and any `section`, or NULL if it has none
 #   counts(X)                 a matrix of genes x cells
@@ -17,6 +18,7 @@ container_kind <- function(X) {
 }
 
 bioconductor_container <- list(
+  barcodes = function(X) colnames(X), genes = function(X) rownames(X),
   cells = function(X) {
     columns <- Filter(is.atomic, as.list(SummarizedExperiment::colData(X)))
     structure(columns, class = "data.frame", row.names = seq_len(ncol(X)))
@@ -127,23 +129,16 @@ container_table <- function(X, kind, coords = NULL) {
   list(table = table, coords = coords, sections = if (count > 1L) sections)
 }
 
-# The pattern also has the names of its `genes`, and a function for its `counts` as cells x genes,
-# which are fetched once and only if they are needed.
+# The pattern also has the names of its `genes`, and a function for the `counts` of some or all of
+# them as cells x genes. Nothing is fetched before it is needed, and the whole matrix only once.
 read_container <- function(X, kind, coords, space) {
   slide <- container_table(X, kind, coords)
   if (length(slide$table) == 0L && space != "given") {
     abort("coordinates", "X", "`X` has no coordinates. Add the columns x and y to its cells.")
   }
   pattern <- read_table(slide$table, slide$coords, space)
-  counts <- NULL
-  pattern$genes <- rownames(X)
-  pattern$counts <- function() {
-    if (is.null(counts)) {
-      counts <<- transposed(as_plain_table(kind$counts(X), "X"))
-      rownames(counts) <<- NULL
-    }
-    counts
-  }
+  pattern$genes <- unique_names(kind$genes(X))
+  pattern$counts <- count_reader(X, kind)
   is_placed <- is_located(pattern)
   if (is.null(slide$coords) || all(is_placed)) {
     return(pattern)
@@ -151,15 +146,52 @@ read_container <- function(X, kind, coords, space) {
   drop_points(pattern, !is_placed, "X", "no place in any image")
 }
 
-transposed <- function(table) {
-  if (isS4(table)) Matrix::t(table) else t(table)
+count_reader <- function(X, kind) {
+  stored <- NULL
+  whole <- NULL
+  as_columns <- function(counts, names) {
+    `dimnames<-`(transposed(as_plain_table(counts, "X", may_be_sparse = TRUE)), list(NULL, names))
+  }
+  function(genes = NULL) {
+    if (is.null(stored)) {
+      stored <<- kind$counts(X)
+    }
+    # A layer of Seurat 5 can have fewer genes than its assay.
+    names <- unique_names(rownames(stored))
+    if (!all(genes %in% names)) {
+      abort(
+        "marks", "X", "`X` has no raw counts for ", listing(quoted(setdiff(genes, names)), most = 4L),
+        ". Choose other genes, or pass their values as a matrix."
+      )
+    }
+    if (!is.null(genes)) {
+      report_twins(genes, mend_text(rownames(stored)), names)
+      return(as_columns(stored[match(genes, names), , drop = FALSE], genes))
+    }
+    if (is.null(whole)) {
+      whole <<- as_columns(stored, names)
+    }
+    whole
+  }
+}
+
+report_twins <- function(genes, given, names) {
+  twins <- names[given %in% genes & !names %in% genes]
+  if (length(twins) > 0L) {
+    inform(
+      "names", "X", "`X` has several genes of one name, and the first is used. The others go by ",
+      listing(quoted(twins), most = 4L), "."
+    )
+  }
 }
 
 # Adds the genes among these `names` to the columns of a container's pattern.
 with_gene_columns <- function(pattern, names) {
   genes <- unique(names[names %in% pattern[["genes"]]])
-  for (gene in genes[!genes %in% c(names(pattern$marks), "x", "y")]) {
-    pattern$marks[[gene]] <- as.vector(pattern$counts()[pattern$rows, match(gene, pattern$genes)])
+  genes <- genes[!genes %in% c(names(pattern$marks), "x", "y")]
+  counts <- if (length(genes) > 0L) pattern$counts(genes)
+  for (gene in genes) {
+    pattern$marks[[gene]] <- as.vector(counts[, gene])[pattern$rows]
   }
   pattern
 }
@@ -177,7 +209,5 @@ container_marks <- function(marks, pattern, type) {
       "no gene or column of `X`. Its genes are ", listing(quoted(pattern$genes), most = 4L), "."
     )
   }
-  counts <- pattern$counts()
-  counts <- if (is_genes) counts[, match(marks, pattern$genes), drop = FALSE] else counts
-  c(matrix_marks(counts, type), list(size = pattern$size, rows = pattern$rows))
+  c(matrix_marks(pattern$counts(marks), type), list(size = pattern$size, rows = pattern$rows))
 }

@@ -122,7 +122,7 @@ new_screen_marks <- function(source, names, reasons) {
   if (is.null(names)) {
     names <- as.character(seq_along(reasons))
   }
-  list(source = source, names = mend_text(names), reasons = unname(reasons))
+  list(source = source, names = unique_names(names), reasons = unname(reasons))
 }
 
 column_marks <- function(columns, type) {
@@ -150,9 +150,7 @@ column_marks <- function(columns, type) {
 
 matrix_marks <- function(marks, type) {
   if (inherits(marks, "sparseMatrix")) {
-    for (class in c("CsparseMatrix", "generalMatrix", "dMatrix")) {
-      marks <- methods::as(marks, class)
-    }
+    marks <- as_sparse(marks)
   } else {
     marks <- as.matrix(marks)
     if (!is.numeric(marks)) {

@@ -50,38 +50,6 @@ report_unused_z <- function(pattern, reserved) {
   pattern
 }
 
-# Bioconductor's DFrame and DelayedMatrix, and other classes that are tables or matrices in effect.
-as_plain_table <- function(value, argument) {
-  is_known <- is.matrix(value) || inherits(value, c("data.frame", "hyperframe", "im"))
-  if (is_known || length(dim(value)) != 2L) {
-    return(value)
-  }
-  table <- convert_table(value, may_be_sparse = argument != "X")
-  if (!identical(as.double(dim(table)), as.double(dim(value)))) {
-    abort_argument(
-      argument, "is of class ", quoted(class(value)[1L]), ", which is no table or matrix. Pass ",
-      "the part of it that is, such as its ", if (argument == "X") "coordinates." else "counts(x)."
-    )
-  }
-  table
-}
-
-# NULL, or something of another shape, if it cannot be done.
-convert_table <- function(value, may_be_sparse) {
-  attempt <- function(code) tryCatch(code, error = function(condition) NULL)
-  if (inherits(value, "DataFrame")) {
-    return(attempt(as.data.frame(value, optional = TRUE)))
-  }
-  if (!may_be_sparse || !isS4(value) || !requireNamespace("Matrix", quietly = TRUE)) {
-    return(attempt(as.matrix(value)))
-  }
-  if (inherits(value, "Matrix")) {
-    return(value)
-  }
-  sparse <- attempt(`dimnames<-`(methods::as(value, "dgCMatrix"), dimnames(value)))
-  if (is.null(sparse)) attempt(as.matrix(value)) else sparse
-}
-
 # Given distances need no coordinates, so then there may be none.
 coordinate_columns <- function(columns, coords, space) {
   names <- bare_text(names(columns))

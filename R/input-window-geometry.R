@@ -30,14 +30,13 @@ check_window_size <- function(window, argument) {
 # Ripley and Rasson's estimate: the convex hull, or in space the bounding box, slightly enlarged.
 estimate_window <- function(coordinates) {
   n <- length(coordinates[[1L]])
-  window <- tryCatch(
+  window <- on_failure(
     if (length(coordinates) == 2L) {
       spatstat.geom::ripras(coordinates[[1L]], coordinates[[2L]])
     } else {
       widened <- function(at) range(at) + c(-1, 1) * diff(range(at)) / (n - 1)
       do.call(spatstat.geom::box3, unname(lapply(coordinates, widened)))
-    },
-    error = function(condition) NULL
+    }
   )
   if (is.null(window) || !isTRUE(window_volume(window) > 0)) {
     abort(

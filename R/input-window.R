@@ -59,7 +59,7 @@ vertex_window <- function(table, argument) {
   kept <- which(x != x[following] | y != y[following])
   kept <- if (area < 0) rev(kept) else kept
   vertices <- list(x = x[kept], y = y[kept])
-  window <- tryCatch(spatstat.geom::owin(poly = vertices), error = function(condition) NULL)
+  window <- on_failure(spatstat.geom::owin(poly = vertices))
   # spatstat mends a border that crosses itself, which changes its area.
   if (is.null(window) || !isTRUE(abs(spatstat.geom::area(window) / abs(area) - 1) < 1e-6)) {
     abort_argument(

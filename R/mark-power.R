@@ -132,7 +132,7 @@ check_model <- function(model, values) {
 }
 
 draw_pattern <- function(model, value) {
-  X <- tryCatch(model(value), error = function(condition) {
+  X <- on_failure(model(value), function(condition) {
     abort_argument(
       "model", "failed for the value ", describe(value), ": ", conditionMessage(condition)
     )

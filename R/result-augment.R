@@ -56,8 +56,8 @@ augment.marktest_screen <- function(x, data, ...) {
       "as ", quoted(x$mark[1L]), "."
     )
   }
-  # Genes that share a name are taken in turn.
-  added <- dotted_columns(x, match(make.unique(legible(names)), make.unique(x$mark)), "mark")
+  # Screens up to version 0.4.0 gave both of two twins one name.
+  added <- dotted_columns(x, match(unique_names(as.character(names)), unique_names(x$mark)), "mark")
   if (is.null(container)) {
     replace(data, names(added), added)
   } else {

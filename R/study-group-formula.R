@@ -31,7 +31,7 @@ formula_labels <- function(formula, variables, study) {
 
 dose_labels <- function(formula, values) {
   doses <- if (is.numeric(values[[1L]])) {
-    try(eval(formula[[2L]], values, environment(formula)), TRUE)
+    on_failure(eval(formula[[2L]], values, environment(formula)))
   }
   if (!is.numeric(doses) || length(doses) != length(values[[1L]]) || !all(is.finite(doses))) {
     abort_argument(

@@ -135,7 +135,7 @@ label_of <- function(expression) {
 # alone. This tries the same `inputs` whole, in other orders and parts, and one by one.
 check_elementwise <- function(fun, inputs, argument, remedy) {
   attempt <- function(places) {
-    values <- try(suppressWarnings(do.call(fun, lapply(inputs, `[`, places))), silent = TRUE)
+    values <- on_failure(suppressWarnings(do.call(fun, lapply(inputs, `[`, places))))
     if ((is.numeric(values) || is.logical(values)) && length(values) == length(places)) values
   }
   all <- seq_along(inputs[[1L]])
@@ -153,7 +153,7 @@ check_elementwise <- function(fun, inputs, argument, remedy) {
 }
 
 call_vectorised <- function(fun, inputs, argument) {
-  result <- tryCatch(do.call(fun, inputs), error = function(condition) {
+  result <- on_failure(do.call(fun, inputs), function(condition) {
     abort_argument(
       argument, "failed: ", conditionMessage(condition), ". It must be a vectorised function of ",
       counted(length(inputs), "argument"), "."

@@ -30,6 +30,24 @@ left_out <- function(count, noun, cause = NULL, names = NULL) {
   list(losses = list(list(count = count, noun = noun, cause = cause, names = names)))
 }
 
+# The value of `code`, or if that fails of `handler(condition)`. Running out of memory says nothing
+# about the input, so R's own error for it goes on as it is.
+on_failure <- function(code, handler = function(condition) NULL) {
+  tryCatch(code, error = function(condition) {
+    if (is_out_of_memory(condition)) stop(condition) else handler(condition)
+  })
+}
+
+# R gives these errors no class, so they are known by how they start in the user's language.
+is_out_of_memory <- function(condition) {
+  texts <- gettext(domain = "R", c(
+    "cannot allocate vector of size %0.1f Gb", "cannot allocate vector of size %0.1f Mb",
+    "cannot allocate memory block of size %0.1f Gb", "vector memory exhausted (limit reached?)"
+  ))
+  starts <- c(sub("%.*", "", texts), "vector memory limit", "std::bad_alloc", "out of memory")
+  any(vapply(starts[nzchar(starts)], grepl, NA, conditionMessage(condition), fixed = TRUE))
+}
+
 # Runs `code`, and lets through only those of our warnings and messages that `passes()`.
 filter_conditions <- function(code, passes) {
   withCallingHandlers(

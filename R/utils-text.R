@@ -40,3 +40,10 @@ row_texts <- function(columns) {
 capitalised <- function(text) {
   paste0(toupper(substr(text, 1L, 1L)), substring(text, 2L))
 }
+
+# Two genes can share a symbol. The second then gets a suffix, as in Seurat, so that a result can be
+# sorted and still be matched with its data.
+unique_names <- function(names) {
+  names <- mend_text(names)
+  if (anyDuplicated(names) > 0L) make.unique(legible(names)) else names
+}
