@@ -47,66 +47,11 @@ bioconductor_container <- list(
   }
 )
 
-seurat_container <- list(
-  cells = function(X) X[[]][colnames(X), , drop = FALSE],
-  places = function(X) {
-    images <- lapply(stats::setNames(nm = SeuratObject::Images(X)), function(name) X[[name]])
-    if (length(images) == 0L) {
-      return(NULL)
-    }
-    centres <- lapply(images, cell_centres)
-    places <- as.data.frame(`rownames<-`(do.call(rbind, centres), NULL))
-    places$section <- factor(rep(names(images), vapply(centres, nrow, 0L)), names(images))
-    # A cell that is also in a later image, such as a zoom, belongs to the first.
-    places[match(colnames(X), unlist(lapply(centres, rownames))), ]
-  },
-  counts = function(X) {
-    assay <- X[[SeuratObject::DefaultAssay(X)]]
-    counts <- if (inherits(assay, "Assay")) assay@counts else joined_layers(assay)
-    if (!all(colnames(X) %in% colnames(counts))) {
-      abort_no_counts()
-    }
-    if (identical(colnames(counts), colnames(X))) counts else counts[, colnames(X), drop = FALSE]
-  },
-  add_to_cells = function(X, columns) {
-    SeuratObject::AddMetaData(X, `row.names<-`(columns, colnames(X)))
-  },
-  add_to_genes = function(X, columns) {
-    name <- SeuratObject::DefaultAssay(X)
-    X[[name]] <- SeuratObject::AddMetaData(X[[name]], `row.names<-`(columns, rownames(X)))
-    X
-  }
-)
-
 abort_no_counts <- function() {
   abort(
     "marks", "X", "`X` has no counts for its cells in its default assay. Choose the assay with ",
     "the raw counts, or pass a matrix as `marks`."
   )
-}
-
-# A matrix with the x and y of each cell of a Seurat image, at full resolution. An image of outlines
-# has a row for each vertex.
-cell_centres <- function(image) {
-  check_installed(attr(class(image), "package"), "X")
-  if (inherits(image, "FOV") && "centroids" %in% names(image)) {
-    image <- image[["centroids"]]
-  }
-  table <- SeuratObject::GetTissueCoordinates(image, scale = NULL)
-  axes <- if (all(c("x", "y") %in% names(table))) c("x", "y") else c("imagecol", "imagerow")
-  cells <- if (is.null(table[["cell"]])) rownames(table) else as.character(table$cell)
-  sums <- rowsum(cbind(x = table[[axes[1L]]], y = table[[axes[2L]]], 1), cells, reorder = FALSE)
-  sums[, 1:2, drop = FALSE] / sums[, 3L]
-}
-
-# Seurat 5 keeps the counts of merged slides in a layer each. Version 4 lacks these functions.
-joined_layers <- function(assay) {
-  seurat <- function(name, ...) getExportedValue("SeuratObject", name)(...)
-  layers <- grep("^counts($|[.])", seurat("Layers", assay), value = TRUE)
-  if (length(layers) > 1L) {
-    assay <- seurat("JoinLayers", assay, layers = "counts", new = "counts")
-  }
-  if (length(layers) > 0L) seurat("LayerData", assay, if (length(layers) > 1L) "counts" else layers)
 }
 
 # The `table` of a container's cells, the names of its `coords`, and of the column that tells its
@@ -119,7 +64,7 @@ container_table <- function(X, kind, coords = NULL) {
   added <- utils::tail(make.unique(c(names(table), added)), length(added))
   table[added] <- places
   # The sections of one kind of slide have the same barcodes.
-  row.names(table) <- if (!is.null(colnames(X))) make.unique(colnames(X))
+  row.names(table) <- unique_names(kind$barcodes(X))
   is_section <- names(places) == "section"
   if (is.null(coords) && !is.null(places)) {
     coords <- added[!is_section]
@@ -137,6 +82,11 @@ read_container <- function(X, kind, coords, space) {
     abort("coordinates", "X", "`X` has no coordinates. Add the columns x and y to its cells.")
   }
   pattern <- read_table(slide$table, slide$coords, space)
+  if (anyDuplicated(kind$barcodes(X)) > 0L) {
+    # The object's own matrices repeat its barcodes, and a table that was made from it does not.
+    pattern$keys$columns$unique_barcode <- pattern$keys$names
+    pattern$keys$names <- kind$barcodes(X)
+  }
   pattern$genes <- unique_names(kind$genes(X))
   pattern$counts <- count_reader(X, kind)
   is_placed <- is_located(pattern)
