@@ -13,6 +13,7 @@ doubt_phrases <- c(
   permutations = "permutations that are off centre",
   remeasured = "patterns that share their points",
   residuals = "residuals that do not suit the null model", sparse = "too few informative pairs",
+  scales = "sections at different scales", outlying = "points far from all others",
   spacing = "groups that differ in the spacing of their points",
   spread = "groups that differ in their marks as such", trend = "a trend that both sides share",
   uneven = "a direction or a spread that both sides may share"

@@ -28,12 +28,7 @@ warn_if_coincident <- function(pattern) {
 # was measured twice. A plantation is a grid too, and its trees can be measured again. So a grid
 # counts as a slide only where many marks are tested at once, as genes are.
 is_slide_of_spots <- function(pattern) {
-  if (!is.null(pattern[["mark_name"]])) {
-    return(FALSE)
-  }
-  places <- do.call(cbind, places_in_space(pattern))
-  gaps <- neighbour_gaps(places, 1L, nrow(places) / 500)
-  mean(abs(gaps - stats::median(gaps)) < 0.05 * stats::median(gaps)) > 0.9
+  is.null(pattern[["mark_name"]]) && !is.na(grid_spacing(pattern))
 }
 
 # Pooling counts each pattern as fresh evidence, which the same trees in another year are not.

@@ -23,7 +23,8 @@ read_study <- function(X, given, functions, marks = one_mark, least_points = 3L,
   )
   open <- function(X, share) open_pattern(X, share, given)
   load <- function(pattern, share) {
-    pattern <- with_gene_columns(pattern, c(reserved, named_columns(given$mark)))
+    named <- c(reserved, named_columns(given$mark))
+    pattern <- with_gene_columns(without_background(pattern, named), named)
     report_unused_z(steps$load(pattern, share, reserved), reserved)
   }
   settle <- function(pattern, share) settle_pattern(pattern, share, given, least_points, has_curves)
@@ -39,6 +40,9 @@ read_study <- function(X, given, functions, marks = one_mark, least_points = 3L,
     study <- with_curve_settings(study, given)
   }
   study <- fit_null(steps$gather(study), given)
+  if (is_pooled) {
+    warn_if_scaled_differently(study)
+  }
   if (is_pooled && study$pool) {
     warn_if_remeasured(study$patterns, dependent_sets(study))
   }
