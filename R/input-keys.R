@@ -19,9 +19,10 @@ keys_of <- function(value, columns = key_columns(value)) {
 # The side that some `rows` of a table make by themselves.
 keys_of_rows <- function(keys, rows) {
   columns <- lapply(Filter(function(column) is.null(dim(column)), keys$columns), `[`, rows)
-  # The numbers of rows count through the whole table, and so say nothing within a part of it.
+  # R's `numbers` of the rows count through the whole table, and a part may be numbered anew.
   list(
-    size = length(rows), names = if (is.character(keys$names)) keys$names[rows], columns = columns
+    size = length(rows), names = if (is.character(keys$names)) keys$names[rows], columns = columns,
+    numbers = if (is.integer(keys$names)) keys$names[rows] else if (is.null(keys$names)) rows
   )
 }
 
@@ -36,7 +37,7 @@ key_columns <- function(value) {
 
 is_key_name <- function(names) {
   grepl(paste0(
-    "(^|[^a-z0-9])(ids?|key|barcodes?|index|tag|no|nr|number|names?|label)$|",
+    "(^|[^a-z0-9])(ids?|key|barcodes?|index|tag|no|nr|number|code|names?|label)$|",
     "^(cell|spot|tree|stem|point|object|row)s?(id)?$"
   ), snake_case(names))
 }
@@ -66,6 +67,9 @@ key_candidates <- function(ours, theirs) {
     return(list())
   }
   by_name <- name_candidate(ours, theirs)
+  if (!is.null(ours[["numbers"]]) && !is.null(theirs$names) && ours$size == theirs$size) {
+    by_name <- new_candidate(ours$numbers, theirs$names, "row number", FALSE)
+  }
   # The numbers of reordered rows only say where a row once stood, so a column comes before them.
   is_numbered <- is.integer(ours$names) || is.integer(theirs$names)
   by_column <- c(shared_candidates(ours, theirs), column_candidates(ours, theirs))
@@ -146,18 +150,30 @@ column_candidates <- function(ours, theirs) {
     sides <- if (is_theirs) list(names, column) else list(column, names)
     new_candidate(sides[[1L]], sides[[2L]], label(name), is_meant, name[is_theirs], is_doubtful)
   }
-  is_named <- function(keys) !vapply(keys, is.numeric, NA) | is_key_name(names(keys))
-  across <- expand.grid(
-    ours = which(is_named(our_keys)), theirs = which(is_named(their_keys)), KEEP.OUT.ATTRS = FALSE
-  )
   unlist(recursive = FALSE, use.names = FALSE, c(
     lapply(names(our_keys), function(name) against_names(our_keys, name, theirs$names, FALSE)),
     lapply(names(their_keys), function(name) against_names(their_keys, name, ours$names, TRUE)),
-    Map(across$ours, across$theirs, f = function(our, their) {
-      name <- names(their_keys)[their]
-      new_candidate(our_keys[[our]], their_keys[[their]], label(name), FALSE, name)
+    lapply(names(their_keys), function(name) {
+      found <- Map(across_candidate, our_keys, names(our_keys), their_keys[name], name)
+      unlist(found, FALSE, FALSE)
     })
   ))
+}
+
+# Two columns of different names. Any that hold the same distinct numbers are keys, unless those
+# just count from 0 or 1, as ranks do too. Then both need the name of a key, or else it is a doubt.
+across_candidate <- function(ours, our_name, theirs, their_name) {
+  label <- paste("the column", quoted(their_name))
+  is_named <- is_key_name(c(our_name, their_name)) | !c(is.numeric(ours), is.numeric(theirs))
+  if (all(is_named)) {
+    return(new_candidate(ours, theirs, label, FALSE, their_name))
+  }
+  if (!is.numeric(ours) || !is.numeric(theirs) || !setequal(ours, theirs)) {
+    return(NULL)
+  }
+  is_count <- min(ours) %in% 0:1 && diff(range(ours)) == length(ours) - 1
+  is_doubt <- is_count && any(is_named) && !is_running_number(ours)
+  new_candidate(ours, theirs, label, is_doubt, their_name, is_doubtful = is_count)
 }
 
 # The side of the patterns with these `names`, which the user gave unless they are `is_numbered`.

@@ -101,7 +101,9 @@ mismatch_text <- function(candidate, argument, noun) {
 # was made before the sorting or after it cannot be known.
 numbering_doubt <- function(ours, theirs, argument) {
   is_reordered <- function(side) {
-    !is.null(side$names) && is_numbering(side$names) && is.unsorted(as.numeric(side$names))
+    numbers <- c(side[["numbers"]], side$names)
+    (is.integer(numbers) || (!is.null(numbers) && is_numbering(numbers))) &&
+      is.unsorted(as.numeric(numbers))
   }
   if (is_reordered(ours) && is.null(theirs$names) &&
         !follows_a_column(theirs[["values"]], c(ours$columns, ours[["coordinates"]]))) {
