@@ -91,9 +91,10 @@ bind_user_function <- function(f, pattern) {
   distinct <- lapply(both, `[`, !duplicated(codes))
   program <- usable_program(f$fun, distinct)
   record <- if (is.null(program)) {
+    f$fun <- with_mark_classes(f$fun, pattern, sample_pairs(distinct))
     check_elementwise(f$fun, sample_pairs(distinct), "f", paste(
-      "Use pmax() and pmin() for the larger and the smaller mark, and compute summaries of the",
-      "marks outside `f`. The centred product is f = \"moran\"."
+      "Use pmax() and pmin() for the larger and the smaller mark, give difftime() its `units`, and",
+      "compute summaries of the marks outside `f`. The centred product is f = \"moran\"."
     ))
     is_single <- tabulate(codes + 1) == 1L
     function_record("f", codes, table = tabulate_function(f$fun, distinct, is_single))
@@ -106,6 +107,24 @@ bind_user_function <- function(f, pattern) {
   }))
   record$is_signed <- record$summary$low < 0
   record
+}
+
+# The engine has dates and times as numbers, and this `fun` sees them as they were given. Plain
+# arithmetic, and a function that fails on them as exp() does, gets the numbers: days or seconds.
+with_mark_classes <- function(fun, pattern, pairs) {
+  classes <- pattern[["mark_classes"]][c(1L, length(pattern$mark_name))]
+  if (all(lengths(classes) == 0L) || !is.null(pattern[["basis"]]) || !is.null(program_of(fun))) {
+    return(fun)
+  }
+  # A difference of times chooses its unit by its size, so it is brought to that of the numbers.
+  unit <- c(classes[[1L]]$units, if ("Date" %in% classes[[1L]]$class) "days" else "secs")[1L]
+  classed <- function(a, b) {
+    restored <- function(values, kept) if (is.null(kept)) values else `attributes<-`(values, kept)
+    value <- fun(restored(a, classes[[1L]]), restored(b, classes[[2L]]))
+    if (inherits(value, "difftime")) as.double(value, units = unit) else value
+  }
+  works <- function(fun) !is.null(on_failure(suppressWarnings(do.call(fun, pairs))))
+  if (!works(classed) && works(fun)) fun else classed
 }
 
 # For each mark function, whether it takes negative values in any pattern.

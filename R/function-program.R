@@ -22,14 +22,16 @@ rewritten_calls <- alist(
 
 # The program of `fun`, or NULL if a table of its values is the better or the only way.
 usable_program <- function(fun, distinct) {
-  program <- if (all(vapply(distinct, is.double, NA))) {
-    tryCatch(translate_function(fun), marktest_error_untranslatable = function(condition) NULL)
-  }
+  program <- if (all(vapply(distinct, is.double, NA))) program_of(fun)
   is_slow <- any(vapply(program$steps, `[[`, "", "name") %in% names(slow_steps))
   if (is.null(program) || (is_slow && length(distinct[[1L]]) <= limits$distinct_marks)) {
     return(NULL)
   }
   if (agrees_with_r(program, fun, distinct)) program
+}
+
+program_of <- function(fun) {
+  tryCatch(translate_function(fun), marktest_error_untranslatable = function(condition) NULL)
 }
 
 # Pairs from all over the ranges of the marks. It draws nothing from R's generator.

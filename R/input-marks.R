@@ -58,6 +58,14 @@ as_categories <- function(column, what, rows, type) {
   column
 }
 
+# What makes plain numbers these dates, times or durations again. NULL for other columns.
+time_attributes <- function(column) {
+  if (is_time(column) || inherits(column, "difftime")) {
+    kept <- attributes(if (inherits(column, "POSIXlt")) as.POSIXct(column) else column)
+    kept[intersect(c("class", "tzone", "units"), names(kept))]
+  }
+}
+
 mark_fields <- function(pattern) {
   c("values", "second")[seq_along(pattern$mark_name)]
 }
@@ -88,6 +96,7 @@ attach_mark <- function(pattern, mark, type, reserved = NULL) {
   chosen <- choose_mark(pattern, mark, type, reserved)
   pattern$mark_name <- names(chosen)
   pattern$is_logical <- is.logical(chosen[[1L]])
+  pattern$mark_classes <- lapply(unname(chosen), time_attributes)
   Map(check_not_empty, chosen, names(chosen))
   pattern$values <- as_mark_values(chosen[[1L]], names(chosen)[1L], type, pattern$rows)
   if (length(chosen) == 2L) {
