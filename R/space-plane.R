@@ -3,10 +3,13 @@ plane_space <- list(
   has_window = TRUE, has_coordinates = TRUE,
   place = function(pattern, window, needs_window) {
     check_located(pattern)
-    if (!needs_window && is.null(window) && is.null(pattern$window)) {
-      return(pattern)
+    if (is.null(window) && is.null(pattern$window)) {
+      warn_if_outlying(pattern)
+      if (!needs_window) {
+        return(pattern)
+      }
     }
-    pattern <- with_window(pattern, window)
+    pattern <- with_window(without_constant_z(pattern, window), window)
     check_window_size(pattern$window, "X")
     pattern$window_record <- window_record(pattern$window)
     check_inside(pattern)
@@ -14,6 +17,17 @@ plane_space <- list(
   },
   record = function(pattern) c(coordinates_of(pattern), list(window = pattern$window_record))
 )
+
+# Points at one height enclose no volume, and their distances are those of the plane.
+without_constant_z <- function(pattern, window) {
+  has_box <- !is.null(pattern$window) || inherits(window, "box3") ||
+    (is.numeric(window) && is.null(dim(window)) && length(window) == 6L)
+  if (pattern$dimension == 2L || has_box || any(pattern$z != pattern$z[1L])) {
+    return(pattern)
+  }
+  inform("coordinates", "coords", "The third coordinate is constant, so the points lie in a plane.")
+  replace(pattern[names(pattern) != "z"], "dimension", 2L)
+}
 
 with_window <- function(pattern, window) {
   if (isTRUE(pattern$is_part) && !is.null(window) && !is.null(pattern$window)) {
