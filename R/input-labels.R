@@ -97,7 +97,8 @@ point_values <- function(given, pattern, argument) {
 is_sample_name <- function(names) {
   words <- c(
     "sample", "image", "img", "slide", "section", "slice", "fov", "roi", "core", "plot", "library",
-    "orig.ident", "patient", "donor", "subject", "mouse", "animal", "specimen", "well", "replicate"
+    "orig.ident", "patient", "donor", "subject", "mouse", "animal", "specimen", "well", "replicate",
+    "experiment", "exp", "batch", "run", "dataset", "acquisition", "scan", "tma", "field"
   )
   grepl(
     paste0("^(", paste(words, collapse = "|"), ")[._]?(id|name|no|nr|num|number)?$"),

@@ -11,6 +11,9 @@ warn_if_overlaid <- function(pattern) {
   labels <- Filter(function(column) is_label_column(utils::head(column, 100L)), columns)
   barcodes <- barcodes_of(pattern$keys$names[pattern$rows])
   repeated <- Find(starts_again, c(list(barcodes), labels[is_key_name(names(labels))]))
+  if (!is.null(repeated) && are_same_individuals(pattern, repeated)) {
+    repeated <- NULL
+  }
   is_suspect <- is_sample_name(names(labels)) | vapply(labels, tells_apart, NA, repeated)
   column <- names(Filter(function(layer) are_overlaid(pattern, layer), labels[is_suspect]))
   if (length(column) > 0L) {
@@ -22,6 +25,16 @@ warn_if_overlaid <- function(pattern) {
     return(TRUE)
   }
   !is.null(repeated) && warn_if_keys_repeat(pattern, repeated)
+}
+
+# Rows with one key at one place are the stems of a tree, or one tree again. On a grid they are the
+# same spot of different slides.
+are_same_individuals <- function(pattern, keys) {
+  first <- match(keys, keys)
+  places <- first_at_place(coordinates_of(pattern))
+  is_repeat <- first != seq_along(first)
+  mean((places == places[first])[is_repeat]) > 0.5 &&
+    is.na(grid_spacing(keep_points(pattern, !is_repeat)))
 }
 
 warn_if_keys_repeat <- function(pattern, keys) {
@@ -69,13 +82,15 @@ starts_again <- function(keys) {
 }
 
 # Whether a point's nearest neighbour is in another layer nearly as often as if layers were mixed.
+# A point with a blank label is in no layer.
 are_overlaid <- function(pattern, layer) {
-  codes <- category_codes(layer) + 1L
+  is_labelled <- !is_blank(layer)
+  codes <- category_codes(layer[is_labelled]) + 1L
   sizes <- tabulate(codes)
-  if (anyNA(layer) || length(sizes) < 2L || stats::median(sizes[codes]) < least_layer_points) {
+  if (length(sizes) < 2L || stats::median(sizes[codes]) < least_layer_points) {
     return(FALSE)
   }
-  places <- do.call(cbind, places_in_space(pattern))
+  places <- do.call(cbind, places_in_space(pattern))[is_labelled, , drop = FALSE]
   points <- spread_places(nrow(places), 1000)
   nearest <- as.matrix(nearest_points(places, points, "which", 1:2))
   other <- ifelse(nearest[, 1L] == points, nearest[, 2L], nearest[, 1L])
