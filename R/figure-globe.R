@@ -1,9 +1,9 @@
 # Maps of points on the globe, in Lambert's azimuthal projection round their centre. It keeps areas,
 # has no trouble at the date line or the poles, and its scale is true in the middle.
 
-# For `points` with x and y in degrees: the function that `project`s them to metres, and the
-# `graticule` as segments.
-globe_view <- function(points) {
+# For `points` with x and y in degrees: the function that `project`s them to the unit of the
+# `radius`, and the `graticule` as segments.
+globe_view <- function(points, radius) {
   mean <- vapply(unit_vectors(points$x, points$y), mean, 0)
   # Points all round the globe have no centre, and get the usual one.
   mean <- if (sum(mean^2) < 0.04) c(x = 1, y = 0, z = 0) else mean
@@ -12,7 +12,7 @@ globe_view <- function(points) {
   project <- function(x, y) {
     at <- unit_vectors(x - longitude * 180 / pi, y)
     near <- cos(latitude) * at$x + sin(latitude) * at$z
-    factor <- earth_radius * sqrt(2 / pmax(1 + near, 1e-12))
+    factor <- radius * sqrt(2 / pmax(1 + near, 1e-12))
     list(x = factor * at$y, y = factor * (cos(latitude) * at$z - sin(latitude) * at$x))
   }
   graticule <- graticule_under(points, project, longitude * 180 / pi)

@@ -32,7 +32,7 @@ map_sheets <- function(points, windows, view) {
     shown[c("x", "y")] <- shown[axes]
     window <- if (nzchar(sample)) windows[[sample]] else windows[[1L]]
     if (inherits(window, "marktest_globe")) {
-      window <- globe_view(shown)
+      window <- globe_view(shown, c(window[["radius"]], globe_space$radius)[1L])
       shown[c("x", "y")] <- window$project(shown$x, shown$y)
     }
     title <- c(if (nzchar(sample)) sample, if (!identical(views, "xy")) view_names[[view]])

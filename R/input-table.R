@@ -53,9 +53,9 @@ report_unused_z <- function(pattern, reserved) {
 # Given distances need no coordinates, so then there may be none.
 coordinate_columns <- function(columns, coords, space) {
   names <- bare_text(names(columns))
-  angles <- lapply(angle_words, angle_columns, names(columns))
+  angles <- named_angles(names(columns), is_spherical(space))
   has_x_and_y <- all(c("x", "y") %in% names)
-  is_by_angles <- all(lengths(angles) == 1L) && (!has_x_and_y || space == "globe")
+  is_by_angles <- all(lengths(angles) == 1L) && (!has_x_and_y || is_spherical(space))
   if (space == "given" && !any(!is.null(coords), has_x_and_y, is_by_angles)) {
     return(integer())
   }
@@ -70,11 +70,22 @@ coordinate_columns <- function(columns, coords, space) {
   as_angles(places, angles, columns, space)
 }
 
-angle_words <- c("lon|long|lng|longitude", "lat|latitude")
+# The ways to name a longitude and a latitude. The last ones are mostly lengths on a flat map.
+angle_words <- list(
+  c("lon|long|lng|longitude", "lat|latitude"), c("ra|right_ascension", "dec|declination"),
+  paste0(c("east", "north"), "(ing)?[^a-z].*(deg|degrees?|wgs_?84|dd)"),
+  c("east|easting", "north|northing")
+)
+
+# The places of the longitudes and of the latitudes among `names`, by the first way that has both.
+named_angles <- function(names, is_on_globe = FALSE) {
+  ways <- lapply(angle_words[c(1:3, 4L[is_on_globe])], lapply, angle_columns, names)
+  Find(function(places) all(lengths(places) > 0L), ways, nomatch = ways[[1L]])
+}
 
 # Whether these are the names of a longitude and a latitude, in that order.
 are_angle_names <- function(axes) {
-  length(axes) == 2L && identical(lapply(angle_words, angle_columns, axes), list(1L, 2L))
+  length(axes) == 2L && identical(named_angles(axes), list(1L, 2L))
 }
 
 # The places of the `names` that are one of some `words`, or else have one in them, as in LAT_DD.
@@ -86,6 +97,14 @@ angle_columns <- function(words, names) {
     grep(paste0("(^|[^a-z])(", words, ")(dd|deg)?($|[^a-z])"), snake_case(names))
   }
 }
+
+globe_advice <- paste(
+  "Use distances = \"great_circle\", with `r` in metres, or \"angular\", with `r` in degrees."
+)
+third_axis_advice <- paste(
+  "With a third coordinate, project the first two to its unit, as with sf::sf_project(). Or leave",
+  "it out of `coords`, and use distances = \"great_circle\"."
+)
 
 # Columns that are named as a longitude and a latitude are on the globe in that order.
 as_angles <- function(places, angles, columns, space) {
@@ -99,8 +118,8 @@ as_angles <- function(places, angles, columns, space) {
   if (space == "plane" && is_numeric && are_degrees(lapply(pair, as.double))) {
     warn(
       "degrees", "distances", "The coordinates ", listing(quoted(names(pair))), " look like ",
-      "degrees, but are taken as flat, which distorts the distances. Use distances = ",
-      "\"great_circle\", with `r` in metres."
+      "degrees, but are taken as flat, which distorts the distances. ",
+      if (length(places) == 3L) third_axis_advice else globe_advice
     )
   }
   if (space == "plane") places else ordered

@@ -182,8 +182,8 @@
 #'   same ones.
 #' @param tolerance Number from 0 to 0.5. Above 0, far pairs are summed in groups, which is much
 #'   quicker where points have hundreds of neighbours; see "Long ranges" in [mark_k()].
-#' @param distances In place of straight ones: `"great_circle"` for coordinates in degrees;
-#'   `"nearest"` for ranks; a
+#' @param distances In place of straight ones: `"great_circle"` for coordinates in degrees, or
+#'   `"angular"` to have `r` in degrees too, as on the sky; `"nearest"` for ranks; a
 #'   `dist`, a symmetric matrix or a sparse one; or a table with the columns `i`, `j` and `d`. For
 #'   several patterns, also a list with one for each. See "Other distances" in [mark_k()].
 #' @param strata The name of a mark column, or a factor with one value for each point (for a list of

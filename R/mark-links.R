@@ -77,8 +77,8 @@
 #' @param adjust String: a method of [stats::p.adjust()].
 #' @param na_rm Logical: drop the points that have an `NA` in any mark? If not, such a mark's pairs
 #'   get a `reason`.
-#' @param distances `"great_circle"` for longitudes and latitudes. Networks and given distances are
-#'   not served, since the rings need coordinates.
+#' @param distances `"great_circle"` or `"angular"` for longitudes and latitudes. Networks and given
+#'   distances are not served, since the rings need coordinates.
 #' @return A data frame of class `marktest_links`, with a row for each pair and distance:
 #' \describe{
 #'   \item{`from`, `to`, `r`}{One of `marks`, one of `with`, and the distance.}
@@ -167,8 +167,7 @@ typical_spacing <- function(study) {
   if (!any(gaps > 0)) {
     failures$no_pairs()
   }
-  chord <- stats::median(gaps[gaps > 0])
-  if (study$space == "globe") 2 * earth_radius * asin(min(chord / 2 / earth_radius, 1)) else chord
+  as_arc(stats::median(gaps[gaps > 0]), study$space)
 }
 
 check_link_types <- function(study, radii) {

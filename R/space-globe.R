@@ -1,33 +1,42 @@
 # Longitudes and latitudes, which the engine gets as points on a sphere in space.
-globe_space <- list(
-  metric = "great_circle", text = "great-circle distances", has_window = FALSE,
-  has_coordinates = TRUE, place = function(...) place_without_window(...),
-  record = function(pattern) {
-    c(lapply(unit_vectors(pattern$x, pattern$y), `*`, earth_radius), radius = earth_radius)
-  }
-)
+sphere_space <- function(metric, text, radius, unit) {
+  list(
+    metric = metric, text = text, has_window = FALSE, has_coordinates = TRUE, radius = radius,
+    unit = unit, place = function(...) place_without_window(...),
+    record = function(pattern) {
+      c(lapply(unit_vectors(pattern$x, pattern$y), `*`, radius), radius = radius)
+    }
+  )
+}
 
-# The radius of the Earth in metres, as sf has it.
-earth_radius <- 6371010
+# The Earth has the radius that sf gives it. On the other sphere an arc is as long as its angle.
+globe_space <- sphere_space("great_circle", "great-circle distances", 6371010, c("metre", "metres"))
+sky_space <- sphere_space("angular", "angles on a sphere", 180 / pi, c("degree", "degrees"))
 
-on_globe <- function(pattern) {
-  if (pattern$space == "globe") {
+is_spherical <- function(space) {
+  space == "globe" || space == "sky"
+}
+
+on_globe <- function(pattern, space = "globe") {
+  if (pattern$space == space) {
     return(pattern)
   }
-  is_projected <- !is.null(pattern$crs) && !is.na(pattern$crs)
-  if (is_projected || pattern$space != "plane" || !are_degrees(coordinates_of(pattern))) {
+  kind <- space_kind(space)
+  is_projected <- pattern$space != "globe" && !is.null(pattern$crs) && !is.na(pattern$crs)
+  if (is_projected || pattern$space == "network" || !are_degrees(coordinates_of(pattern))) {
     abort_argument(
-      "distances", "can be \"great_circle\" only for a longitude and a latitude in degrees, in ",
-      "that order, and `X` has other coordinates. Check `coords`, or leave `distances` out."
+      "distances", "can be ", quoted(kind$metric), " only for a longitude and a latitude in ",
+      "degrees, in that order, and `X` has other coordinates. ",
+      if (pattern$dimension == 3L) third_axis_advice else "Check `coords`, or leave `distances` out."
     )
   }
   pattern$window <- NULL
-  pattern[c("space", "unit", "outline")] <- list("globe", c("metre", "metres"), globe_outline)
-  pattern
+  outline <- structure(list(radius = kind$radius), class = "marktest_globe")
+  replace(pattern, c("space", "unit", "outline"), list(space, kind$unit, outline))
 }
 
 is_on_globe <- function(pattern) {
-  identical(pattern[["space"]], "globe") || isTRUE(pattern[["is_on_globe"]])
+  any(pattern[["space"]] == c("globe", "sky")) || isTRUE(pattern[["is_on_globe"]])
 }
 
 unit_vectors <- function(longitude, latitude) {
@@ -52,7 +61,7 @@ unwrapped <- function(longitudes) {
 # Coordinates in which distances are straight: on the globe, those of the engine's sphere.
 places_in_space <- function(pattern) {
   if (is_on_globe(pattern)) {
-    globe_space$record(pattern)[c("x", "y", "z")]
+    (if (pattern$space == "sky") sky_space else globe_space)$record(pattern)[c("x", "y", "z")]
   } else {
     coordinates_of(pattern)
   }
@@ -65,5 +74,11 @@ in_space <- function(pattern) {
 
 # The straight distance there that goes with `r`.
 as_chord <- function(r, space) {
-  if (space == "globe") 2 * earth_radius * sin(pmin(r / earth_radius, pi) / 2) else r
+  radius <- space_kind(space)[["radius"]]
+  if (is.null(radius)) r else 2 * radius * sin(pmin(r / radius, pi) / 2)
+}
+
+as_arc <- function(chord, space) {
+  radius <- space_kind(space)[["radius"]]
+  if (is.null(radius)) chord else 2 * radius * asin(min(chord / 2 / radius, 1))
 }

@@ -6,10 +6,11 @@
 #                    checks the points and gives them any window
 #   record           a function of a pattern, for what the engine needs to measure distances
 #   is_one_way       TRUE if the distance from one point to another can differ from that back
+#   radius, unit     those of a sphere
 #   default_r        the distances to test, unless they follow from the points
 # A pattern without a window may have an `outline` for its map.
 space_kind <- function(space) {
-  switch(space, plane = plane_space, globe = globe_space, network = network_space,
+  switch(space, plane = plane_space, globe = globe_space, sky = sky_space, network = network_space,
          given = given_space, nearest = nearest_space)
 }
 
@@ -23,9 +24,9 @@ asked_space <- function(distances) {
   if (!is.character(distances) || !is.null(dim(distances))) {
     return(if (is.null(distances)) "plane" else "given")
   }
-  named <- c(great_circle = "globe", nearest = "nearest")
-  if (setequal(distances, names(named))) {
-    return(unname(named))
+  named <- c(great_circle = "globe", angular = "sky", nearest = "nearest")
+  if (setequal(distances, c("great_circle", "nearest"))) {
+    return(c("globe", "nearest"))
   }
   named[[check_choice(distances, "distances", names(named), "a matrix or table of distances")]]
 }
@@ -33,7 +34,7 @@ asked_space <- function(distances) {
 with_space <- function(pattern, asked) {
   switch(asked,
     plane = pattern, globe = on_globe(pattern), given = without_own_distances(pattern),
-    nearest = by_rank(pattern)
+    sky = on_globe(pattern, "sky"), nearest = by_rank(pattern)
   )
 }
 

@@ -88,7 +88,7 @@ pub fn pattern(pattern: &Fields) -> Result<Pattern> {
     let space = match pattern.text("space") {
         "plane" if pattern.has("window") => Space::Window(window(&pattern.part("window"))?),
         "plane" => Space::Open,
-        "globe" => Space::Sphere(pattern.number("radius")),
+        "globe" | "sky" => Space::Sphere(pattern.number("radius")),
         "network" => Space::Metric(network(&pattern.part("metric"))?),
         "given" => Space::Metric(given_distances(&pattern.part("metric"), points.len())?),
         "nearest" if pattern.has("z") => Space::Metric(Arc::new(Nearest::<3>::new(&points)?)),
