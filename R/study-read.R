@@ -13,6 +13,8 @@ read_study <- function(X, given, functions, marks = one_mark, least_points = 3L,
                        is_pooled = TRUE) {
   check_given(X, "X")
   given <- check_arguments(given, functions)
+  joined <- joined_by_names(X, given, functions)
+  X <- if (is.null(joined)) X else joined
   given["by"] <- list(grouping_of(X, given$by))
   input <- labelled_input(X, given)
   steps <- marks(given, functions, least_points)
