@@ -27,6 +27,9 @@ autoplot.marktest_links <- function(object, alpha = NULL, most = 50, ..., legend
 }
 
 links_figure <- function(x, alpha, most, looks) {
+  if (is.null(x[["r"]]) && length(record_of(x)[["radii"]]) == 1L) {
+    x$r <- rep(record_of(x)$radii, nrow(x))
+  }
   check_has_columns(x, c("from", "to", "r", "effect", "z", "p", "p_adj"))
   alpha <- table_alpha(x, alpha)
   shown <- strongest_links(x, check_count(most, "most", most = 500, least = 2))

@@ -110,7 +110,8 @@ count_reader <- function(X, kind) {
     names <- unique_names(rownames(stored))
     if (!all(genes %in% names)) {
       abort(
-        "marks", "X", "`X` has no raw counts for ", listing(quoted(setdiff(genes, names)), most = 4L),
+        "marks", "X", "`X` has no raw counts for ",
+        listing(quoted(setdiff(genes, names)), most = 4L),
         ". Choose other genes, or pass their values as a matrix."
       )
     }

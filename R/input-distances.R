@@ -217,9 +217,9 @@ dense_metric <- function(values, size, places) {
 
 sparse_metric <- function(cells, places) {
   check_installed("Matrix", "distances")
-  for (class in c("CsparseMatrix", "generalMatrix", "dMatrix", "TsparseMatrix")) {
-    cells <- methods::as(cells, class)
-  }
+  # A stored 0 is a pair at one place, but a stored FALSE is no pair.
+  cells <- if (methods::is(cells, "lMatrix")) Matrix::drop0(cells) else cells
+  cells <- methods::as(as_sparse(cells), "TsparseMatrix")
   renumbered(distinct_pairs(cells@i + 1L, cells@j + 1L, cells@x), places, nrow(cells))
 }
 

@@ -12,7 +12,7 @@ joined_by_names <- function(X, given, functions) {
   if (any(vapply(parts, has_types, NA))) {
     return(NULL)
   }
-  inform("mark", "X", "The items of `X` are joined into one pattern, with their names as the types.")
+  inform("mark", "X", "The items of `X` are joined into one pattern, with their names as types.")
   join_items(unclass(X), factor(rep(names(X), vapply(parts, `[[`, 0L, "size")), unique(names(X))),
              parts[[1L]][["axes"]])
 }
@@ -21,7 +21,8 @@ join_items <- function(items, labels, axes) {
   are <- function(classes) all(vapply(items, inherits, NA, classes))
   items <- unname(items)
   if (are("ppp") || are("lpp")) {
-    joined <- do.call(spatstat.geom::superimpose, c(lapply(items, spatstat.geom::unmark), check = FALSE))
+    items <- lapply(items, spatstat.geom::unmark)
+    joined <- do.call(spatstat.geom::superimpose, c(items, check = FALSE))
     spatstat.geom::setmarks(joined, labels)
   } else if (are(c("sf", "sfc"))) {
     sf::st_sf(marks = labels, geometry = do.call(c, lapply(items, sf::st_geometry)))

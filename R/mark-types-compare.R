@@ -39,7 +39,9 @@ compare_types <- function(study, baseline, pairs) {
   is_one <- layout$design == "one"
   table$reason[is_unjudged] <- paste0("too few pairs of these types", " in some group"[!is_one])
   names <- paste(quoted(pairs$from), "with", quoted(pairs$to))
-  doubt_spacing(run, which(!is_one & table$p_adj <= study$test$alpha), names, spacing_of_counts(run))
+  if (!is_one) {
+    doubt_spacing(run, which(table$p_adj <= study$test$alpha), names, spacing_of_counts(run))
+  }
   settings <- c(
     list(groups = levels(layout$group), sizes = tabulate(layout$group), is_count = TRUE),
     run$settings, list(range = c(range(run$r), length(run$r)))

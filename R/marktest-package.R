@@ -25,6 +25,11 @@
 #' taken as `by`, with a message. [augment()][augment.marktest_local] puts results back on its cells
 #' or genes.
 #'
+#' Counts stay sparse, and those on disk are read in pieces. After `SCTransform()` they come from
+#' the assay that it corrected. Only the default assay's cells are used, and not the spots whose
+#' `in_tissue` is false. Of two genes with one name, the second gets the suffix `.1`. A warning says
+#' when the spots of sections are spaced differently, as pixels of different scans are.
+#'
 #' In a plain table, several images need `by`. A warning says when a column such as `imageid`, or
 #' keys that start again, show that they lie on top of each other.
 #'

@@ -65,6 +65,14 @@ augment.marktest_screen <- function(x, data, ...) {
   }
 }
 
+#' @export
+augment.marktest_table <- function(x, ...) {
+  abort_argument(
+    "x", "has no row for each point or gene, so it cannot be joined to them. augment() takes a ",
+    "result of mark_local() or of a screen. Use tidy() for this table."
+  )
+}
+
 dotted_columns <- function(x, rows, left_out) {
   names <- setdiff(names(x), left_out)
   list2DF(stats::setNames(lapply(plain_table(x)[names], `[`, rows), paste0(".", names)))

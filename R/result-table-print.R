@@ -170,7 +170,7 @@ types_note <- function(x) {
     },
     exactness_sentence(table_null(x), settings), ".",
     if (design_of(settings) == "one") {
-      " One patchy type, such as a tumour, crowds the others together, so their pairs are found too."
+      " One patchy type, such as a tumour, crowds the others together, so they are found too."
     } else if (is.null(settings[["baseline"]])) {
       " A change in the share of one clustered type can move other pairs too; see `baseline`."
     }
@@ -211,6 +211,12 @@ print.marktest_counts <- function(x, ...) {
 #' @rdname summary.marktest_table
 #' @export
 glance.marktest_table <- function(x, ...) {
+  if (is.null(kind_of(x))) {
+    abort_argument(
+      "x", "is a table of effects or of powers, and holds no tests to count. Use tidy() for it, ",
+      "or glance() on the result of the test."
+    )
+  }
   check_has_columns(x, c("p", "p_adj"))
   record <- record_of(x)
   columns <- c(

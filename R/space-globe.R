@@ -27,11 +27,11 @@ on_globe <- function(pattern, space = "globe") {
     abort_argument(
       "distances", "can be ", quoted(kind$metric), " only for a longitude and a latitude in ",
       "degrees, in that order, and `X` has other coordinates. ",
-      if (pattern$dimension == 3L) third_axis_advice else "Check `coords`, or leave `distances` out."
+      if (pattern$dimension == 3L) third_axis_advice else "Check `coords`, or drop `distances`."
     )
   }
   pattern$window <- NULL
-  outline <- structure(list(radius = kind$radius), class = "marktest_globe")
+  outline <- replace(globe_outline, "radius", kind$radius)
   replace(pattern, c("space", "unit", "outline"), list(space, kind$unit, outline))
 }
 

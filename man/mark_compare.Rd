@@ -41,7 +41,8 @@ mark_compare(
 constant within each pattern), a vector with one value for each pattern, or a table of two
 columns with the patterns' names and their groups; see "Pairing" in \link{marktest-package}. With
 \code{by} it can also have one value for each point. The order of the groups is that of a factor's
-levels, or else sorted. Numbers are labels too; a formula such as \code{~ dose} tests for a slope.}
+levels, or else sorted. Numbers are labels too. Or a formula: \code{~ dose} for a slope,
+\code{~ Surv(time, event)} for survival, or \code{~ 1} for an effect across all subjects.}
 
 \item{f}{The mark function: \code{"m"}, \code{"mm"}, \code{"gamma"}, \code{"abs_diff"}, \code{"moran"}, \code{"equal"}, a
 \code{\link[=type_pair]{type_pair()}} or \code{\link[=type_contrast]{type_contrast()}}, a vectorised function of two marks, or a \code{dist} or a
@@ -120,8 +121,8 @@ functions of \code{x} and \code{y} such as a \code{distfun} (for several pattern
 each), or such parts of other objects as \code{extra$elev}. A point just off the pixels of an image
 takes the nearest one. A missing value is an error unless \code{na_rm = TRUE}.}
 
-\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees;
-\code{"nearest"} for ranks; a
+\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees, or
+\code{"angular"} to have \code{r} in degrees too, as on the sky; \code{"nearest"} for ranks; a
 \code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For
 several patterns, also a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 }
@@ -131,13 +132,13 @@ A test result as from \code{\link[=curve_test]{curve_test()}}, with the class \c
 \describe{
 \item{\code{groups}}{A data frame with each group's \code{subjects}, \code{patterns} and \code{points}.}
 \item{\code{members}}{A data frame with each \code{pattern} that was used, its \code{subject} and its
-\code{group}, and any \code{block} and \code{dose}.}
+\code{group}, and any \code{block}, \code{dose}, or \code{time} and \code{event}.}
 \item{\code{effect}, \code{effect_lo}, \code{effect_hi}, \code{contrast}}{The size of the difference (or of the
 slope) at the clearest distance, its \strong{approximate} 95\% interval, and the groups that it is
 about. For a pair of types it is a difference of log2 ratios, so 1 means twice as many close
 pairs. The interval is widened by the relabellings, since the distance was chosen from the
 data.}
-\item{\code{difference}}{For each row of \code{curves}, the first group's weighted mean excess less the
+\item{\code{difference}}{For each row of \code{curves}, the first group's mean excess less the
 second's, within any blocks; or the slope; or the largest difference of any two groups.}
 \item{\code{pairwise}}{If three groups or more differ: for each \code{first} and \code{second} of them \code{p},
 \code{p_adj}, and the \code{difference} at the clearest distance \code{r}.}
@@ -155,7 +156,7 @@ Each pattern's curve is taken relative to what random labels would give it. Its 
 \eqn{(K_f - T_0) / K}, the excess of \eqn{f / c_f} among its pairs within \eqn{r}, or for the
 correlation function \eqn{k_f - T_0}. The patterns of one subject are pooled. For a \code{\link[=type_pair]{type_pair()}}
 the groups are compared in the log2 of observed over expected pairs. At each distance the groups'
-weighted means are contrasted, and the labels are then moved among the subjects to see how large
+means are contrasted much as by Welch's test, and the labels are then moved among the subjects to see how large
 such contrasts get by chance.
 
 The test is exact if the labels are exchangeable, as when plots were assigned at random. If the
@@ -164,13 +165,28 @@ spreads between subjects, it is \strong{approximate}. Each group needs two patte
 two-sided test at 5\% needs four against four. If there are no more than \code{nsim + 1} arrangements,
 all are used and nothing is random.
 
-A small group whose subjects vary more than those of a much larger one makes the test reject
-about twice as often as it should, and the data cannot show that. So where a finding rests on a
-few of many subjects, as with 4 against 16, a warning asks for a p-value under \code{alpha / 3}.
-
 Only distances at which every subject has a pair of points are tested. For pairs of types the
 default is 25 distances, as in \code{\link[=mark_types]{mark_types()}}, which then gives the same p-value.
 }
+\section{One group}{
+
+\code{group = ~ 1} asks whether the typical subject shows the effect at all. Each subject's value gets
+a random sign, so one odd subject cannot make a finding, as it can when patterns are pooled. The
+test is \strong{approximate}, since it takes the values to be symmetric about 0 if there is no effect.
+It needs six subjects to reject at 5\%. A subject with few pairs is drawn towards 0, so the
+\code{effect} of a rare pair of types is understated.
+}
+
+\section{Survival}{
+
+\code{group = ~ Surv(time, event)} asks whether the dependence goes with the risk of the event, and
+allows for censoring; \code{~ time} alone would not. It needs the survival package. The contrast is
+the slope along the subjects' log-rank scores, so \code{"above"} means more close pairs in those who
+have the event sooner. \code{effect} is how much more a subject with the event has than one without it
+at that time. For a hazard ratio, give a single \code{r} and pass \code{\link[=subject_effects]{subject_effects()}} to
+\code{survival::coxph()}.
+}
+
 \section{Blocks, slopes, several groups and covariates}{
 
 With \code{block}, labels move only within a block, such as the tumour and the margin of one patient.
@@ -190,28 +206,10 @@ mean of its patterns. Terms that vary within patterns are taken off the marks, a
 
 \section{The contrast}{
 
-At one distance, subject \eqn{i} has the value \eqn{y_i}, whose variance \eqn{v_i} under random
-labelling is known exactly (see \code{\link[=mark_moments]{mark_moments()}}). Its weight is \eqn{w_i = 1 / (v_i + t)}, where
-\eqn{t} is DerSimonian and Laird's variance between subjects, estimated without the labels. A
-weighted regression on the group, the blocks and the covariates estimates the difference as
-\eqn{\sum a_i y_i}. Each of the two groups adds \eqn{\sum a_i^2 e_i^2 / (1 - h_i)} to its
-variance, with the residuals \eqn{e_i} and leverages \eqn{h_i}, or \eqn{\sum a_i^2 v_i} if that
-is more. The contrast is the normal score of the resulting \eqn{t} statistic, by Welch's degrees
-of freedom with \eqn{1 + k c^2} more for each group, where \eqn{c} is the share of its variance
-that the \eqn{v_i} account for, and \eqn{k} rises from 0 to 6 as the residual degrees of freedom
-go from 6 to 10.
-
-For a pair of types, \eqn{y_i = \log(\rho (O_i + 3) / (\rho E_i + 3)) + v_i / 2}{y_i = log(rho
-(O_i + 3) / (rho E_i + 3)) + v_i / 2}, where \eqn{\rho}{rho} is the typical ratio in all
-subjects, and the observed and expected pairs \eqn{O_i} and \eqn{E_i} are scaled to vary as
-Poisson counts do. Among many pairs of types a few subjects often agree closely by chance, so in
-the floor of the variance \eqn{v_i} gains \eqn{t}, up to 0.25 for four against four and much less
-for larger groups.
-
-The contrast is 0 where one group has under 10 informative pairs in all, and the other over twice
-as many a subject. For a pair of types these are \eqn{\rho E_i}{rho E_i}. Otherwise they are the
-pairs divided by 1 plus the variance of \eqn{f / c_f}, or for \code{"moran"} by 1 plus its squared
-skewness.
+For a pair of types all subjects count alike, and one with few pairs is drawn towards the typical
+subject. For other functions a subject counts by its precision (DerSimonian and Laird 1986). A
+distance at which a group has too few pairs is not judged. The file \code{docs/comparisons.md} of the
+package's source has the formulas.
 }
 
 \section{Baseline}{
@@ -250,9 +248,6 @@ Clinical Trials} 7, 177-188.
 
 Shaffer, J. P. (1986). Modified sequentially rejective multiple test procedures. \emph{Journal of the
 American Statistical Association} 81, 826-831.
-
-Welch, B. L. (1947). The generalization of "Student's" problem when several different population
-variances are involved. \emph{Biometrika} 34, 28-35.
 }
 \seealso{
 \code{\link[=subject_effects]{subject_effects()}}, \code{\link[=plot.marktest_result]{plot.marktest_result()}}, \code{vignette("whole-studies")}.

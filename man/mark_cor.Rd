@@ -91,8 +91,8 @@ same ones.}
 
 \item{conf}{Number between 0 and 1, such as 0.95, for a pointwise confidence band.}
 
-\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees;
-\code{"nearest"} for ranks; a
+\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees, or
+\code{"angular"} to have \code{r} in degrees too, as on the sky; \code{"nearest"} for ranks; a
 \code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For
 several patterns, also a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 

@@ -87,8 +87,8 @@ equals passing a list of those patterns, in the order of the factor's levels or 
 pair crosses them. \code{window} is then one for all, a list named by these labels (for several
 columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gives all its own).}
 
-\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees;
-\code{"nearest"} for ranks; a
+\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees, or
+\code{"angular"} to have \code{r} in degrees too, as on the sky; \code{"nearest"} for ranks; a
 \code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For
 several patterns, also a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 }
@@ -98,9 +98,9 @@ A data frame of class \code{marktest_crowding}, with two rows for each type:
 \item \code{type}, and \code{of}: whether the neighbours are of its \code{"own"} type or of the \code{"other"} ones.
 \item \code{n}: the number of its points that were tested.
 \item \code{r}, \code{effect}, \code{z}: the distance at which it stands out most clearly, and there its effect as
-in \code{\link[=mark_test]{mark_test()}} and its studentised residual. For deaths, 0.3 says that crowded trees die 30\%
-more often than expected. If any mark is negative, a column \code{unit} says for each row whether
-the effect is a share of the \code{"mean"} or in \code{"sd"}.
+in \code{\link[=mark_test]{mark_test()}} and its scaled residual, which is 1 or -1 at the pointwise 95\% limits. For
+deaths, 0.3 says that crowded trees die 30\% more often than expected. If any mark is negative,
+a column \code{unit} says for each row whether the effect is a share of the \code{"mean"} or in \code{"sd"}.
 \item \code{p}, \code{p_adj}, and the \code{direction}: \code{"above"} if crowded points have larger marks.
 \item \code{reason}: why there is no test, or \code{NA}.
 }

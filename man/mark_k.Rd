@@ -83,8 +83,8 @@ For a test, choose it before you look at the data.}
 that model. Except for \code{"m"}, a curve's \eqn{T_0} is the mean of 400 simulations, always the
 same ones.}
 
-\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees;
-\code{"nearest"} for ranks; a
+\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees, or
+\code{"angular"} to have \code{r} in degrees too, as on the sky; \code{"nearest"} for ranks; a
 \code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For
 several patterns, also a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 
@@ -221,11 +221,12 @@ A permutation test needs only the pairs and their distances, and is exact with a
 \item \strong{A network.} spatstat's \code{lpp} patterns have the distances of shortest paths. Points on parts
 that are not joined make no pair.
 \item \strong{The nearest neighbours}, with \code{distances = "nearest"}. A point is at distance \eqn{k} from
-another if \eqn{k - 1} others are nearer to that one, so \eqn{r = 4} is the four nearest, and the
-default is \code{1:10}. Tied points share their first place. The relation is one-way, from a point
-to its neighbours; \code{\link[=mark_types]{mark_types()}} counts both ways, and \code{\link[=type_pair]{type_pair()}} one. Geographic points
-and columns named as a longitude and a latitude are ranked on the globe, and other degrees with
-\code{c("nearest", "great_circle")}. Points that are dropped or cut off are no neighbours.
+another if \eqn{k - 1} others are nearer to that one, so \eqn{r = 4} is the four nearest, and
+the default is \code{1:10}. Tied points share their first place. The relation is one-way, from a
+point to its neighbours; \code{\link[=mark_types]{mark_types()}} counts both ways, and \code{\link[=type_pair]{type_pair()}} one. Geographic
+points and columns named as a longitude and a latitude are ranked on the globe, and other
+degrees with \code{c("nearest", "great_circle")}. Points that are dropped or cut off are no
+neighbours.
 \item \strong{Given distances}, such as travel times. \code{X} then needs coordinates only for a map, and can
 be a vector of marks. In a \code{dist} or a symmetric matrix, \code{Inf} means no pair. Weights and
 similarities are no distances, and a warning says when they seem to have been passed.

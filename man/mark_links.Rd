@@ -88,8 +88,8 @@ does not depend on it, and none is needed.}
 default they are \code{x} and \code{y}, in any letter case, or else a longitude and a latitude. Rows with
 nothing in them are dropped, with a message.}
 
-\item{distances}{\code{"great_circle"} for longitudes and latitudes. Networks and given distances are
-not served, since the rings need coordinates.}
+\item{distances}{\code{"great_circle"} or \code{"angular"} for longitudes and latitudes. Networks and given
+distances are not served, since the rings need coordinates.}
 
 \item{x}{A result of \code{mark_links()}, or some of its rows, with one \code{r}.}
 }
@@ -168,6 +168,28 @@ point add up to \eqn{c^2} times the variance of independent points. Then \code{n
 The tail is the larger of two: Student's, for \code{n_eff} independent points; and
 that of a gamma distribution whose skewness is \eqn{\sqrt{v}}{sqrt(v)} times those of \eqn{u} and
 \eqn{b}, which matters for rare types and sparse counts.
+}
+
+\section{Which types lie together}{
+\tabular{lll}{
+   \strong{data} \tab \strong{are two types closer} \tab \strong{call} \cr
+   one image \tab than random labels would put them? \tab \code{mark_types()} \cr
+   one stand \tab though each is clustered by itself? \tab \code{mark_types(null = "independent")} \cr
+   one image \tab than they are to the remaining types? \tab \code{mark_links()} \cr
+   a cohort \tab than by chance, across patients? \tab \code{mark_types(by, subject)} \cr
+   a cohort \tab in one group, or with survival? \tab \code{mark_types(by, subject, group)} \cr
+}
+
+
+They can disagree, because they ask different things. A tumour crowds all other cells together,
+so those are closer than by chance, but need not be closer to each other than to the rest. Only
+the first, the fourth and the fifth can see the tumour keep them all out. \code{by} without \code{subject}
+or \code{group} pools the images, and finds what any one of them shows.
+
+A marker that is high beside a type is often spill-over: segmentation gives a cell a sliver of
+its neighbour. Suspect it if the neighbouring type makes that marker itself. To check, run
+\code{mark_links()} again with \code{among} set to the cells that touch none of that type. Spill-over then
+vanishes, and an effect at a distance stays.
 }
 
 \examples{

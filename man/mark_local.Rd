@@ -75,8 +75,8 @@ patterns, a list of them). Under the null model, and so in \eqn{T_0}, marks stay
 
 \item{covariates, depth}{As in \code{\link[=mark_test]{mark_test()}}.}
 
-\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees;
-\code{"nearest"} for ranks; a
+\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees, or
+\code{"angular"} to have \code{r} in degrees too, as on the sky; \code{"nearest"} for ranks; a
 \code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For
 several patterns, also a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 }

@@ -98,7 +98,8 @@ columns, joined by a dot), or left out to estimate one for each (a \code{ppp} gi
 constant within each pattern), a vector with one value for each pattern, or a table of two
 columns with the patterns' names and their groups; see "Pairing" in \link{marktest-package}. With
 \code{by} it can also have one value for each point. The order of the groups is that of a factor's
-levels, or else sorted. Numbers are labels too; a formula such as \code{~ dose} tests for a slope.}
+levels, or else sorted. Numbers are labels too. Or a formula: \code{~ dose} for a slope,
+\code{~ Surv(time, event)} for survival, or \code{~ 1} for an effect across all subjects.}
 
 \item{subject}{The patient or site that each pattern comes from, given like \code{group}. Labels then
 move among subjects, each of which must lie in one group unless there is a \code{block}.}
@@ -111,8 +112,8 @@ several images in each group, name the patient as both \code{subject} and \code{
 \item{null}{String: the null hypothesis. \code{"random"} is random labelling; for \code{"independent"}, see
 "Independence" in \code{\link[=mark_test]{mark_test()}}.}
 
-\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees;
-\code{"nearest"} for ranks; a
+\item{distances}{In place of straight ones: \code{"great_circle"} for coordinates in degrees, or
+\code{"angular"} to have \code{r} in degrees too, as on the sky; \code{"nearest"} for ranks; a
 \code{dist}, a symmetric matrix or a sparse one; or a table with the columns \code{i}, \code{j} and \code{d}. For
 several patterns, also a list with one for each. See "Other distances" in \code{\link[=mark_k]{mark_k()}}.}
 
@@ -147,7 +148,7 @@ pairs. Its other columns are then \code{NA}.}
 \item{\code{rmin}}{The first distance that was tested.}
 }
 With \code{group}, \code{z} is the clearest contrast, \code{"above"} means more close pairs in its first group
-(or at higher doses), and there are also
+(at higher doses, at higher risk, or for \code{~ 1} than expected), and there are also
 \describe{
 \item{\code{contrast}, \code{difference}}{Its two groups, and the first one's excess less the second's at
 \code{r}; or the slope.}
@@ -191,6 +192,28 @@ keeps no curves, so it passes them once.
 With isotropic weights a pair's curve is the mean of its two directions. Patterns are pooled as
 the sum of their observed pairs over the sum of their expected ones.
 }
+\section{Which types lie together}{
+\tabular{lll}{
+   \strong{data} \tab \strong{are two types closer} \tab \strong{call} \cr
+   one image \tab than random labels would put them? \tab \code{mark_types()} \cr
+   one stand \tab though each is clustered by itself? \tab \code{mark_types(null = "independent")} \cr
+   one image \tab than they are to the remaining types? \tab \code{mark_links()} \cr
+   a cohort \tab than by chance, across patients? \tab \code{mark_types(by, subject)} \cr
+   a cohort \tab in one group, or with survival? \tab \code{mark_types(by, subject, group)} \cr
+}
+
+
+They can disagree, because they ask different things. A tumour crowds all other cells together,
+so those are closer than by chance, but need not be closer to each other than to the rest. Only
+the first, the fourth and the fifth can see the tumour keep them all out. \code{by} without \code{subject}
+or \code{group} pools the images, and finds what any one of them shows.
+
+A marker that is high beside a type is often spill-over: segmentation gives a cell a sliver of
+its neighbour. Suspect it if the neighbouring type makes that marker itself. To check, run
+\code{mark_links()} again with \code{among} set to the cells that touch none of that type. Spill-over then
+vanishes, and an effect at a distance stays.
+}
+
 \section{Without permutations}{
 
 \code{nsim = 0} takes \strong{approximate} p-values from one pass over the pairs, which suits a million
@@ -210,10 +233,23 @@ random, and otherwise \strong{approximate}. A pair's \code{statistic} is its lar
 distance and between any two groups. \code{p_adj} compares that with the largest of all pairs in each
 relabelling.
 
+\code{group} can also be \code{~ dose}, \code{~ Surv(time, event)} or \code{~ 1}, as there. \code{subject} without \code{group}
+means \code{~ 1}: does the typical subject show the effect at all?
+
 Within a subject, each pattern counts by its pairs of the two types. Subjects that lack a type
 are left out for its pairs, and so is a group with too few of them. A dozen subjects cannot carry
 a hundred hypotheses, so name the \code{pairs} that matter if you can. \code{\link[=subject_effects]{subject_effects()}} gives each
 subject's value.
+}
+
+\section{Survival}{
+
+\code{group = ~ Surv(time, event)} asks whether the dependence goes with the risk of the event, and
+allows for censoring; \code{~ time} alone would not. It needs the survival package. The contrast is
+the slope along the subjects' log-rank scores, so \code{"above"} means more close pairs in those who
+have the event sooner. \code{effect} is how much more a subject with the event has than one without it
+at that time. For a hazard ratio, give a single \code{r} and pass \code{\link[=subject_effects]{subject_effects()}} to
+\code{survival::coxph()}.
 }
 
 \section{Baseline}{

@@ -57,6 +57,11 @@ its columns or its genes. Several sections, by their \code{sample_id} or their S
 taken as \code{by}, with a message. \link[=augment.marktest_local]{augment()} puts results back on its cells
 or genes.
 
+Counts stay sparse, and those on disk are read in pieces. After \code{SCTransform()} they come from
+the assay that it corrected. Only the default assay's cells are used, and not the spots whose
+\code{in_tissue} is false. Of two genes with one name, the second gets the suffix \code{.1}. A warning says
+when the spots of sections are spaced differently, as pixels of different scans are.
+
 In a plain table, several images need \code{by}. A warning says when a column such as \code{imageid}, or
 keys that start again, show that they lie on top of each other.
 }

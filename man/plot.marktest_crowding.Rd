@@ -27,9 +27,10 @@ autoplot.marktest_crowding(object, alpha = NULL, label = 8, ..., legend = TRUE)
 \description{
 The first panel has a point for each type: its effect among its own kind against that among the
 others, each at its own clearest distance. Types with a significant effect are named. Effects
-that are not significant can be wild for rare types, and stop at the edge of the panel. The
-second panel shows at each distance the share of the tested types that are significant and lie
-outside their band there: upwards those above it, and downwards those below.
+that are not significant can be wild for rare types, and stop near the edge of the panel. One
+that has no test is drawn as 0. The second panel shows at each distance the share of the tested
+types that are significant and lie outside their band there: upwards those above it, and
+downwards those below.
 }
 \examples{
 \dontshow{if (requireNamespace("spatstat.data", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -10,7 +10,7 @@
 autoplot.marktest_links(object, alpha = NULL, most = 50, ..., legend = TRUE)
 }
 \arguments{
-\item{x, object}{A result of \code{\link[=mark_links]{mark_links()}}, or some of its rows, with one \code{r}.}
+\item{x, object}{A result of \code{\link[=mark_links]{mark_links()}}, or some of its rows.}
 
 \item{alpha}{Number between 0 and 1: the level for \code{p_adj}. The default is that of the test.}
 
@@ -29,6 +29,10 @@ highest.}
 A heat map of the correlations, in which marks with like links stand together, so that modules
 show as blocks. A dot marks the pairs that are significant after adjustment, and grey those that
 have no \code{effect}. \code{\link[=mark_map]{mark_map()}} shows a pair on the tissue.
+}
+\details{
+With several \code{r}, each of the eight strongest pairs gets a line of its \code{effect} against \code{r}. With
+\code{pool = FALSE} there is a panel for each pattern, up to 16.
 }
 \section{Changing a figure}{
 

@@ -27,8 +27,8 @@ the groups if there is a value for each.}
 \value{
 A data frame with a row for each subject and pair of types: \code{subject}, \code{group}, the types
 \code{from} and \code{to} (or the mark function and \code{NA}), \code{r}, \code{effect}, the number of \code{pairs} of points
-behind it, the \code{weight} that it had, and any \code{block} and \code{dose}. \code{effect} is \code{NA} for a subject
-that lacks a type.
+behind it, the \code{weight} that it had, and any \code{block}, \code{dose}, or \code{time} and \code{event}.
+\code{effect} is \code{NA} for a subject that lacks a type.
 }
 \description{
 The numbers that a comparison between groups rests on: one for each subject, at the distance
@@ -37,14 +37,16 @@ where the groups differ most clearly. Plot them, or take them to a model of your
 \details{
 For a pair of types, \code{effect} is the log2 of the subject's observed over expected pairs within
 \code{r}: 0 is what random labels give, and 1 is twice as many. A subject with only a few such pairs
-is drawn towards the typical subject, whatever its group, so that no effect is infinite. For
-other mark functions it is the excess that \code{\link[=mark_compare]{mark_compare()}} describes.
+is drawn towards the typical subject, whatever its group, so that no effect is infinite; with
+\code{group = ~ 1} it is drawn towards 0. For other mark functions it is the excess that
+\code{\link[=mark_compare]{mark_compare()}} describes.
 
 \code{r} was chosen as the distance of the largest contrast, so a second test of the same groups on
 these numbers is too eager. To avoid that, give the comparison a single \code{r}.
 
 \code{plot()} draws a dot for each subject by group, with its patterns faint behind it and a bar at
-the group's weighted mean. With blocks or covariates of whole subjects, their part is taken off.
+the group's mean. For survival the dots stand at their times, and are hollow where those are
+censored. With blocks or covariates of whole subjects, their part is taken off.
 }
 \examples{
 \dontshow{if (requireNamespace("spatstat.data", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
