@@ -48,6 +48,7 @@ bench: setup-dev install
 	Rscript bench/scale.R
 	Rscript bench/screen.R
 	Rscript bench/fast-screen.R
+	Rscript bench/containers.R
 	Rscript bench/methods.R
 	Rscript bench/tolerance.R
 	Rscript bench/beyond.R

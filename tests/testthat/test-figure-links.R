@@ -1,6 +1,6 @@
 sections <- seeded({
   cells <- data.frame(x = runif(1200), y = runif(1200), section = gl(4, 300, labels = letters[1:4]))
-  cbind(cells, sapply(c(u = 1, v = 1, w = 0), function(size) size * sin(25 * cells$x) + rnorm(1200)))
+  cbind(cells, outer(sin(25 * cells$x), c(u = 1, v = 1, w = 0)) + rnorm(3600))
 })
 links_of <- function(...) {
   suppressWarnings(mark_links(sections, c("u", "v", "w"), by = "section", ...))

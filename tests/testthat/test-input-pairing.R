@@ -32,7 +32,8 @@ test_that("sorted cells find their marks by any kind of key", {
       screened(s$cells, s$counts, depth = rowSums(s$counts), strata = s$counts[, "b"] > 4)
     )
     expect_equal(
-      screened(sorted[1:40, ], named), screened(sorted[1:40, 1:2], s$counts[s$order[1:40], ])
+      screened(sorted[1:40, ], named),
+      screened(`rownames<-`(sorted[1:40, 1:2], NULL), s$counts[s$order[1:40], ])
     )
   }
   expect_equal(screened(s$cells[s$order, ], `rownames<-`(s$counts, 1:60)), wanted)
