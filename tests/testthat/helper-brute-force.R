@@ -123,11 +123,14 @@ plain_contrast <- function(y, v, x, is_upper = x == 1, block = rep(1, length(y))
   a <- solve(crossprod(terms, w * terms), t(w * terms))[1, ]
   by_side <- function(values) tapply(values, is_upper[used], sum)
   variances <- by_side(a^2 * stats::resid(fit)^2 / (1 - stats::hatvalues(fit)))
-  floors <- min(by_side(a^2)) * pmax(by_side(a^2 * v[used]) / by_side(a^2), spread)
+  known <- by_side(a^2 * v[used])
+  balance <- min(1, min(by_side(a^2)) / max(by_side(a^2)) / 0.75)
+  floors <- min(by_side(a^2)) * pmax(known / by_side(a^2), balance * spread)
   variances <- pmax(variances, floors)
   variance <- sum(variances)
-  df <- pmax(by_side(a^2)^2 / by_side(a^4) - 1, 1)
-  df <- min(variance^2 / sum(variances^2 / df), fit$df.residual)
+  further <- if (spread > 0) 0 else 4
+  df <- pmax(by_side(a^2)^2 / by_side(a^4) - 1 + further * pmin(known / variances, 1)^2, 1)
+  df <- min(variance^2 / sum(variances^2 / df), fit$df.residual + 2 * further)
   slope <- stats::coef(fit)[[1]]
   c(z = sign(slope) * sqrt((df - 0.5) * log1p(slope^2 / variance / df)), slope = slope)
 }

@@ -26,6 +26,15 @@ use super::layout::{Layout, Member};
 use super::values::Values;
 use crate::simd::Vector;
 
+/// The spread of all subjects counts in full while the smaller side has this share of the larger
+/// one's subjects, and in proportion below that.
+const BALANCED: f64 = 0.75;
+
+/// A side whose variance is all chance knows it, and gets this many further degrees of freedom.
+/// Without them, an arrangement that mixes small and large patterns would seem tamer than the
+/// data's, in which they are apart. Counts get none, or rare types would outrank real effects.
+const CERTAIN_DF: f64 = 4.0;
+
 /// A side with fewer informative pairs than this has a mean that is far from normal.
 const LEAST_PAIRS: f64 = 10.0;
 
@@ -206,14 +215,19 @@ impl<V: Vector> Regression<V> {
             (a.variance(a.squares, spread), zero, a.is_judged_alone())
         } else {
             let squares = a.squares.smaller(b.squares);
+            let balance = squares / a.squares.larger(b.squares).larger(zero.splat(TINY));
+            let spread = spread * (balance / zero.splat(BALANCED)).smaller(one);
             (a.variance(squares, spread), b.variance(squares, spread), are_judged(&a, &b))
         };
         let variance = (of_a + of_b).larger(zero.splat(TINY));
-        let unevenness = a.unevenness(of_a / variance) + b.unevenness(of_b / variance);
+        let certain_df = zero.splat(if values.is_count { 0.0 } else { CERTAIN_DF });
+        let unevenness =
+            a.unevenness(of_a, variance, certain_df) + b.unevenness(of_b, variance, certain_df);
+        let most_df = residual_df + certain_df + certain_df;
         Fit {
             slope,
             variance,
-            df: (one / unevenness.larger(zero.splat(TINY))).smaller(residual_df).larger(one),
+            df: (one / unevenness.larger(zero.splat(TINY))).smaller(most_df).larger(one),
             is_judged: zero.splat(0.5).if_less(residual_df, is_judged, zero),
         }
     }
@@ -227,13 +241,14 @@ impl<V: Vector> Side<V> {
         self.sandwich.larger(squares * chance.larger(spread))
     }
 
-    /// Its term in the formula of Welch and Satterthwaite, from its `share` of the variance.
+    /// Its term in the formula of Welch and Satterthwaite, from its `own` part of the `variance`.
     /// Subjects of unequal influence are worth fewer equal ones.
     #[inline(always)]
-    fn unevenness(&self, share: V) -> V {
-        let (one, tiny) = (share.splat(1.0), share.splat(TINY));
+    fn unevenness(&self, own: V, variance: V, certain_df: V) -> V {
+        let (one, tiny, share) = (own.splat(1.0), own.splat(TINY), own / variance);
+        let certain = (self.known / own.larger(tiny)).smaller(one);
         let worth = self.squares * self.squares / self.fourths.larger(tiny);
-        share * share / (worth - one).larger(one)
+        share * share / (worth - one + certain_df * certain * certain).larger(one)
     }
 
     /// Random signs take the values to be symmetric, which those of a few pairs are not. One group

@@ -35,6 +35,7 @@ pub(super) struct Values {
     pub spread: Vec<f64>,
     /// The informative pairs behind `y`.
     pub pairs: Array2<f64>,
+    pub is_count: bool,
     /// For a count, the typical ratio at each distance, which few pairs are drawn towards.
     typical: Vec<Option<f64>>,
 }
@@ -72,7 +73,7 @@ impl Values {
         let zeros = || Array2::zeros((subjects.patterns_of.len(), rows.next_multiple_of(LANES)));
         let [y, excess, weights, known, pairs] = std::array::from_fn(|_| zeros());
         let (spread, typical) = (vec![0.0; y.ncols()], vec![None; rows]);
-        let mut values = Self { y, excess, weights, known, spread, pairs, typical };
+        let mut values = Self { y, excess, weights, known, spread, pairs, is_count: rule.is_count, typical };
         for row in 0..rows {
             let pooled =
                 subjects.patterns_of.iter().map(|own| subjects.pool(own, curve, rule, row));
