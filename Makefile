@@ -12,10 +12,6 @@ export R_LIBS := $(OUT)/library:$(R_LIBS)
 .PHONY: demo test lint install docs bench levels study release check-installs coverage mutations \
 	test-windows test-newer-r setup-run setup-dev clean
 
-# Link-time optimisation would add minutes to the checks and change no result.
-test lint: export CARGO_PROFILE_RELEASE_LTO := false
-test lint: export CARGO_PROFILE_RELEASE_CODEGEN_UNITS := 16
-
 demo: install
 	Rscript tools/demo.R
 

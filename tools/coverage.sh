@@ -6,8 +6,7 @@ work="$(pwd)/out/coverage"
 rm -rf "$work" && mkdir -p "$work"
 llvm=${LLVM_BIN:-$(rustc --print target-libdir)/../bin}
 export CARGO_TARGET_DIR="$work/cargo" RUSTFLAGS="-C instrument-coverage" NOT_CRAN=false
-export LLVM_PROFILE_FILE="$work/profiles/%m.profraw" CARGO_PROFILE_RELEASE_LTO=false
-export CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16
+export LLVM_PROFILE_FILE="$work/profiles/%m.profraw"
 
 # Threads on two cores would fight over the counters, which is many times slower.
 one_core=$(command -v taskset >/dev/null && echo "taskset -c 0" || true)

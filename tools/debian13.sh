@@ -43,5 +43,4 @@ RUSTC_BOOTSTRAP=1 cargo vendor --quiet --manifest-path src/rust/Cargo.toml "${al
 printf '[source.crates-io]\nreplace-with = "copies"\n[source.copies]\ndirectory = "/crates"\n' |
   $sudo tee "$tree/root/.cargo/config.toml" >/dev/null
 
-inside env -C /marktest CARGO_TARGET_DIR=/cargo CARGO_PROFILE_RELEASE_LTO=false \
-  CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 bash "tools/$script.sh"
+inside env -C /marktest CARGO_TARGET_DIR=/cargo bash "tools/$script.sh"

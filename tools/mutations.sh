@@ -5,8 +5,8 @@ work="$(pwd)/out/mutations"
 rm -rf "$work" && mkdir -p "$work/marktest" "$work/library"
 git ls-files -z | xargs -0 tar -cf - | tar -xf - -C "$work/marktest"
 cd "$work/marktest"
-export CARGO_TARGET_DIR="$work/cargo" CARGO_PROFILE_RELEASE_LTO=false R_LIBS="$work/library"
-export CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 CARGO_PROFILE_RELEASE_INCREMENTAL=true
+export CARGO_TARGET_DIR="$work/cargo" R_LIBS="$work/library"
+export CARGO_PROFILE_RELEASE_INCREMENTAL=true
 
 # The number of failed tests in the files that match $1.
 failures() {
