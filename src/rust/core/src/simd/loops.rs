@@ -103,6 +103,12 @@ pub(crate) fn dot(a: impl AsRef<[f64]>, b: impl AsRef<[f64]>) -> f64 {
     a.as_ref().iter().zip(b.as_ref()).map(|(a, b)| a * b).sum()
 }
 
+/// The dot product of long columns, in vectors and in one fixed order.
+#[inline(always)]
+pub(crate) fn long_dot(a: &[f64], b: &[f64]) -> f64 {
+    weighted_sum(a, b, |value| value)
+}
+
 /// The sum of `term(value) * weight`, in vectors and in one fixed order.
 #[inline(always)]
 pub(crate) fn weighted_sum(values: &[f64], weights: &[f64], term: impl Fn(f64) -> f64) -> f64 {

@@ -9,7 +9,7 @@ mod vector;
 pub use dispatch::Simd;
 pub(crate) use dispatch::VectorWork;
 pub(crate) use loops::{
-    dot, for_each_where, larger, prefetch, range, range_of_slice, range_where, smaller,
+    dot, for_each_where, larger, long_dot, prefetch, range, range_of_slice, range_where, smaller,
     weighted_sum,
 };
 pub(crate) use vector::Vector;

@@ -1,6 +1,6 @@
 //! Orthonormal columns, which take a linear model off any other column.
 
-use crate::simd::dot;
+use crate::simd::long_dot;
 
 /// What is left of a column that the earlier ones span, as a share of its sum of squares.
 const ROUNDING: f64 = 1e-14;
@@ -14,16 +14,17 @@ impl Basis {
         // A second pass removes what rounding left of the first.
         self.take_off(&mut column);
         self.take_off(&mut column);
-        let rest = dot(&column, &column);
+        let rest = long_dot(&column, &column);
         if rest > ROUNDING * squares {
-            column.iter_mut().for_each(|value| *value /= rest.sqrt());
+            let length = rest.sqrt();
+            column.iter_mut().for_each(|value| *value /= length);
             self.0.push(column);
         }
     }
 
     pub fn take_off(&self, values: &mut [f64]) {
         for column in &self.0 {
-            let slope = dot(column, &*values);
+            let slope = long_dot(column, values);
             values.iter_mut().zip(column).for_each(|(value, term)| *value -= slope * term);
         }
     }

@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use ndarray::ArrayView1;
+
 use super::basis::Basis;
 use crate::marks::{MarkTable, Scaling};
-use crate::simd::dot;
+use crate::simd::{long_dot, range_of_slice};
 use crate::{memory, Error, MarkFault, Need, Result};
 
 /// With fewer values other than zero, a correlation is too far from any smooth distribution.
@@ -54,7 +56,7 @@ pub(super) struct Subset {
 }
 
 fn centre(values: &mut [f64]) {
-    let mean = values.iter().sum::<f64>() / values.len() as f64;
+    let mean = ArrayView1::from(&*values).sum() / values.len() as f64;
     values.iter_mut().for_each(|value| *value -= mean);
 }
 
@@ -116,7 +118,7 @@ impl Subset {
         for term in tissue.terms[pattern].chunks(points.len()).chain(further) {
             let own = self.members[places.clone()].iter();
             let mut column = Vec::from_iter(own.map(|&point| term[point as usize - points.start]));
-            let squares = dot(&column, &column);
+            let squares = long_dot(&column, &column);
             for stratum in strata.clone() {
                 centre(&mut column[stratum.start - places.start..stratum.end - places.start]);
             }
@@ -171,11 +173,12 @@ impl Subset {
     /// What the model leaves of `values`, scaled to a length of 1, and the length that it had.
     pub fn standardise(&self, mut values: Vec<f64>) -> Result<(Vec<f64>, f64)> {
         // Dividing by the largest first keeps the squares finite.
-        let unit = 1.0 / values.iter().fold(1e-300, |most: f64, value| most.max(value.abs()));
+        let [low, high] = range_of_slice(&values);
+        let unit = 1.0 / high.max(-low).max(1e-300);
         values.iter_mut().for_each(|value| *value *= unit);
-        let size = dot(&values, &values);
+        let size = long_dot(&values, &values);
         self.take_off_model(&mut values);
-        let squares = dot(&values, &values);
+        let squares = long_dot(&values, &values);
         if squares <= 1e-22 * size || self.df() < 3.0 {
             return Err(fault(MarkFault::Constant));
         }

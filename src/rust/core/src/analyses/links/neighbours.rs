@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::columns::Tissue;
 use super::rings::close_pairs;
 use crate::control::Control;
@@ -21,7 +23,7 @@ pub(super) struct Neighbours {
 impl Neighbours {
     /// A `radius` of 0 stands for the point itself, and so gives no pairs.
     pub fn new(tissue: &Tissue, radius: f64, control: &Control) -> Result<Self> {
-        let patterns = tissue.patterns.iter().filter(|_| radius > 0.0).map(|points| {
+        let patterns = tissue.patterns.par_iter().filter(|_| radius > 0.0).map(|points| {
             Ok((points.clone(), close_pairs(&tissue.points[points.clone()], radius, control)?))
         });
         let mut neighbours =

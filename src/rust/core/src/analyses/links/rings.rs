@@ -22,7 +22,7 @@ use rayon::prelude::*;
 use super::basis::Basis;
 use crate::control::Control;
 use crate::pairs::Search;
-use crate::simd::dot;
+use crate::simd::{long_dot, Simd};
 use crate::window::extent;
 use crate::{memory, Need, Result};
 
@@ -36,6 +36,9 @@ const MOST_REGIONS: usize = 6;
 const POINTS_PER_TASK: usize = 2048;
 /// A trend is fitted to the first level that has no more cells than this.
 const TREND_CELLS: usize = 1000;
+
+/// The columns that go through the rings together, which then look up each pair once for all.
+pub(super) const BATCH: usize = 8;
 
 /// Each unordered pair within `radius` once, in pieces.
 pub(super) fn close_pairs(
@@ -96,7 +99,14 @@ impl Level {
             sums[cell].1 += count;
             cell as u32
         });
-        let cell_of = cell_of.collect();
+        let mut cell_of: Vec<u32> = cell_of.collect();
+        // Cells that lie together get numbers close together, so their values share the cache.
+        let mut order = Vec::from_iter(cells);
+        order.sort_unstable();
+        let mut numbers = vec![0; order.len()];
+        (0..).zip(&order).for_each(|(number, &(_, cell))| numbers[cell] = number);
+        cell_of.iter_mut().for_each(|cell| *cell = numbers[*cell as usize]);
+        let sums = Vec::from_iter(order.iter().map(|&(_, cell)| sums[cell]));
         *counts = sums.iter().map(|sum| sum.1).collect();
         let centroids = sums.iter().map(|(sum, count)| sum.map(|it| it / count)).collect();
         Self { cell_of, centroids, rings: Vec::new() }
@@ -164,37 +174,63 @@ impl Rings {
             .unwrap_or(self.levels.len() - 1)
     }
 
-    /// For `values` at these `points`, which count from `first`.
-    pub fn sums(&self, points: &[u32], first: usize, values: &[f64]) -> Result<RingSums> {
-        let mut cells: Vec<f64> = memory::zeros(self.levels[0].centroids.len(), Need::Points)?;
-        let mut regions = [[0.0; 3]; MOST_REGIONS * MOST_REGIONS];
-        for (&point, value) in points.iter().zip(values) {
-            let [count, sum, squares] =
-                &mut regions[usize::from(self.regions[point as usize - first])];
-            (*count, *sum, *squares) = (*count + 1.0, *sum + value, *squares + value * value);
-            cells[self.levels[0].cell_of[point as usize - first] as usize] += value;
+    /// For each of up to `N` `columns` of values at these `points`, which count from `first`.
+    pub fn sums<const N: usize>(
+        &self,
+        points: &[u32],
+        first: usize,
+        columns: &[&[f64]],
+        simd: Simd,
+    ) -> Result<Vec<RingSums>> {
+        let zeros = |count| memory::collect(std::iter::repeat_n([0.0; N], count), Need::Points);
+        let mut cells = zeros(self.levels[0].centroids.len())?;
+        let mut regions = [(0.0, [0.0; N], [0.0; N]); MOST_REGIONS * MOST_REGIONS];
+        // Lanes beyond the columns repeat the last one.
+        let lanes: [&[f64]; N] = std::array::from_fn(|lane| columns[lane.min(columns.len() - 1)]);
+        for (place, &point) in points.iter().enumerate() {
+            let point = point as usize - first;
+            let (count, sums, squares) = &mut regions[usize::from(self.regions[point])];
+            let cell = &mut cells[self.levels[0].cell_of[point] as usize];
+            *count += 1.0;
+            for lane in 0..N {
+                let value = lanes[lane][place];
+                sums[lane] += value;
+                squares[lane] += value * value;
+                cell[lane] += value;
+            }
         }
-        let products =
-            vec![[(dot(&cells, &cells) - dot(values, values)) / SECTORS as f64; SECTORS]];
-        let filled = regions.iter().filter(|region| region[0] > 0.0);
-        let spreads = filled.map(|&[count, sum, squares]| [count, squares - sum * sum / count]);
-        let mut sums = RingSums { products, spreads: spreads.collect(), coarse: Vec::new() };
+        let mut of_cells = [0.0; N];
+        cells.iter().for_each(|cell| add_products(&mut of_cells, cell, cell));
+        let mut all = Vec::from_iter(columns.iter().enumerate().map(|(lane, values)| {
+            let filled = regions.iter().filter(|region| region.0 > 0.0);
+            let spread = |&(n, sums, squares): &(f64, [f64; N], [f64; N])| {
+                [n, squares[lane] - sums[lane] * sums[lane] / n]
+            };
+            let in_pixels = (of_cells[lane] - long_dot(values, values)) / SECTORS as f64;
+            let spreads = filled.map(spread).collect();
+            RingSums { products: vec![[in_pixels; SECTORS]], spreads, coarse: Vec::new() }
+        }));
         for (index, level) in self.levels.iter().enumerate() {
             if index > 0 {
-                let mut larger = vec![0.0; level.centroids.len()];
-                level.cell_of.iter().zip(&cells).for_each(|(&to, sum)| larger[to as usize] += sum);
+                let mut larger = zeros(level.centroids.len())?;
+                for (&to, cell) in level.cell_of.iter().zip(&cells) {
+                    add_products(&mut larger[to as usize], cell, &[1.0; N]);
+                }
                 cells = larger;
             }
-            sums.products.extend(
-                level.rings.iter().map(|ring| {
-                    ring.each_ref().map(|sector| 2.0 * sum_of_products(sector, &cells))
-                }),
-            );
+            for ring in &level.rings {
+                let sectors = ring.each_ref().map(|pairs| sum_of_products(pairs, &cells, simd));
+                for (lane, sums) in all.iter_mut().enumerate() {
+                    sums.products.push(sectors.map(|sector| 2.0 * sector[lane]));
+                }
+            }
             if index == self.trend_level() {
-                sums.coarse.clone_from(&cells);
+                for (lane, sums) in all.iter_mut().enumerate() {
+                    sums.coarse = cells.iter().map(|cell| cell[lane]).collect();
+                }
             }
         }
-        Ok(sums)
+        Ok(all)
     }
 
     /// Polynomials up to this `degree` in the coordinates, for cells with these `counts` of points.
@@ -212,7 +248,7 @@ impl Rings {
             let term = |at| scaled(at, 0).powi(a) * scaled(at, 1).powi(b) * scaled(at, 2).powi(c);
             let column =
                 Vec::from_iter(centroids.iter().zip(counts).map(|(at, n)| term(at) * n.sqrt()));
-            let squares = dot(&column, &column);
+            let squares = long_dot(&column, &column);
             basis.extend(column, squares);
         }
         for column in &mut basis.0 {
@@ -222,13 +258,34 @@ impl Rings {
     }
 }
 
-/// Four running sums keep the CPU from waiting for each addition.
-fn sum_of_products(pairs: &[[u32; 2]], values: &[f64]) -> f64 {
-    let product = |&[a, b]: &[u32; 2]| values[a as usize] * values[b as usize];
-    let (fours, mut sums) = (pairs.chunks_exact(4), [0.0; 4]);
-    let rest: f64 = fours.remainder().iter().map(product).sum();
-    fours.for_each(|four| (0..4).for_each(|lane| sums[lane] += product(&four[lane])));
-    sums.iter().sum::<f64>() + rest
+#[inline(always)]
+fn add_products<const N: usize>(sums: &mut [f64; N], a: &[f64; N], b: &[f64; N]) {
+    for lane in 0..N {
+        sums[lane] += a[lane] * b[lane];
+    }
+}
+
+/// Two running sums keep the CPU from waiting for each addition.
+fn sum_of_products<const N: usize>(
+    pairs: &[[u32; 2]],
+    values: &[[f64; N]],
+    simd: Simd,
+) -> [f64; N] {
+    simd.run(
+        #[inline(always)]
+        || {
+            let (twos, [mut even, mut odd]) = (pairs.chunks_exact(2), [[0.0; N]; 2]);
+            for &[a, b] in twos.remainder() {
+                add_products(&mut even, &values[a as usize], &values[b as usize]);
+            }
+            for two in twos {
+                add_products(&mut even, &values[two[0][0] as usize], &values[two[0][1] as usize]);
+                add_products(&mut odd, &values[two[1][0] as usize], &values[two[1][1] as usize]);
+            }
+            add_products(&mut even, &odd, &[1.0; N]);
+            even
+        },
+    )
 }
 
 #[cfg(test)]
@@ -249,8 +306,9 @@ mod tests {
         let [counts, sums] = [&vec![1.0; 1500], &wave].map(|values| {
             Vec::from_iter(
                 rings
-                    .sums(&all, 0, values)
+                    .sums::<BATCH>(&all, 0, &[values], Simd::PORTABLE)
                     .unwrap()
+                    .remove(0)
                     .products
                     .iter()
                     .map(|ring| ring.iter().sum::<f64>()),

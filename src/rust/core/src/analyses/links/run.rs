@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::columns::{Feature, Subset, Tissue};
 use super::products::products;
+use super::rings::BATCH;
 use super::score::{Link, Summary};
 use super::sides::{Geometry, Right, Sides};
 use crate::analyses::finding::{as_row, Row};
@@ -230,21 +231,40 @@ impl<'a> Job<'a> {
         side: usize,
         control: &Control,
     ) -> Result<Vec<Vec<f32>>> {
-        features.par_iter().map(|&feature| self.held_column(feature, side, control)).collect()
+        let batches = features.par_chunks(BATCH).map(|batch| self.held_batch(batch, side, control));
+        Ok(batches.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
 
-    /// Empty if the feature has a fault, which its summary then names.
-    fn held_column(&self, feature: u32, side: usize, control: &Control) -> Result<Vec<f32>> {
-        control.check()?;
-        let (own, slot) =
-            (self.tests.features[feature as usize], &self.summaries[feature as usize][side]);
-        let (column, summary) = match as_row(self.sides.column(own, side, slot.get().is_none()))? {
-            Ok((column, summary)) => (column, summary.map(Ok)),
-            Err(fault) => (Vec::new(), Some(Err(fault))),
-        };
-        if let Some(summary) = summary {
-            slot.get_or_init(|| summary);
+    /// A column is empty if its feature has a fault, which its summary then names.
+    fn held_batch(
+        &self,
+        features: &[u32],
+        side: usize,
+        control: &Control,
+    ) -> Result<Vec<Vec<f32>>> {
+        let slot = |feature: u32| &self.summaries[feature as usize][side];
+        let mut made = Vec::new();
+        for &feature in features {
+            control.check()?;
+            let own = self.tests.features[feature as usize];
+            made.push(match as_row(self.sides.column(own, side, slot(feature).get().is_none()))? {
+                Ok((column, summary)) => (column, summary.map(Ok)),
+                Err(fault) => (Vec::new(), Some(Err(fault))),
+            });
         }
-        memory::collect(column.iter().map(|&value| value as f32), Need::Points)
+        let unfinished = made
+            .iter_mut()
+            .filter_map(|(column, summary)| Some((&column[..], summary.as_mut()?.as_mut().ok()?)));
+        let (columns, mut summaries): (Vec<_>, Vec<_>) = unfinished.unzip();
+        if !columns.is_empty() {
+            self.sides.add_rings(&columns, &mut summaries)?;
+        }
+        let held = features.iter().zip(made).map(|(&feature, (column, summary))| {
+            if let Some(summary) = summary {
+                slot(feature).get_or_init(|| summary);
+            }
+            memory::collect(column.iter().map(|&value| value as f32), Need::Points)
+        });
+        held.collect()
     }
 }

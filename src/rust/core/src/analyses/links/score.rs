@@ -1,6 +1,6 @@
 //! From a correlation and what is known of its two columns to a normal score.
 
-use crate::simd::dot;
+use crate::simd::long_dot;
 
 /// What a column of length 1 brings to the distribution of its correlations.
 #[derive(Default)]
@@ -50,10 +50,10 @@ impl Link {
         right: &Summary,
         df: f64,
     ) -> Self {
-        let alone = dot(&left.squares, &right.squares);
-        let by_rings = alone + dot(&left.rings, &right.rings).max(0.0);
+        let alone = long_dot(&left.squares, &right.squares);
+        let by_rings = alone + long_dot(&left.rings, &right.rings).max(0.0);
         // The rings take all places for alike, and so miss the variance of crowded ones.
-        let unlinked = by_rings.max(dot(&left.shuffled, &right.shuffled));
+        let unlinked = by_rings.max(long_dot(&left.shuffled, &right.shuffled));
         // Two tested neighbours give a product each way. If the marks agree at the same point, those
         // two are correlated, and their sum varies more.
         let both_ways = alone * right.mutual * at_same_point.powi(2);
@@ -67,9 +67,10 @@ impl Link {
         let size = score(variance);
         // Most pairs are far from significant, and are spared these longer sums.
         let cautious = if size > 1.0 {
-            let directed = variance.max(both_ways + alone + dot(&left.sectors, &right.sectors));
-            let shared = dot(&left.local_spreads, &right.local_spreads)
-                / dot(&left.whole_spreads, &right.whole_spreads);
+            let directed =
+                variance.max(both_ways + alone + long_dot(&left.sectors, &right.sectors));
+            let shared = long_dot(&left.local_spreads, &right.local_spreads)
+                / long_dot(&left.whole_spreads, &right.whole_spreads);
             score((directed * shared.max(1.0)).min(0.5)).min(size)
         } else {
             size
@@ -79,7 +80,7 @@ impl Link {
             n_eff: 1.0 / variance + 1.0,
             z: size.copysign(effect),
             cautious_z: cautious.copysign(effect),
-            trend: dot(&left.trend, &right.trend) / effect,
+            trend: long_dot(&left.trend, &right.trend) / effect,
         }
     }
 

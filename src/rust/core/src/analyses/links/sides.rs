@@ -1,13 +1,15 @@
 //! The two columns of a link at the tested points: a feature's own values, and its sums round them.
 
+use rayon::prelude::*;
+
 use super::basis::Basis;
 use super::columns::{check, fault, Feature, Subset, Tissue};
 use super::neighbours::Neighbours;
 use super::own_values::OwnValues;
-use super::rings::{Rings, SECTORS};
+use super::rings::{RingSums, Rings, BATCH, SECTORS};
 use super::score::Summary;
 use crate::control::Control;
-use crate::simd::dot;
+use crate::simd::{long_dot, weighted_sum, Simd};
 use crate::{memory, MarkFault, Need, Result};
 
 /// What the locations decide.
@@ -16,17 +18,19 @@ pub(super) struct Geometry<'a> {
     pub everyone: Subset,
     pub neighbours: Neighbours,
     rings: Vec<Rings>,
+    simd: Simd,
 }
 
 impl<'a> Geometry<'a> {
     /// Neighbours lie within `radius`, and the rings start from cells of one `pixel`.
     pub fn new(tissue: &'a Tissue, radius: f64, pixel: f64, control: &Control) -> Result<Self> {
-        let points = tissue.patterns.iter().map(|it| &tissue.points[it.clone()]);
+        let points = tissue.patterns.par_iter().map(|it| &tissue.points[it.clone()]);
         Ok(Self {
             tissue,
             everyone: Subset::new(tissue, |_| true, None)?,
             neighbours: Neighbours::new(tissue, radius, control)?,
             rings: points.map(|it| Rings::new(it, pixel, control)).collect::<Result<_>>()?,
+            simd: control.simd,
         })
     }
 }
@@ -64,10 +68,11 @@ impl<'a> Sides<'a> {
         right: Right,
         degree: i32,
     ) -> Result<Self> {
-        let patterns = geometry.rings.iter().enumerate().map(|(pattern, rings)| {
+        let patterns = geometry.rings.par_iter().enumerate().map(|(pattern, rings)| {
             let members = &tested.members[tested.patterns[pattern].clone()];
             let first = geometry.tissue.patterns[pattern].start;
-            let counts = rings.sums(members, first, &vec![1.0; members.len()])?;
+            let ones = vec![1.0; members.len()];
+            let counts = rings.sums::<1>(members, first, &[&ones], geometry.simd)?.remove(0);
             Ok((counts.products, rings.trends(&counts.coarse, degree)))
         });
         let own_values =
@@ -82,6 +87,7 @@ impl<'a> Sides<'a> {
     }
 
     /// The left column if `side` is 0, and otherwise the right one, with its summary if `wanted`.
+    /// That still needs [`Self::add_rings`].
     pub fn column(
         &self,
         feature: Feature,
@@ -112,10 +118,10 @@ impl<'a> Sides<'a> {
         if length < 1e-9 {
             return Err(fault(MarkFault::Constant));
         }
-        let mut summary = wanted.then(|| self.summarise(&sums)).transpose()?;
+        let mut summary = wanted.then(|| self.summarise(&sums));
         if let Some(summary) = summary.as_mut().filter(|_| self.right != Right::Count) {
             let strata = everyone.strata.iter().map(|stratum| &values[stratum.clone()]);
-            let variance = |own: &[f64]| dot(own, own) / (own.len() as f64 - 1.0).max(1.0);
+            let variance = |own: &[f64]| long_dot(own, own) / (own.len() as f64 - 1.0).max(1.0);
             summary.shuffled = strata.map(|own| variance(own) / length.powi(2)).collect();
             summary.mutual = (mutual_squares / length.powi(2)).min(1.0);
         }
@@ -125,7 +131,7 @@ impl<'a> Sides<'a> {
     /// The correlation is also the sum of each neighbour's value times the left values round it.
     /// The squares of those give its exact variance if the neighbours' values lie at random.
     fn summarise_own(&self, values: &[f64]) -> Result<Summary> {
-        let mut summary = self.summarise(values)?;
+        let mut summary = self.summarise(values);
         if matches!(self.right, Right::Mark | Right::Type) {
             let Geometry { everyone, neighbours, .. } = self.geometry;
             let mut all = memory::zeros(everyone.members.len(), Need::Points)?;
@@ -133,41 +139,58 @@ impl<'a> Sides<'a> {
             let mut round = neighbours.sums(&all)?;
             everyone.take_off_model(&mut round);
             let strata = everyone.strata.iter().map(|stratum| &round[stratum.clone()]);
-            summary.shuffled = strata.map(|own| dot(own, own)).collect();
+            summary.shuffled = strata.map(|own| long_dot(own, own)).collect();
         }
         Ok(summary)
     }
 
-    fn summarise(&self, values: &[f64]) -> Result<Summary> {
+    fn summarise(&self, values: &[f64]) -> Summary {
         let (classes, sizes) = &self.tested.classes;
         let mut sums = vec![0.0; sizes.len()];
-        classes
-            .iter()
-            .zip(values)
-            .for_each(|(&class, value)| sums[class as usize] += value * value);
-        let squares = sums.iter().zip(sizes).map(|(sum, size)| sum / size.sqrt());
-        let cubes: f64 = values.iter().map(|value| value * value * value).sum();
-        let skewness = cubes * (values.len() as f64).sqrt();
-        let mut summary = Summary { squares: squares.collect(), skewness, ..Summary::default() };
-        for (pattern, (counts, trends)) in self.patterns.iter().enumerate() {
-            let own = self.tested.patterns[pattern].clone();
-            let first = self.geometry.tissue.patterns[pattern].start;
-            let rings = &self.geometry.rings[pattern];
-            let sums = rings.sums(&self.tested.members[own.clone()], first, &values[own])?;
-            let scaled = |sum: f64, count: f64| sum / count.max(1.0).sqrt();
-            for (ring, counts) in sums.products.iter().zip(counts) {
-                summary.rings.push(scaled(ring.iter().sum(), counts.iter().sum()));
-                summary
-                    .sectors
-                    .extend(ring.iter().zip(counts).map(|(&sum, &count)| scaled(sum, count)));
+        if self.geometry.tissue.depths.is_some() {
+            for (&class, value) in classes.iter().zip(values) {
+                sums[class as usize] += value * value;
             }
-            let total = |part: usize| sums.spreads.iter().map(|region| region[part]).sum();
-            summary.whole_spreads.push(scaled(total(1), total(0)));
-            summary
-                .local_spreads
-                .extend(sums.spreads.iter().map(|&[count, sum]| scaled(sum, count)));
-            summary.trend.extend(trends.0.iter().map(|term| dot(term, &sums.coarse)));
+        } else {
+            // The classes are then the strata, whose members stand together.
+            let strata = self.tested.strata.iter().map(|stratum| &values[stratum.clone()]);
+            sums = strata.map(|own| long_dot(own, own)).collect();
         }
-        Ok(summary)
+        let squares = sums.iter().zip(sizes).map(|(sum, size)| sum / size.sqrt());
+        let cubes = weighted_sum(values, values, |value| value * value);
+        let skewness = cubes * (values.len() as f64).sqrt();
+        Summary { squares: squares.collect(), skewness, ..Summary::default() }
     }
+
+    /// Completes the `summaries` of up to [`BATCH`] `columns`.
+    pub fn add_rings(&self, columns: &[&[f64]], summaries: &mut [&mut Summary]) -> Result<()> {
+        let Geometry { tissue, rings, simd, .. } = self.geometry;
+        for (pattern, (counts, trends)) in self.patterns.iter().enumerate() {
+            let own = &self.tested.patterns[pattern];
+            let parts = Vec::from_iter(columns.iter().map(|values| &values[own.clone()]));
+            let (members, first) =
+                (&self.tested.members[own.clone()], tissue.patterns[pattern].start);
+            let all = match parts.len() {
+                1 => rings[pattern].sums::<1>(members, first, &parts, *simd)?,
+                _ => rings[pattern].sums::<BATCH>(members, first, &parts, *simd)?,
+            };
+            for (summary, sums) in summaries.iter_mut().zip(&all) {
+                add_pattern(summary, sums, counts, trends);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Adds the `sums` of one pattern, which has these `counts` of pairs in its rings.
+fn add_pattern(summary: &mut Summary, sums: &RingSums, counts: &[[f64; SECTORS]], trends: &Basis) {
+    let scaled = |sum: f64, count: f64| sum / count.max(1.0).sqrt();
+    for (ring, counts) in sums.products.iter().zip(counts) {
+        summary.rings.push(scaled(ring.iter().sum(), counts.iter().sum()));
+        summary.sectors.extend(ring.iter().zip(counts).map(|(&sum, &count)| scaled(sum, count)));
+    }
+    let total = |part: usize| sums.spreads.iter().map(|region| region[part]).sum();
+    summary.whole_spreads.push(scaled(total(1), total(0)));
+    summary.local_spreads.extend(sums.spreads.iter().map(|&[count, sum]| scaled(sum, count)));
+    summary.trend.extend(trends.0.iter().map(|term| long_dot(term, &sums.coarse)));
 }
