@@ -148,8 +148,8 @@ impl LocalTests {
                 centres.extend(places.iter().map(|&at| (points[at].0, points[at].1.neighbours)));
                 drawn.resize(centres[0].1 as usize, [0; LANES]);
                 urn.draw(&mut drawn, rng);
-                partners.clear();
-                partners.extend(drawn.iter().map(|&points| around.partner(points)));
+                partners.resize(drawn.len(), Default::default());
+                partners.iter_mut().zip(&drawn).for_each(|(it, points)| around.fill(it, points));
                 around.sums(&centres, &partners, &mut sums);
                 for (&place, sums) in places.iter().zip(&sums) {
                     for (simulation, sum) in (first..=self.nsim).zip(sums) {

@@ -16,7 +16,8 @@ pub(crate) struct Around<'a> {
 }
 
 /// One point in each lane, with its marks.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
 pub(crate) struct Partner {
     points: Lanes,
     marks: [Lanes; 2],
@@ -28,9 +29,14 @@ impl<'a> Around<'a> {
         Self { function, marks: [&columns[0].values, &columns[columns.len() - 1].values], simd }
     }
 
-    pub fn partner(&self, points: [u32; LANES]) -> Partner {
-        let marks = self.marks.map(|marks| points.map(|point| marks[point as usize]));
-        Partner { points: points.map(f64::from), marks }
+    /// Makes `partner` that of these `points`.
+    #[inline]
+    pub fn fill(&self, partner: &mut Partner, points: &[u32; LANES]) {
+        for (lane, &point) in points.iter().enumerate() {
+            partner.points[lane] = f64::from(point);
+            partner.marks[0][lane] = self.marks[0][point as usize];
+            partner.marks[1][lane] = self.marks[1][point as usize];
+        }
     }
 
     /// For each `(point, count)` the sums of the summand from it to its first `count` partners. A
@@ -45,7 +51,9 @@ impl<'a> Around<'a> {
         let sums = others.chunks(LANES).map(|others| {
             let (points, mut sums) =
                 (std::array::from_fn(|lane| others[lane % others.len()]), [[0.0; LANES]]);
-            self.sums(&[(point, 1)], &[self.partner(points)], &mut sums);
+            let mut partner = Partner::default();
+            self.fill(&mut partner, &points);
+            self.sums(&[(point, 1)], &[partner], &mut sums);
             sums[0][..others.len()].iter().sum::<f64>()
         });
         sums.sum()

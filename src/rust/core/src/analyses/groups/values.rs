@@ -73,7 +73,8 @@ impl Values {
         let zeros = || Array2::zeros((subjects.patterns_of.len(), rows.next_multiple_of(LANES)));
         let [y, excess, weights, known, pairs] = std::array::from_fn(|_| zeros());
         let (spread, typical) = (vec![0.0; y.ncols()], vec![None; rows]);
-        let mut values = Self { y, excess, weights, known, spread, pairs, is_count: rule.is_count, typical };
+        let mut values =
+            Self { y, excess, weights, known, spread, pairs, is_count: rule.is_count, typical };
         for row in 0..rows {
             let pooled =
                 subjects.patterns_of.iter().map(|own| subjects.pool(own, curve, rule, row));

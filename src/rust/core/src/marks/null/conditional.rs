@@ -20,15 +20,17 @@ impl Urn {
 
     /// Fills each lane of `drawn` with distinct points in random order.
     pub fn draw(&mut self, drawn: &mut [[u32; LANES]], rng: &mut Generator) {
-        let n = self.points.len();
+        // Local copies stay in registers.
+        let (points, mut own) = (&mut self.points[..], rng.clone());
+        self.swaps.resize(drawn.len(), 0);
         for lane in 0..LANES {
-            for (place, row) in drawn.iter_mut().enumerate() {
-                let other = place + below((n - place) as u32, rng.next_u32(), rng);
-                row[lane] = self.points[other];
-                self.points[other] = self.points[place];
-                self.swaps.push(other);
+            for (place, (row, swap)) in drawn.iter_mut().zip(&mut self.swaps).enumerate() {
+                *swap = place + below((points.len() - place) as u32, own.next_u32(), &mut own);
+                row[lane] = points[*swap];
+                points[*swap] = points[place];
             }
-            self.swaps.drain(..).for_each(|other| self.points[other] = other as u32);
+            self.swaps.iter().for_each(|&other| points[other] = other as u32);
         }
+        *rng = own;
     }
 }
