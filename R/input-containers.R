@@ -138,6 +138,9 @@ report_twins <- function(genes, given, names) {
 
 # Adds the genes among these `names` to the columns of a container's pattern.
 with_gene_columns <- function(pattern, names) {
+  if (is.null(pattern[["genes"]])) {
+    return(pattern)
+  }
   genes <- unique(names[names %in% pattern[["genes"]]])
   genes <- genes[!genes %in% c(names(pattern$marks), "x", "y")]
   counts <- if (length(genes) > 0L) pattern$counts(genes)

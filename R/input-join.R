@@ -3,8 +3,11 @@
 # A list such as list(cases = , controls = ), whose names are the types that `functions` ask for, is
 # one pattern. Returns that, with the names as its only mark, or else NULL.
 joined_by_names <- function(X, given, functions) {
+  if (!is_pattern_list(X)) {
+    return(NULL)
+  }
   types <- unlist(lapply(functions, function(f) if (!is.null(f[["types"]])) type_sets(f)))
-  if (!all(length(types) > 0L, is_pattern_list(X), types %in% names(X), is.null(given$mark))) {
+  if (!all(length(types) > 0L, types %in% names(X), is.null(given$mark))) {
     return(NULL)
   }
   parts <- lapply(X, function(item) silently(read_points(item, given$coords)))

@@ -6,7 +6,7 @@ window_frame <- function(window) {
 
 window_sides <- function(window) {
   frame <- window_frame(window)
-  as.vector(diff(matrix(frame, 2L)))
+  frame[c(FALSE, TRUE)] - frame[c(TRUE, FALSE)]
 }
 
 is_box <- function(window) {

@@ -41,7 +41,11 @@ null_value <- function(test = NULL, covariates = NULL, has_depth = FALSE, has_st
     marks = , points = "fields", types = "shifts", links = "links",
     if (has_residuals) "residuals" else if (is.null(cluster)) "labelling" else "swaps"
   )
-  null <- c(list(kind = kind), mget(setdiff(names(formals()), "is_link")), list(distrust = NULL))
+  null <- list(
+    kind = kind, test = test, covariates = covariates, has_depth = has_depth,
+    has_strata = has_strata, within_strata = within_strata, is_given = is_given,
+    has_signs = has_signs, cluster = cluster, distrust = NULL
+  )
   c(null, is_exact = null_kind(null)$is_exact)
 }
 

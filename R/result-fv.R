@@ -67,8 +67,19 @@ column_labels <- lapply(c("%%s[%s](r)", "{%%s[%%s]^{%s}}(r)"), function(form) {
   c(r = "r", vapply(names(column_descriptions$global)[-1L], sprintf, "", fmt = form))
 })
 
-# `columns` is a named list that starts with r.
+# `columns` is a named list that starts with r. spatstat takes as long to parse the labels as a small
+# test takes to simulate, so a curve that is labelled like the last one takes over its attributes.
 new_fv <- function(columns, axes, band = "global") {
+  labels <- list(names(columns), axes, band)
+  if (!identical(labels, cache$fv_labels)) {
+    cache$fv_attributes <- attributes(labelled_fv(columns, axes, band))
+    cache$fv_labels <- labels
+  }
+  own <- list(row.names = .set_row_names(length(columns$r)), alim = range(columns$r))
+  `attributes<-`(columns, with_values(cache$fv_attributes, own))
+}
+
+labelled_fv <- function(columns, axes, band) {
   names <- names(columns)
   has_band <- any(names == "lo")
   curves <- spatstat.explore::fv(

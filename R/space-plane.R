@@ -3,7 +3,8 @@ plane_space <- list(
   has_window = TRUE, has_coordinates = TRUE,
   place = function(pattern, window, needs_window) {
     check_located(pattern)
-    if (is.null(window) && is.null(pattern$window)) {
+    is_estimated <- is.null(window) && is.null(pattern$window)
+    if (is_estimated) {
       warn_if_outlying(pattern)
       if (!needs_window) {
         return(pattern)
@@ -12,7 +13,9 @@ plane_space <- list(
     pattern <- with_window(without_constant_z(pattern, window), window)
     check_window_size(pattern$window, "X")
     pattern$window_record <- window_record(pattern$window)
-    check_inside(pattern)
+    if (!is_estimated) {
+      check_inside(pattern)
+    }
     pattern
   },
   record = function(pattern) c(coordinates_of(pattern), list(window = pattern$window_record))

@@ -64,7 +64,7 @@ check_arguments <- function(given, functions) {
     covariates = check_covariates(given$covariates),
     may_need_depth = is.null(given$depth), depth = if (!isFALSE(given$depth)) given$depth,
     within_strata = check_within_strata(given$within_strata, given$strata),
-    nsim = check_count(given$nsim, "nsim", most = limits$nsim, least = !given$has_family),
+    nsim = check_count(given$nsim, "nsim", most = limits$nsim, least = 1L - given$has_family),
     exceedances = check_count(given$exceedances, "exceedances", most = limits$nsim),
     adjust = check_choice(
       given$adjust, "adjust", c("max"[given$has_family], stats::p.adjust.methods)

@@ -32,7 +32,7 @@ focus_facts <- function(patterns) {
 # The columns that these arguments name. A depth that is TRUE is "estimated".
 columns_in_use <- function(given) {
   arguments <- c("by", "strata", "depth", if (given$has_focus) c("among", "neighbours"))
-  columns <- without_nulls(lapply(given[arguments], named_columns))
+  columns <- without_nulls(lapply(without_nulls(given[arguments]), named_columns))
   c(columns, if (isTRUE(given$depth)) list(is_depth_estimated = TRUE))
 }
 

@@ -2,9 +2,11 @@
 
 # For each point, the first one with the same `coordinates`.
 first_at_place <- function(coordinates) {
-  sorted <- do.call(order, c(unname(coordinates), method = "radix"))
-  is_new <- c(TRUE, Reduce(`|`, lapply(coordinates, function(axis) diff(axis[sorted]) != 0)))
-  replace(sorted, sorted, sorted[is_new][cumsum(is_new)])
+  grouped <- do.call(grouping, unname(coordinates))
+  ends <- attr(grouped, "ends")
+  sizes <- ends - c(0L, ends[-length(ends)])
+  sorted <- as.vector(unclass(grouped))
+  replace(sorted, sorted, rep.int(sorted[ends - sizes + 1L], sizes))
 }
 
 # Stems of one tree are often mapped at one place. They are alike, and pair up at every distance.

@@ -7,7 +7,11 @@ with_values <- function(items, values) {
 }
 
 without_nulls <- function(items) {
-  items[!vapply(items, is.null, NA)]
+  is_null <- lengths(items) == 0L
+  for (place in which(is_null)) {
+    is_null[place] <- is.null(items[[place]])
+  }
+  items[!is_null]
 }
 
 # For each item of a list, the place of the first that is the same. match() and duplicated() would
@@ -55,5 +59,5 @@ stack_rows <- function(tables) {
 }
 
 package_version_text <- function() {
-  getNamespaceVersion("marktest")[[1L]]
+  .getNamespaceInfo(topenv(), "spec")[["version"]]
 }
