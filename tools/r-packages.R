@@ -7,7 +7,7 @@ declared <- function(field) {
 
 wanted <- c(
   declared("Imports"), "spatstat.data",
-  if (arguments[1] != "run") declared("Suggests"),
+  if (arguments[1] != "run") c(declared("Suggests"), declared("Enhances")),
   if (arguments[1] == "dev") declared("Config/Needs/development")
 )
 

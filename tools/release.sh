@@ -23,8 +23,6 @@ if ! Rscript -e 'quit(status = nrow(available.packages(repos = "https://cloud.r-
   export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
   export R_PROFILE_USER="$root/tools/offline.Rprofile"
 fi
-# Debian 12 lacks SpatialExperiment.
-export _R_CHECK_FORCE_SUGGESTS_=false
 manual=$(command -v pdflatex >/dev/null || echo --no-manual)
 R CMD check --as-cran $manual marktest_*.tar.gz
 if grep -E '^Status:.*(ERROR|WARNING)' marktest.Rcheck/00check.log; then exit 1; fi

@@ -17,8 +17,6 @@ stage "build scripts" sh tools/test-scripts.sh | tee -a "$work/cargo.log" || bro
 cd "$work"
 # The clock and the package indexes would be checked over the network.
 export NOT_CRAN=true _R_CHECK_SYSTEM_CLOCK_=false _R_CHECK_CRAN_INCOMING_=false
-# Debian 12 lacks SpatialExperiment, which `make test-newer-r` has.
-export _R_CHECK_FORCE_SUGGESTS_=false
 export R_PROFILE_USER="$root/tools/offline.Rprofile"
 # The engine is compiled once, from the checkout, so the tarball must hold the same sources.
 export MARKTEST_RUST_SOURCES="$root/src/rust"
