@@ -10,13 +10,16 @@ STAGE := bash -c '. tools/stage.sh && stage "$$@"' --
 export R_LIBS := $(OUT)/library:$(R_LIBS)
 
 .PHONY: demo test lint install docs bench levels study release check-installs coverage mutations \
-	test-windows test-newer-r setup-run setup-dev clean
+	test-arm test-windows test-newer-r setup-run setup-dev clean
 
 demo: install
 	Rscript tools/demo.R
 
 test: setup-dev
 	bash tools/test.sh
+
+test-arm: setup-run
+	OUT="$(OUT)" bash tools/test-arm.sh
 
 test-windows: setup-run
 	OUT="$(OUT)" bash tools/debian13.sh $@ rust-src gcc-mingw-w64-x86-64-win32 wine64 wine
