@@ -5,8 +5,9 @@
 #' also shows each group's mean curve, and thinly those of its patterns or subjects.
 #'
 #' @section Changing a figure:
-#' `plot()` and `autoplot()` draw the same figure, and both take `main`, `xlab`, `ylab`, `xlim` and
-#' `ylim`, which reach every panel. `col`, `pch`, `lty` and `lwd` have a value for each entry of the
+#' `plot()` and `autoplot()` show the same data, but each lays out its panels, titles and legend in
+#' its own way. Both take `main`, `xlab`, `ylab`, `xlim` and `ylim`, which reach every panel.
+#' `col`, `pch`, `lty` and `lwd` have a value for each entry of the
 #' legend, in its order or named by its labels, and never one for each point; `cex` scales the
 #' symbols. `plot()` hands any other argument to [plot.default()].
 #'

@@ -28,7 +28,7 @@ count_reading <- function(about, to, pointer = NULL) {
   new_reading(
     paste("points of type", about$types[1L], "have"), c("more", "fewer"),
     paste0("close neighbours", if (!is.null(to)) paste(" of type", to)),
-    "other pairs of types (see mark_types())",
+    NULL,
     c(
       if (about$is_third_type) {
         "All labels were taken as random, so a patchy third type can cause this too."

@@ -33,7 +33,11 @@
 #' and so are two types that share a compartment. Name such causes in `strata` or `covariates` to
 #' ask for a link beyond them. A warning says when most links come from a smooth trend, or when
 #' counts look as if they need a `depth`.
-#' Another says when most links would be lost by `p_cautious`.
+#' The links with and without that trend answer two questions: whether two things are found in the
+#' same parts of the tissue, and whether they go together within those parts. Report the one that
+#' you asked, and name any `covariates`.
+#' Another warning says when most links of marks would be lost by `p_cautious`; `p` is the one to quote.
+#'
 #' Two marks that repeat with the same strict period, of only a few points, are found linked about
 #' twice as often as they should be.
 #'
@@ -92,8 +96,8 @@
 #'     across the whole pattern (polynomials of degree 4, or 2 in patterns of under 100 points). It
 #'     is 0 if those work against the link, and 1 if there is nothing else to it.}
 #'   \item{`p_cautious`}{The p-value if the two sides may also share a direction, as stripes do, and
-#'     the regions where they vary most. `p` assumes that they do not. This one has less power,
-#'     since things that are truly linked share these too.}
+#'     the regions where they vary most. `p` assumes that they do not. Quote `p`: this one is a check,
+#'     and misses true links, since things that are truly linked share these too.}
 #' }
 #' `as.matrix()` gives the effects as a matrix, for [stats::hclust()] and heat maps.
 #' @references Clifford, P., Richardson, S. and Hemon, D. (1989). Assessing the significance of the
@@ -303,13 +307,17 @@ doubt_links <- function(table, study) {
     warn(
       "uneven", "marks", "Most of these links would not be significant if the two sides share a ",
       "direction, as stripes do, or vary most in the same regions. Unrelated things can do that ",
-      "too. To allow for it, adjust the column `p_cautious` in place of `p`."
+      "too. Quote `p`, and say for each link whether it also holds by the column `p_cautious`."
     )
   }
 }
 
 # A link that was barely significant fails any stricter test, so its p-value must have doubled too.
+# A type varies most where it lies, so for two types that is the link itself.
 rest_on_evenness <- function(table, found, study) {
+  if (all(are_sides_types(study))) {
+    return(FALSE)
+  }
   cautious <- stats::p.adjust(table$p_cautious, study$adjust)[found]
   mean(cautious > study$test$alpha & table$p_cautious[found] > 2 * table$p[found]) > 0.75
 }

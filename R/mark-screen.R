@@ -1,8 +1,9 @@
-#' Test thousands of marks, exactly
+#' Test thousands of marks by permutation
 #'
 #' Runs the test of [mark_test()] for each of many marks, such as the genes of a tissue section or
 #' the traits of a forest plot, and adjusts the p-values. The pairs of points are found once.
-#' [mark_screen_fast()] is the quick, approximate way to do the same.
+#' The p-values are exact, unless there is a `depth` or `covariates`. [mark_screen_fast()] is the
+#' quick, approximate way to do the same.
 #'
 #' @details
 #' With exact scaling each mark stops early by the rule of Besag and Clifford (1991). If the

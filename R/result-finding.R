@@ -163,6 +163,9 @@ no_effect_text <- function(x) {
     distance_text(min(max(test$curves$r), settings[["listed_reach"]]), unit_of(test)),
     if (length(unseen) > 0L) ", and could hardly have seen ", paste(unseen, collapse = "; nor "),
     ".",
+    if (is_single && function_of(settings)$counts_pairs) {
+      " Only this pair was tested; mark_types() tests them all."
+    },
     if (identical(null_of(settings)$test, "marks")) {
       " mark_links() sees more, such as a link at the same point or in one region."
     },

@@ -55,8 +55,9 @@ trend_sentence <- function(table) {
       },
       if (count == 1L) " comes" else " come",
       " mostly from a smooth trend that both sides share (see `trend`), as any cause that acts ",
-      "across the whole pattern would give. To test beyond it, use covariates = ~ ",
-      record_of(table)$trend, "."
+      "across the whole pattern would give. Report this result if you ask what is found in the ",
+      "same parts of the pattern. If you ask what goes together within them, report that with ",
+      "covariates = ~ ", record_of(table)$trend, ", which also takes off true links of that size."
     )
   }
 }
