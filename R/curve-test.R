@@ -44,7 +44,15 @@
 #' A combined test has the class `marktest_combined` as well. It holds `p.value`, the smallest
 #' single p-value as `statistic`, the name of the function that decided the order as `driver`, and
 #' `tests`, a named list of results as above.
-#' @inherit marktest-package references
+#' @references
+#' Myllymäki, M., Grabarnik, P., Seijo, H. and Stoyan, D. (2015). Deviation test construction and
+#' power comparison for marked spatial point patterns. *Spatial Statistics* 11, 19-34.
+#'
+#' Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017). Global envelope tests
+#' for spatial processes. *Journal of the Royal Statistical Society B* 79, 381-404.
+#'
+#' Myllymäki, M. and Mrkvička, T. (2024). GET: Global envelopes in R. *Journal of Statistical
+#' Software* 111(3).
 #' @seealso [plot.marktest_result()], [summary.marktest_result()], [as_envelope()].
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)
 #' # Are the cells completely random? K becomes L through the transformation.

@@ -194,7 +194,12 @@
 #'   negative for each point, or the name of such a column. By default all count alike.
 #' @return A spatstat [fv][spatstat.explore::fv.object] with the columns `r`, `obs` (\eqn{K_f}) and
 #'   `theo` (\eqn{T_0}), both transformed.
-#' @inherit marktest-package references
+#' @references
+#' Myllymäki, M., Grabarnik, P., Seijo, H. and Stoyan, D. (2015). Deviation test construction and
+#' power comparison for marked spatial point patterns. *Spatial Statistics* 11, 19-34.
+#'
+#' Callahan, P. B. and Kosaraju, S. R. (1995). A decomposition of multidimensional point sets with
+#' applications to k-nearest-neighbors and n-body potential fields. *Journal of the ACM* 42, 67-90.
 #' @seealso [mark_test()] for the test, [mark_moments()] for the exact standard deviation,
 #'   [plot.marktest_curve()].
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)

@@ -175,7 +175,25 @@
 #' @param cluster The points that go as one in a simulation: the name of a column, a label for each
 #'   point, or one number for squares of that side.
 #' @inherit curve_test return
-#' @inherit marktest-package references
+#' @references
+#' Myllymäki, M., Grabarnik, P., Seijo, H. and Stoyan, D. (2015). Deviation test construction and
+#' power comparison for marked spatial point patterns. *Spatial Statistics* 11, 19-34.
+#'
+#' Cameron, A. C., Gelbach, J. B. and Miller, D. L. (2008). Bootstrap-based improvements for
+#' inference with clustered errors. *Review of Economics and Statistics* 90, 414-427.
+#'
+#' Freedman, D. and Lane, D. (1983). A nonstochastic interpretation of reported significance
+#' levels. *Journal of Business and Economic Statistics* 1, 292-298.
+#'
+#' Mrkvička, T., Dvořák, J., González, J. A. and Mateu, J. (2021). Revisiting the random shift
+#' approach for testing in spatial statistics. *Spatial Statistics* 42, 100430.
+#'
+#' Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017). Global envelope tests
+#' for spatial processes. *Journal of the Royal Statistical Society B* 79, 381-404.
+#'
+#' Viladomat, J., Mazumder, R., McInturff, A., McCauley, D. J. and Hastie, T. (2014). Assessing the
+#' significance of global and local correlations under spatial autocorrelation: a nonparametric
+#' approach. *Biometrics* 70, 409-418.
 #' @seealso [plot.marktest_result()], [summary.marktest_result()], [as_envelope()];
 #'   [marktest-package] for seeds, threads and limits.
 #' @examplesIf requireNamespace("spatstat.data", quietly = TRUE)

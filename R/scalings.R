@@ -56,7 +56,15 @@
 #' on the K scale, with `"max"`, `"int2"` and `"int"`, and without `strata`. The pointwise band of
 #' its integral measures is the normal one, 1.96 standard deviations to each side.
 #'
-#' @inherit marktest-package references
+#' @references
+#' Myllymäki, M., Grabarnik, P., Seijo, H. and Stoyan, D. (2015). Deviation test construction and
+#' power comparison for marked spatial point patterns. *Spatial Statistics* 11, 19-34.
+#'
+#' Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017). Global envelope tests
+#' for spatial processes. *Journal of the Royal Statistical Society B* 79, 381-404.
+#'
+#' Myllymäki, M. and Mrkvička, T. (2024). GET: Global envelopes in R. *Journal of Statistical
+#' Software* 111(3).
 #' @seealso `vignette("choosing-a-test")` compares their power.
 #' @name scalings
 NULL
