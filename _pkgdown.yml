@@ -22,4 +22,4 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [marktest, forest-plots, whole-studies, slides, large-data, choosing-a-test, spatstat-and-get]
+    contents: [marktest, forest-plots, whole-studies, slides, large-data, choosing-a-test, power-study, spatstat-and-get]

@@ -37,7 +37,7 @@
 #' @section Which curve:
 #' `curve = "K"` adds up all pairs within each distance. `curve = "correlation"` tests the curve of
 #' [mark_cor()], which shows at which distance an effect lies. Both tests are exact;
-#' `vignette("choosing-a-test")` compares their power. Distances with no pair nearby have no
+#' `vignette("power-study")` compares their power. Distances with no pair nearby have no
 #' correlation, and are left out of the test and of its `curves`.
 #'
 #' @section Several plots or images:

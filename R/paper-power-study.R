@@ -2,7 +2,7 @@
 #'
 #' Simulated power at level 0.05 for every model and test of Myllymäki et al. (2015, Table 2 and
 #' section 5), and for the combined test. Each value rests on 1,000 patterns with 999 permutations
-#' each, with distances in steps of 0.25. `vignette("choosing-a-test")` discusses it.
+#' each, with distances in steps of 0.25. `vignette("power-study")` discusses it.
 #'
 #' @format A data frame of class `marktest_power`:
 #' \describe{

@@ -65,6 +65,6 @@
 #'
 #' Myllymäki, M. and Mrkvička, T. (2024). GET: Global envelopes in R. *Journal of Statistical
 #' Software* 111(3).
-#' @seealso `vignette("choosing-a-test")` compares their power.
+#' @seealso `vignette("power-study")` compares their power.
 #' @name scalings
 NULL
