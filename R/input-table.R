@@ -70,6 +70,10 @@ coordinate_columns <- function(columns, coords, space) {
   as_angles(places, angles, columns, space)
 }
 
+is_spherical <- function(space) {
+  space == "globe" || space == "sky"
+}
+
 # The ways to name a longitude and a latitude. The last ones are mostly lengths on a flat map.
 angle_words <- list(
   c("lon|long|lng|longitude", "lat|latitude"), c("ra|right_ascension", "dec|declination"),

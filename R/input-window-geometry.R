@@ -6,7 +6,8 @@ window_frame <- function(window) {
 
 window_sides <- function(window) {
   frame <- window_frame(window)
-  frame[c(FALSE, TRUE)] - frame[c(TRUE, FALSE)]
+  highs <- 2L * seq_len(length(frame) %/% 2L)
+  frame[highs] - frame[highs - 1L]
 }
 
 is_box <- function(window) {

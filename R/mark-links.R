@@ -36,7 +36,8 @@
 #' The links with and without that trend answer two questions: whether two things are found in the
 #' same parts of the tissue, and whether they go together within those parts. Report the one that
 #' you asked, and name any `covariates`.
-#' Another warning says when most links of marks would be lost by `p_cautious`; `p` is the one to quote.
+#' Another warning says when most links of marks would be lost by `p_cautious`. `p` is the one to
+#' quote.
 #'
 #' Two marks that repeat with the same strict period, of only a few points, are found linked about
 #' twice as often as they should be.
@@ -96,8 +97,8 @@
 #'     across the whole pattern (polynomials of degree 4, or 2 in patterns of under 100 points). It
 #'     is 0 if those work against the link, and 1 if there is nothing else to it.}
 #'   \item{`p_cautious`}{The p-value if the two sides may also share a direction, as stripes do, and
-#'     the regions where they vary most. `p` assumes that they do not. Quote `p`: this one is a check,
-#'     and misses true links, since things that are truly linked share these too.}
+#'     the regions where they vary most. `p` assumes that they do not. Quote `p`: this one is a
+#'     check, and misses true links, since things that are truly linked share these too.}
 #' }
 #' `as.matrix()` gives the effects as a matrix, for [stats::hclust()] and heat maps.
 #' @references Clifford, P., Richardson, S. and Hemon, D. (1989). Assessing the significance of the

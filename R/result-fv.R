@@ -67,8 +67,8 @@ column_labels <- lapply(c("%%s[%s](r)", "{%%s[%%s]^{%s}}(r)"), function(form) {
   c(r = "r", vapply(names(column_descriptions$global)[-1L], sprintf, "", fmt = form))
 })
 
-# `columns` is a named list that starts with r. spatstat takes as long to parse the labels as a small
-# test takes to simulate, so a curve that is labelled like the last one takes over its attributes.
+# `columns` is a named list that starts with r. spatstat takes as long to parse the labels as a
+# small test takes to simulate, so a curve that is labelled like the last takes over its attributes.
 new_fv <- function(columns, axes, band = "global") {
   labels <- list(names(columns), axes, band)
   if (!identical(labels, cache$fv_labels)) {

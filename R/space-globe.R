@@ -13,10 +13,6 @@ sphere_space <- function(metric, text, radius, unit) {
 globe_space <- sphere_space("great_circle", "great-circle distances", 6371010, c("metre", "metres"))
 sky_space <- sphere_space("angular", "angles on a sphere", 180 / pi, c("degree", "degrees"))
 
-is_spherical <- function(space) {
-  space == "globe" || space == "sky"
-}
-
 on_globe <- function(pattern, space = "globe") {
   if (pattern$space == space) {
     return(pattern)

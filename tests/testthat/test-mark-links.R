@@ -169,7 +169,7 @@ test_that("bad input keeps its row or is refused", {
   found <- mark_links(cells, marks)
   expect_equal(nrow(found), 10)
   expect_equal(is.na(found$p), !is.na(found$reason))
-  expect_equal(which(!is.na(found$p)), 4)
+  expect_equal(paste(found$from, found$to)[!is.na(found$p)], c("a a.1", "a b", "a.1 b"))
   cells$type[1:3] <- "D"
   expect_match(with(mark_links(cells, "type"), reason[to == "D"]), "too rare")
   expect_refusal(mark_links(cells, "a"), "only one")

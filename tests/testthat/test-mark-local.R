@@ -77,7 +77,7 @@ test_that("the level holds, also for a point with an extreme mark, and a patch i
 
 test_that("rows keep their order and names, with a reason where there is no test", {
   withr::local_seed(3)
-  trees <- data.frame(x = c(runif(399), 5), y = runif(400), size = rexp(400), plot = c("b", "a"))
+  trees <- data.frame(x = c(runif(399), 2), y = runif(400), size = rexp(400), plot = c("b", "a"))
   rownames(trees) <- paste0("tree", 400:1)
   trees$size[7] <- NA
   local <- function(X, ...) {
