@@ -52,6 +52,7 @@ bench: setup-dev install
 	Rscript bench/tolerance.R
 	Rscript bench/beyond.R
 	Rscript bench/links.R
+	Rscript bench/forest.R
 	Rscript bench/growth.R
 	Rscript bench/interrupt.R
 	cargo run $(RUST) $(FEATURES) --release --quiet -p marktest-core --example kernel

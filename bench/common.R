@@ -124,6 +124,22 @@ table_2_sample <- function() {
   )
 }
 
+# Clustered points with unequal types, as a stand-in for a real forest or cohort. Each of the
+# `images` is a square with this `side`, and each type has patches of its own.
+clustered_types <- function(n, types, images = 1, side = 500) {
+  set.seed(1)
+  type <- sample(types, n, TRUE, seq_len(types)^-1.8)
+  image <- sample(images, n, TRUE)
+  patch <- ((image - 1) * types + type - 1) * 30 + sample(30, n, TRUE)
+  place <- function() {
+    (stats::runif(max(patch), 0, side)[patch] + stats::rnorm(n, sd = side / 25)) %% side
+  }
+  data.frame(
+    x = place(), y = place(), type = factor(type), image, arm = image %% 2,
+    size = round(stats::rlnorm(n, 4, 1), 1)
+  )
+}
+
 # The most memory that this process has held (Linux).
 peak_mb <- function() {
   peak <- grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)

@@ -1,5 +1,5 @@
 # One grid of awkward null designs through every approximate method. It writes the table in
-# docs/validation.md, and fails if a cell rejects too often without a warning, or if a warning
+# docs/levels.md, and fails if a cell rejects too often without a warning, or if a warning
 # often fires where the test is sound or the effect real.
 #
 # Arguments: the number of studies in a cell, and patterns for the methods or designs to run. The
@@ -89,9 +89,9 @@ lines <- c(
 )
 writeLines(lines)
 if (length(arguments) < 2) {
-  page <- readLines("docs/validation.md")
+  page <- readLines("docs/levels.md")
   ends <- grep("^<!-- (the table of|end of) make levels -->$", page)
-  writeLines(c(page[1:ends[1]], lines, page[ends[2]:length(page)]), "docs/validation.md")
+  writeLines(c(page[1:ends[1]], lines, page[ends[2]:length(page)]), "docs/levels.md")
 }
 fails <- c(!results$has_effect & results$silent > results$most, alarms$worst > most_false_alarms)
 writeLines(paste("Failed:", c(results$design, alarms$kind)[fails], recycle0 = TRUE))

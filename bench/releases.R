@@ -54,6 +54,33 @@ cases <- list(
     slide <- tissue(20000, 400),
     mark_screen(slide$X, slide$counts, "moran", rinterval = c(0, 25)), 1
   ),
+  `study: a forest, a user's f` = case(X <- clustered_types(35000, 65), mark_test(
+    X, function(a, b) 1 - pmin(a, b) / pmax(a, b), mark = "size", curve = "correlation",
+    rinterval = c(0, 30)
+  ), 1),
+  `study: a forest, local` =
+    case(X <- clustered_types(35000, 65), mark_local(X, 10, mark = "size"), 1),
+  `study: a forest, types` =
+    case(X <- clustered_types(35000, 65), mark_types(X, mark = "type", rinterval = c(0, 30)), 1),
+  `study: 120 images, links` =
+    case(X <- clustered_types(250000, 16, 120), mark_links(X, "type", by = "image"), 1),
+  `study: 120 images, types` = case(
+    X <- clustered_types(250000, 16, 120),
+    mark_types(X, mark = "type", by = "image", rinterval = c(10, 50)), 1
+  ),
+  `study: 120 images, nsim = 0` = case(
+    X <- clustered_types(250000, 16, 120),
+    mark_types(X, 0, mark = "type", by = "image", rinterval = c(10, 50)), 1
+  ),
+  `study: 33 patients in two groups` = case(
+    X <- clustered_types(170000, 16, 33),
+    mark_types(X, mark = "type", by = "image", group = "arm"), 1
+  ),
+  `study: 247 images, one pair` = case(
+    X <- clustered_types(285000, 6, 247),
+    mark_test(X, type_pair("1", "3"), mark = "type", by = "image", rinterval = c(10, 50)), 1
+  ),
+  `links of 100 types` = case(X <- with_types(paper_density(20000), 100), mark_links(X), 1),
   `Table 2, a sample` = case(NULL, table_2_sample(), 3)
 )
 wanted <- if (length(arguments) > 1) paste(arguments[-1], collapse = "|") else "."
