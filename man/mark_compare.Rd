@@ -156,8 +156,8 @@ Each pattern's curve is taken relative to what random labels would give it. Its 
 \eqn{(K_f - T_0) / K}, the excess of \eqn{f / c_f} among its pairs within \eqn{r}, or for the
 correlation function \eqn{k_f - T_0}. The patterns of one subject are pooled. For a \code{\link[=type_pair]{type_pair()}}
 the groups are compared in the log2 of observed over expected pairs. At each distance the groups'
-means are contrasted much as by Welch's test, and the labels are then moved among the subjects to see how large
-such contrasts get by chance.
+means are contrasted much as by Welch's test, and the labels are then moved among the subjects
+to see how large such contrasts get by chance.
 
 The test is exact if the labels are exchangeable, as when plots were assigned at random. If the
 groups have the same dependence but, say, different numbers of points, shares of a type or

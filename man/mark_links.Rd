@@ -107,8 +107,8 @@ adjustment.}
 across the whole pattern (polynomials of degree 4, or 2 in patterns of under 100 points). It
 is 0 if those work against the link, and 1 if there is nothing else to it.}
 \item{\code{p_cautious}}{The p-value if the two sides may also share a direction, as stripes do, and
-the regions where they vary most. \code{p} assumes that they do not. This one has less power,
-since things that are truly linked share these too.}
+the regions where they vary most. \code{p} assumes that they do not. Quote \code{p}: this one is a
+check, and misses true links, since things that are truly linked share these too.}
 }
 \code{as.matrix()} gives the effects as a matrix, for \code{\link[stats:hclust]{stats::hclust()}} and heat maps.
 }
@@ -147,7 +147,12 @@ A link is no proof that one thing acts on the other. Two genes of one tissue lay
 and so are two types that share a compartment. Name such causes in \code{strata} or \code{covariates} to
 ask for a link beyond them. A warning says when most links come from a smooth trend, or when
 counts look as if they need a \code{depth}.
-Another says when most links would be lost by \code{p_cautious}.
+The links with and without that trend answer two questions: whether two things are found in the
+same parts of the tissue, and whether they go together within those parts. Report the one that
+you asked, and name any \code{covariates}.
+Another warning says when most links of marks would be lost by \code{p_cautious}. \code{p} is the one to
+quote.
+
 Two marks that repeat with the same strict period, of only a few points, are found linked about
 twice as often as they should be.
 }

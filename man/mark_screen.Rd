@@ -2,7 +2,7 @@
 % Please edit documentation in R/mark-screen.R
 \name{mark_screen}
 \alias{mark_screen}
-\title{Test thousands of marks, exactly}
+\title{Test thousands of marks by permutation}
 \usage{
 mark_screen(
   X,
@@ -148,7 +148,8 @@ pattern without which the others show nothing, or \code{NA}.}
 \description{
 Runs the test of \code{\link[=mark_test]{mark_test()}} for each of many marks, such as the genes of a tissue section or
 the traits of a forest plot, and adjusts the p-values. The pairs of points are found once.
-\code{\link[=mark_screen_fast]{mark_screen_fast()}} is the quick, approximate way to do the same.
+The p-values are exact, unless there is a \code{depth} or \code{covariates}. \code{\link[=mark_screen_fast]{mark_screen_fast()}} is the
+quick, approximate way to do the same.
 }
 \details{
 With exact scaling each mark stops early by the rule of Besag and Clifford (1991). If the

@@ -204,7 +204,7 @@ is always that of the departure.
 
 \code{curve = "K"} adds up all pairs within each distance. \code{curve = "correlation"} tests the curve of
 \code{\link[=mark_cor]{mark_cor()}}, which shows at which distance an effect lies. Both tests are exact;
-\code{vignette("choosing-a-test")} compares their power. Distances with no pair nearby have no
+\code{vignette("power-study")} compares their power. Distances with no pair nearby have no
 correlation, and are left out of the test and of its \code{curves}.
 }
 
@@ -360,8 +360,8 @@ mark_test(spatstat.data::lansing, type_pair("hickory", "maple"), 199, null = "in
 Myllymäki, M., Grabarnik, P., Seijo, H. and Stoyan, D. (2015). Deviation test construction and
 power comparison for marked spatial point patterns. \emph{Spatial Statistics} 11, 19-34.
 
-Callahan, P. B. and Kosaraju, S. R. (1995). A decomposition of multidimensional point sets with
-applications to k-nearest-neighbors and n-body potential fields. \emph{Journal of the ACM} 42, 67-90.
+Cameron, A. C., Gelbach, J. B. and Miller, D. L. (2008). Bootstrap-based improvements for
+inference with clustered errors. \emph{Review of Economics and Statistics} 90, 414-427.
 
 Freedman, D. and Lane, D. (1983). A nonstochastic interpretation of reported significance
 levels. \emph{Journal of Business and Economic Statistics} 1, 292-298.
@@ -371,9 +371,6 @@ approach for testing in spatial statistics. \emph{Spatial Statistics} 42, 100430
 
 Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017). Global envelope tests
 for spatial processes. \emph{Journal of the Royal Statistical Society B} 79, 381-404.
-
-Myllymäki, M. and Mrkvička, T. (2024). GET: Global envelopes in R. \emph{Journal of Statistical
-Software} 111(3).
 
 Viladomat, J., Mazumder, R., McInturff, A., McCauley, D. J. and Hastie, T. (2014). Assessing the
 significance of global and local correlations under spatial autocorrelation: a nonparametric

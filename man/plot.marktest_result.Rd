@@ -52,8 +52,9 @@ also shows each group's mean curve, and thinly those of its patterns or subjects
 }
 \section{Changing a figure}{
 
-\code{plot()} and \code{autoplot()} draw the same figure, and both take \code{main}, \code{xlab}, \code{ylab}, \code{xlim} and
-\code{ylim}, which reach every panel. \code{col}, \code{pch}, \code{lty} and \code{lwd} have a value for each entry of the
+\code{plot()} and \code{autoplot()} show the same data, but each lays out its panels, titles and legend in
+its own way. Both take \code{main}, \code{xlab}, \code{ylab}, \code{xlim} and \code{ylim}, which reach every panel.
+\code{col}, \code{pch}, \code{lty} and \code{lwd} have a value for each entry of the
 legend, in its order or named by its labels, and never one for each point; \code{cex} scales the
 symbols. \code{plot()} hands any other argument to \code{\link[=plot.default]{plot.default()}}.
 }

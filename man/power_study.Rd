@@ -30,7 +30,7 @@ power_study
 \description{
 Simulated power at level 0.05 for every model and test of Myllymäki et al. (2015, Table 2 and
 section 5), and for the combined test. Each value rests on 1,000 patterns with 999 permutations
-each, with distances in steps of 0.25. \code{vignette("choosing-a-test")} discusses it.
+each, with distances in steps of 0.25. \code{vignette("power-study")} discusses it.
 }
 \examples{
 plot(subset(
@@ -41,24 +41,5 @@ plot(subset(
 \references{
 Myllymäki, M., Grabarnik, P., Seijo, H. and Stoyan, D. (2015). Deviation test construction and
 power comparison for marked spatial point patterns. \emph{Spatial Statistics} 11, 19-34.
-
-Callahan, P. B. and Kosaraju, S. R. (1995). A decomposition of multidimensional point sets with
-applications to k-nearest-neighbors and n-body potential fields. \emph{Journal of the ACM} 42, 67-90.
-
-Freedman, D. and Lane, D. (1983). A nonstochastic interpretation of reported significance
-levels. \emph{Journal of Business and Economic Statistics} 1, 292-298.
-
-Mrkvička, T., Dvořák, J., González, J. A. and Mateu, J. (2021). Revisiting the random shift
-approach for testing in spatial statistics. \emph{Spatial Statistics} 42, 100430.
-
-Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017). Global envelope tests
-for spatial processes. \emph{Journal of the Royal Statistical Society B} 79, 381-404.
-
-Myllymäki, M. and Mrkvička, T. (2024). GET: Global envelopes in R. \emph{Journal of Statistical
-Software} 111(3).
-
-Viladomat, J., Mazumder, R., McInturff, A., McCauley, D. J. and Hastie, T. (2014). Assessing the
-significance of global and local correlations under spatial autocorrelation: a nonparametric
-approach. \emph{Biometrics} 70, 409-418.
 }
 \keyword{datasets}

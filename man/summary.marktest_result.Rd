@@ -100,6 +100,9 @@ power comparison for marked spatial point patterns. \emph{Spatial Statistics} 11
 Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017). Global envelope tests
 for spatial processes. \emph{Journal of the Royal Statistical Society B} 79, 381-404.
 
+Peto, R. and Peto, J. (1972). Asymptotically efficient rank invariant test procedures. \emph{Journal
+of the Royal Statistical Society A} 135, 185-207.
+
 Ripley, B. D. and Rasson, J.-P. (1977). Finding the edge of a Poisson forest. \emph{Journal of Applied
 Probability} 14, 483-491.
 

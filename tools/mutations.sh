@@ -37,7 +37,7 @@ files+='|curve-test|edge|study-layout|screen-gaps|input-distances|space|mark-lin
 [ "$(failures "$files")" = 0 ] || { echo "Tests fail without a fault."; exit 1; }
 plant "swapped sample windows" R/input-samples.R 'value[[places[index]]]' 'value[[index]]' samples
 plant "variances without their floor" analyses/groups/regression.rs \
-  "self.sandwich.larger(self.known)" "self.sandwich" mark-compare
+  "self.sandwich.larger(squares * chance.larger(spread))" "self.sandwich" mark-compare
 plant "> for >= in the p-value" deviation/order.rs \
   "|lower, _| curves - lower" "|lower, tied| curves - lower - tied + 1" mark-test
 plant "n^2 for n(n - 1)" pairs/pattern.rs "n * (n - 1.0) /" "n * n /" mark-k
