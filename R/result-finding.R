@@ -153,7 +153,6 @@ no_effect_text <- function(x) {
   settings <- test$settings
   is_single <- !is.null(settings[["f"]]) && !is_combined(x)
   is_one_sided <- alternative_of(test) != "two.sided"
-  is_plain <- null_of(settings)$kind == "labelling" && is.null(settings[["focus"]])
   unseen <- c(
     if (is_single) reading_of(settings)$blind,
     if (is_one_sided) "an effect in the other direction"
@@ -162,17 +161,20 @@ no_effect_text <- function(x) {
     "there is no evidence that ", rejected_claim(test), ". The test looked at distances up to ",
     distance_text(min(max(test$curves$r), settings[["listed_reach"]]), unit_of(test)),
     if (length(unseen) > 0L) ", and could hardly have seen ", paste(unseen, collapse = "; nor "),
-    ".",
-    if (is_single && function_of(settings)$counts_pairs) {
-      " Only this pair was tested; mark_types() tests them all."
-    },
-    if (identical(null_of(settings)$test, "marks")) {
-      " mark_links() sees more, such as a link at the same point or in one region."
-    },
-    if (is_single && is_plain && function_of(settings)$is_of_paper) {
-      " A test with f = c(\"m\", \"mm\", \"gamma\") looks for more."
-    }
+    ".", further_text(settings, is_single)
   )
+}
+
+# Which other call could find what this test did not.
+further_text <- function(settings, is_single) {
+  is_plain <- null_of(settings)$kind == "labelling" && is.null(settings[["focus"]])
+  if (identical(null_of(settings)$test, "marks")) {
+    " mark_links() sees more, such as a link at the same point or in one region."
+  } else if (is_single && function_of(settings)$counts_pairs) {
+    " Only this pair was tested; mark_types() tests them all."
+  } else if (is_single && is_plain && function_of(settings)$is_of_paper) {
+    " A test with f = c(\"m\", \"mm\", \"gamma\") looks for more."
+  }
 }
 
 distance_text <- function(r, unit) {

@@ -13,22 +13,28 @@ without_background <- function(pattern, named) {
 
 # The distance from most points to their `k`-th neighbour if that is the same for them, or else NA.
 grid_spacing <- function(pattern, k = 1L, share = 0.9) {
+  if (length(pattern$x) <= k) {
+    return(NA)
+  }
   places <- do.call(cbind, places_in_space(pattern))
   gaps <- neighbour_gaps(places, k, nrow(places) / 500)
   usual <- stats::median(gaps)
-  if (mean(abs(gaps - usual) < 0.05 * usual) > share) usual else NA
+  if (isTRUE(mean(abs(gaps - usual) < 0.05 * usual) > share)) usual else NA
 }
 
 # Plantations are grids too, and may really differ in their spacing. So a grid counts as a slide
 # only if it has no unit of length, and either genes or Visium's honeycomb.
-warn_if_scaled_differently <- function(study) {
-  first <- study$patterns[[1L]]
-  if (length(study$patterns) < 2L || first$space != "plane" || !summary(study$unit)$vanilla) {
-    return(invisible())
+is_slide_in_pixels <- function(pattern) {
+  if (pattern$space != "plane" || !summary(pattern_unit(pattern))$vanilla) {
+    return(FALSE)
   }
-  spacing <- grid_spacing(first)
-  has_genes <- is.null(first[["mark_name"]]) || !is.null(first[["genes"]])
-  if (is.na(spacing) || !(has_genes || isTRUE(grid_spacing(first, 5L, 0.5) < 1.2 * spacing))) {
+  spacing <- grid_spacing(pattern)
+  has_genes <- is.null(pattern[["mark_name"]]) || !is.null(pattern[["genes"]])
+  !is.na(spacing) && (has_genes || isTRUE(grid_spacing(pattern, 5L, 0.5) < 1.2 * spacing))
+}
+
+warn_if_scaled_differently <- function(study) {
+  if (length(study$patterns) < 2L || !is_slide_in_pixels(study$patterns[[1L]])) {
     return(invisible())
   }
   spacings <- vapply(study$patterns, grid_spacing, 0)

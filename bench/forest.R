@@ -4,7 +4,7 @@ timed <- function(call) system.time(suppressWarnings(suppressMessages(call)))[["
 
 stand <- function(n, species) {
   trees <- clustered_types(n, species, side = sqrt(n / 0.14))
-  transform(trees, dead = stats::runif(n) < 0.2, trait = stats::rnorm(species)[type])
+  cbind(trees, dead = stats::runif(n) < 0.2, trait = stats::rnorm(species)[trees$type])
 }
 crowding <- function(trees) {
   timed(mark_crowding(trees, "dead", "type", covariates = ~ log(size), rinterval = c(0, 20)))
