@@ -6,6 +6,11 @@ trend_degree <- function(study) {
   if (stats::median(point_counts(study$patterns)) >= 100L) 4L else 2L
 }
 
+# A polynomial that is high enough to show a trend can leave enough of a strong one for a link.
+advised_degree <- function(study) {
+  trend_degree(study) + 2L * (stats::median(point_counts(study$patterns)) >= 500L)
+}
+
 trend_formula <- function(study, degree) {
   axes <- names(coordinates_of(study$patterns[[1L]]))
   if (degree == 1L) {

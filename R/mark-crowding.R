@@ -13,7 +13,9 @@
 #' Death and growth also come in patches of habitat, which would pass for an effect of crowding. So
 #' by default the trees in a square of three times the largest distance go as one. The p-values are
 #' then **approximate**, and a type that occupies under 6 squares is not tested. Habitat that draws
-#' a species *and* changes its risk cannot be told from crowding: name it in `covariates`.
+#' a species *and* changes its risk cannot be told from crowding: name it in `covariates`. Patches
+#' that are larger than a square can pass for crowding too, above all in a very common species. A
+#' warning says when a finding is gone without a smooth trend across the plot, and how to adjust.
 #'
 #' A tree that `na_rm` drops, such as one that died and so has no growth, is still a neighbour.
 #'
@@ -99,6 +101,8 @@ test_crowding <- function(study) {
   capped <- sum(vapply(answers, function(answer) sum(answer$patterns$capped), 0))
   warn_if_unsupported(study, list(patterns = list(capped = capped)))
   warn_if_none_tested(table, "type", "type")
+  found <- which(table$p_adj <= study$test$alpha)
+  doubt_broad_patches(study$parts[found], quoted(table$type[found]))
   sides <- matrix(NA_real_, nrow(table), length(study$r))
   sides[rows, ] <- do.call(rbind, lapply(outcomes, band_side))
   recorded_table(

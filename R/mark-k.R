@@ -103,6 +103,7 @@
 #'
 #' * **The globe.** Geographic `sf` points, or a table of longitudes and latitudes with
 #'   `distances = "great_circle"`. Distances are in metres, on a sphere of radius 6,371,010 m.
+#'   With `"angular"` they are in degrees, as for `RA` and `Dec` on the sky.
 #' * **A network.** spatstat's `lpp` patterns have the distances of shortest paths. Points on parts
 #'   that are not joined make no pair.
 #' * **The nearest neighbours**, with `distances = "nearest"`. A point is at distance \eqn{k} from
@@ -158,7 +159,8 @@
 #' @param mark The name of the mark column, its position among the columns that are not
 #'   coordinates, or a vector with one value for each point. It is needed only if several columns
 #'   suit `f`. Two names or positions give a function of two marks. Integer,
-#'   `units`, `difftime` and date columns count as numbers, and the numbers of clusters as
+#'   `units`, `difftime` and date columns count as numbers (your own `f` sees dates and
+#'   durations with their class, unless it is plain arithmetic), and the numbers of clusters as
 #'   categories where `f` needs those.
 #' @param na_rm Logical: drop points whose mark is `NA`, with a message? Otherwise they are an
 #'   error.

@@ -194,11 +194,6 @@ are_sides_alike <- function(study) {
   identical(codes[[1L]], codes[[length(codes)]])
 }
 
-# A polynomial that is high enough to show a trend can leave enough of a strong one for a link.
-advised_degree <- function(study) {
-  trend_degree(study) + 2L * (stats::median(point_counts(study$patterns)) >= 500L)
-}
-
 link_rows <- function(radius, study, pairs, spacing) {
   tested <- which(is.na(pairs$reason))
   order <- spatial_order(lapply(study$patterns, in_space))

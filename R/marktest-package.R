@@ -6,7 +6,7 @@
 #' * Test a pattern: [mark_test()]; any curves: [curve_test()].
 #' * Ask further: which types, [mark_types()]; which genes, [mark_screen_fast()] and
 #'   [mark_screen()]; which go together, [mark_links()]; where, [mark_local()]; whether groups
-#'   differ, [mark_compare()].
+#'   differ, [mark_compare()]; whether crowding kills, [mark_crowding()].
 #' * Choose what to look for: [mark_k()], [type_pair()], [type_contrast()]; and how, [scalings].
 #' * Describe a pattern: [mark_k()], [mark_cor()], [mark_moments()].
 #' * Read a result: [summary.marktest_result()], [summary.marktest_table()], [subject_effects()].

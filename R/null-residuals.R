@@ -11,7 +11,10 @@ residuals_null <- list(
     list(null = c(moves, basis_record(pattern[["basis"]])))
   },
   caution = function(study) caution_residuals(labelling_null$caution(study)),
-  doubt = function(study, found) doubt_skewed_residuals(study, found),
+  doubt = function(study, found) {
+    doubt_broad_patches(list(study))
+    doubt_skewed_residuals(study, found)
+  },
   words = function(null, settings) {
     draws <- if (null$has_signs) c("draw", "of random signs") else "permutation"
     scheme <- if (null$has_signs) "(a wild bootstrap)" else "(Freedman and Lane's scheme)"

@@ -15,7 +15,7 @@ doubt_phrases <- c(
   residuals = "residuals that do not suit the null model", sparse = "too few informative pairs",
   scales = "sections at different scales", outlying = "points far from all others",
   spacing = "groups that differ in the spacing of their points",
-  spread = "groups that differ in their marks as such", trend = "a trend that both sides share",
+  spread = "groups that differ in their marks as such", trend = "a smooth trend as the cause",
   uneven = "a direction or a spread that both sides may share"
 )
 

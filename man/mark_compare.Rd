@@ -86,7 +86,8 @@ where the first group's curve lies.}
 \item{mark}{The name of the mark column, its position among the columns that are not
 coordinates, or a vector with one value for each point. It is needed only if several columns
 suit \code{f}. Two names or positions give a function of two marks. Integer,
-\code{units}, \code{difftime} and date columns count as numbers, and the numbers of clusters as
+\code{units}, \code{difftime} and date columns count as numbers (your own \code{f} sees dates and
+durations with their class, unless it is plain arithmetic), and the numbers of clusters as
 categories where \code{f} needs those.}
 
 \item{na_rm}{Logical: drop points whose mark is \code{NA}, with a message? Otherwise they are an

@@ -119,7 +119,9 @@ and stand closer together.
 Death and growth also come in patches of habitat, which would pass for an effect of crowding. So
 by default the trees in a square of three times the largest distance go as one. The p-values are
 then \strong{approximate}, and a type that occupies under 6 squares is not tested. Habitat that draws
-a species \emph{and} changes its risk cannot be told from crowding: name it in \code{covariates}.
+a species \emph{and} changes its risk cannot be told from crowding: name it in \code{covariates}. Patches
+that are larger than a square can pass for crowding too, above all in a very common species. A
+warning says when a finding is gone without a smooth trend across the plot, and how to adjust.
 
 A tree that \code{na_rm} drops, such as one that died and so has no growth, is still a neighbour.
 }

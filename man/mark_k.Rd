@@ -50,7 +50,8 @@ separately. \code{NULL} means \code{"sqrt"} if \code{f} cannot be negative and \
 \item{mark}{The name of the mark column, its position among the columns that are not
 coordinates, or a vector with one value for each point. It is needed only if several columns
 suit \code{f}. Two names or positions give a function of two marks. Integer,
-\code{units}, \code{difftime} and date columns count as numbers, and the numbers of clusters as
+\code{units}, \code{difftime} and date columns count as numbers (your own \code{f} sees dates and
+durations with their class, unless it is plain arithmetic), and the numbers of clusters as
 categories where \code{f} needs those.}
 
 \item{na_rm}{Logical: drop points whose mark is \code{NA}, with a message? Otherwise they are an
@@ -218,6 +219,7 @@ A permutation test needs only the pairs and their distances, and is exact with a
 \itemize{
 \item \strong{The globe.} Geographic \code{sf} points, or a table of longitudes and latitudes with
 \code{distances = "great_circle"}. Distances are in metres, on a sphere of radius 6,371,010 m.
+With \code{"angular"} they are in degrees, as for \code{RA} and \code{Dec} on the sky.
 \item \strong{A network.} spatstat's \code{lpp} patterns have the distances of shortest paths. Points on parts
 that are not joined make no pair.
 \item \strong{The nearest neighbours}, with \code{distances = "nearest"}. A point is at distance \eqn{k} from

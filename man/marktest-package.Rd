@@ -14,7 +14,7 @@ Monte Carlo deviation tests for marked point patterns. Start with \code{\link[=m
 \item Test a pattern: \code{\link[=mark_test]{mark_test()}}; any curves: \code{\link[=curve_test]{curve_test()}}.
 \item Ask further: which types, \code{\link[=mark_types]{mark_types()}}; which genes, \code{\link[=mark_screen_fast]{mark_screen_fast()}} and
 \code{\link[=mark_screen]{mark_screen()}}; which go together, \code{\link[=mark_links]{mark_links()}}; where, \code{\link[=mark_local]{mark_local()}}; whether groups
-differ, \code{\link[=mark_compare]{mark_compare()}}.
+differ, \code{\link[=mark_compare]{mark_compare()}}; whether crowding kills, \code{\link[=mark_crowding]{mark_crowding()}}.
 \item Choose what to look for: \code{\link[=mark_k]{mark_k()}}, \code{\link[=type_pair]{type_pair()}}, \code{\link[=type_contrast]{type_contrast()}}; and how, \link{scalings}.
 \item Describe a pattern: \code{\link[=mark_k]{mark_k()}}, \code{\link[=mark_cor]{mark_cor()}}, \code{\link[=mark_moments]{mark_moments()}}.
 \item Read a result: \code{\link[=summary.marktest_result]{summary.marktest_result()}}, \code{\link[=summary.marktest_table]{summary.marktest_table()}}, \code{\link[=subject_effects]{subject_effects()}}.

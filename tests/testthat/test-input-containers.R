@@ -216,7 +216,7 @@ test_that("Seurat 5 may have a layer with fewer genes, and assays with other cel
   fewer@active.assay <- "part"
   expect_equal(quiet_screen(fewer, "g5")$p, wanted$p[5])
   expect_equal(
-    suppressMessages(mark_local(fewer, 1.5, 19, mark = "g5"))$value, unname(slide$counts[5, 1:196])
+    suppressMessages(mark_local(fewer, 1.5, mark = "g5"))$value, unname(slide$counts[5, 1:196])
   )
   expect_refusal(quiet_screen(fewer, "g1"), "no raw counts")
 

@@ -72,3 +72,20 @@ test_that("what no type can use is an error", {
   expect_refusal(test(), "`type` must name")
   expect_warning(test(type = "species", cluster = 100, window = plot_window), "No type could be")
 })
+
+test_that("a finding that rests on a trend across the plot gets a warning, and no other", {
+  withr::local_seed(4)
+  trees <- data.frame(x = 200 * sqrt(runif(3000)), y = runif(3000, 0, 200))
+  test <- function(risk, ...) {
+    seeded(mark_test(
+      trees, "m", 199, r = 1:2 * 3, mark = seeded(runif(3000) < stats::plogis(risk)), cluster = 18,
+      window = c(0, 200, 0, 200), ...
+    ))$p.value
+  }
+  gradient <- trees$x / 50 - 3.5
+  expect_warning(p <- test(gradient), "degree = 6", class = "marktest_warning_trend")
+  expect_lt(p, 0.05)
+  expect_gt(test(gradient, covariates = ~ poly(x, y, degree = 6)), 0.05)
+  near <- rowSums(as.matrix(stats::dist(trees)) < 6)
+  expect_lt(expect_no_warning(test(0.3 * near - 4.5)), 0.05)
+})

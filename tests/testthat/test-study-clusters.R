@@ -93,7 +93,7 @@ test_that("squares hold the level where deaths are patchy, and random labelling 
     patches <- matrix(rnorm(25, sd = 1.5), 5)[cbind(ceiling(5 * X$x), ceiling(5 * X$y))]
     X$marks <- runif(500) < plogis(patches)
     test <- function(...) mark_test(X, nsim = 39, r = 1:2 / 30, ...)$p.value
-    c(test(), test(cluster = 0.2))
+    c(test(), suppressWarnings(test(cluster = 0.2), classes = "marktest_warning_trend"))
   }))
   expect_gt(mean(p[1, ] <= 0.05), 0.25)
   expect_lte(mean(p[2, ] <= 0.05), 0.09)
