@@ -26,7 +26,8 @@ outcome <- function(study) {
     invokeRestart("muffleWarning")
   }
   p <- withCallingHandlers(suppressMessages(study()), marktest_warning = note)
-  list(rejected = mean(p <= 0.05, na.rm = TRUE), warnings = warnings)
+  # A study in which nothing could be tested rejects nothing.
+  list(rejected = sum(p <= 0.05, na.rm = TRUE) / max(1, sum(!is.na(p))), warnings = warnings)
 }
 
 # A cell's row of the table, and the share of its studies that give each warning.
@@ -67,7 +68,7 @@ cells <- c(
   shift_cells(), link_cells(), moment_cells(), awkward_cells(), crowding_cells()
 )
 chosen <- Filter(function(cell) grepl(wanted, paste(cell$method, cell$design)), cells)
-found <- parallel::mclapply(chosen, run_cell, mc.cores = 2, mc.preschedule = FALSE)
+found <- parallel::mclapply(unname(chosen), run_cell, mc.cores = 2, mc.preschedule = FALSE)
 for (failure in Filter(Negate(is.list), found)) {
   stop(failure)
 }
