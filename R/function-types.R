@@ -103,9 +103,14 @@ set_places <- function(values, sets) {
   owners[match(levels(labels), unlist(sets), length(owners))][labels]
 }
 
+# All the types that these mark functions name.
+named_types <- function(functions) {
+  unlist(lapply(functions, function(f) if (!is.null(f[["types"]])) type_sets(f)))
+}
+
 # A misspelt member of a set would otherwise go unnoticed.
 check_types_occur <- function(study) {
-  named <- unlist(lapply(study$functions, function(f) if (!is.null(f[["types"]])) type_sets(f)))
+  named <- named_types(study$functions)
   if (length(named) == 0L) {
     return(invisible())
   }

@@ -6,7 +6,7 @@ joined_by_names <- function(X, given, functions) {
   if (!is_pattern_list(X)) {
     return(NULL)
   }
-  types <- unlist(lapply(functions, function(f) if (!is.null(f[["types"]])) type_sets(f)))
+  types <- named_types(functions)
   if (!all(length(types) > 0L, types %in% names(X), is.null(given$mark))) {
     return(NULL)
   }
