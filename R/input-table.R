@@ -71,7 +71,7 @@ coordinate_columns <- function(columns, coords, space) {
 }
 
 is_spherical <- function(space) {
-  space == "globe" || space == "sky"
+  any(space == c("globe", "sky"))
 }
 
 # The ways to name a longitude and a latitude. The last ones are mostly lengths on a flat map.

@@ -32,7 +32,7 @@ on_globe <- function(pattern, space = "globe") {
 }
 
 is_on_globe <- function(pattern) {
-  any(pattern[["space"]] == c("globe", "sky")) || isTRUE(pattern[["is_on_globe"]])
+  is_spherical(pattern[["space"]]) || isTRUE(pattern[["is_on_globe"]])
 }
 
 unit_vectors <- function(longitude, latitude) {
