@@ -91,8 +91,9 @@ bind_user_function <- function(f, pattern) {
   distinct <- lapply(both, `[`, !duplicated(codes))
   program <- usable_program(f$fun, distinct)
   record <- if (is.null(program)) {
-    f$fun <- with_mark_classes(f$fun, pattern, sample_pairs(distinct))
-    check_elementwise(f$fun, sample_pairs(distinct), "f", paste(
+    pairs <- sample_pairs(distinct)
+    f$fun <- with_mark_classes(f$fun, pattern, pairs)
+    check_elementwise(f$fun, pairs, "f", paste(
       "Use pmax() and pmin() for the larger and the smaller mark, give difftime() its `units`, and",
       "compute summaries of the marks outside `f`. The centred product is f = \"moran\"."
     ))
