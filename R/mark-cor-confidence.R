@@ -7,13 +7,16 @@ least_block_points <- 10L
 # With fewer informative pairs than this, a curve is far from normal.
 least_informative_pairs <- 10
 
+# A 95% band that unequal weights would widen by less than this misses under 8% of the time as it is.
+least_widening <- 1.1
+
 # The columns `lo` and `hi` round the `curve` of a study.
 confidence_band <- function(study, curve, conf, normalise) {
   leave_out <- if (length(study$patterns) == 1L) without_each_block else without_each_subject
-  curves <- leave_out(study, normalise)
-  count <- ncol(curves)
-  errors <- sqrt((count - 1) / count * rowSums((curves - rowMeans(curves))^2))
-  reach <- stats::qt((1 + conf) / 2, count - 1) * errors
+  parts <- leave_out(study, normalise)
+  count <- ncol(parts$curves)
+  errors <- sqrt((count - 1) / count * rowSums((parts$curves - rowMeans(parts$curves))^2))
+  reach <- jackknife_quantiles(parts$shares, conf) * errors
   # A block without a pair of rare types looks like any other, so few pairs make a band too narrow.
   pairs <- close_pairs(study, function(...) informative_share(..., study$functions[[1L]]))
   reach[pairs < least_informative_pairs] <- NA
@@ -26,6 +29,16 @@ confidence_band <- function(study, curve, conf, normalise) {
   list(lo = curve$obs - reach, hi = curve$obs + reach)
 }
 
+# The multiple of the jackknife's error for each row of `shares`, which are the weights of the parts
+# in the curve. Student's t with one degree of freedom less than the parts suits like weights. If a
+# few parts carry the curve, the error rests on those, and Kish's effective number of parts gives
+# the degrees of freedom.
+jackknife_quantiles <- function(shares, conf) {
+  plain <- stats::qt((1 + conf) / 2, ncol(shares) - 1)
+  effective <- stats::qt((1 + conf) / 2, 1 / rowSums(shares^2))
+  ifelse(effective > least_widening * plain, effective, plain)
+}
+
 abort_no_jackknife <- function(...) {
   abort_argument(
     "conf", "needs a curve with any one block or pattern left out, and at least ",
@@ -34,20 +47,25 @@ abort_no_jackknife <- function(...) {
   )
 }
 
-# Like without_each_block(), the curves with one part left out, as the columns of a matrix.
+# Like without_each_block(), the `curves` with one part left out and the `shares` of those parts, in
+# matrices with a column for each.
 without_each_subject <- function(study, normalise) {
   subject <- dependent_sets(study)
   if (length(unique(subject)) < 2L) {
     abort_argument("subject", "names only one, but a band needs two or more. Add subjects.")
   }
   answer <- engine_observe_parts(free_record(study), normalise, explain_marks(study))
-  rests <- lapply(answer[c("parts", "shares")], function(values) {
-    own <- t(rowsum(t(matrix(values, ncol = length(subject))), subject))
-    rowSums(own) - own
+  own <- lapply(answer[c("parts", "shares")], function(values) {
+    by_subject <- t(rowsum(t(matrix(values, ncol = length(subject))), subject))
+    by_subject[match(seq_along(study$r), answer$places), , drop = FALSE]
   })
+  rests <- lapply(own, function(values) rowSums(values) - values)
   # Where the others have only the far tails of their kernels, there is no curve without a subject.
-  curves <- replace(rests$parts / rests$shares, rests$shares < 1e-4, NA)
-  curves[match(seq_along(study$r), answer$places), , drop = FALSE]
+  is_alone <- rests$shares < 1e-4
+  list(
+    curves = replace(rests$parts / rests$shares, is_alone, NA),
+    shares = replace(own$shares / rowSums(own$shares), is_alone, NA)
+  )
 }
 
 without_each_block <- function(study, normalise) {
@@ -67,7 +85,7 @@ without_each_block <- function(study, normalise) {
     })
     fill_gaps(study$r, answer$places, answer)$obs
   })
-  do.call(cbind, curves)
+  list(curves = do.call(cbind, curves), shares = t(rep(1 / length(curves), length(curves))))
 }
 
 # The jackknife takes its blocks for independent.

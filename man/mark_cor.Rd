@@ -145,7 +145,8 @@ denominators, with the weights for types that \code{\link[=mark_test]{mark_test(
 \code{conf} says how precisely the curve is known at each distance; it is no test, and it is
 \strong{approximate}. It comes from a jackknife with Student's \eqn{t}: over the subjects or
 patterns if there are several, and otherwise over 8 blocks of equally many points, each of which
-is left out in turn. The band is \code{NA} where fewer than 10 informative pairs count (see
+is left out in turn. If a few subjects or patterns have most of the pairs, \eqn{t} has
+fewer degrees of freedom, and the band can be very wide. It is \code{NA} where fewer than 10 informative pairs count (see
 \code{\link[=mark_compare]{mark_compare()}}). In simulations of 300 points, a 95\% band covered the true curve 92 to 96\% of
 the time. It covers less where marks are alike over a tenth of the window or more, and a warning
 says when the data show that.

@@ -190,3 +190,21 @@ test_that("the band of several patterns is the jackknife over their subjects", {
   expect_refusal(curve(plots, subject = subject), "Give `conf` too")
   expect_refusal(curve(plots, conf = 0.9, subject = rep(1, 6)), "only one")
 })
+
+test_that("the band holds its level when one plot has most of the pairs", {
+  withr::local_seed(2)
+  shares <- c(0.88, 0.08, 0.02, rep(0.004, 5))
+  values <- matrix(stats::rnorm(8 * 20000), 8)
+  means <- colSums(shares * values)
+  rests <- t(means - t(shares * values)) / (1 - shares)
+  errors <- apply(rests, 2, sd) * 7 / sqrt(8)
+  expect_gt(mean(abs(means) > qt(0.975, 7) * errors), 0.15)
+  expect_lt(abs(mean(abs(means) > jackknife_quantiles(t(shares), 0.95) * errors) - 0.05), 0.02)
+  expect_equal(jackknife_quantiles(t(rep(0.2, 5)), 0.95), qt(0.975, 4))
+
+  plots <- lapply(c(500, 15, 150, 20, 40, 25, 80, 30), uniform_pattern)
+  curve <- function(plots, ...) mark_cor(plots, "gamma", 2:3 / 20, 0.03, ...)
+  errors <- apply(sapply(1:8, function(plot) curve(plots[-plot])$obs), 1, sd) * 7 / sqrt(8)
+  band <- curve(plots, conf = 0.95)
+  expect_true(all(band$hi - band$obs > 2 * qt(0.975, 7) * errors))
+})
