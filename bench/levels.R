@@ -14,7 +14,7 @@ source("bench/level-forest.R")
 source("bench/level-cohorts.R")
 options(marktest.threads = 1)
 arguments <- commandArgs(trailingOnly = TRUE)
-runs <- as.numeric(c(arguments, 1000)[1])
+runs <- as.numeric(c(arguments, 500)[1])
 most_false_alarms <- 0.2
 
 # The share of one study's p-values that reject, and the names of its warnings.
@@ -30,10 +30,27 @@ outcome <- function(study) {
   list(rejected = sum(p <= 0.05, na.rm = TRUE) / max(1, sum(!is.na(p))), warnings = warnings)
 }
 
-# A cell's row of the table, and the share of its studies that give each warning.
 run_cell <- function(cell) {
   set.seed(sum(utf8ToInt(paste(cell$method, cell$design))))
-  outcomes <- replicate(ceiling(runs / cell$tests), outcome(cell$study), simplify = FALSE)
+  simulate <- function(runs) {
+    replicate(ceiling(runs / cell$tests), outcome(cell$study), simplify = FALSE)
+  }
+  outcomes <- simulate(runs)
+  if (is_in_doubt(summarise_cell(cell, outcomes)$row)) {
+    outcomes <- c(outcomes, simulate(3 * runs))
+  }
+  summarise_cell(cell, outcomes)
+}
+
+# Among hundreds of cells, chance alone puts some on the wrong side of their bound. So a cell gets
+# more studies if it is near or over that, or if the bound decides whether its warning is needed.
+is_in_doubt <- function(row) {
+  is_needless <- row$warned > most_false_alarms && row$rejected <= row$most
+  !row$has_effect && (row$silent > row$most - 0.01 || is_needless)
+}
+
+# A cell's row of the table, and the share of its studies that give each warning.
+summarise_cell <- function(cell, outcomes) {
   rejected <- vapply(outcomes, `[[`, 0, "rejected")
   warnings <- lapply(outcomes, `[[`, "warnings")
   row <- data.frame(
