@@ -47,8 +47,8 @@ outcome_labels <- function(formula, values) {
   check_installed("survival", "group")
   # The call needs no library(survival).
   call <- replace(formula[[2L]], 1L, list(quote(survival::Surv)))
-  outcomes <- tryCatch(
-    eval(call, values, environment(formula)), error = conditionMessage, warning = conditionMessage
+  outcomes <- on_failure(
+    tryCatch(eval(call, values, environment(formula)), warning = conditionMessage), conditionMessage
   )
   is_usable <- identical(attr(outcomes, "type"), "right") && all(is.finite(unclass(outcomes))) &&
     identical(nrow(outcomes), unique(lengths(values, FALSE)))
