@@ -5,7 +5,8 @@ is_blank <- function(column) {
     return(is.na(column) | is_blank(levels(column))[column])
   }
   if (is.character(column)) {
-    return(is.na(column) | grepl("^\\s*$", column, useBytes = TRUE))
+    labels <- unique(column)
+    return(is.na(column) | column %in% labels[grepl("^\\s*$", labels, useBytes = TRUE)])
   }
   is.na(column)
 }
@@ -95,13 +96,16 @@ point_values <- function(given, pattern, argument) {
 
 # Types lie on top of each other too, so only a column's name can tell it from them.
 is_sample_name <- function(names) {
+  bare_text(names) %in% sample_names
+}
+
+sample_names <- local({
   words <- c(
     "sample", "image", "img", "slide", "section", "slice", "fov", "roi", "core", "plot", "library",
-    "orig.ident", "patient", "donor", "subject", "mouse", "animal", "specimen", "well", "replicate",
-    "experiment", "exp", "batch", "run", "dataset", "acquisition", "scan", "tma", "field"
+    "orig.ident", "orig_ident", "patient", "donor", "subject", "mouse", "animal", "specimen",
+    "well", "replicate", "experiment", "exp", "batch", "run", "dataset", "acquisition", "scan",
+    "tma", "field"
   )
-  grepl(
-    paste0("^(", paste(words, collapse = "|"), ")[._]?(id|name|no|nr|num|number)?$"),
-    bare_text(names)
-  )
-}
+  endings <- outer(c("", ".", "_"), c("", "id", "name", "no", "nr", "num", "number"), paste0)
+  as.vector(outer(words, endings, paste0))
+})

@@ -2,11 +2,11 @@
 
 # For each point, the first one with the same `coordinates`.
 first_at_place <- function(coordinates) {
-  grouped <- do.call(grouping, unname(coordinates))
-  ends <- attr(grouped, "ends")
-  sizes <- ends - c(0L, ends[-length(ends)])
-  sorted <- as.vector(unclass(grouped))
-  replace(sorted, sorted, rep.int(sorted[ends - sizes + 1L], sizes))
+  firsts <- lapply(coordinates, function(at) match(at, at))
+  Reduce(x = firsts, function(so_far, first) {
+    keys <- so_far + as.double(length(first)) * first
+    match(keys, keys)
+  })
 }
 
 # Stems of one tree are often mapped at one place. They are alike, and pair up at every distance.
