@@ -329,3 +329,40 @@ test_that("no default depends on the order of the rows, and only links have a tr
   found <- mark_links(tissue(), c("a", "b", "c"))
   expect_identical(found$trend >= 0 & found$trend <= 1, c(TRUE, NA, NA))
 })
+
+test_that("links among many types equal those of each pair alone, which has its own columns", {
+  withr::local_seed(15)
+  cells <- tissue(2600)
+  cells$type <- sample(letters[1:6], 2600, TRUE, 6:1)
+  patches <- which(wave(cells, 12) > 0.7)
+  cells$type[patches] <- sample(c("e", "f"), length(patches), TRUE)
+  cells$type[1:3] <- "rare"
+  cells$plot <- rep(1:3, c(2000, 560, 40))
+  cells$type[cells$plot == 3] <- "c"
+  cells$is_inner <- cells$x > 0.2
+  for (options in list(list(), list(by = "plot"), list(by = "plot", among = "is_inner"))) {
+    links <- function(...) {
+      hushed(do.call(mark_links, c(list(cells, "type", r = 0.04, adjust = "none", ...), options)))
+    }
+    all <- as.data.frame(links())
+    expect_gt(sum(all$p < 0.05, na.rm = TRUE), 0)
+    rows <- which(!is.na(all$p))
+    expect_length(rows, 15)
+    for (some in split(rows, 1:3)) {
+      alone <- as.data.frame(links(pairs = all[some, c("from", "to")]))
+      numbers <- c("effect", "z", "p", "p_cautious", "n_eff", "trend")
+      expect_equal(alone[numbers], all[some, numbers], ignore_attr = TRUE)
+    }
+  }
+})
+
+test_that("a few named pairs among many marks equal their cells in the table of all", {
+  withr::local_seed(16)
+  cells <- tissue(700)
+  values <- matrix(stats::rpois(700 * 220, 2), 700, dimnames = list(NULL, paste0("g", 1:220)))
+  links <- function(...) as.data.frame(hushed(mark_links(cells, values, depth = 5 + cells$x, ...)))
+  named <- links(pairs = matrix(colnames(values), ncol = 2))
+  all <- links()
+  rows <- match(paste(named$from, named$to), paste(all$from, all$to))
+  expect_equal(named[c("effect", "z")], all[rows, c("effect", "z")], ignore_attr = TRUE)
+})

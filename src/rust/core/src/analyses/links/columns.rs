@@ -10,7 +10,7 @@ use crate::simd::{long_dot, range_of_slice};
 use crate::{memory, Error, MarkFault, Need, Result};
 
 /// With fewer values other than zero, a correlation is too far from any smooth distribution.
-const LEAST_NON_ZEROS: usize = 5;
+pub(super) const LEAST_NON_ZEROS: usize = 5;
 const LEAST_CLASS_POINTS: usize = 30;
 const MOST_CLASSES: usize = 100;
 

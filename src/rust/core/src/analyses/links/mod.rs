@@ -10,13 +10,16 @@
 //! 3. [`rings`] sums each column's products by distance, and fits it a smooth trend.
 //! 4. [`products`] gives the correlations of many columns by a matrix product.
 //! 5. [`score`] turns a correlation and its variance into a normal score.
-//! 6. [`run`] chains these, a few columns at a time.
+//! 6. [`job`] chains these, a few columns at a time, and [`run`] sorts the pairs into jobs.
+//!
+//! Among many types, [`type_tables`] finds the same for `u` from the counts of [`type_rings`].
 //!
 //! The matrix product is the library's, which fuses operations where the CPU can. So unlike the
 //! rest of the engine, the last digits here can differ between CPUs.
 
 mod basis;
 mod columns;
+mod job;
 mod neighbours;
 mod own_values;
 mod products;
@@ -24,6 +27,8 @@ mod rings;
 mod run;
 mod score;
 mod sides;
+mod type_rings;
+mod type_tables;
 
 pub use columns::{Feature, Tissue};
 pub use run::LinkTests;

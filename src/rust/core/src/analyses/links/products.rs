@@ -1,9 +1,10 @@
-//! The dot products of all left columns with all right ones.
+//! The dot products of left columns with right ones.
 
 use ndarray::{linalg::general_mat_mul, s, Array2};
 use rayon::prelude::*;
 
 use crate::control::Control;
+use crate::simd::long_dot;
 use crate::{memory, Need, Result};
 
 /// These fix the order of summation, whatever the threads.
@@ -21,8 +22,35 @@ fn widen(columns: &[Vec<f32>], first: usize, into: &mut Array2<f64>) {
     }
 }
 
-/// A row for each of `left` and a column for each of `right`. An empty column counts as zeros.
+/// The product for each of `cells`, which are places among `left` and `right`. If they `are_few`
+/// in that table, each is found alone. An empty column counts as zeros.
 pub(super) fn products(
+    [left, right]: [&[Vec<f32>]; 2],
+    cells: &[[usize; 2]],
+    are_few: bool,
+    control: &Control,
+) -> Result<Vec<f64>> {
+    if are_few {
+        return Ok(cells.par_iter().map(|&[a, b]| product(&left[a], &right[b])).collect());
+    }
+    let points = left.iter().map(Vec::len).max().unwrap_or(0);
+    let table = table_of_products(left, right, points, control)?;
+    memory::collect(cells.iter().map(|&cell| table[cell]), Need::Curves)
+}
+
+fn product(a: &[f32], b: &[f32]) -> f64 {
+    let mut wide = [[0.0; POINTS_PER_STEP]; 2];
+    let steps = a.chunks(POINTS_PER_STEP).zip(b.chunks(POINTS_PER_STEP)).map(|(a, b)| {
+        for (wide, values) in wide.iter_mut().zip([a, b]) {
+            wide.iter_mut().zip(values).for_each(|(cell, &value)| *cell = f64::from(value));
+        }
+        long_dot(&wide[0][..a.len()], &wide[1][..a.len()])
+    });
+    steps.sum()
+}
+
+/// A row for each of `left` and a column for each of `right`.
+fn table_of_products(
     left: &[Vec<f32>],
     right: &[Vec<f32>],
     points: usize,

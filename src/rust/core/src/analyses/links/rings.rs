@@ -13,8 +13,7 @@
 //! The reach grows as the cells get fewer, since a tissue with a period is correlated far away too.
 //! Only cells that hold a point exist, so holes, far plots and the globe cost nothing extra.
 
-use std::collections::HashMap;
-use std::f64::consts::PI;
+use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -22,7 +21,7 @@ use rayon::prelude::*;
 use super::basis::Basis;
 use crate::control::Control;
 use crate::pairs::Search;
-use crate::simd::{long_dot, Simd};
+use crate::simd::{long_dot, prefetch, Simd};
 use crate::window::extent;
 use crate::{memory, Need, Result};
 
@@ -34,6 +33,8 @@ pub(super) const SECTORS: usize = 4;
 /// A pattern is cut into up to this many regions along each of two axes, to compare their spreads.
 const MOST_REGIONS: usize = 6;
 const POINTS_PER_TASK: usize = 2048;
+/// The points come in any order, so their cells are asked for in advance.
+const POINTS_AHEAD: usize = 16;
 /// A trend is fitted to the first level that has no more cells than this.
 const TREND_CELLS: usize = 1000;
 
@@ -57,17 +58,17 @@ pub(super) fn close_pairs(
     tasks.collect()
 }
 
-struct Level {
+pub(super) struct Level {
     /// The cell of each point, or of each cell of the level before.
-    cell_of: Vec<u32>,
-    centroids: Vec<[f64; 3]>,
-    rings: Vec<[Vec<[u32; 2]>; SECTORS]>,
+    pub cell_of: Vec<u32>,
+    pub centroids: Vec<[f64; 3]>,
+    pub rings: Vec<[Vec<[u32; 2]>; SECTORS]>,
 }
 
 /// The rings of one pattern, and the region of each of its points.
 pub(super) struct Rings {
-    levels: Vec<Level>,
-    regions: Vec<u8>,
+    pub levels: Vec<Level>,
+    pub regions: Vec<u8>,
 }
 
 /// What [`Rings::sums`] finds.
@@ -85,30 +86,35 @@ fn distance(a: [f64; 3], b: [f64; 3]) -> f64 {
     (0..3).map(|axis| (a[axis] - b[axis]).powi(2)).sum::<f64>().sqrt()
 }
 
+/// The nearest of the directions at 0, 45, 90 and 135 degrees.
+fn sector_of([x, y]: [f64; 2]) -> usize {
+    const TAN_OF_HALF_A_SECTOR: f64 = SQRT_2 - 1.0;
+    let is_diagonal = x.abs().min(y.abs()) > TAN_OF_HALF_A_SECTOR * x.abs().max(y.abs());
+    let is_second = if is_diagonal { (x < 0.0) != (y < 0.0) } else { y.abs() > x.abs() };
+    usize::from(is_diagonal) + 2 * usize::from(is_second)
+}
+
 impl Level {
     /// Gathers `places` that hold `counts` points, which then become those of the cells.
     fn gather(places: &[[f64; 3]], counts: &mut Vec<f64>, corner: [f64; 3], side: f64) -> Self {
-        let (mut cells, mut sums) = (HashMap::new(), Vec::new());
-        let cell_of = places.iter().zip(&*counts).map(|(place, &count)| {
-            let key = [0, 1, 2].map(|axis| ((place[axis] - corner[axis]) / side) as i64);
-            let cell = *cells.entry(key).or_insert_with(|| {
-                sums.push(([0.0; 3], 0.0));
-                sums.len() - 1
-            });
-            (0..3).for_each(|axis| sums[cell].0[axis] += count * place[axis]);
-            sums[cell].1 += count;
-            cell as u32
+        let keys = places.iter().enumerate().map(|(index, place)| {
+            ([0, 1, 2].map(|axis| ((place[axis] - corner[axis]) / side) as i64), index)
         });
-        let mut cell_of: Vec<u32> = cell_of.collect();
         // Cells that lie together get numbers close together, so their values share the cache.
-        let mut order = Vec::from_iter(cells);
-        order.sort_unstable();
-        let mut numbers = vec![0; order.len()];
-        (0..).zip(&order).for_each(|(number, &(_, cell))| numbers[cell] = number);
-        cell_of.iter_mut().for_each(|cell| *cell = numbers[*cell as usize]);
-        let sums = Vec::from_iter(order.iter().map(|&(_, cell)| sums[cell]));
-        *counts = sums.iter().map(|sum| sum.1).collect();
-        let centroids = sums.iter().map(|(sum, count)| sum.map(|it| it / count)).collect();
+        let mut keys = Vec::from_iter(keys);
+        keys.sort_unstable();
+        let (mut cell_of, mut centroids, mut sizes) = (vec![0; places.len()], vec![], vec![]);
+        for (cell, members) in (0..).zip(keys.chunk_by(|a, b| a.0 == b.0)) {
+            let (mut sum, mut size) = ([0.0; 3], 0.0);
+            for &(_, member) in members {
+                cell_of[member] = cell;
+                add_products(&mut sum, &[counts[member]; 3], &places[member]);
+                size += counts[member];
+            }
+            centroids.push(sum.map(|it| it / size));
+            sizes.push(size);
+        }
+        *counts = sizes;
         Self { cell_of, centroids, rings: Vec::new() }
     }
 
@@ -125,9 +131,8 @@ impl Level {
                 let [a, b] = pair.map(|cell| self.centroids[cell as usize]);
                 let sides = distance(a, b) / side;
                 if apart.contains(&sides) {
-                    let [x, y] = axes.map(|axis| a[axis] - b[axis]);
-                    let sector = (y.atan2(x) / PI * SECTORS as f64 + SECTORS as f64 + 0.5) as usize;
-                    self.rings[(sides * RINGS_PER_SIDE) as usize][sector % SECTORS].push(pair);
+                    let sector = sector_of(axes.map(|axis| a[axis] - b[axis]));
+                    self.rings[(sides * RINGS_PER_SIDE) as usize][sector].push(pair);
                 }
             }
         }
@@ -167,7 +172,7 @@ impl Rings {
         Ok(Self { levels, regions: memory::collect(regions, Need::Points)? })
     }
 
-    fn trend_level(&self) -> usize {
+    pub fn trend_level(&self) -> usize {
         self.levels
             .iter()
             .position(|level| level.centroids.len() <= TREND_CELLS)
@@ -187,18 +192,24 @@ impl Rings {
         let mut regions = [(0.0, [0.0; N], [0.0; N]); MOST_REGIONS * MOST_REGIONS];
         // Lanes beyond the columns repeat the last one.
         let lanes: [&[f64]; N] = std::array::from_fn(|lane| columns[lane.min(columns.len() - 1)]);
-        for (place, &point) in points.iter().enumerate() {
-            let point = point as usize - first;
-            let (count, sums, squares) = &mut regions[usize::from(self.regions[point])];
-            let cell = &mut cells[self.levels[0].cell_of[point] as usize];
-            *count += 1.0;
-            for lane in 0..N {
-                let value = lanes[lane][place];
-                sums[lane] += value;
-                squares[lane] += value * value;
-                cell[lane] += value;
-            }
-        }
+        let cell_of = |point: u32| self.levels[0].cell_of[point as usize - first] as usize;
+        simd.run(
+            #[inline(always)]
+            || {
+                for (place, &point) in points.iter().enumerate() {
+                    if let Some(&later) = points.get(place + POINTS_AHEAD) {
+                        prefetch(&cells[cell_of(later)]);
+                    }
+                    let values: [f64; N] = std::array::from_fn(|lane| lanes[lane][place]);
+                    let (count, sums, squares) =
+                        &mut regions[usize::from(self.regions[point as usize - first])];
+                    *count += 1.0;
+                    add_products(sums, &values, &[1.0; N]);
+                    add_products(squares, &values, &values);
+                    add_products(&mut cells[cell_of(point)], &values, &[1.0; N]);
+                }
+            },
+        );
         let mut of_cells = [0.0; N];
         cells.iter().for_each(|cell| add_products(&mut of_cells, cell, cell));
         let mut all = Vec::from_iter(columns.iter().enumerate().map(|(lane, values)| {
@@ -242,17 +253,23 @@ impl Rings {
             let [low, high] = sides[axis];
             (2.0 * place[axis] - low - high) / (high - low).max(1e-300)
         };
-        let mut basis = Basis::default();
+        let powers_of = |axis: usize| {
+            let each =
+                |power| Vec::from_iter(centroids.iter().map(|at| scaled(at, axis).powi(power)));
+            Vec::from_iter((0..=degree).map(each))
+        };
+        let ([x, y, z], degree) = ([0, 1, 2].map(powers_of), degree as usize);
+        let (roots, mut basis) =
+            (Vec::from_iter(counts.iter().map(|n| n.sqrt())), Basis::default());
         let powers = (0..=degree).flat_map(|a| (0..=degree - a).map(move |b| (a, b)));
         for (a, b, c) in powers.flat_map(|(a, b)| (0..=degree - a - b).map(move |c| (a, b, c))) {
-            let term = |at| scaled(at, 0).powi(a) * scaled(at, 1).powi(b) * scaled(at, 2).powi(c);
-            let column =
-                Vec::from_iter(centroids.iter().zip(counts).map(|(at, n)| term(at) * n.sqrt()));
+            let factors = x[a].iter().zip(&y[b]).zip(&z[c]).zip(&roots);
+            let column = Vec::from_iter(factors.map(|(((x, y), z), root)| x * y * z * root));
             let squares = long_dot(&column, &column);
             basis.extend(column, squares);
         }
         for column in &mut basis.0 {
-            column.iter_mut().zip(counts).for_each(|(cell, count)| *cell /= count.max(1.0).sqrt());
+            column.iter_mut().zip(&roots).for_each(|(cell, root)| *cell /= root.max(1.0));
         }
         basis
     }
@@ -294,6 +311,14 @@ mod tests {
 
     use super::*;
     use crate::simd::Simd;
+
+    #[test]
+    fn a_sector_holds_the_directions_nearest_to_its_own() {
+        for degrees in 0..360 {
+            let (sin, cos) = f64::from(degrees).to_radians().sin_cos();
+            assert_eq!(sector_of([cos, sin]), (degrees as usize + 22) / 45 % SECTORS);
+        }
+    }
 
     #[test]
     fn the_rings_hold_about_all_pairs_and_give_the_variance_that_single_pairs_give() {

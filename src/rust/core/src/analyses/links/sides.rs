@@ -17,7 +17,7 @@ pub(super) struct Geometry<'a> {
     pub tissue: &'a Tissue<'a>,
     pub everyone: Subset,
     pub neighbours: Neighbours,
-    rings: Vec<Rings>,
+    pub rings: Vec<Rings>,
     simd: Simd,
 }
 
@@ -49,6 +49,16 @@ pub(super) enum Right {
     Count,
 }
 
+/// A feature's values at all points and their sums round each, which both its columns can need.
+pub(super) struct Everywhere {
+    values: Vec<f64>,
+    sums: Vec<f64>,
+}
+
+fn copy(values: &[f64]) -> Result<Vec<f64>> {
+    memory::collect(values.iter().copied(), Need::Points)
+}
+
 /// Makes the columns for one set of tested points.
 pub(super) struct Sides<'a> {
     geometry: &'a Geometry<'a>,
@@ -61,18 +71,23 @@ pub(super) struct Sides<'a> {
 }
 
 impl<'a> Sides<'a> {
-    /// A trend is a polynomial of this `degree`.
+    /// A trend is a polynomial of this `degree`. `known` may give a pattern's sums of ones.
     pub fn new(
         geometry: &'a Geometry,
         tested: &'a Subset,
         right: Right,
         degree: i32,
+        known: &(dyn Fn(usize) -> Option<RingSums> + Sync),
     ) -> Result<Self> {
         let patterns = geometry.rings.par_iter().enumerate().map(|(pattern, rings)| {
             let members = &tested.members[tested.patterns[pattern].clone()];
             let first = geometry.tissue.patterns[pattern].start;
-            let ones = vec![1.0; members.len()];
-            let counts = rings.sums::<1>(members, first, &[&ones], geometry.simd)?.remove(0);
+            let counts = match known(pattern) {
+                Some(counts) => counts,
+                None => rings
+                    .sums::<1>(members, first, &[&vec![1.0; members.len()]], geometry.simd)?
+                    .remove(0),
+            };
             Ok((counts.products, rings.trends(&counts.coarse, degree)))
         });
         let own_values =
@@ -86,32 +101,76 @@ impl<'a> Sides<'a> {
         })
     }
 
-    /// The left column if `side` is 0, and otherwise the right one, with its summary if `wanted`.
-    /// That still needs [`Self::add_rings`].
-    pub fn column(
+    fn are_all_tested(&self) -> bool {
+        std::ptr::eq(self.tested, &self.geometry.everyone)
+    }
+
+    fn everywhere<'b>(
         &self,
         feature: Feature,
-        side: usize,
+        known: &'b mut Option<Everywhere>,
+    ) -> Result<&'b Everywhere> {
+        if known.is_none() {
+            let values = match self.right {
+                Right::Count => feature.values().and_then(|all| check(&all, true).map(|()| all))?,
+                _ => self.geometry.everyone.residuals_of(feature)?,
+            };
+            *known = Some(Everywhere { sums: self.geometry.neighbours.sums(&values)?, values });
+        }
+        Ok(known.as_ref().expect("it was just made"))
+    }
+
+    /// A feature's own values, with their summary if `wanted`. That still needs
+    /// [`Self::add_rings`]. `known` is what its other column has left.
+    pub fn left(
+        &self,
+        feature: Feature,
         wanted: bool,
+        known: &mut Option<Everywhere>,
     ) -> Result<(Vec<f64>, Option<Summary>)> {
-        if side == 0 || self.right == Right::SamePoint {
+        if !wanted || !matches!(self.right, Right::Mark | Right::Type) {
             let values = self.tested.residuals_of(feature)?;
-            let summary = wanted.then(|| self.summarise_own(&values)).transpose()?;
+            let summary = wanted.then(|| self.summarise(&values));
             return Ok((values, summary));
         }
         let Geometry { everyone, neighbours, .. } = self.geometry;
-        let values = match self.right {
-            Right::Count => feature.values().and_then(|all| check(&all, true).map(|()| all))?,
-            _ => everyone.residuals_of(feature)?,
+        let (values, mut round) = if self.are_all_tested() {
+            let Everywhere { values, sums } = self.everywhere(feature, known)?;
+            (copy(values)?, copy(sums)?)
+        } else {
+            let values = self.tested.residuals_of(feature)?;
+            let mut all = memory::zeros(everyone.members.len(), Need::Points)?;
+            self.tested.members.iter().zip(&values).for_each(|(&at, &it)| all[at as usize] = it);
+            (values, neighbours.sums(&all)?)
         };
-        let mut sums = self.tested.pick(neighbours.sums(&values)?)?;
-        let mut mutual_squares = 0.0;
+        // The correlation is also the sum of each neighbour's value times the left values round it.
+        // The squares of those give its exact variance if the neighbours' values lie at random.
+        everyone.take_off_model(&mut round);
+        let strata = everyone.strata.iter().map(|stratum| &round[stratum.clone()]);
+        let shuffled = strata.map(|own| long_dot(own, own)).collect();
+        let summary = Summary { shuffled, ..self.summarise(&values) };
+        Ok((values, Some(summary)))
+    }
+
+    /// The same for its sums.
+    pub fn right(
+        &self,
+        feature: Feature,
+        wanted: bool,
+        known: &mut Option<Everywhere>,
+    ) -> Result<(Vec<f64>, Option<Summary>)> {
+        if self.right == Right::SamePoint {
+            return self.left(feature, wanted, known);
+        }
+        let Everywhere { values, sums } = self.everywhere(feature, known)?;
+        let (mut sums, mut mutual_squares) = (self.tested.pick(copy(sums)?)?, 0.0);
         if let Some(OwnValues { lacking, tested_neighbours }) = &self.own_values {
-            let own = self.tested.members.iter().map(|&point| values[point as usize]);
-            let mut own = memory::collect(own, Need::Points)?;
-            self.tested.take_off_model(&mut own);
+            let mut own = self.tested.pick(copy(values)?)?;
+            if !self.are_all_tested() {
+                self.tested.take_off_model(&mut own);
+            }
             sums.iter_mut().zip(&own).zip(lacking).for_each(|((sum, own), by)| *sum += by * own);
-            mutual_squares = own.iter().zip(tested_neighbours).map(|(own, n)| own * own * n).sum();
+            mutual_squares = weighted_sum(&own, tested_neighbours, |own| own * own);
         }
         let (sums, length) = self.tested.standardise(sums)?;
         // The values have a length of 1 or more, so sums this short are only their rounding.
@@ -120,28 +179,12 @@ impl<'a> Sides<'a> {
         }
         let mut summary = wanted.then(|| self.summarise(&sums));
         if let Some(summary) = summary.as_mut().filter(|_| self.right != Right::Count) {
-            let strata = everyone.strata.iter().map(|stratum| &values[stratum.clone()]);
+            let strata = self.geometry.everyone.strata.iter().map(|it| &values[it.clone()]);
             let variance = |own: &[f64]| long_dot(own, own) / (own.len() as f64 - 1.0).max(1.0);
             summary.shuffled = strata.map(|own| variance(own) / length.powi(2)).collect();
             summary.mutual = (mutual_squares / length.powi(2)).min(1.0);
         }
         Ok((sums, summary))
-    }
-
-    /// The correlation is also the sum of each neighbour's value times the left values round it.
-    /// The squares of those give its exact variance if the neighbours' values lie at random.
-    fn summarise_own(&self, values: &[f64]) -> Result<Summary> {
-        let mut summary = self.summarise(values);
-        if matches!(self.right, Right::Mark | Right::Type) {
-            let Geometry { everyone, neighbours, .. } = self.geometry;
-            let mut all = memory::zeros(everyone.members.len(), Need::Points)?;
-            self.tested.members.iter().zip(values).for_each(|(&at, &it)| all[at as usize] = it);
-            let mut round = neighbours.sums(&all)?;
-            everyone.take_off_model(&mut round);
-            let strata = everyone.strata.iter().map(|stratum| &round[stratum.clone()]);
-            summary.shuffled = strata.map(|own| long_dot(own, own)).collect();
-        }
-        Ok(summary)
     }
 
     fn summarise(&self, values: &[f64]) -> Summary {
@@ -165,8 +208,7 @@ impl<'a> Sides<'a> {
     /// Completes the `summaries` of up to [`BATCH`] `columns`.
     pub fn add_rings(&self, columns: &[&[f64]], summaries: &mut [&mut Summary]) -> Result<()> {
         let Geometry { tissue, rings, simd, .. } = self.geometry;
-        for (pattern, (counts, trends)) in self.patterns.iter().enumerate() {
-            let own = &self.tested.patterns[pattern];
+        for (pattern, own) in self.tested.patterns.iter().enumerate() {
             let parts = Vec::from_iter(columns.iter().map(|values| &values[own.clone()]));
             let (members, first) =
                 (&self.tested.members[own.clone()], tissue.patterns[pattern].start);
@@ -175,22 +217,25 @@ impl<'a> Sides<'a> {
                 _ => rings[pattern].sums::<BATCH>(members, first, &parts, *simd)?,
             };
             for (summary, sums) in summaries.iter_mut().zip(&all) {
-                add_pattern(summary, sums, counts, trends);
+                self.add_pattern(summary, pattern, sums);
             }
         }
         Ok(())
     }
-}
 
-/// Adds the `sums` of one pattern, which has these `counts` of pairs in its rings.
-fn add_pattern(summary: &mut Summary, sums: &RingSums, counts: &[[f64; SECTORS]], trends: &Basis) {
-    let scaled = |sum: f64, count: f64| sum / count.max(1.0).sqrt();
-    for (ring, counts) in sums.products.iter().zip(counts) {
-        summary.rings.push(scaled(ring.iter().sum(), counts.iter().sum()));
-        summary.sectors.extend(ring.iter().zip(counts).map(|(&sum, &count)| scaled(sum, count)));
+    /// Adds a column's `sums` in one pattern to its summary.
+    pub fn add_pattern(&self, summary: &mut Summary, pattern: usize, sums: &RingSums) {
+        let (counts, trends) = &self.patterns[pattern];
+        let scaled = |sum: f64, count: f64| sum / count.max(1.0).sqrt();
+        for (ring, counts) in sums.products.iter().zip(counts) {
+            summary.rings.push(scaled(ring.iter().sum(), counts.iter().sum()));
+            summary
+                .sectors
+                .extend(ring.iter().zip(counts).map(|(&sum, &count)| scaled(sum, count)));
+        }
+        let total = |part: usize| sums.spreads.iter().map(|region| region[part]).sum();
+        summary.whole_spreads.push(scaled(total(1), total(0)));
+        summary.local_spreads.extend(sums.spreads.iter().map(|&[count, sum]| scaled(sum, count)));
+        summary.trend.extend(trends.0.iter().map(|term| long_dot(term, &sums.coarse)));
     }
-    let total = |part: usize| sums.spreads.iter().map(|region| region[part]).sum();
-    summary.whole_spreads.push(scaled(total(1), total(0)));
-    summary.local_spreads.extend(sums.spreads.iter().map(|&[count, sum]| scaled(sum, count)));
-    summary.trend.extend(trends.0.iter().map(|term| long_dot(term, &sums.coarse)));
 }
