@@ -57,3 +57,16 @@ test_that("exact scaling studentises with these moments, whether or not curves a
   expect_identical(seeded(mark_test(X, "mm", 4999, scaling = "exact")), kept)
   expect_refusal(mark_moments(X, transform = "sqrt"), "Unknown argument: `transform`.*`na_rm`")
 })
+
+test_that("a few full bins give the moments that many sparse ones give", {
+  withr::local_seed(3)
+  r <- 1:400 / 1600
+  few <- c(100, 250, 400)
+  for (n in c(300, 900)) {
+    X <- uniform_pattern(n)
+    for (correction in c("translate", "isotropic")) {
+      sd_at <- function(r) mark_moments(X, "m", r, correction)$sd
+      expect_equal(sd_at(r[few]), sd_at(r)[few])
+    }
+  }
+})

@@ -9,7 +9,7 @@ use super::kind::KernelHeights;
 use super::pool::Pool;
 use crate::control::{Control, Stage};
 use crate::marks::{Contrasts, Formula, RawSums};
-use crate::pairs::{ClosePairs, PairsInBin};
+use crate::pairs::{ClosePairs, PairsInBin, PointTable};
 use crate::Result;
 
 /// Fixed, so that the order of summation does not depend on the threads.
@@ -138,12 +138,17 @@ fn sum_over_points(
 ) -> Result<Vec<RawSums>> {
     let (n, mut sums) = (pairs.point_count(), vec![RawSums::default(); len]);
     let starts: Vec<usize> = (0..n).step_by(POINTS_PER_TASK).collect();
+    let table = PointTable::new(pairs, control)?;
     control.begin(Stage::Points, starts.len());
     let task = |&start: &usize| {
         let (points, mut part) =
             (start..n.min(start + POINTS_PER_TASK), vec![RawSums::default(); len]);
         control.advance(Stage::Points, 1);
-        pairs.for_each_point(points, |bins| add_point(bins, &mut part), control).map(|()| part)
+        match &table {
+            Some(table) => points.for_each(|point| add_point(&table.bins_of(point), &mut part)),
+            None => pairs.for_each_point(points, |bins| add_point(bins, &mut part), control)?,
+        }
+        control.check().map(|()| part)
     };
     for round in starts.chunks(TASKS_PER_ROUND) {
         for part in round.par_iter().map(task).collect::<Result<Vec<_>>>()? {

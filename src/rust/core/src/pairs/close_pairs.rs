@@ -305,6 +305,11 @@ impl ClosePairs {
         self.divisor
     }
 
+    /// Whether each close pair has one term, which stands for no other.
+    pub(super) fn are_single(&self) -> bool {
+        self.source.are_single()
+    }
+
     /// Whether all tiles are in memory.
     pub fn is_held(&self) -> bool {
         self.held.is_some()

@@ -103,6 +103,10 @@ impl Source for EveryPair {
         &self.search.bins
     }
 
+    fn are_single(&self) -> bool {
+        true
+    }
+
     fn piece_count(&self) -> usize {
         self.tiles_before[self.patches.len()]
     }

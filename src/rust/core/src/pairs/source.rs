@@ -50,6 +50,11 @@ pub(super) trait Source: Send + Sync {
         unreachable!("merged terms have no single neighbours");
     }
 
+    /// Whether each close pair has one term, which stands for no other.
+    fn are_single(&self) -> bool {
+        false
+    }
+
     /// The groups of points that the terms refer to, unless they refer to single points alone.
     fn groups(&self) -> Option<&GroupTree> {
         None
