@@ -46,16 +46,21 @@ pub fn count_types(
     let options = PairOptions { correction, tolerance: 0.0, sums_by_point: false, budget: 0 };
     let none = std::iter::repeat_n(CountMoments::default(), type_pairs.len() * r.len());
     let mut all = memory::collect(none, Need::Curves)?;
-    for labelled in patterns {
+    let pass = |labelled: &Labelled| {
         let pairs = ClosePairs::new(&labelled.pattern, &binning, options, control)?;
         control.begin(Stage::Points, pairs.point_count());
-        let sums = Sums::of(labelled, types, &pairs, control)?;
-        let census = Census::new(labelled, types)?;
-        let shapes = Vec::from_iter(sums.overall.iter().map(|it| weight_shapes(it, census.total)));
-        all.par_chunks_mut(r.len()).zip(type_pairs).try_for_each(|(moments, &pair)| {
-            census.add_moments(pair, &sums, &shapes, moments);
-            control.check()
-        })?;
+        Ok((Sums::of(labelled, types, &pairs, control)?, Census::new(labelled, types)?))
+    };
+    // One small pattern cannot keep the threads busy. They are still added in their own order.
+    for some in patterns.chunks(4 * rayon::current_num_threads()) {
+        for (sums, census) in some.par_iter().map(pass).collect::<Result<Vec<_>>>()? {
+            let shapes = sums.overall.iter().map(|it| weight_shapes(it, census.total));
+            let shapes = Vec::from_iter(shapes);
+            all.par_chunks_mut(r.len()).zip(type_pairs).try_for_each(|(moments, &pair)| {
+                census.add_moments(pair, &sums, &shapes, moments);
+                control.check()
+            })?;
+        }
     }
     Ok(all)
 }
