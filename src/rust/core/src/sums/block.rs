@@ -167,7 +167,7 @@ impl<'a> Block<'a> {
             let rows = if self.shape.rows == 0 { &mut dealt.of_tile } else { &mut dealt.of_all };
             self.dealer.deal(column, &self.simulations, &mut rows[..row_count(n)], control)?;
             if functions[0].type_pairs().is_some() {
-                self.by_types.start(&rows[..n]);
+                self.by_types.start(&rows[..n], self.simulations.len());
             }
         }
         if let Some((summary, tree)) = self.shape.summary.zip(self.pairs.groups()) {

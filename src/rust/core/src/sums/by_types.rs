@@ -16,18 +16,11 @@ const TILES_TOGETHER: usize = 48;
 /// Consecutive runs lie in different tiles, so their terms are asked for in advance.
 const RUNS_AHEAD: usize = 3;
 
-/// Pairs wait in a queue this long, so that their cells are found in one vectorised loop.
-const QUEUE_PAIRS: usize = 64;
+/// The cells of this many pairs are found in vectors, before any is added to.
+const PAIRS_TOGETHER: usize = 32;
 
 type Types = [u8; LANES];
-
-struct Queue {
-    len: usize,
-    /// Those of the first ends, then those of the second.
-    types: [[Types; QUEUE_PAIRS]; 2],
-    weights: [f64; QUEUE_PAIRS],
-    offsets: [f64; QUEUE_PAIRS],
-}
+type Cells = [u16; LANES];
 
 /// The terms of one tile in one bin.
 #[derive(Clone, Copy, Default)]
@@ -46,6 +39,8 @@ impl TileRun {
 /// Working space that is reused.
 #[derive(Default)]
 pub(super) struct ByTypes {
+    /// Whether only the first lane is read, as where the data have no simulations.
+    is_one_lane: bool,
     of_points: Vec<Types>,
     /// Those of each tile's points, one tile after another,
     of_tiles: Vec<Types>,
@@ -58,8 +53,9 @@ pub(super) struct ByTypes {
 }
 
 impl ByTypes {
-    /// Takes the dealt codes, which have a row for each point.
-    pub fn start(&mut self, codes: &[Lanes]) {
+    /// Takes the dealt codes of some `simulations`, which have a row for each point.
+    pub fn start(&mut self, codes: &[Lanes], simulations: usize) {
+        self.is_one_lane = simulations == 1;
         self.of_points.resize(codes.len(), [0; LANES]);
         for (byte, &code) in self.of_points.as_flattened_mut().iter_mut().zip(codes.as_flattened())
         {
@@ -78,7 +74,7 @@ impl ByTypes {
         // The table has a cell for every pair of types. Those that are not wanted are never read.
         let wanted = type_pairs.iter().flatten().map(|&code| code as u8);
         let last = self.of_points.iter().map(|types| types[0]).chain(wanted).max().unwrap_or(0);
-        let cells = (usize::from(cell_of(last, last)) + 1).next_power_of_two();
+        let cells = usize::from(cell_of(last, last)) + 1;
         let mut table = Aligned::<Lanes>::zeros(cells * M, Need::Curves)?;
         let per_bin = type_pairs.len() * M;
         for tiles in tiles.chunks(TILES_TOGETHER) {
@@ -148,12 +144,7 @@ impl ByTypes {
             .clone()
             .zip(sums.chunks_exact(M))
             .for_each(|(cell, sums)| table[cell * M..][..M].copy_from_slice(sums));
-        let mut queue = Queue {
-            len: 0,
-            types: [[[0; LANES]; QUEUE_PAIRS]; 2],
-            weights: [0.0; QUEUE_PAIRS],
-            offsets: [0.0; QUEUE_PAIRS],
-        };
+        let mut waiting = [[0; LANES]; PAIRS_TOGETHER];
         for index in runs {
             if let Some(later) = self.runs.get(index + RUNS_AHEAD) {
                 let (terms, start) = (&tiles[later.tile as usize].pairs, later.start as usize);
@@ -164,20 +155,20 @@ impl ByTypes {
             let run = self.runs[index];
             let terms = &tiles[run.tile as usize].pairs;
             let types = &self.of_tiles[self.tile_starts[run.tile as usize]..];
-            let offsets = &terms.offsets.as_ref().unwrap_or(&terms.weights)[run.terms()];
-            let pairs = terms.ends[run.terms()].iter().zip(&terms.weights[run.terms()]);
-            for ((ends, &weight), &offset) in pairs.zip(offsets) {
-                let place = queue.len % QUEUE_PAIRS;
-                queue.types[0][place] = types[usize::from(ends[0])];
-                queue.types[1][place] = types[usize::from(ends[1])];
-                (queue.weights[place], queue.offsets[place]) = (weight, offset);
-                queue.len += 1;
-                if queue.len == QUEUE_PAIRS {
-                    queue.empty_into::<M>(table);
+            let offsets = terms.offsets.as_ref().unwrap_or(&terms.weights);
+            for first in run.terms().step_by(PAIRS_TOGETHER) {
+                let pairs = first..run.terms().end.min(first + PAIRS_TOGETHER);
+                for (cells, &[a, b]) in waiting.iter_mut().zip(&terms.ends[pairs.clone()]) {
+                    *cells = cells_of(types[usize::from(a)], types[usize::from(b)]);
+                }
+                let (weights, offsets) = (&terms.weights[pairs.clone()], &offsets[pairs]);
+                if self.is_one_lane {
+                    scatter::<M, 1>(&waiting, weights, offsets, table);
+                } else {
+                    scatter::<M, LANES>(&waiting, weights, offsets, table);
                 }
             }
         }
-        queue.empty_into::<M>(table);
         cells
             .zip(sums.chunks_exact_mut(M))
             .for_each(|(cell, sums)| sums.copy_from_slice(&table[cell * M..][..M]));
@@ -191,25 +182,30 @@ fn cell_of(a: u8, b: u8) -> u16 {
     high * (high + 1) / 2 + low
 }
 
-impl Queue {
-    /// The cells of `table` must be a power of two in number, which spares a bounds check.
-    #[inline(always)]
-    fn empty_into<const M: usize>(&mut self, table: &mut [Lanes]) {
-        let mask = table.len() / M - 1;
-        let table = &mut table[..(mask + 1) * M];
-        let mut cells = [[0; LANES]; QUEUE_PAIRS];
-        let ends = self.types[0].as_flattened().iter().zip(self.types[1].as_flattened());
-        for (cell, (&a, &b)) in cells.as_flattened_mut().iter_mut().zip(ends) {
-            *cell = cell_of(a, b);
-        }
-        for (pair, cells) in cells.iter().enumerate().take(std::mem::take(&mut self.len)) {
-            let (weight, offset) = (self.weights[pair], self.offsets[pair]);
-            for (lane, &cell) in cells.iter().enumerate() {
-                let mut value = weight;
-                for moment in 0..M {
-                    table[(usize::from(cell) & mask) * M + moment][lane] += value;
-                    value *= offset;
-                }
+/// The cell of a pair with these types in each lane.
+#[inline(always)]
+fn cells_of(a: Types, b: Types) -> Cells {
+    let mut cells = [0; LANES];
+    for lane in 0..LANES {
+        cells[lane] = cell_of(a[lane], b[lane]);
+    }
+    cells
+}
+
+/// Adds each pair to its `cells`, in the first `L` lanes.
+#[inline(always)]
+fn scatter<const M: usize, const L: usize>(
+    cells: &[Cells],
+    weights: &[f64],
+    offsets: &[f64],
+    table: &mut [Lanes],
+) {
+    for ((cells, &weight), &offset) in cells.iter().zip(weights).zip(offsets) {
+        for lane in 0..L {
+            let mut value = weight;
+            for moment in 0..M {
+                table[usize::from(cells[lane]) * M + moment][lane] += value;
+                value *= offset;
             }
         }
     }
