@@ -4,8 +4,8 @@ test_that("each step gives what R gives, at zeros, infinities and NaN too", {
   b <- rep(marks, times = length(marks))
   mu <- 1.5
   functions <- c(
-    pmin, `*`, `>`, function(a, b) b, function(a, b) -a / b + 2L, function(a, b) (a - mu)^2 * +b,
-    function(a, b) sqrt(a * b) + pmax(a, b, 1), function(a, b) ifelse(a >= b, abs(a), sign(b)),
+    function(a, b) pmin(2 * a, b), `*`, `>`, function(a, b) b, function(a, b) -a / b + 2L, function(a, b) (a - mu)^2 * +b,
+    function(a, b) sqrt(a * b) + pmax(a, 1, b), function(a, b) ifelse(a >= b, abs(a), sign(b)),
     function(a, b) as.numeric(a == b) - (a != 1) * 2 + (a <= b) * 4 + !b,
     function(a, b) exp(a) - log(b) * log1p(a), function(a, b) sin(a) * cos(b),
     function(a, b) floor(a) + ceiling(b) + abs(a)^0.3,
@@ -18,6 +18,12 @@ test_that("each step gives what R gives, at zeros, infinities and NaN too", {
   for (f in functions) {
     found <- engine_evaluate_program(translate_function(f), a, b)$values
     expect_equal(found, suppressWarnings(as.double(f(a, b))), tolerance = 1e-15)
+  }
+  # The marks themselves are never NaN, and their extremes do not allow for it.
+  are_marks <- !is.nan(a) & !is.nan(b)
+  for (f in c(pmin, pmax)) {
+    found <- engine_evaluate_program(translate_function(f), a[are_marks], b[are_marks])$values
+    expect_identical(found, f(a, b)[are_marks])
   }
 })
 

@@ -93,6 +93,16 @@ pub(crate) trait Summand<const K: usize>: Copy {
     }
 }
 
+/// The most pairs that a [`BatchSummand`] takes at a time: whole fans of any width.
+pub(crate) const BATCH_PAIRS: usize = 12;
+
+/// A summand that is quicker for several pairs at a time, and has no factor for a fan.
+pub(crate) trait BatchSummand: Summand<1> {
+    /// Writes [`Summand::of_pair`] of each `pair(place)` to that place of `terms`, which has one or
+    /// more. `pair` must be `#[inline(always)]`.
+    fn of_pairs<V: Vector>(self, pair: impl Fn(usize) -> Pair<V>, terms: &mut [V]);
+}
+
 /// A closure cannot be generic over the vector type, so each formula gets a type of its own.
 macro_rules! summand {
     ($name:ident, |$($field:ident),*| $term:expr) => {
@@ -133,6 +143,11 @@ pub(crate) trait PairSums {
 
     /// Adds a summand over all the pairs.
     fn add<const K: usize>(&mut self, slots: [usize; K], summand: impl Summand<K>);
+
+    /// The same, in batches where there are enough pairs for that.
+    fn add_in_batches(&mut self, slot: usize, summand: impl BatchSummand) {
+        self.add([slot], summand);
+    }
 
     /// Whether [`add_by_point`](Self::add_by_point) is available.
     fn has_sums_by_point(&self) -> bool {

@@ -17,7 +17,8 @@ mod user_values;
 pub(crate) use contrasts::{Contrasts, RawSums};
 pub use formula::Column;
 pub(crate) use formula::{
-    FixedMarks, Formula, GroupSummary, Normalisation, Pair, PairSums, Quadratic, Summand,
+    BatchSummand, FixedMarks, Formula, GroupSummary, Normalisation, Pair, PairSums, Quadratic,
+    Summand, BATCH_PAIRS,
 };
 pub use functions::MarkFunction;
 pub(crate) use functions::{add_all, REGIONS};

@@ -1,7 +1,8 @@
 //! A user's function as a list of arithmetic steps, which run in vectors with no table.
 
-use std::cell::RefCell;
+use std::cell::{RefCell, RefMut};
 
+use super::formula::BATCH_PAIRS;
 use crate::simd::{Lanes, Simd, Vector, VectorWork, LANES};
 
 /// The most values that a program may have: its two marks, its constants and its steps.
@@ -18,6 +19,9 @@ enum Operation {
     Sqrt,
     Min,
     Max,
+    /// The same for the two marks themselves, which are never NaN.
+    MinOfMarks,
+    MaxOfMarks,
     Less,
     Equal,
     /// False if either operand is, even if the other is NaN.
@@ -34,6 +38,7 @@ pub struct Step(Operation, [u8; 3]);
 impl Step {
     /// `None` for an unknown name.
     pub fn named(name: &str, operands: [u8; 3]) -> Option<Self> {
+        let are_marks = operands[0] < 2 && operands[1] < 2;
         let operation = match name {
             "+" => Operation::Add,
             "-" => Operation::Subtract,
@@ -41,6 +46,8 @@ impl Step {
             "/" => Operation::Divide,
             "abs" => Operation::Abs,
             "sqrt" => Operation::Sqrt,
+            "pmin" if are_marks => Operation::MinOfMarks,
+            "pmax" if are_marks => Operation::MaxOfMarks,
             "pmin" => Operation::Min,
             "pmax" => Operation::Max,
             "<" => Operation::Less,
@@ -70,12 +77,12 @@ pub struct Program<'a> {
 }
 
 #[repr(align(64))]
-struct Slots([Lanes; SLOTS]);
+struct Slots([[Lanes; BATCH_PAIRS]; SLOTS]);
 
 thread_local! {
     /// Local tests run a program for a few pairs at a time, too few to pay for fresh working space.
     /// It lies on the heap, since not every system aligns a thread's own storage as vectors need.
-    static WORKING_SPACE: Box<RefCell<Slots>> = Box::new(RefCell::new(Slots([[0.0; LANES]; SLOTS])));
+    static WORKING_SPACE: Box<RefCell<Slots>> = Box::new(RefCell::new(Slots([[[0.0; LANES]; BATCH_PAIRS]; SLOTS])));
 }
 
 /// A program with its working space.
@@ -84,13 +91,20 @@ pub(super) struct Machine<'a> {
     slots: &'a RefCell<Slots>,
 }
 
+/// Up to [`BATCH_PAIRS`] pairs of marks, which take each step together. One pair alone would spend
+/// most of its time in choosing the next step, and in waiting for the last one.
+pub(super) struct Batch<'a> {
+    program: &'a Program<'a>,
+    slots: RefMut<'a, Slots>,
+}
+
 impl Program<'_> {
     /// `work` must not start another program on this thread.
     pub(super) fn with_machine(&self, work: impl FnOnce(&Machine)) {
         assert!(2 + self.constants.len() + self.steps.len() <= SLOTS, "the program is too long");
         WORKING_SPACE.with(|slots| {
             for (slot, &value) in slots.borrow_mut().0[2..].iter_mut().zip(self.constants) {
-                slot.fill(value);
+                slot.as_flattened_mut().fill(value);
             }
             work(&Machine { program: self, slots });
         });
@@ -106,40 +120,79 @@ impl Program<'_> {
 
 impl Machine<'_> {
     #[inline(always)]
+    pub fn batch(&self) -> Batch<'_> {
+        Batch { program: self.program, slots: self.slots.borrow_mut() }
+    }
+
+    /// f of a single pair.
+    #[inline(always)]
     pub fn run<V: Vector>(&self, a: V, b: V) -> V {
-        let slots = &mut self.slots.borrow_mut().0;
-        a.store(&mut slots[0]);
-        b.store(&mut slots[1]);
-        let (zero, one, mut value) = (a.splat(0.0), a.splat(1.0), a);
+        let mut batch = self.batch();
+        batch.put(0, a, b);
+        batch.run(1, a);
+        batch.value(0, a)
+    }
+}
+
+impl Batch<'_> {
+    #[inline(always)]
+    pub fn put<V: Vector>(&mut self, pair: usize, a: V, b: V) {
+        a.store(&mut self.slots.0[0][pair]);
+        b.store(&mut self.slots.0[1][pair]);
+    }
+
+    /// Takes the first `count` pairs through all steps, in vectors like `any`.
+    #[inline(always)]
+    pub fn run<V: Vector>(&mut self, count: usize, any: V) {
+        let (zero, one, slots) = (any.splat(0.0), any.splat(1.0), &mut self.slots.0);
         let first = 2 + self.program.constants.len();
         for (slot, &Step(operation, operands)) in (first..).zip(&self.program.steps) {
-            let x = a.load(&slots[usize::from(operands[0]) % SLOTS]);
-            let y = a.load(&slots[usize::from(operands[1]) % SLOTS]);
-            value = match operation {
-                Operation::Add => x + y,
-                Operation::Subtract => x - y,
-                Operation::Multiply => x * y,
-                Operation::Divide => x / y,
-                Operation::Abs => x.abs(),
-                Operation::Sqrt => x.sqrt(),
-                Operation::Min => unless_nan(x, unless_nan(y, x.smaller(y))),
-                Operation::Max => unless_nan(x, unless_nan(y, x.larger(y))),
-                Operation::Less => unless_nan(x, unless_nan(y, x.if_less(y, one, zero))),
-                Operation::Equal => unless_nan(x, unless_nan(y, x.if_equal(y, one, zero))),
-                Operation::And => x.if_equal(
-                    zero,
-                    zero,
-                    y.if_equal(zero, zero, unless_nan(x, unless_nan(y, one))),
-                ),
-                Operation::Choose => {
-                    let otherwise = a.load(&slots[usize::from(operands[2]) % SLOTS]);
-                    unless_nan(x, x.if_equal(zero, otherwise, y))
+            macro_rules! each_pair {
+                (|$($operand:ident),*| $value:expr) => {
+                    for pair in 0..count.min(BATCH_PAIRS) {
+                        let mut places = operands.into_iter();
+                        $(
+                            let place = usize::from(places.next().unwrap_or(0)) % SLOTS;
+                            let $operand = any.load(&slots[place][pair]);
+                        )*
+                        $value.store(&mut slots[slot % SLOTS][pair]);
+                    }
+                };
+            }
+            match operation {
+                Operation::Add => each_pair!(|x, y| x + y),
+                Operation::Subtract => each_pair!(|x, y| x - y),
+                Operation::Multiply => each_pair!(|x, y| x * y),
+                Operation::Divide => each_pair!(|x, y| x / y),
+                Operation::Abs => each_pair!(|x| x.abs()),
+                Operation::Sqrt => each_pair!(|x| x.sqrt()),
+                Operation::Min => each_pair!(|x, y| unless_nan(x, unless_nan(y, x.smaller(y)))),
+                Operation::Max => each_pair!(|x, y| unless_nan(x, unless_nan(y, x.larger(y)))),
+                Operation::MinOfMarks => each_pair!(|x, y| x.smaller(y)),
+                Operation::MaxOfMarks => each_pair!(|x, y| x.larger(y)),
+                Operation::Less => {
+                    each_pair!(|x, y| unless_nan(x, unless_nan(y, x.if_less(y, one, zero))))
                 }
-                Operation::EachLane(f) => x.zip(y, f),
-            };
-            value.store(&mut slots[slot % SLOTS]);
+                Operation::Equal => {
+                    each_pair!(|x, y| unless_nan(x, unless_nan(y, x.if_equal(y, one, zero))))
+                }
+                Operation::And => each_pair!(|x, y| {
+                    let unless_false = unless_nan(x, unless_nan(y, one));
+                    x.if_equal(zero, zero, y.if_equal(zero, zero, unless_false))
+                }),
+                Operation::Choose => {
+                    each_pair!(|x, y, otherwise| unless_nan(x, x.if_equal(zero, otherwise, y)))
+                }
+                Operation::EachLane(f) => each_pair!(|x, y| x.zip(y, f)),
+            }
         }
-        value
+    }
+
+    /// f of a pair that has been run.
+    #[inline(always)]
+    pub fn value<V: Vector>(&self, pair: usize, any: V) -> V {
+        let last = 1 + self.program.constants.len() + self.program.steps.len();
+        any.load(&self.slots.0[last % SLOTS][pair])
     }
 }
 

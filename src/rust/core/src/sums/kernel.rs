@@ -1,6 +1,7 @@
 //! The hot loop: many simulations ride through each pair together, one in each vector lane.
 
-use crate::marks::{Pair, PairSums, Summand};
+use super::batched::Batched;
+use crate::marks::{BatchSummand, Pair, PairSums, Summand};
 use crate::pairs::{Run, Terms, Tile, MOMENTS, TILE_POINTS, WIDEST_FAN};
 use crate::simd::{Lanes, Simd, Vector, VectorWork};
 
@@ -38,6 +39,12 @@ impl PairSums for TileSums<'_> {
 
     fn add<const K: usize>(&mut self, slots: [usize; K], summand: impl Summand<K>) {
         self.add_terms(&self.tile.pairs, slots, summand);
+    }
+
+    fn add_in_batches(&mut self, slot: usize, summand: impl BatchSummand) {
+        let (marks, terms, slots_per_bin) = (self.marks, &self.tile.pairs, self.slots);
+        let rows = &mut *self.rows;
+        self.simd.run_vectors(Batched { marks, terms, summand, rows, slot, slots_per_bin });
     }
 
     fn has_sums_by_point(&self) -> bool {
@@ -186,7 +193,7 @@ impl<const WIDTH: usize> Fan<'_, WIDTH> {
 }
 
 #[inline(always)]
-fn add_moments<V: Vector, const K: usize, const M: usize>(
+pub(super) fn add_moments<V: Vector, const K: usize, const M: usize>(
     moments: &mut [[V; K]; M],
     mut terms: [V; K],
     offset: V,

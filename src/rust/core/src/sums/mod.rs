@@ -4,6 +4,7 @@
 //! the [`kernel`] keeps a bin's sums in registers. [`schedule`] shares the blocks out.
 
 mod around;
+mod batched;
 mod block;
 mod by_regions;
 mod by_types;

@@ -2,7 +2,9 @@
 
 use crate::control::Control;
 use crate::marks::contrasts::Contrasts;
-use crate::marks::formula::{Column, Formula, Normalisation, Pair, PairSums, Summand};
+use crate::marks::formula::{
+    BatchSummand, Column, Formula, Normalisation, Pair, PairSums, Summand,
+};
 use crate::marks::program::Machine;
 use crate::marks::request::Request;
 use crate::marks::totals::counts;
@@ -46,20 +48,54 @@ struct Weighted<E> {
     is_directed: bool,
 }
 
+impl<E> Weighted<E> {
+    /// A pair's term, from the values of f in its two directions. A symmetric f needs only the first.
+    #[inline(always)]
+    fn term<V: Vector>(&self, Pair { both, out, .. }: Pair<V>, forward: V, backward: V) -> V {
+        let per_unit = both.splat(self.per_unit);
+        if self.is_symmetric {
+            return both * (forward * per_unit);
+        }
+        let out = if self.is_directed { out } else { both.splat(0.5) * both };
+        out * (forward * per_unit) + (both - out) * (backward * per_unit)
+    }
+}
+
 impl<E: Evaluate> Summand<1> for Weighted<E> {
     const IS_WIDE: bool = E::IS_WIDE;
 
     #[inline(always)]
     fn of_pair<V: Vector>(self, pair: Pair<V>) -> [V; 1] {
         let Pair { a, b, second_a, second_b, both, out } = pair;
-        let forward = self.f.forward(pair) * a.splat(self.per_unit);
-        if self.is_symmetric {
-            return [both * forward];
-        }
+        let forward = self.f.forward(pair);
         let reversed = Pair { a: b, b: a, second_a: second_b, second_b: second_a, both, out };
-        let backward = self.f.forward(reversed) * a.splat(self.per_unit);
-        let out = if self.is_directed { out } else { a.splat(0.5) * both };
-        [out * forward + (both - out) * backward]
+        let backward = if self.is_symmetric { forward } else { self.f.forward(reversed) };
+        [self.term(pair, forward, backward)]
+    }
+}
+
+impl BatchSummand for Weighted<&Machine<'_>> {
+    #[inline(always)]
+    fn of_pairs<V: Vector>(self, pair: impl Fn(usize) -> Pair<V>, terms: &mut [V]) {
+        let (mut batch, any) = (self.f.batch(), terms[0]);
+        for place in 0..terms.len() {
+            batch.put(place, pair(place).a, pair(place).second_b);
+        }
+        batch.run(terms.len(), any);
+        if self.is_symmetric {
+            for (place, term) in terms.iter_mut().enumerate() {
+                *term = self.term(pair(place), batch.value(place, any), any);
+            }
+            return;
+        }
+        for (place, forward) in terms.iter_mut().enumerate() {
+            *forward = batch.value(place, any);
+            batch.put(place, pair(place).b, pair(place).second_a);
+        }
+        batch.run(terms.len(), any);
+        for (place, term) in terms.iter_mut().enumerate() {
+            *term = self.term(pair(place), *term, batch.value(place, any));
+        }
     }
 }
 
@@ -99,10 +135,9 @@ impl<'a> User<'a> {
         Ok(Self { codes, source, summary, columns, normalisation: [normalisation] })
     }
 
-    fn add<E: Evaluate>(&self, f: E, sums: &mut impl PairSums, slot: usize) {
+    fn weighted<E>(&self, f: E, is_directed: bool) -> Weighted<E> {
         let Summary { unit, is_symmetric, .. } = self.summary;
-        let is_directed = sums.is_directed();
-        sums.add([slot], Weighted { f, per_unit: 1.0 / unit, is_symmetric, is_directed });
+        Weighted { f, per_unit: 1.0 / unit, is_symmetric, is_directed }
     }
 }
 
@@ -116,9 +151,12 @@ impl Formula for User<'_> {
     }
 
     fn add_to(&self, sums: &mut impl PairSums, slot: usize) {
+        let is_directed = sums.is_directed();
         match self.source {
-            Source::Table(table) => self.add(table, sums, slot),
-            Source::Program(program, _) => program.with_machine(|f| self.add(f, sums, slot)),
+            Source::Table(table) => sums.add([slot], self.weighted(table, is_directed)),
+            Source::Program(program, _) => {
+                program.with_machine(|f| sums.add_in_batches(slot, self.weighted(f, is_directed)))
+            }
         }
     }
 
