@@ -60,7 +60,10 @@ plant "a wrong third moment" curves/cumulants.rs "(3, 24.0), (3, 8.0)" "(3, 24.0
 plant "residuals that are not fitted again" marks/null/refitted.rs "rest.store(row);" "" null-residuals
 plant "a point that meets itself" sums/around.rs \
   "who.if_equal(itself, last[0]," "who.if_equal(itself, centre[0]," mark-local
-plant "pmin for pmax in a program" marks/program.rs "x.larger(y)" "x.smaller(y)" function-program
+plant "a point that meets itself in a product" sums/around_drawn.rs "if may_meet {" "if may_meet && false {" mark-local
+plant "counts of types that keep the counted one" analyses/links/type_rings.rs \
+  "(to_all - to_left_out)" "(to_all - 0.0 * to_left_out)" mark-links
+plant "pmin for pmax in a program" marks/program.rs "y, x.larger(y)" "y, x.smaller(y)" function-program
 plant "unsettled ties of rank length" deviation/rank_length.rs "tied.len() > 1" "tied.len() > 9999" curve-test
 plant "no bound on the error of single precision" sums/rough_pairs.rs "1.1 * roundings" "0.0 * roundings" mark-screen$
 plant "groups without their variance" marks/functions/variogram.rs " + (second_a + second_b)" \

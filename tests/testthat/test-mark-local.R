@@ -137,3 +137,11 @@ test_that("strata are tested apart, and covariates as residuals", {
   expect_equal(tidy(adjusted)[columns], tidy(mark_local(remark(X, rests), 10, nsim = 999))[columns])
   expect_equal(adjusted$value, X$marks)
 })
+
+test_that("the running sums of a product give the p-values of the same function spelled out", {
+  for (n in c(25, 400)) {
+    X <- seeded(uniform_pattern(n))
+    p_of <- function(f) seeded(hushed(mark_local(X, 0.25, f, nsim = 499)))$p
+    expect_identical(p_of("mm"), p_of(function(a, b) a * b))
+  }
+})

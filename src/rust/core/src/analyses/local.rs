@@ -7,7 +7,7 @@ use crate::marks::{Formula, MarkFunction, Normalisation, Request};
 use crate::pairs::{map_neighbours, Pattern};
 use crate::random::{generator, seed_of, Generator};
 use crate::simd::LANES;
-use crate::sums::Around;
+use crate::sums::{Around, Drawn};
 use crate::threads::share_out;
 use crate::{memory, Need, Result};
 
@@ -139,22 +139,18 @@ impl LocalTests {
             SequentialTails::new(sum, tolerance, self.alternative, self.stop_at)
         });
         let (mut tails, mut open) = (Vec::from_iter(tails), Vec::from_iter(0..points.len()));
-        let (mut drawn, mut partners, mut centres) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut drawn, mut centres) = (Drawn::new(), Vec::new());
         let mut sums = [[0.0; LANES]; POINTS_PER_DRAW];
         for first in (1..=self.nsim).step_by(LANES) {
             for places in open.chunks(POINTS_PER_DRAW) {
                 control.check()?;
                 centres.clear();
                 centres.extend(places.iter().map(|&at| (points[at].0, points[at].1.neighbours)));
-                drawn.resize(centres[0].1 as usize, [0; LANES]);
-                urn.draw(&mut drawn, rng);
-                partners.resize(drawn.len(), Default::default());
-                partners.iter_mut().zip(&drawn).for_each(|(it, points)| around.fill(it, points));
-                around.sums(&centres, &partners, &mut sums);
+                drawn.points.resize(centres[0].1 as usize, [0; LANES]);
+                urn.draw(&mut drawn.points, rng);
+                drawn.sums(around, &centres, &mut sums);
                 for (&place, sums) in places.iter().zip(&sums) {
-                    for (simulation, sum) in (first..=self.nsim).zip(sums) {
-                        tails[place].add(simulation, sign * sum);
-                    }
+                    tails[place].add_lanes(first..=self.nsim, &sums.map(|sum| sign * sum));
                 }
             }
             open.retain(|&place| !tails[place].is_settled());

@@ -1,9 +1,12 @@
 //! Ties, the order of curves, and p-values. Ties always count against rejection.
 
+use std::ops::RangeInclusive;
+
 use super::entries::{sorted, Entry};
 use super::options::Alternative;
 use crate::control::Control;
 use crate::simd::for_each_where;
+use crate::simd::Lanes;
 use crate::threads::sort_by;
 use crate::{memory, Need, Result};
 
@@ -195,10 +198,15 @@ impl SequentialTails {
         }))
     }
 
+    /// Takes the `values` of the next `simulations`, as far as both reach.
     #[inline(always)]
-    pub fn add(&mut self, simulation: usize, value: f64) {
-        for (count, value) in self.0.iter_mut().zip([value, -value]) {
-            count.iter_mut().for_each(|count| count.add(simulation, value));
+    pub fn add_lanes(&mut self, simulations: RangeInclusive<usize>, values: &Lanes) {
+        for (count, sign) in self.0.iter_mut().zip([1.0, -1.0]) {
+            let Some(count) = count.as_mut().filter(|count| count.missing() > 0) else { continue };
+            // A side that is still open seldom meets an extreme value, so all are tried at once.
+            if values.iter().fold(false, |any, value| any | (sign * value >= count.threshold)) {
+                simulations.clone().zip(values).for_each(|(at, value)| count.add(at, sign * value));
+            }
         }
     }
 

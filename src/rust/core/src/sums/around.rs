@@ -10,8 +10,8 @@ use crate::{memory, Need, Result};
 /// A function with its first and its second mark, which are the same unless it has two.
 #[derive(Clone, Copy)]
 pub(crate) struct Around<'a> {
-    function: &'a MarkFunction<'a>,
-    marks: [&'a [f64]; 2],
+    pub(super) function: &'a MarkFunction<'a>,
+    pub(super) marks: [&'a [f64]; 2],
     simd: Simd,
 }
 

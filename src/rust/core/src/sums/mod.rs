@@ -4,6 +4,7 @@
 //! the [`kernel`] keeps a bin's sums in registers. [`schedule`] shares the blocks out.
 
 mod around;
+mod around_drawn;
 mod batched;
 mod block;
 mod by_regions;
@@ -15,6 +16,7 @@ mod rough_pairs;
 mod schedule;
 
 pub(crate) use around::Around;
+pub(crate) use around_drawn::Drawn;
 pub use block::{BinSums, Block};
 pub(crate) use rough::{RoughBlock, RoughMarks, ROUGH_MARKS};
 pub(crate) use rough_pairs::RoughPairs;
