@@ -20,7 +20,8 @@ const RUNS_AHEAD: usize = 3;
 const PAIRS_TOGETHER: usize = 32;
 
 type Types = [u8; LANES];
-type Cells = [u16; LANES];
+/// The cells of four lanes share a word, since the loop that adds to them is limited by its loads.
+type Cells = [u64; LANES / 4];
 
 /// The terms of one tile in one bin.
 #[derive(Clone, Copy, Default)]
@@ -144,7 +145,7 @@ impl ByTypes {
             .clone()
             .zip(sums.chunks_exact(M))
             .for_each(|(cell, sums)| table[cell * M..][..M].copy_from_slice(sums));
-        let mut waiting = [[0; LANES]; PAIRS_TOGETHER];
+        let mut waiting = [Cells::default(); PAIRS_TOGETHER];
         for index in runs {
             if let Some(later) = self.runs.get(index + RUNS_AHEAD) {
                 let (terms, start) = (&tiles[later.tile as usize].pairs, later.start as usize);
@@ -187,9 +188,9 @@ fn cell_of(a: u8, b: u8) -> u16 {
 fn cells_of(a: Types, b: Types) -> Cells {
     let mut cells = [0; LANES];
     for lane in 0..LANES {
-        cells[lane] = cell_of(a[lane], b[lane]);
+        cells[lane] = cell_of(a[lane], b[lane]).to_le();
     }
-    cells
+    bytemuck::cast(cells)
 }
 
 /// Adds each pair to its `cells`, in the first `L` lanes.
@@ -201,10 +202,11 @@ fn scatter<const M: usize, const L: usize>(
     table: &mut [Lanes],
 ) {
     for ((cells, &weight), &offset) in cells.iter().zip(weights).zip(offsets) {
+        let words = cells.map(u64::from_le);
         for lane in 0..L {
-            let mut value = weight;
+            let (cell, mut value) = ((words[lane / 4] >> (lane % 4 * 16)) as u16, weight);
             for moment in 0..M {
-                table[usize::from(cells[lane]) * M + moment][lane] += value;
+                table[usize::from(cell) * M + moment][lane] += value;
                 value *= offset;
             }
         }
