@@ -1,4 +1,4 @@
-# What keeps an exact screen from finding marks.
+# What keeps a screen from finding marks, or makes it find false ones.
 
 # Pairs in which both marks are not zero: below the first number one such pair can decide a test,
 # and the second is enough to start from.
@@ -42,6 +42,19 @@ warn_if_nsim_limits <- function(p, adjusted, nsim, alpha, adjust) {
       "nsim", "nsim", counted(sum(is_held), "mark"), " had the smallest p-value that `nsim` = ",
       nsim, " allows, and still failed after adjustment. Use `nsim` = ",
       format(ceiling(signif(factor / alpha, 12L)), scientific = FALSE), " or more."
+    )
+  }
+}
+
+# Real counts are seldom quite in proportion to the depth. Where marks have little pattern of their
+# own, the remainder makes most of the findings. `are_driven` has a value for each of those.
+warn_if_depth_driven <- function(are_driven) {
+  if (length(are_driven) >= 5L && isTRUE(mean(are_driven) > 0.5)) {
+    warn(
+      "depth", "covariates", big_number(sum(are_driven)), " of the ",
+      counted(length(are_driven), "finding"), " rest on a relation to `depth` that is not ",
+      "proportional, so those marks may have no pattern of their own. Add ",
+      "splines::ns(log(depth), 4) to `covariates`, and report that result."
     )
   }
 }

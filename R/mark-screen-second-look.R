@@ -13,6 +13,7 @@ second_look <- function(study, table, rescreen) {
   }
   if (study$null$has_depth) {
     table$depth_driven <- rests_on_depth(study, table, hits, again)
+    warn_if_depth_driven(table$depth_driven[hits])
   }
   if (length(study$patterns) > 1L) {
     table$carried_by <- carrying_pattern(study, table, hits, again)

@@ -44,7 +44,7 @@
 #'
 #' At a given `r` it does not grow with the number of points, but noise lowers \eqn{I}. A noisier
 #' mark also tends to be clearest at a larger `r`, where the effect is smaller. So to compare marks,
-#' give one `r`.
+#' give one `r`. The effect of a mark that few points have is noisy, so rank by `z`.
 #'
 #' @inheritParams mark_test
 #' @inheritParams mark_types
@@ -87,7 +87,8 @@
 #'     missing values. Its other columns are then `NA`.}
 #'   \item{`effect`}{The size of the dependence within `r`.}
 #'   \item{`depth_driven`}{With `depth`, for the significant marks: whether much of the finding goes
-#'     once a smooth curve in the depth is taken off too.}
+#'     once a smooth curve in the depth is taken off too. A warning says when that holds
+#'     for most of them.}
 #'   \item{`carried_by`}{With pooled patterns, for the significant marks: the name of the one
 #'     pattern without which the others show nothing, or `NA`.}
 #' }

@@ -140,7 +140,8 @@ that means for each \code{f}, and so does \code{print()}.}
 missing values. Its other columns are then \code{NA}.}
 \item{\code{effect}}{The size of the dependence within \code{r}.}
 \item{\code{depth_driven}}{With \code{depth}, for the significant marks: whether much of the finding goes
-once a smooth curve in the depth is taken off too.}
+once a smooth curve in the depth is taken off too. A warning says when that holds
+for most of them.}
 \item{\code{carried_by}}{With pooled patterns, for the significant marks: the name of the one
 pattern without which the others show nothing, or \code{NA}.}
 }
@@ -195,7 +196,7 @@ their values that are not zero, and the strata of one by their variances.
 
 At a given \code{r} it does not grow with the number of points, but noise lowers \eqn{I}. A noisier
 mark also tends to be clearest at a larger \code{r}, where the effect is smaller. So to compare marks,
-give one \code{r}.
+give one \code{r}. The effect of a mark that few points have is noisy, so rank by \code{z}.
 }
 
 \examples{

@@ -192,7 +192,7 @@ their values that are not zero, and the strata of one by their variances.
 
 At a given \code{r} it does not grow with the number of points, but noise lowers \eqn{I}. A noisier
 mark also tends to be clearest at a larger \code{r}, where the effect is smaller. So to compare marks,
-give one \code{r}.
+give one \code{r}. The effect of a mark that few points have is noisy, so rank by \code{z}.
 }
 
 \examples{

@@ -213,3 +213,17 @@ test_that("patterned genes are kept out of the total, or else the call warns", {
   expect_warning(found(100, 1), "may itself have a pattern")
   expect_refusal(mark_screen_fast(cells, cells$x - 0.5, depth = TRUE), "needs counts")
 })
+
+test_that("a warning says when most findings come from the depth, and its advice works", {
+  withr::local_seed(21)
+  cells <- data.frame(x = runif(2000), y = runif(2000))
+  depth <- stats::rlnorm(2000, 5 + sin(9 * cells$x), 0.3)
+  screen <- function(means, ...) {
+    mark_screen_fast(cells, matrix(stats::rpois(2000 * 20, means), 2000), depth = depth, ...)
+  }
+  expect_warning(screen(sqrt(depth) / 5), "20 of the 20 findings", class = "marktest_warning_depth")
+  advised <- expect_silent(screen(sqrt(depth) / 5, covariates = ~ splines::ns(log(depth), 4)))
+  expect_lt(sum(advised$p <= 0.05), 4)
+  patterned <- expect_silent(screen(depth / 50 * (2 + sin(20 * cells$y))))
+  expect_true(all(patterned$p_adj <= 0.05))
+})
