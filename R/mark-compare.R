@@ -63,8 +63,8 @@
 #' the disc (or the volume of the ball) instead, so a pair's curve depends on those two types alone.
 #' Use it if the groups differ in the shares of other types, and the windows hold no empty space.
 #'
-#' With `strata` or `covariates`, each pattern's \eqn{T_0} and \eqn{v} come from 400 simulations of
-#' that null model.
+#' With `strata` or `covariates`, each pattern's \eqn{T_0} and its variance come from 400
+#' simulations of that null model.
 #'
 #' @section What else makes groups differ:
 #' The same dependence gives different curves in two cases, and a warning says when either may have

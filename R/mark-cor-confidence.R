@@ -7,7 +7,7 @@ least_block_points <- 10L
 # With fewer informative pairs than this, a curve is far from normal.
 least_informative_pairs <- 10
 
-# A 95% band that unequal weights would widen by less than this misses under 8% of the time as it is.
+# A band that unequal weights would widen by less than this factor is close to its level as it is.
 least_widening <- 1.1
 
 # The columns `lo` and `hi` round the `curve` of a study.

@@ -30,11 +30,11 @@
 #' `conf` says how precisely the curve is known at each distance; it is no test, and it is
 #' **approximate**. It comes from a jackknife with Student's \eqn{t}: over the subjects or
 #' patterns if there are several, and otherwise over 8 blocks of equally many points, each of which
-#' is left out in turn. If a few subjects or patterns have most of the pairs, \eqn{t} has
-#' fewer degrees of freedom, and the band can be very wide. It is `NA` where fewer than 10 informative pairs count (see
-#' [mark_compare()]). In simulations of 300 points, a 95% band covered the true curve 92 to 96% of
-#' the time. It covers less where marks are alike over a tenth of the window or more, and a warning
-#' says when the data show that.
+#' is left out in turn. If a few subjects or patterns have most of the pairs, \eqn{t} has fewer
+#' degrees of freedom, and the band can be very wide. It is `NA` where the pairs are worth fewer
+#' than 10, as happens sooner for rare types and skewed marks. In simulations a 95% band covered the
+#' true curve at least 92% of the time. It covers less where marks are alike over a tenth of the
+#' window or more, and a warning says when the data show that.
 #'
 #' @inheritSection mark_k Two marks
 #' @inheritParams mark_k

@@ -1,7 +1,8 @@
 #' marktest: do the values at mapped points depend on where the points are?
 #'
-#' Monte Carlo deviation tests for marked point patterns. Start with [mark_test()] and
-#' `vignette("marktest")`.
+#' Monte Carlo deviation tests for points that each have a value, their *mark*. Start with
+#' [mark_test()] and `vignette("marktest")`, or with the guide for your data:
+#' `vignette("forest-plots")`, `vignette("slides")` or, for a cohort, `vignette("whole-studies")`.
 #'
 #' * Test a pattern: [mark_test()]; any curves: [curve_test()].
 #' * Ask further: which types, [mark_types()]; which genes, [mark_screen_fast()] and

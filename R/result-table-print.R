@@ -1,7 +1,7 @@
 #' Print and summarise many tests
 #'
-#' `print()` gives the counts and the strongest rows of a screen, of [mark_types()] or of
-#' [mark_local()], and the first rows of a power study. `summary()` and `glance()` give the counts
+#' `print()` gives the counts and the strongest rows of a table of tests, such as a screen's, and
+#' the first rows of a power study. `summary()` and `glance()` give the counts
 #' as tables, and `tidy()` or [as.data.frame()] every row as a plain data frame.
 #'
 #' These results are data frames with the parent class `marktest_table`. They keep their level,

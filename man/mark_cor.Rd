@@ -145,11 +145,11 @@ denominators, with the weights for types that \code{\link[=mark_test]{mark_test(
 \code{conf} says how precisely the curve is known at each distance; it is no test, and it is
 \strong{approximate}. It comes from a jackknife with Student's \eqn{t}: over the subjects or
 patterns if there are several, and otherwise over 8 blocks of equally many points, each of which
-is left out in turn. If a few subjects or patterns have most of the pairs, \eqn{t} has
-fewer degrees of freedom, and the band can be very wide. It is \code{NA} where fewer than 10 informative pairs count (see
-\code{\link[=mark_compare]{mark_compare()}}). In simulations of 300 points, a 95\% band covered the true curve 92 to 96\% of
-the time. It covers less where marks are alike over a tenth of the window or more, and a warning
-says when the data show that.
+is left out in turn. If a few subjects or patterns have most of the pairs, \eqn{t} has fewer
+degrees of freedom, and the band can be very wide. It is \code{NA} where the pairs are worth fewer
+than 10, as happens sooner for rare types and skewed marks. In simulations a 95\% band covered the
+true curve at least 92\% of the time. It covers less where marks are alike over a tenth of the
+window or more, and a warning says when the data show that.
 }
 
 \section{Two marks}{

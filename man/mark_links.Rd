@@ -146,12 +146,12 @@ depth.
 A link is no proof that one thing acts on the other. Two genes of one tissue layer are linked,
 and so are two types that share a compartment. Name such causes in \code{strata} or \code{covariates} to
 ask for a link beyond them. A warning says when most links come from a smooth trend, or when
-counts look as if they need a \code{depth}.
-The links with and without that trend answer two questions: whether two things are found in the
-same parts of the tissue, and whether they go together within those parts. Report the one that
-you asked, and name any \code{covariates}.
-Another warning says when most links of marks would be lost by \code{p_cautious}. \code{p} is the one to
-quote.
+counts look as if they need a \code{depth}. The links with and without a trend answer two questions:
+whether two things are found in the same parts of the tissue, and whether they go together
+within those parts. Report the one that you asked, and name any \code{covariates}.
+
+\code{p} is the p-value to quote. The column \code{p_cautious} is a stricter check, and a warning says when
+most links of marks would fail it.
 
 Two marks that repeat with the same strict period, of only a few points, are found linked about
 twice as often as they should be.

@@ -260,8 +260,8 @@ moves when a third, clustered type becomes commoner. \code{"area"} divides \eqn{
 the disc (or the volume of the ball) instead, so a pair's curve depends on those two types alone.
 Use it if the groups differ in the shares of other types, and the windows hold no empty space.
 
-With \code{strata} or \code{covariates}, each pattern's \eqn{T_0} and \eqn{v} come from 400 simulations of
-that null model.
+With \code{strata} or \code{covariates}, each pattern's \eqn{T_0} and its variance come from 400
+simulations of that null model.
 }
 
 \examples{

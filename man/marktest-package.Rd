@@ -6,8 +6,9 @@
 \alias{marktest-package}
 \title{marktest: do the values at mapped points depend on where the points are?}
 \description{
-Monte Carlo deviation tests for marked point patterns. Start with \code{\link[=mark_test]{mark_test()}} and
-\code{vignette("marktest")}.
+Monte Carlo deviation tests for points that each have a value, their \emph{mark}. Start with
+\code{\link[=mark_test]{mark_test()}} and \code{vignette("marktest")}, or with the guide for your data:
+\code{vignette("forest-plots")}, \code{vignette("slides")} or, for a cohort, \code{vignette("whole-studies")}.
 }
 \details{
 \itemize{

@@ -38,8 +38,8 @@ tests that the call made.
 }
 }
 \description{
-\code{print()} gives the counts and the strongest rows of a screen, of \code{\link[=mark_types]{mark_types()}} or of
-\code{\link[=mark_local]{mark_local()}}, and the first rows of a power study. \code{summary()} and \code{glance()} give the counts
+\code{print()} gives the counts and the strongest rows of a table of tests, such as a screen's, and
+the first rows of a power study. \code{summary()} and \code{glance()} give the counts
 as tables, and \code{tidy()} or \code{\link[=as.data.frame]{as.data.frame()}} every row as a plain data frame.
 }
 \details{

@@ -4,7 +4,8 @@ test_that("each step gives what R gives, at zeros, infinities and NaN too", {
   b <- rep(marks, times = length(marks))
   mu <- 1.5
   functions <- c(
-    function(a, b) pmin(2 * a, b), `*`, `>`, function(a, b) b, function(a, b) -a / b + 2L, function(a, b) (a - mu)^2 * +b,
+    function(a, b) pmin(2 * a, b), `*`, `>`, function(a, b) b,
+    function(a, b) -a / b + 2L, function(a, b) (a - mu)^2 * +b,
     function(a, b) sqrt(a * b) + pmax(a, 1, b), function(a, b) ifelse(a >= b, abs(a), sign(b)),
     function(a, b) as.numeric(a == b) - (a != 1) * 2 + (a <= b) * 4 + !b,
     function(a, b) exp(a) - log(b) * log1p(a), function(a, b) sin(a) * cos(b),
