@@ -134,10 +134,9 @@ clustered_types <- function(n, types, images = 1, side = 500) {
   place <- function() {
     (stats::runif(max(patch), 0, side)[patch] + stats::rnorm(n, sd = side / 25)) %% side
   }
-  data.frame(
-    x = place(), y = place(), type = factor(type), image, arm = image %% 2,
-    size = round(stats::rlnorm(n, 4, 1), 1)
-  )
+  points <- data.frame(x = place(), y = place(), type = factor(type), image, arm = image %% 2)
+  # Sizes come in patches too, which keeps local tests running.
+  cbind(points, size = round(stats::rlnorm(n, 4 + sin(points$x / 15) / 2, 1), 1))
 }
 
 # The most memory that this process has held (Linux).
