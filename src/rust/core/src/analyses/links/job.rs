@@ -104,6 +104,7 @@ impl<'a> Job<'a> {
         control: &Control,
     ) -> Result<()> {
         let mut held: [Held; 2] = Default::default();
+        let mut own_of_right = Held::default();
         let (tiles, are_few) = self.tiles(directions, control);
         for tile in tiles {
             let [left, right] = [0, 1].map(|side| distinct(&tile, side, self.summaries.len()));
@@ -116,7 +117,14 @@ impl<'a> Job<'a> {
             // Where the right columns are sums of marks, the correlations of the marks themselves.
             let at_same_point = match self.sides.right {
                 Right::Mark if held[0].0 == held[1].0 => with_left(&held[0].1)?,
-                Right::Mark => with_left(&self.columns(&held[1].0, &[0], control)?[0])?,
+                Right::Mark => {
+                    if own_of_right.0 != held[1].0 {
+                        own_of_right.1.clear();
+                        let [own, _] = self.columns(&held[1].0, &[0], control)?;
+                        own_of_right = (held[1].0.clone(), own);
+                    }
+                    with_left(&own_of_right.1)?
+                }
                 _ => Vec::new(),
             };
             let link = |(place, direction): (usize, &Direction)| {
