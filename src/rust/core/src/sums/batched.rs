@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::kernel::{add_moments, TileMarks};
+use super::moments::add_moments;
 use crate::marks::{BatchSummand, Pair, BATCH_PAIRS};
 use crate::pairs::{Terms, MOMENTS, TILE_POINTS};
 use crate::simd::{Lanes, Vector, VectorWork};
 
 pub(super) struct Batched<'a, S> {
-    pub marks: [&'a TileMarks; 2],
+    pub marks: [&'a [Lanes; TILE_POINTS]; 2],
     pub terms: &'a Terms,
     pub summand: S,
     /// By bin, then by slot, then by moment.

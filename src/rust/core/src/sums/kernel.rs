@@ -1,6 +1,7 @@
 //! The hot loop: many simulations ride through each pair together, one in each vector lane.
 
 use super::batched::Batched;
+use super::moments::add_moments;
 use crate::marks::{BatchSummand, Pair, PairSums, Summand};
 use crate::pairs::{Run, Terms, Tile, MOMENTS, TILE_POINTS, WIDEST_FAN};
 use crate::simd::{Lanes, Simd, Vector, VectorWork};
@@ -189,19 +190,5 @@ impl<const WIDTH: usize> Fan<'_, WIDTH> {
     #[inline(always)]
     fn mark<V: Vector>(&self, column: usize, point: u16, part: usize, zero: V) -> V {
         zero.load(&self.marks[column][point as usize % TILE_POINTS][part * V::WIDTH..])
-    }
-}
-
-#[inline(always)]
-pub(super) fn add_moments<V: Vector, const K: usize, const M: usize>(
-    moments: &mut [[V; K]; M],
-    mut terms: [V; K],
-    offset: V,
-) {
-    for sums in moments {
-        for sum in 0..K {
-            sums[sum] = sums[sum] + terms[sum];
-            terms[sum] = terms[sum] * offset;
-        }
     }
 }

@@ -11,6 +11,7 @@ mod by_regions;
 mod by_types;
 mod group_marks;
 mod kernel;
+mod moments;
 mod rough;
 mod rough_pairs;
 mod schedule;

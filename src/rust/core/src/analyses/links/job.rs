@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::columns::{Feature, Subset};
 use super::products::products;
+use super::request::{Direction, LinkTests};
 use super::rings::{RingSums, BATCH};
-use super::run::{Direction, LinkTests};
 use super::score::{Link, Summary};
 use super::sides::{Geometry, Right, Sides};
 use super::type_tables::TypeTables;

@@ -10,7 +10,7 @@
 //! 3. [`rings`] sums each column's products by distance, and fits it a smooth trend.
 //! 4. [`products`] gives the correlations of many columns by a matrix product.
 //! 5. [`score`] turns a correlation and its variance into a normal score.
-//! 6. [`job`] chains these, a few columns at a time, and [`run`] sorts the pairs into jobs.
+//! 6. [`job`] chains these, a few columns at a time, and [`run`] sorts a [`request`] into jobs.
 //!
 //! Among many types, [`type_tables`] finds the same for `u` from the counts of [`type_rings`].
 //!
@@ -23,6 +23,7 @@ mod job;
 mod neighbours;
 mod own_values;
 mod products;
+mod request;
 mod rings;
 mod run;
 mod score;
@@ -31,5 +32,5 @@ mod type_rings;
 mod type_tables;
 
 pub use columns::{Feature, Tissue};
-pub use run::LinkTests;
+pub use request::LinkTests;
 pub use score::Link;

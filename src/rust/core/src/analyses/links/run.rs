@@ -4,40 +4,15 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::columns::{Feature, Subset, Tissue};
+use super::columns::{Feature, Subset};
 use super::job::Job;
+use super::request::{Direction, LinkTests};
 use super::score::Link;
 use super::sides::Geometry;
 use super::type_tables::TypeTables;
 use crate::analyses::finding::Row;
 use crate::control::{Control, Stage};
 use crate::{memory, MarkFault, Need, Result};
-
-/// The pairs to test at one radius.
-pub struct LinkTests<'a> {
-    /// All points.
-    pub tissue: Tissue<'a>,
-    /// 1 for each point whose values are tested, unless all are.
-    pub among: Option<&'a [i32]>,
-    /// All marks and types.
-    pub features: Vec<Feature<'a>>,
-    /// Places among the features.
-    pub pairs: Vec<[u32; 2]>,
-    /// At 0, the two marks of the same point are correlated.
-    pub radius: f64,
-    /// The side of the smallest cells, within which the autocovariance counts as level.
-    pub pixel: f64,
-    /// The degree of the polynomial that stands for a smooth trend.
-    pub trend_degree: i32,
-}
-
-/// One direction of a pair: the values of one feature with the sums of the other.
-#[derive(Clone, Copy)]
-pub(super) struct Direction {
-    pair: u32,
-    /// The left and the right feature.
-    pub ends: [u32; 2],
-}
 
 impl LinkTests<'_> {
     /// One row for each pair, and the share of all pairs of points that are neighbours. Takes
@@ -95,14 +70,6 @@ impl LinkTests<'_> {
             (counted.is_some() && !self.are_all_types()).then_some(&geometry.neighbours.counts[..]);
         let is_all = counted.is_none() && self.among.is_none();
         (!is_all).then(|| Subset::new(&self.tissue, is_tested, crowding)).transpose()
-    }
-
-    pub(super) fn is_among(&self, point: usize) -> bool {
-        self.among.is_none_or(|among| among[point] == 1)
-    }
-
-    pub(super) fn are_all_types(&self) -> bool {
-        self.features.iter().all(Feature::is_type)
     }
 
     /// By the type that their right column counts, if any: its own points are not tested.

@@ -7,7 +7,7 @@
 use rayon::prelude::*;
 
 use super::columns::{Feature, LEAST_NON_ZEROS};
-use super::run::LinkTests;
+use super::request::LinkTests;
 use super::score::Summary;
 use super::sides::{Geometry, Sides};
 use super::type_rings::{Tested, TypeRings};
