@@ -96,16 +96,13 @@ point_values <- function(given, pattern, argument) {
 
 # Types lie on top of each other too, so only a column's name can tell it from them.
 is_sample_name <- function(names) {
-  bare_text(names) %in% sample_names
-}
-
-sample_names <- local({
   words <- c(
     "sample", "image", "img", "slide", "section", "slice", "fov", "roi", "core", "plot", "library",
-    "orig.ident", "orig_ident", "patient", "donor", "subject", "mouse", "animal", "specimen",
-    "well", "replicate", "experiment", "exp", "batch", "run", "dataset", "acquisition", "scan",
-    "tma", "field"
+    "orig.ident", "patient", "donor", "subject", "mouse", "animal", "specimen", "well", "replicate",
+    "experiment", "exp", "batch", "run", "dataset", "acquisition", "scan", "tma", "field"
   )
-  endings <- outer(c("", ".", "_"), c("", "id", "name", "no", "nr", "num", "number"), paste0)
-  as.vector(outer(words, endings, paste0))
-})
+  grepl(
+    paste0("^(", paste(words, collapse = "|"), ")[._]?(id|name|no|nr|num|number)?$"),
+    bare_text(names)
+  )
+}
