@@ -103,8 +103,7 @@ impl<'a> Job<'a> {
         mut record: impl FnMut(Direction, Row<Link>),
         control: &Control,
     ) -> Result<()> {
-        let mut held: [Held; 2] = Default::default();
-        let mut own_of_right = Held::default();
+        let [mut held, mut own_of_right]: [[Held; 2]; 2] = Default::default();
         let (tiles, are_few) = self.tiles(directions, control);
         for tile in tiles {
             let [left, right] = [0, 1].map(|side| distinct(&tile, side, self.summaries.len()));
@@ -118,12 +117,8 @@ impl<'a> Job<'a> {
             let at_same_point = match self.sides.right {
                 Right::Mark if held[0].0 == held[1].0 => with_left(&held[0].1)?,
                 Right::Mark => {
-                    if own_of_right.0 != held[1].0 {
-                        own_of_right.1.clear();
-                        let [own, _] = self.columns(&held[1].0, &[0], control)?;
-                        own_of_right = (held[1].0.clone(), own);
-                    }
-                    with_left(&own_of_right.1)?
+                    self.hold(&mut own_of_right, [held[1].0.clone(), Vec::new()], control)?;
+                    with_left(&own_of_right[0].1)?
                 }
                 _ => Vec::new(),
             };
