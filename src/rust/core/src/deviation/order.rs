@@ -5,8 +5,7 @@ use std::ops::RangeInclusive;
 use super::entries::{sorted, Entry};
 use super::options::Alternative;
 use crate::control::Control;
-use crate::simd::for_each_where;
-use crate::simd::Lanes;
+use crate::simd::{for_each_where, Lanes};
 use crate::threads::sort_by;
 use crate::{memory, Need, Result};
 
